@@ -1,0 +1,114 @@
+//! The whole case.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Branch, Bus, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line, LineType, Load,
+    Options, Shunt, Source, Station, Switch, Transformer, catalogue, validate,
+};
+
+/// The version of the case and result formats that this release writes.
+pub const FORMAT_VERSION: u32 = 1;
+
+/// A grid, and how to solve it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Case {
+    /// The version of the format: 1.
+    pub trifase: u32,
+    /// A title for results.
+    pub name: Option<String>,
+    /// Where the data came from, or anything else that a reader should know.
+    pub description: Option<String>,
+    /// 50 if not given.
+    pub frequency_hz: Option<f64>,
+    /// Resistivity of the soil. 100 if not given.
+    pub soil_ohm_m: Option<f64>,
+    /// How the earth return is computed.
+    pub earth_model: Option<EarthModel>,
+    /// The power base of the per-unit branches. 100 if not given.
+    pub base_mva: Option<f64>,
+    /// What was assumed in making the case. Results repeat these.
+    #[serde(default)]
+    pub assumptions: Vec<String>,
+    /// How to solve it. The command's flags override these.
+    #[serde(default)]
+    pub options: Options,
+    /// What a solution is judged against.
+    #[serde(default)]
+    pub limits: Limits,
+    /// Bare conductors, by name.
+    #[serde(default)]
+    pub conductors: IndexMap<Id, Conductor>,
+    /// Towers, cables and per-length data, by name.
+    #[serde(default)]
+    pub line_types: IndexMap<Id, LineType>,
+    /// The paper's sections.
+    #[serde(default)]
+    pub buses: Vec<Bus>,
+    /// Earthing grids.
+    #[serde(default)]
+    pub stations: Vec<Station>,
+    /// Synchronous machines.
+    #[serde(default)]
+    pub generators: Vec<Generator>,
+    /// Outside grids: voltages behind an impedance.
+    #[serde(default)]
+    pub sources: Vec<Source>,
+    /// Three-phase transformers.
+    #[serde(default)]
+    pub transformers: Vec<Transformer>,
+    /// Lines of a type and a length.
+    #[serde(default)]
+    pub lines: Vec<Line>,
+    /// Lines and transformers in per unit, as a balanced power flow knows them.
+    #[serde(default)]
+    pub branches: Vec<Branch>,
+    /// Ideal switches.
+    #[serde(default)]
+    pub switches: Vec<Switch>,
+    /// Capacitors and reactors.
+    #[serde(default)]
+    pub shunts: Vec<Shunt>,
+    /// Loads.
+    #[serde(default)]
+    pub loads: Vec<Load>,
+    /// Radial sub-networks to be reduced to one load each.
+    #[serde(default)]
+    pub equivalents: Vec<Equivalent>,
+}
+
+impl Case {
+    /// An empty case in the current format.
+    pub fn new() -> Self {
+        Self { trifase: FORMAT_VERSION, ..Self::default() }
+    }
+
+    /// Every fault that shows without building the network.
+    pub fn validate(&self) -> Vec<Fault> {
+        validate::case(self)
+    }
+
+    /// The case's own line type of this name, or else the catalogue's.
+    pub fn line_type(&self, name: &Id) -> Option<&LineType> {
+        self.line_types.get(name).or_else(|| catalogue().line_types.get(name))
+    }
+
+    /// The case's own conductor of this name, or else the catalogue's.
+    pub fn conductor(&self, name: &Id) -> Option<&Conductor> {
+        self.conductors.get(name).or_else(|| catalogue().conductors.get(name))
+    }
+
+    /// The frequency, given or by default.
+    pub fn frequency_hz(&self) -> f64 {
+        self.frequency_hz.unwrap_or(50.0)
+    }
+
+    /// The power base of the branches, given or by default.
+    pub fn base_mva(&self) -> f64 {
+        self.base_mva.unwrap_or(100.0)
+    }
+}

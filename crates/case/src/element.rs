@@ -1,0 +1,53 @@
+//! What all the listed elements have in common.
+
+use crate::{
+    Branch, Bus, Equivalent, Generator, Id, Line, Load, Shunt, Source, Station, Subject, Switch, Transformer,
+};
+
+/// A member of one of the case's lists.
+pub trait Element: Sized {
+    /// The key of the list.
+    const LIST: &str;
+    /// What one member is called.
+    const NOUN: &str;
+
+    /// Its id.
+    fn id(&self) -> &Id;
+
+    /// Whether it is switched in.
+    fn in_service(&self) -> bool;
+
+    /// The element at position `index` of its list, for faults and assumptions.
+    fn subject(&self, index: usize) -> Subject<'_> {
+        Subject { list: Self::LIST, noun: Self::NOUN, index, id: self.id() }
+    }
+}
+
+macro_rules! element {
+    ($name:ident, $list:literal, $noun:literal $(, $switch:ident)?) => {
+        impl Element for $name {
+            const LIST: &str = $list;
+            const NOUN: &str = $noun;
+
+            fn id(&self) -> &Id {
+                &self.id
+            }
+
+            fn in_service(&self) -> bool {
+                true $(&& self.$switch != Some(false))?
+            }
+        }
+    };
+}
+
+element!(Bus, "buses", "bus", in_service);
+element!(Station, "stations", "station");
+element!(Generator, "generators", "generator", in_service);
+element!(Source, "sources", "source", in_service);
+element!(Transformer, "transformers", "transformer", in_service);
+element!(Line, "lines", "line", in_service);
+element!(Branch, "branches", "branch", in_service);
+element!(Switch, "switches", "switch", closed);
+element!(Shunt, "shunts", "shunt", in_service);
+element!(Load, "loads", "load", in_service);
+element!(Equivalent, "equivalents", "equivalent");

@@ -1,0 +1,58 @@
+//! The case: a grid as plain data in physical units, and its validation.
+//!
+//! Every type here is a record of the case file, with the same names. A field that is `None` was
+//! not given, and takes the default that its documentation states. Powers are three-phase totals
+//! and `kv` is line to line, unless a field says otherwise.
+//!
+//! ```
+//! use trifase_case::{Bus, Case};
+//!
+//! let mut case = Case::new();
+//! case.buses.push(Bus::new("north", Some(380.0)));
+//! case.buses.push(Bus::new("north", Some(220.0)));
+//! assert_eq!(case.validate()[0].to_string(), "bus north: this id is used twice");
+//! ```
+
+mod bus;
+mod cable;
+mod case;
+mod catalogue;
+mod element;
+mod fault;
+mod forms;
+mod id;
+mod limits;
+mod line;
+mod line_type;
+mod load;
+mod machine;
+mod node;
+mod notes;
+mod options;
+mod overhead;
+mod transformer;
+mod validate;
+mod vector_group;
+
+pub use bus::{Bus, Neutral, Station, Switch};
+pub use cable::{
+    Armour, Bonding, BondingPlan, BondingScheme, BuriedConductor, Cable, Core, Dielectric, End, Formation,
+    Layout, Tube,
+};
+pub use case::{Case, FORMAT_VERSION};
+pub use catalogue::{catalogue, tower_for_kv};
+pub use element::Element;
+pub use fault::{Fault, FaultKind, Subject, nearest};
+pub use forms::OneOrMany;
+pub use id::Id;
+pub use limits::{LevelLimits, Limits, Preset};
+pub use line::{Branch, CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section};
+pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
+pub use load::{Connection, Equivalent, Law, LawTerms, Load, LoadModel, Power, Shunt};
+pub use machine::{Control, Generator, Source};
+pub use node::{Node, NodePair};
+pub use notes::Notes;
+pub use options::{EarthModel, Method, Options, TowerRule};
+pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
+pub use transformer::{MagnetisingAt, Tap, Tertiary, Transformer};
+pub use vector_group::{VectorGroup, Winding, WindingKind};

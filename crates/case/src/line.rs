@@ -1,0 +1,246 @@
+//! Lines between buses.
+
+use std::{fmt, str::FromStr};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Bonding, Id, Node, OneOrMany, forms::as_text};
+
+/// A line: of one type and length, or made of sections.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Line {
+    /// Its name.
+    pub id: Id,
+    /// The sending bus, or one for each circuit.
+    pub from: OneOrMany<Id>,
+    /// The receiving bus, or one for each circuit.
+    pub to: OneOrMany<Id>,
+    /// A line type of the case or of the catalogue.
+    #[serde(rename = "type")]
+    pub line_type: Option<Id>,
+    /// Its length. A line of length 0 is a closed switch.
+    pub length_km: Option<f64>,
+    /// The phases in the type's positions a, b and c: for all circuits, or for each.
+    pub phasing: Option<OneOrMany<Phasing>>,
+    /// Transpositions, as fractions of the length. At each, every phase moves to the next position.
+    #[serde(default)]
+    pub transpose_at: Vec<f64>,
+    /// The earthing of the ground wires: of all, or of each.
+    pub ground_wires: Option<OneOrMany<GroundWireMode>>,
+    /// The length of the pieces of a sectionalised ground wire. 5 if not given.
+    pub ground_wire_section_km: Option<f64>,
+    /// The bonding of screens. Solid if not given.
+    pub bonding: Option<Bonding>,
+    /// The soil, if not the case's.
+    pub soil_ohm_m: Option<f64>,
+    /// The span, if not the type's.
+    pub span_m: Option<f64>,
+    /// The tower footing, if not the type's.
+    pub tower_footing_ohm: Option<f64>,
+    /// Its parts from the sending end. What a section leaves out, it takes from the line.
+    #[serde(default)]
+    pub sections: Vec<Section>,
+    /// Shunt reactors along the route.
+    #[serde(default)]
+    pub reactors: Vec<LineReactor>,
+    /// The state of each circuit.
+    pub circuits: Option<Vec<CircuitState>>,
+    /// The nodes that a circuit joins at the sending end, if not the type's.
+    pub from_nodes: Option<Vec<Node>>,
+    /// The same at the receiving end. Those of the sending end if not given.
+    pub to_nodes: Option<Vec<Node>>,
+    /// The current that one circuit may carry, if not the type's.
+    pub rating_a: Option<f64>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+impl Line {
+    /// Its sections with all that they take from the line. A uniform line is one section.
+    pub fn route(&self) -> Vec<Section> {
+        let whole = [Section { length_km: self.length_km.unwrap_or(0.0), ..Section::default() }];
+        let sections = if self.sections.is_empty() { &whole[..] } else { &self.sections };
+        let complete = |(index, section): (usize, &Section)| Section {
+            line_type: section.line_type.clone().or_else(|| self.line_type.clone()),
+            length_km: section.length_km,
+            phasing: section.phasing.clone().or_else(|| self.phasing.clone().filter(|_| index == 0)),
+            ground_wires: section.ground_wires.clone().or_else(|| self.ground_wires.clone()),
+            ground_wire_section_km: section.ground_wire_section_km.or(self.ground_wire_section_km),
+            bonding: section.bonding.clone().or_else(|| self.bonding.clone()),
+            soil_ohm_m: section.soil_ohm_m.or(self.soil_ohm_m),
+            span_m: section.span_m.or(self.span_m),
+            tower_footing_ohm: section.tower_footing_ohm.or(self.tower_footing_ohm),
+        };
+        sections.iter().enumerate().map(complete).collect()
+    }
+
+    /// Its whole length.
+    pub fn total_km(&self) -> f64 {
+        if self.sections.is_empty() {
+            self.length_km.unwrap_or(0.0)
+        } else {
+            self.sections.iter().map(|s| s.length_km).sum()
+        }
+    }
+}
+
+/// A uniform part of a line.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Section {
+    /// Its line type.
+    #[serde(rename = "type")]
+    pub line_type: Option<Id>,
+    /// Its length.
+    pub length_km: f64,
+    /// The phasing at its start. The phases keep their positions if not given.
+    pub phasing: Option<OneOrMany<Phasing>>,
+    /// The earthing of its ground wires.
+    pub ground_wires: Option<OneOrMany<GroundWireMode>>,
+    /// The length of the pieces of a sectionalised ground wire.
+    pub ground_wire_section_km: Option<f64>,
+    /// The bonding of its screens.
+    pub bonding: Option<Bonding>,
+    /// Its soil.
+    pub soil_ohm_m: Option<f64>,
+    /// Its span.
+    pub span_m: Option<f64>,
+    /// Its tower footing.
+    pub tower_footing_ohm: Option<f64>,
+}
+
+/// How a ground wire meets the towers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GroundWireMode {
+    /// 1 mΩ to each tower, and bonded at both ends of the line.
+    #[default]
+    Earthed,
+    /// 1 GΩ to each tower, and open at both ends.
+    Insulated,
+    /// Cut into pieces, each earthed at its middle tower and insulated from the others.
+    Sectionalised,
+}
+
+/// Whether a circuit of a line is switched in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum CircuitState {
+    /// Connected at both ends.
+    #[default]
+    InService,
+    /// Open at both ends.
+    Open,
+    /// Disconnected and earthed at both ends.
+    Earthed,
+}
+
+/// An earthed star of reactors, at the tower or joint nearest to its place.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LineReactor {
+    /// Its distance from the sending end.
+    pub at_km: f64,
+    /// Reactive power consumed at rated voltage.
+    pub mvar: f64,
+    /// Rated voltage. That of the circuit's sending bus if not given.
+    pub kv: Option<f64>,
+    /// Loss at rated voltage. 0 if not given.
+    pub loss_kw: Option<f64>,
+    /// Its circuit, counted from 1. Each circuit has one if not given.
+    pub circuit: Option<u32>,
+}
+
+/// The phases that hang in positions a, b and c, such as `cba`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Phasing([u8; 3]);
+
+impl Phasing {
+    /// All six, `abc` first.
+    pub const ALL: [Self; 6] = [
+        Self([0, 1, 2]),
+        Self([1, 2, 0]),
+        Self([2, 0, 1]),
+        Self([0, 2, 1]),
+        Self([2, 1, 0]),
+        Self([1, 0, 2]),
+    ];
+
+    /// The phase in each position, with a as 0.
+    pub fn phases(self) -> [usize; 3] {
+        self.0.map(usize::from)
+    }
+}
+
+impl Default for Phasing {
+    fn default() -> Self {
+        Self::ALL[0]
+    }
+}
+
+impl fmt::Display for Phasing {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.phases().iter().try_for_each(|&phase| Node::PHASES[phase].fmt(f))
+    }
+}
+
+impl FromStr for Phasing {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let found = Self::ALL.into_iter().find(|phasing| phasing.to_string().eq_ignore_ascii_case(text));
+        found.ok_or_else(|| format!("`{text}` is not a phasing: write a, b and c in some order, such as cba"))
+    }
+}
+
+as_text!(Phasing, { "type": "string", "pattern": "^[abcABC]{3}$" });
+
+/// A line or a transformer as a balanced power flow knows it: a π behind an ideal transformer at
+/// the sending end, in per unit of the case's base power and of the voltages of its buses.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Branch {
+    /// Its name.
+    pub id: Id,
+    /// The sending bus.
+    pub from: Id,
+    /// The receiving bus.
+    pub to: Id,
+    /// Series resistance.
+    pub r_pu: f64,
+    /// Series reactance. A branch with no impedance is a closed switch.
+    pub x_pu: f64,
+    /// Total charging susceptance. 0 if not given.
+    pub b_pu: Option<f64>,
+    /// The off-nominal ratio. A branch that gives one is a transformer.
+    pub ratio: Option<f64>,
+    /// The receiving end lags by this.
+    pub shift_deg: Option<f64>,
+    /// Zero-sequence resistance. That of a typical line or transformer if not given.
+    pub r0_pu: Option<f64>,
+    /// Zero-sequence reactance, likewise.
+    pub x0_pu: Option<f64>,
+    /// Zero-sequence charging susceptance, likewise.
+    pub b0_pu: Option<f64>,
+    /// The line type whose asymmetry it takes in an untransposed solve, if not that of its level.
+    pub tower: Option<Id>,
+    /// The power that it may carry at nominal voltage.
+    pub rating_mva: Option<f64>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+impl Branch {
+    /// Whether it has a ratio or a shift, or joins two voltage levels.
+    pub fn is_transformer(&self, from_kv: f64, to_kv: f64) -> bool {
+        self.ratio.is_some() || self.shift_deg.is_some_and(|shift| shift != 0.0) || from_kv != to_kv
+    }
+}

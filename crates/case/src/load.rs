@@ -1,0 +1,253 @@
+//! Loads, shunts and equivalent loads.
+
+use std::borrow::Cow;
+
+use indexmap::IndexMap;
+use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
+use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
+
+use crate::{
+    Id, Neutral, Node, NodePair,
+    forms::{WordOrMap, word_or_map},
+};
+
+/// A load. Powers are consumed, at rated voltage.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Load {
+    /// Its name.
+    pub id: Id,
+    /// Its bus.
+    pub bus: Id,
+    /// Active power: a total, or values by connection such as `{a: 1, b: 2}` or `{ab: 3}`.
+    pub p_mw: Power,
+    /// Reactive power, in the same form. 0 if not given.
+    pub q_mvar: Option<Power>,
+    /// `sequence` for a total and `per-phase` for values by connection, if not given.
+    pub model: Option<LoadModel>,
+    /// How a total is connected.
+    pub connection: Option<Connection>,
+    /// How the power follows the voltage. Constant power if not given.
+    pub law: Option<Law>,
+    /// Rated voltage, line to line. That of the bus if not given.
+    pub kv: Option<f64>,
+    /// The share of P and Q that is asynchronous, from 0 to 1. 0 if not given.
+    pub motor_share: Option<f64>,
+    /// ξ: the motors' negative-sequence admittance over their positive one. 6 if not given.
+    pub motor_xi: Option<f64>,
+    /// ψ: the angle of their negative-sequence admittance. −67.5 if not given.
+    pub motor_psi_deg: Option<f64>,
+    /// Power-factor correction inside the load. It lowers the reactive power held.
+    pub capacitor_mvar: Option<f64>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+impl Load {
+    /// Its model, given or by default.
+    pub fn model(&self) -> LoadModel {
+        self.model.unwrap_or(match self.p_mw {
+            Power::Total(_) => LoadModel::Sequence,
+            Power::Parts(_) => LoadModel::PerPhase,
+        })
+    }
+}
+
+/// How a load behaves under unbalance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum LoadModel {
+    /// The paper's load: it holds its power in the positive sequence, and is an admittance in the others.
+    #[default]
+    Sequence,
+    /// Each phase holds its own power.
+    PerPhase,
+}
+
+/// How three equal parts are connected.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Connection {
+    /// Each from a phase to the neutral, or to earth where the bus has none.
+    #[default]
+    #[serde(alias = "star")]
+    Wye,
+    /// Each between two phases.
+    Delta,
+}
+
+/// A power: one total, or a value for each connection.
+#[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
+#[serde(untagged)]
+pub enum Power {
+    /// The sum of all phases.
+    Total(f64),
+    /// By connection.
+    Parts(IndexMap<NodePair, f64>),
+}
+
+impl Power {
+    /// The sum of all parts.
+    pub fn total(&self) -> f64 {
+        match self {
+            Self::Total(total) => *total,
+            Self::Parts(parts) => parts.values().sum(),
+        }
+    }
+
+    /// Multiplies every part by `factor`.
+    pub fn scale(&mut self, factor: f64) {
+        match self {
+            Self::Total(total) => *total *= factor,
+            Self::Parts(parts) => parts.values_mut().for_each(|part| *part *= factor),
+        }
+    }
+}
+
+impl Default for Power {
+    fn default() -> Self {
+        Self::Total(0.0)
+    }
+}
+
+impl WordOrMap for Power {
+    const EXPECTING: &str = "a number, or numbers by phase such as {a: 1, b: 2}";
+    type Map = IndexMap<NodePair, f64>;
+
+    fn from_word<E: de::Error>(word: &str) -> Result<Self, E> {
+        word.parse()
+            .map(Self::Total)
+            .map_err(|_| E::invalid_value(de::Unexpected::Str(word), &Self::EXPECTING))
+    }
+
+    fn from_map(parts: Self::Map) -> Self {
+        Self::Parts(parts)
+    }
+}
+
+impl<'de> Deserialize<'de> for Power {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        word_or_map(deserializer)
+    }
+}
+
+/// How a load's power follows its voltage: `power`, `current`, `impedance`, or the terms of a law.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Law {
+    /// Constant power.
+    #[default]
+    Power,
+    /// Constant current, at a constant power factor.
+    Current,
+    /// Constant impedance.
+    Impedance,
+    /// A ZIP or an exponential law.
+    Terms(LawTerms),
+}
+
+/// A ZIP or an exponential law. Reactive power follows the active power's unless it has its own.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LawTerms {
+    /// The shares of constant impedance, current and power. They add up to 1.
+    pub zip: Option<[f64; 3]>,
+    /// The same for reactive power.
+    pub zip_q: Option<[f64; 3]>,
+    /// The power goes with the voltage to this exponent.
+    pub exponent: Option<f64>,
+    /// The same for reactive power.
+    pub exponent_q: Option<f64>,
+}
+
+impl WordOrMap for Law {
+    const EXPECTING: &str = "power, current, impedance, {zip: [z, i, p]} or {exponent: n}";
+    type Map = LawTerms;
+
+    fn from_word<E: de::Error>(word: &str) -> Result<Self, E> {
+        match word {
+            "power" => Ok(Self::Power),
+            "current" => Ok(Self::Current),
+            "impedance" => Ok(Self::Impedance),
+            _ => Err(E::unknown_variant(
+                word,
+                &["power", "current", "impedance", "{zip: [z, i, p]}", "{exponent: n}"],
+            )),
+        }
+    }
+
+    fn from_map(terms: LawTerms) -> Self {
+        Self::Terms(terms)
+    }
+}
+
+impl<'de> Deserialize<'de> for Law {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        word_or_map(deserializer)
+    }
+}
+
+impl Serialize for Law {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Power => serializer.serialize_str("power"),
+            Self::Current => serializer.serialize_str("current"),
+            Self::Impedance => serializer.serialize_str("impedance"),
+            Self::Terms(terms) => terms.serialize(serializer),
+        }
+    }
+}
+
+impl JsonSchema for Law {
+    fn schema_name() -> Cow<'static, str> {
+        "Law".into()
+    }
+
+    fn json_schema(generator: &mut SchemaGenerator) -> Schema {
+        json_schema!({ "anyOf": [{ "enum": ["power", "current", "impedance"] }, LawTerms::json_schema(generator)] })
+    }
+}
+
+/// A fixed admittance. Powers are totals at rated voltage.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Shunt {
+    /// Its name.
+    pub id: Id,
+    /// Its bus.
+    pub bus: Id,
+    /// Reactive power generated.
+    pub capacitor_mvar: Option<f64>,
+    /// Reactive power consumed.
+    pub reactor_mvar: Option<f64>,
+    /// Active power consumed.
+    pub p_mw: Option<f64>,
+    /// Rated voltage, line to line. That of the bus if not given.
+    pub kv: Option<f64>,
+    /// How its parts are connected.
+    pub connection: Option<Connection>,
+    /// The nodes that share the power. The phases of the bus if not given.
+    pub nodes: Option<Vec<Node>>,
+    /// The earthing of a wye's star point. Solid if not given.
+    pub neutral: Option<Neutral>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+/// A radial sub-network that is solved as one fixed admittance, with its loads as impedances.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Equivalent {
+    /// The name of the load that stands for it.
+    pub id: Id,
+    /// The bus that feeds it.
+    pub bus: Id,
+    /// Any bus inside it. All that can be reached from there without passing `bus` is reduced.
+    pub behind: Id,
+}

@@ -1,0 +1,98 @@
+//! Synchronous machines, and sources behind an impedance.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Id, Neutral};
+
+/// What a machine holds in the positive sequence.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Control {
+    /// The voltage and its angle.
+    Slack,
+    /// The voltage and the active power.
+    #[default]
+    Pv,
+    /// The active and the reactive power.
+    Pq,
+    /// The voltage, with no active power unless some is given: a synchronous compensator.
+    Compensator,
+}
+
+/// A synchronous machine. Impedances are in per unit of its own rating.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Generator {
+    /// Its name.
+    pub id: Id,
+    /// Its terminals.
+    pub bus: Id,
+    /// Rated power. Estimated from the output if not given.
+    pub mva: Option<f64>,
+    /// Rated voltage. That of the bus if not given.
+    pub kv: Option<f64>,
+    /// What it holds.
+    pub control: Control,
+    /// Positive-sequence active power, generated.
+    pub p_mw: Option<f64>,
+    /// Positive-sequence reactive power, generated. For pq control.
+    pub q_mvar: Option<f64>,
+    /// The voltage held, in per unit of the nominal voltage of its bus. 1 if not given.
+    pub v_pu: Option<f64>,
+    /// The angle that a slack holds. 0 if not given.
+    pub angle_deg: Option<f64>,
+    /// The bus whose voltage is held, if not its own.
+    pub regulates: Option<Id>,
+    /// The least reactive power.
+    pub q_min_mvar: Option<f64>,
+    /// The most reactive power.
+    pub q_max_mvar: Option<f64>,
+    /// Negative-sequence resistance. 0 if not given.
+    pub r2_pu: Option<f64>,
+    /// Negative-sequence reactance. 0.2 if not given.
+    pub x2_pu: Option<f64>,
+    /// Zero-sequence resistance. 0 if not given.
+    pub r0_pu: Option<f64>,
+    /// Zero-sequence reactance. 0.1 if not given.
+    pub x0_pu: Option<f64>,
+    /// The earthing of its star point. Solid if not given.
+    pub neutral: Option<Neutral>,
+    /// The negative-sequence current that it may carry for good, of its rated current.
+    pub i2_continuous_percent: Option<f64>,
+    /// The setting of its negative-sequence protection.
+    pub i2_trip_percent: Option<f64>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+/// An outside grid: a balanced voltage behind an impedance, given by short-circuit power or in ohms.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Source {
+    /// Its name.
+    pub id: Id,
+    /// Its terminals.
+    pub bus: Id,
+    /// The voltage behind the impedance. 1 if not given.
+    pub v_pu: Option<f64>,
+    /// Its angle. 0 if not given.
+    pub angle_deg: Option<f64>,
+    /// Three-phase short-circuit power at nominal voltage.
+    pub sk_mva: Option<f64>,
+    /// The ratio R/X that goes with the short-circuit power. 0.1 if not given.
+    pub r_over_x: Option<f64>,
+    /// Positive-sequence impedance as [R, X], in place of the short-circuit power.
+    pub z1_ohm: Option<[f64; 2]>,
+    /// Negative-sequence impedance as [R, X]. The positive one if not given.
+    pub z2_ohm: Option<[f64; 2]>,
+    /// Zero-sequence impedance as [R, X]. The positive one if not given.
+    pub z0_ohm: Option<[f64; 2]>,
+    /// The earthing of its star point. Solid if not given.
+    pub neutral: Option<Neutral>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}

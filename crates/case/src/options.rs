@@ -1,0 +1,94 @@
+//! How a case asks to be solved.
+
+use std::{fmt, str::FromStr};
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::Id;
+
+/// Settings of the power flow.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Options {
+    /// The method.
+    pub method: Option<Method>,
+    /// The largest mismatch at any node. By default a billionth of the mean load or generation.
+    pub tolerance_kva: Option<f64>,
+    /// 100 by default, and 1000 for the methods without acceleration.
+    pub max_iterations: Option<u32>,
+    /// Holds the machines within their reactive limits.
+    pub q_limits: Option<bool>,
+    /// Gives each line among the per-unit branches the asymmetry of a tower.
+    pub untransposed: Option<bool>,
+    /// The towers for that, by voltage level. Other levels take the catalogue's.
+    #[serde(default)]
+    pub towers: Vec<TowerRule>,
+}
+
+/// The tower whose asymmetry the branches of one voltage level take.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct TowerRule {
+    /// The nominal voltage of the buses.
+    pub kv: f64,
+    /// A line type. Its first circuit counts.
+    #[serde(rename = "type")]
+    pub line_type: Id,
+}
+
+/// A power-flow method.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Method {
+    /// PFPD_3P with acceleration.
+    #[default]
+    Pfpd,
+    /// PFPD_3P as published: equations (21) to (25).
+    PfpdPlain,
+    /// Equations (26) to (28), in which every load is a fixed admittance.
+    PfpdGen,
+}
+
+impl Method {
+    /// Every method.
+    pub const ALL: &[Self] = &[Self::Pfpd, Self::PfpdPlain, Self::PfpdGen];
+
+    /// Its name in a case and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Pfpd => "pfpd",
+            Self::PfpdPlain => "pfpd-plain",
+            Self::PfpdGen => "pfpd-gen",
+        }
+    }
+}
+
+impl fmt::Display for Method {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.name())
+    }
+}
+
+impl FromStr for Method {
+    type Err = serde::de::value::Error;
+
+    fn from_str(name: &str) -> Result<Self, Self::Err> {
+        Self::deserialize(serde::de::value::StrDeserializer::new(name))
+    }
+}
+
+/// How the earth return of a line is computed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum EarthModel {
+    /// The full integrals: Carson's overhead, Pollaczek's below ground.
+    #[default]
+    Carson,
+    /// The leading terms of Carson's series.
+    CarsonClem,
+}

@@ -1,0 +1,249 @@
+//! The rules that many elements share.
+
+use std::collections::HashMap;
+
+use crate::{Bus, Case, Fault, FaultKind, Id, LineType, Neutral, Node, Station, Subject, catalogue, nearest};
+
+/// No quantity of a grid comes near these, and within them no product of a few overflows.
+const LARGEST: f64 = 1e30;
+const SMALLEST: f64 = 1e-30;
+
+/// The values that a number may take.
+#[derive(Clone, Copy)]
+pub(super) enum Range {
+    Any,
+    Positive,
+    NotNegative,
+    Above(f64),
+    Between(f64, f64),
+}
+
+impl Range {
+    pub const KV: Self = Self::Between(1e-3, 1e4);
+    pub const SOIL: Self = Self::Between(0.01, 1e6);
+    pub const VOLTAGE_PU: Self = Self::Between(0.1, 2.0);
+
+    fn broken_by(self, value: f64) -> Option<String> {
+        match self {
+            _ if !value.is_finite() => Some("a finite number".into()),
+            Self::Between(low, high) if value < low || value > high => {
+                Some(format!("between {low} and {high}"))
+            }
+            Self::Positive if value <= 0.0 => Some("above 0".into()),
+            Self::Positive if value < SMALLEST => Some(format!("at least {SMALLEST:e}")),
+            Self::Above(low) if value <= low => Some(format!("above {low}")),
+            Self::NotNegative if value < 0.0 => Some("0 or more".into()),
+            _ if value.abs() > LARGEST => Some(format!("within ±{LARGEST:e}")),
+            _ => None,
+        }
+    }
+}
+
+/// Gathers the faults of one element after another.
+pub(super) struct Checker<'a> {
+    pub case: &'a Case,
+    pub subject: Subject<'a>,
+    pub faults: Vec<Fault>,
+    buses: HashMap<&'a Id, &'a Bus>,
+    stations: HashMap<&'a Id, &'a Station>,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(case: &'a Case) -> Self {
+        // In reverse, so that the first of two claims to an id wins.
+        let buses = case.buses.iter().rev().map(|bus| (&bus.id, bus)).collect();
+        let stations =
+            case.stations.iter().rev().flat_map(|s| s.buses.iter().map(move |bus| (bus, s))).collect();
+        Self { case, subject: Subject::CASE, faults: Vec::new(), buses, stations }
+    }
+
+    pub fn fail(&mut self, kind: FaultKind, key: &str, message: impl Into<String>) {
+        let fault = self.subject.fault(kind, key, message);
+        // Several circuits or sections of one element may break a rule in the same words.
+        if !self.faults.iter().rev().take(8).any(|said| *said == fault) {
+            self.faults.push(fault);
+        }
+    }
+
+    pub fn number(&mut self, key: &str, value: impl Into<Option<f64>>, range: Range) {
+        let Some(value) = value.into() else { return };
+        if let Some(rule) = range.broken_by(value) {
+            let shown = if value.is_finite() { format!(", not {value:?}") } else { String::new() };
+            self.fail(
+                FaultKind::Range,
+                key,
+                format!("{} must be {rule}{}", last(key), shown.trim_end_matches(".0")),
+            );
+        }
+    }
+
+    pub fn numbers<'v>(&mut self, key: &str, values: impl IntoIterator<Item = &'v f64>, range: Range) {
+        values.into_iter().for_each(|&value| self.number(key, value, range));
+    }
+
+    /// An `[R, X]` pair that can be inverted.
+    pub fn impedance(&mut self, key: &str, value: Option<[f64; 2]>) {
+        let Some([r, x]) = value else { return };
+        self.number(key, r, Range::NotNegative);
+        self.number(key, x, Range::Any);
+        if r.hypot(x) < SMALLEST {
+            self.fail(FaultKind::Range, key, format!("{} must not be zero", last(key)));
+        }
+    }
+
+    pub fn neutral(&mut self, key: &str, neutral: Option<Neutral>) {
+        if let Some(Neutral::Impedance { r_ohm, x_ohm }) = neutral {
+            self.number(&format!("{key}.r_ohm"), r_ohm, Range::NotNegative);
+            self.number(&format!("{key}.x_ohm"), x_ohm, Range::Any);
+        }
+    }
+
+    /// A key that is given where it would be passed over in silence.
+    pub fn unused(&mut self, key: &str, given: bool, situation: &str) {
+        if given {
+            self.fail(FaultKind::Conflict, key, format!("{} has no meaning {situation}", last(key)));
+        }
+    }
+
+    pub fn needed(&mut self, key: &str, missing: bool, situation: &str) {
+        if missing {
+            self.fail(FaultKind::Missing, key, format!("{} is needed {situation}", last(key)));
+        }
+    }
+
+    pub fn bus(&mut self, key: &str, id: &Id) -> Option<&'a Bus> {
+        let bus = self.buses.get(id).copied();
+        if bus.is_none() {
+            let case = self.case;
+            // Numbers are all near each other, so a guess would mislead.
+            let named = case.buses.iter().map(|bus| &*bus.id).filter(|_| id.parse::<f64>().is_err());
+            self.unknown(key, "bus", id, named);
+        }
+        bus
+    }
+
+    /// A bus for an element in ohms or kilovolts, which needs a nominal voltage.
+    pub fn physical_bus(&mut self, key: &str, id: &Id) -> Option<&'a Bus> {
+        let bus = self.bus(key, id)?;
+        if bus.kv.is_none() {
+            self.fail(
+                FaultKind::Missing,
+                key,
+                format!("bus {id} needs a kv, because this element is in physical units"),
+            );
+        }
+        Some(bus)
+    }
+
+    pub fn station_of(&self, bus: &Id) -> Option<&'a Station> {
+        self.stations.get(bus).copied()
+    }
+
+    pub fn has_nodes(&mut self, key: &str, bus: &Bus, nodes: &[Node]) {
+        for &node in nodes {
+            let implied = node == Node::Earth || (node == Node::E && self.station_of(&bus.id).is_some());
+            if !implied && !bus.nodes().contains(&node) {
+                self.fail(FaultKind::Reference, key, format!("bus {} has no node {node}", bus.id));
+            }
+        }
+    }
+
+    pub fn distinct_nodes(&mut self, key: &str, nodes: &[Node]) {
+        if nodes.is_empty() || nodes.len() > 64 {
+            return self.fail(
+                FaultKind::Range,
+                key,
+                format!("{} must list between 1 and 64 nodes", last(key)),
+            );
+        }
+        if let Some(index) = (0..nodes.len()).find(|&i| nodes[..i].contains(&nodes[i])) {
+            self.fail(FaultKind::Conflict, key, format!("node {} is listed twice", nodes[index]));
+        }
+    }
+
+    /// Two buses that are joined by metal, whose nominal voltages may differ by the factor `slack`.
+    pub fn same_level(&mut self, from: &Bus, to: &Bus, slack: f64) {
+        let near = match (from.kv, to.kv) {
+            (Some(a), Some(b)) => a.max(b) <= slack * a.min(b),
+            (a, b) => a == b,
+        };
+        if !near {
+            let kv = |bus: &Bus| bus.kv.map_or("no kv".into(), |kv| format!("{kv} kV"));
+            let message = format!(
+                "it joins bus {} ({}) to bus {} ({}) without a transformer",
+                from.id,
+                kv(from),
+                to.id,
+                kv(to)
+            );
+            self.fail(FaultKind::Conflict, "to", message);
+        }
+    }
+
+    /// A rated voltage that is plausible on its bus. It catches swapped sides, and volts for kilovolts.
+    pub fn rated_kv(&mut self, key: &str, kv: Option<f64>, bus: Option<&Bus>) {
+        self.number(key, kv, Range::KV);
+        let (Some(kv), Some(bus)) = (kv.filter(|&kv| kv > 0.0), bus) else { return };
+        match bus.kv {
+            None => self.unused(key, true, &format!("while bus {} has no kv", bus.id)),
+            Some(nominal) if !(0.6..=1.0 / 0.6).contains(&(kv / nominal)) => {
+                let message = format!(
+                    "{} is {kv}, and bus {} is at {nominal} kV; both are line to line",
+                    last(key),
+                    bus.id
+                );
+                self.fail(FaultKind::Conflict, key, message);
+            }
+            Some(_) => {}
+        }
+    }
+
+    pub fn line_type(&mut self, key: &str, name: &Id) -> Option<&'a LineType> {
+        let case = self.case;
+        let found = case.line_type(name);
+        if found.is_none() {
+            self.unknown(
+                key,
+                "line type",
+                name,
+                case.line_types.keys().chain(catalogue().line_types.keys()).map(|id| &**id),
+            );
+        }
+        found
+    }
+
+    /// A line type that can lend its asymmetry to a branch.
+    pub fn tower(&mut self, key: &str, name: &Id) {
+        if self.line_type(key, name).is_some_and(|found| found.nodes() != Node::PHASES) {
+            self.fail(
+                FaultKind::Conflict,
+                key,
+                format!("line type {name} must have phases a, b and c, and no other node"),
+            );
+        }
+    }
+
+    pub fn conductor(&mut self, key: &str, name: &Id) {
+        let case = self.case;
+        if case.conductor(name).is_none() {
+            self.unknown(
+                key,
+                "conductor",
+                name,
+                case.conductors.keys().chain(catalogue().conductors.keys()).map(|id| &**id),
+            );
+        }
+    }
+
+    fn unknown<'k>(&mut self, key: &str, noun: &str, name: &str, known: impl Iterator<Item = &'k str>) {
+        // Guessing compares with every known name, so a case with thousands of faults goes without.
+        let guess = (self.faults.len() < 50).then(|| nearest(name, known)).flatten();
+        let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));
+        self.fail(FaultKind::Reference, key, format!("there is no {noun} {name}{hint}"));
+    }
+}
+
+/// The key itself, at the end of its path.
+fn last(path: &str) -> &str {
+    path.rsplit('.').find(|part| part.parse::<usize>().is_err()).unwrap_or(path)
+}

@@ -1,0 +1,253 @@
+//! The rules of lines and per-unit branches.
+
+use super::{
+    checker::{Checker, Range},
+    line_types::spans,
+};
+use crate::{BondingScheme, Branch, FaultKind, Line, LineType, Node, OneOrMany, Section};
+
+const LONGEST_KM: f64 = 1e4;
+/// 380 kV and 400 kV are one level under two names.
+const SAME_LEVEL: f64 = 1.15;
+
+pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
+    check.number("rating_a", line.rating_a, Range::Positive);
+    check.number("length_km", line.length_km, Range::Between(0.0, LONGEST_KM));
+    check.needed(
+        "length_km",
+        line.length_km.is_none() && line.sections.is_empty(),
+        "unless the line has sections",
+    );
+    check.unused(
+        "length_km",
+        line.length_km.is_some() && !line.sections.is_empty(),
+        "beside sections, which have their own",
+    );
+    let first_has_phasing = line.sections.first().is_some_and(|first| first.phasing.is_some());
+    check.unused(
+        "phasing",
+        line.phasing.is_some() && first_has_phasing,
+        "when the first section has its own",
+    );
+
+    let route = line.route();
+    let mut types = Vec::new();
+    for (index, part) in route.iter().enumerate() {
+        let prefix = if line.sections.is_empty() { String::new() } else { format!("sections.{index}.") };
+        if !line.sections.is_empty() {
+            check.number(&format!("{prefix}length_km"), part.length_km, Range::Between(1e-6, LONGEST_KM));
+        }
+        check.needed(
+            &format!("{prefix}type"),
+            part.line_type.is_none(),
+            "on the line, or on each of its sections",
+        );
+        if let Some(found) =
+            part.line_type.as_ref().and_then(|name| check.line_type(&format!("{prefix}type"), name))
+        {
+            section(check, &prefix, part, found);
+            if let Some(own) = line.sections.get(index) {
+                applicable(check, &prefix, own, &[found]);
+            }
+            types.push(found);
+        }
+    }
+    if types.len() < route.len() {
+        line.from.as_slice().iter().for_each(|id| _ = check.bus("from", id));
+        return line.to.as_slice().iter().for_each(|id| _ = check.bus("to", id));
+    }
+    let shared = Section {
+        ground_wires: line.ground_wires.clone(),
+        ground_wire_section_km: line.ground_wire_section_km,
+        bonding: line.bonding.clone(),
+        soil_ohm_m: line.soil_ohm_m,
+        span_m: line.span_m,
+        tower_footing_ohm: line.tower_footing_ohm,
+        ..Section::default()
+    };
+    applicable(check, "", &shared, &types);
+
+    let (circuits, nodes) = (types[0].circuits(), types[0].nodes());
+    if types.iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
+        check.fail(FaultKind::Conflict, "sections", "all sections must have the same circuits and nodes");
+    }
+    along_the_route(check, line, circuits, nodes);
+    terminals(check, line, circuits, nodes);
+}
+
+fn along_the_route(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Node]) {
+    for (index, &fraction) in line.transpose_at.iter().enumerate() {
+        if !(fraction > 0.0 && fraction < 1.0) {
+            check.fail(
+                FaultKind::Range,
+                "transpose_at",
+                "transpose_at holds fractions of the length, above 0 and below 1",
+            );
+        } else if index > 0 && fraction <= line.transpose_at[index - 1] {
+            check.fail(FaultKind::Conflict, "transpose_at", "transpose_at must be in rising order");
+        }
+    }
+    let three_phase = nodes.starts_with(&Node::PHASES);
+    check.unused(
+        "transpose_at",
+        !line.transpose_at.is_empty() && !three_phase,
+        "unless the type's first nodes are a, b, c",
+    );
+    check.unused(
+        "reactors",
+        !line.reactors.is_empty() && !three_phase,
+        "unless the type's first nodes are a, b, c",
+    );
+    check.unused(
+        "reactors",
+        !line.reactors.is_empty() && line.length_km == Some(0.0),
+        "on a line of no length",
+    );
+    for (index, reactor) in line.reactors.iter().enumerate() {
+        let key = |name: &str| format!("reactors.{index}.{name}");
+        check.number(&key("at_km"), reactor.at_km, Range::Between(0.0, line.total_km() * (1.0 + 1e-12)));
+        check.number(&key("mvar"), reactor.mvar, Range::Positive);
+        check.number(&key("kv"), reactor.kv, Range::KV);
+        check.number(&key("loss_kw"), reactor.loss_kw, Range::NotNegative);
+        check.number(&key("circuit"), reactor.circuit.map(f64::from), Range::Between(1.0, circuits as f64));
+    }
+}
+
+fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Node]) {
+    one_each(check, "from", &line.from, circuits, "circuit");
+    one_each(check, "to", &line.to, circuits, "circuit");
+    if let Some(states) = &line.circuits {
+        count(check, "circuits", states.len(), circuits, "circuit");
+    }
+    let from_nodes = line.from_nodes.as_deref().unwrap_or(nodes);
+    let to_nodes = line.to_nodes.as_deref().unwrap_or(from_nodes);
+    count(check, "from_nodes", from_nodes.len(), nodes.len(), "conductor in a circuit");
+    count(check, "to_nodes", to_nodes.len(), nodes.len(), "conductor in a circuit");
+    for circuit in 0..circuits {
+        let from = line.from.get(circuit).and_then(|id| check.physical_bus("from", id));
+        let to = line.to.get(circuit).and_then(|id| check.physical_bus("to", id));
+        let (Some(from), Some(to)) = (from, to) else { continue };
+        check.has_nodes("from", from, from_nodes);
+        check.has_nodes("to", to, to_nodes);
+        check.same_level(from, to, if line.total_km() == 0.0 { 1.0 } else { SAME_LEVEL });
+        if from.id == to.id && from_nodes == to_nodes {
+            check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
+        }
+    }
+}
+
+fn one_each<T>(check: &mut Checker<'_>, key: &str, values: &OneOrMany<T>, expected: usize, of: &str) {
+    if let OneOrMany::Many(values) = values {
+        count(check, key, values.len(), expected, of);
+    }
+}
+
+fn count(check: &mut Checker<'_>, key: &str, given: usize, expected: usize, of: &str) {
+    if given != expected {
+        let name = key.rsplit('.').next().unwrap_or(key);
+        check.fail(
+            FaultKind::Conflict,
+            key,
+            format!("{name} lists {given}, and needs {expected}: one for each {of}"),
+        );
+    }
+}
+
+/// Refuses the keys that none of `types` would use.
+fn applicable(check: &mut Checker<'_>, prefix: &str, keys: &Section, types: &[&LineType]) {
+    let overhead = types.iter().any(|t| matches!(t, LineType::Overhead(_)));
+    let buried = types.iter().any(|t| matches!(t, LineType::Cable(_) | LineType::Gil(_)));
+    for (key, given, used, situation) in [
+        ("ground_wires", keys.ground_wires.is_some(), overhead, "without towers"),
+        ("ground_wire_section_km", keys.ground_wire_section_km.is_some(), overhead, "without towers"),
+        ("tower_footing_ohm", keys.tower_footing_ohm.is_some(), overhead, "without towers"),
+        ("bonding", keys.bonding.is_some(), buried, "without a cable"),
+        ("soil_ohm_m", keys.soil_ohm_m.is_some(), overhead || buried, "on a line given by its constants"),
+        ("span_m", keys.span_m.is_some(), overhead || buried, "on a line given by its constants"),
+    ] {
+        if given && !used {
+            check.unused(&format!("{prefix}{key}"), true, situation);
+        }
+    }
+}
+
+fn section(check: &mut Checker<'_>, prefix: &str, section: &Section, line_type: &LineType) {
+    let key = |name: &str| format!("{prefix}{name}");
+    spans(check, prefix, section.span_m, section.tower_footing_ohm);
+    check.number(&key("soil_ohm_m"), section.soil_ohm_m, Range::SOIL);
+    check.number(&key("ground_wire_section_km"), section.ground_wire_section_km, Range::Positive);
+    if let Some(phasing) = &section.phasing {
+        one_each(check, &key("phasing"), phasing, line_type.circuits(), "circuit");
+        check.unused(
+            &key("phasing"),
+            !line_type.nodes().starts_with(&Node::PHASES),
+            "unless the type's first nodes are a, b, c",
+        );
+    }
+    if let (Some(modes), LineType::Overhead(tower)) = (&section.ground_wires, line_type) {
+        one_each(check, &key("ground_wires"), modes, tower.ground_wires.len(), "ground wire");
+    }
+    let (Some(bonding), LineType::Cable(_) | LineType::Gil(_)) = (&section.bonding, line_type) else {
+        return;
+    };
+    let plan = bonding.plan();
+    let key = |name: &str| format!("{prefix}bonding.{name}");
+    check.number(&key("major_sections"), plan.major_sections.map(f64::from), Range::Between(1.0, 1e4));
+    check.number(&key("earthing_ohm"), plan.earthing_ohm, Range::Positive);
+    let (crossed, single) =
+        (plan.scheme == BondingScheme::CrossBonded, plan.scheme == BondingScheme::SinglePoint);
+    check.unused(&key("transposed"), plan.transposed.is_some() && !crossed, "without cross-bonding");
+    check.unused(&key("earthed_end"), plan.earthed_end.is_some() && !single, "without single-point bonding");
+    let Some(minors) = &plan.minor_sections_km else { return };
+    let at = key("minor_sections_km");
+    check.unused(&at, !crossed, "without cross-bonding");
+    check.unused(&key("major_sections"), plan.major_sections.is_some(), "beside minor_sections_km");
+    check.numbers(&at, minors, Range::Positive);
+    let sum: f64 = minors.iter().sum();
+    if minors.is_empty() || !minors.len().is_multiple_of(3) {
+        check.fail(
+            FaultKind::Conflict,
+            &at,
+            format!("{} minor sections are listed, and each major section needs three", minors.len()),
+        );
+    } else if (sum - section.length_km).abs() > 1e-6 * sum {
+        check.fail(
+            FaultKind::Conflict,
+            &at,
+            format!("the minor sections add up to {sum:.4} km, and length_km is {}", section.length_km),
+        );
+    }
+}
+
+pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
+    check.number("r_pu", branch.r_pu, Range::Any);
+    check.number("x_pu", branch.x_pu, Range::Any);
+    for (key, value) in [
+        ("b_pu", branch.b_pu),
+        ("shift_deg", branch.shift_deg),
+        ("r0_pu", branch.r0_pu),
+        ("x0_pu", branch.x0_pu),
+        ("b0_pu", branch.b0_pu),
+    ] {
+        check.number(key, value, Range::Any);
+    }
+    check.number("ratio", branch.ratio, Range::Between(0.01, 100.0));
+    check.number("rating_mva", branch.rating_mva, Range::Positive);
+    check.needed("x0_pu", branch.r0_pu.is_some() && branch.x0_pu.is_none(), "beside r0_pu");
+    if let Some(tower) = &branch.tower {
+        check.tower("tower", tower);
+    }
+    let (Some(from), Some(to)) = (check.bus("from", &branch.from), check.bus("to", &branch.to)) else {
+        return;
+    };
+    check.has_nodes("from", from, &Node::PHASES);
+    check.has_nodes("to", to, &Node::PHASES);
+    if from.id == to.id {
+        check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
+    }
+    let transforms =
+        branch.ratio.is_some_and(|ratio| ratio != 1.0) || branch.shift_deg.is_some_and(|shift| shift != 0.0);
+    if branch.r_pu == 0.0 && branch.x_pu == 0.0 && (transforms || from.kv != to.kv) {
+        check.fail(FaultKind::Range, "x_pu", "a transformer needs an impedance");
+    }
+}

@@ -1,0 +1,204 @@
+//! Checks that need no computation: ranges, references, and keys that contradict each other.
+//!
+//! Geometry is checked where the lines are computed, and topology where the network is built.
+
+mod checker;
+mod devices;
+mod line_types;
+mod lines;
+
+use std::collections::HashSet;
+
+use checker::{Checker, Range};
+
+use crate::{Bus, Case, Element, Equivalent, FORMAT_VERSION, Fault, FaultKind, Node, Station, Switch};
+
+pub(crate) fn case(case: &Case) -> Vec<Fault> {
+    let mut check = Checker::new(case);
+    settings(&mut check, case);
+    limits(&mut check, case);
+    line_types::all(&mut check, case);
+    each(&mut check, &case.buses, bus);
+    each(&mut check, &case.stations, station);
+    each(&mut check, &case.generators, devices::generator);
+    each(&mut check, &case.sources, devices::source);
+    each(&mut check, &case.transformers, devices::transformer);
+    each(&mut check, &case.lines, lines::line);
+    each(&mut check, &case.branches, lines::branch);
+    each(&mut check, &case.switches, switch);
+    each(&mut check, &case.shunts, devices::shunt);
+    each(&mut check, &case.loads, devices::load);
+    each(&mut check, &case.equivalents, equivalent);
+    check.faults
+}
+
+fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: fn(&mut Checker<'a>, &'a E)) {
+    let mut seen = HashSet::with_capacity(list.len());
+    for (index, element) in list.iter().enumerate() {
+        check.subject = element.subject(index);
+        if element.id().trim().is_empty() {
+            check.fail(FaultKind::Missing, "id", "the id is empty");
+        } else if !seen.insert(element.id()) {
+            check.fail(FaultKind::Conflict, "id", "this id is used twice");
+        }
+        rules(check, element);
+    }
+}
+
+fn settings(check: &mut Checker<'_>, case: &Case) {
+    if case.trifase != FORMAT_VERSION {
+        let message =
+            format!("this release reads format {FORMAT_VERSION}, and the case is in format {}", case.trifase);
+        check.fail(FaultKind::Range, "trifase", message);
+    }
+    check.number("frequency_hz", case.frequency_hz, Range::Between(1.0, 1e4));
+    check.number("soil_ohm_m", case.soil_ohm_m, Range::SOIL);
+    check.number("base_mva", case.base_mva, Range::Positive);
+    check.number("options.tolerance_kva", case.options.tolerance_kva, Range::Above(0.0));
+    check.number(
+        "options.max_iterations",
+        case.options.max_iterations.map(f64::from),
+        Range::Between(1.0, 1e5),
+    );
+    for (index, rule) in case.options.towers.iter().enumerate() {
+        let key = format!("options.towers.{index}");
+        check.tower(&format!("{key}.type"), &rule.line_type);
+        one_level(check, &key, rule.kv, case.options.towers[..index].iter().map(|other| other.kv));
+    }
+}
+
+fn band(check: &mut Checker<'_>, prefix: &str, lowest: Option<f64>, highest: Option<f64>) {
+    if lowest.or(highest).is_some() {
+        check.number(&format!("{prefix}v_min_pu"), lowest, Range::NotNegative);
+        check.number(&format!("{prefix}v_max_pu"), highest, Range::Positive);
+    }
+    if lowest.zip(highest).is_some_and(|(lowest, highest)| lowest > highest) {
+        check.fail(FaultKind::Conflict, &format!("{prefix}v_min_pu"), "v_min_pu is above v_max_pu");
+    }
+}
+
+fn limits(check: &mut Checker<'_>, case: &Case) {
+    let limits = &case.limits;
+    let voltages = |check: &mut Checker<'_>, prefix: &str, unbalances: [Option<f64>; 3], lowest, highest| {
+        for (key, value) in ["vuf_percent", "nema_percent", "ieee_percent"].into_iter().zip(unbalances) {
+            check.number(&format!("{prefix}{key}"), value, Range::Positive);
+        }
+        band(check, prefix, lowest, highest);
+    };
+    voltages(
+        check,
+        "limits.",
+        [limits.vuf_percent, limits.nema_percent, limits.ieee_percent],
+        limits.v_min_pu,
+        limits.v_max_pu,
+    );
+    check.number("limits.loading_percent", limits.loading_percent, Range::Positive);
+    check.number("limits.i2_continuous_percent", limits.i2_continuous_percent, Range::Positive);
+    check.number("limits.i2_trip_percent", limits.i2_trip_percent, Range::Positive);
+    for (index, level) in limits.levels.iter().enumerate() {
+        let prefix = format!("limits.levels.{index}.");
+        voltages(
+            check,
+            &prefix,
+            [level.vuf_percent, level.nema_percent, level.ieee_percent],
+            level.v_min_pu,
+            level.v_max_pu,
+        );
+        one_level(
+            check,
+            &format!("{prefix}kv"),
+            level.kv,
+            limits.levels[..index].iter().map(|other| other.kv),
+        );
+    }
+}
+
+/// A rule for a voltage level, which some bus must have and no earlier rule.
+fn one_level(check: &mut Checker<'_>, key: &str, kv: f64, mut earlier: impl Iterator<Item = f64>) {
+    if !check.case.buses.iter().any(|bus| bus.kv == Some(kv)) {
+        check.fail(
+            FaultKind::Reference,
+            key,
+            format!("a rule is given for {kv} kV, and no bus has that voltage"),
+        );
+    } else if earlier.any(|other| other == kv) {
+        check.fail(FaultKind::Conflict, key, format!("two rules are given for {kv} kV"));
+    }
+}
+
+fn bus(check: &mut Checker<'_>, bus: &Bus) {
+    check.number("vuf_max_percent", bus.vuf_max_percent, Range::Positive);
+    band(check, "", bus.v_min_pu, bus.v_max_pu);
+    check.number("kv", bus.kv, Range::KV);
+    check.numbers("at", bus.at.iter().flatten(), Range::Any);
+    check.neutral("neutral", bus.neutral);
+    check.distinct_nodes("nodes", bus.nodes());
+    if bus.nodes().iter().any(|node| matches!(node, Node::E | Node::Earth)) {
+        check.fail(
+            FaultKind::Conflict,
+            "nodes",
+            "e and earth are not listed: a bus has node e when a station names it",
+        );
+    }
+    check.unused(
+        "neutral",
+        bus.neutral.is_some() && !bus.nodes().contains(&Node::N),
+        "on a bus without node n",
+    );
+}
+
+fn station(check: &mut Checker<'_>, station: &Station) {
+    check.number("earthing_ohm", station.earthing_ohm, Range::Positive);
+    if station.buses.is_empty() {
+        check.fail(FaultKind::Missing, "buses", "a station needs at least one bus");
+    }
+    for id in &station.buses {
+        check.physical_bus("buses", id);
+        if let Some(first) = check.station_of(id).filter(|first| first.id != station.id) {
+            check.fail(
+                FaultKind::Conflict,
+                "buses",
+                format!("bus {id} already stands on station {}", first.id),
+            );
+        }
+    }
+}
+
+fn switch(check: &mut Checker<'_>, switch: &Switch) {
+    check.number("rating_a", switch.rating_a, Range::Positive);
+    let (Some(from), Some(to)) = (check.bus("from", &switch.from), check.bus("to", &switch.to)) else {
+        return;
+    };
+    check.same_level(from, to, 1.0);
+    if let Some(nodes) = &switch.nodes {
+        check.distinct_nodes("nodes", nodes);
+        check.has_nodes("nodes", from, nodes);
+        check.has_nodes("nodes", to, nodes);
+    } else if !from.nodes().iter().any(|node| to.nodes().contains(node)) {
+        check.fail(
+            FaultKind::Conflict,
+            "to",
+            format!("buses {} and {} have no node in common", from.id, to.id),
+        );
+    }
+}
+
+fn equivalent(check: &mut Checker<'_>, equivalent: &Equivalent) {
+    if let Some(bus) = check.bus("bus", &equivalent.bus)
+        && bus.nodes() != Node::PHASES
+    {
+        check.fail(
+            FaultKind::Conflict,
+            "bus",
+            format!("bus {} must have nodes a, b and c, and no others", bus.id),
+        );
+    }
+    check.bus("behind", &equivalent.behind);
+    if equivalent.bus == equivalent.behind {
+        check.fail(
+            FaultKind::Conflict,
+            "behind",
+            "`behind` must be a bus inside the sub-network, not the one that feeds it",
+        );
+    }
+}

@@ -1,0 +1,37 @@
+//! Tells the formats apart.
+
+use std::path::Path;
+
+/// A file format for cases.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// trifase's own format, as YAML.
+    Yaml,
+    /// The same, as JSON.
+    Json,
+    /// A MATPOWER case, version 2.
+    Matpower,
+}
+
+impl Format {
+    pub(crate) fn of_extension(path: &Path) -> Option<Self> {
+        match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
+            "yaml" | "yml" => Some(Self::Yaml),
+            "json" => Some(Self::Json),
+            "m" => Some(Self::Matpower),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn of_file(path: &Path, text: &str) -> Result<Self, &'static str> {
+        let starts_a_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
+        match Self::of_extension(path) {
+            Some(format) => Ok(format),
+            None if starts_a_line("trifase:") => Ok(Self::Yaml),
+            None if text.trim_start().starts_with('{') => Ok(Self::Json),
+            None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
+            None => Err("this is not a format that trifase reads: .yaml, .json or MATPOWER's .m"),
+        }
+    }
+}

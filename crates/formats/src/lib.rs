@@ -1,0 +1,78 @@
+//! Readers and writers of grid files. They see only a [`Case`].
+//!
+//! [`read`] gives the case together with its [`Origin`], which can later point at the line of any
+//! fault that is found in it.
+//!
+//! ```
+//! use trifase_formats::{Format, parse};
+//!
+//! let (case, origin) = parse("trifase: 1\nbuses:\n  - {id: 007, kv: -1}\n", Format::Yaml, "grid.yaml")?;
+//! let problem = origin.locate(case.validate()).remove(0);
+//! assert_eq!(problem.line, Some(3));
+//! assert_eq!(problem.element, "bus 007");
+//! # Ok::<(), trifase_formats::Problem>(())
+//! ```
+//!
+//! This crate is a part of `trifase`, whose own crate is the stable interface.
+
+mod files;
+mod format;
+mod matpower;
+mod native;
+mod origin;
+mod problem;
+
+use std::path::Path;
+
+pub use files::{read_text, write_atomically};
+pub use format::Format;
+pub use origin::Origin;
+use origin::Places;
+pub use problem::{Problem, ProblemKind};
+use trifase_case::Case;
+
+/// Reads a case in any format, told by the file's extension or else by its content.
+pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
+    let text = read_text(path)?;
+    let name = path.display().to_string();
+    let format = Format::of_file(path, &text)
+        .map_err(|message| Problem::new(ProblemKind::Unsupported, message).in_file(&name))?;
+    parse(text, format, &name)
+}
+
+/// Reads a case from text. `name` stands for the file in messages.
+pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Case, Origin), Problem> {
+    let mut origin = Origin::new(name, files::plain_lines(text.into()));
+    let read = match format {
+        Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
+        Format::Matpower => matpower::read(&origin.text),
+    };
+    let case;
+    (case, origin.places) = read.map_err(|problem| origin.quote(problem))?;
+    Ok((case, origin))
+}
+
+/// A case as text.
+pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
+    match format {
+        Format::Yaml => native::yaml(case),
+        Format::Json => native::json(case),
+        Format::Matpower => {
+            Err(Problem::new(ProblemKind::Unsupported, "MATPOWER files are only read: write .yaml or .json"))
+        }
+    }
+}
+
+/// Writes a case in the format of the file's extension.
+pub fn write(case: &Case, path: &Path) -> Result<(), Problem> {
+    let name = path.display().to_string();
+    let unknown = || {
+        Problem::new(
+            ProblemKind::Unsupported,
+            "the extension names no format that can be written: use .yaml or .json",
+        )
+    };
+    let text = Format::of_extension(path).ok_or_else(unknown).and_then(|format| render(case, format));
+    let text = text.map_err(|problem| problem.in_file(&name))?;
+    write_atomically(path, |file| file.write_all(text.as_bytes()))
+}

@@ -1,0 +1,185 @@
+//! Runs the assignments of a case file.
+
+use std::collections::HashMap;
+
+use super::{
+    columns,
+    expression::Expression,
+    statements::{Kind, Statements, Token},
+    table::Table,
+};
+use crate::Problem;
+
+/// The fields that a power flow depends on.
+const DATA: [&str; 5] = ["baseMVA", "bus", "gen", "branch", "dcline"];
+/// The fields of MATPOWER's three-phase prototype, which would change the answer.
+const THREE_PHASE: [&str; 6] = ["bus3p", "buslink", "gen3p", "load3p", "line3p", "xfmr3p"];
+
+/// What a case file has defined.
+#[derive(Default)]
+pub(super) struct Workspace<'a> {
+    /// The name of the function.
+    pub name: Option<&'a str>,
+    /// The variable that holds the case.
+    output: &'a str,
+    /// A variable whose statement could not be run has none.
+    variables: HashMap<&'a str, Table>,
+    pub bus_names: Vec<String>,
+}
+
+impl Workspace<'_> {
+    pub fn field(&self, name: &str) -> Option<&Table> {
+        self.variables.get(format!("{}.{name}", self.output).as_str())
+    }
+}
+
+pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
+    let mut workspace = Workspace { output: "mpc", ..Workspace::default() };
+    let (mut statements, mut tokens) = (Statements::new(text), Vec::new());
+    loop {
+        statements.next(&mut tokens)?;
+        let Some(first) = tokens.first() else { return Ok(workspace) };
+        let kinds: Vec<Kind<'_>> = tokens.iter().take(4).map(|token| token.kind).collect();
+        match kinds[..] {
+            [Kind::Name("return" | "end" | "endfunction")] => return Ok(workspace),
+            [Kind::Name("function"), ..] if workspace.name.is_some() => return Ok(workspace),
+            [Kind::Name("function"), Kind::Name(output), Kind::Sign("="), Kind::Name(name)] => {
+                (workspace.output, workspace.name) = (output, Some(name))
+            }
+            [Kind::Name("function"), ..] => {
+                match tokens.get(2..6).map(|part| [0, 1, 2, 3].map(|k| part[k].kind)) {
+                    Some([Kind::Name(output), Kind::Sign("]"), Kind::Sign("="), Kind::Name(name)]) => {
+                        (workspace.output, workspace.name) = (output, Some(name))
+                    }
+                    _ => {
+                        return Err(Problem::unsupported(
+                            first.line,
+                            "only version 2 is read, whose function returns one struct: save the case again with savecase",
+                        ));
+                    }
+                }
+            }
+            [Kind::Name("define_constants")] => workspace
+                .variables
+                .extend(columns::all().map(|(name, value)| (name, Table::scalar(value.into())))),
+            [Kind::Name("disp" | "fprintf" | "warning"), Kind::Sign("("), ..]
+            | [Kind::Name("clc" | "format"), ..] => {}
+            _ => workspace.assignment(&tokens)?,
+        }
+    }
+}
+
+impl<'a> Workspace<'a> {
+    fn assignment(&mut self, tokens: &[Token<'a>]) -> Result<(), Problem> {
+        let line = tokens[0].line;
+        let refuse = |why: &str| {
+            Problem::unsupported(
+                line,
+                format!("this statement may change the data, and cannot be applied: {why}"),
+            )
+        };
+        let equals = tokens
+            .iter()
+            .position(|token| token.kind == Kind::Sign("="))
+            .ok_or_else(|| refuse("it is not an assignment"))?;
+        let (target, source) = (&tokens[..equals], &tokens[equals + 1..]);
+        let name = match target {
+            [Token { kind: Kind::Sign("["), .. }, names @ .., _] => {
+                return self
+                    .constants(names, source)
+                    .ok_or_else(|| refuse("only MATPOWER's idx_ functions can be called"));
+            }
+            [Token { kind: Kind::Name(name), .. }]
+            | [Token { kind: Kind::Name(name), .. }, Token { kind: Kind::Sign("(" | "{"), .. }, ..]
+                if !matches!(*name, "if" | "for" | "while" | "switch") =>
+            {
+                *name
+            }
+            _ => return Err(refuse("only plain assignments are run")),
+        };
+        let field = name.strip_prefix(self.output).and_then(|rest| rest.strip_prefix('.'));
+        let empty = source.iter().all(|token| matches!(token.kind, Kind::Sign(_)));
+        match field {
+            Some("version")
+                if !matches!(source, [Token { kind: Kind::Text("2") | Kind::Number(2.0), .. }]) =>
+            {
+                return Err(Problem::unsupported(line, "only version 2 of the case format is read"));
+            }
+            Some(field) if THREE_PHASE.contains(&field) && !empty => {
+                return Err(Problem::unsupported(
+                    line,
+                    format!("{name}, of MATPOWER's three-phase extension, is not supported"),
+                ));
+            }
+            Some("bus_name") if target.len() == 1 => {
+                let text = |token: &Token<'_>| {
+                    if let Kind::Text(text) = token.kind {
+                        Some(text.replace("''", "'").trim().to_owned())
+                    } else {
+                        None
+                    }
+                };
+                self.bus_names = source.iter().filter_map(text).collect();
+            }
+            _ if name == self.output
+                && !matches!(
+                    source,
+                    [Token { kind: Kind::Name("struct"), .. }]
+                        | [Token { kind: Kind::Name("struct"), .. }, _, _]
+                ) =>
+            {
+                return Err(refuse("the case is replaced as a whole"));
+            }
+            _ => {}
+        }
+        match self.assign(name, &target[1..], source) {
+            Ok(()) => {}
+            Err((at, why)) if field.is_some_and(|field| DATA.contains(&field)) => {
+                let written_out =
+                    target.len() == 1 && source.first().is_some_and(|first| first.kind == Kind::Sign("["));
+                return Err(if written_out {
+                    Problem::syntax(at, format!("{name}: {why}"))
+                } else {
+                    refuse(&why)
+                });
+            }
+            // It does no harm unless the data come to depend on it, and then it is unknown.
+            Err(_) => _ = self.variables.remove(name),
+        }
+        Ok(())
+    }
+
+    /// `[PQ, PV, …] = idx_bus`.
+    fn constants(&mut self, names: &[Token<'a>], source: &[Token<'a>]) -> Option<()> {
+        let Kind::Name(function) = source.first().filter(|_| matches!(source.len(), 1 | 3))?.kind else {
+            return None;
+        };
+        let outputs = names.iter().filter(|token| token.kind != Kind::Sign(","));
+        for (token, &(_, value)) in outputs.zip(columns::returned_by(function)?) {
+            if let Kind::Name(name) = token.kind {
+                self.variables.insert(name, Table::scalar(value.into()));
+            }
+        }
+        Some(())
+    }
+
+    fn assign(
+        &mut self,
+        name: &'a str,
+        index: &[Token<'a>],
+        source: &[Token<'a>],
+    ) -> Result<(), (u32, String)> {
+        let value = Expression::whole(&self.variables, source, |expression| expression.range(false))?;
+        if index.is_empty() {
+            self.variables.insert(name, value);
+            return Ok(());
+        }
+        let selection = Expression::whole(&self.variables, index, |expression| {
+            expression.index(expression.variable(name)?)
+        })?;
+        self.variables
+            .get_mut(name)
+            .map_or(Ok(()), |table| table.assign(&selection, &value))
+            .map_err(|why| (index[0].line, why))
+    }
+}

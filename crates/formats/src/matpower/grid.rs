@@ -1,0 +1,213 @@
+//! MATPOWER's matrices as a case.
+
+use std::collections::HashMap;
+
+use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Notes, Power, Shunt};
+
+use super::{evaluate::Workspace, table::Table};
+use crate::{Problem, ProblemKind, origin::Places};
+
+const PV: f64 = 2.0;
+const SLACK: f64 = 3.0;
+const ISOLATED: f64 = 4.0;
+
+/// One row of a matrix, and its line.
+type Row<'a> = (&'a [f64], u32);
+
+#[derive(Default)]
+struct Reader {
+    case: Case,
+    lines: HashMap<&'static str, Vec<u32>>,
+    notes: Notes,
+    /// How many elements have each id so far.
+    taken: HashMap<String, usize>,
+}
+
+pub(super) fn case(workspace: &Workspace<'_>) -> Result<(Case, Places), Problem> {
+    let missing = |name: &str| {
+        Problem::new(ProblemKind::Syntax, format!("this is not a whole MATPOWER case: mpc.{name} is missing"))
+    };
+    let matrix = |name: &str, columns: usize, used: &[usize]| {
+        rows(name, workspace.field(name).ok_or_else(|| missing(name))?, columns, used)
+    };
+    let buses = matrix("bus", 10, &[0, 1, 2, 3, 4, 5, 9])?;
+    let generators = matrix("gen", 8, &[0, 1, 2, 5, 7])?;
+    let branches = matrix("branch", 11, &[0, 1, 2, 3, 4, 8, 9, 10])?;
+
+    let mut reader = Reader { case: Case::new(), ..Reader::default() };
+    reader.case.name = workspace.name.map(str::to_owned);
+    reader.case.base_mva =
+        Some(workspace.field("baseMVA").and_then(Table::as_scalar).ok_or_else(|| missing("baseMVA"))?);
+    let names = Some(&workspace.bus_names).filter(|names| names.len() == buses.len());
+    for (index, &row) in buses.iter().enumerate() {
+        reader.bus(row, names.map(|names| names[index].clone()))?;
+    }
+    reader.generators(&generators, &buses)?;
+    branches.into_iter().try_for_each(|row| reader.branch(row))?;
+    if let Some(links) = workspace.field("dcline")
+        && rows("dcline", links, 3, &[2])?.iter().any(|(row, _)| row[2] > 0.0)
+    {
+        let message = "DC lines are not supported: take them out of service, and add their ends as generators and loads";
+        return Err(Problem::unsupported(links.lines.first().copied().unwrap_or(1), message));
+    }
+    reader.case.assumptions = reader.notes.sentences();
+    Ok((reader.case, Places::Lines(reader.lines)))
+}
+
+/// The rows of a matrix, which needs `columns` columns with finite numbers in those that are `used`.
+fn rows<'a>(name: &str, table: &'a Table, columns: usize, used: &[usize]) -> Result<Vec<Row<'a>>, Problem> {
+    let row = |(index, row): (usize, &'a [f64])| {
+        let line = table.lines.get(index).copied().unwrap_or(1);
+        if row.len() < columns {
+            return Err(Problem::syntax(
+                line,
+                format!("mpc.{name} has {} columns, and needs at least {columns}", row.len()),
+            ));
+        }
+        match used.iter().find(|&&column| !row[column].is_finite()) {
+            Some(column) => Err(Problem::syntax(
+                line,
+                format!("column {} of mpc.{name} is not a finite number", column + 1),
+            )),
+            None => Ok((row, line)),
+        }
+    };
+    table.values.chunks(table.columns.max(1)).enumerate().map(row).collect()
+}
+
+fn bus_id(number: f64, line: u32) -> Result<Id, Problem> {
+    match number as u64 {
+        whole if whole as f64 == number => Ok(whole.to_string().into()),
+        _ => Err(Problem::syntax(line, format!("{number} is not a bus number"))),
+    }
+}
+
+fn nonzero(value: f64) -> Option<f64> {
+    Some(value).filter(|&value| value != 0.0)
+}
+
+fn positive(value: f64) -> Option<f64> {
+    Some(value).filter(|&value| value > 0.0 && value.is_finite())
+}
+
+impl Reader {
+    fn place<E: Element>(&mut self, line: u32) {
+        self.lines.entry(E::LIST).or_default().push(line);
+    }
+
+    /// `id` the first time, then `id/2`, `id/3`.
+    fn unique(&mut self, id: String) -> Id {
+        let count = self.taken.entry(id.clone()).or_default();
+        *count += 1;
+        if *count == 1 { id.into() } else { format!("{id}/{count}").into() }
+    }
+
+    fn bus(&mut self, (row, line): Row<'_>, name: Option<String>) -> Result<(), Problem> {
+        let &[number, kind, pd, qd, gs, bs, _, _, _, kv, ..] = row else { return Ok(()) };
+        let id = bus_id(number, line)?;
+        if ![1.0, PV, SLACK, ISOLATED].contains(&kind) {
+            return Err(Problem::syntax(line, format!("bus {id} has type {kind}, and the types are 1 to 4")));
+        }
+        if pd != 0.0 || qd != 0.0 {
+            let mut load = Load::default();
+            (load.id, load.bus) = (format!("D{id}").into(), id.clone());
+            (load.p_mw, load.q_mvar) = (Power::Total(pd), nonzero(qd).map(Power::Total));
+            self.case.loads.push(load);
+            self.place::<Load>(line);
+        }
+        if gs != 0.0 || bs != 0.0 {
+            let mut shunt = Shunt::default();
+            (shunt.id, shunt.bus) = (format!("S{id}").into(), id.clone());
+            (shunt.p_mw, shunt.capacitor_mvar, shunt.reactor_mvar) =
+                (nonzero(gs), positive(bs), positive(-bs));
+            self.case.shunts.push(shunt);
+            self.place::<Shunt>(line);
+        }
+        let mut bus = Bus::new(id, nonzero(kv));
+        bus.name = name;
+        bus.in_service = (kind == ISOLATED).then_some(false);
+        [bus.v_max_pu, bus.v_min_pu] = [11, 12].map(|column| row.get(column).copied().and_then(positive));
+        self.case.buses.push(bus);
+        self.place::<Bus>(line);
+        Ok(())
+    }
+
+    /// As in MATPOWER, the first machine on a reference bus is the slack, the last one on a bus sets
+    /// its voltage, and a PV bus stands in for a reference bus that has no machine.
+    fn generators(&mut self, rows: &[Row<'_>], buses: &[Row<'_>]) -> Result<(), Problem> {
+        let running = || rows.iter().filter(|(row, _)| row[7] > 0.0);
+        let voltages: HashMap<u64, f64> = running().map(|(row, _)| (row[0].to_bits(), row[5])).collect();
+        let mut kinds: HashMap<u64, (f64, f64)> =
+            buses.iter().map(|(row, _)| (row[0].to_bits(), (row[1], row[8]))).collect();
+        let first_of = |kind: f64| {
+            buses.iter().find(|(row, _)| row[1] == kind && voltages.contains_key(&row[0].to_bits()))
+        };
+        if let (None, Some((row, _))) = (first_of(SLACK), first_of(PV)) {
+            self.notes
+                .say(&format!("no reference bus has a machine in service, so bus {} is the slack", row[0]));
+            kinds.insert(row[0].to_bits(), (SLACK, 0.0));
+        }
+
+        for &(row, line) in rows {
+            let &[number, pg, qg, q_max, q_min, vg, m_base, status, ..] = row else { continue };
+            let mut machine = Generator::default();
+            machine.bus = bus_id(number, line)?;
+            machine.id = self.unique(format!("G{}", machine.bus));
+            machine.in_service = (status <= 0.0).then_some(false);
+            machine.p_mw = Some(pg);
+            [machine.q_min_mvar, machine.q_max_mvar] =
+                [q_min, q_max].map(|q| Some(q).filter(|q| q.is_finite()));
+            let held = voltages.get(&number.to_bits()).copied().unwrap_or(vg);
+            match kinds.get_mut(&number.to_bits()) {
+                Some((kind @ SLACK, angle)) if status > 0.0 => {
+                    (machine.control, machine.v_pu, machine.angle_deg) =
+                        (Control::Slack, Some(held), nonzero(*angle));
+                    *kind = PV;
+                }
+                Some((PV | SLACK, _)) => {
+                    (machine.control, machine.v_pu) =
+                        (Control::Pv, positive(held).or((status > 0.0).then_some(held)))
+                }
+                _ => (machine.control, machine.q_mvar) = (Control::Pq, Some(qg)),
+            }
+
+            // Most files leave mBase at the system base, whatever the size of the machine.
+            let p_max = row.get(8).copied().filter(|&p| p < 9000.0).unwrap_or(0.0);
+            let (estimate, base) = (pg.abs().max(p_max) / 0.85, self.case.base_mva());
+            let stated = positive(m_base).filter(|&mva| mva != base && mva != 100.0 && mva >= pg.abs());
+            machine.mva =
+                stated.or(positive((estimate * 1e3).ceil() / 1e3)).or(positive(m_base)).or(Some(base));
+            let subject = machine.subject(self.case.generators.len());
+            if stated.is_none() && status > 0.0 {
+                self.notes.add(
+                    subject,
+                    "mBase is not a machine's rating, which is taken as its most active power over 0.85",
+                );
+            }
+            if machine.v_pu.is_some() && status > 0.0 && held != vg {
+                self.notes.add(
+                    subject,
+                    "machines on one bus hold different voltages, and that of the last is taken",
+                );
+            }
+            self.case.generators.push(machine);
+            self.place::<Generator>(line);
+        }
+        Ok(())
+    }
+
+    fn branch(&mut self, (row, line): Row<'_>) -> Result<(), Problem> {
+        let &[from, to, r, x, b, rating, _, _, ratio, shift, status, ..] = row else { return Ok(()) };
+        let mut branch = Branch::default();
+        (branch.from, branch.to) = (bus_id(from, line)?, bus_id(to, line)?);
+        let letter = if ratio == 0.0 && shift == 0.0 { 'L' } else { 'T' };
+        branch.id = self.unique(format!("{letter}{}-{}", branch.from, branch.to));
+        (branch.r_pu, branch.x_pu, branch.b_pu) = (r, x, nonzero(b));
+        (branch.ratio, branch.shift_deg, branch.rating_mva) =
+            (nonzero(ratio), nonzero(shift), positive(rating));
+        branch.in_service = (status <= 0.0).then_some(false);
+        self.case.branches.push(branch);
+        self.place::<Branch>(line);
+        Ok(())
+    }
+}

@@ -1,0 +1,80 @@
+//! trifase's own format, in YAML or JSON.
+//!
+//! JSON is YAML too, so one parser reads both into a tree that remembers the place of every key and
+//! keeps every scalar as typed. An id such as `007`, `1e3` or `no` stays text, because only the
+//! field that receives a scalar decides what it is.
+
+mod deserializer;
+mod tree;
+mod write;
+
+use serde::Deserialize;
+use tree::{Node, Value};
+use trifase_case::{Case, FORMAT_VERSION};
+pub(crate) use write::{json, yaml};
+
+use crate::{Problem, ProblemKind};
+
+pub(crate) fn read(text: &str) -> Result<Case, Problem> {
+    let root = tree::parse(text)?;
+    // A later format may have keys that this release does not know, so its version is the better message.
+    match root.child("trifase") {
+        None => {
+            return Err(Problem::syntax(
+                root.at.0,
+                format!("this is not a trifase case, which starts with `trifase: {FORMAT_VERSION}`"),
+            ));
+        }
+        Some((at, version))
+            if version.text().is_none_or(|version| version.parse() != Ok(f64::from(FORMAT_VERSION))) =>
+        {
+            let message = format!(
+                "this release reads format {FORMAT_VERSION}, and the case is in format {}",
+                version.text().unwrap_or("?")
+            );
+            return Err(Problem::unsupported(at.0, message));
+        }
+        Some(_) => {}
+    }
+    Case::deserialize(&root).map_err(|error| {
+        let (line, column) = error.at.unzip();
+        let element = error.at.and_then(|at| element_at(&root, at)).unwrap_or_default();
+        Problem { line, column, element, ..Problem::new(ProblemKind::Syntax, error.message) }
+    })
+}
+
+/// The line and column of each path, or of as much of it as the file has.
+pub(crate) fn locate<'a>(text: &str, paths: impl Iterator<Item = &'a str>) -> Vec<Option<(u32, u32)>> {
+    let root = tree::parse(text).ok();
+    let place = |path: &str| {
+        let (mut at, mut node) = (None, root.as_ref()?);
+        for step in path.split('.') {
+            let Some(found) = step.parse().map_or_else(|_| node.child(step), |index| node.item(index)) else {
+                break;
+            };
+            (at, node) = (Some(found.0), found.1);
+        }
+        at
+    };
+    paths.map(place).collect()
+}
+
+/// The element whose text holds the place `at`, such as `load D8`.
+fn element_at(root: &Node<'_>, at: (u32, u32)) -> Option<String> {
+    let Value::Map(lists) = &root.value else { return None };
+    let (key, list) = lists.iter().filter(|(key, _)| key.at <= at).max_by_key(|(key, _)| key.at)?;
+    let id = match (&list.value, key.text()?) {
+        (Value::List(items), _) => items.iter().rfind(|item| item.at <= at)?.child("id")?.1.text()?,
+        (Value::Map(entries), "conductors" | "line_types") => {
+            entries.iter().rfind(|(key, _)| key.at <= at)?.0.text()?
+        }
+        _ => return None,
+    };
+    let plural = key.text()?;
+    let noun = if matches!(plural, "buses" | "branches" | "switches") {
+        plural.strip_suffix("es")
+    } else {
+        plural.strip_suffix('s')
+    };
+    Some(format!("{} {id}", noun?.replace('_', " ")))
+}

@@ -1,0 +1,185 @@
+//! YAML as a tree of text, with places.
+
+use std::{
+    borrow::Cow,
+    collections::{HashMap, HashSet},
+};
+
+use granit_parser::{Event, Parser, ScalarStyle};
+
+use crate::Problem;
+
+const DEEPEST: usize = 32;
+/// How many nodes aliases may copy. A few lines of nested aliases could otherwise fill the memory.
+const MOST_COPIED: usize = 2_000_000;
+
+#[derive(Clone, Debug)]
+pub(super) struct Node<'a> {
+    /// Line and column, from 1.
+    pub at: (u32, u32),
+    pub value: Value<'a>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Value<'a> {
+    Null,
+    Text(Cow<'a, str>),
+    List(Vec<Node<'a>>),
+    Map(Vec<(Node<'a>, Node<'a>)>),
+}
+
+impl<'a> Node<'a> {
+    pub fn text(&self) -> Option<&str> {
+        match &self.value {
+            Value::Text(text) => Some(text),
+            _ => None,
+        }
+    }
+
+    /// The place of a key, and its value.
+    pub fn child(&self, name: &str) -> Option<((u32, u32), &Self)> {
+        let Value::Map(entries) = &self.value else { return None };
+        entries.iter().find(|(key, _)| key.text() == Some(name)).map(|(key, value)| (key.at, value))
+    }
+
+    /// The same for a position in a list or a map.
+    pub fn item(&self, index: usize) -> Option<((u32, u32), &Self)> {
+        match &self.value {
+            Value::List(items) => items.get(index).map(|item| (item.at, item)),
+            Value::Map(entries) => entries.get(index).map(|(key, value)| (key.at, value)),
+            _ => None,
+        }
+    }
+
+    /// How many nodes it holds, and how deep they go.
+    fn size(&self) -> (usize, usize) {
+        let add = |(count, depth): (usize, usize), node: &Self| {
+            let (own_count, own_depth) = node.size();
+            (count + own_count, depth.max(own_depth + 1))
+        };
+        match &self.value {
+            Value::List(items) => items.iter().fold((1, 1), add),
+            Value::Map(entries) => entries.iter().flat_map(|(key, value)| [key, value]).fold((1, 1), add),
+            Value::Text(text) => (1 + text.len() / 32, 0),
+            Value::Null => (1, 0),
+        }
+    }
+}
+
+fn refuse(at: (u32, u32), message: impl Into<String>) -> Problem {
+    Problem { column: Some(at.1), ..Problem::syntax(at.0, message) }
+}
+
+/// A list or a map that has not ended yet.
+struct Open<'a> {
+    at: (u32, u32),
+    anchor: usize,
+    items: Vec<Node<'a>>,
+}
+
+pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
+    let place = |marker: &granit_parser::Marker| (marker.line() as u32, marker.col() as u32 + 1);
+    let mut open: Vec<Open<'_>> = Vec::new();
+    let mut anchors: HashMap<usize, Node<'_>> = HashMap::new();
+    let (mut root, mut copied) = (None, 0);
+    for event in Parser::new_from_str(text) {
+        let (event, span) = event.map_err(|error| refuse(place(error.marker()), error.kind().to_string()))?;
+        let at = place(&span.start);
+        if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema()) {
+            return Err(refuse(at, "a value that starts with ! is a YAML tag: put it in quotes"));
+        }
+        let (node, anchor) = match event {
+            Event::Scalar { value, style, anchor_id, .. } => {
+                let null = matches!(style, ScalarStyle::Plain { .. }) && matches!(&*value, "" | "~" | "null");
+                (Node { at, value: if null { Value::Null } else { Value::Text(value) } }, anchor_id)
+            }
+            Event::Alias { anchor_id, .. } => {
+                let node = anchors
+                    .get(&anchor_id)
+                    .ok_or_else(|| refuse(at, "an alias cannot stand inside its own anchor"))?;
+                let (count, depth) = node.size();
+                copied += count;
+                if copied > MOST_COPIED || open.len() + depth > DEEPEST {
+                    return Err(refuse(at, "the aliases expand too far"));
+                }
+                (Node { at, value: node.value.clone() }, 0)
+            }
+            Event::SequenceStart { anchor_id: anchor, .. }
+            | Event::MappingStart { anchor_id: anchor, .. } => {
+                if open.len() == DEEPEST {
+                    return Err(refuse(at, format!("lists and maps are nested more than {DEEPEST} deep")));
+                }
+                open.push(Open { at, anchor, items: Vec::new() });
+                continue;
+            }
+            Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
+                let Some(Open { at, anchor, items }) = open.pop() else { continue };
+                let value =
+                    if matches!(event, Event::SequenceEnd { .. }) { Value::List(items) } else { map(items)? };
+                (Node { at, value }, anchor)
+            }
+            _ => continue,
+        };
+        if anchor != 0 {
+            copied += node.size().0;
+            anchors.insert(anchor, node.clone());
+        }
+        match open.last_mut() {
+            Some(parent) => parent.items.push(node),
+            None if matches!(node.value, Value::Null) => {}
+            None if root.is_some() => {
+                return Err(refuse(node.at, "a second document starts here, and a file holds one case"));
+            }
+            None => root = Some(node),
+        }
+    }
+    root.ok_or_else(|| Problem::new(crate::ProblemKind::Syntax, "the file is empty"))
+}
+
+/// Pairs keys with values, refuses a repeated key, applies `<<` merges and puts `kind` first.
+fn map(items: Vec<Node<'_>>) -> Result<Value<'_>, Problem> {
+    let mut entries = Vec::with_capacity(items.len() / 2);
+    let mut merged = Vec::new();
+    let mut items = items.into_iter();
+    while let Some((key, value)) = items.next().zip(items.next()) {
+        match (key.text(), value.value) {
+            (None, _) => return Err(refuse(key.at, "a key must be a name")),
+            (Some("<<"), Value::List(maps)) => merged.extend(maps),
+            (Some("<<"), other) => merged.push(Node { at: value.at, value: other }),
+            (_, other) => entries.push((key, Node { at: value.at, value: other })),
+        }
+    }
+    let mut seen = HashSet::new();
+    for (index, (key, _)) in entries.iter().enumerate() {
+        // Hashing pays only in a long map.
+        let repeated = if entries.len() > 24 {
+            !seen.insert(key.text())
+        } else {
+            entries[..index].iter().any(|(other, _)| other.text() == key.text())
+        };
+        if repeated {
+            let text = key.text().unwrap_or_default();
+            let hint = if text.bytes().all(|c| c.is_ascii_digit()) {
+                "; if this is a decimal comma, write a point"
+            } else {
+                ""
+            };
+            return Err(refuse(key.at, format!("the key `{text}` is given twice{hint}")));
+        }
+    }
+    for source in merged {
+        let Value::Map(defaults) = source.value else {
+            return Err(refuse(source.at, "<< takes a map, or a list of maps"));
+        };
+        let own: HashSet<String> =
+            entries.iter().filter_map(|(key, _)| key.text().map(str::to_owned)).collect();
+        entries
+            .extend(defaults.into_iter().filter(|(key, _)| key.text().is_some_and(|key| !own.contains(key))));
+    }
+    if let Some(index) =
+        entries.iter().position(|(key, value)| key.text() == Some("kind") && value.text().is_some())
+    {
+        entries[..=index].rotate_right(1);
+    }
+    Ok(Value::Map(entries))
+}

@@ -1,0 +1,32 @@
+//! Lines by multiconductor cell analysis.
+//!
+//! A [`Library`] turns line types into [`Constants`] per kilometre. A [`Route`] lays a line out as
+//! π cells with a joint between each two: a tower, a link box, or a plain splice. From the route
+//! come the line's [terminal matrix](Route::admittance), which the power flow uses, and once the
+//! terminal voltages are known, the [`State`] of every conductor at every joint.
+//!
+//! Quantities are in ohms, siemens, volts, amperes and watts. Phasors are RMS, and voltages are to
+//! remote earth.
+//!
+//! ```
+//! use trifase_case::{Case, Notes};
+//! use trifase_lines::Library;
+//!
+//! let case = Case::new();
+//! let tower = Library::new(&case).constants(&"380kv-flat".into(), None, &mut Notes::default())?;
+//! let (z, _) = tower.sequence_matrices(0).expect("three phases");
+//! assert!((z[1][1].im - 0.27).abs() < 0.001);
+//! # Ok::<(), trifase_case::Fault>(())
+//! ```
+//!
+//! This crate is a part of `trifase`, whose own crate is the stable interface.
+
+mod cascade;
+mod cell;
+mod constants;
+mod route;
+mod state;
+
+pub use constants::{Constants, Library, Role, Wire, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+pub use route::{Route, RouteEnd, Terminal};
+pub use state::{JointState, Losses, State, WireState};

@@ -1,0 +1,44 @@
+//! Numerical kernels. Nothing here knows a grid element.
+//!
+//! - [`sequence`]: Fortescue's symmetrical components.
+//! - [`dense`]: solves and Schur complements of small complex matrices.
+//! - [`sparse`]: a block-sparse matrix and its LU factorisation.
+//! - [`Anderson`]: acceleration of a fixed-point iteration.
+//! - [`integrate`] and [`DisjointSets`]: quadrature, and connected components.
+//!
+//! This crate is a part of `trifase`, whose own crate is the stable interface.
+
+mod anderson;
+pub mod dense;
+mod quadrature;
+pub mod sequence;
+mod sets;
+pub mod sparse;
+
+pub use anderson::Anderson;
+pub use dense::Matrix;
+pub use quadrature::integrate;
+pub use sets::DisjointSets;
+
+/// A phasor, an impedance or an admittance.
+pub type Complex = num_complex::Complex64;
+
+/// Complex zero.
+pub const ZERO: Complex = Complex::new(0.0, 0.0);
+/// Complex one.
+pub const ONE: Complex = Complex::new(1.0, 0.0);
+/// The imaginary unit.
+pub const J: Complex = Complex::new(0.0, 1.0);
+/// The ratio of line to phase voltage.
+pub const SQRT_3: f64 = 1.732_050_807_568_877_2;
+
+/// The phasor of unit length at `angle_deg`.
+pub fn turn(angle_deg: f64) -> Complex {
+    Complex::cis(angle_deg.to_radians())
+}
+
+/// `|z|`, without the overflow guard that makes `hypot` several times slower.
+#[inline]
+pub fn magnitude(z: Complex) -> f64 {
+    z.norm_sqr().sqrt()
+}

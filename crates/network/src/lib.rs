@@ -1,0 +1,30 @@
+//! From a case to the network that the solvers see.
+//!
+//! A [`Network`] is three things, whatever the elements were: an admittance matrix, a list of
+//! [`Injection`]s and a list of [`Control`]s.
+//!
+//! Voltages are in per unit of each node's nominal phase voltage. Currents are multiplied by that
+//! voltage, so that they read as MVA, and admittances are in MVA too. Nodes are numbered in blocks
+//! of three; a bus fills as many blocks as it needs.
+//!
+//! This crate is a part of `trifase`, whose own crate is the stable interface.
+
+mod assemble;
+mod controls;
+mod element;
+mod equivalent;
+mod floating;
+mod lines;
+mod models;
+mod network;
+mod no_load;
+mod nodes;
+mod port;
+mod sites;
+
+pub use element::{Element, ElementKind};
+pub use lines::{LineModel, line_model};
+pub use network::{Control, Injection, Network, Unit};
+pub use nodes::{BusState, Nodes};
+pub use port::Port;
+pub use trifase_devices::{Law, Machine, Model, Terminal};

@@ -1,0 +1,156 @@
+//! A line's route, connected to its buses.
+
+use trifase_case::{Case, CircuitState, Element as _, Fault, FaultKind, Line, Node, Notes, Subject};
+use trifase_devices::{Model, Site, Terminal};
+use trifase_lines::{Library, Route, RouteEnd};
+
+use crate::{Element, ElementKind, sites::Sites};
+
+/// A line as cells, and the node that each row of its terminal matrix is connected to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct LineModel {
+    /// Its cells and joints.
+    pub route: Route,
+    /// For each terminal of the route.
+    pub terminals: Vec<Terminal>,
+}
+
+/// The model of line `index` of a validated case, as its network has it.
+pub fn line_model(case: &Case, index: usize, notes: &mut Notes) -> Result<LineModel, Fault> {
+    LineModel::new(&Sites::new(case), index, &mut Library::new(case), notes)
+}
+
+/// The buses of one circuit.
+fn ends<'a>(sites: &Sites<'a>, line: &Line, circuit: usize) -> Option<[Site<'a>; 2]> {
+    Some([sites.any(line.from.get(circuit)?)?, sites.any(line.to.get(circuit)?)?])
+}
+
+/// The nodes that a circuit joins at each end.
+fn nodes<'a>(line: &'a Line, of_type: &'a [Node]) -> [&'a [Node]; 2] {
+    let from = line.from_nodes.as_deref().unwrap_or(of_type);
+    [from, line.to_nodes.as_deref().unwrap_or(from)]
+}
+
+/// What the circuits of a line are connected to.
+struct Circuits<'a> {
+    buses: Vec<[Site<'a>; 2]>,
+    nodes: [&'a [Node]; 2],
+    /// A circuit on a bus that is out of service is open.
+    states: Vec<CircuitState>,
+}
+
+impl<'a> Circuits<'a> {
+    fn of(sites: &Sites<'a>, line: &'a Line) -> Option<Self> {
+        let name =
+            line.sections.first().and_then(|first| first.line_type.as_ref()).or(line.line_type.as_ref());
+        let line_type = sites.case.line_type(name?)?;
+        let buses: Vec<_> =
+            (0..line_type.circuits()).map(|circuit| ends(sites, line, circuit)).collect::<Option<_>>()?;
+        let state = |(circuit, ends): (usize, &[Site<'_>; 2])| {
+            let given =
+                line.circuits.as_ref().and_then(|states| states.get(circuit).copied()).unwrap_or_default();
+            let fed = ends.iter().all(|site| sites.case.buses[site.bus].in_service());
+            if fed || given != CircuitState::InService { given } else { CircuitState::Open }
+        };
+        Some(Self {
+            states: buses.iter().enumerate().map(state).collect(),
+            buses,
+            nodes: nodes(line, line_type.nodes()),
+        })
+    }
+}
+
+fn unresolved(subject: Subject<'_>) -> Fault {
+    subject.fault(FaultKind::Reference, "", "its buses or its type are unknown")
+}
+
+impl LineModel {
+    pub(crate) fn new(
+        sites: &Sites<'_>,
+        index: usize,
+        library: &mut Library<'_>,
+        notes: &mut Notes,
+    ) -> Result<Self, Fault> {
+        let line = &sites.case.lines[index];
+        let subject = line.subject(index);
+        let Circuits { buses, nodes, states } =
+            Circuits::of(sites, line).ok_or_else(|| unresolved(subject))?;
+        let mut switched = line.clone();
+        switched.circuits = Some(states);
+        let kv: Vec<f64> = buses.iter().map(|[from, _]| from.kv).collect();
+        let route = Route::new(&switched, subject, &kv, library, notes)?;
+
+        let side = |end| usize::from(end == RouteEnd::To);
+        let terminal = |terminal| match terminal {
+            trifase_lines::Terminal::Active { end, circuit, node } => {
+                buses[circuit][side(end)].terminal(nodes[side(end)][node])
+            }
+            trifase_lines::Terminal::Earthing(end) => {
+                let here = || buses.iter().map(|ends| ends[side(end)]);
+                let site =
+                    here().find(|site| sites.earth(site.bus) == Node::E).unwrap_or(buses[0][side(end)]);
+                site.terminal(sites.earth(site.bus))
+            }
+        };
+        Ok(Self { terminals: route.terminals().map(terminal).collect(), route })
+    }
+
+    /// The element, for which the cells are cascaded.
+    pub(crate) fn element(&self, case: &Case, index: usize) -> Result<Element, Fault> {
+        let line = &case.lines[index];
+        let singular = || {
+            line.subject(index).fault(
+                FaultKind::Range,
+                "",
+                "its admittance cannot be computed: a part of it resonates or floats",
+            )
+        };
+        let y = self.route.admittance().ok_or_else(singular)?;
+        let mut model = Model { terminals: self.terminals.clone(), y, ..Model::default() };
+
+        let mut circuits: Vec<usize> = self
+            .route
+            .terminals()
+            .filter_map(|terminal| match terminal {
+                trifase_lines::Terminal::Active { end: RouteEnd::From, circuit, .. } => Some(circuit),
+                _ => None,
+            })
+            .collect();
+        let (active, leaks) = (circuits.len(), self.route.leaks_to_earth());
+        for conductor in 0..active {
+            model.conduct(conductor, active + conductor);
+            model.ties.extend(leaks.then_some((conductor, None)));
+        }
+        let weakest = |circuit: usize| {
+            self.route
+                .sections()
+                .iter()
+                .filter_map(|(_, constants)| constants.ratings_a[circuit])
+                .reduce(f64::min)
+        };
+        circuits.dedup();
+        let circuits = circuits
+            .into_iter()
+            .map(|circuit| (circuit, line.rating_a.or_else(|| weakest(circuit))))
+            .collect();
+        Ok(Element { circuits, ..Element::new(ElementKind::Line, index, model) })
+    }
+}
+
+/// A line of no length, which joins its buses.
+pub(crate) fn tie(sites: &Sites<'_>, index: usize) -> Result<Element, Fault> {
+    let line = &sites.case.lines[index];
+    let Circuits { buses, nodes, states } =
+        Circuits::of(sites, line).ok_or_else(|| unresolved(line.subject(index)))?;
+    let closed =
+        || buses.iter().enumerate().filter(|&(circuit, _)| states[circuit] == CircuitState::InService);
+    let end = |side: usize| {
+        closed().flat_map(move |(_, ends)| nodes[side].iter().map(move |&node| ends[side].terminal(node)))
+    };
+    let mut model = Model::new(end(0).chain(end(1)).collect());
+    let active = model.terminals.len() / 2;
+    model.joins.extend((0..active).map(|conductor| (conductor, active + conductor)));
+    let circuits = closed().map(|(circuit, _)| (circuit, line.rating_a)).collect();
+    Ok(Element { circuits, ..Element::new(ElementKind::Line, index, model) })
+}

@@ -1,0 +1,201 @@
+//! The model of every element that is in service.
+
+use std::collections::HashMap;
+
+use rayon::prelude::*;
+use trifase_case::{Branch, Element as Listed, Fault, FaultKind, Id, Notes, Subject, tower_for_kv};
+use trifase_devices::{self as devices, Asymmetry, BranchKind, Model, Site, ZeroSequence};
+use trifase_lines::{Library, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+
+use crate::{Element, ElementKind as Kind, LineModel, lines, sites::Sites};
+
+struct Builder<'a, 'n> {
+    sites: &'n Sites<'a>,
+    library: Library<'a>,
+    notes: &'n mut Notes,
+    elements: Vec<Element>,
+    faults: Vec<Fault>,
+}
+
+fn in_service<E: Listed>(list: &[E]) -> impl Iterator<Item = (Subject<'_>, &E)> {
+    list.iter()
+        .enumerate()
+        .filter(|(_, element)| element.in_service())
+        .map(|(index, element)| (element.subject(index), element))
+}
+
+pub(crate) fn all(
+    sites: &Sites<'_>,
+    notes: &mut Notes,
+    warnings: &mut Notes,
+) -> Result<Vec<Element>, Vec<Fault>> {
+    let case = sites.case;
+    let mut builder =
+        Builder { sites, library: Library::new(case), notes, elements: Vec::new(), faults: Vec::new() };
+    builder.machines();
+    builder.transformers();
+    builder.lines();
+    if !builder.branches() && case.options.untransposed == Some(true) {
+        warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
+    }
+    builder.shunt_elements();
+    let Builder { elements, faults, .. } = builder;
+    if faults.is_empty() { Ok(elements) } else { Err(faults) }
+}
+
+impl<'a> Builder<'a, '_> {
+    fn add(&mut self, kind: Kind, subject: Subject<'_>, model: impl Into<Option<Model>>) {
+        match model.into().filter(|model| model.y.iter().chain(&model.norton).all(|x| x.is_finite())) {
+            Some(model) => self.elements.push(Element::new(kind, subject.index, model)),
+            None => self.fail(subject.fault(
+                FaultKind::Range,
+                "",
+                "its impedances cancel out or are zero, so it has no admittance",
+            )),
+        }
+    }
+
+    /// Many lines may share the fault of one line type.
+    fn fail(&mut self, fault: Fault) {
+        if !self.faults.contains(&fault) {
+            self.faults.push(fault);
+        }
+    }
+
+    fn machines(&mut self) {
+        let case = self.sites.case;
+        let load_mw = in_service(&case.loads).map(|(_, load)| load.p_mw.total().abs()).sum();
+        for (subject, machine) in in_service(&case.generators) {
+            let Some(site) = self.sites.get(&machine.bus) else { continue };
+            let regulated = machine.regulates.as_ref().and_then(|id| self.sites.any(id)).unwrap_or(site);
+            let model = devices::generator(machine, site, regulated.bus, load_mw, subject, self.notes);
+            self.add(Kind::Generator, subject, model);
+        }
+        for (subject, source) in in_service(&case.sources) {
+            let Some(site) = self.sites.get(&source.bus) else { continue };
+            let model = devices::source(source, site, subject, self.notes);
+            self.add(Kind::Source, subject, model);
+        }
+    }
+
+    fn transformers(&mut self) {
+        for (subject, unit) in in_service(&self.sites.case.transformers) {
+            let buses =
+                [Some(&unit.hv), Some(&unit.lv), unit.tertiary.as_ref().and_then(|third| third.bus.as_ref())];
+            // A tertiary whose bus is out of service is left open, like a buried one.
+            let sites = buses.map(|id| self.sites.get(id?));
+            if sites[0].and(sites[1]).is_some() {
+                let model = devices::transformer(unit, sites, subject, self.notes);
+                self.add(Kind::Transformer, subject, model);
+            }
+        }
+    }
+
+    fn lines(&mut self) {
+        let (sites, case) = (self.sites, self.sites.case);
+        let (library, notes) = (&mut self.library, &mut *self.notes);
+        let lay_out = |(subject, line): (Subject<'_>, &trifase_case::Line)| {
+            (
+                subject.index,
+                (line.total_km() > 0.0).then(|| LineModel::new(sites, subject.index, library, notes)),
+            )
+        };
+        let laid: Vec<_> = in_service(&case.lines).map(lay_out).collect();
+        // Starting the threads costs as much as cascading a few dozen lines.
+        let cascade = |(index, model): (usize, Option<Result<LineModel, Fault>>)| match model {
+            Some(model) => model?.element(case, index),
+            None => lines::tie(sites, index),
+        };
+        let built: Vec<_> = if laid.len() < 32 {
+            laid.into_iter().map(cascade).collect()
+        } else {
+            laid.into_par_iter().map(cascade).collect()
+        };
+        for element in built {
+            match element {
+                Ok(element) => self.elements.push(element),
+                Err(fault) => self.fail(fault),
+            }
+        }
+    }
+
+    /// Returns whether any of them is a line.
+    fn branches(&mut self) -> bool {
+        let case = self.sites.case;
+        let transposed = Asymmetry::transposed(ZeroSequence { z: ZERO_SEQUENCE_Z, b: ZERO_SEQUENCE_B });
+        let mut towers = HashMap::new();
+        let mut any_line = false;
+        for (subject, branch) in in_service(&case.branches) {
+            let Some((from, to)) = self.sites.get(&branch.from).zip(self.sites.get(&branch.to)) else {
+                continue;
+            };
+            let is_line = BranchKind::of(branch, from.kv, to.kv, case.base_mva()) == BranchKind::Line;
+            any_line |= is_line;
+            let mut shape = is_line.then_some(&transposed);
+            if is_line && case.options.untransposed == Some(true) {
+                let key = (branch.tower.as_ref(), from.kv.to_bits());
+                shape = towers.entry(key).or_insert_with(|| self.tower(branch, from)).as_ref();
+            }
+            let model = devices::branch(branch, [from, to], case.base_mva(), shape, subject, self.notes);
+            self.add(Kind::Branch, subject, model);
+        }
+        any_line
+    }
+
+    /// The asymmetry of a branch's own tower, or else that of its voltage level.
+    fn tower(&mut self, branch: &Branch, from: Site<'a>) -> Option<Asymmetry> {
+        let case = self.sites.case;
+        let kv = case.buses[from.bus].kv;
+        let of_level =
+            || case.options.towers.iter().find(|rule| Some(rule.kv) == kv).map(|rule| rule.line_type.clone());
+        let name: Id = branch.tower.clone().or_else(of_level).unwrap_or_else(|| tower_for_kv(kv));
+        if branch.tower.is_none() {
+            let level = match kv {
+                Some(kv) => format!("{kv} kV"),
+                None => "unknown voltage".into(),
+            };
+            self.notes.list(&format!("lines take the asymmetry of tower {name}, with phasing abc"), &level);
+        }
+        let constants =
+            self.library.constants(&name, None, self.notes).map_err(|fault| self.fail(fault)).ok()?;
+        let asymmetry = constants.sequence_matrices(0).and_then(|(z, y)| Asymmetry::of_tower(z, y));
+        if asymmetry.is_none() {
+            self.fail(Subject::CASE.fault(
+                FaultKind::Range,
+                "options",
+                format!("line type {name} has no positive-sequence impedance"),
+            ));
+        }
+        asymmetry
+    }
+
+    fn shunt_elements(&mut self) {
+        let (sites, case) = (self.sites, self.sites.case);
+        for (subject, switch) in in_service(&case.switches) {
+            if let Some((from, to)) = sites.get(&switch.from).zip(sites.get(&switch.to)) {
+                self.add(Kind::Switch, subject, devices::switch(switch, from, to));
+            }
+        }
+        for (subject, shunt) in in_service(&case.shunts) {
+            if let Some(site) = sites.get(&shunt.bus) {
+                self.add(Kind::Shunt, subject, devices::shunt(shunt, site));
+            }
+        }
+        for (subject, load) in in_service(&case.loads) {
+            let Some(site) = sites.get(&load.bus) else { continue };
+            let model = devices::load(load, site, subject, self.notes);
+            self.add(Kind::Load, subject, model);
+        }
+        for (subject, bus) in in_service(&case.buses) {
+            if let Some(neutral) = bus.neutral {
+                let model =
+                    devices::neutral_earthing(neutral, sites.at(subject.index), sites.earth(subject.index));
+                self.add(Kind::Neutral, subject, model);
+            }
+        }
+        for (subject, station) in in_service(&case.stations) {
+            let buses: Vec<usize> = station.buses.iter().filter_map(|id| Some(sites.any(id)?.bus)).collect();
+            self.add(Kind::Station, subject, devices::station(station, &buses));
+        }
+    }
+}

@@ -1,0 +1,68 @@
+//! The one voltage that a load or a machine responds to.
+
+use trifase_math::{
+    Complex, ZERO, sequence,
+    sparse::{Block3, Pattern},
+};
+
+/// A voltage `u = Σ wₖ·Vₖ` over up to three nodes, which is 1 when rated.
+///
+/// A port current `j` is the node currents `conj(wₖ)·j`, so the power through the port is `u·conj(j)`.
+/// A phase-to-neutral load, a delta load and the positive sequence of a machine are all ports.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Port {
+    /// The nodes.
+    pub nodes: [usize; 3],
+    /// Their weights. An unused node has weight 0.
+    pub weights: [Complex; 3],
+}
+
+impl Port {
+    /// The positive sequence of three nodes.
+    pub fn positive_sequence(nodes: [usize; 3]) -> Self {
+        Self { nodes, weights: sequence::SETS[1].map(|phase| phase.conj() / 3.0) }
+    }
+
+    /// `u`.
+    #[inline]
+    pub fn voltage(&self, v: &[Complex]) -> Complex {
+        (0..3).map(|k| self.weights[k] * v[self.nodes[k]]).sum()
+    }
+
+    /// Adds the port current `j` to node currents.
+    #[inline]
+    pub fn inject(&self, j: Complex, currents: &mut [Complex]) {
+        (0..3).for_each(|k| currents[self.nodes[k]] += self.weights[k].conj() * j);
+    }
+
+    /// The part of these node currents that is a port current.
+    #[inline]
+    pub fn current(&self, currents: &[Complex]) -> Complex {
+        self.voltage(currents) / self.weight()
+    }
+
+    /// Moves node voltages by the least that changes `u` by `change`.
+    #[inline]
+    pub fn shift(&self, change: Complex, v: &mut [Complex]) {
+        self.inject(change / self.weight(), v);
+    }
+
+    /// Adds the admittance `j = y·u` to a matrix.
+    pub fn stamp(&self, y: Complex, pattern: &Pattern, values: &mut [Block3]) {
+        for (row, row_weight) in self.terms() {
+            for (column, weight) in self.terms() {
+                values[pattern.entry(row / 3, column / 3)][row % 3][column % 3] +=
+                    row_weight.conj() * y * weight;
+            }
+        }
+    }
+
+    /// The nodes in use, and their weights.
+    pub fn terms(&self) -> impl Iterator<Item = (usize, Complex)> {
+        self.nodes.into_iter().zip(self.weights).filter(|&(_, weight)| weight != ZERO)
+    }
+
+    fn weight(&self) -> f64 {
+        self.weights.iter().map(Complex::norm_sqr).sum()
+    }
+}

@@ -1,0 +1,220 @@
+//! The results of each kind of element.
+
+use serde::Serialize;
+use trifase_case::{Case, Control, Id, LoadModel, Method, Tap};
+use trifase_math::{Complex, SQRT_3, magnitude};
+use trifase_network::{Element, ElementKind, Machine};
+use trifase_solve::Limit;
+
+use crate::{Flow, flow::Side};
+
+/// A synchronous machine. Its powers are generated.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct GeneratorResult {
+    /// Its id.
+    pub id: Id,
+    /// What it was set to hold.
+    pub control: Control,
+    /// Its rating.
+    pub mva: f64,
+    /// Its output.
+    #[serde(flatten)]
+    pub flow: Flow,
+    /// Its negative-sequence current, of its rated current.
+    pub i2_percent: f64,
+    /// What it may carry for good.
+    pub i2_continuous_percent: f64,
+    /// The setting of its protection.
+    pub i2_trip_percent: f64,
+    /// Its largest phase current, of its rated current.
+    pub loading_percent: f64,
+    /// `min` or `max`, if it has let go of its voltage at that reactive limit.
+    pub at_q_limit: Option<&'static str>,
+}
+
+/// A load or a shunt, whose powers are consumed, or a source, whose powers are generated.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct InjectionResult {
+    /// Its id.
+    pub id: Id,
+    /// A load's model: `sequence`, `per-phase`, `admittance` under `pfpd-gen`, or `equivalent`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub model: Option<&'static str>,
+    /// Its flow.
+    #[serde(flatten)]
+    pub flow: Flow,
+}
+
+/// A line, a transformer or a closed switch.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct BranchResult {
+    /// Its id.
+    pub id: Id,
+    /// `line`, `transformer` or `switch`.
+    pub kind: &'static str,
+    /// The active power that it loses.
+    pub losses_mw: f64,
+    /// The reactive power that it consumes.
+    pub losses_mvar: f64,
+    /// Its largest current, of the rated one, where that is known.
+    pub loading_percent: Option<f64>,
+    /// The tap position of each winding of a transformer that has a tap changer.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub taps: Vec<Option<f64>>,
+    /// The flows into it: sending ends first, or windings in order.
+    pub ends: Vec<Flow>,
+}
+
+/// An earthing grid.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StationResult {
+    /// Its id.
+    pub id: Id,
+    /// Its voltage to remote earth.
+    pub v_v: f64,
+    /// The current through it into the soil.
+    pub i_a: f64,
+    /// The loss of that current.
+    pub losses_mw: f64,
+}
+
+/// An element with the voltages and currents of its terminals, in kV and kA.
+pub(crate) struct Solved<'a> {
+    pub case: &'a Case,
+    pub element: &'a Element,
+    pub voltages: Vec<Complex>,
+    pub currents: &'a [Complex],
+}
+
+impl Solved<'_> {
+    fn id(&self) -> Id {
+        self.element.subject(self.case).id.into()
+    }
+
+    fn sides(&self) -> Vec<Side> {
+        Side::all(
+            &self.element.model.terminals,
+            &self.voltages,
+            self.currents,
+            self.element.kind == ElementKind::Line,
+        )
+    }
+
+    fn only_flow(&self, sign: f64) -> Flow {
+        self.sides().first().map(|side| side.flow(self.case, sign)).unwrap_or_default()
+    }
+
+    pub fn power(&self) -> Complex {
+        self.voltages.iter().zip(self.currents).map(|(v, i)| v * i.conj()).sum()
+    }
+
+    pub fn generator(&self, machine: &Machine, limit: Option<Limit>) -> GeneratorResult {
+        let (data, limits, sides) =
+            (&self.case.generators[self.element.index], &self.case.limits, self.sides());
+        let of_rated = |ka: f64| 100.0 * ka * SQRT_3 * machine.kv / machine.mva;
+        GeneratorResult {
+            id: self.id(),
+            control: data.control,
+            mva: machine.mva,
+            flow: self.only_flow(-1.0),
+            i2_percent: sides
+                .first()
+                .and_then(Side::components)
+                .map_or(0.0, |[_, i]| of_rated(magnitude(i[2]))),
+            i2_continuous_percent: data
+                .i2_continuous_percent
+                .or(limits.i2_continuous_percent)
+                .unwrap_or(crate::limits::I2_CONTINUOUS),
+            i2_trip_percent: data
+                .i2_trip_percent
+                .or(limits.i2_trip_percent)
+                .unwrap_or(crate::limits::I2_TRIP),
+            loading_percent: sides.first().map_or(0.0, |side| of_rated(side.largest_ka())),
+            at_q_limit: limit.map(|limit| if limit == Limit::Min { "min" } else { "max" }),
+        }
+    }
+
+    pub fn injection(&self, method: Method) -> InjectionResult {
+        let model = match self.element.kind {
+            ElementKind::Equivalent => Some("equivalent"),
+            ElementKind::Load if method == Method::PfpdGen => Some("admittance"),
+            ElementKind::Load if self.case.loads[self.element.index].model() == LoadModel::PerPhase => {
+                Some("per-phase")
+            }
+            ElementKind::Load => Some("sequence"),
+            _ => None,
+        };
+        InjectionResult {
+            id: self.id(),
+            model,
+            flow: self.only_flow(if self.element.kind == ElementKind::Source { -1.0 } else { 1.0 }),
+        }
+    }
+
+    pub fn station(&self) -> StationResult {
+        let (v_v, ohm) =
+            (1e3 * magnitude(self.voltages[0]), self.case.stations[self.element.index].earthing_ohm);
+        StationResult { id: self.id(), v_v, i_a: v_v / ohm, losses_mw: v_v * v_v / ohm / 1e6 }
+    }
+
+    pub fn branch(&self) -> BranchResult {
+        let (case, index, sides) = (self.case, self.element.index, self.sides());
+        let bus_kv = |side: usize| case.buses[sides[side].bus].kv.unwrap_or(1.0);
+        let rated_ka = |mva: f64, kv: f64| mva / (SQRT_3 * kv);
+        let mut ends: Vec<Flow> = sides.iter().map(|side| side.flow(case, 1.0)).collect();
+        let mut taps = Vec::new();
+        let (kind, ratings_ka): (_, Vec<Option<f64>>) = match self.element.kind {
+            ElementKind::Line => {
+                let circuits = &self.element.circuits;
+                let per_side = || circuits.iter().chain(circuits);
+                if circuits.iter().any(|&(circuit, _)| circuit > 0)
+                    || case.lines[index].circuits.as_ref().is_some_and(|all| all.len() > 1)
+                {
+                    ends.iter_mut()
+                        .zip(per_side())
+                        .for_each(|(end, (circuit, _))| end.circuit = Some(circuit + 1));
+                }
+                ("line", per_side().map(|(_, rating_a)| rating_a.map(|a| a / 1e3)).collect())
+            }
+            ElementKind::Transformer => {
+                let unit = &case.transformers[index];
+                let mut windings = vec![
+                    (unit.mva, unit.hv_kv, &unit.hv_tap),
+                    (unit.lv_mva.unwrap_or(unit.mva), unit.lv_kv, &unit.lv_tap),
+                ];
+                windings.extend(unit.tertiary.as_ref().map(|third| (third.mva, third.kv, &third.tap)));
+                if windings.iter().any(|(.., tap)| tap.is_some()) {
+                    taps.extend(windings.iter().map(|(.., tap)| tap.as_ref().map(|tap: &Tap| tap.position)));
+                }
+                let rating = |(side, &(mva, kv, _)): (usize, &(f64, Option<f64>, _))| {
+                    Some(rated_ka(mva, kv.unwrap_or_else(|| bus_kv(side))))
+                };
+                ("transformer", windings.iter().take(sides.len()).enumerate().map(rating).collect())
+            }
+            ElementKind::Branch => {
+                let branch = &case.branches[index];
+                let kind = if branch.is_transformer(bus_kv(0), bus_kv(1)) { "transformer" } else { "line" };
+                (kind, (0..2).map(|side| branch.rating_mva.map(|mva| rated_ka(mva, bus_kv(side)))).collect())
+            }
+            _ => ("switch", vec![case.switches[index].rating_a.map(|a| a / 1e3); 2]),
+        };
+        let loadings = sides
+            .iter()
+            .zip(ratings_ka)
+            .filter_map(|(side, rating)| Some(100.0 * side.largest_ka() / rating?));
+        let power = if kind == "switch" { Complex::default() } else { self.power() };
+        BranchResult {
+            id: self.id(),
+            kind,
+            losses_mw: power.re,
+            losses_mvar: power.im,
+            loading_percent: loadings.reduce(f64::max),
+            taps,
+            ends,
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! The currents and powers at one bus of an element.
+
+use indexmap::IndexMap;
+use serde::Serialize;
+use trifase_case::{Case, Id, Node};
+use trifase_math::{Complex, magnitude, sequence};
+use trifase_network::Terminal;
+
+use crate::bus::{angle_deg, percent};
+
+/// The current in one conductor, and the power that it carries against remote earth.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Current {
+    /// Its magnitude.
+    pub i_a: Option<f64>,
+    /// Its angle.
+    pub angle_deg: f64,
+    /// Active power.
+    pub p_mw: f64,
+    /// Reactive power.
+    pub q_mvar: f64,
+}
+
+/// The flow between an element and one bus: out of a generator or a source, into anything else.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Flow {
+    /// The bus.
+    pub bus: Id,
+    /// The circuit, from 1, of a line that has several.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub circuit: Option<usize>,
+    /// Active power of all conductors.
+    pub p_mw: f64,
+    /// Reactive power of all conductors.
+    pub q_mvar: f64,
+    /// The positive-sequence part of the active power.
+    pub p1_mw: Option<f64>,
+    /// The positive-sequence part of the reactive power.
+    pub q1_mvar: Option<f64>,
+    /// Positive-sequence current.
+    pub i1_a: Option<f64>,
+    /// Negative-sequence current.
+    pub i2_a: Option<f64>,
+    /// Zero-sequence current.
+    pub i0_a: Option<f64>,
+    /// The current unbalance factor: negative over positive sequence.
+    pub iuf_percent: Option<f64>,
+    /// Each conductor.
+    pub nodes: IndexMap<Node, Current>,
+}
+
+/// The terminals of an element that belong to one bus and circuit, in kV and kA.
+pub(crate) struct Side {
+    pub bus: usize,
+    conductors: Vec<(Node, Complex, Complex)>,
+}
+
+/// Below this power in MVA, a current is round-off.
+const NEGLIGIBLE_MVA: f64 = 1e-9;
+
+impl Side {
+    /// Groups terminals by bus. With `repeats`, a node that comes again starts another circuit;
+    /// otherwise its currents add.
+    pub fn all(
+        terminals: &[Terminal],
+        voltages: &[Complex],
+        currents: &[Complex],
+        repeats: bool,
+    ) -> Vec<Self> {
+        let mut sides: Vec<Self> = Vec::with_capacity(2);
+        for ((&Terminal { bus, node }, &v), &i) in terminals
+            .iter()
+            .zip(voltages)
+            .zip(currents)
+            .filter(|((terminal, _), _)| terminal.node != Node::Earth)
+        {
+            let has = |side: &Self| side.conductors.iter().any(|conductor| conductor.0 == node);
+            let known = match repeats && node != Node::E {
+                true => {
+                    sides.len().checked_sub(1).filter(|&last| sides[last].bus == bus && !has(&sides[last]))
+                }
+                false => sides.iter().position(|side| side.bus == bus),
+            };
+            let index = known.unwrap_or_else(|| {
+                sides.push(Self { bus, conductors: Vec::with_capacity(3) });
+                sides.len() - 1
+            });
+            match sides[index].conductors.iter_mut().find(|conductor| conductor.0 == node) {
+                Some(conductor) => conductor.2 += i,
+                None => sides[index].conductors.push((node, v, i)),
+            }
+        }
+        sides
+    }
+
+    /// The largest current in a conductor other than the earthing, in kA.
+    pub fn largest_ka(&self) -> f64 {
+        self.conductors
+            .iter()
+            .filter(|conductor| conductor.0 != Node::E)
+            .map(|conductor| magnitude(conductor.2))
+            .fold(0.0, f64::max)
+    }
+
+    /// The sequence components of the voltages and of the currents.
+    pub fn components(&self) -> Option<[[Complex; 3]; 2]> {
+        let [a, b, c] = Node::PHASES.map(|node| self.conductors.iter().find(|conductor| conductor.0 == node));
+        let phases = [a?, b?, c?];
+        Some([phases.map(|phase| phase.1), phases.map(|phase| phase.2)].map(sequence::components))
+    }
+
+    /// The flow into the element, or with `sign` −1 out of it.
+    pub fn flow(&self, case: &Case, sign: f64) -> Flow {
+        let bus = &case.buses[self.bus];
+        let amperes = |ka: Complex| bus.kv.map(|_| 1e3 * magnitude(ka));
+        let negligible_ka = NEGLIGIBLE_MVA / bus.kv.unwrap_or(1.0);
+        let mut flow = Flow {
+            bus: bus.id.clone(),
+            nodes: IndexMap::with_capacity(self.conductors.len()),
+            ..Flow::default()
+        };
+        for &(node, v, i) in &self.conductors {
+            let power = sign * v * i.conj();
+            (flow.p_mw, flow.q_mvar) = (flow.p_mw + power.re, flow.q_mvar + power.im);
+            flow.nodes.insert(
+                node,
+                Current {
+                    i_a: amperes(i),
+                    angle_deg: angle_deg(sign * i, negligible_ka),
+                    p_mw: power.re,
+                    q_mvar: power.im,
+                },
+            );
+        }
+        if let Some([v, i]) = self.components() {
+            let power = 3.0 * sign * v[1] * i[1].conj();
+            (flow.p1_mw, flow.q1_mvar) = (Some(power.re), Some(power.im));
+            [flow.i0_a, flow.i1_a, flow.i2_a] = i.map(amperes);
+            flow.iuf_percent = percent(magnitude(i[2]), magnitude(i[1]), 1e3 * negligible_ka);
+        }
+        flow
+    }
+}

@@ -1,0 +1,310 @@
+//! One line: its constants, its terminal matrix, and the state of its conductors.
+
+use serde::Serialize;
+use trifase_case::{Case, Element as _, FORMAT_VERSION, Fault, FaultKind, Id, Node, Notes};
+use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
+use trifase_math::{Complex, Matrix, dense, magnitude, sequence};
+use trifase_network::{ElementKind, LineModel, line_model};
+
+use crate::{Operating, bus::angle_deg};
+
+/// A complex matrix, as rows of `[re, im]`.
+type Rows = Vec<Vec<[f64; 2]>>;
+
+fn pair(z: Complex) -> [f64; 2] {
+    [z.re, z.im]
+}
+
+fn rows(matrix: &Matrix, kept: &[usize]) -> Rows {
+    kept.iter().map(|&i| kept.iter().map(|&j| pair(matrix[[i, j]])).collect()).collect()
+}
+
+/// The sequence values of one circuit alone, as `[re, im]`, with the passive conductors at zero volts.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SequenceValues {
+    /// The circuit, from 1.
+    pub circuit: usize,
+    /// Positive-sequence impedance.
+    pub z1_ohm_per_km: [f64; 2],
+    /// Zero-sequence impedance.
+    pub z0_ohm_per_km: [f64; 2],
+    /// The same two with no current in the passive conductors.
+    pub z1_open_ohm_per_km: [f64; 2],
+    /// Likewise.
+    pub z0_open_ohm_per_km: [f64; 2],
+    /// The negative-sequence drop of a positive-sequence current: the cause of unbalance.
+    pub z21_ohm_per_km: [f64; 2],
+    /// The zero-sequence drop of a positive-sequence current.
+    pub z01_ohm_per_km: [f64; 2],
+    /// Positive-sequence admittance.
+    pub y1_siemens_per_km: [f64; 2],
+    /// Zero-sequence admittance.
+    pub y0_siemens_per_km: [f64; 2],
+}
+
+/// The constants of a uniform part of a line.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LineSection {
+    /// Its line type.
+    #[serde(rename = "type")]
+    pub line_type: Id,
+    /// The conductor of each row, by position and with the phases first.
+    pub conductors: Vec<String>,
+    /// Series impedance.
+    pub z_ohm_per_km: Rows,
+    /// Shunt admittance.
+    pub y_siemens_per_km: Rows,
+    /// The sequence values of each circuit.
+    pub sequence: Vec<SequenceValues>,
+}
+
+/// A section of a line.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct RouteSection {
+    /// Its length.
+    pub length_km: f64,
+    /// Its constants.
+    #[serde(flatten)]
+    pub constants: LineSection,
+}
+
+/// One conductor at one tower.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct ConductorState {
+    /// An active conductor has the name of its phase, a passive one that of its position.
+    pub name: String,
+    /// Whether it is a ground wire, a screen, an armour or a continuity conductor.
+    pub passive: bool,
+    /// Its voltage to remote earth.
+    pub v_v: f64,
+    /// The angle of that.
+    pub v_angle_deg: f64,
+    /// Its current towards the receiving end.
+    pub i_a: f64,
+    /// The angle of that.
+    pub i_angle_deg: f64,
+}
+
+/// A tower, a joint or an end of the line.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Tower {
+    /// Its number; 0 is the sending end.
+    pub number: usize,
+    /// Its distance from the sending end.
+    pub km: f64,
+    /// The conductors of the span that arrives, by position; at the sending end, of the first span.
+    pub conductors: Vec<ConductorState>,
+    /// Those of the span that leaves, where a passive conductor ends or starts here.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub leaving: Vec<ConductorState>,
+    /// The voltage of the tower, link box or station, and the current from the line into it.
+    pub earthing: Option<ConductorState>,
+}
+
+/// Where a line's losses arise, in MW.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LineLosses {
+    /// In the phase conductors. A section that is given by its constants has all its loss here.
+    pub phases: f64,
+    /// In ground wires, screens, armours and continuity conductors.
+    pub passive: f64,
+    /// In tower footings, link boxes and their contacts.
+    pub earthing: f64,
+    /// In the soil along the route.
+    pub earth_return: f64,
+    /// In insulation.
+    pub dielectric: f64,
+    /// In the reactors along the route.
+    pub reactors: f64,
+    /// The power into the line's terminals. It is not computed from the parts, and they add up to it.
+    pub total: f64,
+}
+
+/// A line, or a line type alone.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct LineResult {
+    /// The version of this format.
+    pub trifase: u32,
+    /// The id of the line or of the type.
+    pub id: Id,
+    /// The length of the line.
+    pub length_km: Option<f64>,
+    /// The constants of its first section.
+    #[serde(flatten)]
+    pub first: LineSection,
+    /// The length and constants of each section, if it has several.
+    pub sections: Vec<RouteSection>,
+    /// The rows of the terminal matrix, such as `from.a` or `to.e`.
+    pub terminals: Vec<String>,
+    /// From the terminal voltages to the currents into the line.
+    pub y_terminal_siemens: Rows,
+    /// Its state in the power flow, from the sending end. Empty if it takes no part.
+    pub towers: Vec<Tower>,
+    /// Its losses in the power flow.
+    pub losses_mw: Option<LineLosses>,
+    /// The defaults that stood in for missing data.
+    pub assumptions: Vec<String>,
+    /// What else should be known.
+    pub warnings: Vec<String>,
+}
+
+impl LineSection {
+    fn new(line_type: Id, constants: &Constants) -> Self {
+        let all: Vec<usize> = (0..constants.wires.len()).collect();
+        let values = |circuit: usize| {
+            let (z, y) = constants.sequence_matrices(circuit)?;
+            let first = circuit * constants.nodes.len();
+            let open = sequence::matrix_of(&constants.z, first, first);
+            Some(SequenceValues {
+                circuit: circuit + 1,
+                z1_ohm_per_km: pair(z[1][1]),
+                z0_ohm_per_km: pair(z[0][0]),
+                z1_open_ohm_per_km: pair(open[1][1]),
+                z0_open_ohm_per_km: pair(open[0][0]),
+                z21_ohm_per_km: pair(z[2][1]),
+                z01_ohm_per_km: pair(z[0][1]),
+                y1_siemens_per_km: pair(y[1][1]),
+                y0_siemens_per_km: pair(y[0][0]),
+            })
+        };
+        Self {
+            line_type,
+            conductors: constants.wires.iter().map(|wire| wire.name.clone()).collect(),
+            z_ohm_per_km: rows(&constants.z, &all),
+            y_siemens_per_km: rows(&constants.y, &all),
+            sequence: (0..constants.circuits).filter_map(values).collect(),
+        }
+    }
+}
+
+impl LineResult {
+    /// The constants of a line type of a validated case, or of the catalogue.
+    pub fn of_type(case: &Case, name: &Id, soil_ohm_m: Option<f64>) -> Result<Self, Fault> {
+        let mut notes = Notes::default();
+        let constants = Library::new(case).constants(name, soil_ohm_m, &mut notes)?;
+        Ok(Self {
+            trifase: FORMAT_VERSION,
+            id: name.clone(),
+            length_km: None,
+            first: LineSection::new(name.clone(), &constants),
+            sections: Vec::new(),
+            terminals: Vec::new(),
+            y_terminal_siemens: Vec::new(),
+            towers: Vec::new(),
+            losses_mw: None,
+            assumptions: notes.sentences(),
+            warnings: Vec::new(),
+        })
+    }
+
+    /// Line `index` of a validated case, and with `operating` its state in that power flow.
+    pub fn of_line(case: &Case, index: usize, operating: Option<Operating<'_>>) -> Result<Self, Fault> {
+        let line = &case.lines[index];
+        let route = line.route();
+        let name = |section: usize| route[section].line_type.clone().unwrap_or_default();
+        let mut result = Self {
+            id: line.id.clone(),
+            length_km: Some(line.total_km()),
+            ..Self::of_type(case, &name(0), route[0].soil_ohm_m)?
+        };
+        if line.total_km() == 0.0 {
+            result.warnings.push("the line has no length, so it is a closed switch".into());
+            return Ok(result);
+        }
+        let mut notes = Notes::default();
+        let model = line_model(case, index, &mut notes)?;
+        result.assumptions = operating.map_or(&notes, |operating| &operating.network.assumptions).sentences();
+        if route.len() > 1 {
+            let section = |(k, (km, constants)): (usize, &(f64, std::sync::Arc<Constants>))| RouteSection {
+                length_km: *km,
+                constants: LineSection::new(name(k), constants),
+            };
+            result.sections = model.route.sections().iter().enumerate().map(section).collect();
+        }
+
+        let singular = || line.subject(index).fault(FaultKind::Range, "", "a part of it resonates or floats");
+        let y = model.route.admittance().ok_or_else(singular)?;
+        // A passive end at remote earth is at zero volts, which is Kron's reduction.
+        let is_kept = |(terminal, at): &(Terminal, &trifase_network::Terminal)| {
+            matches!(terminal, Terminal::Active { .. }) || at.node != Node::Earth
+        };
+        let terminals = || {
+            model
+                .route
+                .terminals()
+                .zip(&model.terminals)
+                .enumerate()
+                .filter(|(_, terminal)| is_kept(terminal))
+        };
+        result.terminals = terminals().map(|(_, (terminal, _))| terminal_name(&model, terminal)).collect();
+        result.y_terminal_siemens = rows(&y, &terminals().map(|(row, _)| row).collect::<Vec<_>>());
+
+        let takes_part = |operating: &Operating<'_>| {
+            operating
+                .network
+                .elements
+                .iter()
+                .any(|element| (element.kind, element.index) == (ElementKind::Line, index))
+        };
+        let Some(operating) = operating.filter(takes_part) else {
+            result.warnings.push("the line takes no part in a power flow, so it has no state".into());
+            return Ok(result);
+        };
+        let volts: Vec<Complex> =
+            model.terminals.iter().map(|&terminal| 1e3 * operating.voltage(terminal)).collect();
+        let State { joints, losses, .. } = model.route.state(&volts).ok_or_else(singular)?;
+        let total: f64 = volts.iter().zip(dense::apply(&y, &volts)).map(|(v, i)| (v * i.conj()).re).sum();
+        let [phases, passive, earthing, earth_return, dielectric, reactors, total] = [
+            losses.phases,
+            losses.passive,
+            losses.earthing,
+            losses.earth_return,
+            losses.dielectric,
+            losses.reactors,
+            total,
+        ]
+        .map(|watts| watts / 1e6);
+        result.losses_mw =
+            Some(LineLosses { phases, passive, earthing, earth_return, dielectric, reactors, total });
+        result.towers = joints.iter().enumerate().map(tower).collect();
+        result.warnings = operating.network.warnings.sentences();
+        Ok(result)
+    }
+}
+
+fn terminal_name(model: &LineModel, terminal: Terminal) -> String {
+    let side = |end| if end == RouteEnd::From { "from" } else { "to" };
+    let constants = &model.route.sections()[0].1;
+    match terminal {
+        Terminal::Active { end, circuit, node } => {
+            format!("{}.{}", side(end), constants.wires[circuit * constants.nodes.len() + node].name)
+        }
+        Terminal::Earthing(end) => format!("{}.e", side(end)),
+    }
+}
+
+fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
+    let state = |name: &str, passive: bool, v: Complex, i: Complex| ConductorState {
+        name: name.to_owned(),
+        passive,
+        v_v: magnitude(v),
+        v_angle_deg: angle_deg(v, 0.0),
+        i_a: magnitude(i),
+        i_angle_deg: angle_deg(i, 0.0),
+    };
+    let wire = |wire: &WireState<'_>| state(wire.name, wire.role != Role::Active, wire.voltage, wire.current);
+    Tower {
+        number,
+        km: joint.km,
+        conductors: joint.wires.iter().map(wire).collect(),
+        leaving: joint.leaving.iter().flatten().map(wire).collect(),
+        earthing: joint.earthing.map(|(v, i)| state("earthing", true, v, i)),
+    }
+}

@@ -1,0 +1,88 @@
+//! The findings of `trifase check`.
+
+use std::io::{self, Write};
+
+use indexmap::IndexMap;
+use serde::Serialize;
+
+use crate::{
+    Printable,
+    rows::Rows,
+    text::{Page, count, plain},
+};
+
+/// One fault, and its place.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Finding {
+    /// The file.
+    pub file: Option<String>,
+    /// The line, from 1.
+    pub line: Option<u32>,
+    /// The column, from 1.
+    pub column: Option<u32>,
+    /// The element at fault.
+    pub element: String,
+    /// What is wrong.
+    pub message: String,
+}
+
+/// What is known of a case without solving it.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Checked {
+    /// The version of this format.
+    pub trifase: u32,
+    /// The name of the case.
+    pub name: Option<String>,
+    /// Whether it has no faults.
+    pub valid: bool,
+    /// How many it has of each kind of element.
+    pub elements: IndexMap<&'static str, usize>,
+    /// Its faults.
+    pub faults: Vec<Finding>,
+    /// The defaults that would stand in for missing data.
+    pub assumptions: Vec<String>,
+    /// What else should be known.
+    pub warnings: Vec<String>,
+}
+
+impl Printable for Checked {
+    fn text(&self, _: bool) -> String {
+        let elements: Vec<String> = self.elements.iter().map(|(noun, &number)| count(number, noun)).collect();
+        let verdict = if self.valid {
+            "No faults.".into()
+        } else {
+            format!("{} found.", count(self.faults.len(), "fault"))
+        };
+        let mut page = Page::default();
+        let contents = (!elements.is_empty()).then(|| format!("{}.", elements.join(", ")));
+        page.paragraph(self.name.as_deref().map(plain).into_iter().chain(contents).chain([verdict]));
+        let fault = |fault: &Finding| {
+            let place = fault
+                .file
+                .iter()
+                .cloned()
+                .chain(fault.line.map(|line| line.to_string()))
+                .collect::<Vec<_>>()
+                .join(":");
+            [&place, &fault.element, &fault.message]
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .cloned()
+                .collect::<Vec<_>>()
+                .join(": ")
+        };
+        page.list("Faults", &self.faults.iter().map(fault).collect::<Vec<_>>());
+        page.list("Warnings", &self.warnings);
+        page.list("Assumptions", &self.assumptions);
+        page.finish()
+    }
+
+    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut rows = Rows::default();
+        rows.start("summary").fields(self, &["faults", "assumptions", "warnings"]);
+        rows.table("fault", &self.faults);
+        rows.notes(&self.assumptions, &self.warnings);
+        rows.write(out)
+    }
+}

@@ -1,0 +1,250 @@
+//! A power flow, solved or not.
+
+use std::io::{self, Write};
+
+use trifase_case::Node;
+use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved, Violation};
+
+use crate::{
+    Printable,
+    rows::Rows,
+    text::{Page, PowerUnit, count, fixed, plain, significant},
+};
+
+/// How many rows of each table fit on one screen.
+const SHOWN: usize = 5;
+
+/// The rows to show, and a title that says if some are left out. All rows keep the case's order.
+fn worst<'a, T>(
+    items: &'a [T],
+    noun: &str,
+    by: &str,
+    full: bool,
+    key: impl Fn(&T) -> Option<f64>,
+) -> (String, Vec<&'a T>) {
+    let mut shown: Vec<&T> = items.iter().filter(|item| full || key(item).is_some()).collect();
+    if full {
+        return (noun.to_owned(), shown);
+    }
+    shown.sort_by(|a, b| key(b).unwrap_or(0.0).total_cmp(&key(a).unwrap_or(0.0)));
+    shown.truncate(SHOWN);
+    let part = if shown.len() < items.len() {
+        format!(" ({} of {})", shown.len(), items.len())
+    } else {
+        String::new()
+    };
+    (format!("{noun} by {by}{part}"), shown)
+}
+
+/// One sentence for each quantity whose limit is broken, naming the worst case.
+pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
+    let sentence = |group: &[Violation]| {
+        let Violation { quantity, element, id, value, limit, .. } = &group[0];
+        let (unit, decimals) = (quantity.unit(), if quantity.unit() == "%" { 2 } else { 3 });
+        let others = if group.len() > 1 { format!(", and {} more", group.len() - 1) } else { String::new() };
+        format!(
+            "{quantity}: {} {unit} against {limit} {unit} at {element} {id}{others}",
+            fixed(*value, decimals)
+        )
+    };
+    violations.chunk_by(|a, b| a.quantity == b.quantity).map(sentence).collect()
+}
+
+impl Printable for Results {
+    fn text(&self, full: bool) -> String {
+        let unit = PowerUnit::for_mw(self.generation_mw.abs().max(self.load_mw.abs()));
+        let power = |mw: f64, decimals: usize| format!("{} {}", unit.show(mw, decimals), unit.active);
+        let mut page = Page::default();
+        page.paragraph(self.name.as_deref().map(plain).into_iter().chain([
+            format!(
+                "Converged in {} of {}, to a mismatch of {:.1e} kVA.",
+                count(self.iterations, "iteration"),
+                self.method,
+                self.mismatch_kva
+            ),
+            format!(
+                "Generation {}, load {}, losses {} (lines {}, transformers {}).",
+                power(self.generation_mw, 1),
+                power(self.load_mw, 1),
+                power(self.losses_mw, 3),
+                unit.show(self.line_losses_mw, 3),
+                unit.show(self.losses_mw - self.line_losses_mw, 3)
+            ),
+        ]));
+        if self.violations.is_empty() {
+            page.paragraph(["No limit is broken.".into()]);
+        }
+        page.list("Limits broken", &verdicts(&self.violations));
+        buses(&mut page, self, full);
+        machines(&mut page, self, unit, full);
+        branches(&mut page, &self.branches, unit, full);
+        injections(&mut page, "Sources", &self.sources, unit);
+        if full {
+            injections(&mut page, "Loads", &self.loads, unit);
+            injections(&mut page, "Shunts", &self.shunts, unit);
+        }
+        let (title, stations) =
+            worst(&self.stations, "Earthing grids", "voltage", full, |station| Some(station.v_v));
+        let row = |station: &trifase_quality::StationResult| {
+            vec![station.id.to_string(), fixed(station.v_v, 2), fixed(station.i_a, 2)]
+        };
+        page.table(&title, &["station", "V", "A"], 1, stations.into_iter().map(row));
+        page.list("Assumptions", &self.assumptions);
+        page.finish()
+    }
+
+    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut rows = Rows::default();
+        rows.table("bus", &self.buses);
+        rows.table("generator", &self.generators);
+        rows.table("source", &self.sources);
+        for branch in &self.branches {
+            rows.start("branch").fields(branch, &["ends"]);
+            branch.ends.iter().for_each(|end| {
+                _ = rows.start("branch_end").set("id", &branch.id).set("kind", &branch.kind).fields(end, &[])
+            });
+        }
+        rows.table("load", &self.loads);
+        rows.table("shunt", &self.shunts);
+        rows.table("station", &self.stations);
+        rows.table("violation", &self.violations);
+        rows.start("summary").fields(&self.summary(), &[]);
+        rows.notes(&self.assumptions, &self.warnings);
+        rows.write(out)
+    }
+}
+
+fn buses(page: &mut Page, results: &Results, full: bool) {
+    let balanced = results.worst_bus().is_none_or(|bus| bus.vuf_percent < Some(1e-6));
+    let (title, buses) = match balanced {
+        true => worst(&results.buses, "Buses", "distance from nominal voltage", full, |bus| {
+            bus.extremes_pu().map(|(low, high)| (1.0 - low).max(high - 1.0))
+        }),
+        false => worst(&results.buses, "Buses", "voltage unbalance", full, |bus| bus.vuf_percent),
+    };
+    let row = |bus: &trifase_quality::BusResult| {
+        let mut row = vec![
+            format!("{}{}", bus.id, if bus.live { "" } else { " (dead)" }),
+            bus.kv.map_or("-".into(), significant_kv),
+        ];
+        row.extend([
+            fixed(bus.vuf_percent, 3),
+            fixed(bus.vuf_limit_percent, 1),
+            fixed(bus.vuf0_percent, 3),
+            fixed(bus.v1_pu, 4),
+            fixed(bus.v1_angle_deg, 2),
+        ]);
+        row.extend(
+            Node::PHASES
+                .map(|phase| fixed(bus.phase_to_neutral.get(&phase).and_then(|voltage| voltage.v_pu), 4)),
+        );
+        row
+    };
+    page.table(
+        &title,
+        &["bus", "kV", "V2/V1 %", "limit %", "V0/V1 %", "V1 p.u.", "angle", "Va p.u.", "Vb p.u.", "Vc p.u."],
+        1,
+        buses.into_iter().map(row),
+    );
+}
+
+fn significant_kv(kv: f64) -> String {
+    fixed(kv, 3).trim_end_matches('0').trim_end_matches('.').to_owned()
+}
+
+fn machines(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
+    // In a balanced grid the negative sequence is round-off, and the largest machines come first.
+    let key =
+        |machine: &trifase_quality::GeneratorResult| Some(machine.i2_percent + 1e-9 * machine.flow.p_mw);
+    let (title, machines) = worst(&results.generators, "Machines", "negative-sequence current", full, key);
+    let row = |machine: &trifase_quality::GeneratorResult| {
+        let flow = &machine.flow;
+        let q = format!(
+            "{}{}",
+            machine.at_q_limit.map_or(String::new(), |limit| format!("({limit}) ")),
+            unit.show(flow.q_mvar, 1)
+        );
+        let currents = [
+            fixed(machine.i2_percent, 2),
+            fixed(machine.i2_continuous_percent, 1),
+            fixed(machine.i2_trip_percent, 1),
+        ];
+        [machine.id.to_string(), flow.bus.to_string()]
+            .into_iter()
+            .chain(currents)
+            .chain([unit.show(flow.p_mw, 1), q, fixed(machine.loading_percent, 1)])
+            .collect()
+    };
+    page.table(
+        &title,
+        &["machine", "bus", "I2 %", "limit %", "trip %", unit.active, unit.reactive, "loading %"],
+        2,
+        machines.into_iter().map(row),
+    );
+}
+
+fn branches(page: &mut Page, branches: &[BranchResult], unit: PowerUnit, full: bool) {
+    let (title, mut shown) = worst(branches, "Branches", "losses", full, |branch| Some(branch.losses_mw));
+    shown.retain(|branch| !branch.ends.is_empty());
+    let row = |branch: &BranchResult| {
+        let (first, last) = (&branch.ends[0], &branch.ends[branch.ends.len() - 1]);
+        let sending = branch.ends.iter().filter(|end| end.bus == first.bus);
+        let (p, q) = sending.fold((0.0, 0.0), |(p, q), end| (p + end.p_mw, q + end.q_mvar));
+        let values = [
+            unit.show(branch.losses_mw, 3),
+            unit.show(p, 1),
+            unit.show(q, 1),
+            fixed(first.iuf_percent, 2),
+            fixed(branch.loading_percent, 1),
+        ];
+        [&branch.id, &first.bus, &last.bus].map(|id| id.to_string()).into_iter().chain(values).collect()
+    };
+    let losses = format!("losses {}", unit.active);
+    page.table(
+        &title,
+        &["branch", "from", "to", &losses, unit.active, unit.reactive, "I2/I1 %", "loading %"],
+        3,
+        shown.into_iter().map(row),
+    );
+}
+
+fn injections(page: &mut Page, title: &str, injections: &[InjectionResult], unit: PowerUnit) {
+    let row = |injection: &InjectionResult| {
+        let flow = &injection.flow;
+        let names =
+            [injection.id.to_string(), flow.bus.to_string(), injection.model.unwrap_or_default().to_owned()];
+        names
+            .into_iter()
+            .chain([unit.show(flow.p_mw, 2), unit.show(flow.q_mvar, 2), fixed(flow.iuf_percent, 2)])
+            .collect()
+    };
+    let model = if injections.iter().any(|injection| injection.model.is_some()) { "model" } else { "" };
+    page.table(
+        title,
+        &["id", "bus", model, unit.active, unit.reactive, "I2/I1 %"],
+        3,
+        injections.iter().map(row),
+    );
+}
+
+impl Printable for Unsolved {
+    fn text(&self, _: bool) -> String {
+        let mut page = Page::default();
+        page.paragraph(self.name.as_deref().map(plain).into_iter().chain([
+            format!("No solution found by {}: {}.", self.method, self.reason),
+            "The grid may not be able to carry this load. Look near the buses below.".into(),
+        ]));
+        let rows = self.worst_buses.iter().map(|bus| vec![bus.id.to_string(), significant(bus.mismatch_kva)]);
+        page.table("Worst buses, at the closest iterate", &["bus", "mismatch kVA"], 1, rows);
+        page.list("Assumptions", &self.assumptions);
+        page.finish()
+    }
+
+    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        let mut rows = Rows::default();
+        rows.start("summary").fields(self, &["worst_buses", "assumptions", "warnings"]);
+        rows.table("worst_bus", &self.worst_buses);
+        rows.notes(&self.assumptions, &self.warnings);
+        rows.write(out)
+    }
+}

@@ -1,0 +1,57 @@
+//! How a solve ends.
+
+use trifase_case::Method;
+use trifase_math::Complex;
+
+use crate::Limit;
+
+/// Voltages at which the circuit laws hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The method that found it.
+    pub method: Method,
+    /// Each node's voltage, in per unit.
+    pub voltages: Vec<Complex>,
+    /// The power that each injection consumes, in MVA.
+    pub injection_powers: Vec<Complex>,
+    /// The positive-sequence power that each unit generates, in MVA.
+    pub unit_powers: Vec<Complex>,
+    /// For each control, the reactive limit at which it has let go of its voltage.
+    pub limits: Vec<Option<Limit>>,
+    /// The largest mismatch after each iteration, in kVA. The last is that of `voltages`.
+    pub mismatches_kva: Vec<f64>,
+    /// How many matrices were factorised.
+    pub factorisations: usize,
+    /// A node at which the matrix was singular, so that its voltage may be one of many.
+    pub singular_at: Option<usize>,
+    /// The voltages after each iteration, if they were asked for.
+    pub iterates: Vec<Vec<Complex>>,
+}
+
+/// Why an iteration stopped without a solution.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Stop {
+    /// It ran out of iterations.
+    #[error("the mismatch did not fall below the tolerance")]
+    IterationLimit,
+    /// The mismatch grew without bound.
+    #[error("the iteration diverged")]
+    Diverged,
+}
+
+/// A solve that found no solution. The grid may have none.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{stop} in {} iterations", mismatches_kva.len())]
+#[non_exhaustive]
+pub struct NoSolution {
+    /// The method that was tried.
+    pub method: Method,
+    /// Why it stopped.
+    pub stop: Stop,
+    /// The largest mismatch after each iteration, in kVA. All are finite.
+    pub mismatches_kva: Vec<f64>,
+    /// Each node's mismatch at the iterate that came closest, in kVA.
+    pub closest_kva: Vec<f64>,
+}

@@ -1,0 +1,57 @@
+//! Where the iteration starts.
+
+use trifase_math::{Complex, ZERO};
+use trifase_network::Network;
+
+use super::matrices::{Matrices, target};
+use crate::{balance::Balance, progress::Progress};
+
+/// The no-load voltages, with each held one at its set point.
+pub(super) fn flat_start(network: &Network) -> Vec<Complex> {
+    let mut v = network.no_load.clone();
+    for control in &network.controls {
+        let now = control.measured.voltage(&v);
+        control.measured.shift(target(control, now) - now, &mut v);
+    }
+    v
+}
+
+/// Sets each machine to `factor` times the paper's estimate (its Fig. 13): the reactive power that
+/// it gives in the lossless network, with all machines at their no-load angles.
+///
+/// The lossless network is `(Y − Yᴴ)/2`. The paper's `Im(Y)` is that only without phase shifts.
+pub(super) fn reactive_power(
+    network: &Network,
+    matrices: &mut Matrices<'_>,
+    balance: &mut Balance<'_>,
+    flat: &[Complex],
+    factor: f64,
+    progress: &mut Progress<'_>,
+) {
+    let pattern = &network.pattern;
+    matrices.values.clone_from(&network.admittance);
+    for row in 0..pattern.size() {
+        for entry in pattern.row(row) {
+            let mirror = &network.admittance[pattern.entry(pattern.column(entry), row)];
+            for (k, y) in matrices.values[entry].as_flattened_mut().iter_mut().enumerate() {
+                *y = (*y - mirror[k % 3][k / 3].conj()) / 2.0;
+            }
+        }
+    }
+    matrices.add_loads(balance, None);
+    let lossless = matrices.values.clone();
+    matrices.factorise_held(balance, progress);
+
+    let mut v = network.source_currents.clone();
+    for node in network.controls.iter().flat_map(|control| control.measured.nodes) {
+        v[node] = flat[node];
+    }
+    matrices.spread(&mut v);
+    let mut drawn = network.source_currents.clone();
+    pattern.subtract_product(&lossless, v.as_chunks().0, drawn.as_chunks_mut().0);
+    for (index, control) in network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
+    {
+        let q = -(control.measured.voltage(&v) * control.measured.current(&drawn).conj()).im;
+        balance.controls.set(index, if q.is_finite() { Complex::new(0.0, factor * q) } else { ZERO });
+    }
+}

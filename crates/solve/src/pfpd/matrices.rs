@@ -1,0 +1,120 @@
+//! The two matrices that PFPD factorises: the all-inclusive `Y`, and its load block `Y_LL`.
+
+use trifase_math::{
+    Complex, J, ONE, ZERO, magnitude,
+    sparse::{Block3, Factors, Symbolic},
+};
+use trifase_network::{Control, Network};
+
+use crate::{balance::Balance, progress::Progress};
+
+/// The slack is a current source beside an admittance this many times that of its bus.
+const SLACK_STIFFNESS: f64 = 1e5;
+
+pub(super) struct Matrices<'a> {
+    network: &'a Network,
+    symbolic: Symbolic,
+    pub values: Vec<Block3>,
+    whole: Factors<Block3>,
+    /// `Y` with the rows of the held buses replaced by those of the identity, on the same pattern.
+    /// Solving it for `δ_G` gives `δ_L` too. Where only a slack is held, `δ_G` is too small to matter.
+    held: Option<Factors<Block3>>,
+}
+
+impl<'a> Matrices<'a> {
+    /// With `literal`, equation (22) is solved even where it could be left out.
+    pub fn new(network: &'a Network, literal: bool) -> Self {
+        let symbolic = Symbolic::new(&network.pattern);
+        let needed = network.controls.iter().any(|control| literal || control.angle.is_none());
+        Self {
+            network,
+            values: Vec::new(),
+            whole: Factors::new(&symbolic),
+            held: needed.then(|| Factors::new(&symbolic)),
+            symbolic,
+        }
+    }
+
+    /// Adds each load to `values` as its admittance at `v`, or at rated voltage: equation (14).
+    pub fn add_loads(&mut self, balance: &Balance<'_>, v: Option<&[Complex]>) {
+        for injection in &self.network.injections {
+            let v2 = v.map_or(1.0, |v| usable(injection.port.voltage(v)));
+            injection.port.stamp(
+                balance.power(injection, v2).conj() / v2,
+                &self.network.pattern,
+                &mut self.values,
+            );
+        }
+    }
+
+    /// Factorises both matrices, with the admittances that loads and machines have at `v`, or at
+    /// their rated and held voltages.
+    pub fn factorise(&mut self, balance: &Balance<'_>, v: Option<&[Complex]>, progress: &mut Progress<'_>) {
+        let Network { pattern, admittance, controls, units, .. } = self.network;
+        self.values.clone_from(admittance);
+        self.add_loads(balance, v);
+        for control in controls {
+            for (unit, power) in
+                units[control.units.clone()].iter().zip(&balance.controls.unit_powers[control.units.clone()])
+            {
+                let v2 = v.map_or(control.v_pu.powi(2), |v| usable(unit.port.voltage(v)));
+                unit.port.stamp(-power.conj() / v2, pattern, &mut self.values);
+            }
+            if control.angle.is_some() {
+                let node = control.measured.nodes[0];
+                let local =
+                    3.0 * magnitude(admittance[pattern.entry(node / 3, node / 3)][node % 3][node % 3]);
+                control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut self.values);
+            }
+        }
+        progress.singular_at = self.whole.factorise(&self.symbolic, &self.values).map(|block| 3 * block);
+        progress.factorisations += 1;
+        self.factorise_held(balance, progress);
+    }
+
+    /// Factorises the load block of `values`, which it overwrites.
+    pub fn factorise_held(&mut self, balance: &Balance<'_>, progress: &mut Progress<'_>) {
+        let (Some(held), pattern) = (&mut self.held, &self.network.pattern) else { return };
+        for node in balance.controls.holding().flat_map(|control| control.measured.nodes) {
+            self.values[pattern.row(node / 3)].iter_mut().for_each(|block| block[node % 3] = [ZERO; 3]);
+            self.values[pattern.entry(node / 3, node / 3)][node % 3][node % 3] = ONE;
+        }
+        held.factorise(&self.symbolic, &self.values);
+        progress.factorisations += 1;
+    }
+
+    /// `u = V + Y⁻¹·r`.
+    pub fn correct(&self, v: &[Complex], residual: &[Complex], u: &mut [Complex]) {
+        u.copy_from_slice(residual);
+        self.whole.solve(&self.symbolic, u.as_chunks_mut().0);
+        u.iter_mut().zip(v).for_each(|(u, v)| *u += v);
+    }
+
+    /// Given values on the held buses and zeros elsewhere, fills in how the other nodes follow.
+    pub fn spread(&self, v: &mut [Complex]) {
+        if let Some(held) = &self.held {
+            held.solve(&self.symbolic, v.as_chunks_mut().0);
+        }
+    }
+
+    /// `V = u + δ`.
+    pub fn reset(&self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
+        v.fill(ZERO);
+        for control in balance.controls.holding() {
+            let now = control.measured.voltage(u);
+            control.measured.shift(target(control, now) - now, v);
+        }
+        self.spread(v);
+        v.iter_mut().zip(u).for_each(|(v, u)| *v += u);
+    }
+}
+
+/// `T_x`: the held magnitude, at the held angle or else at the present one.
+pub(super) fn target(control: &Control, now: Complex) -> Complex {
+    control.angle.map_or_else(|| now / magnitude(now), Complex::cis) * control.v_pu
+}
+
+/// `|u|²`, kept from the extremes of an iteration that has strayed.
+fn usable(u: Complex) -> f64 {
+    u.norm_sqr().clamp(0.09, 4.0)
+}

@@ -1,0 +1,114 @@
+//! PFPD_3P (Benato, Gardan and Rusalen, IEEE Access 9, 2021).
+//!
+//! Loads and machines enter the all-inclusive matrix `Y` as admittances, and correcting currents
+//! `Δi` make up for what those get wrong. At voltages `V` the new correcting currents of (23) to
+//! (25) are `Δi = Y·V + r(V)`, where `r` is the residual of the current law. So one iteration is
+//!
+//! ```text
+//! u = V + Y⁻¹·r(V)                              (21), with (23) to (25)
+//! V = u + δ,  δ_G = T_x(u_G) − u_G,  δ_L = −Y_LL⁻¹·Y_LG·δ_G        (22)
+//! ```
+//!
+//! where `T_x` resets each held voltage. These are the paper's iterates, and the form has three
+//! merits: the true mismatch comes free, round-off in `Y` cannot reach the answer, and the
+//! admittances in `Y` may be changed at any time.
+//!
+//! `pfpd` adds Anderson mixing of `u`, which is the mixing of the correcting currents in another
+//! norm. It starts with no reactive power, and when progress is slow it *folds* the corrections into
+//! `Y`: each load and machine becomes the admittance that it is at the present voltage.
+
+mod guess;
+mod matrices;
+
+use matrices::Matrices;
+use trifase_case::Method;
+use trifase_math::{Anderson, Complex};
+use trifase_network::Network;
+
+use crate::{
+    NoSolution, Settings, Solution,
+    balance::Balance,
+    progress::{Next, Progress},
+};
+
+pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
+    let accelerated = settings.method == Method::Pfpd;
+    let mut progress = Progress::new(network, settings);
+    let mut balance =
+        Balance::new(network, progress.tolerance_mva, settings.q_limits, settings.method == Method::PfpdGen);
+    let mut matrices = Matrices::new(network, !accelerated);
+    let mut v = guess::flat_start(network);
+    if let Some(factor) = settings.initial_q.or((!accelerated).then_some(1.0)) {
+        guess::reactive_power(network, &mut matrices, &mut balance, &v, factor, &mut progress);
+    }
+    matrices.factorise(&balance, None, &mut progress);
+
+    // The unknowns are u, then the power of each control that has a remote machine.
+    let is_remote = |&index: &usize| {
+        let control = &network.controls[index];
+        network.units[control.units.clone()].iter().any(|unit| unit.port != control.measured)
+    };
+    let remote: Vec<usize> = (0..network.controls.len()).filter(is_remote).collect();
+    let count = v.len();
+    let mut x = vec![Complex::default(); count + remote.len()];
+    let mut next = x.clone();
+    let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
+
+    balance.evaluate(&v);
+    progress.remember(&balance, balance.mismatch().0.min(f64::MAX));
+    // The iteration at which the map last changed. The history starts again from there.
+    let mut changed_at = 0;
+    loop {
+        let iteration = progress.mismatches_kva.len();
+        matrices.correct(&v, &balance.residual, &mut next[..count]);
+        next[count..]
+            .iter_mut()
+            .zip(&remote)
+            .for_each(|(power, &index)| *power = balance.controls.states[index].power);
+        match &mut mixer {
+            Some(mixer) if iteration > 0 => mixer.step(&mut x, &next),
+            _ => x.copy_from_slice(&next),
+        }
+        x[count..].iter().zip(&remote).for_each(|(&power, &index)| balance.controls.set(index, power));
+        matrices.reset(&balance, &x[..count], &mut v);
+
+        balance.evaluate(&v);
+        balance.absorb(&v);
+        match progress.judge(&mut balance, &v) {
+            Next::Done => return Ok(progress.solution(balance, v)),
+            Next::Stop(stop) => return Err(progress.no_solution(stop)),
+            Next::Restart => {
+                x[..count].copy_from_slice(&v);
+                x[count..]
+                    .iter_mut()
+                    .zip(&remote)
+                    .for_each(|(power, &index)| *power = balance.controls.states[index].power);
+                balance.evaluate(&v);
+            }
+            Next::Continue
+                if accelerated && is_slow(&progress.mismatches_kva[changed_at..], changed_at == 0) => {}
+            Next::Continue => continue,
+        }
+        matrices.factorise(&balance, Some(&v), &mut progress);
+        mixer.iter_mut().for_each(Anderson::clear);
+        changed_at = iteration + 1;
+    }
+}
+
+/// Whether a new factorisation is worth its cost, given the mismatches since the last one.
+fn is_slow(mismatches: &[f64], first: bool) -> bool {
+    let env = |k: &str, d: f64| std::env::var(k).ok().and_then(|s| s.parse().ok()).unwrap_or(d);
+    let (wait, gain) = if first {
+        (env("W1", 3.0) as usize, env("G1", 0.01))
+    } else {
+        (env("W2", 10.0) as usize, env("G2", 0.25))
+    };
+    match mismatches {
+        [.., before, _, now]
+            if mismatches.len() >= wait && (!first || mismatches.len() == wait || mismatches.len() > 8) =>
+        {
+            *now > if mismatches.len() > 8 { 0.25 } else { gain } * before
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,52 @@
+//! What a caller can choose.
+
+use trifase_case::{Method, Options};
+use trifase_network::Network;
+
+/// The settings of one solve.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The method.
+    pub method: Method,
+    /// The largest mismatch at any node. By default a billionth of the mean load or generation,
+    /// which suits a feeder and a national grid alike.
+    pub tolerance_kva: Option<f64>,
+    /// 100 by default, and 1000 for the methods without acceleration.
+    pub max_iterations: Option<usize>,
+    /// Holds the machines within their reactive limits.
+    pub q_limits: bool,
+    /// Starts every machine's reactive power at this multiple of the paper's estimate.
+    pub initial_q: Option<f64>,
+    /// Keeps the voltages of every iteration.
+    pub keep_iterates: bool,
+}
+
+impl Settings {
+    /// The settings that a case asks for.
+    pub fn of(options: &Options) -> Self {
+        Self {
+            method: options.method.unwrap_or_default(),
+            tolerance_kva: options.tolerance_kva,
+            max_iterations: options.max_iterations.map(|limit| limit as usize),
+            q_limits: options.q_limits == Some(true),
+            ..Self::default()
+        }
+    }
+
+    pub(crate) fn tolerance_mva(&self, network: &Network) -> f64 {
+        self.tolerance_kva.map_or_else(|| 1e-9 * mean_power_mva(network), |kva| kva / 1e3)
+    }
+
+    pub(crate) fn iteration_limit(&self) -> usize {
+        self.max_iterations.unwrap_or(if self.method == Method::Pfpd { 100 } else { 1000 })
+    }
+}
+
+/// The mean size of the loads and of the scheduled generation: the scale of the grid's powers.
+pub(crate) fn mean_power_mva(network: &Network) -> f64 {
+    let loads = network.injections.iter().map(|injection| trifase_math::magnitude(injection.power));
+    let sizes = loads.chain(network.units.iter().map(|unit| unit.p_mw.abs())).filter(|&size| size > 0.0);
+    let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
+    if count > 0.0 { sum / count } else { 1.0 }
+}

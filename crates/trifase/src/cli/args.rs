@@ -1,0 +1,147 @@
+//! The command line.
+
+use std::path::PathBuf;
+
+use clap::{
+    Args, Parser, Subcommand, ValueEnum,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+use trifase::case::{Method, Options};
+
+const AFTER_HELP: &str = "\
+Start with:
+  trifase example grid18 -o grid18.yaml
+  trifase solve grid18.yaml
+
+Exit status: 0 done, 1 no solution found, 2 bad input or usage, 3 a limit is broken (with --strict).";
+
+/// Unbalanced three-phase power flow, from tower geometry to unbalance factors.
+#[derive(Parser)]
+#[command(name = "trifase", version, after_help = AFTER_HELP)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Solve one power flow
+    Solve {
+        /// The case: .yaml, .json or MATPOWER's .m
+        case: PathBuf,
+        #[command(flatten)]
+        solving: Solving,
+        /// Exit with status 3 if a limit is broken
+        #[arg(long)]
+        strict: bool,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Validate a case, and list every fault and assumption
+    Check {
+        /// The case
+        case: PathBuf,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// One line: its constants, terminal matrix, losses, and its state tower by tower
+    Line {
+        /// The case, or alone the name of a tower in the catalogue
+        case: PathBuf,
+        /// A line, or a line type for its constants alone
+        line_id: Option<String>,
+        #[command(flatten)]
+        solving: Solving,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a case in another format
+    Convert {
+        /// The case
+        #[arg(value_name = "IN")]
+        input: PathBuf,
+        /// The new file: .yaml or .json
+        #[arg(value_name = "OUT")]
+        output: PathBuf,
+        #[command(flatten)]
+        solving: Solving,
+    },
+    /// List the built-in cases, or print one
+    Example {
+        /// The case to print
+        name: Option<String>,
+        /// Write to this file
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+    },
+    /// Print the JSON Schema of a case
+    Schema {
+        /// Write to this file
+        #[arg(short, long, value_name = "PATH")]
+        output: Option<PathBuf>,
+    },
+    /// Print a completion script for a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The flags that override a case's `options`.
+#[derive(Args)]
+#[command(next_help_heading = "Solving")]
+pub struct Solving {
+    /// The method [default: pfpd]
+    #[arg(long, value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|name| name.parse::<Method>()))]
+    method: Option<Method>,
+    /// The largest mismatch at any node [default: a billionth of the mean load]
+    #[arg(long, value_name = "KVA", value_parser = positive)]
+    tolerance_kva: Option<f64>,
+    /// Give up after this many iterations
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    max_iterations: Option<u32>,
+    /// Give the lines of a balanced grid the asymmetry of typical towers
+    #[arg(long)]
+    untransposed: bool,
+    /// Hold the machines within their reactive limits
+    #[arg(long)]
+    q_limits: bool,
+}
+
+impl Solving {
+    pub fn apply(&self, options: &mut Options) {
+        options.method = self.method.or(options.method);
+        options.tolerance_kva = self.tolerance_kva.or(options.tolerance_kva);
+        options.max_iterations = self.max_iterations.or(options.max_iterations);
+        options.untransposed = self.untransposed.then_some(true).or(options.untransposed);
+        options.q_limits = self.q_limits.then_some(true).or(options.q_limits);
+    }
+}
+
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number > 0.0)
+        .ok_or("it must be a number above 0")
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// The form of the results [default: that of the file's extension, or table]
+    #[arg(long)]
+    pub format: Option<OutputFormat>,
+    /// Write to this file
+    #[arg(short, long = "output", value_name = "PATH")]
+    pub path: Option<PathBuf>,
+    /// Show every row of the tables
+    #[arg(long)]
+    pub all: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum OutputFormat {
+    Table,
+    Json,
+    Csv,
+}

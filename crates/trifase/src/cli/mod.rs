@@ -1,0 +1,131 @@
+//! Runs a command, words its errors and picks the exit status.
+
+mod args;
+mod output;
+
+use std::{path::Path, process::ExitCode};
+
+use args::{Cli, Command, Output, Solving};
+use clap::{CommandFactory, Parser};
+use output::{emit, keep, say, usage, warn};
+use trifase::{Case, CaseFile, EXAMPLES, Error, Format, case::catalogue};
+
+#[derive(Clone, Copy)]
+enum Status {
+    Done = 0,
+    NoSolution = 1,
+    BadInput = 2,
+    LimitBroken = 3,
+}
+
+/// More errors than this scroll the first ones away. `check` lists them all.
+const MOST_ERRORS: usize = 20;
+
+pub fn main() -> ExitCode {
+    let status = run(Cli::parse().command).unwrap_or_else(|error| match error {
+        Error::Input(problems) => {
+            problems.iter().take(MOST_ERRORS).for_each(|problem| say("error", &problem.to_string()));
+            if problems.len() > MOST_ERRORS {
+                say(
+                    "error",
+                    &format!("and {} more, which `trifase check` lists", problems.len() - MOST_ERRORS),
+                );
+            }
+            Status::BadInput
+        }
+        other => {
+            say("error", &other.to_string());
+            Status::NoSolution
+        }
+    });
+    ExitCode::from(status as u8)
+}
+
+fn run(command: Command) -> Result<Status, Error> {
+    match command {
+        Command::Solve { case, solving, strict, output } => {
+            let results = printed(open(&case, &solving, output.path.as_deref())?.solve(), &output)?;
+            warn(&results.warnings);
+            if strict && !results.violations.is_empty() {
+                return Ok(Status::LimitBroken);
+            }
+        }
+        Command::Check { case, output } => {
+            keep(&case, output.path.as_deref())?;
+            let checked = CaseFile::check(&case);
+            output.print(&checked)?;
+            if let Some(first) = checked.faults.first() {
+                let place = first.line.map_or(String::new(), |line| format!(":{line}"));
+                say("error", &format!("{}{place}: the case has faults", case.display()));
+                return Ok(Status::BadInput);
+            }
+        }
+        Command::Line { case, line_id, solving, output } => {
+            let line = match line_id {
+                Some(id) => open(&case, &solving, output.path.as_deref())?.line(&id),
+                None if case.exists() => {
+                    Err(usage(format!("name a line or a line type after {}", case.display())))
+                }
+                None => trifase::line(&Case::new(), &case.to_string_lossy()),
+            };
+            warn(&printed(line, &output)?.warnings);
+        }
+        Command::Convert { input, output, solving } => {
+            let file = open(&input, &solving, Some(&output))?;
+            file.validate()?;
+            trifase::save(&file.case, &output)?;
+        }
+        Command::Example { name, output } => example(name.as_deref(), output.as_deref())?,
+        Command::Schema { output } => {
+            emit(output.as_deref(), |out| out.write_all(trifase::schema().as_bytes()))?
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "trifase", &mut script);
+            emit(None, |out| out.write_all(&script))?;
+        }
+    }
+    Ok(Status::Done)
+}
+
+/// Reads a case and applies the flags to it.
+fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFile, Error> {
+    keep(path, output)?;
+    let mut file = CaseFile::read(path)?;
+    solving.apply(&mut file.case.options);
+    Ok(file)
+}
+
+/// Prints the results, or else why there is no solution.
+fn printed<T: trifase::Printable>(outcome: Result<T, Error>, output: &Output) -> Result<T, Error> {
+    match &outcome {
+        Ok(results) => output.print(results)?,
+        Err(Error::NoSolution(unsolved)) => {
+            output.print(&**unsolved)?;
+            warn(&unsolved.warnings);
+        }
+        Err(_) => {}
+    }
+    outcome
+}
+
+fn example(name: Option<&str>, path: Option<&Path>) -> Result<(), Error> {
+    const CATALOGUE: (&str, &str) =
+        ("catalogue", "the built-in towers and conductors, which every case may name");
+    let listed = || EXAMPLES.iter().map(|example| (example.name, example.summary)).chain([CATALOGUE]);
+    let as_json =
+        path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let render =
+        |case: &Case| trifase_formats::render(case, if as_json { Format::Json } else { Format::Yaml });
+    let text = match name.map(|name| (name, trifase::example(name))) {
+        None => listed().map(|(name, summary)| format!("{name:<20}{summary}\n")).collect(),
+        Some((_, Some(example))) if as_json => render(&example.case()?)?,
+        Some((_, Some(example))) => example.text.to_owned(),
+        Some((name, None)) if name == CATALOGUE.0 => render(catalogue())?,
+        Some((name, None)) => {
+            let names: Vec<_> = listed().map(|(name, _)| name).collect();
+            return Err(usage(format!("there is no example {name}; there are {}", names.join(", "))));
+        }
+    };
+    emit(path, |out| out.write_all(text.as_bytes()))
+}

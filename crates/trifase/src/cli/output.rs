@@ -1,0 +1,72 @@
+//! Where results and messages go.
+
+use std::{
+    io::{self, Write},
+    path::Path,
+};
+
+use trifase::{Error, Printable, Problem, ProblemKind, Style};
+
+use super::args::{Output, OutputFormat};
+
+/// Writes to a file, whole or not at all, or else to standard output.
+pub fn emit(
+    path: Option<&Path>,
+    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), Error> {
+    if let Some(path) = path.filter(|&path| path != Path::new("-")) {
+        return Ok(trifase_formats::write_atomically(path, content)?);
+    }
+    let mut out = io::stdout().lock();
+    match content(&mut out).and_then(|()| out.flush()) {
+        // The reader has seen enough, as `head` does.
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            Err(Problem::new(ProblemKind::Io, format!("the output cannot be written: {error}")).into())
+        }
+        _ => Ok(()),
+    }
+}
+
+/// A line on standard error, without the control characters of users' text.
+pub fn say(label: &str, message: &str) {
+    let message: String =
+        message.chars().map(|c| if c.is_control() && c != '\n' { '\u{fffd}' } else { c }).collect();
+    _ = writeln!(io::stderr(), "{label}: {message}");
+}
+
+pub fn warn(warnings: &[String]) {
+    warnings.iter().for_each(|warning| say("warning", warning));
+}
+
+pub fn usage(message: String) -> Error {
+    Problem::new(ProblemKind::Unsupported, message).into()
+}
+
+/// Refuses to write results over the case that they come from.
+pub fn keep(case: &Path, output: Option<&Path>) -> Result<(), Error> {
+    match output.and_then(|output| output.canonicalize().ok()) {
+        Some(output) if case.canonicalize().is_ok_and(|case| case == output) => {
+            Err(usage(format!("{} is the case itself: write to another file", case.display())))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Output {
+    pub fn print(&self, results: &impl Printable) -> Result<(), Error> {
+        let extension =
+            self.path.as_deref().and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
+        let style = match (self.format, extension.as_ref().and_then(|extension| extension.to_str())) {
+            (Some(OutputFormat::Json), _) | (None, Some("json")) => Style::Json,
+            (Some(OutputFormat::Csv), _) | (None, Some("csv")) => Style::Csv,
+            (None, Some(other @ ("xlsx" | "html" | "yaml" | "pdf"))) => {
+                return Err(usage(format!(
+                    "these results are not written as .{other}: use .json, .csv or .txt, or give --format"
+                )));
+            }
+            _ if self.all => Style::FullTable,
+            _ => Style::Table,
+        };
+        emit(self.path.as_deref(), |out| results.write(style, out))
+    }
+}

@@ -1,0 +1,46 @@
+//! Why a call gave no results.
+
+use std::fmt;
+
+use trifase_case::Fault;
+use trifase_formats::{Origin, Problem};
+use trifase_quality::Unsolved;
+
+/// Why a call gave no results.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input is at fault. There is at least one problem.
+    Input(Vec<Problem>),
+    /// The input is sound, and no solution was found.
+    NoSolution(Box<Unsolved>),
+}
+
+impl Error {
+    /// The faults of a case, placed in the file that it came from.
+    pub(crate) fn of(faults: Vec<Fault>, origin: Option<&Origin>) -> Self {
+        Self::Input(match origin {
+            Some(origin) => origin.locate(faults),
+            None => faults.into_iter().map(Problem::from).collect(),
+        })
+    }
+}
+
+impl From<Problem> for Error {
+    fn from(problem: Problem) -> Self {
+        Self::Input(vec![problem])
+    }
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(problems) => {
+                f.write_str(&problems.iter().map(Problem::to_string).collect::<Vec<_>>().join("\n"))
+            }
+            Self::NoSolution(unsolved) => unsolved.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,38 @@
+//! The built-in cases.
+
+use crate::{Case, CaseFile, Error, Format};
+
+/// A built-in case.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Example {
+    /// Its name.
+    pub name: &'static str,
+    /// What it is.
+    pub summary: &'static str,
+    /// Its YAML.
+    pub text: &'static str,
+}
+
+macro_rules! examples {
+    ($($name:literal: $summary:literal,)*) => {
+        &[$(Example { name: $name, summary: $summary, text: include_str!(concat!("../../../cases/", $name, ".yaml")) }),*]
+    };
+}
+
+/// The built-in cases.
+pub const EXAMPLES: &[Example] = examples! {
+    "grid18": "18 sections at 380 kV: three plants and fifteen untransposed lines",
+};
+
+/// The built-in case of this name.
+pub fn example(name: &str) -> Option<&'static Example> {
+    EXAMPLES.iter().find(|example| example.name == name)
+}
+
+impl Example {
+    /// Reads it.
+    pub fn case(&self) -> Result<Case, Error> {
+        Ok(CaseFile::parse(self.text, Format::Yaml, self.name)?.case)
+    }
+}

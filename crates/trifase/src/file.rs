@@ -1,0 +1,115 @@
+//! A case together with its file.
+
+use std::{path::Path, time::Instant};
+
+use trifase_case::{Case, Element, FORMAT_VERSION};
+use trifase_formats::{Format, Origin, Problem};
+use trifase_network::Network;
+use trifase_quality::{LineResult, Results};
+use trifase_report::{Checked, Finding};
+
+use crate::{Error, run};
+
+/// A case that remembers where it was read from, so that its faults are given with their lines.
+#[derive(Clone, Debug)]
+pub struct CaseFile {
+    /// The case. It may be changed; faults then point at the elements that were in its places.
+    pub case: Case,
+    pub(crate) origin: Origin,
+    read_ms: f64,
+}
+
+impl CaseFile {
+    /// Reads a case in any format, told by the file's extension or else by its content.
+    pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::timed(|| trifase_formats::read(path.as_ref()))
+    }
+
+    /// Reads a case from text. `name` stands for the file in messages.
+    pub fn parse(text: &str, format: Format, name: &str) -> Result<Self, Error> {
+        Self::timed(|| trifase_formats::parse(text, format, name))
+    }
+
+    fn timed(read: impl FnOnce() -> Result<(Case, Origin), Problem>) -> Result<Self, Error> {
+        let start = Instant::now();
+        let (case, origin) = read()?;
+        Ok(Self { case, origin, read_ms: run::ms_since(start) })
+    }
+
+    /// The same as [`solve`](crate::solve).
+    pub fn solve(&self) -> Result<Results, Error> {
+        run::timed_solve(&self.case, Some(&self.origin), self.read_ms)
+    }
+
+    /// The same as [`line`](crate::line).
+    pub fn line(&self, id: &str) -> Result<LineResult, Error> {
+        run::line_from(&self.case, Some(&self.origin), id)
+    }
+
+    /// The faults that show without building the network.
+    pub fn validate(&self) -> Result<(), Error> {
+        run::validate(&self.case, Some(&self.origin))
+    }
+
+    /// Every fault and assumption of the case in a file, without solving it.
+    pub fn check(path: impl AsRef<Path>) -> Checked {
+        let mut checked = Checked::default();
+        checked.trifase = FORMAT_VERSION;
+        let outcome = Self::read(path).and_then(|file| file.survey(&mut checked));
+        checked.valid = outcome.is_ok();
+        if let Err(Error::Input(problems)) = outcome {
+            let finding = |Problem { file, line, column, element, message, .. }| Finding {
+                file: file.map(String::from),
+                line,
+                column,
+                element,
+                message,
+            };
+            checked.faults = problems.into_iter().map(finding).collect();
+        }
+        checked
+    }
+
+    fn survey(&self, checked: &mut Checked) -> Result<(), Error> {
+        fn size<E: Element>(list: &[E]) -> (&'static str, usize) {
+            (E::NOUN, list.len())
+        }
+        let case = &self.case;
+        let sizes = [
+            size(&case.buses),
+            size(&case.generators),
+            size(&case.sources),
+            size(&case.transformers),
+            size(&case.lines),
+            size(&case.branches),
+            size(&case.switches),
+            size(&case.shunts),
+            size(&case.loads),
+            ("line type", case.line_types.len()),
+        ];
+        checked.name.clone_from(&case.name);
+        checked.elements = sizes.into_iter().filter(|&(_, size)| size > 0).collect();
+        self.validate()?;
+
+        // A type that no line uses is checked too, and a file of line types alone is a whole case.
+        let mut faults: Vec<_> =
+            case.line_types.keys().filter_map(|name| LineResult::of_type(case, name, None).err()).collect();
+        if !case.buses.is_empty() || case.line_types.is_empty() {
+            match Network::build(case) {
+                Ok(network) => {
+                    (checked.assumptions, checked.warnings) =
+                        (network.assumptions.sentences(), network.warnings.sentences())
+                }
+                Err(more) => faults
+                    .extend(more.into_iter().filter(|fault| !faults.contains(fault)).collect::<Vec<_>>()),
+            }
+        }
+        if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, Some(&self.origin))) }
+    }
+}
+
+/// Writes a case in the format of the file's extension. A failure leaves an existing file as it was.
+pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
+    run::validate(case, None)?;
+    Ok(trifase_formats::write(case, path.as_ref())?)
+}

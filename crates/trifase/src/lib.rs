@@ -1,0 +1,67 @@
+//! Unbalanced three-phase power flow, from tower geometry to unbalance factors.
+//!
+//! [`solve_file`] does what `trifase solve` does:
+//!
+//! ```
+//! # let folder = tempfile::tempdir()?;
+//! # let path = folder.path().join("grid18.yaml");
+//! # std::fs::write(&path, trifase::example("grid18").expect("it is built in").text)?;
+//! let results = trifase::solve_file(&path)?;
+//! let worst = results.worst_bus().expect("the grid has three-phase buses");
+//! println!("{:.3} MW lost; bus {} has {:?} % unbalance", results.losses_mw, worst.id, worst.vuf_percent);
+//! # assert!((results.losses_mw - 24.497).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A [`Case`] is plain data with the names of the case file. Change it, and [`solve`] it again:
+//!
+//! ```
+//! use trifase::case::{GroundWireMode, OneOrMany};
+//!
+//! let mut case = trifase::example("grid18").expect("it is built in").case()?;
+//! let earthed = trifase::solve(&case)?;
+//! for line in &mut case.lines {
+//!     line.ground_wires = Some(OneOrMany::One(GroundWireMode::Insulated));
+//! }
+//! assert!(trifase::solve(&case)?.losses_mw < earthed.losses_mw);
+//! # Ok::<(), trifase::Error>(())
+//! ```
+//!
+//! A [`CaseFile`] keeps a case together with the file that it came from, so that errors name their line.
+
+mod error;
+mod examples;
+mod file;
+mod run;
+
+pub use error::Error;
+pub use examples::{EXAMPLES, Example, example};
+pub use file::{CaseFile, save};
+pub use run::{line, schema, solve, solve_file};
+pub use trifase_case::Case;
+pub use trifase_formats::{Format, Problem, ProblemKind};
+pub use trifase_quality::Results;
+pub use trifase_report::{Printable, Style};
+
+/// The records of a case.
+pub mod case {
+    pub use trifase_case::{
+        Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable, Circuit,
+        CircuitState, Conductor, Connection, Control, Core, Dielectric, EarthModel, End, Equivalent, Fault,
+        FaultKind, Formation, Generator, GroundWire, GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits,
+        Limits, Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Method, Neutral,
+        Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Section, SequenceType,
+        Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube, VectorGroup, Winding,
+        WindingKind, catalogue,
+    };
+}
+
+/// The records of results.
+pub mod results {
+    pub use trifase_quality::{
+        BranchResult, BusResult, ConductorState, Current, Flow, GeneratorResult, InjectionResult, LineLosses,
+        LineResult, LineSection, Quantity, RouteSection, SequenceValues, StationResult, Timing, Tower,
+        Unsolved, Violation, Voltage, WorstBus,
+    };
+    pub use trifase_report::{Checked, Finding};
+}

@@ -1,0 +1,7 @@
+//! The `trifase` command.
+
+mod cli;
+
+fn main() -> std::process::ExitCode {
+    cli::main()
+}

@@ -1,0 +1,98 @@
+//! The road from a case to its results.
+
+use std::{path::Path, time::Instant};
+
+use trifase_case::{Case, FaultKind, Subject, catalogue, nearest};
+use trifase_formats::Origin;
+use trifase_network::Network;
+use trifase_quality::{LineResult, Operating, Results, Timing, Unsolved};
+use trifase_solve::{Settings, Solution};
+
+use crate::{CaseFile, Error};
+
+/// Solves the power flow of a case, with the settings in its `options`.
+pub fn solve(case: &Case) -> Result<Results, Error> {
+    timed_solve(case, None, 0.0)
+}
+
+/// Reads a case in any format, and solves it.
+pub fn solve_file(path: impl AsRef<Path>) -> Result<Results, Error> {
+    CaseFile::read(path)?.solve()
+}
+
+/// The line of this id, with the state of its conductors in the power flow. If no line has the id,
+/// the constants of the line type of that name, from the case or the catalogue.
+pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
+    line_from(case, None, id)
+}
+
+/// The JSON Schema of a case.
+pub fn schema() -> String {
+    format!("{:#}\n", schemars::schema_for!(Case).as_value())
+}
+
+pub(crate) fn ms_since(start: Instant) -> f64 {
+    start.elapsed().as_micros() as f64 / 1e3
+}
+
+pub(crate) fn validate(case: &Case, origin: Option<&Origin>) -> Result<(), Error> {
+    let faults = case.validate();
+    if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, origin)) }
+}
+
+fn operate(case: &Case, origin: Option<&Origin>, timing: &mut Timing) -> Result<(Network, Solution), Error> {
+    let start = Instant::now();
+    let network = Network::build(case).map_err(|faults| Error::of(faults, origin))?;
+    timing.build = ms_since(start);
+    let start = Instant::now();
+    let outcome = trifase_solve::solve(&network, &Settings::of(&case.options));
+    timing.solve = ms_since(start);
+    match outcome {
+        Ok(solution) => Ok((network, solution)),
+        Err(failure) => {
+            let mut unsolved = Unsolved::new(case, &network, &failure);
+            unsolved.timing_ms = *timing;
+            Err(Error::NoSolution(Box::new(unsolved)))
+        }
+    }
+}
+
+pub(crate) fn timed_solve(case: &Case, origin: Option<&Origin>, read_ms: f64) -> Result<Results, Error> {
+    let mut timing = Timing::default();
+    timing.read = read_ms;
+    let (network, solution) = operate(case, origin, &mut timing)?;
+    let mut results = Results::new(case, Operating { network: &network, solution: &solution });
+    results.timing_ms = timing;
+    Ok(results)
+}
+
+pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
+    validate(case, origin)?;
+    let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
+        let fed = !case.generators.is_empty() || !case.sources.is_empty();
+        let solved = fed.then(|| operate(case, origin, &mut Timing::default())).transpose()?;
+        LineResult::of_line(
+            case,
+            index,
+            solved.as_ref().map(|(network, solution)| Operating { network, solution }),
+        )
+    } else if case.line_type(&id.into()).is_some() {
+        LineResult::of_type(case, &id.into(), None)
+    } else {
+        let known = case
+            .lines
+            .iter()
+            .map(|line| &line.id)
+            .chain(case.line_types.keys())
+            .chain(catalogue().line_types.keys());
+        let message = match nearest(id, known.map(|id| &**id)) {
+            _ if case.branches.iter().any(|branch| &*branch.id == id) => {
+                format!("{id} is a per-unit branch, which has no conductors")
+            }
+            Some(guess) => format!("there is no line or line type {id}; did you mean {guess}?"),
+            None => format!("there is no line or line type {id}"),
+        };
+        Err(Subject::CASE.fault(FaultKind::Reference, "", message))
+    };
+    result.map_err(|fault| Error::of(vec![fault], origin))
+}
