@@ -115,7 +115,7 @@ impl Default for Power {
 
 impl WordOrMap for Power {
     const EXPECTING: &str = "a number, or numbers by phase such as {a: 1, b: 2}";
-    type Map = IndexMap<NodePair, f64>;
+    type Map = Parts;
 
     fn from_word<E: de::Error>(word: &str) -> Result<Self, E> {
         word.parse()
@@ -124,7 +124,23 @@ impl WordOrMap for Power {
     }
 
     fn from_map(parts: Self::Map) -> Self {
-        Self::Parts(parts)
+        Self::Parts(parts.0)
+    }
+}
+
+/// Refuses two spellings of one key, such as `a` and `A`, of which a plain map would keep the last.
+pub(crate) struct Parts(IndexMap<NodePair, f64>);
+
+impl<'de> Deserialize<'de> for Parts {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let mut parts = IndexMap::new();
+        for (key, value) in IndexMap::<Id, f64>::deserialize(deserializer)? {
+            let pair: NodePair = key.parse().map_err(de::Error::custom)?;
+            if parts.insert(pair, value).is_some() {
+                return Err(de::Error::custom(format!("the connection `{pair}` is given twice")));
+            }
+        }
+        Ok(Self(parts))
     }
 }
 

@@ -82,10 +82,8 @@ fn windings<'a>(
         (unit.lv_kv, &unit.lv_tap, unit.shift_deg, unit.lv_neutral),
         (third.kv, &third.tap, third.shift_deg, third.neutral),
     ];
-    let winding = |((connection, site), (kv, tap, shift_deg, neutral)): (
-        (&trifase_case::Winding, Option<Site<'a>>),
-        (Option<f64>, &Option<Tap>, Option<f64>, Option<Neutral>),
-    )| {
+    let winding = |(w, connection): (usize, &trifase_case::Winding)| {
+        let (site, (kv, tap, shift_deg, neutral)) = (sites[w], data[w]);
         if kv.is_none() && site.is_some() {
             notes.add(subject, "a winding's rated voltage is not given, and taken as that of its bus");
         }
@@ -101,7 +99,7 @@ fn windings<'a>(
                 .filter(|_| connection.neutral && site.is_some()),
         }
     };
-    unit.vector_group.windings().iter().zip(sites).zip(data).map(winding).collect()
+    unit.vector_group.windings().iter().enumerate().map(winding).collect()
 }
 
 /// `z₁₂`, or `z₁₂`, `z₁₃` and `z₂₃`, in per unit of the transformer's rating.

@@ -34,7 +34,7 @@ fn random_meshes_solve_as_in_faer() {
                     }
                     triplets.extend((0..3).map(|j| Triplet::new(3 * row + i, 3 * column + j, block[i][j])));
                 }
-                values.push(block);
+                values.push(Block3::from_fn(|i, j| block[i][j]));
             }
         }
         let b: Vec<_> = (0..size).map(|_| [ZERO; 3].map(|_| random(&mut rng))).collect();

@@ -77,19 +77,19 @@ pub(crate) fn network(
             || numbers.iter().enumerate().filter_map(|(terminal, number)| Some((terminal, (*number)?)));
         for (i, row) in connected() {
             for (j, column) in connected() {
-                admittance[pattern.entry(row / 3, column / 3)][row % 3][column % 3] +=
+                admittance[pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] +=
                     model.y[[i, j]] * (nodes.base_kv(row) * nodes.base_kv(column));
             }
             source_currents[row] += model.norton.get(i).map_or(ZERO, |current| current * nodes.base_kv(row));
         }
     }
     for padding in (0..nodes.count()).filter(|&number| nodes.owner(number).is_none()) {
-        admittance[pattern.entry(padding / 3, padding / 3)][padding % 3][padding % 3] = ONE;
+        admittance[pattern.entry(padding / 3, padding / 3)][(padding % 3, padding % 3)] = ONE;
     }
     for anchor in anchors {
         // It carries no current, so its size matters only to the round-off.
         let node = anchor.nodes[0];
-        let own = admittance[pattern.entry(node / 3, node / 3)][node % 3][node % 3].norm();
+        let own = admittance[pattern.entry(node / 3, node / 3)][(node % 3, node % 3)].norm();
         anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &pattern, &mut admittance);
     }
     Ok(Network {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use trifase_case::{Case, Element as _, Fault, FaultKind, Node, Notes};
+use trifase_case::{Case, Element as _, Fault, FaultKind, Notes};
 use trifase_math::{Complex, DisjointSets, ZERO};
 
 use crate::{BusState, Element, Injection, Law, Nodes, Port};
@@ -65,7 +65,7 @@ fn close_through_loads(
     sections: &mut DisjointSets,
     warnings: &mut Notes,
 ) -> Result<(), Vec<Fault>> {
-    let mut bridges: BTreeMap<(usize, usize), Vec<(&Element, Node, Law)>> = BTreeMap::new();
+    let mut bridges: BTreeMap<(usize, usize), Vec<_>> = BTreeMap::new();
     for element in elements {
         for injection in
             injections[element.injections.clone()].iter().filter(|injection| injection.power != ZERO)

@@ -49,10 +49,15 @@ impl Port {
 
     /// Adds the admittance `j = y·u` to a matrix.
     pub fn stamp(&self, y: Complex, pattern: &Pattern, values: &mut [Block3]) {
+        let mut known = (usize::MAX, usize::MAX, 0);
         for (row, row_weight) in self.terms() {
+            let scaled = row_weight.conj() * y;
             for (column, weight) in self.terms() {
-                values[pattern.entry(row / 3, column / 3)][row % 3][column % 3] +=
-                    row_weight.conj() * y * weight;
+                // The nodes are nearly always in one block, which is then looked up once.
+                if (known.0, known.1) != (row / 3, column / 3) {
+                    known = (row / 3, column / 3, pattern.entry(row / 3, column / 3));
+                }
+                values[known.2][(row % 3, column % 3)] += scaled * weight;
             }
         }
     }

@@ -35,7 +35,7 @@ pub struct Results {
     pub method: Method,
     /// How many iterations it took.
     pub iterations: usize,
-    /// How many matrices it factorised.
+    /// How often it factorised its main matrix.
     pub factorisations: usize,
     /// The largest mismatch at any node.
     pub mismatch_kva: f64,

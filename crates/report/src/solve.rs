@@ -52,7 +52,7 @@ pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
 
 impl Printable for Results {
     fn text(&self, full: bool) -> String {
-        let unit = PowerUnit::for_mw(self.generation_mw.abs().max(self.load_mw.abs()));
+        let unit = PowerUnit::of(self);
         let power = |mw: f64, decimals: usize| format!("{} {}", unit.show(mw, decimals), unit.active);
         let mut page = Page::default();
         page.paragraph(self.name.as_deref().map(plain).into_iter().chain([

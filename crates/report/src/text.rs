@@ -1,6 +1,7 @@
 //! Text for a terminal.
 
 use comfy_table::{CellAlignment, presets};
+use trifase_quality::Results;
 
 const WIDTH: usize = 100;
 
@@ -41,8 +42,13 @@ pub(crate) struct PowerUnit {
 }
 
 impl PowerUnit {
-    pub fn for_mw(size: f64) -> Self {
-        if size.abs() < 10.0 {
+    pub fn of(results: &Results) -> Self {
+        let supplies = results
+            .generators
+            .iter()
+            .map(|machine| &machine.flow)
+            .chain(results.sources.iter().map(|source| &source.flow));
+        if supplies.map(|flow| flow.p_mw.hypot(flow.q_mvar)).sum::<f64>() < 10.0 {
             Self { per_mw: 1e3, active: "kW", reactive: "kvar" }
         } else {
             Self { per_mw: 1.0, active: "MW", reactive: "Mvar" }

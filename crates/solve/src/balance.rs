@@ -30,7 +30,7 @@ impl<'a> Balance<'a> {
         const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
         let allowed = |node: usize| {
             let row = &network.admittance[network.pattern.row(node / 3)];
-            let terms: f64 = row.iter().flat_map(|block| &block[node % 3]).map(Complex::l1_norm).sum();
+            let terms: f64 = row.iter().flat_map(|block| block.row(node % 3)).map(|y| y.l1_norm()).sum();
             tolerance_mva.max(ROUND_OFF * terms).powi(2)
         };
         let count = network.nodes.count();

@@ -21,7 +21,7 @@ pub struct Solution {
     pub limits: Vec<Option<Limit>>,
     /// The largest mismatch after each iteration, in kVA. The last is that of `voltages`.
     pub mismatches_kva: Vec<f64>,
-    /// How many matrices were factorised.
+    /// How often its main matrix was factorised.
     pub factorisations: usize,
     /// A node at which the matrix was singular, so that its voltage may be one of many.
     pub singular_at: Option<usize>,

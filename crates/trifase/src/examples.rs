@@ -23,6 +23,12 @@ macro_rules! examples {
 /// The built-in cases.
 pub const EXAMPLES: &[Example] = examples! {
     "grid18": "18 sections at 380 kV: three plants and fifteen untransposed lines",
+    "grid18-full": "the same with its 105 sub-transmission sections",
+    "grid18-equivalent": "the same, with those reduced to seven equivalent loads",
+    "grid300": "300 sections: the IEEE 300-bus figures on typical towers",
+    "grid600": "600 sections: two of those, tied",
+    "corridor": "a 380 kV line that runs overhead and in cable, between two earthing grids",
+    "gil": "a power plant behind a gas-insulated link",
 };
 
 /// The built-in case of this name.

@@ -172,8 +172,10 @@ impl Reader {
             }
 
             // Most files leave mBase at the system base, whatever the size of the machine.
-            let p_max = row.get(8).copied().filter(|&p| p < 9000.0).unwrap_or(0.0);
-            let (estimate, base) = (pg.abs().max(p_max) / 0.85, self.case.base_mva());
+            let finite = |limit: f64| if limit.abs() < 9000.0 { limit.abs() } else { 0.0 };
+            let p_max = row.get(8).copied().map_or(0.0, finite);
+            let (estimate, base) =
+                ((pg.abs().max(p_max) / 0.85).max(finite(q_max)).max(finite(q_min)), self.case.base_mva());
             let stated = positive(m_base).filter(|&mva| mva != base && mva != 100.0 && mva >= pg.abs());
             machine.mva =
                 stated.or(positive((estimate * 1e3).ceil() / 1e3)).or(positive(m_base)).or(Some(base));
@@ -181,7 +183,7 @@ impl Reader {
             if stated.is_none() && status > 0.0 {
                 self.notes.add(
                     subject,
-                    "mBase is not a machine's rating, which is taken as its most active power over 0.85",
+                    "mBase is not a machine's rating, which is estimated from its limits at a power factor of 0.85",
                 );
             }
             if machine.v_pu.is_some() && status > 0.0 && held != vg {

@@ -5,7 +5,7 @@ use std::{
     collections::{HashMap, HashSet},
 };
 
-use granit_parser::{Event, Parser, ScalarStyle};
+use granit_parser::{Event, Parser, ScalarStyle, StructureStyle};
 
 use crate::Problem;
 
@@ -74,6 +74,7 @@ fn refuse(at: (u32, u32), message: impl Into<String>) -> Problem {
 struct Open<'a> {
     at: (u32, u32),
     anchor: usize,
+    bracketed: bool,
     items: Vec<Node<'a>>,
 }
 
@@ -83,7 +84,14 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
     let mut anchors: HashMap<usize, Node<'_>> = HashMap::new();
     let (mut root, mut copied) = (None, 0);
     for event in Parser::new_from_str(text) {
-        let (event, span) = event.map_err(|error| refuse(place(error.marker()), error.kind().to_string()))?;
+        let (event, span) = event.map_err(|error| {
+            let at = place(error.marker());
+            let bracket =
+                open.iter().find(|open| open.bracketed).filter(|open| open.at.0 < at.0 && open.at != (1, 1));
+            let hint = bracket
+                .map_or(String::new(), |open| format!("; the bracket on line {} is still open", open.at.0));
+            refuse(at, format!("{}{hint}", error.kind()))
+        })?;
         let at = place(&span.start);
         if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema()) {
             return Err(refuse(at, "a value that starts with ! is a YAML tag: put it in quotes"));
@@ -104,16 +112,21 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
                 }
                 (Node { at, value: node.value.clone() }, 0)
             }
-            Event::SequenceStart { anchor_id: anchor, .. }
-            | Event::MappingStart { anchor_id: anchor, .. } => {
+            Event::SequenceStart { anchor_id: anchor, style, .. }
+            | Event::MappingStart { anchor_id: anchor, style, .. } => {
                 if open.len() == DEEPEST {
                     return Err(refuse(at, format!("lists and maps are nested more than {DEEPEST} deep")));
                 }
-                open.push(Open { at, anchor, items: Vec::new() });
+                open.push(Open {
+                    at,
+                    anchor,
+                    bracketed: matches!(style, StructureStyle::Flow),
+                    items: Vec::new(),
+                });
                 continue;
             }
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
-                let Some(Open { at, anchor, items }) = open.pop() else { continue };
+                let Some(Open { at, anchor, items, .. }) = open.pop() else { continue };
                 let value =
                     if matches!(event, Event::SequenceEnd { .. }) { Value::List(items) } else { map(items)? };
                 (Node { at, value }, anchor)

@@ -1,5 +1,8 @@
 //! The dense arithmetic inside a sparse matrix.
 
+use std::ops::{Index, IndexMut};
+
+use super::Kernel;
 use crate::{Complex, ONE, ZERO};
 
 /// A square dense block.
@@ -10,13 +13,13 @@ pub trait Block: Copy {
     const ZERO: Self;
 
     /// `self·other`.
-    fn times(&self, other: &Self) -> Self;
+    fn times(&self, kernel: impl Kernel, other: &Self) -> Self;
     /// `self ← self − a·b`.
-    fn subtract_product(&mut self, a: &Self, b: &Self);
+    fn subtract_product(&mut self, kernel: impl Kernel, a: &Self, b: &Self);
     /// `self·x`.
-    fn apply(&self, x: &Self::Vector) -> Self::Vector;
+    fn apply(&self, kernel: impl Kernel, x: &Self::Vector) -> Self::Vector;
     /// `y ← y − self·x`.
-    fn subtract_applied(&self, x: &Self::Vector, y: &mut Self::Vector);
+    fn subtract_applied(&self, kernel: impl Kernel, x: &Self::Vector, y: &mut Self::Vector);
     /// Inverts in place, pivoting by rows. A pivot that has vanished against its row, in the block
     /// or in its `neighbour`, is replaced by a small one, and the answer is `false`.
     fn invert(&mut self, neighbour: &Self) -> bool;
@@ -44,22 +47,27 @@ impl Block for Complex {
     type Vector = Complex;
     const ZERO: Self = ZERO;
 
-    fn times(&self, other: &Self) -> Self {
+    #[inline(always)]
+    fn times(&self, _: impl Kernel, other: &Self) -> Self {
         self * other
     }
 
-    fn subtract_product(&mut self, a: &Self, b: &Self) {
+    #[inline(always)]
+    fn subtract_product(&mut self, _: impl Kernel, a: &Self, b: &Self) {
         *self -= a * b;
     }
 
-    fn apply(&self, x: &Complex) -> Complex {
+    #[inline(always)]
+    fn apply(&self, _: impl Kernel, x: &Complex) -> Complex {
         self * x
     }
 
-    fn subtract_applied(&self, x: &Complex, y: &mut Complex) {
+    #[inline(always)]
+    fn subtract_applied(&self, _: impl Kernel, x: &Complex, y: &mut Complex) {
         *y -= self * x;
     }
 
+    #[inline(always)]
     fn invert(&mut self, neighbour: &Self) -> bool {
         let sound;
         (*self, sound) = reciprocal(*self, self.l1_norm().max(neighbour.l1_norm()));
@@ -67,53 +75,82 @@ impl Block for Complex {
     }
 }
 
-/// A 3×3 complex block, by rows.
-pub type Block3 = [[Complex; 3]; 3];
+/// A 3×3 complex block, indexed by `(row, column)`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Block3 {
+    /// By columns, so that a product is a sum of whole columns, each times one number.
+    columns: [[Complex; 3]; 3],
+}
+
+impl Block3 {
+    /// The block with these entries.
+    #[inline(always)]
+    pub fn from_fn(entry: impl Fn(usize, usize) -> Complex) -> Self {
+        let column = |j| [entry(0, j), entry(1, j), entry(2, j)];
+        Self { columns: [column(0), column(1), column(2)] }
+    }
+
+    /// One row.
+    #[inline(always)]
+    pub fn row(&self, row: usize) -> [Complex; 3] {
+        [self[(row, 0)], self[(row, 1)], self[(row, 2)]]
+    }
+}
+
+impl Index<(usize, usize)> for Block3 {
+    type Output = Complex;
+
+    #[inline(always)]
+    fn index(&self, (row, column): (usize, usize)) -> &Complex {
+        &self.columns[column][row]
+    }
+}
+
+impl IndexMut<(usize, usize)> for Block3 {
+    #[inline(always)]
+    fn index_mut(&mut self, (row, column): (usize, usize)) -> &mut Complex {
+        &mut self.columns[column][row]
+    }
+}
 
 impl Block for Block3 {
     type Vector = [Complex; 3];
-    const ZERO: Self = [[ZERO; 3]; 3];
+    const ZERO: Self = Self { columns: [[ZERO; 3]; 3] };
 
-    #[inline]
-    fn times(&self, b: &Self) -> Self {
-        let mut product = Self::ZERO;
-        for (row, a) in product.iter_mut().zip(self) {
-            for j in 0..3 {
-                row[j] = a[0] * b[0][j] + a[1] * b[1][j] + a[2] * b[2][j];
-            }
-        }
-        product
+    #[inline(always)]
+    fn times(&self, kernel: impl Kernel, other: &Self) -> Self {
+        let [a, b, c] = &other.columns;
+        Self { columns: [self.apply(kernel, a), self.apply(kernel, b), self.apply(kernel, c)] }
     }
 
-    #[inline]
-    fn subtract_product(&mut self, a: &Self, b: &Self) {
-        let product = a.times(b);
-        for (x, p) in self.as_flattened_mut().iter_mut().zip(product.as_flattened()) {
-            *x -= p;
+    #[inline(always)]
+    fn subtract_product(&mut self, kernel: impl Kernel, a: &Self, b: &Self) {
+        for column in 0..3 {
+            a.subtract_applied(kernel, &b.columns[column], &mut self.columns[column]);
         }
     }
 
-    #[inline]
-    fn apply(&self, x: &[Complex; 3]) -> [Complex; 3] {
-        let dot = |row: &[Complex; 3]| row[0] * x[0] + row[1] * x[1] + row[2] * x[2];
-        [dot(&self[0]), dot(&self[1]), dot(&self[2])]
+    #[inline(always)]
+    fn apply(&self, kernel: impl Kernel, x: &[Complex; 3]) -> [Complex; 3] {
+        let mut y = [ZERO; 3];
+        self.subtract_applied(kernel, x, &mut y);
+        [-y[0], -y[1], -y[2]]
     }
 
-    #[inline]
-    fn subtract_applied(&self, x: &[Complex; 3], y: &mut [Complex; 3]) {
-        let product = self.apply(x);
-        for i in 0..3 {
-            y[i] -= product[i];
-        }
+    #[inline(always)]
+    fn subtract_applied(&self, kernel: impl Kernel, x: &[Complex; 3], y: &mut [Complex; 3]) {
+        kernel.subtract_columns(&self.columns, x, y);
     }
 
-    #[inline]
+    #[inline(always)]
     fn invert(&mut self, neighbour: &Self) -> bool {
-        let mut a = *self;
+        let mut a = [self.row(0), self.row(1), self.row(2)];
         let mut scales = [0.0_f64; 3];
         for i in 0..3 {
-            for x in a[i].iter().chain(&neighbour[i]) {
-                scales[i] = scales[i].max(x.l1_norm());
+            for j in 0..3 {
+                for size in [a[i][j].l1_norm(), neighbour[(i, j)].l1_norm()] {
+                    scales[i] = if size > scales[i] { size } else { scales[i] };
+                }
             }
         }
         let mut b = [[ONE, ZERO, ZERO], [ZERO, ONE, ZERO], [ZERO, ZERO, ONE]];
@@ -141,7 +178,7 @@ impl Block for Block3 {
                 }
             }
         }
-        *self = b;
+        *self = Self::from_fn(|row, column| b[row][column]);
         all_sound
     }
 }

@@ -1,6 +1,10 @@
 //! Numeric factorisation and triangular solves.
 
-use super::{Block, Symbolic, symbolic::Place};
+use super::{
+    Block, Symbolic,
+    kernel::{self, Job, Kernel},
+    symbolic::Place,
+};
 
 /// `A = L·U` in the order of a [`Symbolic`]. `L` has a unit diagonal, and the diagonal of `U` is
 /// kept inverted.
@@ -27,7 +31,23 @@ impl<B: Block> Factors<B> {
     /// Factorises the matrix with these `values`. Returns the first block row whose pivot had to be
     /// replaced, if any.
     pub fn factorise(&mut self, symbolic: &Symbolic, values: &[B]) -> Option<usize> {
-        let Self { diagonal, lower, upper } = self;
+        kernel::run(Factorise(self, symbolic, values))
+    }
+
+    /// `x ← A⁻¹·x`.
+    pub fn solve(&self, symbolic: &Symbolic, x: &mut [B::Vector]) {
+        kernel::run(Solve(self, symbolic, x));
+    }
+}
+
+struct Factorise<'a, B>(&'a mut Factors<B>, &'a Symbolic, &'a [B]);
+
+impl<B: Block> Job for Factorise<'_, B> {
+    type Output = Option<usize>;
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) -> Option<usize> {
+        let Self(Factors { diagonal, lower, upper }, symbolic, values) = self;
         lower.fill(B::ZERO);
         upper.fill(B::ZERO);
         for (place, value) in symbolic.places.iter().zip(values) {
@@ -49,39 +69,48 @@ impl<B: Block> Factors<B> {
             if !diagonal[k].invert(u.first().unwrap_or(&B::ZERO)) {
                 replaced.get_or_insert(row);
             }
-            l.iter_mut().for_each(|l| *l = l.times(&diagonal[k]));
+            for l in &mut *l {
+                *l = l.times(kernel, &diagonal[k]);
+            }
 
             let steps = &symbolic.later[entries.clone()];
             for (a, &i) in steps.iter().enumerate() {
-                diagonal[i as usize].subtract_product(&l[a], &u[a]);
+                diagonal[i as usize].subtract_product(kernel, &l[a], &u[a]);
                 // The steps after i in this list are all in the list of i, in the same order.
                 let mut target = symbolic.entries(i as usize).start;
                 for b in a + 1..steps.len() {
                     while symbolic.later[target] != steps[b] {
                         target += 1;
                     }
-                    upper_rest[target - entries.end].subtract_product(&l[a], &u[b]);
-                    lower_rest[target - entries.end].subtract_product(&l[b], &u[a]);
+                    upper_rest[target - entries.end].subtract_product(kernel, &l[a], &u[b]);
+                    lower_rest[target - entries.end].subtract_product(kernel, &l[b], &u[a]);
                 }
             }
         }
         replaced
     }
+}
 
-    /// `x ← A⁻¹·x`.
-    pub fn solve(&self, symbolic: &Symbolic, x: &mut [B::Vector]) {
+struct Solve<'a, B: Block>(&'a Factors<B>, &'a Symbolic, &'a mut [B::Vector]);
+
+impl<B: Block> Job for Solve<'_, B> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) {
+        let Self(Factors { diagonal, lower, upper }, symbolic, x) = self;
         for (k, &row) in symbolic.order.iter().enumerate() {
             let (entries, known) = (symbolic.entries(k), x[row]);
-            for (l, &i) in self.lower[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
-                l.subtract_applied(&known, &mut x[i as usize]);
+            for (l, &i) in lower[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
+                l.subtract_applied(kernel, &known, &mut x[i as usize]);
             }
         }
         for (k, &row) in symbolic.order.iter().enumerate().rev() {
             let (entries, mut sum) = (symbolic.entries(k), x[row]);
-            for (u, &j) in self.upper[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
-                u.subtract_applied(&x[j as usize], &mut sum);
+            for (u, &j) in upper[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
+                u.subtract_applied(kernel, &x[j as usize], &mut sum);
             }
-            x[row] = self.diagonal[k].apply(&sum);
+            x[row] = diagonal[k].apply(kernel, &sum);
         }
     }
 }

@@ -19,10 +19,12 @@
 
 mod block;
 mod factors;
+pub(crate) mod kernel;
 mod pattern;
 mod symbolic;
 
 pub use block::{Block, Block3};
 pub use factors::Factors;
+pub use kernel::Kernel;
 pub use pattern::Pattern;
 pub use symbolic::Symbolic;

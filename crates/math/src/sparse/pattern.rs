@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use super::Block;
+use super::{
+    Block,
+    kernel::{self, Job, Kernel},
+};
 
 /// A symmetric pattern with a full diagonal, in compressed rows with sorted columns.
 ///
@@ -28,26 +31,31 @@ impl Pattern {
     }
 
     /// The number of block rows.
+    #[inline]
     pub fn size(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// The number of blocks.
+    #[inline]
     pub fn entries(&self) -> usize {
         self.columns.len()
     }
 
     /// The entries of one row.
+    #[inline]
     pub fn row(&self, row: usize) -> Range<usize> {
         self.starts[row]..self.starts[row + 1]
     }
 
     /// The column of an entry.
+    #[inline]
     pub fn column(&self, entry: usize) -> usize {
         self.columns[entry]
     }
 
     /// The entry at `(row, column)`, which must be in the pattern.
+    #[inline]
     pub fn entry(&self, row: usize, column: usize) -> usize {
         let entry = self.starts[row] + self.columns[self.row(row)].partition_point(|&c| c < column);
         debug_assert_eq!(self.columns[entry], column);
@@ -56,11 +64,23 @@ impl Pattern {
 
     /// `y ← y − A·x`, for the matrix `A` with these `values`.
     pub fn subtract_product<B: Block>(&self, values: &[B], x: &[B::Vector], y: &mut [B::Vector]) {
+        kernel::run(Product(self, values, x, y));
+    }
+}
+
+struct Product<'a, B: Block>(&'a Pattern, &'a [B], &'a [B::Vector], &'a mut [B::Vector]);
+
+impl<B: Block> Job for Product<'_, B> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) {
+        let Self(pattern, values, x, y) = self;
         for (row, y) in y.iter_mut().enumerate() {
-            let entries = self.row(row);
+            let entries = pattern.row(row);
             let mut sum = *y;
-            for (block, &column) in values[entries.clone()].iter().zip(&self.columns[entries]) {
-                block.subtract_applied(&x[column], &mut sum);
+            for (block, &column) in values[entries.clone()].iter().zip(&pattern.columns[entries]) {
+                block.subtract_applied(kernel, &x[column], &mut sum);
             }
             *y = sum;
         }

@@ -87,6 +87,7 @@ impl Symbolic {
     }
 
     /// The entries of step `k` in either triangle.
+    #[inline]
     pub(super) fn entries(&self, k: usize) -> Range<usize> {
         self.starts[k]..self.starts[k + 1]
     }

@@ -1,10 +1,10 @@
 //! Where the iteration starts.
 
-use trifase_math::{Complex, ZERO};
+use trifase_math::{Complex, ZERO, sparse::Block3};
 use trifase_network::Network;
 
 use super::matrices::{Matrices, target};
-use crate::{balance::Balance, progress::Progress};
+use crate::balance::Balance;
 
 /// The no-load voltages, with each held one at its set point.
 pub(super) fn flat_start(network: &Network) -> Vec<Complex> {
@@ -26,21 +26,19 @@ pub(super) fn reactive_power(
     balance: &mut Balance<'_>,
     flat: &[Complex],
     factor: f64,
-    progress: &mut Progress<'_>,
 ) {
     let pattern = &network.pattern;
     matrices.values.clone_from(&network.admittance);
     for row in 0..pattern.size() {
         for entry in pattern.row(row) {
             let mirror = &network.admittance[pattern.entry(pattern.column(entry), row)];
-            for (k, y) in matrices.values[entry].as_flattened_mut().iter_mut().enumerate() {
-                *y = (*y - mirror[k % 3][k / 3].conj()) / 2.0;
-            }
+            matrices.values[entry] =
+                Block3::from_fn(|i, j| (network.admittance[entry][(i, j)] - mirror[(j, i)].conj()) / 2.0);
         }
     }
     matrices.add_loads(balance, None);
     let lossless = matrices.values.clone();
-    matrices.factorise_held(balance, progress);
+    matrices.factorise_held(balance);
 
     let mut v = network.source_currents.clone();
     for node in network.controls.iter().flat_map(|control| control.measured.nodes) {

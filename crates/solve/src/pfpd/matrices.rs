@@ -1,11 +1,12 @@
 //! The two matrices that PFPD factorises: the all-inclusive `Y`, and its load block `Y_LL`.
 
 use trifase_math::{
-    Complex, J, ONE, ZERO, magnitude,
+    Complex, J, ZERO, magnitude,
     sparse::{Block3, Factors, Symbolic},
 };
 use trifase_network::{Control, Network};
 
+use super::held::Held;
 use crate::{balance::Balance, progress::Progress};
 
 /// The slack is a current source beside an admittance this many times that of its bus.
@@ -16,21 +17,18 @@ pub(super) struct Matrices<'a> {
     symbolic: Symbolic,
     pub values: Vec<Block3>,
     whole: Factors<Block3>,
-    /// `Y` with the rows of the held buses replaced by those of the identity, on the same pattern.
-    /// Solving it for `δ_G` gives `δ_L` too. Where only a slack is held, `δ_G` is too small to matter.
-    held: Option<Factors<Block3>>,
+    held: Held,
 }
 
 impl<'a> Matrices<'a> {
-    /// With `literal`, equation (22) is solved even where it could be left out.
+    /// With `literal`, equation (22) is solved in full.
     pub fn new(network: &'a Network, literal: bool) -> Self {
         let symbolic = Symbolic::new(&network.pattern);
-        let needed = network.controls.iter().any(|control| literal || control.angle.is_none());
         Self {
             network,
             values: Vec::new(),
             whole: Factors::new(&symbolic),
-            held: needed.then(|| Factors::new(&symbolic)),
+            held: Held::new(network, &symbolic, literal),
             symbolic,
         }
     }
@@ -63,24 +61,18 @@ impl<'a> Matrices<'a> {
             if control.angle.is_some() {
                 let node = control.measured.nodes[0];
                 let local =
-                    3.0 * magnitude(admittance[pattern.entry(node / 3, node / 3)][node % 3][node % 3]);
+                    3.0 * magnitude(admittance[pattern.entry(node / 3, node / 3)][(node % 3, node % 3)]);
                 control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut self.values);
             }
         }
         progress.singular_at = self.whole.factorise(&self.symbolic, &self.values).map(|block| 3 * block);
         progress.factorisations += 1;
-        self.factorise_held(balance, progress);
+        self.factorise_held(balance);
     }
 
-    /// Factorises the load block of `values`, which it overwrites.
-    pub fn factorise_held(&mut self, balance: &Balance<'_>, progress: &mut Progress<'_>) {
-        let (Some(held), pattern) = (&mut self.held, &self.network.pattern) else { return };
-        for node in balance.controls.holding().flat_map(|control| control.measured.nodes) {
-            self.values[pattern.row(node / 3)].iter_mut().for_each(|block| block[node % 3] = [ZERO; 3]);
-            self.values[pattern.entry(node / 3, node / 3)][node % 3][node % 3] = ONE;
-        }
-        held.factorise(&self.symbolic, &self.values);
-        progress.factorisations += 1;
+    /// Factorises the load block of `values`, which it may overwrite.
+    pub fn factorise_held(&mut self, balance: &Balance<'_>) {
+        self.held.factorise(self.network, &self.symbolic, &mut self.values, &balance.controls);
     }
 
     /// `u = V + Y⁻¹·r`.
@@ -91,14 +83,12 @@ impl<'a> Matrices<'a> {
     }
 
     /// Given values on the held buses and zeros elsewhere, fills in how the other nodes follow.
-    pub fn spread(&self, v: &mut [Complex]) {
-        if let Some(held) = &self.held {
-            held.solve(&self.symbolic, v.as_chunks_mut().0);
-        }
+    pub fn spread(&mut self, v: &mut [Complex]) {
+        self.held.spread(self.network, &self.symbolic, v);
     }
 
     /// `V = u + δ`.
-    pub fn reset(&self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
+    pub fn reset(&mut self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
         v.fill(ZERO);
         for control in balance.controls.holding() {
             let now = control.measured.voltage(u);

@@ -18,6 +18,7 @@
 //! `Y`: each load and machine becomes the admittance that it is at the present voltage.
 
 mod guess;
+mod held;
 mod matrices;
 
 use matrices::Matrices;
@@ -39,7 +40,7 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
     let mut matrices = Matrices::new(network, !accelerated);
     let mut v = guess::flat_start(network);
     if let Some(factor) = settings.initial_q.or((!accelerated).then_some(1.0)) {
-        guess::reactive_power(network, &mut matrices, &mut balance, &v, factor, &mut progress);
+        guess::reactive_power(network, &mut matrices, &mut balance, &v, factor);
     }
     matrices.factorise(&balance, None, &mut progress);
 
@@ -95,20 +96,14 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
     }
 }
 
-/// Whether a new factorisation is worth its cost, given the mismatches since the last one.
+/// Whether a fold is worth its factorisations, given the mismatches since the last one.
+///
+/// The admittances of the flat start are poor, and three iterations are enough to better them.
+/// Later folds also throw away the mixing history, so they wait for a stall.
 fn is_slow(mismatches: &[f64], first: bool) -> bool {
-    let env = |k: &str, d: f64| std::env::var(k).ok().and_then(|s| s.parse().ok()).unwrap_or(d);
-    let (wait, gain) = if first {
-        (env("W1", 3.0) as usize, env("G1", 0.01))
-    } else {
-        (env("W2", 10.0) as usize, env("G2", 0.25))
-    };
-    match mismatches {
-        [.., before, _, now]
-            if mismatches.len() >= wait && (!first || mismatches.len() == wait || mismatches.len() > 8) =>
-        {
-            *now > if mismatches.len() > 8 { 0.25 } else { gain } * before
-        }
+    match *mismatches {
+        [before, _, now] if first => now > 0.01 * before,
+        [.., before, _, now] if mismatches.len() >= 10 => now > 0.25 * before,
         _ => false,
     }
 }

@@ -132,7 +132,7 @@ pub struct Output {
     #[arg(long)]
     pub format: Option<OutputFormat>,
     /// Write to this file
-    #[arg(short, long = "output", value_name = "PATH")]
+    #[arg(short = 'o', long = "output", value_name = "PATH")]
     pub path: Option<PathBuf>,
     /// Show every row of the tables
     #[arg(long)]

@@ -1,0 +1,1334 @@
+trifase: 1
+name: "300-section grid"
+description: "The IEEE 300-bus test system with typical towers and machines; cases/README.md says how it was made."
+frequency_hz: 60
+soil_ohm_m: 100
+base_mva: 100
+
+line_types:
+  132kv-acsr-148:
+    kind: overhead
+    conductor: acsr-148
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  220kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  220kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  220kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+
+buses:
+  - {id: 1, kv: 115}
+  - {id: 2, kv: 115}
+  - {id: 3, kv: 230}
+  - {id: 4, kv: 345}
+  - {id: 5, kv: 115}
+  - {id: 6, kv: 115}
+  - {id: 7, kv: 230}
+  - {id: 8, kv: 115}
+  - {id: 9, kv: 115}
+  - {id: 10, kv: 230}
+  - {id: 11, kv: 115}
+  - {id: 12, kv: 230}
+  - {id: 13, kv: 115}
+  - {id: 14, kv: 115}
+  - {id: 15, kv: 115}
+  - {id: 16, kv: 345}
+  - {id: 17, kv: 115}
+  - {id: 19, kv: 230}
+  - {id: 20, kv: 115}
+  - {id: 21, kv: 230}
+  - {id: 22, kv: 115}
+  - {id: 23, kv: 115}
+  - {id: 24, kv: 230}
+  - {id: 25, kv: 115}
+  - {id: 26, kv: 115}
+  - {id: 27, kv: 115}
+  - {id: 33, kv: 115}
+  - {id: 34, kv: 345}
+  - {id: 35, kv: 115}
+  - {id: 36, kv: 230}
+  - {id: 37, kv: 115}
+  - {id: 38, kv: 115}
+  - {id: 39, kv: 345}
+  - {id: 40, kv: 115}
+  - {id: 41, kv: 115}
+  - {id: 42, kv: 345}
+  - {id: 43, kv: 115}
+  - {id: 44, kv: 115}
+  - {id: 45, kv: 230}
+  - {id: 46, kv: 345}
+  - {id: 47, kv: 115}
+  - {id: 48, kv: 115}
+  - {id: 49, kv: 115}
+  - {id: 51, kv: 115}
+  - {id: 52, kv: 115}
+  - {id: 53, kv: 115}
+  - {id: 54, kv: 115}
+  - {id: 55, kv: 115}
+  - {id: 57, kv: 115}
+  - {id: 58, kv: 115}
+  - {id: 59, kv: 115}
+  - {id: 60, kv: 230}
+  - {id: 61, kv: 115}
+  - {id: 62, kv: 230}
+  - {id: 63, kv: 115}
+  - {id: 64, kv: 230}
+  - {id: 69, kv: 115}
+  - {id: 70, kv: 115}
+  - {id: 71, kv: 115}
+  - {id: 72, kv: 115}
+  - {id: 73, kv: 115}
+  - {id: 74, kv: 230}
+  - {id: 76, kv: 115}
+  - {id: 77, kv: 115}
+  - {id: 78, kv: 115}
+  - {id: 79, kv: 115}
+  - {id: 80, kv: 115}
+  - {id: 81, kv: 345}
+  - {id: 84, kv: 115}
+  - {id: 85, kv: 230}
+  - {id: 86, kv: 230}
+  - {id: 87, kv: 230}
+  - {id: 88, kv: 230}
+  - {id: 89, kv: 115}
+  - {id: 90, kv: 115}
+  - {id: 91, kv: 115}
+  - {id: 92, kv: 115}
+  - {id: 94, kv: 115}
+  - {id: 97, kv: 115}
+  - {id: 98, kv: 115}
+  - {id: 99, kv: 115}
+  - {id: 100, kv: 115}
+  - {id: 102, kv: 115}
+  - {id: 103, kv: 115}
+  - {id: 104, kv: 115}
+  - {id: 105, kv: 115}
+  - {id: 107, kv: 115}
+  - {id: 108, kv: 115}
+  - {id: 109, kv: 115}
+  - {id: 110, kv: 115}
+  - {id: 112, kv: 115}
+  - {id: 113, kv: 115}
+  - {id: 114, kv: 115}
+  - {id: 115, kv: 115}
+  - {id: 116, kv: 115}
+  - {id: 117, kv: 115}
+  - {id: 118, kv: 115}
+  - {id: 119, kv: 115}
+  - {id: 120, kv: 115}
+  - {id: 121, kv: 115}
+  - {id: 122, kv: 115}
+  - {id: 123, kv: 115}
+  - {id: 124, kv: 115}
+  - {id: 125, kv: 115}
+  - {id: 126, kv: 115}
+  - {id: 127, kv: 230}
+  - {id: 128, kv: 230}
+  - {id: 129, kv: 230}
+  - {id: 130, kv: 230}
+  - {id: 131, kv: 230}
+  - {id: 132, kv: 230}
+  - {id: 133, kv: 230}
+  - {id: 134, kv: 230}
+  - {id: 135, kv: 230}
+  - {id: 136, kv: 230}
+  - {id: 137, kv: 230}
+  - {id: 138, kv: 230}
+  - {id: 139, kv: 115}
+  - {id: 140, kv: 230}
+  - {id: 141, kv: 230}
+  - {id: 142, kv: 230}
+  - {id: 143, kv: 230}
+  - {id: 144, kv: 230}
+  - {id: 145, kv: 230}
+  - {id: 146, kv: 230}
+  - {id: 147, kv: 230}
+  - {id: 148, kv: 230}
+  - {id: 149, kv: 230}
+  - {id: 150, kv: 230}
+  - {id: 151, kv: 230}
+  - {id: 152, kv: 230}
+  - {id: 153, kv: 230}
+  - {id: 154, kv: 115}
+  - {id: 155, kv: 230}
+  - {id: 156, kv: 115}
+  - {id: 157, kv: 230}
+  - {id: 158, kv: 230}
+  - {id: 159, kv: 230}
+  - {id: 160, kv: 230}
+  - {id: 161, kv: 230}
+  - {id: 162, kv: 230}
+  - {id: 163, kv: 230}
+  - {id: 164, kv: 230}
+  - {id: 165, kv: 230}
+  - {id: 166, kv: 230}
+  - {id: 167, kv: 230}
+  - {id: 168, kv: 230}
+  - {id: 169, kv: 230}
+  - {id: 170, kv: 115}
+  - {id: 171, kv: 115}
+  - {id: 172, kv: 115}
+  - {id: 173, kv: 115}
+  - {id: 174, kv: 115}
+  - {id: 175, kv: 115}
+  - {id: 176, kv: 115}
+  - {id: 177, kv: 115}
+  - {id: 178, kv: 115}
+  - {id: 179, kv: 115}
+  - {id: 180, kv: 115}
+  - {id: 181, kv: 230}
+  - {id: 182, kv: 230}
+  - {id: 183, kv: 115}
+  - {id: 184, kv: 230}
+  - {id: 185, kv: 230}
+  - {id: 186, kv: 230}
+  - {id: 187, kv: 230}
+  - {id: 188, kv: 230}
+  - {id: 189, kv: 66}
+  - {id: 190, kv: 345}
+  - {id: 191, kv: 230}
+  - {id: 192, kv: 230}
+  - {id: 193, kv: 66}
+  - {id: 194, kv: 345}
+  - {id: 195, kv: 345}
+  - {id: 196, kv: 115}
+  - {id: 197, kv: 115}
+  - {id: 198, kv: 115}
+  - {id: 199, kv: 115}
+  - {id: 200, kv: 115}
+  - {id: 201, kv: 66}
+  - {id: 202, kv: 66}
+  - {id: 203, kv: 115}
+  - {id: 204, kv: 66}
+  - {id: 205, kv: 66}
+  - {id: 206, kv: 66}
+  - {id: 207, kv: 66}
+  - {id: 208, kv: 66}
+  - {id: 209, kv: 66}
+  - {id: 210, kv: 115}
+  - {id: 211, kv: 115}
+  - {id: 212, kv: 138}
+  - {id: 213, kv: 16.5}
+  - {id: 214, kv: 138}
+  - {id: 215, kv: 138}
+  - {id: 216, kv: 138}
+  - {id: 217, kv: 138}
+  - {id: 218, kv: 138}
+  - {id: 219, kv: 345}
+  - {id: 220, kv: 138}
+  - {id: 221, kv: 138}
+  - {id: 222, kv: 20}
+  - {id: 223, kv: 138}
+  - {id: 224, kv: 230}
+  - {id: 225, kv: 230}
+  - {id: 226, kv: 230}
+  - {id: 227, kv: 27}
+  - {id: 228, kv: 138}
+  - {id: 229, kv: 138}
+  - {id: 230, kv: 20}
+  - {id: 231, kv: 345}
+  - {id: 232, kv: 138}
+  - {id: 233, kv: 66}
+  - {id: 234, kv: 138}
+  - {id: 235, kv: 138}
+  - {id: 236, kv: 20}
+  - {id: 237, kv: 345}
+  - {id: 238, kv: 138}
+  - {id: 239, kv: 138}
+  - {id: 240, kv: 230}
+  - {id: 241, kv: 20}
+  - {id: 242, kv: 138}
+  - {id: 243, kv: 66}
+  - {id: 244, kv: 66}
+  - {id: 245, kv: 66}
+  - {id: 246, kv: 66}
+  - {id: 247, kv: 66}
+  - {id: 248, kv: 66}
+  - {id: 249, kv: 66}
+  - {id: 250, kv: 66}
+  - {id: 281, kv: 230}
+  - {id: 319, kv: 230}
+  - {id: 320, kv: 115}
+  - {id: 322, kv: 115}
+  - {id: 323, kv: 230}
+  - {id: 324, kv: 115}
+  - {id: 526, kv: 115}
+  - {id: 528, kv: 115}
+  - {id: 531, kv: 115}
+  - {id: 552, kv: 115}
+  - {id: 562, kv: 230}
+  - {id: 609, kv: 115}
+  - {id: 664, kv: 345}
+  - {id: 1190, kv: 86}
+  - {id: 1200, kv: 86}
+  - {id: 1201, kv: 115}
+  - {id: 2040, kv: 115}
+  - {id: 7001, kv: 13.8}
+  - {id: 7002, kv: 13.8}
+  - {id: 7003, kv: 13.8}
+  - {id: 7011, kv: 13.8}
+  - {id: 7012, kv: 13.8}
+  - {id: 7017, kv: 13.8}
+  - {id: 7023, kv: 13.8}
+  - {id: 7024, kv: 13.8}
+  - {id: 7039, kv: 20}
+  - {id: 7044, kv: 13.8}
+  - {id: 7049, kv: 13.8}
+  - {id: 7055, kv: 13.8}
+  - {id: 7057, kv: 13.8}
+  - {id: 7061, kv: 13.8}
+  - {id: 7062, kv: 13.8}
+  - {id: 7071, kv: 13.8}
+  - {id: 7130, kv: 13.8}
+  - {id: 7139, kv: 13.8}
+  - {id: 7166, kv: 13.8}
+  - {id: 9001, kv: 115}
+  - {id: 9002, kv: 6.6}
+  - {id: 9003, kv: 6.6}
+  - {id: 9004, kv: 6.6}
+  - {id: 9005, kv: 115}
+  - {id: 9006, kv: 6.6}
+  - {id: 9007, kv: 6.6}
+  - {id: 9012, kv: 6.6}
+  - {id: 9021, kv: 6.6}
+  - {id: 9022, kv: 0.6}
+  - {id: 9023, kv: 6.6}
+  - {id: 9024, kv: 0.6}
+  - {id: 9025, kv: 0.6}
+  - {id: 9026, kv: 0.6}
+  - {id: 9031, kv: 0.6}
+  - {id: 9032, kv: 0.6}
+  - {id: 9033, kv: 0.6}
+  - {id: 9034, kv: 0.6}
+  - {id: 9035, kv: 0.6}
+  - {id: 9036, kv: 2.3}
+  - {id: 9037, kv: 0.6}
+  - {id: 9038, kv: 0.6}
+  - {id: 9041, kv: 0.6}
+  - {id: 9042, kv: 0.6}
+  - {id: 9043, kv: 2.3}
+  - {id: 9044, kv: 6.6}
+  - {id: 9051, kv: 13.8}
+  - {id: 9052, kv: 13.8}
+  - {id: 9053, kv: 13.8}
+  - {id: 9054, kv: 13.8}
+  - {id: 9055, kv: 13.8}
+  - {id: 9071, kv: 0.6}
+  - {id: 9072, kv: 0.6}
+  - {id: 9121, kv: 6.6}
+  - {id: 9533, kv: 2.3}
+
+generators:
+  - {id: G8, bus: 8, mva: 120, control: pv, p_mw: 0, v_pu: 1.0153, q_min_mvar: -10, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G10, bus: 10, mva: 120, control: pv, p_mw: 0, v_pu: 1.0205, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G20, bus: 20, mva: 120, control: pv, p_mw: 0, v_pu: 1.001, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G63, bus: 63, mva: 120, control: pv, p_mw: 0, v_pu: 0.9583, q_min_mvar: -25, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G76, bus: 76, mva: 120, control: pv, p_mw: 0, v_pu: 0.9632, q_min_mvar: 12, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G84, bus: 84, mva: 560, control: pv, p_mw: 375, v_pu: 1.025, q_min_mvar: -240, q_max_mvar: 240, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G91, bus: 91, mva: 300, control: pv, p_mw: 155, v_pu: 1.052, q_min_mvar: -11, q_max_mvar: 96, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G92, bus: 92, mva: 460, control: pv, p_mw: 290, v_pu: 1.052, q_min_mvar: -153, q_max_mvar: 153, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G98, bus: 98, mva: 200, control: pv, p_mw: 68, v_pu: 1, q_min_mvar: -30, q_max_mvar: 56, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G108, bus: 108, mva: 260, control: pv, p_mw: 117, v_pu: 0.99, q_min_mvar: -24, q_max_mvar: 77, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G119, bus: 119, mva: 2440, control: pv, p_mw: 1930, v_pu: 1.0435, q_min_mvar: -500, q_max_mvar: 1500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G124, bus: 124, mva: 400, control: pv, p_mw: 240, v_pu: 1.0233, q_min_mvar: -60, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G125, bus: 125, mva: 260, control: pv, p_mw: 0, v_pu: 1.0103, q_min_mvar: -25, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G138, bus: 138, mva: 400, control: pv, p_mw: 0, v_pu: 1.055, q_min_mvar: -125, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G141, bus: 141, mva: 450, control: pv, p_mw: 281, v_pu: 1.051, q_min_mvar: -50, q_max_mvar: 75, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G143, bus: 143, mva: 940, control: pv, p_mw: 696, v_pu: 1.0435, q_min_mvar: -100, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G146, bus: 146, mva: 220, control: pv, p_mw: 84, v_pu: 1.0528, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G147, bus: 147, mva: 380, control: pv, p_mw: 217, v_pu: 1.0528, q_min_mvar: -50, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G149, bus: 149, mva: 240, control: pv, p_mw: 103, v_pu: 1.0735, q_min_mvar: -25, q_max_mvar: 50, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G152, bus: 152, mva: 560, control: pv, p_mw: 372, v_pu: 1.0535, q_min_mvar: -50, q_max_mvar: 175, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G153, bus: 153, mva: 380, control: pv, p_mw: 216, v_pu: 1.0435, q_min_mvar: -50, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G156, bus: 156, mva: 120, control: pv, p_mw: 0, v_pu: 0.963, q_min_mvar: -10, q_max_mvar: 15, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G170, bus: 170, mva: 360, control: pv, p_mw: 205, v_pu: 0.929, q_min_mvar: -40, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G171, bus: 171, mva: 170, control: pv, p_mw: 0, v_pu: 0.9829, q_min_mvar: -50, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G176, bus: 176, mva: 390, control: pv, p_mw: 228, v_pu: 1.0522, q_min_mvar: -45, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G177, bus: 177, mva: 220, control: pv, p_mw: 84, v_pu: 1.0077, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G185, bus: 185, mva: 360, control: pv, p_mw: 200, v_pu: 1.0522, q_min_mvar: -50, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G186, bus: 186, mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G187, bus: 187, mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G190, bus: 190, mva: 680, control: pv, p_mw: 475, v_pu: 1.0551, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G191, bus: 191, mva: 2440, control: pv, p_mw: 1973, v_pu: 1.0435, q_min_mvar: -1000, q_max_mvar: 1000, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G198, bus: 198, mva: 620, control: pv, p_mw: 424, v_pu: 1.015, q_min_mvar: -260, q_max_mvar: 260, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G213, bus: 213, mva: 440, control: pv, p_mw: 272, v_pu: 1.01, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G220, bus: 220, mva: 240, control: pv, p_mw: 100, v_pu: 1.008, q_min_mvar: -60, q_max_mvar: 60, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G221, bus: 221, mva: 650, control: pv, p_mw: 450, v_pu: 1, q_min_mvar: -320, q_max_mvar: 320, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G222, bus: 222, mva: 420, control: pv, p_mw: 250, v_pu: 1.05, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G227, bus: 227, mva: 480, control: pv, p_mw: 303, v_pu: 1, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G230, bus: 230, mva: 530, control: pv, p_mw: 345, v_pu: 1.04, q_min_mvar: -250, q_max_mvar: 250, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G233, bus: 233, mva: 500, control: pv, p_mw: 300, v_pu: 1, q_min_mvar: -500, q_max_mvar: 500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G236, bus: 236, mva: 830, control: pv, p_mw: 600, v_pu: 1.0165, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G238, bus: 238, mva: 420, control: pv, p_mw: 250, v_pu: 1.01, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G239, bus: 239, mva: 770, control: pv, p_mw: 550, v_pu: 1, q_min_mvar: -400, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G241, bus: 241, mva: 800, control: pv, p_mw: 575.43, v_pu: 1.05, q_min_mvar: -600, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G242, bus: 242, mva: 320, control: pv, p_mw: 170, v_pu: 0.993, q_min_mvar: 40, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G243, bus: 243, mva: 220, control: pv, p_mw: 84, v_pu: 1.01, q_min_mvar: 40, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G7001, bus: 7001, mva: 670, control: pv, p_mw: 467, v_pu: 1.0507, q_min_mvar: -210, q_max_mvar: 210, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7002, bus: 7002, mva: 860, control: pv, p_mw: 623, v_pu: 1.0507, q_min_mvar: -280, q_max_mvar: 280, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7003, bus: 7003, mva: 1550, control: pv, p_mw: 1210, v_pu: 1.0323, q_min_mvar: -420, q_max_mvar: 420, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7011, bus: 7011, mva: 400, control: pv, p_mw: 234, v_pu: 1.0145, q_min_mvar: -100, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7012, bus: 7012, mva: 560, control: pv, p_mw: 372, v_pu: 1.0507, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7017, bus: 7017, mva: 530, control: pv, p_mw: 330, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7023, bus: 7023, mva: 340, control: pv, p_mw: 185, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7024, bus: 7024, mva: 600, control: pv, p_mw: 410, v_pu: 1.029, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7039, bus: 7039, mva: 710, control: pv, p_mw: 500, v_pu: 1.05, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7044, bus: 7044, mva: 170, control: pv, p_mw: 37, v_pu: 1.0145, q_min_mvar: 0, q_max_mvar: 42, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7049, bus: 7049, mva: 2830, control: slack, p_mw: 0, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7055, bus: 7055, mva: 180, control: pv, p_mw: 45, v_pu: 0.9967, q_min_mvar: 0, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7057, bus: 7057, mva: 320, control: pv, p_mw: 165, v_pu: 1.0212, q_min_mvar: -90, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7061, bus: 7061, mva: 590, control: pv, p_mw: 400, v_pu: 1.0145, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7062, bus: 7062, mva: 590, control: pv, p_mw: 400, v_pu: 1.0017, q_min_mvar: 0, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7071, bus: 7071, mva: 260, control: pv, p_mw: 116, v_pu: 0.9893, q_min_mvar: 0, q_max_mvar: 87, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7130, bus: 7130, mva: 1640, control: pv, p_mw: 1292, v_pu: 1.0507, q_min_mvar: -100, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7139, bus: 7139, mva: 950, control: pv, p_mw: 700, v_pu: 1.0507, q_min_mvar: -125, q_max_mvar: 325, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7166, bus: 7166, mva: 770, control: pv, p_mw: 553, v_pu: 1.0145, q_min_mvar: -200, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9002, bus: 9002, mva: 120, control: pv, p_mw: 0, v_pu: 0.9945, q_min_mvar: -2, q_max_mvar: 2, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9051, bus: 9051, mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -17.35, q_max_mvar: 17.35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9053, bus: 9053, mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -12.8, q_max_mvar: 12.83, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9054, bus: 9054, mva: 180, control: pv, p_mw: 50, v_pu: 1, q_min_mvar: -38, q_max_mvar: 38, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9055, bus: 9055, mva: 130, control: pv, p_mw: 8, v_pu: 1, q_min_mvar: -6, q_max_mvar: 6, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+
+transformers:
+  - {id: T37-9001, hv: 37, lv: 9001, mva: 2000, hv_kv: 115.943, lv_kv: 115, uk_percent: 0.9278, copper_loss_kw: 2400, vector_group: YNyn0}
+  - {id: T9001-9006, hv: 9001, lv: 9006, mva: 36, hv_kv: 111.182, lv_kv: 6.6, uk_percent: 15.75, copper_loss_kw: 316.09, vector_group: YNyn0}
+  - {id: T9001-9012, hv: 9001, lv: 9012, mva: 23, hv_kv: 112.654, lv_kv: 6.6, uk_percent: 14.9498, copper_loss_kw: 191.71, vector_group: YNyn0}
+  - {id: T9005-9051, hv: 9005, lv: 9051, mva: 46, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 17.2588, copper_loss_kw: 333.9, vector_group: YNd11}
+  - {id: T9005-9052, hv: 9005, lv: 9052, mva: 53, hv_kv: 107.9965, lv_kv: 13.8, uk_percent: 19.8852, copper_loss_kw: 443.26, vector_group: YNyn0}
+  - {id: T9005-9053, hv: 9005, lv: 9053, mva: 37, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 14.0895, copper_loss_kw: 219.31, vector_group: YNyn0}
+  - {id: T9005-9054, hv: 9005, lv: 9054, mva: 79, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12.008, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9005-9055, hv: 9005, lv: 9055, mva: 15, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9021-9022, hv: 9021, lv: 9022, mva: 4.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2547, copper_loss_kw: 82.03, vector_group: YNyn0}
+  - {id: T9002-9024, hv: 9002, lv: 9024, mva: 3.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0618, copper_loss_kw: 69.47, vector_group: YNyn0}
+  - {id: T9023-9025, hv: 9023, lv: 9025, mva: 3.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3999, copper_loss_kw: 64.09, vector_group: YNyn0}
+  - {id: T9023-9026, hv: 9023, lv: 9026, mva: 3.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0995, copper_loss_kw: 66.57, vector_group: YNyn0}
+  - {id: T9007-9071, hv: 9007, lv: 9071, mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9007-9072, hv: 9007, lv: 9072, mva: 5.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0635, copper_loss_kw: 103.58, vector_group: YNyn0}
+  - {id: T9003-9031, hv: 9003, lv: 9031, mva: 2.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.7712, copper_loss_kw: 53.68, vector_group: YNyn0}
+  - {id: T9003-9032, hv: 9003, lv: 9032, mva: 2.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3622, copper_loss_kw: 48.11, vector_group: YNyn0}
+  - {id: T9003-9033, hv: 9003, lv: 9033, mva: 2.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 13.6217, copper_loss_kw: 59.37, vector_group: YNyn0}
+  - {id: T9004-9041, hv: 9004, lv: 9041, mva: 4.9, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.1674, copper_loss_kw: 87.91, vector_group: YNyn0}
+  - {id: T9004-9042, hv: 9004, lv: 9042, mva: 2.2, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2222, copper_loss_kw: 51.27, vector_group: YNyn0}
+  - {id: T9004-9043, hv: 9004, lv: 9043, mva: 7.1, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.1169, copper_loss_kw: 78.99, vector_group: YNyn0}
+  - {id: T9003-9034, hv: 9003, lv: 9034, mva: 8.6, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0165, copper_loss_kw: 96.19, vector_group: YNyn0}
+  - {id: T9003-9035, hv: 9003, lv: 9035, mva: 3.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2495, copper_loss_kw: 66.74, vector_group: YNyn0}
+  - {id: T9003-9036, hv: 9003, lv: 9036, mva: 7.2, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.096, copper_loss_kw: 79.97, vector_group: YNyn0}
+  - {id: T9003-9037, hv: 9003, lv: 9037, mva: 4.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2193, copper_loss_kw: 85.02, vector_group: YNyn0}
+  - {id: T9003-9038, hv: 9003, lv: 9038, mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9053-9533, hv: 9053, lv: 9533, mva: 16, hv_kv: 13.2245, lv_kv: 2.3, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T33-34, hv: 34, lv: 33, mva: 200, hv_kv: 345, lv_kv: 115, uk_percent: 12.6, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T41-42, hv: 42, lv: 41, mva: 420, hv_kv: 345, lv_kv: 115, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T126-127, hv: 127, lv: 126, mva: 300, hv_kv: 230, lv_kv: 115, uk_percent: 12.2782, copper_loss_kw: 5310, vector_group: YNyn0}
+  - {id: T126-129, hv: 129, lv: 126, mva: 170, hv_kv: 230, lv_kv: 115, uk_percent: 18.9034, copper_loss_kw: 3323.5, vector_group: YNyn0}
+  - {id: T126-132, hv: 132, lv: 126, mva: 200, hv_kv: 230, lv_kv: 115, uk_percent: 33.9915, copper_loss_kw: 7920, vector_group: YNyn0}
+  - {id: T126-157, hv: 157, lv: 126, mva: 240, hv_kv: 230, lv_kv: 115, uk_percent: 12.0599, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T126-158, hv: 158, lv: 126, mva: 230, hv_kv: 230, lv_kv: 115, uk_percent: 12.5001, copper_loss_kw: 4073.3, vector_group: YNyn0}
+  - {id: T126-169, hv: 169, lv: 126, mva: 120, hv_kv: 230, lv_kv: 115, uk_percent: 14.0245, copper_loss_kw: 2376, vector_group: YNyn0}
+  - {id: T133-171, hv: 133, lv: 171, mva: 1200, hv_kv: 230, lv_kv: 115, uk_percent: 12.1224, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T148-178, hv: 148, lv: 178, mva: 140, hv_kv: 230, lv_kv: 115, uk_percent: 22.5839, copper_loss_kw: 10250.8, vector_group: YNyn0}
+  - {id: T148-179, hv: 148, lv: 179, mva: 61, hv_kv: 230, lv_kv: 115, uk_percent: 25.3265, copper_loss_kw: 5101.49, vector_group: YNyn0}
+  - {id: T190-240, hv: 190, lv: 240, mva: 440, hv_kv: 345, lv_kv: 230, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T198-202, hv: 198, lv: 202, mva: 16, hv_kv: 115, lv_kv: 66, uk_percent: 12.2227, copper_loss_kw: 849.92, vector_group: YNyn0}
+  - {id: T213-214, hv: 214, lv: 213, mva: 350, hv_kv: 138, lv_kv: 16.5, uk_percent: 13.3288, copper_loss_kw: 3062.5, vector_group: YNd11}
+  - {id: T217-219, hv: 219, lv: 217, mva: 680, hv_kv: 345, lv_kv: 138, uk_percent: 12.0408, copper_loss_kw: 2312, vector_group: YNyn0}
+  - {id: T222-237, hv: 237, lv: 222, mva: 240, hv_kv: 345, lv_kv: 20, uk_percent: 12.3406, copper_loss_kw: 806.4, vector_group: YNd11}
+  - {id: T226-231, hv: 231, lv: 226, mva: 570, hv_kv: 345, lv_kv: 230, uk_percent: 12.0874, copper_loss_kw: 1624.5, vector_group: YNyn0}
+  - {id: T227-231, hv: 231, lv: 227, mva: 330, hv_kv: 345, lv_kv: 27, uk_percent: 15.5788, copper_loss_kw: 980.1, vector_group: YNd11}
+  - {id: T228-231, hv: 231, lv: 228, mva: 140, hv_kv: 345, lv_kv: 138, uk_percent: 12.8432, copper_loss_kw: 509.6, vector_group: YNyn0}
+  - {id: T229-190, hv: 190, lv: 229, mva: 200, hv_kv: 345, lv_kv: 138, uk_percent: 12.52, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T231-232, hv: 231, lv: 232, mva: 1800, hv_kv: 345, lv_kv: 138, uk_percent: 12.4252, copper_loss_kw: 6480, vector_group: YNyn0}
+  - {id: T232-233, hv: 232, lv: 233, mva: 250, hv_kv: 138, lv_kv: 66, uk_percent: 12.1324, copper_loss_kw: 1062.5, vector_group: YNyn0}
+  - {id: T234-237, hv: 237, lv: 234, mva: 450, hv_kv: 345, lv_kv: 138, uk_percent: 12.243, copper_loss_kw: 1215, vector_group: YNyn0}
+  - {id: T241-237, hv: 237, lv: 241, mva: 780, hv_kv: 345, lv_kv: 20, uk_percent: 12.0183, copper_loss_kw: 3042, vector_group: YNd11}
+  - {id: T242-245, hv: 242, lv: 245, mva: 150, hv_kv: 138, lv_kv: 66, uk_percent: 12.8241, copper_loss_kw: 1845, vector_group: YNyn0}
+  - {id: T242-247, hv: 242, lv: 247, mva: 170, hv_kv: 138, lv_kv: 66, uk_percent: 12.4376, copper_loss_kw: 3236.8, vector_group: YNyn0}
+  - {id: T3-1, hv: 3, lv: 1, mva: 240, hv_kv: 217.81, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-2, hv: 3, lv: 2, mva: 240, hv_kv: 219.88, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-4, hv: 4, lv: 3, mva: 2000, hv_kv: 345, lv_kv: 223.33, uk_percent: 10, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-5, hv: 7, lv: 5, mva: 310, hv_kv: 218.04, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-6, hv: 7, lv: 6, mva: 310, hv_kv: 220.57, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T10-11, hv: 10, lv: 11, mva: 140, hv_kv: 240.58, lv_kv: 115, uk_percent: 12.46, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T12-10, hv: 12, lv: 10, mva: 230, hv_kv: 226.55, lv_kv: 230, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T15-17, hv: 15, lv: 17, mva: 330, hv_kv: 109.9515, lv_kv: 115, uk_percent: 12.0961, copper_loss_kw: 21126.6, vector_group: YNyn0}
+  - {id: T16-15, hv: 16, lv: 15, mva: 400, hv_kv: 334.995, lv_kv: 115, uk_percent: 15.2053, copper_loss_kw: 1600, vector_group: YNyn0}
+  - {id: T21-20, hv: 21, lv: 20, mva: 860, hv_kv: 218.96, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T24-23, hv: 24, lv: 23, mva: 190, hv_kv: 216.89, lv_kv: 115, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T36-35, hv: 36, lv: 35, mva: 260, hv_kv: 232.3, lv_kv: 115, uk_percent: 12.22, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-44, hv: 45, lv: 44, mva: 600, hv_kv: 231.84, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-46, hv: 46, lv: 45, mva: 580, hv_kv: 345, lv_kv: 230, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T62-61, hv: 62, lv: 61, mva: 210, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.39, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T63-64, hv: 64, lv: 63, mva: 320, hv_kv: 230, lv_kv: 116.955, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T73-74, hv: 74, lv: 73, mva: 500, hv_kv: 230, lv_kv: 115, uk_percent: 12.2, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T81-88, hv: 81, lv: 88, mva: 600, hv_kv: 345, lv_kv: 230, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T85-99, hv: 85, lv: 99, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T86-102, hv: 86, lv: 102, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T87-94, hv: 87, lv: 94, mva: 270, hv_kv: 233.45, lv_kv: 115, uk_percent: 12.42, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T114-207, hv: 114, lv: 207, mva: 81, hv_kv: 111.205, lv_kv: 66, uk_percent: 12.069, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T116-124, hv: 116, lv: 124, mva: 670, hv_kv: 116.15, lv_kv: 115, uk_percent: 12.1675, copper_loss_kw: 23342.8, vector_group: YNyn0}
+  - {id: T121-115, hv: 121, lv: 115, mva: 430, hv_kv: 120.75, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T122-157, hv: 157, lv: 122, mva: 620, hv_kv: 230, lv_kv: 115, uk_percent: 12.094, copper_loss_kw: 1922, vector_group: YNyn0}
+  - {id: T130-131, hv: 130, lv: 131, mva: 670, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.06, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T130-150, hv: 130, lv: 150, mva: 860, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T132-170, hv: 132, lv: 170, mva: 300, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0637, copper_loss_kw: 900, vector_group: YNyn0}
+  - {id: T141-174, hv: 141, lv: 174, mva: 200, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.0695, copper_loss_kw: 960, vector_group: YNyn0}
+  - {id: T142-175, hv: 142, lv: 175, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12.4644, copper_loss_kw: 1500, vector_group: YNyn0}
+  - {id: T143-144, hv: 143, lv: 144, mva: 150, hv_kv: 238.05, lv_kv: 230, uk_percent: 12.495, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T143-148, hv: 143, lv: 148, mva: 330, hv_kv: 219.995, lv_kv: 230, uk_percent: 12.2505, copper_loss_kw: 1415.7, vector_group: YNyn0}
+  - {id: T145-180, hv: 145, lv: 180, mva: 660, hv_kv: 230, lv_kv: 115, uk_percent: 12.0165, copper_loss_kw: 2178, vector_group: YNyn0}
+  - {id: T151-170, hv: 151, lv: 170, mva: 310, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.156, copper_loss_kw: 961, vector_group: YNyn0}
+  - {id: T153-183, hv: 153, lv: 183, mva: 190, hv_kv: 246.79, lv_kv: 115, uk_percent: 12.1518, copper_loss_kw: 974.7, vector_group: YNyn0}
+  - {id: T155-156, hv: 155, lv: 156, mva: 470, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0379, copper_loss_kw: 1767.2, vector_group: YNyn0}
+  - {id: T159-117, hv: 159, lv: 117, mva: 750, hv_kv: 241.638, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T160-124, hv: 160, lv: 124, mva: 310, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.2816, copper_loss_kw: 1153.2, vector_group: YNyn0}
+  - {id: T163-137, hv: 163, lv: 137, mva: 320, hv_kv: 225.4, lv_kv: 230, uk_percent: 12.295, copper_loss_kw: 1331.2, vector_group: YNyn0}
+  - {id: T164-155, hv: 164, lv: 155, mva: 520, hv_kv: 219.88, lv_kv: 230, uk_percent: 12.0211, copper_loss_kw: 2433.6, vector_group: YNyn0}
+  - {id: T182-139, hv: 182, lv: 139, mva: 920, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0552, copper_loss_kw: 2539.2, vector_group: YNyn0}
+  - {id: T189-210, hv: 210, lv: 189, mva: 48, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.096, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T193-196, hv: 196, lv: 193, mva: 51, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.087, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T195-212, hv: 195, lv: 212, mva: 330, hv_kv: 339.825, lv_kv: 138, uk_percent: 12.0809, copper_loss_kw: 871.2, vector_group: YNyn0}
+  - {id: T200-248, hv: 200, lv: 248, mva: 55, hv_kv: 115, lv_kv: 66, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T201-69, hv: 69, lv: 201, mva: 130, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.74, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T202-211, hv: 211, lv: 202, mva: 94, hv_kv: 115, lv_kv: 66.66, uk_percent: 12.032, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T204-2040, hv: 2040, lv: 204, mva: 59, hv_kv: 115, lv_kv: 69.3, uk_percent: 12.0937, copper_loss_kw: 696.2, vector_group: YNyn0}
+  - {id: T209-198, hv: 198, lv: 209, mva: 60, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.7558, copper_loss_kw: 936, vector_group: YNyn0}
+  - {id: T211-212, hv: 212, lv: 211, mva: 960, hv_kv: 138, lv_kv: 115, uk_percent: 12.0609, copper_loss_kw: 27648, vector_group: YNyn0}
+  - {id: T218-219, hv: 219, lv: 218, mva: 340, hv_kv: 345, lv_kv: 133.86, uk_percent: 12.0408, copper_loss_kw: 1156, vector_group: YNyn0}
+  - {id: T223-224, hv: 224, lv: 223, mva: 620, hv_kv: 230, lv_kv: 138, uk_percent: 12.1129, copper_loss_kw: 4612.8, vector_group: YNyn0}
+  - {id: T229-230, hv: 229, lv: 230, mva: 430, hv_kv: 140.76, lv_kv: 20, uk_percent: 14.2825, copper_loss_kw: 1849, vector_group: YNd11}
+  - {id: T234-236, hv: 234, lv: 236, mva: 810, hv_kv: 147.66, lv_kv: 20, uk_percent: 12.9663, copper_loss_kw: 3280.5, vector_group: YNd11}
+  - {id: T238-239, hv: 238, lv: 239, mva: 750, hv_kv: 140.76, lv_kv: 138, uk_percent: 12.0059, copper_loss_kw: 2812.5, vector_group: YNyn0}
+  - {id: T196-2040, hv: 196, lv: 2040, mva: 600, hv_kv: 115, lv_kv: 115, uk_percent: 12.0001, copper_loss_kw: 360, vector_group: YNyn0}
+  - {id: T119-1190, hv: 119, lv: 1190, mva: 530, hv_kv: 117.5645, lv_kv: 86, uk_percent: 12.2015, copper_loss_kw: 2809, vector_group: YNyn0}
+  - {id: T120-1200, hv: 120, lv: 1200, mva: 530, hv_kv: 106.766, lv_kv: 86, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7002-2, hv: 2, lv: 7002, mva: 820, hv_kv: 115, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 6724, vector_group: YNd11}
+  - {id: T7003-3, hv: 3, lv: 7003, mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 17.918, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7061-61, hv: 61, lv: 7061, mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.614, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7062-62, hv: 62, lv: 7062, mva: 540, hv_kv: 230, lv_kv: 13.11, uk_percent: 17.3556, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7166-166, hv: 166, lv: 7166, mva: 780, hv_kv: 230, lv_kv: 13.8, uk_percent: 12.012, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7024-24, hv: 24, lv: 7024, mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 15.317, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7001-1, hv: 1, lv: 7001, mva: 620, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1086, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7130-130, hv: 130, lv: 7130, mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 32.81, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7011-11, hv: 11, lv: 7011, mva: 630, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1149, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7023-23, hv: 23, lv: 7023, mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7049-49, hv: 49, lv: 7049, mva: 970, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.028, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7139-139, hv: 139, lv: 7139, mva: 950, hv_kv: 115, lv_kv: 13.8, uk_percent: 15.865, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7012-12, hv: 12, lv: 7012, mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 16.536, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7017-17, hv: 17, lv: 7017, mva: 730, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.0742, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7039-39, hv: 39, lv: 7039, mva: 660, hv_kv: 345, lv_kv: 19.3, uk_percent: 20.8494, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7057-57, hv: 57, lv: 7057, mva: 240, hv_kv: 115, lv_kv: 13.11, uk_percent: 12.8328, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7044-44, hv: 44, lv: 7044, mva: 70, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7267, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7055-55, hv: 55, lv: 7055, mva: 65, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7445, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7071-71, hv: 71, lv: 7071, mva: 190, hv_kv: 115, lv_kv: 13.1997, uk_percent: 13.1024, copper_loss_kw: 0, vector_group: YNd11}
+
+lines:
+  - {id: L9001-9005, from: 9001, to: 9005, type: 132kv-acsr-308, length_km: 1}
+  - {id: L1-5, from: 1, to: 5, type: 132kv-acsr-435, length_km: 1.7, rating_a: 2600}
+  - {id: L2-6, from: 2, to: 6, type: 132kv-acsr-585, length_km: 2.6, rating_a: 1000}
+  - {id: L2-8, from: 2, to: 8, type: 132kv-acsr-308, length_km: 7.4, rating_a: 2200}
+  - {id: L3-19, from: 3, to: 19, type: 220kv-acsr-585, length_km: 74.8}
+  - {id: L3-150, from: 3, to: 150, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L4-16, from: 4, to: 16, type: 345kv-acsr-435, length_km: 59.7}
+  - {id: L5-9, from: 5, to: 9, type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L7-12, from: 7, to: 12, type: 220kv-acsr-585, length_km: 9.7}
+  - {id: L7-131, from: 7, to: 131, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L8-11, from: 8, to: 11, type: 132kv-acsr-308, length_km: 16.3}
+  - {id: L8-14, from: 8, to: 14, type: 132kv-acsr-308, length_km: 11.5, rating_a: 1800}
+  - {id: L9-11, from: 9, to: 11, type: 132kv-acsr-308, length_km: 7.4}
+  - {id: L11-13, from: 11, to: 13, type: 132kv-acsr-308, length_km: 9.3, rating_a: 1000}
+  - {id: L12-21, from: 12, to: 21, type: 220kv-acsr-585, length_km: 16.2, rating_a: 1400}
+  - {id: L13-20, from: 13, to: 20, type: 132kv-acsr-435, length_km: 9.6}
+  - {id: L14-15, from: 14, to: 15, type: 132kv-acsr-308, length_km: 11.5, rating_a: 1100}
+  - {id: L15-37, from: 15, to: 37, type: 132kv-acsr-308, length_km: 68.1}
+  - {id: L15-89, from: 15, to: 89, type: 132kv-acsr-148, length_km: 64.4}
+  - {id: L15-90, from: 15, to: 90, type: 132kv-acsr-308, length_km: 99.8}
+  - {id: L16-42, from: 16, to: 42, type: 345kv-acsr-585, length_km: 70.3}
+  - {id: L19-21, from: 19, to: 21, type: 220kv-acsr-585, length_km: 19.5}
+  - {id: L19-87, from: 19, to: 87, type: 220kv-acsr-435, length_km: 84.7}
+  - {id: L20-22, from: 20, to: 22, type: 132kv-acsr-148, length_km: 8.6}
+  - {id: L20-27, from: 20, to: 27, type: 132kv-acsr-148, length_km: 48.3}
+  - {id: L21-24, from: 21, to: 24, type: 220kv-acsr-585, length_km: 36.8}
+  - {id: L22-23, from: 22, to: 23, type: 132kv-acsr-148, length_km: 28.8, rating_a: 700}
+  - {id: L23-25, from: 23, to: 25, type: 132kv-acsr-148, length_km: 10.1, rating_a: 800}
+  - {id: L24-319, from: 24, to: 319, type: 220kv-acsr-585, length_km: 73.7}
+  - {id: L25-26, from: 25, to: 26, type: 132kv-acsr-148, length_km: 18.4, rating_a: 500}
+  - {id: L26-27, from: 26, to: 27, type: 132kv-acsr-148, length_km: 31.1}
+  - {id: L26-320, from: 26, to: 320, type: 132kv-acsr-308, length_km: 35.7}
+  - {id: L33-38, from: 33, to: 38, type: 132kv-acsr-435, length_km: 3.4}
+  - {id: L33-40, from: 33, to: 40, type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L33-41, from: 33, to: 41, type: 132kv-acsr-435, length_km: 12.1}
+  - {id: L34-42, from: 34, to: 42, type: 345kv-acsr-435, length_km: 25.1}
+  - {id: L35-72, from: 35, to: 72, type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L35-76, from: 35, to: 76, type: 132kv-acsr-148, length_km: 3.6, rating_a: 800}
+  - {id: L35-77, from: 35, to: 77, type: 132kv-acsr-308, length_km: 8}
+  - {id: L36-88, from: 36, to: 88, type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L37-38, from: 37, to: 38, type: 132kv-acsr-435, length_km: 13.2}
+  - {id: L37-40, from: 37, to: 40, type: 132kv-acsr-308, length_km: 17.5}
+  - {id: L37-41, from: 37, to: 41, type: 132kv-acsr-308, length_km: 9.9}
+  - {id: L37-49, from: 37, to: 49, type: 132kv-acsr-435, length_km: 22.8, rating_a: 1500}
+  - {id: L37-89, from: 37, to: 89, type: 132kv-acsr-148, length_km: 65.9}
+  - {id: L37-90, from: 37, to: 90, type: 132kv-acsr-148, length_km: 32.9}
+  - {id: L38-41, from: 38, to: 41, type: 132kv-acsr-308, length_km: 10.1, rating_a: 700}
+  - {id: L38-43, from: 38, to: 43, type: 132kv-acsr-148, length_km: 22.6, rating_a: 600}
+  - {id: L39-42, from: 39, to: 42, type: 345kv-acsr-585, length_km: 20.4}
+  - {id: L40-48, from: 40, to: 48, type: 132kv-acsr-435, length_km: 43.4}
+  - {id: L41-49, from: 41, to: 49, type: 132kv-acsr-308, length_km: 52.4}
+  - {id: L41-51, from: 41, to: 51, type: 132kv-acsr-308, length_km: 24.4}
+  - {id: L42-46, from: 42, to: 46, type: 345kv-acsr-308, length_km: 43.3, rating_a: 1300}
+  - {id: L43-44, from: 43, to: 44, type: 132kv-acsr-308, length_km: 19.7}
+  - {id: L43-48, from: 43, to: 48, type: 132kv-acsr-308, length_km: 71.9}
+  - {id: L43-53, from: 43, to: 53, type: 132kv-acsr-308, length_km: 10.7}
+  - {id: L44-47, from: 44, to: 47, type: 132kv-acsr-308, length_km: 23, rating_a: 800}
+  - {id: L44-54, from: 44, to: 54, type: 132kv-acsr-308, length_km: 23}
+  - {id: L45-60, from: 45, to: 60, type: 220kv-acsr-435, length_km: 43.4}
+  - {id: L45-74, from: 45, to: 74, type: 220kv-acsr-435, length_km: 57.1, rating_a: 800}
+  - {id: L46-81, from: 46, to: 81, type: 345kv-acsr-435, length_km: 132.6}
+  - {id: L47-73, from: 47, to: 73, type: 132kv-acsr-308, length_km: 39.8}
+  - {id: L47-113, from: 47, to: 113, type: 132kv-acsr-148, length_km: 30.6}
+  - {id: L48-107, from: 48, to: 107, type: 132kv-acsr-148, length_km: 16.1}
+  - {id: L49-51, from: 49, to: 51, type: 132kv-acsr-308, length_km: 25.8, rating_a: 800}
+  - {id: L51-52, from: 51, to: 52, type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L52-55, from: 52, to: 55, type: 132kv-acsr-308, length_km: 21.9}
+  - {id: L53-54, from: 53, to: 54, type: 132kv-acsr-308, length_km: 20}
+  - {id: L54-55, from: 54, to: 55, type: 132kv-acsr-308, length_km: 28.2}
+  - {id: L55-57, from: 55, to: 57, type: 132kv-acsr-148, length_km: 43.8}
+  - {id: L57-58, from: 57, to: 58, type: 132kv-acsr-148, length_km: 20.7}
+  - {id: L57-63, from: 57, to: 63, type: 132kv-acsr-308, length_km: 148.1}
+  - {id: L58-59, from: 58, to: 59, type: 132kv-acsr-308, length_km: 7.1}
+  - {id: L59-61, from: 59, to: 61, type: 132kv-acsr-585, length_km: 3.8, rating_a: 1600}
+  - {id: L60-62, from: 60, to: 62, type: 220kv-acsr-585, length_km: 70.4}
+  - {id: L62-64, from: 62, to: 64, type: 220kv-acsr-435, length_km: 111.3}
+  - {id: L62-144, from: 62, to: 144, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L63-526, from: 63, to: 526, type: 132kv-acsr-585, length_km: 49.7, rating_a: 1000}
+  - {id: L69-211, from: 69, to: 211, type: 132kv-acsr-308, length_km: 63.7}
+  - {id: L69-79, from: 69, to: 79, type: 132kv-acsr-308, length_km: 43.1}
+  - {id: L70-71, from: 70, to: 71, type: 132kv-acsr-308, length_km: 27.4}
+  - {id: L70-528, from: 70, to: 528, type: 132kv-acsr-435, length_km: 34.7}
+  - {id: L71-72, from: 71, to: 72, type: 132kv-acsr-308, length_km: 35.9}
+  - {id: L71-73, from: 71, to: 73, type: 132kv-acsr-308, length_km: 27.1}
+  - {id: L72-77, from: 72, to: 77, type: 132kv-acsr-435, length_km: 24.5}
+  - {id: L72-531, from: 72, to: 531, type: 132kv-acsr-585, length_km: 55.8}
+  - {id: L73-76, from: 73, to: 76, type: 132kv-acsr-148, length_km: 14.8}
+  - {id: L73-79, from: 73, to: 79, type: 132kv-acsr-308, length_km: 14.3}
+  - {id: L74-88, from: 74, to: 88, type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L74-562, from: 74, to: 562, type: 220kv-acsr-585, length_km: 220.8}
+  - {id: L76-77, from: 76, to: 77, type: 132kv-acsr-148, length_km: 11.1, rating_a: 500}
+  - {id: L77-78, from: 77, to: 78, type: 132kv-acsr-435, length_km: 1.7, rating_a: 1700}
+  - {id: L77-80, from: 77, to: 80, type: 132kv-acsr-435, length_km: 19.7}
+  - {id: L77-552, from: 77, to: 552, type: 132kv-acsr-308, length_km: 73.5}
+  - {id: L77-609, from: 77, to: 609, type: 132kv-acsr-148, length_km: 55.2}
+  - {id: L78-79, from: 78, to: 79, type: 132kv-acsr-308, length_km: 6}
+  - {id: L79-211, from: 79, to: 211, type: 132kv-acsr-308, length_km: 103.1}
+  - {id: L80-211, from: 80, to: 211, type: 132kv-acsr-435, length_km: 30.1}
+  - {id: L81-194, from: 81, to: 194, type: 345kv-acsr-435, length_km: 104}
+  - {id: L81-195, from: 81, to: 195, type: 345kv-acsr-435, length_km: 104}
+  - {id: L85-86, from: 85, to: 86, type: 220kv-acsr-585, length_km: 69.4}
+  - {id: L86-87, from: 86, to: 87, type: 220kv-acsr-585, length_km: 100.9}
+  - {id: L86-323, from: 86, to: 323, type: 220kv-acsr-585, length_km: 52}
+  - {id: L89-91, from: 89, to: 91, type: 132kv-acsr-148, length_km: 30.9}
+  - {id: L90-92, from: 90, to: 92, type: 132kv-acsr-435, length_km: 49}
+  - {id: L91-94, from: 91, to: 94, type: 132kv-acsr-148, length_km: 65.7}
+  - {id: L91-97, from: 91, to: 97, type: 132kv-acsr-308, length_km: 21.1}
+  - {id: L92-103, from: 92, to: 103, type: 132kv-acsr-585, length_km: 41.6}
+  - {id: L92-105, from: 92, to: 105, type: 132kv-acsr-435, length_km: 25.9, rating_a: 900}
+  - {id: L94-97, from: 94, to: 97, type: 132kv-acsr-148, length_km: 111.1}
+  - {id: L97-100, from: 97, to: 100, type: 132kv-acsr-148, length_km: 13.7}
+  - {id: L97-102, from: 97, to: 102, type: 132kv-acsr-148, length_km: 23.9}
+  - {id: L97-103, from: 97, to: 103, type: 132kv-acsr-148, length_km: 31.6}
+  - {id: L98-100, from: 98, to: 100, type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L98-102, from: 98, to: 102, type: 132kv-acsr-308, length_km: 33.2}
+  - {id: L99-107, from: 99, to: 107, type: 132kv-acsr-148, length_km: 35}
+  - {id: L99-108, from: 99, to: 108, type: 132kv-acsr-148, length_km: 1}
+  - {id: L99-109, from: 99, to: 109, type: 132kv-acsr-585, length_km: 102.5}
+  - {id: L99-110, from: 99, to: 110, type: 132kv-acsr-308, length_km: 47.7}
+  - {id: L100-102, from: 100, to: 102, type: 132kv-acsr-148, length_km: 9.9}
+  - {id: L102-104, from: 102, to: 104, type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L103-105, from: 103, to: 105, type: 132kv-acsr-308, length_km: 17}
+  - {id: L104-108, from: 104, to: 108, type: 132kv-acsr-148, length_km: 33.7}
+  - {id: L104-322, from: 104, to: 322, type: 132kv-acsr-308, length_km: 34}
+  - {id: L105-107, from: 105, to: 107, type: 132kv-acsr-585, length_km: 25.4}
+  - {id: L105-110, from: 105, to: 110, type: 132kv-acsr-148, length_km: 104}
+  - {id: L108-324, from: 108, to: 324, type: 132kv-acsr-308, length_km: 57.1}
+  - {id: L109-110, from: 109, to: 110, type: 132kv-acsr-148, length_km: 47.7}
+  - {id: L109-113, from: 109, to: 113, type: 132kv-acsr-148, length_km: 71.1}
+  - {id: L109-114, from: 109, to: 114, type: 132kv-acsr-308, length_km: 108.1}
+  - {id: L110-112, from: 110, to: 112, type: 132kv-acsr-308, length_km: 111.1}
+  - {id: L112-114, from: 112, to: 114, type: 132kv-acsr-148, length_km: 10.9}
+  - {id: L115-122, from: 115, to: 122, type: 132kv-acsr-435, length_km: 5.6}
+  - {id: L116-120, from: 116, to: 120, type: 132kv-acsr-585, length_km: 30.3}
+  - {id: L117-118, from: 117, to: 118, type: 132kv-acsr-585, length_km: 0.5, rating_a: 3900}
+  - {id: L118-121, from: 118, to: 121, type: 132kv-acsr-585, length_km: 84.3}
+  - {id: L122-123, from: 122, to: 123, type: 132kv-acsr-308, length_km: 64.3}
+  - {id: L122-125, from: 122, to: 125, type: 132kv-acsr-308, length_km: 100.9}
+  - {id: L123-124, from: 123, to: 124, type: 132kv-acsr-308, length_km: 29.5}
+  - {id: L123-125, from: 123, to: 125, type: 132kv-acsr-308, length_km: 38.8}
+  - {id: L125-126, from: 125, to: 126, type: 132kv-acsr-585, length_km: 5.7, rating_a: 3200}
+  - {id: L127-128, from: 127, to: 128, type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L127-134, from: 127, to: 134, type: 220kv-acsr-585, length_km: 36.4}
+  - {id: L127-168, from: 127, to: 168, type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L128-130, from: 128, to: 130, type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L128-133, from: 128, to: 133, type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L129-130, from: 129, to: 130, type: 220kv-acsr-585, length_km: 81.5}
+  - {id: L129-133, from: 129, to: 133, type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L130-132, from: 130, to: 132, type: 220kv-acsr-585, length_km: 17.8}
+  - {id: L130-151, from: 130, to: 151, type: 220kv-acsr-585, length_km: 17.9}
+  - {id: L130-167, from: 130, to: 167, type: 220kv-acsr-585, length_km: 86}
+  - {id: L130-168, from: 130, to: 168, type: 220kv-acsr-585, length_km: 85}
+  - {id: L133-137, from: 133, to: 137, type: 220kv-acsr-585, length_km: 12.7, rating_a: 2300}
+  - {id: L133-168, from: 133, to: 168, type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L133-169, from: 133, to: 169, type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L134-135, from: 134, to: 135, type: 220kv-acsr-585, length_km: 31.7}
+  - {id: L134-184, from: 134, to: 184, type: 220kv-acsr-585, length_km: 41.3}
+  - {id: L135-136, from: 135, to: 136, type: 220kv-acsr-585, length_km: 67.5}
+  - {id: L136-137, from: 136, to: 137, type: 220kv-acsr-585, length_km: 96.6}
+  - {id: L136-152, from: 136, to: 152, type: 220kv-acsr-585, length_km: 42.2, rating_a: 1200}
+  - {id: L137-140, from: 137, to: 140, type: 220kv-acsr-585, length_km: 12.3, rating_a: 1000}
+  - {id: L137-181, from: 137, to: 181, type: 220kv-acsr-585, length_km: 3.7}
+  - {id: L137-186, from: 137, to: 186, type: 220kv-acsr-585, length_km: 16.3, rating_a: 1500}
+  - {id: L137-188, from: 137, to: 188, type: 220kv-acsr-585, length_km: 3.7, rating_a: 1400}
+  - {id: L139-172, from: 139, to: 172, type: 132kv-acsr-308, length_km: 61.7}
+  - {id: L140-141, from: 140, to: 141, type: 220kv-acsr-585, length_km: 90.7}
+  - {id: L140-142, from: 140, to: 142, type: 220kv-acsr-585, length_km: 123}
+  - {id: L140-145, from: 140, to: 145, type: 220kv-acsr-585, length_km: 379.5}
+  - {id: L140-146, from: 140, to: 146, type: 220kv-acsr-585, length_km: 338.6}
+  - {id: L140-147, from: 140, to: 147, type: 220kv-acsr-585, length_km: 394.6}
+  - {id: L140-182, from: 140, to: 182, type: 220kv-acsr-585, length_km: 9.6}
+  - {id: L141-146, from: 141, to: 146, type: 220kv-acsr-585, length_km: 249.6}
+  - {id: L142-143, from: 142, to: 143, type: 220kv-acsr-585, length_km: 61.8}
+  - {id: L143-145, from: 143, to: 145, type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L143-149, from: 143, to: 149, type: 220kv-acsr-585, length_km: 98.6}
+  - {id: L145-146, from: 145, to: 146, type: 220kv-acsr-585, length_km: 63.7}
+  - {id: L145-149, from: 145, to: 149, type: 220kv-acsr-585, length_km: 164.8}
+  - {id: L146-147, from: 146, to: 147, type: 220kv-acsr-585, length_km: 54.6}
+  - {id: L152-153, from: 152, to: 153, type: 220kv-acsr-585, length_km: 103.9}
+  - {id: L153-161, from: 153, to: 161, type: 220kv-acsr-435, length_km: 30.4}
+  - {id: L154-156, from: 154, to: 156, type: 132kv-acsr-148, length_km: 82.1}
+  - {id: L154-183, from: 154, to: 183, type: 132kv-acsr-308, length_km: 83.9}
+  - {id: L155-161, from: 155, to: 161, type: 220kv-acsr-435, length_km: 60.1}
+  - {id: L157-159, from: 157, to: 159, type: 220kv-acsr-585, length_km: 10.6, rating_a: 1200}
+  - {id: L158-159, from: 158, to: 159, type: 220kv-acsr-585, length_km: 30.9}
+  - {id: L158-160, from: 158, to: 160, type: 220kv-acsr-585, length_km: 48.5}
+  - {id: L162-164, from: 162, to: 164, type: 220kv-acsr-585, length_km: 35.3, rating_a: 1500}
+  - {id: L162-165, from: 162, to: 165, type: 220kv-acsr-585, length_km: 26.5, rating_a: 1800}
+  - {id: L163-164, from: 163, to: 164, type: 220kv-acsr-585, length_km: 55.7}
+  - {id: L165-166, from: 165, to: 166, type: 220kv-acsr-585, length_km: 13.3, rating_a: 1800}
+  - {id: L167-169, from: 167, to: 169, type: 220kv-acsr-585, length_km: 19.3}
+  - {id: L172-173, from: 172, to: 173, type: 132kv-acsr-585, length_km: 140.6}
+  - {id: L172-174, from: 172, to: 174, type: 132kv-acsr-308, length_km: 60.6}
+  - {id: L173-174, from: 173, to: 174, type: 132kv-acsr-308, length_km: 91.5}
+  - {id: L173-175, from: 173, to: 175, type: 132kv-acsr-308, length_km: 84.4}
+  - {id: L173-176, from: 173, to: 176, type: 132kv-acsr-308, length_km: 138.3}
+  - {id: L175-176, from: 175, to: 176, type: 132kv-acsr-308, length_km: 99.7}
+  - {id: L175-179, from: 175, to: 179, type: 132kv-acsr-308, length_km: 84.9}
+  - {id: L176-177, from: 176, to: 177, type: 132kv-acsr-308, length_km: 22.7, rating_a: 700}
+  - {id: L177-178, from: 177, to: 178, type: 132kv-acsr-308, length_km: 23.2, rating_a: 1000}
+  - {id: L178-179, from: 178, to: 179, type: 132kv-acsr-308, length_km: 50.9}
+  - {id: L178-180, from: 178, to: 180, type: 132kv-acsr-435, length_km: 8.2, rating_a: 1500}
+  - {id: L181-138, from: 181, to: 138, type: 220kv-acsr-585, length_km: 21.9, rating_a: 1500}
+  - {id: L181-187, from: 181, to: 187, type: 220kv-acsr-585, length_km: 9, rating_a: 2000}
+  - {id: L184-185, from: 184, to: 185, type: 220kv-acsr-585, length_km: 26.5}
+  - {id: L186-188, from: 186, to: 188, type: 220kv-acsr-585, length_km: 9.3, rating_a: 2000}
+  - {id: L187-188, from: 187, to: 188, type: 220kv-acsr-585, length_km: 9.3, rating_a: 1500}
+  - {id: L188-138, from: 188, to: 138, type: 220kv-acsr-585, length_km: 21.9, rating_a: 1700}
+  - {id: L189-208, from: 189, to: 208, type: 132kv-acsr-308, length_km: 8.6}
+  - {id: L189-209, from: 189, to: 209, type: 132kv-acsr-148, length_km: 5.9}
+  - {id: L190-231, from: 190, to: 231, type: 345kv-acsr-308, length_km: 6.8}
+  - {id: L191-192, from: 191, to: 192, type: 220kv-acsr-585, length_km: 52, rating_a: 2700}
+  - {id: L192-225, from: 192, to: 225, type: 220kv-acsr-308, length_km: 9.3}
+  - {id: L193-205, from: 193, to: 205, type: 132kv-acsr-148, length_km: 5.4}
+  - {id: L193-208, from: 193, to: 208, type: 132kv-acsr-148, length_km: 10.8}
+  - {id: L194-219, from: 194, to: 219, type: 345kv-acsr-435, length_km: 90}
+  - {id: L194-664, from: 194, to: 664, type: 345kv-acsr-585, length_km: 113.7}
+  - {id: L195-219, from: 195, to: 219, type: 345kv-acsr-435, length_km: 90}
+  - {id: L196-197, from: 196, to: 197, type: 132kv-acsr-308, length_km: 11}
+  - {id: L196-210, from: 196, to: 210, type: 132kv-acsr-148, length_km: 21}
+  - {id: L197-198, from: 197, to: 198, type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L197-211, from: 197, to: 211, type: 132kv-acsr-148, length_km: 10.4}
+  - {id: L198-203, from: 198, to: 203, type: 132kv-acsr-435, length_km: 12.9}
+  - {id: L198-210, from: 198, to: 210, type: 132kv-acsr-308, length_km: 20}
+  - {id: L198-211, from: 198, to: 211, type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L199-200, from: 199, to: 200, type: 132kv-acsr-148, length_km: 35}
+  - {id: L199-210, from: 199, to: 210, type: 132kv-acsr-148, length_km: 26.5}
+  - {id: L200-210, from: 200, to: 210, type: 132kv-acsr-148, length_km: 33.2}
+  - {id: L201-204, from: 201, to: 204, type: 132kv-acsr-148, length_km: 15.6}
+  - {id: L203-211, from: 203, to: 211, type: 132kv-acsr-435, length_km: 16.6}
+  - {id: L204-205, from: 204, to: 205, type: 132kv-acsr-148, length_km: 5.8}
+  - {id: L205-206, from: 205, to: 206, type: 132kv-acsr-148, length_km: 38.1}
+  - {id: L206-207, from: 206, to: 207, type: 132kv-acsr-148, length_km: 7.9}
+  - {id: L206-208, from: 206, to: 208, type: 132kv-acsr-148, length_km: 36}
+  - {id: L212-215, from: 212, to: 215, type: 132kv-acsr-435, length_km: 31.5}
+  - {id: L214-215, from: 214, to: 215, type: 132kv-acsr-585, length_km: 7.7, rating_a: 1400}
+  - {id: L214-242, from: 214, to: 242, type: 132kv-acsr-585, length_km: 4.5}
+  - {id: L215-216, from: 215, to: 216, type: 132kv-acsr-435, length_km: 10.1, rating_a: 900}
+  - {id: L216-217, from: 216, to: 217, type: 132kv-acsr-585, length_km: 20.7}
+  - {id: L217-220, from: 217, to: 220, type: 132kv-acsr-585, length_km: 16.4}
+  - {id: L219-237, from: 219, to: 237, type: 345kv-acsr-308, length_km: 5.6}
+  - {id: L220-218, from: 220, to: 218, type: 132kv-acsr-585, length_km: 20.1}
+  - {id: L220-221, from: 220, to: 221, type: 132kv-acsr-585, length_km: 12.3}
+  - {id: L220-238, from: 220, to: 238, type: 132kv-acsr-308, length_km: 1.8, rating_a: 1600}
+  - {id: L221-223, from: 221, to: 223, type: 132kv-acsr-308, length_km: 0.5, rating_a: 2100}
+  - {id: L224-225, from: 224, to: 225, type: 220kv-acsr-435, length_km: 67.7, rating_a: 800}
+  - {id: L224-226, from: 224, to: 226, type: 220kv-acsr-308, length_km: 8.4, rating_a: 800}
+  - {id: L225-191, from: 225, to: 191, type: 220kv-acsr-585, length_km: 66.1, rating_a: 2200}
+  - {id: L228-229, from: 228, to: 229, type: 132kv-acsr-308, length_km: 3.4, rating_a: 1200}
+  - {id: L228-234, from: 228, to: 234, type: 132kv-acsr-585, length_km: 12}
+  - {id: L231-237, from: 231, to: 237, type: 345kv-acsr-308, length_km: 1.9}
+  - {id: L234-235, from: 234, to: 235, type: 132kv-acsr-585, length_km: 10.8}
+  - {id: L235-238, from: 235, to: 238, type: 132kv-acsr-308, length_km: 0.2, rating_a: 1300}
+  - {id: L240-281, from: 240, to: 281, type: 220kv-acsr-585, length_km: 4.7}
+  - {id: L243-244, from: 243, to: 244, type: 132kv-acsr-308, length_km: 3.2, rating_a: 800}
+  - {id: L243-245, from: 243, to: 245, type: 132kv-acsr-435, length_km: 16.7}
+  - {id: L244-246, from: 244, to: 246, type: 132kv-acsr-308, length_km: 5, rating_a: 800}
+  - {id: L245-246, from: 245, to: 246, type: 132kv-acsr-308, length_km: 6.6}
+  - {id: L245-247, from: 245, to: 247, type: 132kv-acsr-435, length_km: 19.6}
+  - {id: L246-247, from: 246, to: 247, type: 132kv-acsr-435, length_km: 11.9}
+  - {id: L247-248, from: 247, to: 248, type: 132kv-acsr-308, length_km: 11}
+  - {id: L248-249, from: 248, to: 249, type: 132kv-acsr-308, length_km: 9.1}
+  - {id: L249-250, from: 249, to: 250, type: 132kv-acsr-308, length_km: 16.8}
+
+branches:
+  - {id: L9006-9007, from: 9006, to: 9007, r_pu: 0.05558, x_pu: 0.24666}
+  - {id: L9006-9003, from: 9006, to: 9003, r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9006-9003/2, from: 9006, to: 9003, r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9012-9002, from: 9012, to: 9002, r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9012-9002/2, from: 9012, to: 9002, r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9002-9021, from: 9002, to: 9021, r_pu: 0.0537, x_pu: 0.07026}
+  - {id: L9021-9023, from: 9021, to: 9023, r_pu: 1.1068, x_pu: 0.95278}
+  - {id: L9007-9003, from: 9007, to: 9003, r_pu: 0.0558, x_pu: 0.24666}
+  - {id: L9003-9044, from: 9003, to: 9044, r_pu: 0.07378, x_pu: 0.06352}
+  - {id: L9044-9004, from: 9044, to: 9004, r_pu: 0.03832, x_pu: 0.02894}
+  - {id: L9012-9121, from: 9012, to: 9121, r_pu: 0.23552, x_pu: 0.99036}
+  - {id: L3-7, from: 3, to: 7, r_pu: 0, x_pu: 0.003}
+  - {id: L78-84, from: 78, to: 84, r_pu: 0, x_pu: 0.036}
+  - {id: L118-119, from: 118, to: 119, r_pu: 0, x_pu: 0.0271}
+  - {id: L118-1201, from: 118, to: 1201, r_pu: 0, x_pu: 0.6163}
+  - {id: L1201-120, from: 1201, to: 120, r_pu: 0, x_pu: -0.3697}
+  - {id: L119-120, from: 119, to: 120, r_pu: 0, x_pu: 0.0339}
+  - {id: L119-121, from: 119, to: 121, r_pu: 0, x_pu: 0.0582}
+  - {id: L217-218, from: 217, to: 218, r_pu: 0, x_pu: 0.0456}
+
+shunts:
+  - {id: S117, bus: 117, capacitor_mvar: 325}
+  - {id: S120, bus: 120, capacitor_mvar: 55}
+  - {id: S154, bus: 154, capacitor_mvar: 34.5}
+  - {id: S164, bus: 164, reactor_mvar: 212}
+  - {id: S166, bus: 166, reactor_mvar: 103}
+  - {id: S173, bus: 173, capacitor_mvar: 53}
+  - {id: S179, bus: 179, capacitor_mvar: 45}
+  - {id: S190, bus: 190, reactor_mvar: 150}
+  - {id: S231, bus: 231, reactor_mvar: 300}
+  - {id: S238, bus: 238, reactor_mvar: 150}
+  - {id: S240, bus: 240, reactor_mvar: 140}
+  - {id: S248, bus: 248, capacitor_mvar: 45.6}
+  - {id: S9003, bus: 9003, capacitor_mvar: 2.4, p_mw: 0.14}
+  - {id: S9022, bus: 9022, p_mw: 0.08}
+  - {id: S9024, bus: 9024, p_mw: 0.07}
+  - {id: S9025, bus: 9025, p_mw: 0.02}
+  - {id: S9026, bus: 9026, p_mw: 0.02}
+  - {id: S9031, bus: 9031, p_mw: 0.1}
+  - {id: S9032, bus: 9032, p_mw: 0.07}
+  - {id: S9033, bus: 9033, p_mw: 0.1}
+  - {id: S9034, bus: 9034, capacitor_mvar: 1.72, p_mw: 0.08}
+  - {id: S9035, bus: 9035, p_mw: 0.09}
+  - {id: S9037, bus: 9037, p_mw: 0.1}
+  - {id: S9038, bus: 9038, p_mw: 0.14}
+  - {id: S9041, bus: 9041, p_mw: 0.05}
+  - {id: S9042, bus: 9042, p_mw: 0.04}
+  - {id: S9071, bus: 9071, p_mw: 0.05}
+  - {id: S9072, bus: 9072, p_mw: 0.05}
+  - {id: S9533, bus: 9533, p_mw: 0.1}
+  - {id: B1, bus: 1, reactor_mvar: 0.04}
+  - {id: B2, bus: 2, capacitor_mvar: 2.47}
+  - {id: B3, bus: 3, reactor_mvar: 0.41}
+  - {id: B4, bus: 4, capacitor_mvar: 40.85}
+  - {id: B5, bus: 5, capacitor_mvar: 0.67}
+  - {id: B6, bus: 6, reactor_mvar: 0.06}
+  - {id: B7, bus: 7, capacitor_mvar: 2.65}
+  - {id: B8, bus: 8, capacitor_mvar: 7.61}
+  - {id: B9, bus: 9, capacitor_mvar: 1.19}
+  - {id: B11, bus: 11, capacitor_mvar: 2.45}
+  - {id: B12, bus: 12, capacitor_mvar: 7.09}
+  - {id: B13, bus: 13, capacitor_mvar: 1.27}
+  - {id: B14, bus: 14, capacitor_mvar: 8.38}
+  - {id: B15, bus: 15, capacitor_mvar: 9.62}
+  - {id: B16, bus: 16, capacitor_mvar: 86.3}
+  - {id: B19, bus: 19, capacitor_mvar: 0.49}
+  - {id: B20, bus: 20, capacitor_mvar: 5.01}
+  - {id: B21, bus: 21, capacitor_mvar: 15.22}
+  - {id: B22, bus: 22, capacitor_mvar: 2.45}
+  - {id: B23, bus: 23, capacitor_mvar: 2.57}
+  - {id: B24, bus: 24, capacitor_mvar: 10.83}
+  - {id: B25, bus: 25, capacitor_mvar: 1.99}
+  - {id: B26, bus: 26, capacitor_mvar: 3.79}
+  - {id: B27, bus: 27, capacitor_mvar: 6.46}
+  - {id: B33, bus: 33, capacitor_mvar: 2.4}
+  - {id: B34, bus: 34, reactor_mvar: 4.41}
+  - {id: B36, bus: 36, reactor_mvar: 0.46}
+  - {id: B37, bus: 37, capacitor_mvar: 7.55}
+  - {id: B38, bus: 38, capacitor_mvar: 2.95}
+  - {id: B39, bus: 39, capacitor_mvar: 14.82}
+  - {id: B40, bus: 40, capacitor_mvar: 0.86}
+  - {id: B41, bus: 41, capacitor_mvar: 3.63}
+  - {id: B42, bus: 42, capacitor_mvar: 85.11}
+  - {id: B43, bus: 43, capacitor_mvar: 3.36}
+  - {id: B44, bus: 44, capacitor_mvar: 4.07}
+  - {id: B45, bus: 45, capacitor_mvar: 27.39}
+  - {id: B46, bus: 46, capacitor_mvar: 29.26}
+  - {id: B47, bus: 47, capacitor_mvar: 4.18}
+  - {id: B48, bus: 48, capacitor_mvar: 0.07}
+  - {id: B49, bus: 49, capacitor_mvar: 3.25}
+  - {id: B51, bus: 51, capacitor_mvar: 4.59}
+  - {id: B52, bus: 52, capacitor_mvar: 3.08}
+  - {id: B53, bus: 53, capacitor_mvar: 1.86}
+  - {id: B54, bus: 54, capacitor_mvar: 4.34}
+  - {id: B55, bus: 55, capacitor_mvar: 6.19}
+  - {id: B57, bus: 57, capacitor_mvar: 4.72}
+  - {id: B58, bus: 58, capacitor_mvar: 1.45}
+  - {id: B59, bus: 59, capacitor_mvar: 0.75}
+  - {id: B60, bus: 60, capacitor_mvar: 29.78}
+  - {id: B61, bus: 61, capacitor_mvar: 0.66}
+  - {id: B62, bus: 62, capacitor_mvar: 18.36}
+  - {id: B63, bus: 63, capacitor_mvar: 0.31}
+  - {id: B64, bus: 64, capacitor_mvar: 0.43}
+  - {id: B69, bus: 69, capacitor_mvar: 0.14}
+  - {id: B70, bus: 70, capacitor_mvar: 3.08}
+  - {id: B71, bus: 71, capacitor_mvar: 6.81}
+  - {id: B72, bus: 72, capacitor_mvar: 1.25}
+  - {id: B73, bus: 73, capacitor_mvar: 6.25}
+  - {id: B74, bus: 74, capacitor_mvar: 14.56}
+  - {id: B76, bus: 76, capacitor_mvar: 1.17}
+  - {id: B77, bus: 77, capacitor_mvar: 1.38}
+  - {id: B78, bus: 78, capacitor_mvar: 0.73}
+  - {id: B79, bus: 79, capacitor_mvar: 1.39}
+  - {id: B80, bus: 80, capacitor_mvar: 3.64}
+  - {id: B81, bus: 81, reactor_mvar: 1.05}
+  - {id: B85, bus: 85, capacitor_mvar: 0.2}
+  - {id: B86, bus: 86, capacitor_mvar: 0.28}
+  - {id: B87, bus: 87, capacitor_mvar: 0.29}
+  - {id: B88, bus: 88, reactor_mvar: 0.57}
+  - {id: B89, bus: 89, capacitor_mvar: 0.66}
+  - {id: B90, bus: 90, capacitor_mvar: 0.3}
+  - {id: B91, bus: 91, capacitor_mvar: 1.66}
+  - {id: B92, bus: 92, reactor_mvar: 0.08}
+  - {id: B94, bus: 94, reactor_mvar: 0.07}
+  - {id: B97, bus: 97, capacitor_mvar: 1.48}
+  - {id: B99, bus: 99, reactor_mvar: 0.04}
+  - {id: B100, bus: 100, capacitor_mvar: 0.04}
+  - {id: B102, bus: 102, capacitor_mvar: 1.08}
+  - {id: B103, bus: 103, reactor_mvar: 0.05}
+  - {id: B104, bus: 104, capacitor_mvar: 2.46}
+  - {id: B105, bus: 105, capacitor_mvar: 0.09}
+  - {id: B107, bus: 107, capacitor_mvar: 0.06}
+  - {id: B108, bus: 108, capacitor_mvar: 1.57}
+  - {id: B109, bus: 109, reactor_mvar: 0.82}
+  - {id: B110, bus: 110, capacitor_mvar: 0.17}
+  - {id: B112, bus: 112, capacitor_mvar: 0.05}
+  - {id: B113, bus: 113, capacitor_mvar: 0.03}
+  - {id: B114, bus: 114, reactor_mvar: 0.58}
+  - {id: B115, bus: 115, capacitor_mvar: 0.07}
+  - {id: B116, bus: 116, reactor_mvar: 0.67}
+  - {id: B117, bus: 117, capacitor_mvar: 0.84}
+  - {id: B118, bus: 118, reactor_mvar: 1.17}
+  - {id: B120, bus: 120, reactor_mvar: 0.67}
+  - {id: B121, bus: 121, reactor_mvar: 2.01}
+  - {id: B122, bus: 122, capacitor_mvar: 0.49}
+  - {id: B123, bus: 123, capacitor_mvar: 11.75}
+  - {id: B124, bus: 124, capacitor_mvar: 5.18}
+  - {id: B125, bus: 125, capacitor_mvar: 6.86}
+  - {id: B126, bus: 126, capacitor_mvar: 79.46}
+  - {id: B127, bus: 127, capacitor_mvar: 17.98}
+  - {id: B128, bus: 128, reactor_mvar: 2.39}
+  - {id: B129, bus: 129, capacitor_mvar: 7.77}
+  - {id: B130, bus: 130, reactor_mvar: 5.65}
+  - {id: B131, bus: 131, capacitor_mvar: 0.02}
+  - {id: B132, bus: 132, capacitor_mvar: 15.76}
+  - {id: B133, bus: 133, capacitor_mvar: 11.99}
+  - {id: B134, bus: 134, capacitor_mvar: 22.53}
+  - {id: B135, bus: 135, capacitor_mvar: 19.39}
+  - {id: B136, bus: 136, capacitor_mvar: 75.46}
+  - {id: B137, bus: 137, capacitor_mvar: 48.21}
+  - {id: B138, bus: 138, reactor_mvar: 3.91}
+  - {id: B139, bus: 139, capacitor_mvar: 2.66}
+  - {id: B140, bus: 140, capacitor_mvar: 14.11}
+  - {id: B141, bus: 141, reactor_mvar: 7.34}
+  - {id: B142, bus: 142, capacitor_mvar: 51.67}
+  - {id: B143, bus: 143, capacitor_mvar: 29.22}
+  - {id: B144, bus: 144, reactor_mvar: 0.03}
+  - {id: B145, bus: 145, reactor_mvar: 15.14}
+  - {id: B146, bus: 146, reactor_mvar: 15.48}
+  - {id: B147, bus: 147, reactor_mvar: 10.29}
+  - {id: B148, bus: 148, capacitor_mvar: 7.5}
+  - {id: B149, bus: 149, reactor_mvar: 5.69}
+  - {id: B150, bus: 150, reactor_mvar: 0.68}
+  - {id: B151, bus: 151, reactor_mvar: 0.3}
+  - {id: B152, bus: 152, capacitor_mvar: 41.64}
+  - {id: B153, bus: 153, capacitor_mvar: 4.61}
+  - {id: B154, bus: 154, capacitor_mvar: 0.6}
+  - {id: B155, bus: 155, capacitor_mvar: 12.51}
+  - {id: B156, bus: 156, capacitor_mvar: 0.25}
+  - {id: B157, bus: 157, capacitor_mvar: 19}
+  - {id: B158, bus: 158, capacitor_mvar: 33.01}
+  - {id: B159, bus: 159, capacitor_mvar: 9.24}
+  - {id: B160, bus: 160, capacitor_mvar: 9.52}
+  - {id: B161, bus: 161, capacitor_mvar: 21.01}
+  - {id: B162, bus: 162, capacitor_mvar: 89.38}
+  - {id: B163, bus: 163, capacitor_mvar: 171.91}
+  - {id: B164, bus: 164, capacitor_mvar: 181.72}
+  - {id: B165, bus: 165, capacitor_mvar: 79.55}
+  - {id: B166, bus: 166, reactor_mvar: 1.19}
+  - {id: B167, bus: 167, reactor_mvar: 1.61}
+  - {id: B168, bus: 168, reactor_mvar: 2.55}
+  - {id: B169, bus: 169, capacitor_mvar: 7.98}
+  - {id: B172, bus: 172, capacitor_mvar: 2.63}
+  - {id: B173, bus: 173, capacitor_mvar: 0.73}
+  - {id: B174, bus: 174, capacitor_mvar: 0.56}
+  - {id: B175, bus: 175, reactor_mvar: 3.18}
+  - {id: B176, bus: 176, capacitor_mvar: 2.3}
+  - {id: B177, bus: 177, capacitor_mvar: 3.81}
+  - {id: B178, bus: 178, capacitor_mvar: 9.99}
+  - {id: B179, bus: 179, capacitor_mvar: 4.88}
+  - {id: B180, bus: 180, capacitor_mvar: 4.01}
+  - {id: B181, bus: 181, capacitor_mvar: 3.71}
+  - {id: B182, bus: 182, capacitor_mvar: 5.09}
+  - {id: B183, bus: 183, capacitor_mvar: 0.35}
+  - {id: B184, bus: 184, capacitor_mvar: 15.04}
+  - {id: B185, bus: 185, capacitor_mvar: 5.83}
+  - {id: B186, bus: 186, capacitor_mvar: 9.76}
+  - {id: B187, bus: 187, capacitor_mvar: 9.87}
+  - {id: B188, bus: 188, capacitor_mvar: 8.6}
+  - {id: B189, bus: 189, reactor_mvar: 0.11}
+  - {id: B190, bus: 190, capacitor_mvar: 308.27}
+  - {id: B191, bus: 191, reactor_mvar: 10.55}
+  - {id: B192, bus: 192, reactor_mvar: 5.44}
+  - {id: B193, bus: 193, reactor_mvar: 0.11}
+  - {id: B194, bus: 194, reactor_mvar: 10.95}
+  - {id: B195, bus: 195, capacitor_mvar: 1.09}
+  - {id: B197, bus: 197, capacitor_mvar: 0.09}
+  - {id: B198, bus: 198, capacitor_mvar: 1.88}
+  - {id: B199, bus: 199, reactor_mvar: 0.61}
+  - {id: B200, bus: 200, reactor_mvar: 0.3}
+  - {id: B201, bus: 201, reactor_mvar: 0.11}
+  - {id: B203, bus: 203, capacitor_mvar: 0.96}
+  - {id: B204, bus: 204, reactor_mvar: 0.69}
+  - {id: B205, bus: 205, reactor_mvar: 0.35}
+  - {id: B206, bus: 206, reactor_mvar: 0.58}
+  - {id: B207, bus: 207, reactor_mvar: 0.06}
+  - {id: B208, bus: 208, reactor_mvar: 0.39}
+  - {id: B209, bus: 209, reactor_mvar: 0.04}
+  - {id: B210, bus: 210, reactor_mvar: 0.32}
+  - {id: B211, bus: 211, capacitor_mvar: 3.4}
+  - {id: B212, bus: 212, capacitor_mvar: 3.25}
+  - {id: B214, bus: 214, capacitor_mvar: 0.68}
+  - {id: B215, bus: 215, capacitor_mvar: 4.94}
+  - {id: B216, bus: 216, capacitor_mvar: 1.15}
+  - {id: B217, bus: 217, capacitor_mvar: 42.23}
+  - {id: B218, bus: 218, capacitor_mvar: 20.28}
+  - {id: B219, bus: 219, capacitor_mvar: 262.31}
+  - {id: B220, bus: 220, capacitor_mvar: 106.62}
+  - {id: B221, bus: 221, capacitor_mvar: 74.71}
+  - {id: B222, bus: 222, capacitor_mvar: 16.5}
+  - {id: B223, bus: 223, capacitor_mvar: 31.78}
+  - {id: B224, bus: 224, capacitor_mvar: 42.18}
+  - {id: B225, bus: 225, capacitor_mvar: 11.4}
+  - {id: B226, bus: 226, capacitor_mvar: 42.29}
+  - {id: B227, bus: 227, capacitor_mvar: 9.3}
+  - {id: B228, bus: 228, capacitor_mvar: 103.98}
+  - {id: B229, bus: 229, capacitor_mvar: 63.89}
+  - {id: B231, bus: 231, capacitor_mvar: 563.78}
+  - {id: B232, bus: 232, capacitor_mvar: 68.2}
+  - {id: B234, bus: 234, capacitor_mvar: 46.92}
+  - {id: B235, bus: 235, capacitor_mvar: 46.82}
+  - {id: B237, bus: 237, capacitor_mvar: 453.09}
+  - {id: B238, bus: 238, capacitor_mvar: 60.03}
+  - {id: B240, bus: 240, capacitor_mvar: 0.03}
+  - {id: B242, bus: 242, reactor_mvar: 0.05}
+  - {id: B243, bus: 243, reactor_mvar: 0.15}
+  - {id: B244, bus: 244, reactor_mvar: 0.06}
+  - {id: B245, bus: 245, reactor_mvar: 0.33}
+  - {id: B246, bus: 246, reactor_mvar: 0.18}
+  - {id: B247, bus: 247, reactor_mvar: 0.32}
+  - {id: B248, bus: 248, reactor_mvar: 0.15}
+  - {id: B249, bus: 249, reactor_mvar: 0.19}
+  - {id: B250, bus: 250, reactor_mvar: 0.12}
+  - {id: B281, bus: 281, capacitor_mvar: 0.03}
+  - {id: B319, bus: 319, capacitor_mvar: 0.11}
+  - {id: B320, bus: 320, reactor_mvar: 0.11}
+  - {id: B322, bus: 322, reactor_mvar: 0.02}
+  - {id: B323, bus: 323, reactor_mvar: 0.05}
+  - {id: B324, bus: 324, capacitor_mvar: 0.01}
+  - {id: B526, bus: 526, capacitor_mvar: 0.11}
+  - {id: B528, bus: 528, capacitor_mvar: 0.59}
+  - {id: B531, bus: 531, reactor_mvar: 1.33}
+  - {id: B552, bus: 552, reactor_mvar: 0.21}
+  - {id: B562, bus: 562, reactor_mvar: 0.9}
+  - {id: B609, bus: 609, reactor_mvar: 0.08}
+  - {id: B664, bus: 664, reactor_mvar: 12.04}
+  - {id: B2040, bus: 2040, reactor_mvar: 0.6}
+  - {id: B9001, bus: 9001, reactor_mvar: 0.02}
+  - {id: B9005, bus: 9005, reactor_mvar: 0.02}
+
+loads:
+  - {id: D1, bus: 1, p_mw: 90, q_mvar: 49}
+  - {id: D2, bus: 2, p_mw: 56, q_mvar: 15}
+  - {id: D3, bus: 3, p_mw: 20}
+  - {id: D5, bus: 5, p_mw: 353, q_mvar: 130}
+  - {id: D6, bus: 6, p_mw: 120, q_mvar: 41}
+  - {id: D8, bus: 8, p_mw: 63, q_mvar: 14}
+  - {id: D9, bus: 9, p_mw: 96, q_mvar: 43}
+  - {id: D10, bus: 10, p_mw: 153, q_mvar: 33}
+  - {id: D11, bus: 11, p_mw: 83, q_mvar: 21}
+  - {id: D13, bus: 13, p_mw: 58, q_mvar: 10}
+  - {id: D14, bus: 14, p_mw: 160, q_mvar: 60}
+  - {id: D15, bus: 15, p_mw: 126.7, q_mvar: 23}
+  - {id: D17, bus: 17, p_mw: 561, q_mvar: 220}
+  - {id: D20, bus: 20, p_mw: 605, q_mvar: 120}
+  - {id: D21, bus: 21, p_mw: 77, q_mvar: 1}
+  - {id: D22, bus: 22, p_mw: 81, q_mvar: 23}
+  - {id: D23, bus: 23, p_mw: 21, q_mvar: 7}
+  - {id: D25, bus: 25, p_mw: 45, q_mvar: 12}
+  - {id: D26, bus: 26, p_mw: 28, q_mvar: 9}
+  - {id: D27, bus: 27, p_mw: 69, q_mvar: 13}
+  - {id: D33, bus: 33, p_mw: 55, q_mvar: 6}
+  - {id: D37, bus: 37, p_mw: 85, q_mvar: 32}
+  - {id: D38, bus: 38, p_mw: 155, q_mvar: 18}
+  - {id: D40, bus: 40, p_mw: 46, q_mvar: -21}
+  - {id: D41, bus: 41, p_mw: 86}
+  - {id: D43, bus: 43, p_mw: 39, q_mvar: 9}
+  - {id: D44, bus: 44, p_mw: 195, q_mvar: 29}
+  - {id: D47, bus: 47, p_mw: 58, q_mvar: 11.8}
+  - {id: D48, bus: 48, p_mw: 41, q_mvar: 19}
+  - {id: D49, bus: 49, p_mw: 92, q_mvar: 26}
+  - {id: D51, bus: 51, p_mw: -5, q_mvar: 5}
+  - {id: D52, bus: 52, p_mw: 61, q_mvar: 28}
+  - {id: D53, bus: 53, p_mw: 69, q_mvar: 3}
+  - {id: D54, bus: 54, p_mw: 10, q_mvar: 1}
+  - {id: D55, bus: 55, p_mw: 22, q_mvar: 10}
+  - {id: D57, bus: 57, p_mw: 98, q_mvar: 20}
+  - {id: D58, bus: 58, p_mw: 14, q_mvar: 1}
+  - {id: D59, bus: 59, p_mw: 218, q_mvar: 106}
+  - {id: D61, bus: 61, p_mw: 227, q_mvar: 110}
+  - {id: D63, bus: 63, p_mw: 70, q_mvar: 30}
+  - {id: D70, bus: 70, p_mw: 56, q_mvar: 20}
+  - {id: D71, bus: 71, p_mw: 116, q_mvar: 38}
+  - {id: D72, bus: 72, p_mw: 57, q_mvar: 19}
+  - {id: D73, bus: 73, p_mw: 224, q_mvar: 71}
+  - {id: D76, bus: 76, p_mw: 208, q_mvar: 107}
+  - {id: D77, bus: 77, p_mw: 74, q_mvar: 28}
+  - {id: D79, bus: 79, p_mw: 48, q_mvar: 14}
+  - {id: D80, bus: 80, p_mw: 28, q_mvar: 7}
+  - {id: D84, bus: 84, p_mw: 37, q_mvar: 13}
+  - {id: D89, bus: 89, p_mw: 44.2}
+  - {id: D90, bus: 90, p_mw: 66}
+  - {id: D91, bus: 91, p_mw: 17.4}
+  - {id: D92, bus: 92, p_mw: 15.8}
+  - {id: D94, bus: 94, p_mw: 60.3}
+  - {id: D97, bus: 97, p_mw: 39.9}
+  - {id: D98, bus: 98, p_mw: 66.7}
+  - {id: D99, bus: 99, p_mw: 83.5}
+  - {id: D102, bus: 102, p_mw: 77.8}
+  - {id: D103, bus: 103, p_mw: 32}
+  - {id: D104, bus: 104, p_mw: 8.6}
+  - {id: D105, bus: 105, p_mw: 49.6}
+  - {id: D107, bus: 107, p_mw: 4.6}
+  - {id: D108, bus: 108, p_mw: 112.1}
+  - {id: D109, bus: 109, p_mw: 30.7}
+  - {id: D110, bus: 110, p_mw: 63}
+  - {id: D112, bus: 112, p_mw: 19.6}
+  - {id: D113, bus: 113, p_mw: 26.2}
+  - {id: D114, bus: 114, p_mw: 18.2}
+  - {id: D118, bus: 118, p_mw: 14.1, q_mvar: 650}
+  - {id: D120, bus: 120, p_mw: 777, q_mvar: 215}
+  - {id: D121, bus: 121, p_mw: 535, q_mvar: 55}
+  - {id: D122, bus: 122, p_mw: 229.1, q_mvar: 11.8}
+  - {id: D123, bus: 123, p_mw: 78, q_mvar: 1.4}
+  - {id: D124, bus: 124, p_mw: 276.4, q_mvar: 59.3}
+  - {id: D125, bus: 125, p_mw: 514.8, q_mvar: 82.7}
+  - {id: D126, bus: 126, p_mw: 57.9, q_mvar: 5.1}
+  - {id: D127, bus: 127, p_mw: 380.8, q_mvar: 37}
+  - {id: D135, bus: 135, p_mw: 169.2, q_mvar: 41.6}
+  - {id: D136, bus: 136, p_mw: 55.2, q_mvar: 18.2}
+  - {id: D137, bus: 137, p_mw: 273.6, q_mvar: 99.8}
+  - {id: D138, bus: 138, p_mw: 1019.2, q_mvar: 135.2}
+  - {id: D139, bus: 139, p_mw: 595, q_mvar: 83.3}
+  - {id: D140, bus: 140, p_mw: 387.7, q_mvar: 114.7}
+  - {id: D141, bus: 141, p_mw: 145, q_mvar: 58}
+  - {id: D142, bus: 142, p_mw: 56.5, q_mvar: 24.5}
+  - {id: D143, bus: 143, p_mw: 89.5, q_mvar: 35.5}
+  - {id: D145, bus: 145, p_mw: 24, q_mvar: 14}
+  - {id: D148, bus: 148, p_mw: 63, q_mvar: 25}
+  - {id: D152, bus: 152, p_mw: 17, q_mvar: 9}
+  - {id: D154, bus: 154, p_mw: 70, q_mvar: 5}
+  - {id: D155, bus: 155, p_mw: 200, q_mvar: 50}
+  - {id: D156, bus: 156, p_mw: 75, q_mvar: 50}
+  - {id: D157, bus: 157, p_mw: 123.5, q_mvar: -24.3}
+  - {id: D159, bus: 159, p_mw: 33, q_mvar: 16.5}
+  - {id: D161, bus: 161, p_mw: 35, q_mvar: 15}
+  - {id: D162, bus: 162, p_mw: 85, q_mvar: 24}
+  - {id: D163, bus: 163, p_mw: 0, q_mvar: 0.4}
+  - {id: D167, bus: 167, p_mw: 299.9, q_mvar: 95.7}
+  - {id: D170, bus: 170, p_mw: 481.8, q_mvar: 205}
+  - {id: D171, bus: 171, p_mw: 763.6, q_mvar: 291.1}
+  - {id: D172, bus: 172, p_mw: 26.5}
+  - {id: D173, bus: 173, p_mw: 163.5, q_mvar: 43}
+  - {id: D175, bus: 175, p_mw: 176, q_mvar: 83}
+  - {id: D176, bus: 176, p_mw: 5, q_mvar: 4}
+  - {id: D177, bus: 177, p_mw: 28, q_mvar: 12}
+  - {id: D178, bus: 178, p_mw: 427.4, q_mvar: 173.6}
+  - {id: D179, bus: 179, p_mw: 74, q_mvar: 29}
+  - {id: D180, bus: 180, p_mw: 69.5, q_mvar: 49.3}
+  - {id: D181, bus: 181, p_mw: 73.4}
+  - {id: D182, bus: 182, p_mw: 240.7, q_mvar: 89}
+  - {id: D183, bus: 183, p_mw: 40, q_mvar: 4}
+  - {id: D184, bus: 184, p_mw: 136.8, q_mvar: 16.6}
+  - {id: D186, bus: 186, p_mw: 59.8, q_mvar: 24.3}
+  - {id: D187, bus: 187, p_mw: 59.8, q_mvar: 24.3}
+  - {id: D188, bus: 188, p_mw: 182.6, q_mvar: 43.6}
+  - {id: D189, bus: 189, p_mw: 7, q_mvar: 2}
+  - {id: D191, bus: 191, p_mw: 489, q_mvar: 53}
+  - {id: D192, bus: 192, p_mw: 800, q_mvar: 72}
+  - {id: D196, bus: 196, p_mw: 10, q_mvar: 3}
+  - {id: D197, bus: 197, p_mw: 43, q_mvar: 14}
+  - {id: D198, bus: 198, p_mw: 64, q_mvar: 21}
+  - {id: D199, bus: 199, p_mw: 35, q_mvar: 12}
+  - {id: D200, bus: 200, p_mw: 27, q_mvar: 12}
+  - {id: D201, bus: 201, p_mw: 41, q_mvar: 14}
+  - {id: D202, bus: 202, p_mw: 38, q_mvar: 13}
+  - {id: D203, bus: 203, p_mw: 42, q_mvar: 14}
+  - {id: D204, bus: 204, p_mw: 72, q_mvar: 24}
+  - {id: D205, bus: 205, p_mw: 0, q_mvar: -5}
+  - {id: D206, bus: 206, p_mw: 12, q_mvar: 2}
+  - {id: D207, bus: 207, p_mw: -21, q_mvar: -14.2}
+  - {id: D208, bus: 208, p_mw: 7, q_mvar: 2}
+  - {id: D209, bus: 209, p_mw: 38, q_mvar: 13}
+  - {id: D211, bus: 211, p_mw: 96, q_mvar: 7}
+  - {id: D214, bus: 214, p_mw: 22, q_mvar: 16}
+  - {id: D215, bus: 215, p_mw: 47, q_mvar: 26}
+  - {id: D216, bus: 216, p_mw: 176, q_mvar: 105}
+  - {id: D217, bus: 217, p_mw: 100, q_mvar: 75}
+  - {id: D218, bus: 218, p_mw: 131, q_mvar: 96}
+  - {id: D220, bus: 220, p_mw: 285, q_mvar: 100}
+  - {id: D221, bus: 221, p_mw: 171, q_mvar: 70}
+  - {id: D222, bus: 222, p_mw: 328, q_mvar: 188}
+  - {id: D223, bus: 223, p_mw: 428, q_mvar: 232}
+  - {id: D224, bus: 224, p_mw: 173, q_mvar: 99}
+  - {id: D225, bus: 225, p_mw: 410, q_mvar: 40}
+  - {id: D227, bus: 227, p_mw: 538, q_mvar: 369}
+  - {id: D228, bus: 228, p_mw: 223, q_mvar: 148}
+  - {id: D229, bus: 229, p_mw: 96, q_mvar: 46}
+  - {id: D231, bus: 231, p_mw: 159, q_mvar: 107}
+  - {id: D232, bus: 232, p_mw: 448, q_mvar: 143}
+  - {id: D233, bus: 233, p_mw: 404, q_mvar: 212}
+  - {id: D234, bus: 234, p_mw: 572, q_mvar: 244}
+  - {id: D235, bus: 235, p_mw: 269, q_mvar: 157}
+  - {id: D238, bus: 238, p_mw: 255, q_mvar: 149}
+  - {id: D243, bus: 243, p_mw: 8, q_mvar: 3}
+  - {id: D245, bus: 245, p_mw: 61, q_mvar: 30}
+  - {id: D246, bus: 246, p_mw: 77, q_mvar: 33}
+  - {id: D247, bus: 247, p_mw: 61, q_mvar: 30}
+  - {id: D248, bus: 248, p_mw: 29, q_mvar: 14}
+  - {id: D249, bus: 249, p_mw: 29, q_mvar: 14}
+  - {id: D250, bus: 250, p_mw: -23, q_mvar: -17}
+  - {id: D281, bus: 281, p_mw: -33.1, q_mvar: -29.4}
+  - {id: D319, bus: 319, p_mw: 115.8, q_mvar: -24}
+  - {id: D320, bus: 320, p_mw: 2.4, q_mvar: -12.6}
+  - {id: D322, bus: 322, p_mw: 2.4, q_mvar: -3.9}
+  - {id: D323, bus: 323, p_mw: -14.9, q_mvar: 26.5}
+  - {id: D324, bus: 324, p_mw: 24.7, q_mvar: -1.2}
+  - {id: D526, bus: 526, p_mw: 145.3, q_mvar: -34.9}
+  - {id: D528, bus: 528, p_mw: 28.1, q_mvar: -20.5}
+  - {id: D531, bus: 531, p_mw: 14, q_mvar: 2.5}
+  - {id: D552, bus: 552, p_mw: -11.1, q_mvar: -1.4}
+  - {id: D562, bus: 562, p_mw: 50.5, q_mvar: 17.4}
+  - {id: D609, bus: 609, p_mw: 29.6, q_mvar: 0.6}
+  - {id: D664, bus: 664, p_mw: -113.7, q_mvar: 76.7}
+  - {id: D1190, bus: 1190, p_mw: 100.31, q_mvar: 29.17}
+  - {id: D1200, bus: 1200, p_mw: -100, q_mvar: 34.17}
+  - {id: D9002, bus: 9002, p_mw: 4.2}
+  - {id: D9003, bus: 9003, p_mw: 2.71, q_mvar: 0.94}
+  - {id: D9004, bus: 9004, p_mw: 0.86, q_mvar: 0.28}
+  - {id: D9021, bus: 9021, p_mw: 4.75, q_mvar: 1.56}
+  - {id: D9022, bus: 9022, p_mw: 1.53, q_mvar: 0.53}
+  - {id: D9024, bus: 9024, p_mw: 1.35, q_mvar: 0.47}
+  - {id: D9025, bus: 9025, p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9026, bus: 9026, p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9031, bus: 9031, p_mw: 1.84, q_mvar: 0.64}
+  - {id: D9032, bus: 9032, p_mw: 1.39, q_mvar: 0.48}
+  - {id: D9033, bus: 9033, p_mw: 1.89, q_mvar: 0.65}
+  - {id: D9034, bus: 9034, p_mw: 1.55, q_mvar: 0.54}
+  - {id: D9035, bus: 9035, p_mw: 1.66, q_mvar: 0.58}
+  - {id: D9036, bus: 9036, p_mw: 3.03, q_mvar: 1}
+  - {id: D9037, bus: 9037, p_mw: 1.86, q_mvar: 0.64}
+  - {id: D9038, bus: 9038, p_mw: 2.58, q_mvar: 0.89}
+  - {id: D9041, bus: 9041, p_mw: 1.01, q_mvar: 0.35}
+  - {id: D9042, bus: 9042, p_mw: 0.81, q_mvar: 0.28}
+  - {id: D9043, bus: 9043, p_mw: 1.6, q_mvar: 0.52}
+  - {id: D9051, bus: 9051, p_mw: 35.81}
+  - {id: D9052, bus: 9052, p_mw: 30, q_mvar: 23}
+  - {id: D9053, bus: 9053, p_mw: 26.48}
+  - {id: D9071, bus: 9071, p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9072, bus: 9072, p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9121, bus: 9121, p_mw: 3.8, q_mvar: 1.25}
+  - {id: D9533, bus: 9533, p_mw: 1.19, q_mvar: 0.41}

@@ -1,0 +1,2576 @@
+trifase: 1
+name: "600-section grid"
+description: "Two copies of grid300, tied by three 345 kV lines; cases/README.md says how it was made."
+frequency_hz: 60
+soil_ohm_m: 100
+base_mva: 100
+
+line_types:
+  132kv-acsr-148:
+    kind: overhead
+    conductor: acsr-148
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  132kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    circuits: [{a: [2.9, 17], b: [-3, 15], c: [3.5, 13]}]
+    ground_wires: [{conductor: steel-79, at: [0, 22.5]}]
+    span_m: 300
+    tower_footing_ohm: 15
+  220kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  220kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  220kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    circuits: [{a: [4.2, 21], b: [-4.6, 18], c: [5.2, 15]}]
+    ground_wires: [{conductor: steel-79, at: [0, 28]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-308:
+    kind: overhead
+    conductor: acsr-308
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-435:
+    kind: overhead
+    conductor: acsr-435
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+  345kv-acsr-585:
+    kind: overhead
+    conductor: acsr-585
+    bundle: {count: 2, spacing_m: 0.4}
+    circuits: [{a: [-8, 17], b: [0, 17], c: [8, 17]}]
+    ground_wires: [{conductor: steel-79, at: [-5.5, 25]}, {conductor: steel-79, at: [5.5, 25]}]
+    span_m: 350
+    tower_footing_ohm: 15
+
+buses:
+  - {id: 1, kv: 115}
+  - {id: 2, kv: 115}
+  - {id: 3, kv: 230}
+  - {id: 4, kv: 345}
+  - {id: 5, kv: 115}
+  - {id: 6, kv: 115}
+  - {id: 7, kv: 230}
+  - {id: 8, kv: 115}
+  - {id: 9, kv: 115}
+  - {id: 10, kv: 230}
+  - {id: 11, kv: 115}
+  - {id: 12, kv: 230}
+  - {id: 13, kv: 115}
+  - {id: 14, kv: 115}
+  - {id: 15, kv: 115}
+  - {id: 16, kv: 345}
+  - {id: 17, kv: 115}
+  - {id: 19, kv: 230}
+  - {id: 20, kv: 115}
+  - {id: 21, kv: 230}
+  - {id: 22, kv: 115}
+  - {id: 23, kv: 115}
+  - {id: 24, kv: 230}
+  - {id: 25, kv: 115}
+  - {id: 26, kv: 115}
+  - {id: 27, kv: 115}
+  - {id: 33, kv: 115}
+  - {id: 34, kv: 345}
+  - {id: 35, kv: 115}
+  - {id: 36, kv: 230}
+  - {id: 37, kv: 115}
+  - {id: 38, kv: 115}
+  - {id: 39, kv: 345}
+  - {id: 40, kv: 115}
+  - {id: 41, kv: 115}
+  - {id: 42, kv: 345}
+  - {id: 43, kv: 115}
+  - {id: 44, kv: 115}
+  - {id: 45, kv: 230}
+  - {id: 46, kv: 345}
+  - {id: 47, kv: 115}
+  - {id: 48, kv: 115}
+  - {id: 49, kv: 115}
+  - {id: 51, kv: 115}
+  - {id: 52, kv: 115}
+  - {id: 53, kv: 115}
+  - {id: 54, kv: 115}
+  - {id: 55, kv: 115}
+  - {id: 57, kv: 115}
+  - {id: 58, kv: 115}
+  - {id: 59, kv: 115}
+  - {id: 60, kv: 230}
+  - {id: 61, kv: 115}
+  - {id: 62, kv: 230}
+  - {id: 63, kv: 115}
+  - {id: 64, kv: 230}
+  - {id: 69, kv: 115}
+  - {id: 70, kv: 115}
+  - {id: 71, kv: 115}
+  - {id: 72, kv: 115}
+  - {id: 73, kv: 115}
+  - {id: 74, kv: 230}
+  - {id: 76, kv: 115}
+  - {id: 77, kv: 115}
+  - {id: 78, kv: 115}
+  - {id: 79, kv: 115}
+  - {id: 80, kv: 115}
+  - {id: 81, kv: 345}
+  - {id: 84, kv: 115}
+  - {id: 85, kv: 230}
+  - {id: 86, kv: 230}
+  - {id: 87, kv: 230}
+  - {id: 88, kv: 230}
+  - {id: 89, kv: 115}
+  - {id: 90, kv: 115}
+  - {id: 91, kv: 115}
+  - {id: 92, kv: 115}
+  - {id: 94, kv: 115}
+  - {id: 97, kv: 115}
+  - {id: 98, kv: 115}
+  - {id: 99, kv: 115}
+  - {id: 100, kv: 115}
+  - {id: 102, kv: 115}
+  - {id: 103, kv: 115}
+  - {id: 104, kv: 115}
+  - {id: 105, kv: 115}
+  - {id: 107, kv: 115}
+  - {id: 108, kv: 115}
+  - {id: 109, kv: 115}
+  - {id: 110, kv: 115}
+  - {id: 112, kv: 115}
+  - {id: 113, kv: 115}
+  - {id: 114, kv: 115}
+  - {id: 115, kv: 115}
+  - {id: 116, kv: 115}
+  - {id: 117, kv: 115}
+  - {id: 118, kv: 115}
+  - {id: 119, kv: 115}
+  - {id: 120, kv: 115}
+  - {id: 121, kv: 115}
+  - {id: 122, kv: 115}
+  - {id: 123, kv: 115}
+  - {id: 124, kv: 115}
+  - {id: 125, kv: 115}
+  - {id: 126, kv: 115}
+  - {id: 127, kv: 230}
+  - {id: 128, kv: 230}
+  - {id: 129, kv: 230}
+  - {id: 130, kv: 230}
+  - {id: 131, kv: 230}
+  - {id: 132, kv: 230}
+  - {id: 133, kv: 230}
+  - {id: 134, kv: 230}
+  - {id: 135, kv: 230}
+  - {id: 136, kv: 230}
+  - {id: 137, kv: 230}
+  - {id: 138, kv: 230}
+  - {id: 139, kv: 115}
+  - {id: 140, kv: 230}
+  - {id: 141, kv: 230}
+  - {id: 142, kv: 230}
+  - {id: 143, kv: 230}
+  - {id: 144, kv: 230}
+  - {id: 145, kv: 230}
+  - {id: 146, kv: 230}
+  - {id: 147, kv: 230}
+  - {id: 148, kv: 230}
+  - {id: 149, kv: 230}
+  - {id: 150, kv: 230}
+  - {id: 151, kv: 230}
+  - {id: 152, kv: 230}
+  - {id: 153, kv: 230}
+  - {id: 154, kv: 115}
+  - {id: 155, kv: 230}
+  - {id: 156, kv: 115}
+  - {id: 157, kv: 230}
+  - {id: 158, kv: 230}
+  - {id: 159, kv: 230}
+  - {id: 160, kv: 230}
+  - {id: 161, kv: 230}
+  - {id: 162, kv: 230}
+  - {id: 163, kv: 230}
+  - {id: 164, kv: 230}
+  - {id: 165, kv: 230}
+  - {id: 166, kv: 230}
+  - {id: 167, kv: 230}
+  - {id: 168, kv: 230}
+  - {id: 169, kv: 230}
+  - {id: 170, kv: 115}
+  - {id: 171, kv: 115}
+  - {id: 172, kv: 115}
+  - {id: 173, kv: 115}
+  - {id: 174, kv: 115}
+  - {id: 175, kv: 115}
+  - {id: 176, kv: 115}
+  - {id: 177, kv: 115}
+  - {id: 178, kv: 115}
+  - {id: 179, kv: 115}
+  - {id: 180, kv: 115}
+  - {id: 181, kv: 230}
+  - {id: 182, kv: 230}
+  - {id: 183, kv: 115}
+  - {id: 184, kv: 230}
+  - {id: 185, kv: 230}
+  - {id: 186, kv: 230}
+  - {id: 187, kv: 230}
+  - {id: 188, kv: 230}
+  - {id: 189, kv: 66}
+  - {id: 190, kv: 345}
+  - {id: 191, kv: 230}
+  - {id: 192, kv: 230}
+  - {id: 193, kv: 66}
+  - {id: 194, kv: 345}
+  - {id: 195, kv: 345}
+  - {id: 196, kv: 115}
+  - {id: 197, kv: 115}
+  - {id: 198, kv: 115}
+  - {id: 199, kv: 115}
+  - {id: 200, kv: 115}
+  - {id: 201, kv: 66}
+  - {id: 202, kv: 66}
+  - {id: 203, kv: 115}
+  - {id: 204, kv: 66}
+  - {id: 205, kv: 66}
+  - {id: 206, kv: 66}
+  - {id: 207, kv: 66}
+  - {id: 208, kv: 66}
+  - {id: 209, kv: 66}
+  - {id: 210, kv: 115}
+  - {id: 211, kv: 115}
+  - {id: 212, kv: 138}
+  - {id: 213, kv: 16.5}
+  - {id: 214, kv: 138}
+  - {id: 215, kv: 138}
+  - {id: 216, kv: 138}
+  - {id: 217, kv: 138}
+  - {id: 218, kv: 138}
+  - {id: 219, kv: 345}
+  - {id: 220, kv: 138}
+  - {id: 221, kv: 138}
+  - {id: 222, kv: 20}
+  - {id: 223, kv: 138}
+  - {id: 224, kv: 230}
+  - {id: 225, kv: 230}
+  - {id: 226, kv: 230}
+  - {id: 227, kv: 27}
+  - {id: 228, kv: 138}
+  - {id: 229, kv: 138}
+  - {id: 230, kv: 20}
+  - {id: 231, kv: 345}
+  - {id: 232, kv: 138}
+  - {id: 233, kv: 66}
+  - {id: 234, kv: 138}
+  - {id: 235, kv: 138}
+  - {id: 236, kv: 20}
+  - {id: 237, kv: 345}
+  - {id: 238, kv: 138}
+  - {id: 239, kv: 138}
+  - {id: 240, kv: 230}
+  - {id: 241, kv: 20}
+  - {id: 242, kv: 138}
+  - {id: 243, kv: 66}
+  - {id: 244, kv: 66}
+  - {id: 245, kv: 66}
+  - {id: 246, kv: 66}
+  - {id: 247, kv: 66}
+  - {id: 248, kv: 66}
+  - {id: 249, kv: 66}
+  - {id: 250, kv: 66}
+  - {id: 281, kv: 230}
+  - {id: 319, kv: 230}
+  - {id: 320, kv: 115}
+  - {id: 322, kv: 115}
+  - {id: 323, kv: 230}
+  - {id: 324, kv: 115}
+  - {id: 526, kv: 115}
+  - {id: 528, kv: 115}
+  - {id: 531, kv: 115}
+  - {id: 552, kv: 115}
+  - {id: 562, kv: 230}
+  - {id: 609, kv: 115}
+  - {id: 664, kv: 345}
+  - {id: 1190, kv: 86}
+  - {id: 1200, kv: 86}
+  - {id: 1201, kv: 115}
+  - {id: 2040, kv: 115}
+  - {id: 7001, kv: 13.8}
+  - {id: 7002, kv: 13.8}
+  - {id: 7003, kv: 13.8}
+  - {id: 7011, kv: 13.8}
+  - {id: 7012, kv: 13.8}
+  - {id: 7017, kv: 13.8}
+  - {id: 7023, kv: 13.8}
+  - {id: 7024, kv: 13.8}
+  - {id: 7039, kv: 20}
+  - {id: 7044, kv: 13.8}
+  - {id: 7049, kv: 13.8}
+  - {id: 7055, kv: 13.8}
+  - {id: 7057, kv: 13.8}
+  - {id: 7061, kv: 13.8}
+  - {id: 7062, kv: 13.8}
+  - {id: 7071, kv: 13.8}
+  - {id: 7130, kv: 13.8}
+  - {id: 7139, kv: 13.8}
+  - {id: 7166, kv: 13.8}
+  - {id: 9001, kv: 115}
+  - {id: 9002, kv: 6.6}
+  - {id: 9003, kv: 6.6}
+  - {id: 9004, kv: 6.6}
+  - {id: 9005, kv: 115}
+  - {id: 9006, kv: 6.6}
+  - {id: 9007, kv: 6.6}
+  - {id: 9012, kv: 6.6}
+  - {id: 9021, kv: 6.6}
+  - {id: 9022, kv: 0.6}
+  - {id: 9023, kv: 6.6}
+  - {id: 9024, kv: 0.6}
+  - {id: 9025, kv: 0.6}
+  - {id: 9026, kv: 0.6}
+  - {id: 9031, kv: 0.6}
+  - {id: 9032, kv: 0.6}
+  - {id: 9033, kv: 0.6}
+  - {id: 9034, kv: 0.6}
+  - {id: 9035, kv: 0.6}
+  - {id: 9036, kv: 2.3}
+  - {id: 9037, kv: 0.6}
+  - {id: 9038, kv: 0.6}
+  - {id: 9041, kv: 0.6}
+  - {id: 9042, kv: 0.6}
+  - {id: 9043, kv: 2.3}
+  - {id: 9044, kv: 6.6}
+  - {id: 9051, kv: 13.8}
+  - {id: 9052, kv: 13.8}
+  - {id: 9053, kv: 13.8}
+  - {id: 9054, kv: 13.8}
+  - {id: 9055, kv: 13.8}
+  - {id: 9071, kv: 0.6}
+  - {id: 9072, kv: 0.6}
+  - {id: 9121, kv: 6.6}
+  - {id: 9533, kv: 2.3}
+  - {id: "1b", kv: 115}
+  - {id: "2b", kv: 115}
+  - {id: "3b", kv: 230}
+  - {id: "4b", kv: 345}
+  - {id: "5b", kv: 115}
+  - {id: "6b", kv: 115}
+  - {id: "7b", kv: 230}
+  - {id: "8b", kv: 115}
+  - {id: "9b", kv: 115}
+  - {id: "10b", kv: 230}
+  - {id: "11b", kv: 115}
+  - {id: "12b", kv: 230}
+  - {id: "13b", kv: 115}
+  - {id: "14b", kv: 115}
+  - {id: "15b", kv: 115}
+  - {id: "16b", kv: 345}
+  - {id: "17b", kv: 115}
+  - {id: "19b", kv: 230}
+  - {id: "20b", kv: 115}
+  - {id: "21b", kv: 230}
+  - {id: "22b", kv: 115}
+  - {id: "23b", kv: 115}
+  - {id: "24b", kv: 230}
+  - {id: "25b", kv: 115}
+  - {id: "26b", kv: 115}
+  - {id: "27b", kv: 115}
+  - {id: "33b", kv: 115}
+  - {id: "34b", kv: 345}
+  - {id: "35b", kv: 115}
+  - {id: "36b", kv: 230}
+  - {id: "37b", kv: 115}
+  - {id: "38b", kv: 115}
+  - {id: "39b", kv: 345}
+  - {id: "40b", kv: 115}
+  - {id: "41b", kv: 115}
+  - {id: "42b", kv: 345}
+  - {id: "43b", kv: 115}
+  - {id: "44b", kv: 115}
+  - {id: "45b", kv: 230}
+  - {id: "46b", kv: 345}
+  - {id: "47b", kv: 115}
+  - {id: "48b", kv: 115}
+  - {id: "49b", kv: 115}
+  - {id: "51b", kv: 115}
+  - {id: "52b", kv: 115}
+  - {id: "53b", kv: 115}
+  - {id: "54b", kv: 115}
+  - {id: "55b", kv: 115}
+  - {id: "57b", kv: 115}
+  - {id: "58b", kv: 115}
+  - {id: "59b", kv: 115}
+  - {id: "60b", kv: 230}
+  - {id: "61b", kv: 115}
+  - {id: "62b", kv: 230}
+  - {id: "63b", kv: 115}
+  - {id: "64b", kv: 230}
+  - {id: "69b", kv: 115}
+  - {id: "70b", kv: 115}
+  - {id: "71b", kv: 115}
+  - {id: "72b", kv: 115}
+  - {id: "73b", kv: 115}
+  - {id: "74b", kv: 230}
+  - {id: "76b", kv: 115}
+  - {id: "77b", kv: 115}
+  - {id: "78b", kv: 115}
+  - {id: "79b", kv: 115}
+  - {id: "80b", kv: 115}
+  - {id: "81b", kv: 345}
+  - {id: "84b", kv: 115}
+  - {id: "85b", kv: 230}
+  - {id: "86b", kv: 230}
+  - {id: "87b", kv: 230}
+  - {id: "88b", kv: 230}
+  - {id: "89b", kv: 115}
+  - {id: "90b", kv: 115}
+  - {id: "91b", kv: 115}
+  - {id: "92b", kv: 115}
+  - {id: "94b", kv: 115}
+  - {id: "97b", kv: 115}
+  - {id: "98b", kv: 115}
+  - {id: "99b", kv: 115}
+  - {id: "100b", kv: 115}
+  - {id: "102b", kv: 115}
+  - {id: "103b", kv: 115}
+  - {id: "104b", kv: 115}
+  - {id: "105b", kv: 115}
+  - {id: "107b", kv: 115}
+  - {id: "108b", kv: 115}
+  - {id: "109b", kv: 115}
+  - {id: "110b", kv: 115}
+  - {id: "112b", kv: 115}
+  - {id: "113b", kv: 115}
+  - {id: "114b", kv: 115}
+  - {id: "115b", kv: 115}
+  - {id: "116b", kv: 115}
+  - {id: "117b", kv: 115}
+  - {id: "118b", kv: 115}
+  - {id: "119b", kv: 115}
+  - {id: "120b", kv: 115}
+  - {id: "121b", kv: 115}
+  - {id: "122b", kv: 115}
+  - {id: "123b", kv: 115}
+  - {id: "124b", kv: 115}
+  - {id: "125b", kv: 115}
+  - {id: "126b", kv: 115}
+  - {id: "127b", kv: 230}
+  - {id: "128b", kv: 230}
+  - {id: "129b", kv: 230}
+  - {id: "130b", kv: 230}
+  - {id: "131b", kv: 230}
+  - {id: "132b", kv: 230}
+  - {id: "133b", kv: 230}
+  - {id: "134b", kv: 230}
+  - {id: "135b", kv: 230}
+  - {id: "136b", kv: 230}
+  - {id: "137b", kv: 230}
+  - {id: "138b", kv: 230}
+  - {id: "139b", kv: 115}
+  - {id: "140b", kv: 230}
+  - {id: "141b", kv: 230}
+  - {id: "142b", kv: 230}
+  - {id: "143b", kv: 230}
+  - {id: "144b", kv: 230}
+  - {id: "145b", kv: 230}
+  - {id: "146b", kv: 230}
+  - {id: "147b", kv: 230}
+  - {id: "148b", kv: 230}
+  - {id: "149b", kv: 230}
+  - {id: "150b", kv: 230}
+  - {id: "151b", kv: 230}
+  - {id: "152b", kv: 230}
+  - {id: "153b", kv: 230}
+  - {id: "154b", kv: 115}
+  - {id: "155b", kv: 230}
+  - {id: "156b", kv: 115}
+  - {id: "157b", kv: 230}
+  - {id: "158b", kv: 230}
+  - {id: "159b", kv: 230}
+  - {id: "160b", kv: 230}
+  - {id: "161b", kv: 230}
+  - {id: "162b", kv: 230}
+  - {id: "163b", kv: 230}
+  - {id: "164b", kv: 230}
+  - {id: "165b", kv: 230}
+  - {id: "166b", kv: 230}
+  - {id: "167b", kv: 230}
+  - {id: "168b", kv: 230}
+  - {id: "169b", kv: 230}
+  - {id: "170b", kv: 115}
+  - {id: "171b", kv: 115}
+  - {id: "172b", kv: 115}
+  - {id: "173b", kv: 115}
+  - {id: "174b", kv: 115}
+  - {id: "175b", kv: 115}
+  - {id: "176b", kv: 115}
+  - {id: "177b", kv: 115}
+  - {id: "178b", kv: 115}
+  - {id: "179b", kv: 115}
+  - {id: "180b", kv: 115}
+  - {id: "181b", kv: 230}
+  - {id: "182b", kv: 230}
+  - {id: "183b", kv: 115}
+  - {id: "184b", kv: 230}
+  - {id: "185b", kv: 230}
+  - {id: "186b", kv: 230}
+  - {id: "187b", kv: 230}
+  - {id: "188b", kv: 230}
+  - {id: "189b", kv: 66}
+  - {id: "190b", kv: 345}
+  - {id: "191b", kv: 230}
+  - {id: "192b", kv: 230}
+  - {id: "193b", kv: 66}
+  - {id: "194b", kv: 345}
+  - {id: "195b", kv: 345}
+  - {id: "196b", kv: 115}
+  - {id: "197b", kv: 115}
+  - {id: "198b", kv: 115}
+  - {id: "199b", kv: 115}
+  - {id: "200b", kv: 115}
+  - {id: "201b", kv: 66}
+  - {id: "202b", kv: 66}
+  - {id: "203b", kv: 115}
+  - {id: "204b", kv: 66}
+  - {id: "205b", kv: 66}
+  - {id: "206b", kv: 66}
+  - {id: "207b", kv: 66}
+  - {id: "208b", kv: 66}
+  - {id: "209b", kv: 66}
+  - {id: "210b", kv: 115}
+  - {id: "211b", kv: 115}
+  - {id: "212b", kv: 138}
+  - {id: "213b", kv: 16.5}
+  - {id: "214b", kv: 138}
+  - {id: "215b", kv: 138}
+  - {id: "216b", kv: 138}
+  - {id: "217b", kv: 138}
+  - {id: "218b", kv: 138}
+  - {id: "219b", kv: 345}
+  - {id: "220b", kv: 138}
+  - {id: "221b", kv: 138}
+  - {id: "222b", kv: 20}
+  - {id: "223b", kv: 138}
+  - {id: "224b", kv: 230}
+  - {id: "225b", kv: 230}
+  - {id: "226b", kv: 230}
+  - {id: "227b", kv: 27}
+  - {id: "228b", kv: 138}
+  - {id: "229b", kv: 138}
+  - {id: "230b", kv: 20}
+  - {id: "231b", kv: 345}
+  - {id: "232b", kv: 138}
+  - {id: "233b", kv: 66}
+  - {id: "234b", kv: 138}
+  - {id: "235b", kv: 138}
+  - {id: "236b", kv: 20}
+  - {id: "237b", kv: 345}
+  - {id: "238b", kv: 138}
+  - {id: "239b", kv: 138}
+  - {id: "240b", kv: 230}
+  - {id: "241b", kv: 20}
+  - {id: "242b", kv: 138}
+  - {id: "243b", kv: 66}
+  - {id: "244b", kv: 66}
+  - {id: "245b", kv: 66}
+  - {id: "246b", kv: 66}
+  - {id: "247b", kv: 66}
+  - {id: "248b", kv: 66}
+  - {id: "249b", kv: 66}
+  - {id: "250b", kv: 66}
+  - {id: "281b", kv: 230}
+  - {id: "319b", kv: 230}
+  - {id: "320b", kv: 115}
+  - {id: "322b", kv: 115}
+  - {id: "323b", kv: 230}
+  - {id: "324b", kv: 115}
+  - {id: "526b", kv: 115}
+  - {id: "528b", kv: 115}
+  - {id: "531b", kv: 115}
+  - {id: "552b", kv: 115}
+  - {id: "562b", kv: 230}
+  - {id: "609b", kv: 115}
+  - {id: "664b", kv: 345}
+  - {id: "1190b", kv: 86}
+  - {id: "1200b", kv: 86}
+  - {id: "1201b", kv: 115}
+  - {id: "2040b", kv: 115}
+  - {id: "7001b", kv: 13.8}
+  - {id: "7002b", kv: 13.8}
+  - {id: "7003b", kv: 13.8}
+  - {id: "7011b", kv: 13.8}
+  - {id: "7012b", kv: 13.8}
+  - {id: "7017b", kv: 13.8}
+  - {id: "7023b", kv: 13.8}
+  - {id: "7024b", kv: 13.8}
+  - {id: "7039b", kv: 20}
+  - {id: "7044b", kv: 13.8}
+  - {id: "7049b", kv: 13.8}
+  - {id: "7055b", kv: 13.8}
+  - {id: "7057b", kv: 13.8}
+  - {id: "7061b", kv: 13.8}
+  - {id: "7062b", kv: 13.8}
+  - {id: "7071b", kv: 13.8}
+  - {id: "7130b", kv: 13.8}
+  - {id: "7139b", kv: 13.8}
+  - {id: "7166b", kv: 13.8}
+  - {id: "9001b", kv: 115}
+  - {id: "9002b", kv: 6.6}
+  - {id: "9003b", kv: 6.6}
+  - {id: "9004b", kv: 6.6}
+  - {id: "9005b", kv: 115}
+  - {id: "9006b", kv: 6.6}
+  - {id: "9007b", kv: 6.6}
+  - {id: "9012b", kv: 6.6}
+  - {id: "9021b", kv: 6.6}
+  - {id: "9022b", kv: 0.6}
+  - {id: "9023b", kv: 6.6}
+  - {id: "9024b", kv: 0.6}
+  - {id: "9025b", kv: 0.6}
+  - {id: "9026b", kv: 0.6}
+  - {id: "9031b", kv: 0.6}
+  - {id: "9032b", kv: 0.6}
+  - {id: "9033b", kv: 0.6}
+  - {id: "9034b", kv: 0.6}
+  - {id: "9035b", kv: 0.6}
+  - {id: "9036b", kv: 2.3}
+  - {id: "9037b", kv: 0.6}
+  - {id: "9038b", kv: 0.6}
+  - {id: "9041b", kv: 0.6}
+  - {id: "9042b", kv: 0.6}
+  - {id: "9043b", kv: 2.3}
+  - {id: "9044b", kv: 6.6}
+  - {id: "9051b", kv: 13.8}
+  - {id: "9052b", kv: 13.8}
+  - {id: "9053b", kv: 13.8}
+  - {id: "9054b", kv: 13.8}
+  - {id: "9055b", kv: 13.8}
+  - {id: "9071b", kv: 0.6}
+  - {id: "9072b", kv: 0.6}
+  - {id: "9121b", kv: 6.6}
+  - {id: "9533b", kv: 2.3}
+
+generators:
+  - {id: G8, bus: 8, mva: 120, control: pv, p_mw: 0, v_pu: 1.0153, q_min_mvar: -10, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G10, bus: 10, mva: 120, control: pv, p_mw: 0, v_pu: 1.0205, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G20, bus: 20, mva: 120, control: pv, p_mw: 0, v_pu: 1.001, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G63, bus: 63, mva: 120, control: pv, p_mw: 0, v_pu: 0.9583, q_min_mvar: -25, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G76, bus: 76, mva: 120, control: pv, p_mw: 0, v_pu: 0.9632, q_min_mvar: 12, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G84, bus: 84, mva: 560, control: pv, p_mw: 375, v_pu: 1.025, q_min_mvar: -240, q_max_mvar: 240, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G91, bus: 91, mva: 300, control: pv, p_mw: 155, v_pu: 1.052, q_min_mvar: -11, q_max_mvar: 96, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G92, bus: 92, mva: 460, control: pv, p_mw: 290, v_pu: 1.052, q_min_mvar: -153, q_max_mvar: 153, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G98, bus: 98, mva: 200, control: pv, p_mw: 68, v_pu: 1, q_min_mvar: -30, q_max_mvar: 56, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G108, bus: 108, mva: 260, control: pv, p_mw: 117, v_pu: 0.99, q_min_mvar: -24, q_max_mvar: 77, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G119, bus: 119, mva: 2440, control: pv, p_mw: 1930, v_pu: 1.0435, q_min_mvar: -500, q_max_mvar: 1500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G124, bus: 124, mva: 400, control: pv, p_mw: 240, v_pu: 1.0233, q_min_mvar: -60, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G125, bus: 125, mva: 260, control: pv, p_mw: 0, v_pu: 1.0103, q_min_mvar: -25, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G138, bus: 138, mva: 400, control: pv, p_mw: 0, v_pu: 1.055, q_min_mvar: -125, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G141, bus: 141, mva: 450, control: pv, p_mw: 281, v_pu: 1.051, q_min_mvar: -50, q_max_mvar: 75, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G143, bus: 143, mva: 940, control: pv, p_mw: 696, v_pu: 1.0435, q_min_mvar: -100, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G146, bus: 146, mva: 220, control: pv, p_mw: 84, v_pu: 1.0528, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G147, bus: 147, mva: 380, control: pv, p_mw: 217, v_pu: 1.0528, q_min_mvar: -50, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G149, bus: 149, mva: 240, control: pv, p_mw: 103, v_pu: 1.0735, q_min_mvar: -25, q_max_mvar: 50, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G152, bus: 152, mva: 560, control: pv, p_mw: 372, v_pu: 1.0535, q_min_mvar: -50, q_max_mvar: 175, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G153, bus: 153, mva: 380, control: pv, p_mw: 216, v_pu: 1.0435, q_min_mvar: -50, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G156, bus: 156, mva: 120, control: pv, p_mw: 0, v_pu: 0.963, q_min_mvar: -10, q_max_mvar: 15, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G170, bus: 170, mva: 360, control: pv, p_mw: 205, v_pu: 0.929, q_min_mvar: -40, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G171, bus: 171, mva: 170, control: pv, p_mw: 0, v_pu: 0.9829, q_min_mvar: -50, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G176, bus: 176, mva: 390, control: pv, p_mw: 228, v_pu: 1.0522, q_min_mvar: -45, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G177, bus: 177, mva: 220, control: pv, p_mw: 84, v_pu: 1.0077, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G185, bus: 185, mva: 360, control: pv, p_mw: 200, v_pu: 1.0522, q_min_mvar: -50, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G186, bus: 186, mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G187, bus: 187, mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G190, bus: 190, mva: 680, control: pv, p_mw: 475, v_pu: 1.0551, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G191, bus: 191, mva: 2440, control: pv, p_mw: 1973, v_pu: 1.0435, q_min_mvar: -1000, q_max_mvar: 1000, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G198, bus: 198, mva: 620, control: pv, p_mw: 424, v_pu: 1.015, q_min_mvar: -260, q_max_mvar: 260, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G213, bus: 213, mva: 440, control: pv, p_mw: 272, v_pu: 1.01, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G220, bus: 220, mva: 240, control: pv, p_mw: 100, v_pu: 1.008, q_min_mvar: -60, q_max_mvar: 60, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G221, bus: 221, mva: 650, control: pv, p_mw: 450, v_pu: 1, q_min_mvar: -320, q_max_mvar: 320, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G222, bus: 222, mva: 420, control: pv, p_mw: 250, v_pu: 1.05, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G227, bus: 227, mva: 480, control: pv, p_mw: 303, v_pu: 1, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G230, bus: 230, mva: 530, control: pv, p_mw: 345, v_pu: 1.04, q_min_mvar: -250, q_max_mvar: 250, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G233, bus: 233, mva: 500, control: pv, p_mw: 300, v_pu: 1, q_min_mvar: -500, q_max_mvar: 500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G236, bus: 236, mva: 830, control: pv, p_mw: 600, v_pu: 1.0165, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G238, bus: 238, mva: 420, control: pv, p_mw: 250, v_pu: 1.01, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G239, bus: 239, mva: 770, control: pv, p_mw: 550, v_pu: 1, q_min_mvar: -400, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G241, bus: 241, mva: 800, control: pv, p_mw: 575.43, v_pu: 1.05, q_min_mvar: -600, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G242, bus: 242, mva: 320, control: pv, p_mw: 170, v_pu: 0.993, q_min_mvar: 40, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G243, bus: 243, mva: 220, control: pv, p_mw: 84, v_pu: 1.01, q_min_mvar: 40, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G7001, bus: 7001, mva: 670, control: pv, p_mw: 467, v_pu: 1.0507, q_min_mvar: -210, q_max_mvar: 210, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7002, bus: 7002, mva: 860, control: pv, p_mw: 623, v_pu: 1.0507, q_min_mvar: -280, q_max_mvar: 280, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7003, bus: 7003, mva: 1550, control: pv, p_mw: 1210, v_pu: 1.0323, q_min_mvar: -420, q_max_mvar: 420, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7011, bus: 7011, mva: 400, control: pv, p_mw: 234, v_pu: 1.0145, q_min_mvar: -100, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7012, bus: 7012, mva: 560, control: pv, p_mw: 372, v_pu: 1.0507, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7017, bus: 7017, mva: 530, control: pv, p_mw: 330, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7023, bus: 7023, mva: 340, control: pv, p_mw: 185, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7024, bus: 7024, mva: 600, control: pv, p_mw: 410, v_pu: 1.029, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7039, bus: 7039, mva: 710, control: pv, p_mw: 500, v_pu: 1.05, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7044, bus: 7044, mva: 170, control: pv, p_mw: 37, v_pu: 1.0145, q_min_mvar: 0, q_max_mvar: 42, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7049, bus: 7049, mva: 2830, control: slack, p_mw: 0, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7055, bus: 7055, mva: 180, control: pv, p_mw: 45, v_pu: 0.9967, q_min_mvar: 0, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7057, bus: 7057, mva: 320, control: pv, p_mw: 165, v_pu: 1.0212, q_min_mvar: -90, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7061, bus: 7061, mva: 590, control: pv, p_mw: 400, v_pu: 1.0145, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7062, bus: 7062, mva: 590, control: pv, p_mw: 400, v_pu: 1.0017, q_min_mvar: 0, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7071, bus: 7071, mva: 260, control: pv, p_mw: 116, v_pu: 0.9893, q_min_mvar: 0, q_max_mvar: 87, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7130, bus: 7130, mva: 1640, control: pv, p_mw: 1292, v_pu: 1.0507, q_min_mvar: -100, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7139, bus: 7139, mva: 950, control: pv, p_mw: 700, v_pu: 1.0507, q_min_mvar: -125, q_max_mvar: 325, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7166, bus: 7166, mva: 770, control: pv, p_mw: 553, v_pu: 1.0145, q_min_mvar: -200, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9002, bus: 9002, mva: 120, control: pv, p_mw: 0, v_pu: 0.9945, q_min_mvar: -2, q_max_mvar: 2, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9051, bus: 9051, mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -17.35, q_max_mvar: 17.35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9053, bus: 9053, mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -12.8, q_max_mvar: 12.83, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9054, bus: 9054, mva: 180, control: pv, p_mw: 50, v_pu: 1, q_min_mvar: -38, q_max_mvar: 38, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9055, bus: 9055, mva: 130, control: pv, p_mw: 8, v_pu: 1, q_min_mvar: -6, q_max_mvar: 6, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G8b, bus: "8b", mva: 120, control: pv, p_mw: 0, v_pu: 1.0153, q_min_mvar: -10, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G10b, bus: "10b", mva: 120, control: pv, p_mw: 0, v_pu: 1.0205, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G20b, bus: "20b", mva: 120, control: pv, p_mw: 0, v_pu: 1.001, q_min_mvar: -20, q_max_mvar: 20, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G63b, bus: "63b", mva: 120, control: pv, p_mw: 0, v_pu: 0.9583, q_min_mvar: -25, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G76b, bus: "76b", mva: 120, control: pv, p_mw: 0, v_pu: 0.9632, q_min_mvar: 12, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G84b, bus: "84b", mva: 560, control: pv, p_mw: 375, v_pu: 1.025, q_min_mvar: -240, q_max_mvar: 240, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G91b, bus: "91b", mva: 300, control: pv, p_mw: 155, v_pu: 1.052, q_min_mvar: -11, q_max_mvar: 96, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G92b, bus: "92b", mva: 460, control: pv, p_mw: 290, v_pu: 1.052, q_min_mvar: -153, q_max_mvar: 153, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G98b, bus: "98b", mva: 200, control: pv, p_mw: 68, v_pu: 1, q_min_mvar: -30, q_max_mvar: 56, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G108b, bus: "108b", mva: 260, control: pv, p_mw: 117, v_pu: 0.99, q_min_mvar: -24, q_max_mvar: 77, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G119b, bus: "119b", mva: 2440, control: pv, p_mw: 1930, v_pu: 1.0435, q_min_mvar: -500, q_max_mvar: 1500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G124b, bus: "124b", mva: 400, control: pv, p_mw: 240, v_pu: 1.0233, q_min_mvar: -60, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G125b, bus: "125b", mva: 260, control: pv, p_mw: 0, v_pu: 1.0103, q_min_mvar: -25, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G138b, bus: "138b", mva: 400, control: pv, p_mw: 0, v_pu: 1.055, q_min_mvar: -125, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G141b, bus: "141b", mva: 450, control: pv, p_mw: 281, v_pu: 1.051, q_min_mvar: -50, q_max_mvar: 75, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G143b, bus: "143b", mva: 940, control: pv, p_mw: 696, v_pu: 1.0435, q_min_mvar: -100, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G146b, bus: "146b", mva: 220, control: pv, p_mw: 84, v_pu: 1.0528, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G147b, bus: "147b", mva: 380, control: pv, p_mw: 217, v_pu: 1.0528, q_min_mvar: -50, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G149b, bus: "149b", mva: 240, control: pv, p_mw: 103, v_pu: 1.0735, q_min_mvar: -25, q_max_mvar: 50, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G152b, bus: "152b", mva: 560, control: pv, p_mw: 372, v_pu: 1.0535, q_min_mvar: -50, q_max_mvar: 175, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G153b, bus: "153b", mva: 380, control: pv, p_mw: 216, v_pu: 1.0435, q_min_mvar: -50, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G156b, bus: "156b", mva: 120, control: pv, p_mw: 0, v_pu: 0.963, q_min_mvar: -10, q_max_mvar: 15, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G170b, bus: "170b", mva: 360, control: pv, p_mw: 205, v_pu: 0.929, q_min_mvar: -40, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G171b, bus: "171b", mva: 170, control: pv, p_mw: 0, v_pu: 0.9829, q_min_mvar: -50, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G176b, bus: "176b", mva: 390, control: pv, p_mw: 228, v_pu: 1.0522, q_min_mvar: -45, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G177b, bus: "177b", mva: 220, control: pv, p_mw: 84, v_pu: 1.0077, q_min_mvar: -15, q_max_mvar: 35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G185b, bus: "185b", mva: 360, control: pv, p_mw: 200, v_pu: 1.0522, q_min_mvar: -50, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G186b, bus: "186b", mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G187b, bus: "187b", mva: 1530, control: pv, p_mw: 1200, v_pu: 1.065, q_min_mvar: -100, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G190b, bus: "190b", mva: 680, control: pv, p_mw: 475, v_pu: 1.0551, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G191b, bus: "191b", mva: 2440, control: pv, p_mw: 1973, v_pu: 1.0435, q_min_mvar: -1000, q_max_mvar: 1000, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G198b, bus: "198b", mva: 620, control: pv, p_mw: 424, v_pu: 1.015, q_min_mvar: -260, q_max_mvar: 260, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G213b, bus: "213b", mva: 440, control: pv, p_mw: 272, v_pu: 1.01, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G220b, bus: "220b", mva: 240, control: pv, p_mw: 100, v_pu: 1.008, q_min_mvar: -60, q_max_mvar: 60, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G221b, bus: "221b", mva: 650, control: pv, p_mw: 450, v_pu: 1, q_min_mvar: -320, q_max_mvar: 320, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G222b, bus: "222b", mva: 420, control: pv, p_mw: 250, v_pu: 1.05, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G227b, bus: "227b", mva: 480, control: pv, p_mw: 303, v_pu: 1, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G230b, bus: "230b", mva: 530, control: pv, p_mw: 345, v_pu: 1.04, q_min_mvar: -250, q_max_mvar: 250, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G233b, bus: "233b", mva: 500, control: pv, p_mw: 300, v_pu: 1, q_min_mvar: -500, q_max_mvar: 500, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G236b, bus: "236b", mva: 830, control: pv, p_mw: 600, v_pu: 1.0165, q_min_mvar: -300, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G238b, bus: "238b", mva: 420, control: pv, p_mw: 250, v_pu: 1.01, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G239b, bus: "239b", mva: 770, control: pv, p_mw: 550, v_pu: 1, q_min_mvar: -400, q_max_mvar: 400, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G241b, bus: "241b", mva: 800, control: pv, p_mw: 575.43, v_pu: 1.05, q_min_mvar: -600, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G242b, bus: "242b", mva: 320, control: pv, p_mw: 170, v_pu: 0.993, q_min_mvar: 40, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G243b, bus: "243b", mva: 220, control: pv, p_mw: 84, v_pu: 1.01, q_min_mvar: 40, q_max_mvar: 80, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: solid}
+  - {id: G7001b, bus: "7001b", mva: 670, control: pv, p_mw: 467, v_pu: 1.0507, q_min_mvar: -210, q_max_mvar: 210, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7002b, bus: "7002b", mva: 860, control: pv, p_mw: 623, v_pu: 1.0507, q_min_mvar: -280, q_max_mvar: 280, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7003b, bus: "7003b", mva: 1550, control: pv, p_mw: 1210, v_pu: 1.0323, q_min_mvar: -420, q_max_mvar: 420, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7011b, bus: "7011b", mva: 400, control: pv, p_mw: 234, v_pu: 1.0145, q_min_mvar: -100, q_max_mvar: 100, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7012b, bus: "7012b", mva: 560, control: pv, p_mw: 372, v_pu: 1.0507, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7017b, bus: "7017b", mva: 530, control: pv, p_mw: 330, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 350, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7023b, bus: "7023b", mva: 340, control: pv, p_mw: 185, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 120, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7024b, bus: "7024b", mva: 600, control: pv, p_mw: 410, v_pu: 1.029, q_min_mvar: -224, q_max_mvar: 224, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7039b, bus: "7039b", mva: 710, control: pv, p_mw: 500, v_pu: 1.05, q_min_mvar: -200, q_max_mvar: 200, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7044b, bus: "7044b", mva: 170, control: pv, p_mw: 37, v_pu: 1.0145, q_min_mvar: 0, q_max_mvar: 42, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7049b, bus: "7049b", mva: 2830, control: pv, p_mw: 556, v_pu: 1.0507, q_min_mvar: 0, q_max_mvar: 10, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7055b, bus: "7055b", mva: 180, control: pv, p_mw: 45, v_pu: 0.9967, q_min_mvar: 0, q_max_mvar: 25, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7057b, bus: "7057b", mva: 320, control: pv, p_mw: 165, v_pu: 1.0212, q_min_mvar: -90, q_max_mvar: 90, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7061b, bus: "7061b", mva: 590, control: pv, p_mw: 400, v_pu: 1.0145, q_min_mvar: -150, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7062b, bus: "7062b", mva: 590, control: pv, p_mw: 400, v_pu: 1.0017, q_min_mvar: 0, q_max_mvar: 150, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7071b, bus: "7071b", mva: 260, control: pv, p_mw: 116, v_pu: 0.9893, q_min_mvar: 0, q_max_mvar: 87, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7130b, bus: "7130b", mva: 1640, control: pv, p_mw: 1292, v_pu: 1.0507, q_min_mvar: -100, q_max_mvar: 600, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7139b, bus: "7139b", mva: 950, control: pv, p_mw: 700, v_pu: 1.0507, q_min_mvar: -125, q_max_mvar: 325, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G7166b, bus: "7166b", mva: 770, control: pv, p_mw: 553, v_pu: 1.0145, q_min_mvar: -200, q_max_mvar: 300, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9002b, bus: "9002b", mva: 120, control: pv, p_mw: 0, v_pu: 0.9945, q_min_mvar: -2, q_max_mvar: 2, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9051b, bus: "9051b", mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -17.35, q_max_mvar: 17.35, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9053b, bus: "9053b", mva: 120, control: pv, p_mw: 0, v_pu: 1, q_min_mvar: -12.8, q_max_mvar: 12.83, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9054b, bus: "9054b", mva: 180, control: pv, p_mw: 50, v_pu: 1, q_min_mvar: -38, q_max_mvar: 38, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+  - {id: G9055b, bus: "9055b", mva: 130, control: pv, p_mw: 8, v_pu: 1, q_min_mvar: -6, q_max_mvar: 6, r2_pu: 0.02, x2_pu: 0.2, x0_pu: 0.1, neutral: {r_ohm: 1000, x_ohm: 0}}
+
+transformers:
+  - {id: T37-9001, hv: 37, lv: 9001, mva: 2000, hv_kv: 115.943, lv_kv: 115, uk_percent: 0.9278, copper_loss_kw: 2400, vector_group: YNyn0}
+  - {id: T9001-9006, hv: 9001, lv: 9006, mva: 36, hv_kv: 111.182, lv_kv: 6.6, uk_percent: 15.75, copper_loss_kw: 316.09, vector_group: YNyn0}
+  - {id: T9001-9012, hv: 9001, lv: 9012, mva: 23, hv_kv: 112.654, lv_kv: 6.6, uk_percent: 14.9498, copper_loss_kw: 191.71, vector_group: YNyn0}
+  - {id: T9005-9051, hv: 9005, lv: 9051, mva: 46, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 17.2588, copper_loss_kw: 333.9, vector_group: YNd11}
+  - {id: T9005-9052, hv: 9005, lv: 9052, mva: 53, hv_kv: 107.9965, lv_kv: 13.8, uk_percent: 19.8852, copper_loss_kw: 443.26, vector_group: YNyn0}
+  - {id: T9005-9053, hv: 9005, lv: 9053, mva: 37, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 14.0895, copper_loss_kw: 219.31, vector_group: YNyn0}
+  - {id: T9005-9054, hv: 9005, lv: 9054, mva: 79, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12.008, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9005-9055, hv: 9005, lv: 9055, mva: 15, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9021-9022, hv: 9021, lv: 9022, mva: 4.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2547, copper_loss_kw: 82.03, vector_group: YNyn0}
+  - {id: T9002-9024, hv: 9002, lv: 9024, mva: 3.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0618, copper_loss_kw: 69.47, vector_group: YNyn0}
+  - {id: T9023-9025, hv: 9023, lv: 9025, mva: 3.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3999, copper_loss_kw: 64.09, vector_group: YNyn0}
+  - {id: T9023-9026, hv: 9023, lv: 9026, mva: 3.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0995, copper_loss_kw: 66.57, vector_group: YNyn0}
+  - {id: T9007-9071, hv: 9007, lv: 9071, mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9007-9072, hv: 9007, lv: 9072, mva: 5.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0635, copper_loss_kw: 103.58, vector_group: YNyn0}
+  - {id: T9003-9031, hv: 9003, lv: 9031, mva: 2.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.7712, copper_loss_kw: 53.68, vector_group: YNyn0}
+  - {id: T9003-9032, hv: 9003, lv: 9032, mva: 2.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3622, copper_loss_kw: 48.11, vector_group: YNyn0}
+  - {id: T9003-9033, hv: 9003, lv: 9033, mva: 2.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 13.6217, copper_loss_kw: 59.37, vector_group: YNyn0}
+  - {id: T9004-9041, hv: 9004, lv: 9041, mva: 4.9, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.1674, copper_loss_kw: 87.91, vector_group: YNyn0}
+  - {id: T9004-9042, hv: 9004, lv: 9042, mva: 2.2, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2222, copper_loss_kw: 51.27, vector_group: YNyn0}
+  - {id: T9004-9043, hv: 9004, lv: 9043, mva: 7.1, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.1169, copper_loss_kw: 78.99, vector_group: YNyn0}
+  - {id: T9003-9034, hv: 9003, lv: 9034, mva: 8.6, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0165, copper_loss_kw: 96.19, vector_group: YNyn0}
+  - {id: T9003-9035, hv: 9003, lv: 9035, mva: 3.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2495, copper_loss_kw: 66.74, vector_group: YNyn0}
+  - {id: T9003-9036, hv: 9003, lv: 9036, mva: 7.2, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.096, copper_loss_kw: 79.97, vector_group: YNyn0}
+  - {id: T9003-9037, hv: 9003, lv: 9037, mva: 4.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2193, copper_loss_kw: 85.02, vector_group: YNyn0}
+  - {id: T9003-9038, hv: 9003, lv: 9038, mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9053-9533, hv: 9053, lv: 9533, mva: 16, hv_kv: 13.2245, lv_kv: 2.3, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T33-34, hv: 34, lv: 33, mva: 200, hv_kv: 345, lv_kv: 115, uk_percent: 12.6, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T41-42, hv: 42, lv: 41, mva: 420, hv_kv: 345, lv_kv: 115, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T126-127, hv: 127, lv: 126, mva: 300, hv_kv: 230, lv_kv: 115, uk_percent: 12.2782, copper_loss_kw: 5310, vector_group: YNyn0}
+  - {id: T126-129, hv: 129, lv: 126, mva: 170, hv_kv: 230, lv_kv: 115, uk_percent: 18.9034, copper_loss_kw: 3323.5, vector_group: YNyn0}
+  - {id: T126-132, hv: 132, lv: 126, mva: 200, hv_kv: 230, lv_kv: 115, uk_percent: 33.9915, copper_loss_kw: 7920, vector_group: YNyn0}
+  - {id: T126-157, hv: 157, lv: 126, mva: 240, hv_kv: 230, lv_kv: 115, uk_percent: 12.0599, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T126-158, hv: 158, lv: 126, mva: 230, hv_kv: 230, lv_kv: 115, uk_percent: 12.5001, copper_loss_kw: 4073.3, vector_group: YNyn0}
+  - {id: T126-169, hv: 169, lv: 126, mva: 120, hv_kv: 230, lv_kv: 115, uk_percent: 14.0245, copper_loss_kw: 2376, vector_group: YNyn0}
+  - {id: T133-171, hv: 133, lv: 171, mva: 1200, hv_kv: 230, lv_kv: 115, uk_percent: 12.1224, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T148-178, hv: 148, lv: 178, mva: 140, hv_kv: 230, lv_kv: 115, uk_percent: 22.5839, copper_loss_kw: 10250.8, vector_group: YNyn0}
+  - {id: T148-179, hv: 148, lv: 179, mva: 61, hv_kv: 230, lv_kv: 115, uk_percent: 25.3265, copper_loss_kw: 5101.49, vector_group: YNyn0}
+  - {id: T190-240, hv: 190, lv: 240, mva: 440, hv_kv: 345, lv_kv: 230, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T198-202, hv: 198, lv: 202, mva: 16, hv_kv: 115, lv_kv: 66, uk_percent: 12.2227, copper_loss_kw: 849.92, vector_group: YNyn0}
+  - {id: T213-214, hv: 214, lv: 213, mva: 350, hv_kv: 138, lv_kv: 16.5, uk_percent: 13.3288, copper_loss_kw: 3062.5, vector_group: YNd11}
+  - {id: T217-219, hv: 219, lv: 217, mva: 680, hv_kv: 345, lv_kv: 138, uk_percent: 12.0408, copper_loss_kw: 2312, vector_group: YNyn0}
+  - {id: T222-237, hv: 237, lv: 222, mva: 240, hv_kv: 345, lv_kv: 20, uk_percent: 12.3406, copper_loss_kw: 806.4, vector_group: YNd11}
+  - {id: T226-231, hv: 231, lv: 226, mva: 570, hv_kv: 345, lv_kv: 230, uk_percent: 12.0874, copper_loss_kw: 1624.5, vector_group: YNyn0}
+  - {id: T227-231, hv: 231, lv: 227, mva: 330, hv_kv: 345, lv_kv: 27, uk_percent: 15.5788, copper_loss_kw: 980.1, vector_group: YNd11}
+  - {id: T228-231, hv: 231, lv: 228, mva: 140, hv_kv: 345, lv_kv: 138, uk_percent: 12.8432, copper_loss_kw: 509.6, vector_group: YNyn0}
+  - {id: T229-190, hv: 190, lv: 229, mva: 200, hv_kv: 345, lv_kv: 138, uk_percent: 12.52, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T231-232, hv: 231, lv: 232, mva: 1800, hv_kv: 345, lv_kv: 138, uk_percent: 12.4252, copper_loss_kw: 6480, vector_group: YNyn0}
+  - {id: T232-233, hv: 232, lv: 233, mva: 250, hv_kv: 138, lv_kv: 66, uk_percent: 12.1324, copper_loss_kw: 1062.5, vector_group: YNyn0}
+  - {id: T234-237, hv: 237, lv: 234, mva: 450, hv_kv: 345, lv_kv: 138, uk_percent: 12.243, copper_loss_kw: 1215, vector_group: YNyn0}
+  - {id: T241-237, hv: 237, lv: 241, mva: 780, hv_kv: 345, lv_kv: 20, uk_percent: 12.0183, copper_loss_kw: 3042, vector_group: YNd11}
+  - {id: T242-245, hv: 242, lv: 245, mva: 150, hv_kv: 138, lv_kv: 66, uk_percent: 12.8241, copper_loss_kw: 1845, vector_group: YNyn0}
+  - {id: T242-247, hv: 242, lv: 247, mva: 170, hv_kv: 138, lv_kv: 66, uk_percent: 12.4376, copper_loss_kw: 3236.8, vector_group: YNyn0}
+  - {id: T3-1, hv: 3, lv: 1, mva: 240, hv_kv: 217.81, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-2, hv: 3, lv: 2, mva: 240, hv_kv: 219.88, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-4, hv: 4, lv: 3, mva: 2000, hv_kv: 345, lv_kv: 223.33, uk_percent: 10, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-5, hv: 7, lv: 5, mva: 310, hv_kv: 218.04, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-6, hv: 7, lv: 6, mva: 310, hv_kv: 220.57, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T10-11, hv: 10, lv: 11, mva: 140, hv_kv: 240.58, lv_kv: 115, uk_percent: 12.46, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T12-10, hv: 12, lv: 10, mva: 230, hv_kv: 226.55, lv_kv: 230, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T15-17, hv: 15, lv: 17, mva: 330, hv_kv: 109.9515, lv_kv: 115, uk_percent: 12.0961, copper_loss_kw: 21126.6, vector_group: YNyn0}
+  - {id: T16-15, hv: 16, lv: 15, mva: 400, hv_kv: 334.995, lv_kv: 115, uk_percent: 15.2053, copper_loss_kw: 1600, vector_group: YNyn0}
+  - {id: T21-20, hv: 21, lv: 20, mva: 860, hv_kv: 218.96, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T24-23, hv: 24, lv: 23, mva: 190, hv_kv: 216.89, lv_kv: 115, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T36-35, hv: 36, lv: 35, mva: 260, hv_kv: 232.3, lv_kv: 115, uk_percent: 12.22, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-44, hv: 45, lv: 44, mva: 600, hv_kv: 231.84, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-46, hv: 46, lv: 45, mva: 580, hv_kv: 345, lv_kv: 230, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T62-61, hv: 62, lv: 61, mva: 210, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.39, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T63-64, hv: 64, lv: 63, mva: 320, hv_kv: 230, lv_kv: 116.955, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T73-74, hv: 74, lv: 73, mva: 500, hv_kv: 230, lv_kv: 115, uk_percent: 12.2, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T81-88, hv: 81, lv: 88, mva: 600, hv_kv: 345, lv_kv: 230, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T85-99, hv: 85, lv: 99, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T86-102, hv: 86, lv: 102, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T87-94, hv: 87, lv: 94, mva: 270, hv_kv: 233.45, lv_kv: 115, uk_percent: 12.42, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T114-207, hv: 114, lv: 207, mva: 81, hv_kv: 111.205, lv_kv: 66, uk_percent: 12.069, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T116-124, hv: 116, lv: 124, mva: 670, hv_kv: 116.15, lv_kv: 115, uk_percent: 12.1675, copper_loss_kw: 23342.8, vector_group: YNyn0}
+  - {id: T121-115, hv: 121, lv: 115, mva: 430, hv_kv: 120.75, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T122-157, hv: 157, lv: 122, mva: 620, hv_kv: 230, lv_kv: 115, uk_percent: 12.094, copper_loss_kw: 1922, vector_group: YNyn0}
+  - {id: T130-131, hv: 130, lv: 131, mva: 670, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.06, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T130-150, hv: 130, lv: 150, mva: 860, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T132-170, hv: 132, lv: 170, mva: 300, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0637, copper_loss_kw: 900, vector_group: YNyn0}
+  - {id: T141-174, hv: 141, lv: 174, mva: 200, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.0695, copper_loss_kw: 960, vector_group: YNyn0}
+  - {id: T142-175, hv: 142, lv: 175, mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12.4644, copper_loss_kw: 1500, vector_group: YNyn0}
+  - {id: T143-144, hv: 143, lv: 144, mva: 150, hv_kv: 238.05, lv_kv: 230, uk_percent: 12.495, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T143-148, hv: 143, lv: 148, mva: 330, hv_kv: 219.995, lv_kv: 230, uk_percent: 12.2505, copper_loss_kw: 1415.7, vector_group: YNyn0}
+  - {id: T145-180, hv: 145, lv: 180, mva: 660, hv_kv: 230, lv_kv: 115, uk_percent: 12.0165, copper_loss_kw: 2178, vector_group: YNyn0}
+  - {id: T151-170, hv: 151, lv: 170, mva: 310, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.156, copper_loss_kw: 961, vector_group: YNyn0}
+  - {id: T153-183, hv: 153, lv: 183, mva: 190, hv_kv: 246.79, lv_kv: 115, uk_percent: 12.1518, copper_loss_kw: 974.7, vector_group: YNyn0}
+  - {id: T155-156, hv: 155, lv: 156, mva: 470, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0379, copper_loss_kw: 1767.2, vector_group: YNyn0}
+  - {id: T159-117, hv: 159, lv: 117, mva: 750, hv_kv: 241.638, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T160-124, hv: 160, lv: 124, mva: 310, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.2816, copper_loss_kw: 1153.2, vector_group: YNyn0}
+  - {id: T163-137, hv: 163, lv: 137, mva: 320, hv_kv: 225.4, lv_kv: 230, uk_percent: 12.295, copper_loss_kw: 1331.2, vector_group: YNyn0}
+  - {id: T164-155, hv: 164, lv: 155, mva: 520, hv_kv: 219.88, lv_kv: 230, uk_percent: 12.0211, copper_loss_kw: 2433.6, vector_group: YNyn0}
+  - {id: T182-139, hv: 182, lv: 139, mva: 920, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0552, copper_loss_kw: 2539.2, vector_group: YNyn0}
+  - {id: T189-210, hv: 210, lv: 189, mva: 48, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.096, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T193-196, hv: 196, lv: 193, mva: 51, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.087, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T195-212, hv: 195, lv: 212, mva: 330, hv_kv: 339.825, lv_kv: 138, uk_percent: 12.0809, copper_loss_kw: 871.2, vector_group: YNyn0}
+  - {id: T200-248, hv: 200, lv: 248, mva: 55, hv_kv: 115, lv_kv: 66, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T201-69, hv: 69, lv: 201, mva: 130, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.74, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T202-211, hv: 211, lv: 202, mva: 94, hv_kv: 115, lv_kv: 66.66, uk_percent: 12.032, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T204-2040, hv: 2040, lv: 204, mva: 59, hv_kv: 115, lv_kv: 69.3, uk_percent: 12.0937, copper_loss_kw: 696.2, vector_group: YNyn0}
+  - {id: T209-198, hv: 198, lv: 209, mva: 60, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.7558, copper_loss_kw: 936, vector_group: YNyn0}
+  - {id: T211-212, hv: 212, lv: 211, mva: 960, hv_kv: 138, lv_kv: 115, uk_percent: 12.0609, copper_loss_kw: 27648, vector_group: YNyn0}
+  - {id: T218-219, hv: 219, lv: 218, mva: 340, hv_kv: 345, lv_kv: 133.86, uk_percent: 12.0408, copper_loss_kw: 1156, vector_group: YNyn0}
+  - {id: T223-224, hv: 224, lv: 223, mva: 620, hv_kv: 230, lv_kv: 138, uk_percent: 12.1129, copper_loss_kw: 4612.8, vector_group: YNyn0}
+  - {id: T229-230, hv: 229, lv: 230, mva: 430, hv_kv: 140.76, lv_kv: 20, uk_percent: 14.2825, copper_loss_kw: 1849, vector_group: YNd11}
+  - {id: T234-236, hv: 234, lv: 236, mva: 810, hv_kv: 147.66, lv_kv: 20, uk_percent: 12.9663, copper_loss_kw: 3280.5, vector_group: YNd11}
+  - {id: T238-239, hv: 238, lv: 239, mva: 750, hv_kv: 140.76, lv_kv: 138, uk_percent: 12.0059, copper_loss_kw: 2812.5, vector_group: YNyn0}
+  - {id: T196-2040, hv: 196, lv: 2040, mva: 600, hv_kv: 115, lv_kv: 115, uk_percent: 12.0001, copper_loss_kw: 360, vector_group: YNyn0}
+  - {id: T119-1190, hv: 119, lv: 1190, mva: 530, hv_kv: 117.5645, lv_kv: 86, uk_percent: 12.2015, copper_loss_kw: 2809, vector_group: YNyn0}
+  - {id: T120-1200, hv: 120, lv: 1200, mva: 530, hv_kv: 106.766, lv_kv: 86, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7002-2, hv: 2, lv: 7002, mva: 820, hv_kv: 115, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 6724, vector_group: YNd11}
+  - {id: T7003-3, hv: 3, lv: 7003, mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 17.918, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7061-61, hv: 61, lv: 7061, mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.614, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7062-62, hv: 62, lv: 7062, mva: 540, hv_kv: 230, lv_kv: 13.11, uk_percent: 17.3556, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7166-166, hv: 166, lv: 7166, mva: 780, hv_kv: 230, lv_kv: 13.8, uk_percent: 12.012, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7024-24, hv: 24, lv: 7024, mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 15.317, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7001-1, hv: 1, lv: 7001, mva: 620, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1086, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7130-130, hv: 130, lv: 7130, mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 32.81, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7011-11, hv: 11, lv: 7011, mva: 630, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1149, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7023-23, hv: 23, lv: 7023, mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7049-49, hv: 49, lv: 7049, mva: 970, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.028, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7139-139, hv: 139, lv: 7139, mva: 950, hv_kv: 115, lv_kv: 13.8, uk_percent: 15.865, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7012-12, hv: 12, lv: 7012, mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 16.536, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7017-17, hv: 17, lv: 7017, mva: 730, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.0742, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7039-39, hv: 39, lv: 7039, mva: 660, hv_kv: 345, lv_kv: 19.3, uk_percent: 20.8494, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7057-57, hv: 57, lv: 7057, mva: 240, hv_kv: 115, lv_kv: 13.11, uk_percent: 12.8328, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7044-44, hv: 44, lv: 7044, mva: 70, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7267, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7055-55, hv: 55, lv: 7055, mva: 65, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7445, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7071-71, hv: 71, lv: 7071, mva: 190, hv_kv: 115, lv_kv: 13.1997, uk_percent: 13.1024, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T37-9001b, hv: "37b", lv: "9001b", mva: 2000, hv_kv: 115.943, lv_kv: 115, uk_percent: 0.9278, copper_loss_kw: 2400, vector_group: YNyn0}
+  - {id: T9001-9006b, hv: "9001b", lv: "9006b", mva: 36, hv_kv: 111.182, lv_kv: 6.6, uk_percent: 15.75, copper_loss_kw: 316.09, vector_group: YNyn0}
+  - {id: T9001-9012b, hv: "9001b", lv: "9012b", mva: 23, hv_kv: 112.654, lv_kv: 6.6, uk_percent: 14.9498, copper_loss_kw: 191.71, vector_group: YNyn0}
+  - {id: T9005-9051b, hv: "9005b", lv: "9051b", mva: 46, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 17.2588, copper_loss_kw: 333.9, vector_group: YNd11}
+  - {id: T9005-9052b, hv: "9005b", lv: "9052b", mva: 53, hv_kv: 107.9965, lv_kv: 13.8, uk_percent: 19.8852, copper_loss_kw: 443.26, vector_group: YNyn0}
+  - {id: T9005-9053b, hv: "9005b", lv: "9053b", mva: 37, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 14.0895, copper_loss_kw: 219.31, vector_group: YNyn0}
+  - {id: T9005-9054b, hv: "9005b", lv: "9054b", mva: 79, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12.008, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9005-9055b, hv: "9005b", lv: "9055b", mva: 15, hv_kv: 120.0025, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T9021-9022b, hv: "9021b", lv: "9022b", mva: 4.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2547, copper_loss_kw: 82.03, vector_group: YNyn0}
+  - {id: T9002-9024b, hv: "9002b", lv: "9024b", mva: 3.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0618, copper_loss_kw: 69.47, vector_group: YNyn0}
+  - {id: T9023-9025b, hv: "9023b", lv: "9025b", mva: 3.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3999, copper_loss_kw: 64.09, vector_group: YNyn0}
+  - {id: T9023-9026b, hv: "9023b", lv: "9026b", mva: 3.3, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0995, copper_loss_kw: 66.57, vector_group: YNyn0}
+  - {id: T9007-9071b, hv: "9007b", lv: "9071b", mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9007-9072b, hv: "9007b", lv: "9072b", mva: 5.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0635, copper_loss_kw: 103.58, vector_group: YNyn0}
+  - {id: T9003-9031b, hv: "9003b", lv: "9031b", mva: 2.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.7712, copper_loss_kw: 53.68, vector_group: YNyn0}
+  - {id: T9003-9032b, hv: "9003b", lv: "9032b", mva: 2.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.3622, copper_loss_kw: 48.11, vector_group: YNyn0}
+  - {id: T9003-9033b, hv: "9003b", lv: "9033b", mva: 2.8, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 13.6217, copper_loss_kw: 59.37, vector_group: YNyn0}
+  - {id: T9004-9041b, hv: "9004b", lv: "9041b", mva: 4.9, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.1674, copper_loss_kw: 87.91, vector_group: YNyn0}
+  - {id: T9004-9042b, hv: "9004b", lv: "9042b", mva: 2.2, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2222, copper_loss_kw: 51.27, vector_group: YNyn0}
+  - {id: T9004-9043b, hv: "9004b", lv: "9043b", mva: 7.1, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.1169, copper_loss_kw: 78.99, vector_group: YNyn0}
+  - {id: T9003-9034b, hv: "9003b", lv: "9034b", mva: 8.6, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.0165, copper_loss_kw: 96.19, vector_group: YNyn0}
+  - {id: T9003-9035b, hv: "9003b", lv: "9035b", mva: 3.5, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2495, copper_loss_kw: 66.74, vector_group: YNyn0}
+  - {id: T9003-9036b, hv: "9003b", lv: "9036b", mva: 7.2, hv_kv: 6.6, lv_kv: 2.3, uk_percent: 12.096, copper_loss_kw: 79.97, vector_group: YNyn0}
+  - {id: T9003-9037b, hv: "9003b", lv: "9037b", mva: 4.7, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2193, copper_loss_kw: 85.02, vector_group: YNyn0}
+  - {id: T9003-9038b, hv: "9003b", lv: "9038b", mva: 4.1, hv_kv: 6.6, lv_kv: 0.6, uk_percent: 12.2976, copper_loss_kw: 74.17, vector_group: YNyn0}
+  - {id: T9053-9533b, hv: "9053b", lv: "9533b", mva: 16, hv_kv: 13.2245, lv_kv: 2.3, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T33-34b, hv: "34b", lv: "33b", mva: 200, hv_kv: 345, lv_kv: 115, uk_percent: 12.6, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T41-42b, hv: "42b", lv: "41b", mva: 420, hv_kv: 345, lv_kv: 115, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T126-127b, hv: "127b", lv: "126b", mva: 300, hv_kv: 230, lv_kv: 115, uk_percent: 12.2782, copper_loss_kw: 5310, vector_group: YNyn0}
+  - {id: T126-129b, hv: "129b", lv: "126b", mva: 170, hv_kv: 230, lv_kv: 115, uk_percent: 18.9034, copper_loss_kw: 3323.5, vector_group: YNyn0}
+  - {id: T126-132b, hv: "132b", lv: "126b", mva: 200, hv_kv: 230, lv_kv: 115, uk_percent: 33.9915, copper_loss_kw: 7920, vector_group: YNyn0}
+  - {id: T126-157b, hv: "157b", lv: "126b", mva: 240, hv_kv: 230, lv_kv: 115, uk_percent: 12.0599, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T126-158b, hv: "158b", lv: "126b", mva: 230, hv_kv: 230, lv_kv: 115, uk_percent: 12.5001, copper_loss_kw: 4073.3, vector_group: YNyn0}
+  - {id: T126-169b, hv: "169b", lv: "126b", mva: 120, hv_kv: 230, lv_kv: 115, uk_percent: 14.0245, copper_loss_kw: 2376, vector_group: YNyn0}
+  - {id: T133-171b, hv: "133b", lv: "171b", mva: 1200, hv_kv: 230, lv_kv: 115, uk_percent: 12.1224, copper_loss_kw: 2880, vector_group: YNyn0}
+  - {id: T148-178b, hv: "148b", lv: "178b", mva: 140, hv_kv: 230, lv_kv: 115, uk_percent: 22.5839, copper_loss_kw: 10250.8, vector_group: YNyn0}
+  - {id: T148-179b, hv: "148b", lv: "179b", mva: 61, hv_kv: 230, lv_kv: 115, uk_percent: 25.3265, copper_loss_kw: 5101.49, vector_group: YNyn0}
+  - {id: T190-240b, hv: "190b", lv: "240b", mva: 440, hv_kv: 345, lv_kv: 230, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T198-202b, hv: "198b", lv: "202b", mva: 16, hv_kv: 115, lv_kv: 66, uk_percent: 12.2227, copper_loss_kw: 849.92, vector_group: YNyn0}
+  - {id: T213-214b, hv: "214b", lv: "213b", mva: 350, hv_kv: 138, lv_kv: 16.5, uk_percent: 13.3288, copper_loss_kw: 3062.5, vector_group: YNd11}
+  - {id: T217-219b, hv: "219b", lv: "217b", mva: 680, hv_kv: 345, lv_kv: 138, uk_percent: 12.0408, copper_loss_kw: 2312, vector_group: YNyn0}
+  - {id: T222-237b, hv: "237b", lv: "222b", mva: 240, hv_kv: 345, lv_kv: 20, uk_percent: 12.3406, copper_loss_kw: 806.4, vector_group: YNd11}
+  - {id: T226-231b, hv: "231b", lv: "226b", mva: 570, hv_kv: 345, lv_kv: 230, uk_percent: 12.0874, copper_loss_kw: 1624.5, vector_group: YNyn0}
+  - {id: T227-231b, hv: "231b", lv: "227b", mva: 330, hv_kv: 345, lv_kv: 27, uk_percent: 15.5788, copper_loss_kw: 980.1, vector_group: YNd11}
+  - {id: T228-231b, hv: "231b", lv: "228b", mva: 140, hv_kv: 345, lv_kv: 138, uk_percent: 12.8432, copper_loss_kw: 509.6, vector_group: YNyn0}
+  - {id: T229-190b, hv: "190b", lv: "229b", mva: 200, hv_kv: 345, lv_kv: 138, uk_percent: 12.52, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T231-232b, hv: "231b", lv: "232b", mva: 1800, hv_kv: 345, lv_kv: 138, uk_percent: 12.4252, copper_loss_kw: 6480, vector_group: YNyn0}
+  - {id: T232-233b, hv: "232b", lv: "233b", mva: 250, hv_kv: 138, lv_kv: 66, uk_percent: 12.1324, copper_loss_kw: 1062.5, vector_group: YNyn0}
+  - {id: T234-237b, hv: "237b", lv: "234b", mva: 450, hv_kv: 345, lv_kv: 138, uk_percent: 12.243, copper_loss_kw: 1215, vector_group: YNyn0}
+  - {id: T241-237b, hv: "237b", lv: "241b", mva: 780, hv_kv: 345, lv_kv: 20, uk_percent: 12.0183, copper_loss_kw: 3042, vector_group: YNd11}
+  - {id: T242-245b, hv: "242b", lv: "245b", mva: 150, hv_kv: 138, lv_kv: 66, uk_percent: 12.8241, copper_loss_kw: 1845, vector_group: YNyn0}
+  - {id: T242-247b, hv: "242b", lv: "247b", mva: 170, hv_kv: 138, lv_kv: 66, uk_percent: 12.4376, copper_loss_kw: 3236.8, vector_group: YNyn0}
+  - {id: T3-1b, hv: "3b", lv: "1b", mva: 240, hv_kv: 217.81, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-2b, hv: "3b", lv: "2b", mva: 240, hv_kv: 219.88, lv_kv: 115, uk_percent: 12.48, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T3-4b, hv: "4b", lv: "3b", mva: 2000, hv_kv: 345, lv_kv: 223.33, uk_percent: 10, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-5b, hv: "7b", lv: "5b", mva: 310, hv_kv: 218.04, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7-6b, hv: "7b", lv: "6b", mva: 310, hv_kv: 220.57, lv_kv: 115, uk_percent: 12.09, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T10-11b, hv: "10b", lv: "11b", mva: 140, hv_kv: 240.58, lv_kv: 115, uk_percent: 12.46, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T12-10b, hv: "12b", lv: "10b", mva: 230, hv_kv: 226.55, lv_kv: 230, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T15-17b, hv: "15b", lv: "17b", mva: 330, hv_kv: 109.9515, lv_kv: 115, uk_percent: 12.0961, copper_loss_kw: 21126.6, vector_group: YNyn0}
+  - {id: T16-15b, hv: "16b", lv: "15b", mva: 400, hv_kv: 334.995, lv_kv: 115, uk_percent: 15.2053, copper_loss_kw: 1600, vector_group: YNyn0}
+  - {id: T21-20b, hv: "21b", lv: "20b", mva: 860, hv_kv: 218.96, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T24-23b, hv: "24b", lv: "23b", mva: 190, hv_kv: 216.89, lv_kv: 115, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T36-35b, hv: "36b", lv: "35b", mva: 260, hv_kv: 232.3, lv_kv: 115, uk_percent: 12.22, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-44b, hv: "45b", lv: "44b", mva: 600, hv_kv: 231.84, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T45-46b, hv: "46b", lv: "45b", mva: 580, hv_kv: 345, lv_kv: 230, uk_percent: 12.18, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T62-61b, hv: "62b", lv: "61b", mva: 210, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.39, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T63-64b, hv: "64b", lv: "63b", mva: 320, hv_kv: 230, lv_kv: 116.955, uk_percent: 12.16, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T73-74b, hv: "74b", lv: "73b", mva: 500, hv_kv: 230, lv_kv: 115, uk_percent: 12.2, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T81-88b, hv: "81b", lv: "88b", mva: 600, hv_kv: 345, lv_kv: 230, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T85-99b, hv: "85b", lv: "99b", mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T86-102b, hv: "86b", lv: "102b", mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T87-94b, hv: "87b", lv: "94b", mva: 270, hv_kv: 233.45, lv_kv: 115, uk_percent: 12.42, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T114-207b, hv: "114b", lv: "207b", mva: 81, hv_kv: 111.205, lv_kv: 66, uk_percent: 12.069, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T116-124b, hv: "116b", lv: "124b", mva: 670, hv_kv: 116.15, lv_kv: 115, uk_percent: 12.1675, copper_loss_kw: 23342.8, vector_group: YNyn0}
+  - {id: T121-115b, hv: "121b", lv: "115b", mva: 430, hv_kv: 120.75, lv_kv: 115, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T122-157b, hv: "157b", lv: "122b", mva: 620, hv_kv: 230, lv_kv: 115, uk_percent: 12.094, copper_loss_kw: 1922, vector_group: YNyn0}
+  - {id: T130-131b, hv: "130b", lv: "131b", mva: 670, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.06, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T130-150b, hv: "130b", lv: "150b", mva: 860, hv_kv: 242.006, lv_kv: 230, uk_percent: 12.04, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T132-170b, hv: "132b", lv: "170b", mva: 300, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0637, copper_loss_kw: 900, vector_group: YNyn0}
+  - {id: T141-174b, hv: "141b", lv: "174b", mva: 200, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.0695, copper_loss_kw: 960, vector_group: YNyn0}
+  - {id: T142-175b, hv: "142b", lv: "175b", mva: 250, hv_kv: 230, lv_kv: 115, uk_percent: 12.4644, copper_loss_kw: 1500, vector_group: YNyn0}
+  - {id: T143-144b, hv: "143b", lv: "144b", mva: 150, hv_kv: 238.05, lv_kv: 230, uk_percent: 12.495, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T143-148b, hv: "143b", lv: "148b", mva: 330, hv_kv: 219.995, lv_kv: 230, uk_percent: 12.2505, copper_loss_kw: 1415.7, vector_group: YNyn0}
+  - {id: T145-180b, hv: "145b", lv: "180b", mva: 660, hv_kv: 230, lv_kv: 115, uk_percent: 12.0165, copper_loss_kw: 2178, vector_group: YNyn0}
+  - {id: T151-170b, hv: "151b", lv: "170b", mva: 310, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.156, copper_loss_kw: 961, vector_group: YNyn0}
+  - {id: T153-183b, hv: "153b", lv: "183b", mva: 190, hv_kv: 246.79, lv_kv: 115, uk_percent: 12.1518, copper_loss_kw: 974.7, vector_group: YNyn0}
+  - {id: T155-156b, hv: "155b", lv: "156b", mva: 470, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0379, copper_loss_kw: 1767.2, vector_group: YNyn0}
+  - {id: T159-117b, hv: "159b", lv: "117b", mva: 750, hv_kv: 241.638, lv_kv: 115, uk_percent: 12, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T160-124b, hv: "160b", lv: "124b", mva: 310, hv_kv: 224.25, lv_kv: 115, uk_percent: 12.2816, copper_loss_kw: 1153.2, vector_group: YNyn0}
+  - {id: T163-137b, hv: "163b", lv: "137b", mva: 320, hv_kv: 225.4, lv_kv: 230, uk_percent: 12.295, copper_loss_kw: 1331.2, vector_group: YNyn0}
+  - {id: T164-155b, hv: "164b", lv: "155b", mva: 520, hv_kv: 219.88, lv_kv: 230, uk_percent: 12.0211, copper_loss_kw: 2433.6, vector_group: YNyn0}
+  - {id: T182-139b, hv: "182b", lv: "139b", mva: 920, hv_kv: 241.5, lv_kv: 115, uk_percent: 12.0552, copper_loss_kw: 2539.2, vector_group: YNyn0}
+  - {id: T189-210b, hv: "210b", lv: "189b", mva: 48, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.096, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T193-196b, hv: "196b", lv: "193b", mva: 51, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.087, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T195-212b, hv: "195b", lv: "212b", mva: 330, hv_kv: 339.825, lv_kv: 138, uk_percent: 12.0809, copper_loss_kw: 871.2, vector_group: YNyn0}
+  - {id: T200-248b, hv: "200b", lv: "248b", mva: 55, hv_kv: 115, lv_kv: 66, uk_percent: 12.1, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T201-69b, hv: "69b", lv: "201b", mva: 130, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.74, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T202-211b, hv: "211b", lv: "202b", mva: 94, hv_kv: 115, lv_kv: 66.66, uk_percent: 12.032, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T204-2040b, hv: "2040b", lv: "204b", mva: 59, hv_kv: 115, lv_kv: 69.3, uk_percent: 12.0937, copper_loss_kw: 696.2, vector_group: YNyn0}
+  - {id: T209-198b, hv: "198b", lv: "209b", mva: 60, hv_kv: 115, lv_kv: 67.98, uk_percent: 12.7558, copper_loss_kw: 936, vector_group: YNyn0}
+  - {id: T211-212b, hv: "212b", lv: "211b", mva: 960, hv_kv: 138, lv_kv: 115, uk_percent: 12.0609, copper_loss_kw: 27648, vector_group: YNyn0}
+  - {id: T218-219b, hv: "219b", lv: "218b", mva: 340, hv_kv: 345, lv_kv: 133.86, uk_percent: 12.0408, copper_loss_kw: 1156, vector_group: YNyn0}
+  - {id: T223-224b, hv: "224b", lv: "223b", mva: 620, hv_kv: 230, lv_kv: 138, uk_percent: 12.1129, copper_loss_kw: 4612.8, vector_group: YNyn0}
+  - {id: T229-230b, hv: "229b", lv: "230b", mva: 430, hv_kv: 140.76, lv_kv: 20, uk_percent: 14.2825, copper_loss_kw: 1849, vector_group: YNd11}
+  - {id: T234-236b, hv: "234b", lv: "236b", mva: 810, hv_kv: 147.66, lv_kv: 20, uk_percent: 12.9663, copper_loss_kw: 3280.5, vector_group: YNd11}
+  - {id: T238-239b, hv: "238b", lv: "239b", mva: 750, hv_kv: 140.76, lv_kv: 138, uk_percent: 12.0059, copper_loss_kw: 2812.5, vector_group: YNyn0}
+  - {id: T196-2040b, hv: "196b", lv: "2040b", mva: 600, hv_kv: 115, lv_kv: 115, uk_percent: 12.0001, copper_loss_kw: 360, vector_group: YNyn0}
+  - {id: T119-1190b, hv: "119b", lv: "1190b", mva: 530, hv_kv: 117.5645, lv_kv: 86, uk_percent: 12.2015, copper_loss_kw: 2809, vector_group: YNyn0}
+  - {id: T120-1200b, hv: "120b", lv: "1200b", mva: 530, hv_kv: 106.766, lv_kv: 86, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNyn0}
+  - {id: T7002-2b, hv: "2b", lv: "7002b", mva: 820, hv_kv: 115, lv_kv: 13.8, uk_percent: 12, copper_loss_kw: 6724, vector_group: YNd11}
+  - {id: T7003-3b, hv: "3b", lv: "7003b", mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 17.918, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7061-61b, hv: "61b", lv: "7061b", mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.614, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7062-62b, hv: "62b", lv: "7062b", mva: 540, hv_kv: 230, lv_kv: 13.11, uk_percent: 17.3556, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7166-166b, hv: "166b", lv: "7166b", mva: 780, hv_kv: 230, lv_kv: 13.8, uk_percent: 12.012, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7024-24b, hv: "24b", lv: "7024b", mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 15.317, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7001-1b, hv: "1b", lv: "7001b", mva: 620, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1086, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7130-130b, hv: "130b", lv: "7130b", mva: 1700, hv_kv: 230, lv_kv: 13.8, uk_percent: 32.81, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7011-11b, hv: "11b", lv: "7011b", mva: 630, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.1149, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7023-23b, hv: "23b", lv: "7023b", mva: 530, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.19, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7049-49b, hv: "49b", lv: "7049b", mva: 970, hv_kv: 115, lv_kv: 13.8, uk_percent: 12.028, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7139-139b, hv: "139b", lv: "7139b", mva: 950, hv_kv: 115, lv_kv: 13.8, uk_percent: 15.865, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7012-12b, hv: "12b", lv: "7012b", mva: 530, hv_kv: 230, lv_kv: 13.8, uk_percent: 16.536, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7017-17b, hv: "17b", lv: "7017b", mva: 730, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.0742, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7039-39b, hv: "39b", lv: "7039b", mva: 660, hv_kv: 345, lv_kv: 19.3, uk_percent: 20.8494, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7057-57b, hv: "57b", lv: "7057b", mva: 240, hv_kv: 115, lv_kv: 13.11, uk_percent: 12.8328, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7044-44b, hv: "44b", lv: "7044b", mva: 70, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7267, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7055-55b, hv: "55b", lv: "7055b", mva: 65, hv_kv: 115, lv_kv: 12.9996, uk_percent: 12.7445, copper_loss_kw: 0, vector_group: YNd11}
+  - {id: T7071-71b, hv: "71b", lv: "7071b", mva: 190, hv_kv: 115, lv_kv: 13.1997, uk_percent: 13.1024, copper_loss_kw: 0, vector_group: YNd11}
+
+lines:
+  - {id: L9001-9005, from: 9001, to: 9005, type: 132kv-acsr-308, length_km: 1}
+  - {id: L1-5, from: 1, to: 5, type: 132kv-acsr-435, length_km: 1.7, rating_a: 2600}
+  - {id: L2-6, from: 2, to: 6, type: 132kv-acsr-585, length_km: 2.6, rating_a: 1000}
+  - {id: L2-8, from: 2, to: 8, type: 132kv-acsr-308, length_km: 7.4, rating_a: 2200}
+  - {id: L3-19, from: 3, to: 19, type: 220kv-acsr-585, length_km: 74.8}
+  - {id: L3-150, from: 3, to: 150, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L4-16, from: 4, to: 16, type: 345kv-acsr-435, length_km: 59.7}
+  - {id: L5-9, from: 5, to: 9, type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L7-12, from: 7, to: 12, type: 220kv-acsr-585, length_km: 9.7}
+  - {id: L7-131, from: 7, to: 131, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L8-11, from: 8, to: 11, type: 132kv-acsr-308, length_km: 16.3}
+  - {id: L8-14, from: 8, to: 14, type: 132kv-acsr-308, length_km: 11.5, rating_a: 1800}
+  - {id: L9-11, from: 9, to: 11, type: 132kv-acsr-308, length_km: 7.4}
+  - {id: L11-13, from: 11, to: 13, type: 132kv-acsr-308, length_km: 9.3, rating_a: 1000}
+  - {id: L12-21, from: 12, to: 21, type: 220kv-acsr-585, length_km: 16.2, rating_a: 1400}
+  - {id: L13-20, from: 13, to: 20, type: 132kv-acsr-435, length_km: 9.6}
+  - {id: L14-15, from: 14, to: 15, type: 132kv-acsr-308, length_km: 11.5, rating_a: 1100}
+  - {id: L15-37, from: 15, to: 37, type: 132kv-acsr-308, length_km: 68.1}
+  - {id: L15-89, from: 15, to: 89, type: 132kv-acsr-148, length_km: 64.4}
+  - {id: L15-90, from: 15, to: 90, type: 132kv-acsr-308, length_km: 99.8}
+  - {id: L16-42, from: 16, to: 42, type: 345kv-acsr-585, length_km: 70.3}
+  - {id: L19-21, from: 19, to: 21, type: 220kv-acsr-585, length_km: 19.5}
+  - {id: L19-87, from: 19, to: 87, type: 220kv-acsr-435, length_km: 84.7}
+  - {id: L20-22, from: 20, to: 22, type: 132kv-acsr-148, length_km: 8.6}
+  - {id: L20-27, from: 20, to: 27, type: 132kv-acsr-148, length_km: 48.3}
+  - {id: L21-24, from: 21, to: 24, type: 220kv-acsr-585, length_km: 36.8}
+  - {id: L22-23, from: 22, to: 23, type: 132kv-acsr-148, length_km: 28.8, rating_a: 700}
+  - {id: L23-25, from: 23, to: 25, type: 132kv-acsr-148, length_km: 10.1, rating_a: 800}
+  - {id: L24-319, from: 24, to: 319, type: 220kv-acsr-585, length_km: 73.7}
+  - {id: L25-26, from: 25, to: 26, type: 132kv-acsr-148, length_km: 18.4, rating_a: 500}
+  - {id: L26-27, from: 26, to: 27, type: 132kv-acsr-148, length_km: 31.1}
+  - {id: L26-320, from: 26, to: 320, type: 132kv-acsr-308, length_km: 35.7}
+  - {id: L33-38, from: 33, to: 38, type: 132kv-acsr-435, length_km: 3.4}
+  - {id: L33-40, from: 33, to: 40, type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L33-41, from: 33, to: 41, type: 132kv-acsr-435, length_km: 12.1}
+  - {id: L34-42, from: 34, to: 42, type: 345kv-acsr-435, length_km: 25.1}
+  - {id: L35-72, from: 35, to: 72, type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L35-76, from: 35, to: 76, type: 132kv-acsr-148, length_km: 3.6, rating_a: 800}
+  - {id: L35-77, from: 35, to: 77, type: 132kv-acsr-308, length_km: 8}
+  - {id: L36-88, from: 36, to: 88, type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L37-38, from: 37, to: 38, type: 132kv-acsr-435, length_km: 13.2}
+  - {id: L37-40, from: 37, to: 40, type: 132kv-acsr-308, length_km: 17.5}
+  - {id: L37-41, from: 37, to: 41, type: 132kv-acsr-308, length_km: 9.9}
+  - {id: L37-49, from: 37, to: 49, type: 132kv-acsr-435, length_km: 22.8, rating_a: 1500}
+  - {id: L37-89, from: 37, to: 89, type: 132kv-acsr-148, length_km: 65.9}
+  - {id: L37-90, from: 37, to: 90, type: 132kv-acsr-148, length_km: 32.9}
+  - {id: L38-41, from: 38, to: 41, type: 132kv-acsr-308, length_km: 10.1, rating_a: 700}
+  - {id: L38-43, from: 38, to: 43, type: 132kv-acsr-148, length_km: 22.6, rating_a: 600}
+  - {id: L39-42, from: 39, to: 42, type: 345kv-acsr-585, length_km: 20.4}
+  - {id: L40-48, from: 40, to: 48, type: 132kv-acsr-435, length_km: 43.4}
+  - {id: L41-49, from: 41, to: 49, type: 132kv-acsr-308, length_km: 52.4}
+  - {id: L41-51, from: 41, to: 51, type: 132kv-acsr-308, length_km: 24.4}
+  - {id: L42-46, from: 42, to: 46, type: 345kv-acsr-308, length_km: 43.3, rating_a: 1300}
+  - {id: L43-44, from: 43, to: 44, type: 132kv-acsr-308, length_km: 19.7}
+  - {id: L43-48, from: 43, to: 48, type: 132kv-acsr-308, length_km: 71.9}
+  - {id: L43-53, from: 43, to: 53, type: 132kv-acsr-308, length_km: 10.7}
+  - {id: L44-47, from: 44, to: 47, type: 132kv-acsr-308, length_km: 23, rating_a: 800}
+  - {id: L44-54, from: 44, to: 54, type: 132kv-acsr-308, length_km: 23}
+  - {id: L45-60, from: 45, to: 60, type: 220kv-acsr-435, length_km: 43.4}
+  - {id: L45-74, from: 45, to: 74, type: 220kv-acsr-435, length_km: 57.1, rating_a: 800}
+  - {id: L46-81, from: 46, to: 81, type: 345kv-acsr-435, length_km: 132.6}
+  - {id: L47-73, from: 47, to: 73, type: 132kv-acsr-308, length_km: 39.8}
+  - {id: L47-113, from: 47, to: 113, type: 132kv-acsr-148, length_km: 30.6}
+  - {id: L48-107, from: 48, to: 107, type: 132kv-acsr-148, length_km: 16.1}
+  - {id: L49-51, from: 49, to: 51, type: 132kv-acsr-308, length_km: 25.8, rating_a: 800}
+  - {id: L51-52, from: 51, to: 52, type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L52-55, from: 52, to: 55, type: 132kv-acsr-308, length_km: 21.9}
+  - {id: L53-54, from: 53, to: 54, type: 132kv-acsr-308, length_km: 20}
+  - {id: L54-55, from: 54, to: 55, type: 132kv-acsr-308, length_km: 28.2}
+  - {id: L55-57, from: 55, to: 57, type: 132kv-acsr-148, length_km: 43.8}
+  - {id: L57-58, from: 57, to: 58, type: 132kv-acsr-148, length_km: 20.7}
+  - {id: L57-63, from: 57, to: 63, type: 132kv-acsr-308, length_km: 148.1}
+  - {id: L58-59, from: 58, to: 59, type: 132kv-acsr-308, length_km: 7.1}
+  - {id: L59-61, from: 59, to: 61, type: 132kv-acsr-585, length_km: 3.8, rating_a: 1600}
+  - {id: L60-62, from: 60, to: 62, type: 220kv-acsr-585, length_km: 70.4}
+  - {id: L62-64, from: 62, to: 64, type: 220kv-acsr-435, length_km: 111.3}
+  - {id: L62-144, from: 62, to: 144, type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L63-526, from: 63, to: 526, type: 132kv-acsr-585, length_km: 49.7, rating_a: 1000}
+  - {id: L69-211, from: 69, to: 211, type: 132kv-acsr-308, length_km: 63.7}
+  - {id: L69-79, from: 69, to: 79, type: 132kv-acsr-308, length_km: 43.1}
+  - {id: L70-71, from: 70, to: 71, type: 132kv-acsr-308, length_km: 27.4}
+  - {id: L70-528, from: 70, to: 528, type: 132kv-acsr-435, length_km: 34.7}
+  - {id: L71-72, from: 71, to: 72, type: 132kv-acsr-308, length_km: 35.9}
+  - {id: L71-73, from: 71, to: 73, type: 132kv-acsr-308, length_km: 27.1}
+  - {id: L72-77, from: 72, to: 77, type: 132kv-acsr-435, length_km: 24.5}
+  - {id: L72-531, from: 72, to: 531, type: 132kv-acsr-585, length_km: 55.8}
+  - {id: L73-76, from: 73, to: 76, type: 132kv-acsr-148, length_km: 14.8}
+  - {id: L73-79, from: 73, to: 79, type: 132kv-acsr-308, length_km: 14.3}
+  - {id: L74-88, from: 74, to: 88, type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L74-562, from: 74, to: 562, type: 220kv-acsr-585, length_km: 220.8}
+  - {id: L76-77, from: 76, to: 77, type: 132kv-acsr-148, length_km: 11.1, rating_a: 500}
+  - {id: L77-78, from: 77, to: 78, type: 132kv-acsr-435, length_km: 1.7, rating_a: 1700}
+  - {id: L77-80, from: 77, to: 80, type: 132kv-acsr-435, length_km: 19.7}
+  - {id: L77-552, from: 77, to: 552, type: 132kv-acsr-308, length_km: 73.5}
+  - {id: L77-609, from: 77, to: 609, type: 132kv-acsr-148, length_km: 55.2}
+  - {id: L78-79, from: 78, to: 79, type: 132kv-acsr-308, length_km: 6}
+  - {id: L79-211, from: 79, to: 211, type: 132kv-acsr-308, length_km: 103.1}
+  - {id: L80-211, from: 80, to: 211, type: 132kv-acsr-435, length_km: 30.1}
+  - {id: L81-194, from: 81, to: 194, type: 345kv-acsr-435, length_km: 104}
+  - {id: L81-195, from: 81, to: 195, type: 345kv-acsr-435, length_km: 104}
+  - {id: L85-86, from: 85, to: 86, type: 220kv-acsr-585, length_km: 69.4}
+  - {id: L86-87, from: 86, to: 87, type: 220kv-acsr-585, length_km: 100.9}
+  - {id: L86-323, from: 86, to: 323, type: 220kv-acsr-585, length_km: 52}
+  - {id: L89-91, from: 89, to: 91, type: 132kv-acsr-148, length_km: 30.9}
+  - {id: L90-92, from: 90, to: 92, type: 132kv-acsr-435, length_km: 49}
+  - {id: L91-94, from: 91, to: 94, type: 132kv-acsr-148, length_km: 65.7}
+  - {id: L91-97, from: 91, to: 97, type: 132kv-acsr-308, length_km: 21.1}
+  - {id: L92-103, from: 92, to: 103, type: 132kv-acsr-585, length_km: 41.6}
+  - {id: L92-105, from: 92, to: 105, type: 132kv-acsr-435, length_km: 25.9, rating_a: 900}
+  - {id: L94-97, from: 94, to: 97, type: 132kv-acsr-148, length_km: 111.1}
+  - {id: L97-100, from: 97, to: 100, type: 132kv-acsr-148, length_km: 13.7}
+  - {id: L97-102, from: 97, to: 102, type: 132kv-acsr-148, length_km: 23.9}
+  - {id: L97-103, from: 97, to: 103, type: 132kv-acsr-148, length_km: 31.6}
+  - {id: L98-100, from: 98, to: 100, type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L98-102, from: 98, to: 102, type: 132kv-acsr-308, length_km: 33.2}
+  - {id: L99-107, from: 99, to: 107, type: 132kv-acsr-148, length_km: 35}
+  - {id: L99-108, from: 99, to: 108, type: 132kv-acsr-148, length_km: 1}
+  - {id: L99-109, from: 99, to: 109, type: 132kv-acsr-585, length_km: 102.5}
+  - {id: L99-110, from: 99, to: 110, type: 132kv-acsr-308, length_km: 47.7}
+  - {id: L100-102, from: 100, to: 102, type: 132kv-acsr-148, length_km: 9.9}
+  - {id: L102-104, from: 102, to: 104, type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L103-105, from: 103, to: 105, type: 132kv-acsr-308, length_km: 17}
+  - {id: L104-108, from: 104, to: 108, type: 132kv-acsr-148, length_km: 33.7}
+  - {id: L104-322, from: 104, to: 322, type: 132kv-acsr-308, length_km: 34}
+  - {id: L105-107, from: 105, to: 107, type: 132kv-acsr-585, length_km: 25.4}
+  - {id: L105-110, from: 105, to: 110, type: 132kv-acsr-148, length_km: 104}
+  - {id: L108-324, from: 108, to: 324, type: 132kv-acsr-308, length_km: 57.1}
+  - {id: L109-110, from: 109, to: 110, type: 132kv-acsr-148, length_km: 47.7}
+  - {id: L109-113, from: 109, to: 113, type: 132kv-acsr-148, length_km: 71.1}
+  - {id: L109-114, from: 109, to: 114, type: 132kv-acsr-308, length_km: 108.1}
+  - {id: L110-112, from: 110, to: 112, type: 132kv-acsr-308, length_km: 111.1}
+  - {id: L112-114, from: 112, to: 114, type: 132kv-acsr-148, length_km: 10.9}
+  - {id: L115-122, from: 115, to: 122, type: 132kv-acsr-435, length_km: 5.6}
+  - {id: L116-120, from: 116, to: 120, type: 132kv-acsr-585, length_km: 30.3}
+  - {id: L117-118, from: 117, to: 118, type: 132kv-acsr-585, length_km: 0.5, rating_a: 3900}
+  - {id: L118-121, from: 118, to: 121, type: 132kv-acsr-585, length_km: 84.3}
+  - {id: L122-123, from: 122, to: 123, type: 132kv-acsr-308, length_km: 64.3}
+  - {id: L122-125, from: 122, to: 125, type: 132kv-acsr-308, length_km: 100.9}
+  - {id: L123-124, from: 123, to: 124, type: 132kv-acsr-308, length_km: 29.5}
+  - {id: L123-125, from: 123, to: 125, type: 132kv-acsr-308, length_km: 38.8}
+  - {id: L125-126, from: 125, to: 126, type: 132kv-acsr-585, length_km: 5.7, rating_a: 3200}
+  - {id: L127-128, from: 127, to: 128, type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L127-134, from: 127, to: 134, type: 220kv-acsr-585, length_km: 36.4}
+  - {id: L127-168, from: 127, to: 168, type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L128-130, from: 128, to: 130, type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L128-133, from: 128, to: 133, type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L129-130, from: 129, to: 130, type: 220kv-acsr-585, length_km: 81.5}
+  - {id: L129-133, from: 129, to: 133, type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L130-132, from: 130, to: 132, type: 220kv-acsr-585, length_km: 17.8}
+  - {id: L130-151, from: 130, to: 151, type: 220kv-acsr-585, length_km: 17.9}
+  - {id: L130-167, from: 130, to: 167, type: 220kv-acsr-585, length_km: 86}
+  - {id: L130-168, from: 130, to: 168, type: 220kv-acsr-585, length_km: 85}
+  - {id: L133-137, from: 133, to: 137, type: 220kv-acsr-585, length_km: 12.7, rating_a: 2300}
+  - {id: L133-168, from: 133, to: 168, type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L133-169, from: 133, to: 169, type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L134-135, from: 134, to: 135, type: 220kv-acsr-585, length_km: 31.7}
+  - {id: L134-184, from: 134, to: 184, type: 220kv-acsr-585, length_km: 41.3}
+  - {id: L135-136, from: 135, to: 136, type: 220kv-acsr-585, length_km: 67.5}
+  - {id: L136-137, from: 136, to: 137, type: 220kv-acsr-585, length_km: 96.6}
+  - {id: L136-152, from: 136, to: 152, type: 220kv-acsr-585, length_km: 42.2, rating_a: 1200}
+  - {id: L137-140, from: 137, to: 140, type: 220kv-acsr-585, length_km: 12.3, rating_a: 1000}
+  - {id: L137-181, from: 137, to: 181, type: 220kv-acsr-585, length_km: 3.7}
+  - {id: L137-186, from: 137, to: 186, type: 220kv-acsr-585, length_km: 16.3, rating_a: 1500}
+  - {id: L137-188, from: 137, to: 188, type: 220kv-acsr-585, length_km: 3.7, rating_a: 1400}
+  - {id: L139-172, from: 139, to: 172, type: 132kv-acsr-308, length_km: 61.7}
+  - {id: L140-141, from: 140, to: 141, type: 220kv-acsr-585, length_km: 90.7}
+  - {id: L140-142, from: 140, to: 142, type: 220kv-acsr-585, length_km: 123}
+  - {id: L140-145, from: 140, to: 145, type: 220kv-acsr-585, length_km: 379.5}
+  - {id: L140-146, from: 140, to: 146, type: 220kv-acsr-585, length_km: 338.6}
+  - {id: L140-147, from: 140, to: 147, type: 220kv-acsr-585, length_km: 394.6}
+  - {id: L140-182, from: 140, to: 182, type: 220kv-acsr-585, length_km: 9.6}
+  - {id: L141-146, from: 141, to: 146, type: 220kv-acsr-585, length_km: 249.6}
+  - {id: L142-143, from: 142, to: 143, type: 220kv-acsr-585, length_km: 61.8}
+  - {id: L143-145, from: 143, to: 145, type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L143-149, from: 143, to: 149, type: 220kv-acsr-585, length_km: 98.6}
+  - {id: L145-146, from: 145, to: 146, type: 220kv-acsr-585, length_km: 63.7}
+  - {id: L145-149, from: 145, to: 149, type: 220kv-acsr-585, length_km: 164.8}
+  - {id: L146-147, from: 146, to: 147, type: 220kv-acsr-585, length_km: 54.6}
+  - {id: L152-153, from: 152, to: 153, type: 220kv-acsr-585, length_km: 103.9}
+  - {id: L153-161, from: 153, to: 161, type: 220kv-acsr-435, length_km: 30.4}
+  - {id: L154-156, from: 154, to: 156, type: 132kv-acsr-148, length_km: 82.1}
+  - {id: L154-183, from: 154, to: 183, type: 132kv-acsr-308, length_km: 83.9}
+  - {id: L155-161, from: 155, to: 161, type: 220kv-acsr-435, length_km: 60.1}
+  - {id: L157-159, from: 157, to: 159, type: 220kv-acsr-585, length_km: 10.6, rating_a: 1200}
+  - {id: L158-159, from: 158, to: 159, type: 220kv-acsr-585, length_km: 30.9}
+  - {id: L158-160, from: 158, to: 160, type: 220kv-acsr-585, length_km: 48.5}
+  - {id: L162-164, from: 162, to: 164, type: 220kv-acsr-585, length_km: 35.3, rating_a: 1500}
+  - {id: L162-165, from: 162, to: 165, type: 220kv-acsr-585, length_km: 26.5, rating_a: 1800}
+  - {id: L163-164, from: 163, to: 164, type: 220kv-acsr-585, length_km: 55.7}
+  - {id: L165-166, from: 165, to: 166, type: 220kv-acsr-585, length_km: 13.3, rating_a: 1800}
+  - {id: L167-169, from: 167, to: 169, type: 220kv-acsr-585, length_km: 19.3}
+  - {id: L172-173, from: 172, to: 173, type: 132kv-acsr-585, length_km: 140.6}
+  - {id: L172-174, from: 172, to: 174, type: 132kv-acsr-308, length_km: 60.6}
+  - {id: L173-174, from: 173, to: 174, type: 132kv-acsr-308, length_km: 91.5}
+  - {id: L173-175, from: 173, to: 175, type: 132kv-acsr-308, length_km: 84.4}
+  - {id: L173-176, from: 173, to: 176, type: 132kv-acsr-308, length_km: 138.3}
+  - {id: L175-176, from: 175, to: 176, type: 132kv-acsr-308, length_km: 99.7}
+  - {id: L175-179, from: 175, to: 179, type: 132kv-acsr-308, length_km: 84.9}
+  - {id: L176-177, from: 176, to: 177, type: 132kv-acsr-308, length_km: 22.7, rating_a: 700}
+  - {id: L177-178, from: 177, to: 178, type: 132kv-acsr-308, length_km: 23.2, rating_a: 1000}
+  - {id: L178-179, from: 178, to: 179, type: 132kv-acsr-308, length_km: 50.9}
+  - {id: L178-180, from: 178, to: 180, type: 132kv-acsr-435, length_km: 8.2, rating_a: 1500}
+  - {id: L181-138, from: 181, to: 138, type: 220kv-acsr-585, length_km: 21.9, rating_a: 1500}
+  - {id: L181-187, from: 181, to: 187, type: 220kv-acsr-585, length_km: 9, rating_a: 2000}
+  - {id: L184-185, from: 184, to: 185, type: 220kv-acsr-585, length_km: 26.5}
+  - {id: L186-188, from: 186, to: 188, type: 220kv-acsr-585, length_km: 9.3, rating_a: 2000}
+  - {id: L187-188, from: 187, to: 188, type: 220kv-acsr-585, length_km: 9.3, rating_a: 1500}
+  - {id: L188-138, from: 188, to: 138, type: 220kv-acsr-585, length_km: 21.9, rating_a: 1700}
+  - {id: L189-208, from: 189, to: 208, type: 132kv-acsr-308, length_km: 8.6}
+  - {id: L189-209, from: 189, to: 209, type: 132kv-acsr-148, length_km: 5.9}
+  - {id: L190-231, from: 190, to: 231, type: 345kv-acsr-308, length_km: 6.8}
+  - {id: L191-192, from: 191, to: 192, type: 220kv-acsr-585, length_km: 52, rating_a: 2700}
+  - {id: L192-225, from: 192, to: 225, type: 220kv-acsr-308, length_km: 9.3}
+  - {id: L193-205, from: 193, to: 205, type: 132kv-acsr-148, length_km: 5.4}
+  - {id: L193-208, from: 193, to: 208, type: 132kv-acsr-148, length_km: 10.8}
+  - {id: L194-219, from: 194, to: 219, type: 345kv-acsr-435, length_km: 90}
+  - {id: L194-664, from: 194, to: 664, type: 345kv-acsr-585, length_km: 113.7}
+  - {id: L195-219, from: 195, to: 219, type: 345kv-acsr-435, length_km: 90}
+  - {id: L196-197, from: 196, to: 197, type: 132kv-acsr-308, length_km: 11}
+  - {id: L196-210, from: 196, to: 210, type: 132kv-acsr-148, length_km: 21}
+  - {id: L197-198, from: 197, to: 198, type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L197-211, from: 197, to: 211, type: 132kv-acsr-148, length_km: 10.4}
+  - {id: L198-203, from: 198, to: 203, type: 132kv-acsr-435, length_km: 12.9}
+  - {id: L198-210, from: 198, to: 210, type: 132kv-acsr-308, length_km: 20}
+  - {id: L198-211, from: 198, to: 211, type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L199-200, from: 199, to: 200, type: 132kv-acsr-148, length_km: 35}
+  - {id: L199-210, from: 199, to: 210, type: 132kv-acsr-148, length_km: 26.5}
+  - {id: L200-210, from: 200, to: 210, type: 132kv-acsr-148, length_km: 33.2}
+  - {id: L201-204, from: 201, to: 204, type: 132kv-acsr-148, length_km: 15.6}
+  - {id: L203-211, from: 203, to: 211, type: 132kv-acsr-435, length_km: 16.6}
+  - {id: L204-205, from: 204, to: 205, type: 132kv-acsr-148, length_km: 5.8}
+  - {id: L205-206, from: 205, to: 206, type: 132kv-acsr-148, length_km: 38.1}
+  - {id: L206-207, from: 206, to: 207, type: 132kv-acsr-148, length_km: 7.9}
+  - {id: L206-208, from: 206, to: 208, type: 132kv-acsr-148, length_km: 36}
+  - {id: L212-215, from: 212, to: 215, type: 132kv-acsr-435, length_km: 31.5}
+  - {id: L214-215, from: 214, to: 215, type: 132kv-acsr-585, length_km: 7.7, rating_a: 1400}
+  - {id: L214-242, from: 214, to: 242, type: 132kv-acsr-585, length_km: 4.5}
+  - {id: L215-216, from: 215, to: 216, type: 132kv-acsr-435, length_km: 10.1, rating_a: 900}
+  - {id: L216-217, from: 216, to: 217, type: 132kv-acsr-585, length_km: 20.7}
+  - {id: L217-220, from: 217, to: 220, type: 132kv-acsr-585, length_km: 16.4}
+  - {id: L219-237, from: 219, to: 237, type: 345kv-acsr-308, length_km: 5.6}
+  - {id: L220-218, from: 220, to: 218, type: 132kv-acsr-585, length_km: 20.1}
+  - {id: L220-221, from: 220, to: 221, type: 132kv-acsr-585, length_km: 12.3}
+  - {id: L220-238, from: 220, to: 238, type: 132kv-acsr-308, length_km: 1.8, rating_a: 1600}
+  - {id: L221-223, from: 221, to: 223, type: 132kv-acsr-308, length_km: 0.5, rating_a: 2100}
+  - {id: L224-225, from: 224, to: 225, type: 220kv-acsr-435, length_km: 67.7, rating_a: 800}
+  - {id: L224-226, from: 224, to: 226, type: 220kv-acsr-308, length_km: 8.4, rating_a: 800}
+  - {id: L225-191, from: 225, to: 191, type: 220kv-acsr-585, length_km: 66.1, rating_a: 2200}
+  - {id: L228-229, from: 228, to: 229, type: 132kv-acsr-308, length_km: 3.4, rating_a: 1200}
+  - {id: L228-234, from: 228, to: 234, type: 132kv-acsr-585, length_km: 12}
+  - {id: L231-237, from: 231, to: 237, type: 345kv-acsr-308, length_km: 1.9}
+  - {id: L234-235, from: 234, to: 235, type: 132kv-acsr-585, length_km: 10.8}
+  - {id: L235-238, from: 235, to: 238, type: 132kv-acsr-308, length_km: 0.2, rating_a: 1300}
+  - {id: L240-281, from: 240, to: 281, type: 220kv-acsr-585, length_km: 4.7}
+  - {id: L243-244, from: 243, to: 244, type: 132kv-acsr-308, length_km: 3.2, rating_a: 800}
+  - {id: L243-245, from: 243, to: 245, type: 132kv-acsr-435, length_km: 16.7}
+  - {id: L244-246, from: 244, to: 246, type: 132kv-acsr-308, length_km: 5, rating_a: 800}
+  - {id: L245-246, from: 245, to: 246, type: 132kv-acsr-308, length_km: 6.6}
+  - {id: L245-247, from: 245, to: 247, type: 132kv-acsr-435, length_km: 19.6}
+  - {id: L246-247, from: 246, to: 247, type: 132kv-acsr-435, length_km: 11.9}
+  - {id: L247-248, from: 247, to: 248, type: 132kv-acsr-308, length_km: 11}
+  - {id: L248-249, from: 248, to: 249, type: 132kv-acsr-308, length_km: 9.1}
+  - {id: L249-250, from: 249, to: 250, type: 132kv-acsr-308, length_km: 16.8}
+  - {id: L9001-9005b, from: "9001b", to: "9005b", type: 132kv-acsr-308, length_km: 1}
+  - {id: L1-5b, from: "1b", to: "5b", type: 132kv-acsr-435, length_km: 1.7, rating_a: 2600}
+  - {id: L2-6b, from: "2b", to: "6b", type: 132kv-acsr-585, length_km: 2.6, rating_a: 1000}
+  - {id: L2-8b, from: "2b", to: "8b", type: 132kv-acsr-308, length_km: 7.4, rating_a: 2200}
+  - {id: L3-19b, from: "3b", to: "19b", type: 220kv-acsr-585, length_km: 74.8}
+  - {id: L3-150b, from: "3b", to: "150b", type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L4-16b, from: "4b", to: "16b", type: 345kv-acsr-435, length_km: 59.7}
+  - {id: L5-9b, from: "5b", to: "9b", type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L7-12b, from: "7b", to: "12b", type: 220kv-acsr-585, length_km: 9.7}
+  - {id: L7-131b, from: "7b", to: "131b", type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L8-11b, from: "8b", to: "11b", type: 132kv-acsr-308, length_km: 16.3}
+  - {id: L8-14b, from: "8b", to: "14b", type: 132kv-acsr-308, length_km: 11.5, rating_a: 1800}
+  - {id: L9-11b, from: "9b", to: "11b", type: 132kv-acsr-308, length_km: 7.4}
+  - {id: L11-13b, from: "11b", to: "13b", type: 132kv-acsr-308, length_km: 9.3, rating_a: 1000}
+  - {id: L12-21b, from: "12b", to: "21b", type: 220kv-acsr-585, length_km: 16.2, rating_a: 1400}
+  - {id: L13-20b, from: "13b", to: "20b", type: 132kv-acsr-435, length_km: 9.6}
+  - {id: L14-15b, from: "14b", to: "15b", type: 132kv-acsr-308, length_km: 11.5, rating_a: 1100}
+  - {id: L15-37b, from: "15b", to: "37b", type: 132kv-acsr-308, length_km: 68.1}
+  - {id: L15-89b, from: "15b", to: "89b", type: 132kv-acsr-148, length_km: 64.4}
+  - {id: L15-90b, from: "15b", to: "90b", type: 132kv-acsr-308, length_km: 99.8}
+  - {id: L16-42b, from: "16b", to: "42b", type: 345kv-acsr-585, length_km: 70.3}
+  - {id: L19-21b, from: "19b", to: "21b", type: 220kv-acsr-585, length_km: 19.5}
+  - {id: L19-87b, from: "19b", to: "87b", type: 220kv-acsr-435, length_km: 84.7}
+  - {id: L20-22b, from: "20b", to: "22b", type: 132kv-acsr-148, length_km: 8.6}
+  - {id: L20-27b, from: "20b", to: "27b", type: 132kv-acsr-148, length_km: 48.3}
+  - {id: L21-24b, from: "21b", to: "24b", type: 220kv-acsr-585, length_km: 36.8}
+  - {id: L22-23b, from: "22b", to: "23b", type: 132kv-acsr-148, length_km: 28.8, rating_a: 700}
+  - {id: L23-25b, from: "23b", to: "25b", type: 132kv-acsr-148, length_km: 10.1, rating_a: 800}
+  - {id: L24-319b, from: "24b", to: "319b", type: 220kv-acsr-585, length_km: 73.7}
+  - {id: L25-26b, from: "25b", to: "26b", type: 132kv-acsr-148, length_km: 18.4, rating_a: 500}
+  - {id: L26-27b, from: "26b", to: "27b", type: 132kv-acsr-148, length_km: 31.1}
+  - {id: L26-320b, from: "26b", to: "320b", type: 132kv-acsr-308, length_km: 35.7}
+  - {id: L33-38b, from: "33b", to: "38b", type: 132kv-acsr-435, length_km: 3.4}
+  - {id: L33-40b, from: "33b", to: "40b", type: 132kv-acsr-435, length_km: 8.2}
+  - {id: L33-41b, from: "33b", to: "41b", type: 132kv-acsr-435, length_km: 12.1}
+  - {id: L34-42b, from: "34b", to: "42b", type: 345kv-acsr-435, length_km: 25.1}
+  - {id: L35-72b, from: "35b", to: "72b", type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L35-76b, from: "35b", to: "76b", type: 132kv-acsr-148, length_km: 3.6, rating_a: 800}
+  - {id: L35-77b, from: "35b", to: "77b", type: 132kv-acsr-308, length_km: 8}
+  - {id: L36-88b, from: "36b", to: "88b", type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L37-38b, from: "37b", to: "38b", type: 132kv-acsr-435, length_km: 13.2}
+  - {id: L37-40b, from: "37b", to: "40b", type: 132kv-acsr-308, length_km: 17.5}
+  - {id: L37-41b, from: "37b", to: "41b", type: 132kv-acsr-308, length_km: 9.9}
+  - {id: L37-49b, from: "37b", to: "49b", type: 132kv-acsr-435, length_km: 22.8, rating_a: 1500}
+  - {id: L37-89b, from: "37b", to: "89b", type: 132kv-acsr-148, length_km: 65.9}
+  - {id: L37-90b, from: "37b", to: "90b", type: 132kv-acsr-148, length_km: 32.9}
+  - {id: L38-41b, from: "38b", to: "41b", type: 132kv-acsr-308, length_km: 10.1, rating_a: 700}
+  - {id: L38-43b, from: "38b", to: "43b", type: 132kv-acsr-148, length_km: 22.6, rating_a: 600}
+  - {id: L39-42b, from: "39b", to: "42b", type: 345kv-acsr-585, length_km: 20.4}
+  - {id: L40-48b, from: "40b", to: "48b", type: 132kv-acsr-435, length_km: 43.4}
+  - {id: L41-49b, from: "41b", to: "49b", type: 132kv-acsr-308, length_km: 52.4}
+  - {id: L41-51b, from: "41b", to: "51b", type: 132kv-acsr-308, length_km: 24.4}
+  - {id: L42-46b, from: "42b", to: "46b", type: 345kv-acsr-308, length_km: 43.3, rating_a: 1300}
+  - {id: L43-44b, from: "43b", to: "44b", type: 132kv-acsr-308, length_km: 19.7}
+  - {id: L43-48b, from: "43b", to: "48b", type: 132kv-acsr-308, length_km: 71.9}
+  - {id: L43-53b, from: "43b", to: "53b", type: 132kv-acsr-308, length_km: 10.7}
+  - {id: L44-47b, from: "44b", to: "47b", type: 132kv-acsr-308, length_km: 23, rating_a: 800}
+  - {id: L44-54b, from: "44b", to: "54b", type: 132kv-acsr-308, length_km: 23}
+  - {id: L45-60b, from: "45b", to: "60b", type: 220kv-acsr-435, length_km: 43.4}
+  - {id: L45-74b, from: "45b", to: "74b", type: 220kv-acsr-435, length_km: 57.1, rating_a: 800}
+  - {id: L46-81b, from: "46b", to: "81b", type: 345kv-acsr-435, length_km: 132.6}
+  - {id: L47-73b, from: "47b", to: "73b", type: 132kv-acsr-308, length_km: 39.8}
+  - {id: L47-113b, from: "47b", to: "113b", type: 132kv-acsr-148, length_km: 30.6}
+  - {id: L48-107b, from: "48b", to: "107b", type: 132kv-acsr-148, length_km: 16.1}
+  - {id: L49-51b, from: "49b", to: "51b", type: 132kv-acsr-308, length_km: 25.8, rating_a: 800}
+  - {id: L51-52b, from: "51b", to: "52b", type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L52-55b, from: "52b", to: "55b", type: 132kv-acsr-308, length_km: 21.9}
+  - {id: L53-54b, from: "53b", to: "54b", type: 132kv-acsr-308, length_km: 20}
+  - {id: L54-55b, from: "54b", to: "55b", type: 132kv-acsr-308, length_km: 28.2}
+  - {id: L55-57b, from: "55b", to: "57b", type: 132kv-acsr-148, length_km: 43.8}
+  - {id: L57-58b, from: "57b", to: "58b", type: 132kv-acsr-148, length_km: 20.7}
+  - {id: L57-63b, from: "57b", to: "63b", type: 132kv-acsr-308, length_km: 148.1}
+  - {id: L58-59b, from: "58b", to: "59b", type: 132kv-acsr-308, length_km: 7.1}
+  - {id: L59-61b, from: "59b", to: "61b", type: 132kv-acsr-585, length_km: 3.8, rating_a: 1600}
+  - {id: L60-62b, from: "60b", to: "62b", type: 220kv-acsr-585, length_km: 70.4}
+  - {id: L62-64b, from: "62b", to: "64b", type: 220kv-acsr-435, length_km: 111.3}
+  - {id: L62-144b, from: "62b", to: "144b", type: 220kv-acsr-585, length_km: 7.6}
+  - {id: L63-526b, from: "63b", to: "526b", type: 132kv-acsr-585, length_km: 49.7, rating_a: 1000}
+  - {id: L69-211b, from: "69b", to: "211b", type: 132kv-acsr-308, length_km: 63.7}
+  - {id: L69-79b, from: "69b", to: "79b", type: 132kv-acsr-308, length_km: 43.1}
+  - {id: L70-71b, from: "70b", to: "71b", type: 132kv-acsr-308, length_km: 27.4}
+  - {id: L70-528b, from: "70b", to: "528b", type: 132kv-acsr-435, length_km: 34.7}
+  - {id: L71-72b, from: "71b", to: "72b", type: 132kv-acsr-308, length_km: 35.9}
+  - {id: L71-73b, from: "71b", to: "73b", type: 132kv-acsr-308, length_km: 27.1}
+  - {id: L72-77b, from: "72b", to: "77b", type: 132kv-acsr-435, length_km: 24.5}
+  - {id: L72-531b, from: "72b", to: "531b", type: 132kv-acsr-585, length_km: 55.8}
+  - {id: L73-76b, from: "73b", to: "76b", type: 132kv-acsr-148, length_km: 14.8}
+  - {id: L73-79b, from: "73b", to: "79b", type: 132kv-acsr-308, length_km: 14.3}
+  - {id: L74-88b, from: "74b", to: "88b", type: 220kv-acsr-585, length_km: 29.2}
+  - {id: L74-562b, from: "74b", to: "562b", type: 220kv-acsr-585, length_km: 220.8}
+  - {id: L76-77b, from: "76b", to: "77b", type: 132kv-acsr-148, length_km: 11.1, rating_a: 500}
+  - {id: L77-78b, from: "77b", to: "78b", type: 132kv-acsr-435, length_km: 1.7, rating_a: 1700}
+  - {id: L77-80b, from: "77b", to: "80b", type: 132kv-acsr-435, length_km: 19.7}
+  - {id: L77-552b, from: "77b", to: "552b", type: 132kv-acsr-308, length_km: 73.5}
+  - {id: L77-609b, from: "77b", to: "609b", type: 132kv-acsr-148, length_km: 55.2}
+  - {id: L78-79b, from: "78b", to: "79b", type: 132kv-acsr-308, length_km: 6}
+  - {id: L79-211b, from: "79b", to: "211b", type: 132kv-acsr-308, length_km: 103.1}
+  - {id: L80-211b, from: "80b", to: "211b", type: 132kv-acsr-435, length_km: 30.1}
+  - {id: L81-194b, from: "81b", to: "194b", type: 345kv-acsr-435, length_km: 104}
+  - {id: L81-195b, from: "81b", to: "195b", type: 345kv-acsr-435, length_km: 104}
+  - {id: L85-86b, from: "85b", to: "86b", type: 220kv-acsr-585, length_km: 69.4}
+  - {id: L86-87b, from: "86b", to: "87b", type: 220kv-acsr-585, length_km: 100.9}
+  - {id: L86-323b, from: "86b", to: "323b", type: 220kv-acsr-585, length_km: 52}
+  - {id: L89-91b, from: "89b", to: "91b", type: 132kv-acsr-148, length_km: 30.9}
+  - {id: L90-92b, from: "90b", to: "92b", type: 132kv-acsr-435, length_km: 49}
+  - {id: L91-94b, from: "91b", to: "94b", type: 132kv-acsr-148, length_km: 65.7}
+  - {id: L91-97b, from: "91b", to: "97b", type: 132kv-acsr-308, length_km: 21.1}
+  - {id: L92-103b, from: "92b", to: "103b", type: 132kv-acsr-585, length_km: 41.6}
+  - {id: L92-105b, from: "92b", to: "105b", type: 132kv-acsr-435, length_km: 25.9, rating_a: 900}
+  - {id: L94-97b, from: "94b", to: "97b", type: 132kv-acsr-148, length_km: 111.1}
+  - {id: L97-100b, from: "97b", to: "100b", type: 132kv-acsr-148, length_km: 13.7}
+  - {id: L97-102b, from: "97b", to: "102b", type: 132kv-acsr-148, length_km: 23.9}
+  - {id: L97-103b, from: "97b", to: "103b", type: 132kv-acsr-148, length_km: 31.6}
+  - {id: L98-100b, from: "98b", to: "100b", type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L98-102b, from: "98b", to: "102b", type: 132kv-acsr-308, length_km: 33.2}
+  - {id: L99-107b, from: "99b", to: "107b", type: 132kv-acsr-148, length_km: 35}
+  - {id: L99-108b, from: "99b", to: "108b", type: 132kv-acsr-148, length_km: 1}
+  - {id: L99-109b, from: "99b", to: "109b", type: 132kv-acsr-585, length_km: 102.5}
+  - {id: L99-110b, from: "99b", to: "110b", type: 132kv-acsr-308, length_km: 47.7}
+  - {id: L100-102b, from: "100b", to: "102b", type: 132kv-acsr-148, length_km: 9.9}
+  - {id: L102-104b, from: "102b", to: "104b", type: 132kv-acsr-148, length_km: 16.6}
+  - {id: L103-105b, from: "103b", to: "105b", type: 132kv-acsr-308, length_km: 17}
+  - {id: L104-108b, from: "104b", to: "108b", type: 132kv-acsr-148, length_km: 33.7}
+  - {id: L104-322b, from: "104b", to: "322b", type: 132kv-acsr-308, length_km: 34}
+  - {id: L105-107b, from: "105b", to: "107b", type: 132kv-acsr-585, length_km: 25.4}
+  - {id: L105-110b, from: "105b", to: "110b", type: 132kv-acsr-148, length_km: 104}
+  - {id: L108-324b, from: "108b", to: "324b", type: 132kv-acsr-308, length_km: 57.1}
+  - {id: L109-110b, from: "109b", to: "110b", type: 132kv-acsr-148, length_km: 47.7}
+  - {id: L109-113b, from: "109b", to: "113b", type: 132kv-acsr-148, length_km: 71.1}
+  - {id: L109-114b, from: "109b", to: "114b", type: 132kv-acsr-308, length_km: 108.1}
+  - {id: L110-112b, from: "110b", to: "112b", type: 132kv-acsr-308, length_km: 111.1}
+  - {id: L112-114b, from: "112b", to: "114b", type: 132kv-acsr-148, length_km: 10.9}
+  - {id: L115-122b, from: "115b", to: "122b", type: 132kv-acsr-435, length_km: 5.6}
+  - {id: L116-120b, from: "116b", to: "120b", type: 132kv-acsr-585, length_km: 30.3}
+  - {id: L117-118b, from: "117b", to: "118b", type: 132kv-acsr-585, length_km: 0.5, rating_a: 3900}
+  - {id: L118-121b, from: "118b", to: "121b", type: 132kv-acsr-585, length_km: 84.3}
+  - {id: L122-123b, from: "122b", to: "123b", type: 132kv-acsr-308, length_km: 64.3}
+  - {id: L122-125b, from: "122b", to: "125b", type: 132kv-acsr-308, length_km: 100.9}
+  - {id: L123-124b, from: "123b", to: "124b", type: 132kv-acsr-308, length_km: 29.5}
+  - {id: L123-125b, from: "123b", to: "125b", type: 132kv-acsr-308, length_km: 38.8}
+  - {id: L125-126b, from: "125b", to: "126b", type: 132kv-acsr-585, length_km: 5.7, rating_a: 3200}
+  - {id: L127-128b, from: "127b", to: "128b", type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L127-134b, from: "127b", to: "134b", type: 220kv-acsr-585, length_km: 36.4}
+  - {id: L127-168b, from: "127b", to: "168b", type: 220kv-acsr-585, length_km: 62.5}
+  - {id: L128-130b, from: "128b", to: "130b", type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L128-133b, from: "128b", to: "133b", type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L129-130b, from: "129b", to: "130b", type: 220kv-acsr-585, length_km: 81.5}
+  - {id: L129-133b, from: "129b", to: "133b", type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L130-132b, from: "130b", to: "132b", type: 220kv-acsr-585, length_km: 17.8}
+  - {id: L130-151b, from: "130b", to: "151b", type: 220kv-acsr-585, length_km: 17.9}
+  - {id: L130-167b, from: "130b", to: "167b", type: 220kv-acsr-585, length_km: 86}
+  - {id: L130-168b, from: "130b", to: "168b", type: 220kv-acsr-585, length_km: 85}
+  - {id: L133-137b, from: "133b", to: "137b", type: 220kv-acsr-585, length_km: 12.7, rating_a: 2300}
+  - {id: L133-168b, from: "133b", to: "168b", type: 220kv-acsr-585, length_km: 20.9}
+  - {id: L133-169b, from: "133b", to: "169b", type: 220kv-acsr-585, length_km: 20.1}
+  - {id: L134-135b, from: "134b", to: "135b", type: 220kv-acsr-585, length_km: 31.7}
+  - {id: L134-184b, from: "134b", to: "184b", type: 220kv-acsr-585, length_km: 41.3}
+  - {id: L135-136b, from: "135b", to: "136b", type: 220kv-acsr-585, length_km: 67.5}
+  - {id: L136-137b, from: "136b", to: "137b", type: 220kv-acsr-585, length_km: 96.6}
+  - {id: L136-152b, from: "136b", to: "152b", type: 220kv-acsr-585, length_km: 42.2, rating_a: 1200}
+  - {id: L137-140b, from: "137b", to: "140b", type: 220kv-acsr-585, length_km: 12.3, rating_a: 1000}
+  - {id: L137-181b, from: "137b", to: "181b", type: 220kv-acsr-585, length_km: 3.7}
+  - {id: L137-186b, from: "137b", to: "186b", type: 220kv-acsr-585, length_km: 16.3, rating_a: 1500}
+  - {id: L137-188b, from: "137b", to: "188b", type: 220kv-acsr-585, length_km: 3.7, rating_a: 1400}
+  - {id: L139-172b, from: "139b", to: "172b", type: 132kv-acsr-308, length_km: 61.7}
+  - {id: L140-141b, from: "140b", to: "141b", type: 220kv-acsr-585, length_km: 90.7}
+  - {id: L140-142b, from: "140b", to: "142b", type: 220kv-acsr-585, length_km: 123}
+  - {id: L140-145b, from: "140b", to: "145b", type: 220kv-acsr-585, length_km: 379.5}
+  - {id: L140-146b, from: "140b", to: "146b", type: 220kv-acsr-585, length_km: 338.6}
+  - {id: L140-147b, from: "140b", to: "147b", type: 220kv-acsr-585, length_km: 394.6}
+  - {id: L140-182b, from: "140b", to: "182b", type: 220kv-acsr-585, length_km: 9.6}
+  - {id: L141-146b, from: "141b", to: "146b", type: 220kv-acsr-585, length_km: 249.6}
+  - {id: L142-143b, from: "142b", to: "143b", type: 220kv-acsr-585, length_km: 61.8}
+  - {id: L143-145b, from: "143b", to: "145b", type: 220kv-acsr-585, length_km: 83.8}
+  - {id: L143-149b, from: "143b", to: "149b", type: 220kv-acsr-585, length_km: 98.6}
+  - {id: L145-146b, from: "145b", to: "146b", type: 220kv-acsr-585, length_km: 63.7}
+  - {id: L145-149b, from: "145b", to: "149b", type: 220kv-acsr-585, length_km: 164.8}
+  - {id: L146-147b, from: "146b", to: "147b", type: 220kv-acsr-585, length_km: 54.6}
+  - {id: L152-153b, from: "152b", to: "153b", type: 220kv-acsr-585, length_km: 103.9}
+  - {id: L153-161b, from: "153b", to: "161b", type: 220kv-acsr-435, length_km: 30.4}
+  - {id: L154-156b, from: "154b", to: "156b", type: 132kv-acsr-148, length_km: 82.1}
+  - {id: L154-183b, from: "154b", to: "183b", type: 132kv-acsr-308, length_km: 83.9}
+  - {id: L155-161b, from: "155b", to: "161b", type: 220kv-acsr-435, length_km: 60.1}
+  - {id: L157-159b, from: "157b", to: "159b", type: 220kv-acsr-585, length_km: 10.6, rating_a: 1200}
+  - {id: L158-159b, from: "158b", to: "159b", type: 220kv-acsr-585, length_km: 30.9}
+  - {id: L158-160b, from: "158b", to: "160b", type: 220kv-acsr-585, length_km: 48.5}
+  - {id: L162-164b, from: "162b", to: "164b", type: 220kv-acsr-585, length_km: 35.3, rating_a: 1500}
+  - {id: L162-165b, from: "162b", to: "165b", type: 220kv-acsr-585, length_km: 26.5, rating_a: 1800}
+  - {id: L163-164b, from: "163b", to: "164b", type: 220kv-acsr-585, length_km: 55.7}
+  - {id: L165-166b, from: "165b", to: "166b", type: 220kv-acsr-585, length_km: 13.3, rating_a: 1800}
+  - {id: L167-169b, from: "167b", to: "169b", type: 220kv-acsr-585, length_km: 19.3}
+  - {id: L172-173b, from: "172b", to: "173b", type: 132kv-acsr-585, length_km: 140.6}
+  - {id: L172-174b, from: "172b", to: "174b", type: 132kv-acsr-308, length_km: 60.6}
+  - {id: L173-174b, from: "173b", to: "174b", type: 132kv-acsr-308, length_km: 91.5}
+  - {id: L173-175b, from: "173b", to: "175b", type: 132kv-acsr-308, length_km: 84.4}
+  - {id: L173-176b, from: "173b", to: "176b", type: 132kv-acsr-308, length_km: 138.3}
+  - {id: L175-176b, from: "175b", to: "176b", type: 132kv-acsr-308, length_km: 99.7}
+  - {id: L175-179b, from: "175b", to: "179b", type: 132kv-acsr-308, length_km: 84.9}
+  - {id: L176-177b, from: "176b", to: "177b", type: 132kv-acsr-308, length_km: 22.7, rating_a: 700}
+  - {id: L177-178b, from: "177b", to: "178b", type: 132kv-acsr-308, length_km: 23.2, rating_a: 1000}
+  - {id: L178-179b, from: "178b", to: "179b", type: 132kv-acsr-308, length_km: 50.9}
+  - {id: L178-180b, from: "178b", to: "180b", type: 132kv-acsr-435, length_km: 8.2, rating_a: 1500}
+  - {id: L181-138b, from: "181b", to: "138b", type: 220kv-acsr-585, length_km: 21.9, rating_a: 1500}
+  - {id: L181-187b, from: "181b", to: "187b", type: 220kv-acsr-585, length_km: 9, rating_a: 2000}
+  - {id: L184-185b, from: "184b", to: "185b", type: 220kv-acsr-585, length_km: 26.5}
+  - {id: L186-188b, from: "186b", to: "188b", type: 220kv-acsr-585, length_km: 9.3, rating_a: 2000}
+  - {id: L187-188b, from: "187b", to: "188b", type: 220kv-acsr-585, length_km: 9.3, rating_a: 1500}
+  - {id: L188-138b, from: "188b", to: "138b", type: 220kv-acsr-585, length_km: 21.9, rating_a: 1700}
+  - {id: L189-208b, from: "189b", to: "208b", type: 132kv-acsr-308, length_km: 8.6}
+  - {id: L189-209b, from: "189b", to: "209b", type: 132kv-acsr-148, length_km: 5.9}
+  - {id: L190-231b, from: "190b", to: "231b", type: 345kv-acsr-308, length_km: 6.8}
+  - {id: L191-192b, from: "191b", to: "192b", type: 220kv-acsr-585, length_km: 52, rating_a: 2700}
+  - {id: L192-225b, from: "192b", to: "225b", type: 220kv-acsr-308, length_km: 9.3}
+  - {id: L193-205b, from: "193b", to: "205b", type: 132kv-acsr-148, length_km: 5.4}
+  - {id: L193-208b, from: "193b", to: "208b", type: 132kv-acsr-148, length_km: 10.8}
+  - {id: L194-219b, from: "194b", to: "219b", type: 345kv-acsr-435, length_km: 90}
+  - {id: L194-664b, from: "194b", to: "664b", type: 345kv-acsr-585, length_km: 113.7}
+  - {id: L195-219b, from: "195b", to: "219b", type: 345kv-acsr-435, length_km: 90}
+  - {id: L196-197b, from: "196b", to: "197b", type: 132kv-acsr-308, length_km: 11}
+  - {id: L196-210b, from: "196b", to: "210b", type: 132kv-acsr-148, length_km: 21}
+  - {id: L197-198b, from: "197b", to: "198b", type: 132kv-acsr-435, length_km: 16.9}
+  - {id: L197-211b, from: "197b", to: "211b", type: 132kv-acsr-148, length_km: 10.4}
+  - {id: L198-203b, from: "198b", to: "203b", type: 132kv-acsr-435, length_km: 12.9}
+  - {id: L198-210b, from: "198b", to: "210b", type: 132kv-acsr-308, length_km: 20}
+  - {id: L198-211b, from: "198b", to: "211b", type: 132kv-acsr-308, length_km: 29.9}
+  - {id: L199-200b, from: "199b", to: "200b", type: 132kv-acsr-148, length_km: 35}
+  - {id: L199-210b, from: "199b", to: "210b", type: 132kv-acsr-148, length_km: 26.5}
+  - {id: L200-210b, from: "200b", to: "210b", type: 132kv-acsr-148, length_km: 33.2}
+  - {id: L201-204b, from: "201b", to: "204b", type: 132kv-acsr-148, length_km: 15.6}
+  - {id: L203-211b, from: "203b", to: "211b", type: 132kv-acsr-435, length_km: 16.6}
+  - {id: L204-205b, from: "204b", to: "205b", type: 132kv-acsr-148, length_km: 5.8}
+  - {id: L205-206b, from: "205b", to: "206b", type: 132kv-acsr-148, length_km: 38.1}
+  - {id: L206-207b, from: "206b", to: "207b", type: 132kv-acsr-148, length_km: 7.9}
+  - {id: L206-208b, from: "206b", to: "208b", type: 132kv-acsr-148, length_km: 36}
+  - {id: L212-215b, from: "212b", to: "215b", type: 132kv-acsr-435, length_km: 31.5}
+  - {id: L214-215b, from: "214b", to: "215b", type: 132kv-acsr-585, length_km: 7.7, rating_a: 1400}
+  - {id: L214-242b, from: "214b", to: "242b", type: 132kv-acsr-585, length_km: 4.5}
+  - {id: L215-216b, from: "215b", to: "216b", type: 132kv-acsr-435, length_km: 10.1, rating_a: 900}
+  - {id: L216-217b, from: "216b", to: "217b", type: 132kv-acsr-585, length_km: 20.7}
+  - {id: L217-220b, from: "217b", to: "220b", type: 132kv-acsr-585, length_km: 16.4}
+  - {id: L219-237b, from: "219b", to: "237b", type: 345kv-acsr-308, length_km: 5.6}
+  - {id: L220-218b, from: "220b", to: "218b", type: 132kv-acsr-585, length_km: 20.1}
+  - {id: L220-221b, from: "220b", to: "221b", type: 132kv-acsr-585, length_km: 12.3}
+  - {id: L220-238b, from: "220b", to: "238b", type: 132kv-acsr-308, length_km: 1.8, rating_a: 1600}
+  - {id: L221-223b, from: "221b", to: "223b", type: 132kv-acsr-308, length_km: 0.5, rating_a: 2100}
+  - {id: L224-225b, from: "224b", to: "225b", type: 220kv-acsr-435, length_km: 67.7, rating_a: 800}
+  - {id: L224-226b, from: "224b", to: "226b", type: 220kv-acsr-308, length_km: 8.4, rating_a: 800}
+  - {id: L225-191b, from: "225b", to: "191b", type: 220kv-acsr-585, length_km: 66.1, rating_a: 2200}
+  - {id: L228-229b, from: "228b", to: "229b", type: 132kv-acsr-308, length_km: 3.4, rating_a: 1200}
+  - {id: L228-234b, from: "228b", to: "234b", type: 132kv-acsr-585, length_km: 12}
+  - {id: L231-237b, from: "231b", to: "237b", type: 345kv-acsr-308, length_km: 1.9}
+  - {id: L234-235b, from: "234b", to: "235b", type: 132kv-acsr-585, length_km: 10.8}
+  - {id: L235-238b, from: "235b", to: "238b", type: 132kv-acsr-308, length_km: 0.2, rating_a: 1300}
+  - {id: L240-281b, from: "240b", to: "281b", type: 220kv-acsr-585, length_km: 4.7}
+  - {id: L243-244b, from: "243b", to: "244b", type: 132kv-acsr-308, length_km: 3.2, rating_a: 800}
+  - {id: L243-245b, from: "243b", to: "245b", type: 132kv-acsr-435, length_km: 16.7}
+  - {id: L244-246b, from: "244b", to: "246b", type: 132kv-acsr-308, length_km: 5, rating_a: 800}
+  - {id: L245-246b, from: "245b", to: "246b", type: 132kv-acsr-308, length_km: 6.6}
+  - {id: L245-247b, from: "245b", to: "247b", type: 132kv-acsr-435, length_km: 19.6}
+  - {id: L246-247b, from: "246b", to: "247b", type: 132kv-acsr-435, length_km: 11.9}
+  - {id: L247-248b, from: "247b", to: "248b", type: 132kv-acsr-308, length_km: 11}
+  - {id: L248-249b, from: "248b", to: "249b", type: 132kv-acsr-308, length_km: 9.1}
+  - {id: L249-250b, from: "249b", to: "250b", type: 132kv-acsr-308, length_km: 16.8}
+  - {id: L4-4b, from: 4, to: "4b", type: 345kv-flat, length_km: 80}
+  - {id: L190-190b, from: 190, to: "190b", type: 345kv-flat, length_km: 80}
+  - {id: L664-664b, from: 664, to: "664b", type: 345kv-flat, length_km: 80}
+
+branches:
+  - {id: L9006-9007, from: 9006, to: 9007, r_pu: 0.05558, x_pu: 0.24666}
+  - {id: L9006-9003, from: 9006, to: 9003, r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9006-9003/2, from: 9006, to: 9003, r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9012-9002, from: 9012, to: 9002, r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9012-9002/2, from: 9012, to: 9002, r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9002-9021, from: 9002, to: 9021, r_pu: 0.0537, x_pu: 0.07026}
+  - {id: L9021-9023, from: 9021, to: 9023, r_pu: 1.1068, x_pu: 0.95278}
+  - {id: L9007-9003, from: 9007, to: 9003, r_pu: 0.0558, x_pu: 0.24666}
+  - {id: L9003-9044, from: 9003, to: 9044, r_pu: 0.07378, x_pu: 0.06352}
+  - {id: L9044-9004, from: 9044, to: 9004, r_pu: 0.03832, x_pu: 0.02894}
+  - {id: L9012-9121, from: 9012, to: 9121, r_pu: 0.23552, x_pu: 0.99036}
+  - {id: L3-7, from: 3, to: 7, r_pu: 0, x_pu: 0.003}
+  - {id: L78-84, from: 78, to: 84, r_pu: 0, x_pu: 0.036}
+  - {id: L118-119, from: 118, to: 119, r_pu: 0, x_pu: 0.0271}
+  - {id: L118-1201, from: 118, to: 1201, r_pu: 0, x_pu: 0.6163}
+  - {id: L1201-120, from: 1201, to: 120, r_pu: 0, x_pu: -0.3697}
+  - {id: L119-120, from: 119, to: 120, r_pu: 0, x_pu: 0.0339}
+  - {id: L119-121, from: 119, to: 121, r_pu: 0, x_pu: 0.0582}
+  - {id: L217-218, from: 217, to: 218, r_pu: 0, x_pu: 0.0456}
+  - {id: L9006-9007b, from: "9006b", to: "9007b", r_pu: 0.05558, x_pu: 0.24666}
+  - {id: L9006-9003b, from: "9006b", to: "9003b", r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9006-9003/2b, from: "9006b", to: "9003b", r_pu: 0.11118, x_pu: 0.49332}
+  - {id: L9012-9002b, from: "9012b", to: "9002b", r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9012-9002/2b, from: "9012b", to: "9002b", r_pu: 0.07622, x_pu: 0.43286}
+  - {id: L9002-9021b, from: "9002b", to: "9021b", r_pu: 0.0537, x_pu: 0.07026}
+  - {id: L9021-9023b, from: "9021b", to: "9023b", r_pu: 1.1068, x_pu: 0.95278}
+  - {id: L9007-9003b, from: "9007b", to: "9003b", r_pu: 0.0558, x_pu: 0.24666}
+  - {id: L9003-9044b, from: "9003b", to: "9044b", r_pu: 0.07378, x_pu: 0.06352}
+  - {id: L9044-9004b, from: "9044b", to: "9004b", r_pu: 0.03832, x_pu: 0.02894}
+  - {id: L9012-9121b, from: "9012b", to: "9121b", r_pu: 0.23552, x_pu: 0.99036}
+  - {id: L3-7b, from: "3b", to: "7b", r_pu: 0, x_pu: 0.003}
+  - {id: L78-84b, from: "78b", to: "84b", r_pu: 0, x_pu: 0.036}
+  - {id: L118-119b, from: "118b", to: "119b", r_pu: 0, x_pu: 0.0271}
+  - {id: L118-1201b, from: "118b", to: "1201b", r_pu: 0, x_pu: 0.6163}
+  - {id: L1201-120b, from: "1201b", to: "120b", r_pu: 0, x_pu: -0.3697}
+  - {id: L119-120b, from: "119b", to: "120b", r_pu: 0, x_pu: 0.0339}
+  - {id: L119-121b, from: "119b", to: "121b", r_pu: 0, x_pu: 0.0582}
+  - {id: L217-218b, from: "217b", to: "218b", r_pu: 0, x_pu: 0.0456}
+
+shunts:
+  - {id: S117, bus: 117, capacitor_mvar: 325}
+  - {id: S120, bus: 120, capacitor_mvar: 55}
+  - {id: S154, bus: 154, capacitor_mvar: 34.5}
+  - {id: S164, bus: 164, reactor_mvar: 212}
+  - {id: S166, bus: 166, reactor_mvar: 103}
+  - {id: S173, bus: 173, capacitor_mvar: 53}
+  - {id: S179, bus: 179, capacitor_mvar: 45}
+  - {id: S190, bus: 190, reactor_mvar: 150}
+  - {id: S231, bus: 231, reactor_mvar: 300}
+  - {id: S238, bus: 238, reactor_mvar: 150}
+  - {id: S240, bus: 240, reactor_mvar: 140}
+  - {id: S248, bus: 248, capacitor_mvar: 45.6}
+  - {id: S9003, bus: 9003, capacitor_mvar: 2.4, p_mw: 0.14}
+  - {id: S9022, bus: 9022, p_mw: 0.08}
+  - {id: S9024, bus: 9024, p_mw: 0.07}
+  - {id: S9025, bus: 9025, p_mw: 0.02}
+  - {id: S9026, bus: 9026, p_mw: 0.02}
+  - {id: S9031, bus: 9031, p_mw: 0.1}
+  - {id: S9032, bus: 9032, p_mw: 0.07}
+  - {id: S9033, bus: 9033, p_mw: 0.1}
+  - {id: S9034, bus: 9034, capacitor_mvar: 1.72, p_mw: 0.08}
+  - {id: S9035, bus: 9035, p_mw: 0.09}
+  - {id: S9037, bus: 9037, p_mw: 0.1}
+  - {id: S9038, bus: 9038, p_mw: 0.14}
+  - {id: S9041, bus: 9041, p_mw: 0.05}
+  - {id: S9042, bus: 9042, p_mw: 0.04}
+  - {id: S9071, bus: 9071, p_mw: 0.05}
+  - {id: S9072, bus: 9072, p_mw: 0.05}
+  - {id: S9533, bus: 9533, p_mw: 0.1}
+  - {id: B1, bus: 1, reactor_mvar: 0.04}
+  - {id: B2, bus: 2, capacitor_mvar: 2.47}
+  - {id: B3, bus: 3, reactor_mvar: 0.41}
+  - {id: B4, bus: 4, capacitor_mvar: 40.85}
+  - {id: B5, bus: 5, capacitor_mvar: 0.67}
+  - {id: B6, bus: 6, reactor_mvar: 0.06}
+  - {id: B7, bus: 7, capacitor_mvar: 2.65}
+  - {id: B8, bus: 8, capacitor_mvar: 7.61}
+  - {id: B9, bus: 9, capacitor_mvar: 1.19}
+  - {id: B11, bus: 11, capacitor_mvar: 2.45}
+  - {id: B12, bus: 12, capacitor_mvar: 7.09}
+  - {id: B13, bus: 13, capacitor_mvar: 1.27}
+  - {id: B14, bus: 14, capacitor_mvar: 8.38}
+  - {id: B15, bus: 15, capacitor_mvar: 9.62}
+  - {id: B16, bus: 16, capacitor_mvar: 86.3}
+  - {id: B19, bus: 19, capacitor_mvar: 0.49}
+  - {id: B20, bus: 20, capacitor_mvar: 5.01}
+  - {id: B21, bus: 21, capacitor_mvar: 15.22}
+  - {id: B22, bus: 22, capacitor_mvar: 2.45}
+  - {id: B23, bus: 23, capacitor_mvar: 2.57}
+  - {id: B24, bus: 24, capacitor_mvar: 10.83}
+  - {id: B25, bus: 25, capacitor_mvar: 1.99}
+  - {id: B26, bus: 26, capacitor_mvar: 3.79}
+  - {id: B27, bus: 27, capacitor_mvar: 6.46}
+  - {id: B33, bus: 33, capacitor_mvar: 2.4}
+  - {id: B34, bus: 34, reactor_mvar: 4.41}
+  - {id: B36, bus: 36, reactor_mvar: 0.46}
+  - {id: B37, bus: 37, capacitor_mvar: 7.55}
+  - {id: B38, bus: 38, capacitor_mvar: 2.95}
+  - {id: B39, bus: 39, capacitor_mvar: 14.82}
+  - {id: B40, bus: 40, capacitor_mvar: 0.86}
+  - {id: B41, bus: 41, capacitor_mvar: 3.63}
+  - {id: B42, bus: 42, capacitor_mvar: 85.11}
+  - {id: B43, bus: 43, capacitor_mvar: 3.36}
+  - {id: B44, bus: 44, capacitor_mvar: 4.07}
+  - {id: B45, bus: 45, capacitor_mvar: 27.39}
+  - {id: B46, bus: 46, capacitor_mvar: 29.26}
+  - {id: B47, bus: 47, capacitor_mvar: 4.18}
+  - {id: B48, bus: 48, capacitor_mvar: 0.07}
+  - {id: B49, bus: 49, capacitor_mvar: 3.25}
+  - {id: B51, bus: 51, capacitor_mvar: 4.59}
+  - {id: B52, bus: 52, capacitor_mvar: 3.08}
+  - {id: B53, bus: 53, capacitor_mvar: 1.86}
+  - {id: B54, bus: 54, capacitor_mvar: 4.34}
+  - {id: B55, bus: 55, capacitor_mvar: 6.19}
+  - {id: B57, bus: 57, capacitor_mvar: 4.72}
+  - {id: B58, bus: 58, capacitor_mvar: 1.45}
+  - {id: B59, bus: 59, capacitor_mvar: 0.75}
+  - {id: B60, bus: 60, capacitor_mvar: 29.78}
+  - {id: B61, bus: 61, capacitor_mvar: 0.66}
+  - {id: B62, bus: 62, capacitor_mvar: 18.36}
+  - {id: B63, bus: 63, capacitor_mvar: 0.31}
+  - {id: B64, bus: 64, capacitor_mvar: 0.43}
+  - {id: B69, bus: 69, capacitor_mvar: 0.14}
+  - {id: B70, bus: 70, capacitor_mvar: 3.08}
+  - {id: B71, bus: 71, capacitor_mvar: 6.81}
+  - {id: B72, bus: 72, capacitor_mvar: 1.25}
+  - {id: B73, bus: 73, capacitor_mvar: 6.25}
+  - {id: B74, bus: 74, capacitor_mvar: 14.56}
+  - {id: B76, bus: 76, capacitor_mvar: 1.17}
+  - {id: B77, bus: 77, capacitor_mvar: 1.38}
+  - {id: B78, bus: 78, capacitor_mvar: 0.73}
+  - {id: B79, bus: 79, capacitor_mvar: 1.39}
+  - {id: B80, bus: 80, capacitor_mvar: 3.64}
+  - {id: B81, bus: 81, reactor_mvar: 1.05}
+  - {id: B85, bus: 85, capacitor_mvar: 0.2}
+  - {id: B86, bus: 86, capacitor_mvar: 0.28}
+  - {id: B87, bus: 87, capacitor_mvar: 0.29}
+  - {id: B88, bus: 88, reactor_mvar: 0.57}
+  - {id: B89, bus: 89, capacitor_mvar: 0.66}
+  - {id: B90, bus: 90, capacitor_mvar: 0.3}
+  - {id: B91, bus: 91, capacitor_mvar: 1.66}
+  - {id: B92, bus: 92, reactor_mvar: 0.08}
+  - {id: B94, bus: 94, reactor_mvar: 0.07}
+  - {id: B97, bus: 97, capacitor_mvar: 1.48}
+  - {id: B99, bus: 99, reactor_mvar: 0.04}
+  - {id: B100, bus: 100, capacitor_mvar: 0.04}
+  - {id: B102, bus: 102, capacitor_mvar: 1.08}
+  - {id: B103, bus: 103, reactor_mvar: 0.05}
+  - {id: B104, bus: 104, capacitor_mvar: 2.46}
+  - {id: B105, bus: 105, capacitor_mvar: 0.09}
+  - {id: B107, bus: 107, capacitor_mvar: 0.06}
+  - {id: B108, bus: 108, capacitor_mvar: 1.57}
+  - {id: B109, bus: 109, reactor_mvar: 0.82}
+  - {id: B110, bus: 110, capacitor_mvar: 0.17}
+  - {id: B112, bus: 112, capacitor_mvar: 0.05}
+  - {id: B113, bus: 113, capacitor_mvar: 0.03}
+  - {id: B114, bus: 114, reactor_mvar: 0.58}
+  - {id: B115, bus: 115, capacitor_mvar: 0.07}
+  - {id: B116, bus: 116, reactor_mvar: 0.67}
+  - {id: B117, bus: 117, capacitor_mvar: 0.84}
+  - {id: B118, bus: 118, reactor_mvar: 1.17}
+  - {id: B120, bus: 120, reactor_mvar: 0.67}
+  - {id: B121, bus: 121, reactor_mvar: 2.01}
+  - {id: B122, bus: 122, capacitor_mvar: 0.49}
+  - {id: B123, bus: 123, capacitor_mvar: 11.75}
+  - {id: B124, bus: 124, capacitor_mvar: 5.18}
+  - {id: B125, bus: 125, capacitor_mvar: 6.86}
+  - {id: B126, bus: 126, capacitor_mvar: 79.46}
+  - {id: B127, bus: 127, capacitor_mvar: 17.98}
+  - {id: B128, bus: 128, reactor_mvar: 2.39}
+  - {id: B129, bus: 129, capacitor_mvar: 7.77}
+  - {id: B130, bus: 130, reactor_mvar: 5.65}
+  - {id: B131, bus: 131, capacitor_mvar: 0.02}
+  - {id: B132, bus: 132, capacitor_mvar: 15.76}
+  - {id: B133, bus: 133, capacitor_mvar: 11.99}
+  - {id: B134, bus: 134, capacitor_mvar: 22.53}
+  - {id: B135, bus: 135, capacitor_mvar: 19.39}
+  - {id: B136, bus: 136, capacitor_mvar: 75.46}
+  - {id: B137, bus: 137, capacitor_mvar: 48.21}
+  - {id: B138, bus: 138, reactor_mvar: 3.91}
+  - {id: B139, bus: 139, capacitor_mvar: 2.66}
+  - {id: B140, bus: 140, capacitor_mvar: 14.11}
+  - {id: B141, bus: 141, reactor_mvar: 7.34}
+  - {id: B142, bus: 142, capacitor_mvar: 51.67}
+  - {id: B143, bus: 143, capacitor_mvar: 29.22}
+  - {id: B144, bus: 144, reactor_mvar: 0.03}
+  - {id: B145, bus: 145, reactor_mvar: 15.14}
+  - {id: B146, bus: 146, reactor_mvar: 15.48}
+  - {id: B147, bus: 147, reactor_mvar: 10.29}
+  - {id: B148, bus: 148, capacitor_mvar: 7.5}
+  - {id: B149, bus: 149, reactor_mvar: 5.69}
+  - {id: B150, bus: 150, reactor_mvar: 0.68}
+  - {id: B151, bus: 151, reactor_mvar: 0.3}
+  - {id: B152, bus: 152, capacitor_mvar: 41.64}
+  - {id: B153, bus: 153, capacitor_mvar: 4.61}
+  - {id: B154, bus: 154, capacitor_mvar: 0.6}
+  - {id: B155, bus: 155, capacitor_mvar: 12.51}
+  - {id: B156, bus: 156, capacitor_mvar: 0.25}
+  - {id: B157, bus: 157, capacitor_mvar: 19}
+  - {id: B158, bus: 158, capacitor_mvar: 33.01}
+  - {id: B159, bus: 159, capacitor_mvar: 9.24}
+  - {id: B160, bus: 160, capacitor_mvar: 9.52}
+  - {id: B161, bus: 161, capacitor_mvar: 21.01}
+  - {id: B162, bus: 162, capacitor_mvar: 89.38}
+  - {id: B163, bus: 163, capacitor_mvar: 171.91}
+  - {id: B164, bus: 164, capacitor_mvar: 181.72}
+  - {id: B165, bus: 165, capacitor_mvar: 79.55}
+  - {id: B166, bus: 166, reactor_mvar: 1.19}
+  - {id: B167, bus: 167, reactor_mvar: 1.61}
+  - {id: B168, bus: 168, reactor_mvar: 2.55}
+  - {id: B169, bus: 169, capacitor_mvar: 7.98}
+  - {id: B172, bus: 172, capacitor_mvar: 2.63}
+  - {id: B173, bus: 173, capacitor_mvar: 0.73}
+  - {id: B174, bus: 174, capacitor_mvar: 0.56}
+  - {id: B175, bus: 175, reactor_mvar: 3.18}
+  - {id: B176, bus: 176, capacitor_mvar: 2.3}
+  - {id: B177, bus: 177, capacitor_mvar: 3.81}
+  - {id: B178, bus: 178, capacitor_mvar: 9.99}
+  - {id: B179, bus: 179, capacitor_mvar: 4.88}
+  - {id: B180, bus: 180, capacitor_mvar: 4.01}
+  - {id: B181, bus: 181, capacitor_mvar: 3.71}
+  - {id: B182, bus: 182, capacitor_mvar: 5.09}
+  - {id: B183, bus: 183, capacitor_mvar: 0.35}
+  - {id: B184, bus: 184, capacitor_mvar: 15.04}
+  - {id: B185, bus: 185, capacitor_mvar: 5.83}
+  - {id: B186, bus: 186, capacitor_mvar: 9.76}
+  - {id: B187, bus: 187, capacitor_mvar: 9.87}
+  - {id: B188, bus: 188, capacitor_mvar: 8.6}
+  - {id: B189, bus: 189, reactor_mvar: 0.11}
+  - {id: B190, bus: 190, capacitor_mvar: 308.27}
+  - {id: B191, bus: 191, reactor_mvar: 10.55}
+  - {id: B192, bus: 192, reactor_mvar: 5.44}
+  - {id: B193, bus: 193, reactor_mvar: 0.11}
+  - {id: B194, bus: 194, reactor_mvar: 10.95}
+  - {id: B195, bus: 195, capacitor_mvar: 1.09}
+  - {id: B197, bus: 197, capacitor_mvar: 0.09}
+  - {id: B198, bus: 198, capacitor_mvar: 1.88}
+  - {id: B199, bus: 199, reactor_mvar: 0.61}
+  - {id: B200, bus: 200, reactor_mvar: 0.3}
+  - {id: B201, bus: 201, reactor_mvar: 0.11}
+  - {id: B203, bus: 203, capacitor_mvar: 0.96}
+  - {id: B204, bus: 204, reactor_mvar: 0.69}
+  - {id: B205, bus: 205, reactor_mvar: 0.35}
+  - {id: B206, bus: 206, reactor_mvar: 0.58}
+  - {id: B207, bus: 207, reactor_mvar: 0.06}
+  - {id: B208, bus: 208, reactor_mvar: 0.39}
+  - {id: B209, bus: 209, reactor_mvar: 0.04}
+  - {id: B210, bus: 210, reactor_mvar: 0.32}
+  - {id: B211, bus: 211, capacitor_mvar: 3.4}
+  - {id: B212, bus: 212, capacitor_mvar: 3.25}
+  - {id: B214, bus: 214, capacitor_mvar: 0.68}
+  - {id: B215, bus: 215, capacitor_mvar: 4.94}
+  - {id: B216, bus: 216, capacitor_mvar: 1.15}
+  - {id: B217, bus: 217, capacitor_mvar: 42.23}
+  - {id: B218, bus: 218, capacitor_mvar: 20.28}
+  - {id: B219, bus: 219, capacitor_mvar: 262.31}
+  - {id: B220, bus: 220, capacitor_mvar: 106.62}
+  - {id: B221, bus: 221, capacitor_mvar: 74.71}
+  - {id: B222, bus: 222, capacitor_mvar: 16.5}
+  - {id: B223, bus: 223, capacitor_mvar: 31.78}
+  - {id: B224, bus: 224, capacitor_mvar: 42.18}
+  - {id: B225, bus: 225, capacitor_mvar: 11.4}
+  - {id: B226, bus: 226, capacitor_mvar: 42.29}
+  - {id: B227, bus: 227, capacitor_mvar: 9.3}
+  - {id: B228, bus: 228, capacitor_mvar: 103.98}
+  - {id: B229, bus: 229, capacitor_mvar: 63.89}
+  - {id: B231, bus: 231, capacitor_mvar: 563.78}
+  - {id: B232, bus: 232, capacitor_mvar: 68.2}
+  - {id: B234, bus: 234, capacitor_mvar: 46.92}
+  - {id: B235, bus: 235, capacitor_mvar: 46.82}
+  - {id: B237, bus: 237, capacitor_mvar: 453.09}
+  - {id: B238, bus: 238, capacitor_mvar: 60.03}
+  - {id: B240, bus: 240, capacitor_mvar: 0.03}
+  - {id: B242, bus: 242, reactor_mvar: 0.05}
+  - {id: B243, bus: 243, reactor_mvar: 0.15}
+  - {id: B244, bus: 244, reactor_mvar: 0.06}
+  - {id: B245, bus: 245, reactor_mvar: 0.33}
+  - {id: B246, bus: 246, reactor_mvar: 0.18}
+  - {id: B247, bus: 247, reactor_mvar: 0.32}
+  - {id: B248, bus: 248, reactor_mvar: 0.15}
+  - {id: B249, bus: 249, reactor_mvar: 0.19}
+  - {id: B250, bus: 250, reactor_mvar: 0.12}
+  - {id: B281, bus: 281, capacitor_mvar: 0.03}
+  - {id: B319, bus: 319, capacitor_mvar: 0.11}
+  - {id: B320, bus: 320, reactor_mvar: 0.11}
+  - {id: B322, bus: 322, reactor_mvar: 0.02}
+  - {id: B323, bus: 323, reactor_mvar: 0.05}
+  - {id: B324, bus: 324, capacitor_mvar: 0.01}
+  - {id: B526, bus: 526, capacitor_mvar: 0.11}
+  - {id: B528, bus: 528, capacitor_mvar: 0.59}
+  - {id: B531, bus: 531, reactor_mvar: 1.33}
+  - {id: B552, bus: 552, reactor_mvar: 0.21}
+  - {id: B562, bus: 562, reactor_mvar: 0.9}
+  - {id: B609, bus: 609, reactor_mvar: 0.08}
+  - {id: B664, bus: 664, reactor_mvar: 12.04}
+  - {id: B2040, bus: 2040, reactor_mvar: 0.6}
+  - {id: B9001, bus: 9001, reactor_mvar: 0.02}
+  - {id: B9005, bus: 9005, reactor_mvar: 0.02}
+  - {id: S117b, bus: "117b", capacitor_mvar: 325}
+  - {id: S120b, bus: "120b", capacitor_mvar: 55}
+  - {id: S154b, bus: "154b", capacitor_mvar: 34.5}
+  - {id: S164b, bus: "164b", reactor_mvar: 212}
+  - {id: S166b, bus: "166b", reactor_mvar: 103}
+  - {id: S173b, bus: "173b", capacitor_mvar: 53}
+  - {id: S179b, bus: "179b", capacitor_mvar: 45}
+  - {id: S190b, bus: "190b", reactor_mvar: 150}
+  - {id: S231b, bus: "231b", reactor_mvar: 300}
+  - {id: S238b, bus: "238b", reactor_mvar: 150}
+  - {id: S240b, bus: "240b", reactor_mvar: 140}
+  - {id: S248b, bus: "248b", capacitor_mvar: 45.6}
+  - {id: S9003b, bus: "9003b", capacitor_mvar: 2.4, p_mw: 0.14}
+  - {id: S9022b, bus: "9022b", p_mw: 0.08}
+  - {id: S9024b, bus: "9024b", p_mw: 0.07}
+  - {id: S9025b, bus: "9025b", p_mw: 0.02}
+  - {id: S9026b, bus: "9026b", p_mw: 0.02}
+  - {id: S9031b, bus: "9031b", p_mw: 0.1}
+  - {id: S9032b, bus: "9032b", p_mw: 0.07}
+  - {id: S9033b, bus: "9033b", p_mw: 0.1}
+  - {id: S9034b, bus: "9034b", capacitor_mvar: 1.72, p_mw: 0.08}
+  - {id: S9035b, bus: "9035b", p_mw: 0.09}
+  - {id: S9037b, bus: "9037b", p_mw: 0.1}
+  - {id: S9038b, bus: "9038b", p_mw: 0.14}
+  - {id: S9041b, bus: "9041b", p_mw: 0.05}
+  - {id: S9042b, bus: "9042b", p_mw: 0.04}
+  - {id: S9071b, bus: "9071b", p_mw: 0.05}
+  - {id: S9072b, bus: "9072b", p_mw: 0.05}
+  - {id: S9533b, bus: "9533b", p_mw: 0.1}
+  - {id: B1b, bus: "1b", reactor_mvar: 0.04}
+  - {id: B2b, bus: "2b", capacitor_mvar: 2.47}
+  - {id: B3b, bus: "3b", reactor_mvar: 0.41}
+  - {id: B4b, bus: "4b", capacitor_mvar: 40.85}
+  - {id: B5b, bus: "5b", capacitor_mvar: 0.67}
+  - {id: B6b, bus: "6b", reactor_mvar: 0.06}
+  - {id: B7b, bus: "7b", capacitor_mvar: 2.65}
+  - {id: B8b, bus: "8b", capacitor_mvar: 7.61}
+  - {id: B9b, bus: "9b", capacitor_mvar: 1.19}
+  - {id: B11b, bus: "11b", capacitor_mvar: 2.45}
+  - {id: B12b, bus: "12b", capacitor_mvar: 7.09}
+  - {id: B13b, bus: "13b", capacitor_mvar: 1.27}
+  - {id: B14b, bus: "14b", capacitor_mvar: 8.38}
+  - {id: B15b, bus: "15b", capacitor_mvar: 9.62}
+  - {id: B16b, bus: "16b", capacitor_mvar: 86.3}
+  - {id: B19b, bus: "19b", capacitor_mvar: 0.49}
+  - {id: B20b, bus: "20b", capacitor_mvar: 5.01}
+  - {id: B21b, bus: "21b", capacitor_mvar: 15.22}
+  - {id: B22b, bus: "22b", capacitor_mvar: 2.45}
+  - {id: B23b, bus: "23b", capacitor_mvar: 2.57}
+  - {id: B24b, bus: "24b", capacitor_mvar: 10.83}
+  - {id: B25b, bus: "25b", capacitor_mvar: 1.99}
+  - {id: B26b, bus: "26b", capacitor_mvar: 3.79}
+  - {id: B27b, bus: "27b", capacitor_mvar: 6.46}
+  - {id: B33b, bus: "33b", capacitor_mvar: 2.4}
+  - {id: B34b, bus: "34b", reactor_mvar: 4.41}
+  - {id: B36b, bus: "36b", reactor_mvar: 0.46}
+  - {id: B37b, bus: "37b", capacitor_mvar: 7.55}
+  - {id: B38b, bus: "38b", capacitor_mvar: 2.95}
+  - {id: B39b, bus: "39b", capacitor_mvar: 14.82}
+  - {id: B40b, bus: "40b", capacitor_mvar: 0.86}
+  - {id: B41b, bus: "41b", capacitor_mvar: 3.63}
+  - {id: B42b, bus: "42b", capacitor_mvar: 85.11}
+  - {id: B43b, bus: "43b", capacitor_mvar: 3.36}
+  - {id: B44b, bus: "44b", capacitor_mvar: 4.07}
+  - {id: B45b, bus: "45b", capacitor_mvar: 27.39}
+  - {id: B46b, bus: "46b", capacitor_mvar: 29.26}
+  - {id: B47b, bus: "47b", capacitor_mvar: 4.18}
+  - {id: B48b, bus: "48b", capacitor_mvar: 0.07}
+  - {id: B49b, bus: "49b", capacitor_mvar: 3.25}
+  - {id: B51b, bus: "51b", capacitor_mvar: 4.59}
+  - {id: B52b, bus: "52b", capacitor_mvar: 3.08}
+  - {id: B53b, bus: "53b", capacitor_mvar: 1.86}
+  - {id: B54b, bus: "54b", capacitor_mvar: 4.34}
+  - {id: B55b, bus: "55b", capacitor_mvar: 6.19}
+  - {id: B57b, bus: "57b", capacitor_mvar: 4.72}
+  - {id: B58b, bus: "58b", capacitor_mvar: 1.45}
+  - {id: B59b, bus: "59b", capacitor_mvar: 0.75}
+  - {id: B60b, bus: "60b", capacitor_mvar: 29.78}
+  - {id: B61b, bus: "61b", capacitor_mvar: 0.66}
+  - {id: B62b, bus: "62b", capacitor_mvar: 18.36}
+  - {id: B63b, bus: "63b", capacitor_mvar: 0.31}
+  - {id: B64b, bus: "64b", capacitor_mvar: 0.43}
+  - {id: B69b, bus: "69b", capacitor_mvar: 0.14}
+  - {id: B70b, bus: "70b", capacitor_mvar: 3.08}
+  - {id: B71b, bus: "71b", capacitor_mvar: 6.81}
+  - {id: B72b, bus: "72b", capacitor_mvar: 1.25}
+  - {id: B73b, bus: "73b", capacitor_mvar: 6.25}
+  - {id: B74b, bus: "74b", capacitor_mvar: 14.56}
+  - {id: B76b, bus: "76b", capacitor_mvar: 1.17}
+  - {id: B77b, bus: "77b", capacitor_mvar: 1.38}
+  - {id: B78b, bus: "78b", capacitor_mvar: 0.73}
+  - {id: B79b, bus: "79b", capacitor_mvar: 1.39}
+  - {id: B80b, bus: "80b", capacitor_mvar: 3.64}
+  - {id: B81b, bus: "81b", reactor_mvar: 1.05}
+  - {id: B85b, bus: "85b", capacitor_mvar: 0.2}
+  - {id: B86b, bus: "86b", capacitor_mvar: 0.28}
+  - {id: B87b, bus: "87b", capacitor_mvar: 0.29}
+  - {id: B88b, bus: "88b", reactor_mvar: 0.57}
+  - {id: B89b, bus: "89b", capacitor_mvar: 0.66}
+  - {id: B90b, bus: "90b", capacitor_mvar: 0.3}
+  - {id: B91b, bus: "91b", capacitor_mvar: 1.66}
+  - {id: B92b, bus: "92b", reactor_mvar: 0.08}
+  - {id: B94b, bus: "94b", reactor_mvar: 0.07}
+  - {id: B97b, bus: "97b", capacitor_mvar: 1.48}
+  - {id: B99b, bus: "99b", reactor_mvar: 0.04}
+  - {id: B100b, bus: "100b", capacitor_mvar: 0.04}
+  - {id: B102b, bus: "102b", capacitor_mvar: 1.08}
+  - {id: B103b, bus: "103b", reactor_mvar: 0.05}
+  - {id: B104b, bus: "104b", capacitor_mvar: 2.46}
+  - {id: B105b, bus: "105b", capacitor_mvar: 0.09}
+  - {id: B107b, bus: "107b", capacitor_mvar: 0.06}
+  - {id: B108b, bus: "108b", capacitor_mvar: 1.57}
+  - {id: B109b, bus: "109b", reactor_mvar: 0.82}
+  - {id: B110b, bus: "110b", capacitor_mvar: 0.17}
+  - {id: B112b, bus: "112b", capacitor_mvar: 0.05}
+  - {id: B113b, bus: "113b", capacitor_mvar: 0.03}
+  - {id: B114b, bus: "114b", reactor_mvar: 0.58}
+  - {id: B115b, bus: "115b", capacitor_mvar: 0.07}
+  - {id: B116b, bus: "116b", reactor_mvar: 0.67}
+  - {id: B117b, bus: "117b", capacitor_mvar: 0.84}
+  - {id: B118b, bus: "118b", reactor_mvar: 1.17}
+  - {id: B120b, bus: "120b", reactor_mvar: 0.67}
+  - {id: B121b, bus: "121b", reactor_mvar: 2.01}
+  - {id: B122b, bus: "122b", capacitor_mvar: 0.49}
+  - {id: B123b, bus: "123b", capacitor_mvar: 11.75}
+  - {id: B124b, bus: "124b", capacitor_mvar: 5.18}
+  - {id: B125b, bus: "125b", capacitor_mvar: 6.86}
+  - {id: B126b, bus: "126b", capacitor_mvar: 79.46}
+  - {id: B127b, bus: "127b", capacitor_mvar: 17.98}
+  - {id: B128b, bus: "128b", reactor_mvar: 2.39}
+  - {id: B129b, bus: "129b", capacitor_mvar: 7.77}
+  - {id: B130b, bus: "130b", reactor_mvar: 5.65}
+  - {id: B131b, bus: "131b", capacitor_mvar: 0.02}
+  - {id: B132b, bus: "132b", capacitor_mvar: 15.76}
+  - {id: B133b, bus: "133b", capacitor_mvar: 11.99}
+  - {id: B134b, bus: "134b", capacitor_mvar: 22.53}
+  - {id: B135b, bus: "135b", capacitor_mvar: 19.39}
+  - {id: B136b, bus: "136b", capacitor_mvar: 75.46}
+  - {id: B137b, bus: "137b", capacitor_mvar: 48.21}
+  - {id: B138b, bus: "138b", reactor_mvar: 3.91}
+  - {id: B139b, bus: "139b", capacitor_mvar: 2.66}
+  - {id: B140b, bus: "140b", capacitor_mvar: 14.11}
+  - {id: B141b, bus: "141b", reactor_mvar: 7.34}
+  - {id: B142b, bus: "142b", capacitor_mvar: 51.67}
+  - {id: B143b, bus: "143b", capacitor_mvar: 29.22}
+  - {id: B144b, bus: "144b", reactor_mvar: 0.03}
+  - {id: B145b, bus: "145b", reactor_mvar: 15.14}
+  - {id: B146b, bus: "146b", reactor_mvar: 15.48}
+  - {id: B147b, bus: "147b", reactor_mvar: 10.29}
+  - {id: B148b, bus: "148b", capacitor_mvar: 7.5}
+  - {id: B149b, bus: "149b", reactor_mvar: 5.69}
+  - {id: B150b, bus: "150b", reactor_mvar: 0.68}
+  - {id: B151b, bus: "151b", reactor_mvar: 0.3}
+  - {id: B152b, bus: "152b", capacitor_mvar: 41.64}
+  - {id: B153b, bus: "153b", capacitor_mvar: 4.61}
+  - {id: B154b, bus: "154b", capacitor_mvar: 0.6}
+  - {id: B155b, bus: "155b", capacitor_mvar: 12.51}
+  - {id: B156b, bus: "156b", capacitor_mvar: 0.25}
+  - {id: B157b, bus: "157b", capacitor_mvar: 19}
+  - {id: B158b, bus: "158b", capacitor_mvar: 33.01}
+  - {id: B159b, bus: "159b", capacitor_mvar: 9.24}
+  - {id: B160b, bus: "160b", capacitor_mvar: 9.52}
+  - {id: B161b, bus: "161b", capacitor_mvar: 21.01}
+  - {id: B162b, bus: "162b", capacitor_mvar: 89.38}
+  - {id: B163b, bus: "163b", capacitor_mvar: 171.91}
+  - {id: B164b, bus: "164b", capacitor_mvar: 181.72}
+  - {id: B165b, bus: "165b", capacitor_mvar: 79.55}
+  - {id: B166b, bus: "166b", reactor_mvar: 1.19}
+  - {id: B167b, bus: "167b", reactor_mvar: 1.61}
+  - {id: B168b, bus: "168b", reactor_mvar: 2.55}
+  - {id: B169b, bus: "169b", capacitor_mvar: 7.98}
+  - {id: B172b, bus: "172b", capacitor_mvar: 2.63}
+  - {id: B173b, bus: "173b", capacitor_mvar: 0.73}
+  - {id: B174b, bus: "174b", capacitor_mvar: 0.56}
+  - {id: B175b, bus: "175b", reactor_mvar: 3.18}
+  - {id: B176b, bus: "176b", capacitor_mvar: 2.3}
+  - {id: B177b, bus: "177b", capacitor_mvar: 3.81}
+  - {id: B178b, bus: "178b", capacitor_mvar: 9.99}
+  - {id: B179b, bus: "179b", capacitor_mvar: 4.88}
+  - {id: B180b, bus: "180b", capacitor_mvar: 4.01}
+  - {id: B181b, bus: "181b", capacitor_mvar: 3.71}
+  - {id: B182b, bus: "182b", capacitor_mvar: 5.09}
+  - {id: B183b, bus: "183b", capacitor_mvar: 0.35}
+  - {id: B184b, bus: "184b", capacitor_mvar: 15.04}
+  - {id: B185b, bus: "185b", capacitor_mvar: 5.83}
+  - {id: B186b, bus: "186b", capacitor_mvar: 9.76}
+  - {id: B187b, bus: "187b", capacitor_mvar: 9.87}
+  - {id: B188b, bus: "188b", capacitor_mvar: 8.6}
+  - {id: B189b, bus: "189b", reactor_mvar: 0.11}
+  - {id: B190b, bus: "190b", capacitor_mvar: 308.27}
+  - {id: B191b, bus: "191b", reactor_mvar: 10.55}
+  - {id: B192b, bus: "192b", reactor_mvar: 5.44}
+  - {id: B193b, bus: "193b", reactor_mvar: 0.11}
+  - {id: B194b, bus: "194b", reactor_mvar: 10.95}
+  - {id: B195b, bus: "195b", capacitor_mvar: 1.09}
+  - {id: B197b, bus: "197b", capacitor_mvar: 0.09}
+  - {id: B198b, bus: "198b", capacitor_mvar: 1.88}
+  - {id: B199b, bus: "199b", reactor_mvar: 0.61}
+  - {id: B200b, bus: "200b", reactor_mvar: 0.3}
+  - {id: B201b, bus: "201b", reactor_mvar: 0.11}
+  - {id: B203b, bus: "203b", capacitor_mvar: 0.96}
+  - {id: B204b, bus: "204b", reactor_mvar: 0.69}
+  - {id: B205b, bus: "205b", reactor_mvar: 0.35}
+  - {id: B206b, bus: "206b", reactor_mvar: 0.58}
+  - {id: B207b, bus: "207b", reactor_mvar: 0.06}
+  - {id: B208b, bus: "208b", reactor_mvar: 0.39}
+  - {id: B209b, bus: "209b", reactor_mvar: 0.04}
+  - {id: B210b, bus: "210b", reactor_mvar: 0.32}
+  - {id: B211b, bus: "211b", capacitor_mvar: 3.4}
+  - {id: B212b, bus: "212b", capacitor_mvar: 3.25}
+  - {id: B214b, bus: "214b", capacitor_mvar: 0.68}
+  - {id: B215b, bus: "215b", capacitor_mvar: 4.94}
+  - {id: B216b, bus: "216b", capacitor_mvar: 1.15}
+  - {id: B217b, bus: "217b", capacitor_mvar: 42.23}
+  - {id: B218b, bus: "218b", capacitor_mvar: 20.28}
+  - {id: B219b, bus: "219b", capacitor_mvar: 262.31}
+  - {id: B220b, bus: "220b", capacitor_mvar: 106.62}
+  - {id: B221b, bus: "221b", capacitor_mvar: 74.71}
+  - {id: B222b, bus: "222b", capacitor_mvar: 16.5}
+  - {id: B223b, bus: "223b", capacitor_mvar: 31.78}
+  - {id: B224b, bus: "224b", capacitor_mvar: 42.18}
+  - {id: B225b, bus: "225b", capacitor_mvar: 11.4}
+  - {id: B226b, bus: "226b", capacitor_mvar: 42.29}
+  - {id: B227b, bus: "227b", capacitor_mvar: 9.3}
+  - {id: B228b, bus: "228b", capacitor_mvar: 103.98}
+  - {id: B229b, bus: "229b", capacitor_mvar: 63.89}
+  - {id: B231b, bus: "231b", capacitor_mvar: 563.78}
+  - {id: B232b, bus: "232b", capacitor_mvar: 68.2}
+  - {id: B234b, bus: "234b", capacitor_mvar: 46.92}
+  - {id: B235b, bus: "235b", capacitor_mvar: 46.82}
+  - {id: B237b, bus: "237b", capacitor_mvar: 453.09}
+  - {id: B238b, bus: "238b", capacitor_mvar: 60.03}
+  - {id: B240b, bus: "240b", capacitor_mvar: 0.03}
+  - {id: B242b, bus: "242b", reactor_mvar: 0.05}
+  - {id: B243b, bus: "243b", reactor_mvar: 0.15}
+  - {id: B244b, bus: "244b", reactor_mvar: 0.06}
+  - {id: B245b, bus: "245b", reactor_mvar: 0.33}
+  - {id: B246b, bus: "246b", reactor_mvar: 0.18}
+  - {id: B247b, bus: "247b", reactor_mvar: 0.32}
+  - {id: B248b, bus: "248b", reactor_mvar: 0.15}
+  - {id: B249b, bus: "249b", reactor_mvar: 0.19}
+  - {id: B250b, bus: "250b", reactor_mvar: 0.12}
+  - {id: B281b, bus: "281b", capacitor_mvar: 0.03}
+  - {id: B319b, bus: "319b", capacitor_mvar: 0.11}
+  - {id: B320b, bus: "320b", reactor_mvar: 0.11}
+  - {id: B322b, bus: "322b", reactor_mvar: 0.02}
+  - {id: B323b, bus: "323b", reactor_mvar: 0.05}
+  - {id: B324b, bus: "324b", capacitor_mvar: 0.01}
+  - {id: B526b, bus: "526b", capacitor_mvar: 0.11}
+  - {id: B528b, bus: "528b", capacitor_mvar: 0.59}
+  - {id: B531b, bus: "531b", reactor_mvar: 1.33}
+  - {id: B552b, bus: "552b", reactor_mvar: 0.21}
+  - {id: B562b, bus: "562b", reactor_mvar: 0.9}
+  - {id: B609b, bus: "609b", reactor_mvar: 0.08}
+  - {id: B664b, bus: "664b", reactor_mvar: 12.04}
+  - {id: B2040b, bus: "2040b", reactor_mvar: 0.6}
+  - {id: B9001b, bus: "9001b", reactor_mvar: 0.02}
+  - {id: B9005b, bus: "9005b", reactor_mvar: 0.02}
+
+loads:
+  - {id: D1, bus: 1, p_mw: 90, q_mvar: 49}
+  - {id: D2, bus: 2, p_mw: 56, q_mvar: 15}
+  - {id: D3, bus: 3, p_mw: 20}
+  - {id: D5, bus: 5, p_mw: 353, q_mvar: 130}
+  - {id: D6, bus: 6, p_mw: 120, q_mvar: 41}
+  - {id: D8, bus: 8, p_mw: 63, q_mvar: 14}
+  - {id: D9, bus: 9, p_mw: 96, q_mvar: 43}
+  - {id: D10, bus: 10, p_mw: 153, q_mvar: 33}
+  - {id: D11, bus: 11, p_mw: 83, q_mvar: 21}
+  - {id: D13, bus: 13, p_mw: 58, q_mvar: 10}
+  - {id: D14, bus: 14, p_mw: 160, q_mvar: 60}
+  - {id: D15, bus: 15, p_mw: 126.7, q_mvar: 23}
+  - {id: D17, bus: 17, p_mw: 561, q_mvar: 220}
+  - {id: D20, bus: 20, p_mw: 605, q_mvar: 120}
+  - {id: D21, bus: 21, p_mw: 77, q_mvar: 1}
+  - {id: D22, bus: 22, p_mw: 81, q_mvar: 23}
+  - {id: D23, bus: 23, p_mw: 21, q_mvar: 7}
+  - {id: D25, bus: 25, p_mw: 45, q_mvar: 12}
+  - {id: D26, bus: 26, p_mw: 28, q_mvar: 9}
+  - {id: D27, bus: 27, p_mw: 69, q_mvar: 13}
+  - {id: D33, bus: 33, p_mw: 55, q_mvar: 6}
+  - {id: D37, bus: 37, p_mw: 85, q_mvar: 32}
+  - {id: D38, bus: 38, p_mw: 155, q_mvar: 18}
+  - {id: D40, bus: 40, p_mw: 46, q_mvar: -21}
+  - {id: D41, bus: 41, p_mw: 86}
+  - {id: D43, bus: 43, p_mw: 39, q_mvar: 9}
+  - {id: D44, bus: 44, p_mw: 195, q_mvar: 29}
+  - {id: D47, bus: 47, p_mw: 58, q_mvar: 11.8}
+  - {id: D48, bus: 48, p_mw: 41, q_mvar: 19}
+  - {id: D49, bus: 49, p_mw: 92, q_mvar: 26}
+  - {id: D51, bus: 51, p_mw: -5, q_mvar: 5}
+  - {id: D52, bus: 52, p_mw: 61, q_mvar: 28}
+  - {id: D53, bus: 53, p_mw: 69, q_mvar: 3}
+  - {id: D54, bus: 54, p_mw: 10, q_mvar: 1}
+  - {id: D55, bus: 55, p_mw: 22, q_mvar: 10}
+  - {id: D57, bus: 57, p_mw: 98, q_mvar: 20}
+  - {id: D58, bus: 58, p_mw: 14, q_mvar: 1}
+  - {id: D59, bus: 59, p_mw: 218, q_mvar: 106}
+  - {id: D61, bus: 61, p_mw: 227, q_mvar: 110}
+  - {id: D63, bus: 63, p_mw: 70, q_mvar: 30}
+  - {id: D70, bus: 70, p_mw: 56, q_mvar: 20}
+  - {id: D71, bus: 71, p_mw: 116, q_mvar: 38}
+  - {id: D72, bus: 72, p_mw: 57, q_mvar: 19}
+  - {id: D73, bus: 73, p_mw: 224, q_mvar: 71}
+  - {id: D76, bus: 76, p_mw: 208, q_mvar: 107}
+  - {id: D77, bus: 77, p_mw: 74, q_mvar: 28}
+  - {id: D79, bus: 79, p_mw: 48, q_mvar: 14}
+  - {id: D80, bus: 80, p_mw: 28, q_mvar: 7}
+  - {id: D84, bus: 84, p_mw: 37, q_mvar: 13}
+  - {id: D89, bus: 89, p_mw: 44.2}
+  - {id: D90, bus: 90, p_mw: 66}
+  - {id: D91, bus: 91, p_mw: 17.4}
+  - {id: D92, bus: 92, p_mw: 15.8}
+  - {id: D94, bus: 94, p_mw: 60.3}
+  - {id: D97, bus: 97, p_mw: 39.9}
+  - {id: D98, bus: 98, p_mw: 66.7}
+  - {id: D99, bus: 99, p_mw: 83.5}
+  - {id: D102, bus: 102, p_mw: 77.8}
+  - {id: D103, bus: 103, p_mw: 32}
+  - {id: D104, bus: 104, p_mw: 8.6}
+  - {id: D105, bus: 105, p_mw: 49.6}
+  - {id: D107, bus: 107, p_mw: 4.6}
+  - {id: D108, bus: 108, p_mw: 112.1}
+  - {id: D109, bus: 109, p_mw: 30.7}
+  - {id: D110, bus: 110, p_mw: 63}
+  - {id: D112, bus: 112, p_mw: 19.6}
+  - {id: D113, bus: 113, p_mw: 26.2}
+  - {id: D114, bus: 114, p_mw: 18.2}
+  - {id: D118, bus: 118, p_mw: 14.1, q_mvar: 650}
+  - {id: D120, bus: 120, p_mw: 777, q_mvar: 215}
+  - {id: D121, bus: 121, p_mw: 535, q_mvar: 55}
+  - {id: D122, bus: 122, p_mw: 229.1, q_mvar: 11.8}
+  - {id: D123, bus: 123, p_mw: 78, q_mvar: 1.4}
+  - {id: D124, bus: 124, p_mw: 276.4, q_mvar: 59.3}
+  - {id: D125, bus: 125, p_mw: 514.8, q_mvar: 82.7}
+  - {id: D126, bus: 126, p_mw: 57.9, q_mvar: 5.1}
+  - {id: D127, bus: 127, p_mw: 380.8, q_mvar: 37}
+  - {id: D135, bus: 135, p_mw: 169.2, q_mvar: 41.6}
+  - {id: D136, bus: 136, p_mw: 55.2, q_mvar: 18.2}
+  - {id: D137, bus: 137, p_mw: 273.6, q_mvar: 99.8}
+  - {id: D138, bus: 138, p_mw: 1019.2, q_mvar: 135.2}
+  - {id: D139, bus: 139, p_mw: 595, q_mvar: 83.3}
+  - {id: D140, bus: 140, p_mw: 387.7, q_mvar: 114.7}
+  - {id: D141, bus: 141, p_mw: 145, q_mvar: 58}
+  - {id: D142, bus: 142, p_mw: 56.5, q_mvar: 24.5}
+  - {id: D143, bus: 143, p_mw: 89.5, q_mvar: 35.5}
+  - {id: D145, bus: 145, p_mw: 24, q_mvar: 14}
+  - {id: D148, bus: 148, p_mw: 63, q_mvar: 25}
+  - {id: D152, bus: 152, p_mw: 17, q_mvar: 9}
+  - {id: D154, bus: 154, p_mw: 70, q_mvar: 5}
+  - {id: D155, bus: 155, p_mw: 200, q_mvar: 50}
+  - {id: D156, bus: 156, p_mw: 75, q_mvar: 50}
+  - {id: D157, bus: 157, p_mw: 123.5, q_mvar: -24.3}
+  - {id: D159, bus: 159, p_mw: 33, q_mvar: 16.5}
+  - {id: D161, bus: 161, p_mw: 35, q_mvar: 15}
+  - {id: D162, bus: 162, p_mw: 85, q_mvar: 24}
+  - {id: D163, bus: 163, p_mw: 0, q_mvar: 0.4}
+  - {id: D167, bus: 167, p_mw: 299.9, q_mvar: 95.7}
+  - {id: D170, bus: 170, p_mw: 481.8, q_mvar: 205}
+  - {id: D171, bus: 171, p_mw: 763.6, q_mvar: 291.1}
+  - {id: D172, bus: 172, p_mw: 26.5}
+  - {id: D173, bus: 173, p_mw: 163.5, q_mvar: 43}
+  - {id: D175, bus: 175, p_mw: 176, q_mvar: 83}
+  - {id: D176, bus: 176, p_mw: 5, q_mvar: 4}
+  - {id: D177, bus: 177, p_mw: 28, q_mvar: 12}
+  - {id: D178, bus: 178, p_mw: 427.4, q_mvar: 173.6}
+  - {id: D179, bus: 179, p_mw: 74, q_mvar: 29}
+  - {id: D180, bus: 180, p_mw: 69.5, q_mvar: 49.3}
+  - {id: D181, bus: 181, p_mw: 73.4}
+  - {id: D182, bus: 182, p_mw: 240.7, q_mvar: 89}
+  - {id: D183, bus: 183, p_mw: 40, q_mvar: 4}
+  - {id: D184, bus: 184, p_mw: 136.8, q_mvar: 16.6}
+  - {id: D186, bus: 186, p_mw: 59.8, q_mvar: 24.3}
+  - {id: D187, bus: 187, p_mw: 59.8, q_mvar: 24.3}
+  - {id: D188, bus: 188, p_mw: 182.6, q_mvar: 43.6}
+  - {id: D189, bus: 189, p_mw: 7, q_mvar: 2}
+  - {id: D191, bus: 191, p_mw: 489, q_mvar: 53}
+  - {id: D192, bus: 192, p_mw: 800, q_mvar: 72}
+  - {id: D196, bus: 196, p_mw: 10, q_mvar: 3}
+  - {id: D197, bus: 197, p_mw: 43, q_mvar: 14}
+  - {id: D198, bus: 198, p_mw: 64, q_mvar: 21}
+  - {id: D199, bus: 199, p_mw: 35, q_mvar: 12}
+  - {id: D200, bus: 200, p_mw: 27, q_mvar: 12}
+  - {id: D201, bus: 201, p_mw: 41, q_mvar: 14}
+  - {id: D202, bus: 202, p_mw: 38, q_mvar: 13}
+  - {id: D203, bus: 203, p_mw: 42, q_mvar: 14}
+  - {id: D204, bus: 204, p_mw: 72, q_mvar: 24}
+  - {id: D205, bus: 205, p_mw: 0, q_mvar: -5}
+  - {id: D206, bus: 206, p_mw: 12, q_mvar: 2}
+  - {id: D207, bus: 207, p_mw: -21, q_mvar: -14.2}
+  - {id: D208, bus: 208, p_mw: 7, q_mvar: 2}
+  - {id: D209, bus: 209, p_mw: 38, q_mvar: 13}
+  - {id: D211, bus: 211, p_mw: 96, q_mvar: 7}
+  - {id: D214, bus: 214, p_mw: 22, q_mvar: 16}
+  - {id: D215, bus: 215, p_mw: 47, q_mvar: 26}
+  - {id: D216, bus: 216, p_mw: 176, q_mvar: 105}
+  - {id: D217, bus: 217, p_mw: 100, q_mvar: 75}
+  - {id: D218, bus: 218, p_mw: 131, q_mvar: 96}
+  - {id: D220, bus: 220, p_mw: 285, q_mvar: 100}
+  - {id: D221, bus: 221, p_mw: 171, q_mvar: 70}
+  - {id: D222, bus: 222, p_mw: 328, q_mvar: 188}
+  - {id: D223, bus: 223, p_mw: 428, q_mvar: 232}
+  - {id: D224, bus: 224, p_mw: 173, q_mvar: 99}
+  - {id: D225, bus: 225, p_mw: 410, q_mvar: 40}
+  - {id: D227, bus: 227, p_mw: 538, q_mvar: 369}
+  - {id: D228, bus: 228, p_mw: 223, q_mvar: 148}
+  - {id: D229, bus: 229, p_mw: 96, q_mvar: 46}
+  - {id: D231, bus: 231, p_mw: 159, q_mvar: 107}
+  - {id: D232, bus: 232, p_mw: 448, q_mvar: 143}
+  - {id: D233, bus: 233, p_mw: 404, q_mvar: 212}
+  - {id: D234, bus: 234, p_mw: 572, q_mvar: 244}
+  - {id: D235, bus: 235, p_mw: 269, q_mvar: 157}
+  - {id: D238, bus: 238, p_mw: 255, q_mvar: 149}
+  - {id: D243, bus: 243, p_mw: 8, q_mvar: 3}
+  - {id: D245, bus: 245, p_mw: 61, q_mvar: 30}
+  - {id: D246, bus: 246, p_mw: 77, q_mvar: 33}
+  - {id: D247, bus: 247, p_mw: 61, q_mvar: 30}
+  - {id: D248, bus: 248, p_mw: 29, q_mvar: 14}
+  - {id: D249, bus: 249, p_mw: 29, q_mvar: 14}
+  - {id: D250, bus: 250, p_mw: -23, q_mvar: -17}
+  - {id: D281, bus: 281, p_mw: -33.1, q_mvar: -29.4}
+  - {id: D319, bus: 319, p_mw: 115.8, q_mvar: -24}
+  - {id: D320, bus: 320, p_mw: 2.4, q_mvar: -12.6}
+  - {id: D322, bus: 322, p_mw: 2.4, q_mvar: -3.9}
+  - {id: D323, bus: 323, p_mw: -14.9, q_mvar: 26.5}
+  - {id: D324, bus: 324, p_mw: 24.7, q_mvar: -1.2}
+  - {id: D526, bus: 526, p_mw: 145.3, q_mvar: -34.9}
+  - {id: D528, bus: 528, p_mw: 28.1, q_mvar: -20.5}
+  - {id: D531, bus: 531, p_mw: 14, q_mvar: 2.5}
+  - {id: D552, bus: 552, p_mw: -11.1, q_mvar: -1.4}
+  - {id: D562, bus: 562, p_mw: 50.5, q_mvar: 17.4}
+  - {id: D609, bus: 609, p_mw: 29.6, q_mvar: 0.6}
+  - {id: D664, bus: 664, p_mw: -113.7, q_mvar: 76.7}
+  - {id: D1190, bus: 1190, p_mw: 100.31, q_mvar: 29.17}
+  - {id: D1200, bus: 1200, p_mw: -100, q_mvar: 34.17}
+  - {id: D9002, bus: 9002, p_mw: 4.2}
+  - {id: D9003, bus: 9003, p_mw: 2.71, q_mvar: 0.94}
+  - {id: D9004, bus: 9004, p_mw: 0.86, q_mvar: 0.28}
+  - {id: D9021, bus: 9021, p_mw: 4.75, q_mvar: 1.56}
+  - {id: D9022, bus: 9022, p_mw: 1.53, q_mvar: 0.53}
+  - {id: D9024, bus: 9024, p_mw: 1.35, q_mvar: 0.47}
+  - {id: D9025, bus: 9025, p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9026, bus: 9026, p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9031, bus: 9031, p_mw: 1.84, q_mvar: 0.64}
+  - {id: D9032, bus: 9032, p_mw: 1.39, q_mvar: 0.48}
+  - {id: D9033, bus: 9033, p_mw: 1.89, q_mvar: 0.65}
+  - {id: D9034, bus: 9034, p_mw: 1.55, q_mvar: 0.54}
+  - {id: D9035, bus: 9035, p_mw: 1.66, q_mvar: 0.58}
+  - {id: D9036, bus: 9036, p_mw: 3.03, q_mvar: 1}
+  - {id: D9037, bus: 9037, p_mw: 1.86, q_mvar: 0.64}
+  - {id: D9038, bus: 9038, p_mw: 2.58, q_mvar: 0.89}
+  - {id: D9041, bus: 9041, p_mw: 1.01, q_mvar: 0.35}
+  - {id: D9042, bus: 9042, p_mw: 0.81, q_mvar: 0.28}
+  - {id: D9043, bus: 9043, p_mw: 1.6, q_mvar: 0.52}
+  - {id: D9051, bus: 9051, p_mw: 35.81}
+  - {id: D9052, bus: 9052, p_mw: 30, q_mvar: 23}
+  - {id: D9053, bus: 9053, p_mw: 26.48}
+  - {id: D9071, bus: 9071, p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9072, bus: 9072, p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9121, bus: 9121, p_mw: 3.8, q_mvar: 1.25}
+  - {id: D9533, bus: 9533, p_mw: 1.19, q_mvar: 0.41}
+  - {id: D1b, bus: "1b", p_mw: 90, q_mvar: 49}
+  - {id: D2b, bus: "2b", p_mw: 56, q_mvar: 15}
+  - {id: D3b, bus: "3b", p_mw: 20}
+  - {id: D5b, bus: "5b", p_mw: 353, q_mvar: 130}
+  - {id: D6b, bus: "6b", p_mw: 120, q_mvar: 41}
+  - {id: D8b, bus: "8b", p_mw: 63, q_mvar: 14}
+  - {id: D9b, bus: "9b", p_mw: 96, q_mvar: 43}
+  - {id: D10b, bus: "10b", p_mw: 153, q_mvar: 33}
+  - {id: D11b, bus: "11b", p_mw: 83, q_mvar: 21}
+  - {id: D13b, bus: "13b", p_mw: 58, q_mvar: 10}
+  - {id: D14b, bus: "14b", p_mw: 160, q_mvar: 60}
+  - {id: D15b, bus: "15b", p_mw: 126.7, q_mvar: 23}
+  - {id: D17b, bus: "17b", p_mw: 561, q_mvar: 220}
+  - {id: D20b, bus: "20b", p_mw: 605, q_mvar: 120}
+  - {id: D21b, bus: "21b", p_mw: 77, q_mvar: 1}
+  - {id: D22b, bus: "22b", p_mw: 81, q_mvar: 23}
+  - {id: D23b, bus: "23b", p_mw: 21, q_mvar: 7}
+  - {id: D25b, bus: "25b", p_mw: 45, q_mvar: 12}
+  - {id: D26b, bus: "26b", p_mw: 28, q_mvar: 9}
+  - {id: D27b, bus: "27b", p_mw: 69, q_mvar: 13}
+  - {id: D33b, bus: "33b", p_mw: 55, q_mvar: 6}
+  - {id: D37b, bus: "37b", p_mw: 85, q_mvar: 32}
+  - {id: D38b, bus: "38b", p_mw: 155, q_mvar: 18}
+  - {id: D40b, bus: "40b", p_mw: 46, q_mvar: -21}
+  - {id: D41b, bus: "41b", p_mw: 86}
+  - {id: D43b, bus: "43b", p_mw: 39, q_mvar: 9}
+  - {id: D44b, bus: "44b", p_mw: 195, q_mvar: 29}
+  - {id: D47b, bus: "47b", p_mw: 58, q_mvar: 11.8}
+  - {id: D48b, bus: "48b", p_mw: 41, q_mvar: 19}
+  - {id: D49b, bus: "49b", p_mw: 92, q_mvar: 26}
+  - {id: D51b, bus: "51b", p_mw: -5, q_mvar: 5}
+  - {id: D52b, bus: "52b", p_mw: 61, q_mvar: 28}
+  - {id: D53b, bus: "53b", p_mw: 69, q_mvar: 3}
+  - {id: D54b, bus: "54b", p_mw: 10, q_mvar: 1}
+  - {id: D55b, bus: "55b", p_mw: 22, q_mvar: 10}
+  - {id: D57b, bus: "57b", p_mw: 98, q_mvar: 20}
+  - {id: D58b, bus: "58b", p_mw: 14, q_mvar: 1}
+  - {id: D59b, bus: "59b", p_mw: 218, q_mvar: 106}
+  - {id: D61b, bus: "61b", p_mw: 227, q_mvar: 110}
+  - {id: D63b, bus: "63b", p_mw: 70, q_mvar: 30}
+  - {id: D70b, bus: "70b", p_mw: 56, q_mvar: 20}
+  - {id: D71b, bus: "71b", p_mw: 116, q_mvar: 38}
+  - {id: D72b, bus: "72b", p_mw: 57, q_mvar: 19}
+  - {id: D73b, bus: "73b", p_mw: 224, q_mvar: 71}
+  - {id: D76b, bus: "76b", p_mw: 208, q_mvar: 107}
+  - {id: D77b, bus: "77b", p_mw: 74, q_mvar: 28}
+  - {id: D79b, bus: "79b", p_mw: 48, q_mvar: 14}
+  - {id: D80b, bus: "80b", p_mw: 28, q_mvar: 7}
+  - {id: D84b, bus: "84b", p_mw: 37, q_mvar: 13}
+  - {id: D89b, bus: "89b", p_mw: 44.2}
+  - {id: D90b, bus: "90b", p_mw: 66}
+  - {id: D91b, bus: "91b", p_mw: 17.4}
+  - {id: D92b, bus: "92b", p_mw: 15.8}
+  - {id: D94b, bus: "94b", p_mw: 60.3}
+  - {id: D97b, bus: "97b", p_mw: 39.9}
+  - {id: D98b, bus: "98b", p_mw: 66.7}
+  - {id: D99b, bus: "99b", p_mw: 83.5}
+  - {id: D102b, bus: "102b", p_mw: 77.8}
+  - {id: D103b, bus: "103b", p_mw: 32}
+  - {id: D104b, bus: "104b", p_mw: 8.6}
+  - {id: D105b, bus: "105b", p_mw: 49.6}
+  - {id: D107b, bus: "107b", p_mw: 4.6}
+  - {id: D108b, bus: "108b", p_mw: 112.1}
+  - {id: D109b, bus: "109b", p_mw: 30.7}
+  - {id: D110b, bus: "110b", p_mw: 63}
+  - {id: D112b, bus: "112b", p_mw: 19.6}
+  - {id: D113b, bus: "113b", p_mw: 26.2}
+  - {id: D114b, bus: "114b", p_mw: 18.2}
+  - {id: D118b, bus: "118b", p_mw: 14.1, q_mvar: 650}
+  - {id: D120b, bus: "120b", p_mw: 777, q_mvar: 215}
+  - {id: D121b, bus: "121b", p_mw: 535, q_mvar: 55}
+  - {id: D122b, bus: "122b", p_mw: 229.1, q_mvar: 11.8}
+  - {id: D123b, bus: "123b", p_mw: 78, q_mvar: 1.4}
+  - {id: D124b, bus: "124b", p_mw: 276.4, q_mvar: 59.3}
+  - {id: D125b, bus: "125b", p_mw: 514.8, q_mvar: 82.7}
+  - {id: D126b, bus: "126b", p_mw: 57.9, q_mvar: 5.1}
+  - {id: D127b, bus: "127b", p_mw: 380.8, q_mvar: 37}
+  - {id: D135b, bus: "135b", p_mw: 169.2, q_mvar: 41.6}
+  - {id: D136b, bus: "136b", p_mw: 55.2, q_mvar: 18.2}
+  - {id: D137b, bus: "137b", p_mw: 273.6, q_mvar: 99.8}
+  - {id: D138b, bus: "138b", p_mw: 1019.2, q_mvar: 135.2}
+  - {id: D139b, bus: "139b", p_mw: 595, q_mvar: 83.3}
+  - {id: D140b, bus: "140b", p_mw: 387.7, q_mvar: 114.7}
+  - {id: D141b, bus: "141b", p_mw: 145, q_mvar: 58}
+  - {id: D142b, bus: "142b", p_mw: 56.5, q_mvar: 24.5}
+  - {id: D143b, bus: "143b", p_mw: 89.5, q_mvar: 35.5}
+  - {id: D145b, bus: "145b", p_mw: 24, q_mvar: 14}
+  - {id: D148b, bus: "148b", p_mw: 63, q_mvar: 25}
+  - {id: D152b, bus: "152b", p_mw: 17, q_mvar: 9}
+  - {id: D154b, bus: "154b", p_mw: 70, q_mvar: 5}
+  - {id: D155b, bus: "155b", p_mw: 200, q_mvar: 50}
+  - {id: D156b, bus: "156b", p_mw: 75, q_mvar: 50}
+  - {id: D157b, bus: "157b", p_mw: 123.5, q_mvar: -24.3}
+  - {id: D159b, bus: "159b", p_mw: 33, q_mvar: 16.5}
+  - {id: D161b, bus: "161b", p_mw: 35, q_mvar: 15}
+  - {id: D162b, bus: "162b", p_mw: 85, q_mvar: 24}
+  - {id: D163b, bus: "163b", p_mw: 0, q_mvar: 0.4}
+  - {id: D167b, bus: "167b", p_mw: 299.9, q_mvar: 95.7}
+  - {id: D170b, bus: "170b", p_mw: 481.8, q_mvar: 205}
+  - {id: D171b, bus: "171b", p_mw: 763.6, q_mvar: 291.1}
+  - {id: D172b, bus: "172b", p_mw: 26.5}
+  - {id: D173b, bus: "173b", p_mw: 163.5, q_mvar: 43}
+  - {id: D175b, bus: "175b", p_mw: 176, q_mvar: 83}
+  - {id: D176b, bus: "176b", p_mw: 5, q_mvar: 4}
+  - {id: D177b, bus: "177b", p_mw: 28, q_mvar: 12}
+  - {id: D178b, bus: "178b", p_mw: 427.4, q_mvar: 173.6}
+  - {id: D179b, bus: "179b", p_mw: 74, q_mvar: 29}
+  - {id: D180b, bus: "180b", p_mw: 69.5, q_mvar: 49.3}
+  - {id: D181b, bus: "181b", p_mw: 73.4}
+  - {id: D182b, bus: "182b", p_mw: 240.7, q_mvar: 89}
+  - {id: D183b, bus: "183b", p_mw: 40, q_mvar: 4}
+  - {id: D184b, bus: "184b", p_mw: 136.8, q_mvar: 16.6}
+  - {id: D186b, bus: "186b", p_mw: 59.8, q_mvar: 24.3}
+  - {id: D187b, bus: "187b", p_mw: 59.8, q_mvar: 24.3}
+  - {id: D188b, bus: "188b", p_mw: 182.6, q_mvar: 43.6}
+  - {id: D189b, bus: "189b", p_mw: 7, q_mvar: 2}
+  - {id: D191b, bus: "191b", p_mw: 489, q_mvar: 53}
+  - {id: D192b, bus: "192b", p_mw: 800, q_mvar: 72}
+  - {id: D196b, bus: "196b", p_mw: 10, q_mvar: 3}
+  - {id: D197b, bus: "197b", p_mw: 43, q_mvar: 14}
+  - {id: D198b, bus: "198b", p_mw: 64, q_mvar: 21}
+  - {id: D199b, bus: "199b", p_mw: 35, q_mvar: 12}
+  - {id: D200b, bus: "200b", p_mw: 27, q_mvar: 12}
+  - {id: D201b, bus: "201b", p_mw: 41, q_mvar: 14}
+  - {id: D202b, bus: "202b", p_mw: 38, q_mvar: 13}
+  - {id: D203b, bus: "203b", p_mw: 42, q_mvar: 14}
+  - {id: D204b, bus: "204b", p_mw: 72, q_mvar: 24}
+  - {id: D205b, bus: "205b", p_mw: 0, q_mvar: -5}
+  - {id: D206b, bus: "206b", p_mw: 12, q_mvar: 2}
+  - {id: D207b, bus: "207b", p_mw: -21, q_mvar: -14.2}
+  - {id: D208b, bus: "208b", p_mw: 7, q_mvar: 2}
+  - {id: D209b, bus: "209b", p_mw: 38, q_mvar: 13}
+  - {id: D211b, bus: "211b", p_mw: 96, q_mvar: 7}
+  - {id: D214b, bus: "214b", p_mw: 22, q_mvar: 16}
+  - {id: D215b, bus: "215b", p_mw: 47, q_mvar: 26}
+  - {id: D216b, bus: "216b", p_mw: 176, q_mvar: 105}
+  - {id: D217b, bus: "217b", p_mw: 100, q_mvar: 75}
+  - {id: D218b, bus: "218b", p_mw: 131, q_mvar: 96}
+  - {id: D220b, bus: "220b", p_mw: 285, q_mvar: 100}
+  - {id: D221b, bus: "221b", p_mw: 171, q_mvar: 70}
+  - {id: D222b, bus: "222b", p_mw: 328, q_mvar: 188}
+  - {id: D223b, bus: "223b", p_mw: 428, q_mvar: 232}
+  - {id: D224b, bus: "224b", p_mw: 173, q_mvar: 99}
+  - {id: D225b, bus: "225b", p_mw: 410, q_mvar: 40}
+  - {id: D227b, bus: "227b", p_mw: 538, q_mvar: 369}
+  - {id: D228b, bus: "228b", p_mw: 223, q_mvar: 148}
+  - {id: D229b, bus: "229b", p_mw: 96, q_mvar: 46}
+  - {id: D231b, bus: "231b", p_mw: 159, q_mvar: 107}
+  - {id: D232b, bus: "232b", p_mw: 448, q_mvar: 143}
+  - {id: D233b, bus: "233b", p_mw: 404, q_mvar: 212}
+  - {id: D234b, bus: "234b", p_mw: 572, q_mvar: 244}
+  - {id: D235b, bus: "235b", p_mw: 269, q_mvar: 157}
+  - {id: D238b, bus: "238b", p_mw: 255, q_mvar: 149}
+  - {id: D243b, bus: "243b", p_mw: 8, q_mvar: 3}
+  - {id: D245b, bus: "245b", p_mw: 61, q_mvar: 30}
+  - {id: D246b, bus: "246b", p_mw: 77, q_mvar: 33}
+  - {id: D247b, bus: "247b", p_mw: 61, q_mvar: 30}
+  - {id: D248b, bus: "248b", p_mw: 29, q_mvar: 14}
+  - {id: D249b, bus: "249b", p_mw: 29, q_mvar: 14}
+  - {id: D250b, bus: "250b", p_mw: -23, q_mvar: -17}
+  - {id: D281b, bus: "281b", p_mw: -33.1, q_mvar: -29.4}
+  - {id: D319b, bus: "319b", p_mw: 115.8, q_mvar: -24}
+  - {id: D320b, bus: "320b", p_mw: 2.4, q_mvar: -12.6}
+  - {id: D322b, bus: "322b", p_mw: 2.4, q_mvar: -3.9}
+  - {id: D323b, bus: "323b", p_mw: -14.9, q_mvar: 26.5}
+  - {id: D324b, bus: "324b", p_mw: 24.7, q_mvar: -1.2}
+  - {id: D526b, bus: "526b", p_mw: 145.3, q_mvar: -34.9}
+  - {id: D528b, bus: "528b", p_mw: 28.1, q_mvar: -20.5}
+  - {id: D531b, bus: "531b", p_mw: 14, q_mvar: 2.5}
+  - {id: D552b, bus: "552b", p_mw: -11.1, q_mvar: -1.4}
+  - {id: D562b, bus: "562b", p_mw: 50.5, q_mvar: 17.4}
+  - {id: D609b, bus: "609b", p_mw: 29.6, q_mvar: 0.6}
+  - {id: D664b, bus: "664b", p_mw: -113.7, q_mvar: 76.7}
+  - {id: D1190b, bus: "1190b", p_mw: 100.31, q_mvar: 29.17}
+  - {id: D1200b, bus: "1200b", p_mw: -100, q_mvar: 34.17}
+  - {id: D9002b, bus: "9002b", p_mw: 4.2}
+  - {id: D9003b, bus: "9003b", p_mw: 2.71, q_mvar: 0.94}
+  - {id: D9004b, bus: "9004b", p_mw: 0.86, q_mvar: 0.28}
+  - {id: D9021b, bus: "9021b", p_mw: 4.75, q_mvar: 1.56}
+  - {id: D9022b, bus: "9022b", p_mw: 1.53, q_mvar: 0.53}
+  - {id: D9024b, bus: "9024b", p_mw: 1.35, q_mvar: 0.47}
+  - {id: D9025b, bus: "9025b", p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9026b, bus: "9026b", p_mw: 0.45, q_mvar: 0.16}
+  - {id: D9031b, bus: "9031b", p_mw: 1.84, q_mvar: 0.64}
+  - {id: D9032b, bus: "9032b", p_mw: 1.39, q_mvar: 0.48}
+  - {id: D9033b, bus: "9033b", p_mw: 1.89, q_mvar: 0.65}
+  - {id: D9034b, bus: "9034b", p_mw: 1.55, q_mvar: 0.54}
+  - {id: D9035b, bus: "9035b", p_mw: 1.66, q_mvar: 0.58}
+  - {id: D9036b, bus: "9036b", p_mw: 3.03, q_mvar: 1}
+  - {id: D9037b, bus: "9037b", p_mw: 1.86, q_mvar: 0.64}
+  - {id: D9038b, bus: "9038b", p_mw: 2.58, q_mvar: 0.89}
+  - {id: D9041b, bus: "9041b", p_mw: 1.01, q_mvar: 0.35}
+  - {id: D9042b, bus: "9042b", p_mw: 0.81, q_mvar: 0.28}
+  - {id: D9043b, bus: "9043b", p_mw: 1.6, q_mvar: 0.52}
+  - {id: D9051b, bus: "9051b", p_mw: 35.81}
+  - {id: D9052b, bus: "9052b", p_mw: 30, q_mvar: 23}
+  - {id: D9053b, bus: "9053b", p_mw: 26.48}
+  - {id: D9071b, bus: "9071b", p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9072b, bus: "9072b", p_mw: 1.02, q_mvar: 0.35}
+  - {id: D9121b, bus: "9121b", p_mw: 3.8, q_mvar: 1.25}
+  - {id: D9533b, bus: "9533b", p_mw: 1.19, q_mvar: 0.41}

@@ -1,0 +1,109 @@
+//! The innermost loop of the sparse algebra, in a portable form and for AVX2 with FMA.
+//!
+//! The choice is made when the program runs, so an installed binary needs no build flags.
+//! This is the only unsafe code of the project. `docs/performance.md` gives what it gains.
+
+#![allow(unsafe_code)]
+
+use crate::Complex;
+
+/// Proof that the processor has AVX2 and FMA, which only `run` can give.
+#[cfg(target_arch = "x86_64")]
+#[derive(Clone, Copy)]
+struct Fused;
+
+/// Any processor.
+#[derive(Clone, Copy)]
+struct Portable;
+
+/// The instructions that block arithmetic may use.
+pub trait Kernel: Copy {
+    /// `y ← y − Σ columns[k]·x[k]`.
+    fn subtract_columns(self, columns: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]);
+}
+
+/// A loop over many numbers, which is compiled once for each kernel.
+pub(crate) trait Job {
+    type Output;
+
+    /// It must be inlined, to take on the instructions of its caller.
+    fn with(self, kernel: impl Kernel) -> Self::Output;
+}
+
+/// Runs a job with the best kernel that the processor has.
+pub(crate) fn run<J: Job>(job: J) -> J::Output {
+    #[cfg(target_arch = "x86_64")]
+    if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
+        #[target_feature(enable = "avx2,fma")]
+        fn fused<J: Job>(job: J) -> J::Output {
+            job.with(Fused)
+        }
+        // SAFETY: both features were just detected.
+        return unsafe { fused(job) };
+    }
+    job.with(Portable)
+}
+
+impl Kernel for Portable {
+    #[inline(always)]
+    fn subtract_columns(self, [a, b, c]: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]) {
+        for row in 0..3 {
+            y[row] -= a[row] * x[0] + b[row] * x[1] + c[row] * x[2];
+        }
+    }
+}
+
+#[cfg(target_arch = "x86_64")]
+impl Kernel for Fused {
+    /// A column is six doubles: a vector of four and one of two. The columns are summed once with
+    /// the real parts of `x` and once with the imaginary parts, and only the second sum is shuffled.
+    #[inline(always)]
+    fn subtract_columns(self, columns: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]) {
+        use std::arch::x86_64::*;
+        // SAFETY: a `Fused` exists only where the features do. `Complex` is two doubles in C layout,
+        // so each load and store stays within an array of three, and none needs alignment.
+        unsafe {
+            let y = y.as_mut_ptr().cast::<f64>();
+            let (mut head, mut tail) = (_mm256_loadu_pd(y), _mm_loadu_pd(y.add(4)));
+            let (mut turned_head, mut turned_tail) = (_mm256_setzero_pd(), _mm_setzero_pd());
+            for k in 0..3 {
+                let column = columns[k].as_ptr().cast::<f64>();
+                let (first, last) = (_mm256_loadu_pd(column), _mm_loadu_pd(column.add(4)));
+                let (re, im) = (_mm256_set1_pd(x[k].re), _mm256_set1_pd(x[k].im));
+                head = _mm256_fnmadd_pd(first, re, head);
+                tail = _mm_fnmadd_pd(last, _mm256_castpd256_pd128(re), tail);
+                turned_head = _mm256_fnmadd_pd(first, im, turned_head);
+                turned_tail = _mm_fnmadd_pd(last, _mm256_castpd256_pd128(im), turned_tail);
+            }
+            _mm256_storeu_pd(y, _mm256_addsub_pd(head, _mm256_permute_pd::<0b0101>(turned_head)));
+            _mm_storeu_pd(y.add(4), _mm_addsub_pd(tail, _mm_permute_pd::<0b01>(turned_tail)));
+        }
+    }
+}
+
+#[test]
+fn the_kernel_of_this_processor_agrees_with_the_portable_one() {
+    #[derive(Clone, Copy)]
+    struct Once([[Complex; 3]; 5]);
+
+    impl Job for Once {
+        type Output = [Complex; 3];
+
+        #[inline(always)]
+        fn with(self, kernel: impl Kernel) -> [Complex; 3] {
+            let [a, b, c, x, mut y] = self.0;
+            kernel.subtract_columns(&[a, b, c], &x, &mut y);
+            y
+        }
+    }
+
+    let mut rng = fastrand::Rng::with_seed(1);
+    for _ in 0..100 {
+        let job =
+            Once([[(); 3]; 5].map(|vector| vector.map(|()| Complex::new(rng.f64() - 0.5, rng.f64() - 0.5))));
+        run(job)
+            .iter()
+            .zip(job.with(Portable))
+            .for_each(|(fast, portable)| assert!((fast - portable).norm() < 1e-15));
+    }
+}

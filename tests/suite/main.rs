@@ -1,0 +1,15 @@
+//! The tests of the whole product, through its library and its command.
+
+mod command;
+mod controls;
+mod earthing;
+mod files;
+mod grid18;
+mod laws;
+mod line_references;
+mod lines;
+mod loads;
+mod matpower;
+mod support;
+mod topology;
+mod transformers;
