@@ -139,7 +139,7 @@ fn bad_input_exits_2_and_leaves_the_output_file_alone() {
     for arguments in ["solve grid.yaml -o out.json", "convert grid.yaml out.json", "line grid.yaml L4-7"] {
         let run = shell.run(arguments);
         assert_eq!((run.status, &*run.out, &*shell.read("out.json")), (2, "", "earlier"));
-        assert_has(&run.err, "grid.yaml:77:67: line L11-12: length_km: expected a number, found `sixty`");
+        assert_has(&run.err, "grid.yaml:77:65: line L11-12: length_km: expected a number, found `sixty`");
     }
     let shell = Shell::grid18();
     for arguments in [

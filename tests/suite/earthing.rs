@@ -87,15 +87,13 @@ fn assert_same(mut case: Value, line: Value, direct: &Value) {
     let (case, direct) = (read(&case), solve(&read(direct)));
     let results = solve(&case);
     assert!(distance(&results, &direct) < 1e-10, "{}", distance(&results, &direct));
-    // The direct loss is a sum of small differences, each with the round-off of 100 S at 127 kV.
-    assert_near(
-        results.losses_mw,
-        direct.losses_mw,
-        1e-8 * direct.losses_mw + direct.branches.len() as f64 * f64::EPSILON * 100.0 * 127.0 * 127.0,
-    );
+    // Each element of the direct solution leaks the round-off of 100 S at 127 kV. That is what
+    // limits small quantities: it flows through about an ohm of earthing, and at the phase voltage.
+    let round_off_a = direct.branches.len() as f64 * f64::EPSILON * 100.0 * 127e3;
+    assert_near(results.losses_mw, direct.losses_mw, 1e-8 * direct.losses_mw + round_off_a * 0.127);
     for (station, expected) in results.stations.iter().zip(&direct.stations) {
         assert!(station.v_v > 1.0);
-        assert_near(station.v_v, expected.v_v, 1e-8 * expected.v_v);
+        assert_near(station.v_v, expected.v_v, 1e-8 * expected.v_v + round_off_a);
     }
 
     let towers = trifase::line(&case, "L").unwrap().towers;

@@ -10,6 +10,7 @@ mod line_references;
 mod lines;
 mod loads;
 mod matpower;
+mod studies;
 mod support;
 mod topology;
 mod transformers;

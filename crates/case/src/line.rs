@@ -77,6 +77,21 @@ impl Line {
         sections.iter().enumerate().map(complete).collect()
     }
 
+    /// Multiplies its length, and every distance along it.
+    pub fn stretch(&mut self, factor: f64) {
+        let lengths =
+            self.length_km.iter_mut().chain(self.reactors.iter_mut().map(|reactor| &mut reactor.at_km));
+        lengths
+            .chain(self.sections.iter_mut().map(|section| &mut section.length_km))
+            .for_each(|km| *km *= factor);
+        for bonding in self.sections.iter_mut().map(|section| &mut section.bonding).chain([&mut self.bonding])
+        {
+            if let Some(Bonding::Plan(plan)) = bonding {
+                plan.minor_sections_km.iter_mut().flatten().for_each(|km| *km *= factor);
+            }
+        }
+    }
+
     /// Its whole length.
     pub fn total_km(&self) -> f64 {
         if self.sections.is_empty() {
@@ -177,6 +192,11 @@ impl Phasing {
     pub fn phases(self) -> [usize; 3] {
         self.0.map(usize::from)
     }
+
+    /// This phasing after each phase `k` has been swapped for phase `k` of `swap`.
+    pub fn swapped(self, swap: Self) -> Self {
+        Self(self.phases().map(|phase| swap.0[phase]))
+    }
 }
 
 impl Default for Phasing {
@@ -232,6 +252,10 @@ pub struct Branch {
     pub b0_pu: Option<f64>,
     /// The line type whose asymmetry it takes in an untransposed solve, if not that of its level.
     pub tower: Option<Id>,
+    /// The phases in that tower's positions a, b and c.
+    pub phasing: Option<Phasing>,
+    /// `true` keeps it transposed in an untransposed solve.
+    pub transposed: Option<bool>,
     /// The power that it may carry at nominal voltage.
     pub rating_mva: Option<f64>,
     /// `false` leaves it out of the power flow.

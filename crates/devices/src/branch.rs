@@ -1,6 +1,6 @@
 //! The per-unit branches of a balanced grid, made three-phase.
 
-use trifase_case::{Branch, Notes, Subject};
+use trifase_case::{Branch, Notes, Phasing, Subject};
 use trifase_math::{Complex, Matrix, ONE, ZERO, dense, sequence, turn};
 
 use crate::{Link, Model, Site};
@@ -63,7 +63,23 @@ impl Asymmetry {
         Some(Self { series: dense::inverse(&phase(z))?, z: phase(z), shunt, typical: None })
     }
 
-    /// A transposed line.
+    /// The same tower with another phasing, or transposed. `None` if its impedance is then singular.
+    pub fn strung(self, phasing: Phasing, transposed: bool) -> Option<Self> {
+        let order = phasing.phases();
+        let change = |matrix: &Matrix| {
+            let mut changed = Matrix::zeros((3, 3));
+            for ((i, j), &entry) in matrix.indexed_iter() {
+                let mean =
+                    || (0..3).map(|turn| matrix[[(i + turn) % 3, (j + turn) % 3]]).sum::<Complex>() / 3.0;
+                changed[[order[i], order[j]]] = if transposed { mean() } else { entry };
+            }
+            changed
+        };
+        let z = change(&self.z);
+        Some(Self { series: dense::inverse(&z)?, z, shunt: change(&self.shunt), ..self })
+    }
+
+    /// A transposed line with typical ratios.
     pub fn transposed(ratios: ZeroSequence) -> Self {
         let with_zero = |ratio: f64| sequence::symmetrical([ratio.into(), ONE, ONE]);
         Self {

@@ -24,6 +24,7 @@ mod sites;
 
 pub use element::{Element, ElementKind};
 pub use lines::{LineModel, line_model};
+pub use models::branches_that_are_lines;
 pub use network::{Control, Injection, Network, Unit};
 pub use nodes::{BusState, Nodes};
 pub use port::Port;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use rayon::prelude::*;
-use trifase_case::{Branch, Element as Listed, Fault, FaultKind, Id, Notes, Subject, tower_for_kv};
+use trifase_case::{Branch, Case, Element as Listed, Fault, FaultKind, Id, Notes, Subject, tower_for_kv};
 use trifase_devices::{self as devices, Asymmetry, BranchKind, Model, Site, ZeroSequence};
 use trifase_lines::{Library, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
 
@@ -24,8 +24,19 @@ fn in_service<E: Listed>(list: &[E]) -> impl Iterator<Item = (Subject<'_>, &E)> 
         .map(|(index, element)| (element.subject(index), element))
 }
 
+/// The positions of the per-unit branches that stand for lines, in a validated case.
+pub fn branches_that_are_lines(case: &Case) -> Vec<usize> {
+    let sites = Sites::new(case);
+    let kind = |branch: &Branch| {
+        Some(BranchKind::of(branch, sites.any(&branch.from)?.kv, sites.any(&branch.to)?.kv, case.base_mva()))
+    };
+    (0..case.branches.len()).filter(|&index| kind(&case.branches[index]) == Some(BranchKind::Line)).collect()
+}
+
+/// `known` holds the lines that need not be built again, by their position in the case.
 pub(crate) fn all(
     sites: &Sites<'_>,
+    known: &[Option<&Element>],
     notes: &mut Notes,
     warnings: &mut Notes,
 ) -> Result<Vec<Element>, Vec<Fault>> {
@@ -34,7 +45,7 @@ pub(crate) fn all(
         Builder { sites, library: Library::new(case), notes, elements: Vec::new(), faults: Vec::new() };
     builder.machines();
     builder.transformers();
-    builder.lines();
+    builder.lines(known);
     if !builder.branches() && case.options.untransposed == Some(true) {
         warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
     }
@@ -91,7 +102,7 @@ impl<'a> Builder<'a, '_> {
         }
     }
 
-    fn lines(&mut self) {
+    fn lines(&mut self, known: &[Option<&Element>]) {
         let (sites, case) = (self.sites, self.sites.case);
         let (library, notes) = (&mut self.library, &mut *self.notes);
         let lay_out = |(subject, line): (Subject<'_>, &trifase_case::Line)| {
@@ -100,7 +111,13 @@ impl<'a> Builder<'a, '_> {
                 (line.total_km() > 0.0).then(|| LineModel::new(sites, subject.index, library, notes)),
             )
         };
-        let laid: Vec<_> = in_service(&case.lines).map(lay_out).collect();
+        let built_before = |index: usize| known.get(index).copied().flatten();
+        let laid: Vec<_> = in_service(&case.lines)
+            .filter(|(subject, _)| built_before(subject.index).is_none())
+            .map(lay_out)
+            .collect();
+        let first = self.elements.len();
+        self.elements.extend(known.iter().flatten().map(|&element| element.clone()));
         // Starting the threads costs as much as cascading a few dozen lines.
         let cascade = |(index, model): (usize, Option<Result<LineModel, Fault>>)| match model {
             Some(model) => model?.element(case, index),
@@ -117,6 +134,7 @@ impl<'a> Builder<'a, '_> {
                 Err(fault) => self.fail(fault),
             }
         }
+        self.elements[first..].sort_by_key(|element| element.index);
     }
 
     /// Returns whether any of them is a line.
@@ -133,7 +151,7 @@ impl<'a> Builder<'a, '_> {
             any_line |= is_line;
             let mut shape = is_line.then_some(&transposed);
             if is_line && case.options.untransposed == Some(true) {
-                let key = (branch.tower.as_ref(), from.kv.to_bits());
+                let key = (branch.tower.as_ref(), from.kv.to_bits(), branch.phasing, branch.transposed);
                 shape = towers.entry(key).or_insert_with(|| self.tower(branch, from)).as_ref();
             }
             let model = devices::branch(branch, [from, to], case.base_mva(), shape, subject, self.notes);
@@ -149,7 +167,7 @@ impl<'a> Builder<'a, '_> {
         let of_level =
             || case.options.towers.iter().find(|rule| Some(rule.kv) == kv).map(|rule| rule.line_type.clone());
         let name: Id = branch.tower.clone().or_else(of_level).unwrap_or_else(|| tower_for_kv(kv));
-        if branch.tower.is_none() {
+        if branch.tower.is_none() && branch.phasing.is_none() && branch.transposed.is_none() {
             let level = match kv {
                 Some(kv) => format!("{kv} kV"),
                 None => "unknown voltage".into(),
@@ -158,7 +176,10 @@ impl<'a> Builder<'a, '_> {
         }
         let constants =
             self.library.constants(&name, None, self.notes).map_err(|fault| self.fail(fault)).ok()?;
-        let asymmetry = constants.sequence_matrices(0).and_then(|(z, y)| Asymmetry::of_tower(z, y));
+        let asymmetry = constants.sequence_matrices(0).and_then(|(z, y)| {
+            Asymmetry::of_tower(z, y)?
+                .strung(branch.phasing.unwrap_or_default(), branch.transposed == Some(true))
+        });
         if asymmetry.is_none() {
             self.fail(Subject::CASE.fault(
                 FaultKind::Range,

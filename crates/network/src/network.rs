@@ -9,7 +9,7 @@ use trifase_math::{
     sparse::{Block3, Pattern},
 };
 
-use crate::{Element, Nodes, Port, assemble, equivalent, models, sites::Sites};
+use crate::{Element, ElementKind, Nodes, Port, assemble, equivalent, models, sites::Sites};
 
 /// Power that follows the voltage of a port.
 #[derive(Clone, Debug)]
@@ -87,6 +87,30 @@ pub struct Network {
 impl Network {
     /// Validates `case` and builds its network, or gives every fault of the first stage that has any.
     pub fn build(case: &Case) -> Result<Self, Vec<Fault>> {
+        Self::with_lines(case, &[])
+    }
+
+    /// Builds the network of `case`, which is an edit of `original`, the case of this network. Lines
+    /// that the edit leaves alone are not computed again, and their assumptions are not repeated.
+    pub fn rebuild(&self, original: &Case, case: &Case) -> Result<Self, Vec<Fault>> {
+        let physics = |case: &Case| (case.frequency_hz, case.soil_ohm_m, case.earth_model);
+        let same_types = case.line_types == original.line_types && case.conductors == original.conductors;
+        let same_setting = same_types
+            && physics(case) == physics(original)
+            && case.buses == original.buses
+            && case.stations == original.stations;
+        let mut known = vec![None; case.lines.len()];
+        for element in
+            self.elements.iter().filter(|element| same_setting && element.kind == ElementKind::Line)
+        {
+            if case.lines.get(element.index) == original.lines.get(element.index) {
+                known[element.index] = Some(element);
+            }
+        }
+        Self::with_lines(case, &known)
+    }
+
+    fn with_lines(case: &Case, known: &[Option<&Element>]) -> Result<Self, Vec<Fault>> {
         let faults = case.validate();
         if !faults.is_empty() {
             return Err(faults);
@@ -94,7 +118,7 @@ impl Network {
         let sites = Sites::new(case);
         let (mut assumptions, mut warnings) = (Notes::default(), Notes::default());
         case.assumptions.iter().for_each(|text| assumptions.say(text));
-        let mut elements = models::all(&sites, &mut assumptions, &mut warnings)?;
+        let mut elements = models::all(&sites, known, &mut assumptions, &mut warnings)?;
         let reduced = equivalent::reduce(&sites, &mut elements, &mut assumptions)?;
         assemble::network(&sites, elements, &reduced, assumptions, warnings)
     }

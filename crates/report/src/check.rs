@@ -5,11 +5,7 @@ use std::io::{self, Write};
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::{
-    Printable,
-    rows::Rows,
-    text::{Page, count, plain},
-};
+use crate::{Printable, page::Page, rows::Rows, text::count};
 
 /// One fault, and its place.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -56,7 +52,7 @@ impl Printable for Checked {
         };
         let mut page = Page::default();
         let contents = (!elements.is_empty()).then(|| format!("{}.", elements.join(", ")));
-        page.paragraph(self.name.as_deref().map(plain).into_iter().chain(contents).chain([verdict]));
+        page.paragraph(self.name.iter().cloned().chain(contents).chain([verdict]));
         let fault = |fault: &Finding| {
             let place = fault
                 .file

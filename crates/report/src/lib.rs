@@ -1,17 +1,25 @@
-//! Results as text for a terminal, as CSV and as JSON. Nothing here computes any physics.
+//! Results as text for a terminal, as CSV, JSON, charts and a report.
+//! Nothing here computes any physics.
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod chart;
 mod check;
+mod figures;
+mod html;
 mod json;
 mod line;
+mod page;
 mod rows;
 mod solve;
+mod study;
 mod text;
 
 use std::io::{self, Write};
 
 pub use check::{Checked, Finding};
+pub use figures::{Figure, of_study as study_figures};
+pub use html::Report;
 use serde::Serialize;
 
 /// How results are written.

@@ -7,8 +7,9 @@ use trifase_quality::{ConductorState, LineResult, LineSection, Tower};
 
 use crate::{
     Printable,
+    page::Page,
     rows::Rows,
-    text::{Page, count, fixed, plain, significant},
+    text::{count, fixed, significant},
 };
 
 fn complex([re, im]: [f64; 2], scale: f64, decimals: usize) -> String {
@@ -80,7 +81,28 @@ fn constants(page: &mut Page, section: &LineSection, matrices: bool) {
     }
 }
 
-fn passive(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
+pub(crate) fn losses(page: &mut Page, line: &LineResult, title: &str) {
+    let Some(losses) = line.losses_mw else { return };
+    let parts = [
+        ("phases", losses.phases),
+        ("passive conductors", losses.passive),
+        ("earthing", losses.earthing),
+        ("earth return", losses.earth_return),
+        ("dielectric", losses.dielectric),
+        ("reactors", losses.reactors),
+        ("total", losses.total),
+    ];
+    let row = |(name, mw): (&str, f64)| {
+        vec![
+            name.into(),
+            fixed(mw * 1e3, 3),
+            fixed((losses.total > 0.0).then(|| 100.0 * mw / losses.total), 2),
+        ]
+    };
+    page.table(title, &["in", "kW", "%"], 1, parts.into_iter().filter(|&(_, mw)| mw != 0.0).map(row));
+}
+
+pub(crate) fn passive(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
     tower.conductors.iter().chain(&tower.leaving).filter(|state| state.passive).chain(&tower.earthing)
 }
 
@@ -142,7 +164,7 @@ impl Printable for LineResult {
         let mut page = Page::default();
         page.paragraph([match self.length_km {
             Some(km) if self.sections.is_empty() => {
-                format!("Line {}: {km} km of {}", plain(&self.id), plain(&self.first.line_type))
+                format!("Line {}: {km} km of {}", self.id, self.first.line_type)
             }
             Some(_) => {
                 let sections: Vec<_> = self
@@ -150,9 +172,9 @@ impl Printable for LineResult {
                     .iter()
                     .map(|section| format!("{} km of {}", section.length_km, section.constants.line_type))
                     .collect();
-                plain(&format!("Line {}: {}", self.id, sections.join(", ")))
+                format!("Line {}: {}", self.id, sections.join(", "))
             }
-            None => format!("Line type {}", plain(&self.id)),
+            None => format!("Line type {}", self.id),
         }]);
         let mut seen: Vec<&LineSection> = Vec::new();
         for section in [&self.first].into_iter().chain(self.sections.iter().map(|section| &section.constants))
@@ -167,30 +189,7 @@ impl Printable for LineResult {
                 complex(y, 1e3, 2)
             });
         }
-        if let Some(losses) = self.losses_mw {
-            let parts = [
-                ("phases", losses.phases),
-                ("passive conductors", losses.passive),
-                ("earthing", losses.earthing),
-                ("earth return", losses.earth_return),
-                ("dielectric", losses.dielectric),
-                ("reactors", losses.reactors),
-                ("total", losses.total),
-            ];
-            let row = |(name, mw): (&str, f64)| {
-                vec![
-                    name.into(),
-                    fixed(mw * 1e3, 3),
-                    fixed((losses.total > 0.0).then(|| 100.0 * mw / losses.total), 2),
-                ]
-            };
-            page.table(
-                "Losses",
-                &["in", "kW", "%"],
-                1,
-                parts.into_iter().filter(|&(_, mw)| mw != 0.0).map(row),
-            );
-        }
+        losses(&mut page, self, "Losses");
         profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);
         page.finish()

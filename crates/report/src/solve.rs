@@ -7,8 +7,9 @@ use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved, Violatio
 
 use crate::{
     Printable,
+    page::Page,
     rows::Rows,
-    text::{Page, PowerUnit, count, fixed, plain, significant},
+    text::{PowerUnit, count, fixed, significant},
 };
 
 /// How many rows of each table fit on one screen.
@@ -53,42 +54,15 @@ pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
 impl Printable for Results {
     fn text(&self, full: bool) -> String {
         let unit = PowerUnit::of(self);
-        let power = |mw: f64, decimals: usize| format!("{} {}", unit.show(mw, decimals), unit.active);
         let mut page = Page::default();
-        page.paragraph(self.name.as_deref().map(plain).into_iter().chain([
-            format!(
-                "Converged in {} of {}, to a mismatch of {:.1e} kVA.",
-                count(self.iterations, "iteration"),
-                self.method,
-                self.mismatch_kva
-            ),
-            format!(
-                "Generation {}, load {}, losses {} (lines {}, transformers {}).",
-                power(self.generation_mw, 1),
-                power(self.load_mw, 1),
-                power(self.losses_mw, 3),
-                unit.show(self.line_losses_mw, 3),
-                unit.show(self.losses_mw - self.line_losses_mw, 3)
-            ),
-        ]));
+        page.paragraph(self.name.iter().cloned().chain(totals(self, unit)));
         if self.violations.is_empty() {
             page.paragraph(["No limit is broken.".into()]);
         }
         page.list("Limits broken", &verdicts(&self.violations));
         buses(&mut page, self, full);
         machines(&mut page, self, unit, full);
-        branches(&mut page, &self.branches, unit, full);
-        injections(&mut page, "Sources", &self.sources, unit);
-        if full {
-            injections(&mut page, "Loads", &self.loads, unit);
-            injections(&mut page, "Shunts", &self.shunts, unit);
-        }
-        let (title, stations) =
-            worst(&self.stations, "Earthing grids", "voltage", full, |station| Some(station.v_v));
-        let row = |station: &trifase_quality::StationResult| {
-            vec![station.id.to_string(), fixed(station.v_v, 2), fixed(station.i_a, 2)]
-        };
-        page.table(&title, &["station", "V", "A"], 1, stations.into_iter().map(row));
+        others(&mut page, self, unit, full);
         page.list("Assumptions", &self.assumptions);
         page.finish()
     }
@@ -114,7 +88,43 @@ impl Printable for Results {
     }
 }
 
-fn buses(page: &mut Page, results: &Results, full: bool) {
+pub(crate) fn totals(results: &Results, unit: PowerUnit) -> [String; 2] {
+    let power = |mw: f64, decimals: usize| format!("{} {}", unit.show(mw, decimals), unit.active);
+    let Results {
+        iterations, method, mismatch_kva, generation_mw, load_mw, losses_mw, line_losses_mw, ..
+    } = *results;
+    let [lines, transformers] = [line_losses_mw, losses_mw - line_losses_mw].map(|mw| unit.show(mw, 3));
+    [
+        format!(
+            "Converged in {} of {method}, to a mismatch of {mismatch_kva:.1e} kVA.",
+            count(iterations, "iteration")
+        ),
+        format!(
+            "Generation {}, load {}, losses {} (lines {lines}, transformers {transformers}).",
+            power(generation_mw, 1),
+            power(load_mw, 1),
+            power(losses_mw, 3)
+        ),
+    ]
+}
+
+/// The tables of all but the buses and the machines.
+pub(crate) fn others(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
+    branches(page, &results.branches, unit, full);
+    injections(page, "Sources", &results.sources, unit);
+    if full {
+        injections(page, "Loads", &results.loads, unit);
+        injections(page, "Shunts", &results.shunts, unit);
+    }
+    let (title, stations) =
+        worst(&results.stations, "Earthing grids", "voltage", full, |station| Some(station.v_v));
+    let row = |station: &trifase_quality::StationResult| {
+        vec![station.id.to_string(), fixed(station.v_v, 2), fixed(station.i_a, 2)]
+    };
+    page.table(&title, &["station", "V", "A"], 1, stations.into_iter().map(row));
+}
+
+pub(crate) fn buses(page: &mut Page, results: &Results, full: bool) {
     let balanced = results.worst_bus().is_none_or(|bus| bus.vuf_percent < Some(1e-6));
     let (title, buses) = match balanced {
         true => worst(&results.buses, "Buses", "distance from nominal voltage", full, |bus| {
@@ -152,7 +162,7 @@ fn significant_kv(kv: f64) -> String {
     fixed(kv, 3).trim_end_matches('0').trim_end_matches('.').to_owned()
 }
 
-fn machines(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
+pub(crate) fn machines(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
     // In a balanced grid the negative sequence is round-off, and the largest machines come first.
     let key =
         |machine: &trifase_quality::GeneratorResult| Some(machine.i2_percent + 1e-9 * machine.flow.p_mw);
@@ -161,8 +171,8 @@ fn machines(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
         let flow = &machine.flow;
         let q = format!(
             "{}{}",
-            machine.at_q_limit.map_or(String::new(), |limit| format!("({limit}) ")),
-            unit.show(flow.q_mvar, 1)
+            unit.show(flow.q_mvar, 1),
+            machine.at_q_limit.map_or(String::new(), |limit| format!(" ({limit})"))
         );
         let currents = [
             fixed(machine.i2_percent, 2),
@@ -230,7 +240,7 @@ fn injections(page: &mut Page, title: &str, injections: &[InjectionResult], unit
 impl Printable for Unsolved {
     fn text(&self, _: bool) -> String {
         let mut page = Page::default();
-        page.paragraph(self.name.as_deref().map(plain).into_iter().chain([
+        page.paragraph(self.name.iter().cloned().chain([
             format!("No solution found by {}: {}.", self.method, self.reason),
             "The grid may not be able to carry this load. Look near the buses below.".into(),
         ]));

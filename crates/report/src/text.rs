@@ -1,9 +1,7 @@
-//! Text for a terminal.
+//! Numbers and names as text.
 
-use comfy_table::{CellAlignment, presets};
+use trifase_case::Id;
 use trifase_quality::Results;
-
-const WIDTH: usize = 100;
 
 /// Users' text, without the control characters that would act on the terminal.
 pub(crate) fn plain(text: &str) -> String {
@@ -60,61 +58,18 @@ impl PowerUnit {
     }
 }
 
-/// Paragraphs and tables, with an empty line between each two.
-#[derive(Default)]
-pub(crate) struct Page(String);
+/// Users' text inside HTML or SVG, as content or as a quoted attribute.
+pub(crate) fn markup(text: &str) -> String {
+    let escaped = plain(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;");
+    escaped.replace('"', "&quot;").replace('\'', "&#39;").replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
+}
 
-impl Page {
-    pub fn paragraph(&mut self, lines: impl IntoIterator<Item = String>) {
-        if !self.0.is_empty() {
-            self.0.push('\n');
-        }
-        lines.into_iter().for_each(|line| self.0.extend([line.trim_end(), "\n"]));
-    }
+/// An id, or a dash.
+pub(crate) fn name(id: &Option<Id>) -> String {
+    id.as_ref().map_or("-".into(), Id::to_string)
+}
 
-    /// The first `text_columns` are set left, and the others right. A table with no rows is left out.
-    pub fn table(
-        &mut self,
-        title: &str,
-        header: &[&str],
-        text_columns: usize,
-        rows: impl IntoIterator<Item = Vec<String>>,
-    ) {
-        let mut table = comfy_table::Table::new();
-        table.load_style(presets::NOTHING).set_header(header.iter().map(|cell| plain(cell)));
-        table.add_rows(rows.into_iter().map(|row| row.iter().map(|cell| plain(cell)).collect::<Vec<_>>()));
-        for (index, column) in table.column_iter_mut().enumerate() {
-            column.set_padding((2, 0));
-            column.set_cell_alignment(if index < text_columns {
-                CellAlignment::Left
-            } else {
-                CellAlignment::Right
-            });
-        }
-        if !table.is_empty() {
-            self.paragraph([plain(title)].into_iter().chain(table.lines()));
-        }
-    }
-
-    /// Sentences under a title, wrapped.
-    pub fn list(&mut self, title: &str, items: &[String]) {
-        let mut lines = vec![title.to_owned()];
-        for item in items {
-            let mut line = String::from("  -");
-            for word in plain(item).split(' ') {
-                if line.chars().count() + word.chars().count() >= WIDTH && line.len() > 3 {
-                    lines.push(std::mem::replace(&mut line, "   ".into()));
-                }
-                line.extend([" ", word]);
-            }
-            lines.push(line);
-        }
-        if !items.is_empty() {
-            self.paragraph(lines);
-        }
-    }
-
-    pub fn finish(self) -> String {
-        self.0
-    }
+/// A count, or a dash.
+pub(crate) fn whole(number: Option<usize>) -> String {
+    number.map_or("-".into(), |number| number.to_string())
 }

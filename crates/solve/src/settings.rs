@@ -16,8 +16,8 @@ pub struct Settings {
     pub max_iterations: Option<usize>,
     /// Holds the machines within their reactive limits.
     pub q_limits: bool,
-    /// Starts every machine's reactive power at this multiple of the paper's estimate.
-    pub initial_q: Option<f64>,
+    /// Starts every machine at this reactive power, in per unit of its rating.
+    pub initial_q_pu: Option<f64>,
     /// Keeps the voltages of every iteration.
     pub keep_iterates: bool,
 }

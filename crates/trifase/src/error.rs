@@ -5,6 +5,7 @@ use std::fmt;
 use trifase_case::Fault;
 use trifase_formats::{Origin, Problem};
 use trifase_quality::Unsolved;
+use trifase_studies::Failure;
 
 /// Why a call gave no results.
 #[derive(Clone, Debug)]
@@ -23,6 +24,13 @@ impl Error {
             Some(origin) => origin.locate(faults),
             None => faults.into_iter().map(Problem::from).collect(),
         })
+    }
+
+    pub(crate) fn of_study(failure: Failure, origin: Option<&Origin>) -> Self {
+        match failure {
+            Failure::Faults(faults) => Self::of(faults, origin),
+            Failure::NoSolution(unsolved) => Self::NoSolution(unsolved),
+        }
     }
 }
 

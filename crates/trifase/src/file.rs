@@ -6,7 +6,8 @@ use trifase_case::{Case, Element, FORMAT_VERSION};
 use trifase_formats::{Format, Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{LineResult, Results};
-use trifase_report::{Checked, Finding};
+use trifase_report::{Checked, Finding, Report};
+use trifase_studies::{Dossier, Progress, Study, StudyResult};
 
 use crate::{Error, run};
 
@@ -44,6 +45,19 @@ impl CaseFile {
     /// The same as [`line`](crate::line).
     pub fn line(&self, id: &str) -> Result<LineResult, Error> {
         run::line_from(&self.case, Some(&self.origin), id)
+    }
+
+    /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
+    pub fn study(&self, study: &Study, progress: &dyn Progress) -> Result<StudyResult, Error> {
+        study.run(&self.case, progress).map_err(|failure| Error::of_study(failure, Some(&self.origin)))
+    }
+
+    /// The same as [`report`](crate::report), and it tells `progress` how far it has come.
+    pub fn report(&self, progress: &dyn Progress) -> Result<Report, Error> {
+        Ok(Report::new(
+            &Dossier::new(&self.case, progress)
+                .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?,
+        ))
     }
 
     /// The faults that show without building the network.

@@ -37,11 +37,11 @@ mod run;
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, save};
-pub use run::{line, schema, solve, solve_file};
+pub use run::{line, report, schema, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 pub use trifase_quality::Results;
-pub use trifase_report::{Printable, Style};
+pub use trifase_report::{Figure, Printable, Report, Style};
 
 /// The records of a case.
 pub mod case {
@@ -53,6 +53,15 @@ pub mod case {
         Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Section, SequenceType,
         Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube, VectorGroup, Winding,
         WindingKind, catalogue,
+    };
+}
+
+/// Studies: their settings, and their rows.
+pub mod studies {
+    pub use trifase_report::study_figures as figures;
+    pub use trifase_studies::{
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, MitigationRow, OutageRow, Outcome,
+        Progress, Reading, Remedy, Rows, SourcesRow, Study, StudyKind, StudyResult, SweepRow,
     };
 }
 

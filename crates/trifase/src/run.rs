@@ -6,7 +6,9 @@ use trifase_case::{Case, FaultKind, Subject, catalogue, nearest};
 use trifase_formats::Origin;
 use trifase_network::Network;
 use trifase_quality::{LineResult, Operating, Results, Timing, Unsolved};
+use trifase_report::Report;
 use trifase_solve::{Settings, Solution};
+use trifase_studies::{Dossier, Study, StudyResult};
 
 use crate::{CaseFile, Error};
 
@@ -24,6 +26,26 @@ pub fn solve_file(path: impl AsRef<Path>) -> Result<Results, Error> {
 /// the constants of the line type of that name, from the case or the catalogue.
 pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
     line_from(case, None, id)
+}
+
+/// Runs a study, on as many threads as rayon has.
+///
+/// ```
+/// use trifase::studies::{Rows, Study, StudyKind};
+///
+/// let case = trifase::example("grid18").expect("it is built in").case()?;
+/// if let Rows::Outages(rows) = trifase::study(&case, &Study::new(StudyKind::Outages))?.rows {
+///     println!("the worst outage is that of {}", rows[0].id);
+/// }
+/// # Ok::<(), trifase::Error>(())
+/// ```
+pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
+    study.run(case, &()).map_err(|failure| Error::of_study(failure, None))
+}
+
+/// The power-quality report: the power flow, and every study that applies.
+pub fn report(case: &Case) -> Result<Report, Error> {
+    Ok(Report::new(&Dossier::new(case, &()).map_err(|failure| Error::of_study(failure, None))?))
 }
 
 /// The JSON Schema of a case.

@@ -245,6 +245,15 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     if from.id == to.id {
         check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
     }
+    if branch.is_transformer(from.kv.unwrap_or(1.0), to.kv.unwrap_or(1.0)) {
+        for (key, given) in [
+            ("tower", branch.tower.is_some()),
+            ("phasing", branch.phasing.is_some()),
+            ("transposed", branch.transposed.is_some()),
+        ] {
+            check.unused(key, given, "on a transformer");
+        }
+    }
     let transforms =
         branch.ratio.is_some_and(|ratio| ratio != 1.0) || branch.shift_deg.is_some_and(|shift| shift != 0.0);
     if branch.r_pu == 0.0 && branch.x_pu == 0.0 && (transforms || from.kv != to.kv) {

@@ -5,7 +5,7 @@ use std::{
     collections::{HashMap, HashSet},
 };
 
-use granit_parser::{Event, Parser, ScalarStyle, StructureStyle};
+use granit_parser::{Event, Parser, ScalarStyle};
 
 use crate::Problem;
 
@@ -70,11 +70,26 @@ fn refuse(at: (u32, u32), message: impl Into<String>) -> Problem {
     Problem { column: Some(at.1), ..Problem::syntax(at.0, message) }
 }
 
+/// A guess at the last line before `before` whose bracket has not been closed. The parser notices
+/// that only some lines later.
+fn open_bracket(text: &str, before: u32) -> Option<u32> {
+    let mut open = Vec::new();
+    for (line, number) in text.lines().zip(1..before) {
+        for c in line.split(" #").next().unwrap_or(line).chars() {
+            match c {
+                '{' | '[' => open.push(number),
+                '}' | ']' => _ = open.pop(),
+                _ => {}
+            }
+        }
+    }
+    open.pop().filter(|_| !text.trim_start().starts_with('{'))
+}
+
 /// A list or a map that has not ended yet.
 struct Open<'a> {
     at: (u32, u32),
     anchor: usize,
-    bracketed: bool,
     items: Vec<Node<'a>>,
 }
 
@@ -86,10 +101,8 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let at = place(error.marker());
-            let bracket =
-                open.iter().find(|open| open.bracketed).filter(|open| open.at.0 < at.0 && open.at != (1, 1));
-            let hint = bracket
-                .map_or(String::new(), |open| format!("; the bracket on line {} is still open", open.at.0));
+            let hint = open_bracket(text, at.0)
+                .map_or(String::new(), |line| format!("; the bracket on line {line} is still open"));
             refuse(at, format!("{}{hint}", error.kind()))
         })?;
         let at = place(&span.start);
@@ -112,21 +125,16 @@ pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
                 }
                 (Node { at, value: node.value.clone() }, 0)
             }
-            Event::SequenceStart { anchor_id: anchor, style, .. }
-            | Event::MappingStart { anchor_id: anchor, style, .. } => {
+            Event::SequenceStart { anchor_id: anchor, .. }
+            | Event::MappingStart { anchor_id: anchor, .. } => {
                 if open.len() == DEEPEST {
                     return Err(refuse(at, format!("lists and maps are nested more than {DEEPEST} deep")));
                 }
-                open.push(Open {
-                    at,
-                    anchor,
-                    bracketed: matches!(style, StructureStyle::Flow),
-                    items: Vec::new(),
-                });
+                open.push(Open { at, anchor, items: Vec::new() });
                 continue;
             }
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
-                let Some(Open { at, anchor, items, .. }) = open.pop() else { continue };
+                let Some(Open { at, anchor, items }) = open.pop() else { continue };
                 let value =
                     if matches!(event, Event::SequenceEnd { .. }) { Value::List(items) } else { map(items)? };
                 (Node { at, value }, anchor)

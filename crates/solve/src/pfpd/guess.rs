@@ -16,7 +16,16 @@ pub(super) fn flat_start(network: &Network) -> Vec<Complex> {
     v
 }
 
-/// Sets each machine to `factor` times the paper's estimate (its Fig. 13): the reactive power that
+/// Sets each machine but the slacks to the same share of its rating.
+pub(super) fn share_of_rating(network: &Network, balance: &mut Balance<'_>, q_pu: f64) {
+    for (index, control) in network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
+    {
+        let mva: f64 = network.units[control.units.clone()].iter().map(|unit| unit.mva).sum();
+        balance.controls.set(index, Complex::new(0.0, q_pu * mva));
+    }
+}
+
+/// Sets each machine to the paper's estimate (its Fig. 13): the reactive power that
 /// it gives in the lossless network, with all machines at their no-load angles.
 ///
 /// The lossless network is `(Y − Yᴴ)/2`. The paper's `Im(Y)` is that only without phase shifts.
@@ -25,7 +34,6 @@ pub(super) fn reactive_power(
     matrices: &mut Matrices<'_>,
     balance: &mut Balance<'_>,
     flat: &[Complex],
-    factor: f64,
 ) {
     let pattern = &network.pattern;
     matrices.values.clone_from(&network.admittance);
@@ -50,6 +58,6 @@ pub(super) fn reactive_power(
     for (index, control) in network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
     {
         let q = -(control.measured.voltage(&v) * control.measured.current(&drawn).conj()).im;
-        balance.controls.set(index, if q.is_finite() { Complex::new(0.0, factor * q) } else { ZERO });
+        balance.controls.set(index, if q.is_finite() { Complex::new(0.0, q) } else { ZERO });
     }
 }

@@ -39,8 +39,10 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
         Balance::new(network, progress.tolerance_mva, settings.q_limits, settings.method == Method::PfpdGen);
     let mut matrices = Matrices::new(network, !accelerated);
     let mut v = guess::flat_start(network);
-    if let Some(factor) = settings.initial_q.or((!accelerated).then_some(1.0)) {
-        guess::reactive_power(network, &mut matrices, &mut balance, &v, factor);
+    match settings.initial_q_pu {
+        Some(q_pu) => guess::share_of_rating(network, &mut balance, q_pu),
+        None if accelerated => {}
+        None => guess::reactive_power(network, &mut matrices, &mut balance, &v),
     }
     matrices.factorise(&balance, None, &mut progress);
 

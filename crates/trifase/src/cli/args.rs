@@ -8,6 +8,8 @@ use clap::{
 };
 use trifase::case::{Method, Options};
 
+use super::study::{ReportArgs, StudyArgs};
+
 const AFTER_HELP: &str = "\
 Start with:
   trifase example grid18 -o grid18.yaml
@@ -55,6 +57,10 @@ pub enum Command {
         #[command(flatten)]
         output: Output,
     },
+    /// Answer a question about a grid by solving it many times
+    Study(StudyArgs),
+    /// Write the power-quality report: one HTML file with the verdict, the causes and the cures
+    Report(ReportArgs),
     /// Write a case in another format
     Convert {
         /// The case

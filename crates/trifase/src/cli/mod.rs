@@ -2,6 +2,8 @@
 
 mod args;
 mod output;
+mod progress;
+mod study;
 
 use std::{path::Path, process::ExitCode};
 
@@ -16,6 +18,12 @@ enum Status {
     NoSolution = 1,
     BadInput = 2,
     LimitBroken = 3,
+}
+
+impl Status {
+    fn judged(strict: bool, broken: bool) -> Self {
+        if strict && broken { Self::LimitBroken } else { Self::Done }
+    }
 }
 
 /// More errors than this scroll the first ones away. `check` lists them all.
@@ -46,9 +54,7 @@ fn run(command: Command) -> Result<Status, Error> {
         Command::Solve { case, solving, strict, output } => {
             let results = printed(open(&case, &solving, output.path.as_deref())?.solve(), &output)?;
             warn(&results.warnings);
-            if strict && !results.violations.is_empty() {
-                return Ok(Status::LimitBroken);
-            }
+            return Ok(Status::judged(strict, !results.violations.is_empty()));
         }
         Command::Check { case, output } => {
             keep(&case, output.path.as_deref())?;
@@ -70,6 +76,8 @@ fn run(command: Command) -> Result<Status, Error> {
             };
             warn(&printed(line, &output)?.warnings);
         }
+        Command::Study(arguments) => return arguments.run(),
+        Command::Report(arguments) => return arguments.run(),
         Command::Convert { input, output, solving } => {
             let file = open(&input, &solving, Some(&output))?;
             file.validate()?;

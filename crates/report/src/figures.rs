@@ -1,0 +1,263 @@
+//! Which numbers go into which chart.
+
+use indexmap::{IndexMap, IndexSet};
+use trifase_quality::{ConductorState, LineResult, Results};
+use trifase_studies::{Detail, Reading, Rows, StudyKind, StudyResult};
+
+use crate::{
+    chart::{Axis, Chart, Series},
+    line::passive,
+    study::{details, outage_name, swept},
+    text::name,
+};
+
+/// A chart or a diagram.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// A name for its file, without the extension.
+    pub name: String,
+    /// The SVG document.
+    pub svg: String,
+}
+
+/// More groups of bars than this cannot be read.
+const BARS: usize = 24;
+
+fn series(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Series {
+    Series { name: name.to_owned(), values: values.into_iter().collect() }
+}
+
+fn figure(
+    name: &str,
+    [title, x_label, y_label]: [&str; 3],
+    axis: Axis,
+    series: Vec<Series>,
+    limits: Vec<Series>,
+) -> Figure {
+    let chart =
+        Chart { title: title.into(), x_label: x_label.into(), y_label: y_label.into(), axis, series, limits };
+    Figure { name: name.to_owned(), svg: chart.svg() }
+}
+
+/// The `most` largest items, in their own order.
+fn largest<T>(items: impl IntoIterator<Item = T>, most: usize, size: impl Fn(&T) -> f64) -> Vec<T> {
+    let mut items: Vec<_> = items.into_iter().enumerate().collect();
+    items.sort_by(|a, b| size(&b.1).total_cmp(&size(&a.1)));
+    items.truncate(most);
+    items.sort_by_key(|item| item.0);
+    items.into_iter().map(|item| item.1).collect()
+}
+
+fn some_of(noun: &str, shown: usize, all: usize) -> String {
+    if shown < all { format!("{noun} (the worst {shown} of {all})") } else { noun.to_owned() }
+}
+
+/// The ids of the `most` largest readings, and for each detail their values.
+pub(crate) fn side_by_side(
+    details: &[(String, &Detail)],
+    list: fn(&Detail) -> &[Reading],
+    most: usize,
+) -> (Vec<String>, Vec<Vec<Option<f64>>>) {
+    let mut by_id: IndexMap<&str, Vec<Option<f64>>> = IndexMap::new();
+    for (column, (_, detail)) in details.iter().enumerate() {
+        for reading in list(detail) {
+            by_id.entry(&reading.id).or_insert_with(|| vec![None; details.len()])[column] =
+                Some(reading.percent);
+        }
+    }
+    let rows = largest(by_id, most, |(_, values)| values.iter().flatten().copied().fold(0.0, f64::max));
+    (
+        rows.iter().map(|(id, _)| (*id).to_owned()).collect(),
+        (0..details.len()).map(|column| rows.iter().map(|(_, values)| values[column]).collect()).collect(),
+    )
+}
+
+/// The charts of a study. Those of `attraction`, the sweeps and `compensator` are the paper's Figs. 17 to 22.
+pub fn of_study(study: &StudyResult) -> Vec<Figure> {
+    let (file, details) = (study.kind.to_string(), details(study));
+    let compared = |file: &str, [title, noun, unit]: [&str; 3], list: fn(&Detail) -> &[Reading]| {
+        let (names, values) = side_by_side(&details, list, BARS);
+        let x_label = some_of(
+            noun,
+            names.len(),
+            details.iter().map(|(_, detail)| list(detail).len()).max().unwrap_or(0),
+        );
+        figure(
+            file,
+            [title, &x_label, unit],
+            Axis::Names(names),
+            details.iter().zip(values).map(|((label, _), values)| series(label, values)).collect(),
+            Vec::new(),
+        )
+    };
+    let buses = |title: &str| compared(&file, [title, "bus", "V2/V1, %"], |detail| &detail.bus_vuf);
+    let bars = |labels: [&str; 3], name: &str, rows: Vec<(String, Option<f64>)>| {
+        let (names, values): (_, Vec<_>) = rows.into_iter().unzip();
+        vec![figure(&file, labels, Axis::Names(names), vec![series(name, values)], Vec::new())]
+    };
+    match &study.rows {
+        Rows::Sweep(_) => {
+            let currents = || {
+                compared(
+                    "motors-currents",
+                    ["Current unbalance of the loads against asynchronous share", "load", "I2/I1, %"],
+                    |detail| &detail.load_iuf,
+                )
+            };
+            [buses(&format!("Voltage unbalance against {}", swept(study.kind)))]
+                .into_iter()
+                .chain((study.kind == StudyKind::Motors).then(currents))
+                .collect()
+        }
+        Rows::Compensator(_) => vec![buses("Voltage unbalance without and with a synchronous compensator")],
+        Rows::Mitigate(_) => vec![buses("Voltage unbalance after each change")],
+        Rows::Attraction(rows) => {
+            let mut rows: Vec<_> = rows
+                .iter()
+                .filter_map(|row| {
+                    Some((
+                        row.initial_q_percent?,
+                        [row.pfpd_plain_iterations, row.pfpd_gen_iterations, row.pfpd_iterations],
+                    ))
+                })
+                .collect();
+            rows.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let method = |(k, name): (usize, &str)| {
+                series(name, rows.iter().map(|row| row.1[k].map(|count| count as f64)))
+            };
+            let labels = [
+                "Regions of attraction",
+                "initial reactive power of every machine, % of its rating",
+                "iterations",
+            ];
+            vec![figure(
+                &file,
+                labels,
+                Axis::Numbers(rows.iter().map(|row| row.0).collect(), true),
+                ["pfpd-plain", "pfpd-gen", "pfpd"].into_iter().enumerate().map(method).collect(),
+                Vec::new(),
+            )]
+        }
+        Rows::Earthing(rows) => {
+            let lines = rows.iter().filter(|row| row.id.is_some());
+            let shown = largest(lines.clone(), BARS, |row| row.extra_mw.abs());
+            let x_label = some_of("line", shown.len(), lines.count());
+            bars(
+                ["What earthing the ground wires adds to the losses", &x_label, "MWh a year"],
+                "earthed less insulated",
+                shown.iter().map(|row| (name(&row.id), Some(row.extra_mwh_per_year))).collect(),
+            )
+        }
+        Rows::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
+            let shown = largest(&worst.sources, BARS, |source| source.share_percent.abs());
+            let labels = [
+                &format!("What causes the unbalance at bus {}", worst.bus),
+                &some_of("line or load", shown.len(), worst.sources.len()),
+                "share, %",
+            ];
+            bars(
+                labels,
+                "share of the negative-sequence voltage",
+                shown.iter().map(|source| (name(&source.id), Some(source.share_percent))).collect(),
+            )
+        }),
+        Rows::Outages(rows) => {
+            let label = |row| {
+                outage_name(row)
+                    .split_once(' ')
+                    .map_or(String::new(), |(_, id)| id.replace(", circuit ", " #"))
+            };
+            let shown: Vec<_> = rows
+                .iter()
+                .filter(|row| row.outcome.converged)
+                .take(BARS)
+                .map(|row| (label(row), row.outcome.worst_vuf_percent))
+                .collect();
+            bars(
+                [
+                    "The worst unbalance in each outage",
+                    &some_of("out of service", shown.len(), rows.len()),
+                    "V2/V1, %",
+                ],
+                "worst bus",
+                shown,
+            )
+        }
+        _ => Vec::new(),
+    }
+}
+
+/// The buses and the machines against their limits.
+pub(crate) fn of_results(results: &Results) -> [Option<Figure>; 2] {
+    let three_phase = results.buses.iter().filter(|bus| bus.vuf_percent.is_some());
+    let buses = largest(three_phase.clone(), BARS, |bus| bus.vuf_percent.unwrap_or(0.0));
+    let machines =
+        largest(&results.generators, BARS, |machine| machine.i2_percent / machine.i2_continuous_percent);
+    let unbalance = || {
+        let labels = [
+            "Voltage unbalance against its limit",
+            &some_of("bus", buses.len(), three_phase.count()),
+            "V2/V1, %",
+        ];
+        let names = Axis::Names(buses.iter().map(|bus| bus.id.to_string()).collect());
+        figure(
+            "buses",
+            labels,
+            names,
+            vec![series("unbalance", buses.iter().map(|bus| bus.vuf_percent))],
+            vec![series("limit", buses.iter().map(|bus| bus.vuf_limit_percent))],
+        )
+    };
+    let currents = || {
+        let of = |name: &str, value: fn(&trifase_quality::GeneratorResult) -> f64| {
+            series(name, machines.iter().map(|machine| Some(value(machine))))
+        };
+        let labels = [
+            "Negative-sequence current of the machines",
+            &some_of("machine", machines.len(), results.generators.len()),
+            "% of rated current",
+        ];
+        let limits = vec![
+            of("continuous capability", |machine| machine.i2_continuous_percent),
+            of("protection trips", |machine| machine.i2_trip_percent),
+        ];
+        figure(
+            "machines",
+            labels,
+            Axis::Names(machines.iter().map(|machine| machine.id.to_string()).collect()),
+            vec![of("current", |machine| machine.i2_percent)],
+            limits,
+        )
+    };
+    [(!buses.is_empty()).then(unbalance), (!machines.is_empty()).then(currents)]
+}
+
+/// The currents and the voltages of a line's passive conductors. `number` tells the files apart.
+pub(crate) fn of_line(line: &LineResult, number: usize) -> [Figure; 2] {
+    let wires: IndexSet<&str> = line
+        .towers
+        .iter()
+        .flat_map(passive)
+        .map(|state| state.name.as_str())
+        .filter(|&name| name != "earthing")
+        .collect();
+    let chart = |what: &str, unit: &str, value: fn(&ConductorState) -> f64| {
+        let wire = |&name: &&str| {
+            series(
+                name,
+                line.towers.iter().map(|tower| passive(tower).find(|state| state.name == name).map(value)),
+            )
+        };
+        let labels =
+            [&format!("Line {}: {what} of the passive conductors", line.id), "km from the sending end", unit];
+        figure(
+            &format!("line-{number}-{what}"),
+            labels,
+            Axis::Numbers(line.towers.iter().map(|tower| tower.km).collect(), false),
+            wires.iter().map(wire).collect(),
+            Vec::new(),
+        )
+    };
+    [chart("currents", "A", |state| state.i_a), chart("voltages", "V to earth", |state| state.v_v)]
+}

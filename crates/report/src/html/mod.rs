@@ -1,0 +1,185 @@
+//! The power-quality report: one HTML file that loads nothing.
+
+mod diagram;
+mod layout;
+mod verdict;
+
+use std::fmt::Write;
+
+use indexmap::IndexSet;
+use trifase_quality::Violation;
+use trifase_studies::{Dossier, StudyKind};
+
+use crate::{
+    Figure, figures, line,
+    page::Page,
+    solve, study,
+    text::{PowerUnit, fixed, markup},
+};
+
+/// The longest ranking of a study that the report holds.
+const RANKED: usize = 40;
+
+/// A finished report.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The whole document.
+    pub html: String,
+    /// Its charts, each of which is also a document of its own.
+    pub figures: Vec<Figure>,
+    /// Whether the grid is within all its limits.
+    pub complies: bool,
+    /// What should be known before the results are used. The document lists these too.
+    pub warnings: Vec<String>,
+}
+
+struct Writer<'a> {
+    dossier: &'a Dossier,
+    body: String,
+    contents: String,
+    figures: Vec<Figure>,
+}
+
+impl Report {
+    /// Lays out a dossier.
+    pub fn new(dossier: &Dossier) -> Self {
+        let results = &dossier.results;
+        let mut writer =
+            Writer { dossier, body: String::new(), contents: String::new(), figures: Vec::new() };
+        writer.state();
+        writer.studies();
+        writer.appendix();
+
+        let title = markup(results.name.as_deref().unwrap_or("Unnamed grid"));
+        let mut warnings = Page::default();
+        warnings.list("Warnings", &results.warnings);
+        let html = format!(
+            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
+<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
+<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Power quality: {title}</title>
+<style>{style}</style></head>\n<body><header><p>Power-quality report · trifase {version}</p><h1>{title}</h1></header>
+{verdict}{warnings}<nav>{contents}</nav>\n{body}<script>{script}</script></body></html>\n",
+            style = include_str!("report.css"),
+            version = env!("CARGO_PKG_VERSION"),
+            verdict = verdict::html(dossier),
+            warnings = warnings.html(),
+            contents = writer.contents,
+            body = writer.body,
+            script = include_str!("report.js"),
+        );
+        Self {
+            html,
+            figures: writer.figures,
+            complies: results.violations.is_empty(),
+            warnings: results.warnings.clone(),
+        }
+    }
+}
+
+impl Writer<'_> {
+    fn section(&mut self, title: &str) {
+        let anchor = title.to_lowercase().replace(' ', "-");
+        _ = write!(self.contents, "<a href=\"#{anchor}\">{title}</a>");
+        _ = writeln!(self.body, "<h2 id=\"{anchor}\">{title}</h2>");
+    }
+
+    fn page(&mut self, fill: impl FnOnce(&mut Page)) {
+        let mut page = Page::default();
+        fill(&mut page);
+        self.body += &page.html();
+    }
+
+    fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
+        for figure in figures {
+            _ = writeln!(self.body, "<figure data-name=\"{}\">{}</figure>", figure.name, figure.svg);
+            self.figures.push(figure);
+        }
+    }
+
+    fn state(&mut self) {
+        let results = &self.dossier.results;
+        let [buses, machines] = figures::of_results(results);
+        self.section("Unbalance");
+        self.figures([diagram::draw(results, &self.dossier.places)].into_iter().chain(buses));
+        let row = |Violation { quantity, element, id, value, limit, .. }: &Violation| {
+            vec![
+                quantity.to_string(),
+                (*element).into(),
+                id.to_string(),
+                fixed(*value, 3),
+                limit.to_string(),
+                quantity.unit().into(),
+            ]
+        };
+        self.page(|page| {
+            page.table(
+                "Limits broken",
+                &["what", "element", "id", "value", "limit", "<unit"],
+                3,
+                results.violations.iter().map(row),
+            )
+        });
+        if machines.is_some() {
+            self.section("Machines");
+            self.figures(machines);
+            self.page(|page| solve::machines(page, results, PowerUnit::of(results), true));
+        }
+    }
+
+    /// A section of those of these studies that apply.
+    fn section_of(&mut self, title: &str, kinds: &[StudyKind]) {
+        let studies: Vec<_> = kinds.iter().filter_map(|&kind| self.dossier.study(kind)).collect();
+        if !studies.is_empty() {
+            self.section(title);
+        }
+        for result in studies {
+            self.figures(figures::of_study(result));
+            self.page(|page| study::tables(page, result, RANKED));
+        }
+    }
+
+    fn studies(&mut self) {
+        self.section_of("Causes", &[StudyKind::Sources]);
+        self.section_of("Cures", &[StudyKind::Mitigate, StudyKind::Compensator]);
+        self.section_of("Outages", &[StudyKind::Outages]);
+        self.section_of("Sensitivity", &[StudyKind::Lengths, StudyKind::Loading, StudyKind::Motors]);
+        self.section_of("Losses", &[StudyKind::Earthing]);
+        if !self.dossier.profiles.is_empty() {
+            self.section("Ground wires and screens");
+            self.page(|page| page.paragraph(["These lines lose most in their passive conductors.".into()]));
+        }
+        for (profile, number) in self.dossier.profiles.iter().zip(1..) {
+            self.figures(figures::of_line(profile, number));
+            self.page(|page| line::losses(page, profile, &format!("Losses of line {}", profile.id)));
+        }
+        self.section_of("Convergence", &[StudyKind::Attraction]);
+    }
+
+    fn appendix(&mut self) {
+        let Dossier { results, studies, omitted, .. } = self.dossier;
+        self.section("Power flow");
+        self.page(|page| {
+            let unit = PowerUnit::of(results);
+            page.paragraph(solve::totals(results, unit));
+            solve::buses(page, results, true);
+            solve::others(page, results, unit, true);
+        });
+        self.section("Assumptions");
+        let assumptions: IndexSet<&String> =
+            results.assumptions.iter().chain(studies.iter().flat_map(|study| &study.assumptions)).collect();
+        self.page(|page| {
+            page.paragraph(
+                assumptions.is_empty().then(|| "The case gives every value that was needed.".into()),
+            );
+            page.list(
+                "What stands in for missing data",
+                &assumptions.into_iter().cloned().collect::<Vec<_>>(),
+            );
+            page.list(
+                "Studies left out",
+                &omitted.iter().map(|(kind, reason)| format!("{kind}: {reason}")).collect::<Vec<_>>(),
+            );
+        });
+    }
+}

@@ -1,0 +1,148 @@
+//! Paragraphs, lists and tables, written once for both the terminal and the report.
+
+use std::fmt::Write;
+
+use comfy_table::{CellAlignment, presets};
+
+use crate::text::{markup, plain};
+
+const WIDTH: usize = 100;
+
+enum Block {
+    Paragraph(Vec<String>),
+    List { title: String, items: Vec<String> },
+    Table { title: String, header: Vec<String>, rows: Vec<Vec<String>> },
+}
+
+/// Blocks of text, in order.
+#[derive(Default)]
+pub(crate) struct Page(Vec<Block>);
+
+/// A heading that starts with this marks a column of text, which is set left. Others are set right.
+const TEXT: char = '<';
+
+impl Page {
+    pub fn paragraph(&mut self, lines: impl IntoIterator<Item = String>) {
+        self.0.push(Block::Paragraph(lines.into_iter().collect()));
+    }
+
+    /// The first `text_columns` hold text, and so do those whose heading starts with `<`.
+    /// A table with no rows is left out.
+    pub fn table(
+        &mut self,
+        title: &str,
+        header: &[&str],
+        text_columns: usize,
+        rows: impl IntoIterator<Item = Vec<String>>,
+    ) {
+        let heading = |(column, text): (usize, &&str)| {
+            if column < text_columns { format!("{TEXT}{text}") } else { (*text).to_owned() }
+        };
+        let rows: Vec<_> = rows.into_iter().collect();
+        if !rows.is_empty() {
+            self.0.push(Block::Table {
+                title: title.to_owned(),
+                header: header.iter().enumerate().map(heading).collect(),
+                rows,
+            });
+        }
+    }
+
+    /// Sentences under a title. An empty list is left out.
+    pub fn list(&mut self, title: &str, items: &[String]) {
+        if !items.is_empty() {
+            self.0.push(Block::List { title: title.to_owned(), items: items.to_vec() });
+        }
+    }
+
+    /// For a terminal.
+    pub fn finish(self) -> String {
+        let lines = |block: Block| -> Vec<String> {
+            match block {
+                Block::Paragraph(lines) => lines.iter().flat_map(|line| wrap(line, "", "")).collect(),
+                Block::List { title, items } => [title]
+                    .into_iter()
+                    .chain(items.iter().flat_map(|item| wrap(item, "  - ", "    ")))
+                    .collect(),
+                Block::Table { title, header, rows } => {
+                    [plain(&title)].into_iter().chain(columns(&header, &rows)).collect()
+                }
+            }
+        };
+        let text = |block| lines(block).iter().flat_map(|line| [line.trim_end(), "\n"]).collect::<String>();
+        self.0.into_iter().map(text).collect::<Vec<_>>().join("\n")
+    }
+
+    /// For the report, whose script makes each heading of a table sort it.
+    pub fn html(self) -> String {
+        let mut html = String::new();
+        let each = |tag: &str, items: &[String]| {
+            items.iter().map(|item| format!("<{tag}>{}</{tag}>", markup(item))).collect::<String>()
+        };
+        for block in self.0 {
+            _ = match block {
+                Block::Paragraph(lines) => writeln!(html, "<p>{}</p>", markup(&lines.join(" "))),
+                Block::List { title, items } => {
+                    writeln!(html, "<h3>{}</h3><ul>{}</ul>", markup(&title), each("li", &items))
+                }
+                Block::Table { title, header, rows } => {
+                    let class =
+                        |column: usize| if header[column].starts_with(TEXT) { " class=\"text\"" } else { "" };
+                    _ = write!(html, "<h3>{}</h3><div class=\"rows\"><table><thead><tr>", markup(&title));
+                    for (column, text) in header.iter().enumerate() {
+                        _ = write!(
+                            html,
+                            "<th{}><button>{}</button></th>",
+                            class(column),
+                            markup(text.strip_prefix(TEXT).unwrap_or(text))
+                        );
+                    }
+                    html += "</tr></thead><tbody>\n";
+                    for row in &rows {
+                        let cells: String = row
+                            .iter()
+                            .enumerate()
+                            .map(|(column, cell)| format!("<td{}>{}</td>", class(column), markup(cell)))
+                            .collect();
+                        _ = writeln!(html, "<tr>{cells}</tr>");
+                    }
+                    writeln!(html, "</tbody></table></div>")
+                }
+            };
+        }
+        html
+    }
+}
+
+fn wrap(text: &str, first: &str, others: &str) -> Vec<String> {
+    // A number stays on the line of its percent sign.
+    let text = plain(text).replace(" %", "\0%");
+    let (mut lines, mut line) = (Vec::new(), first.to_owned());
+    for (index, word) in text.split(' ').enumerate() {
+        if index > 0 && line.chars().count() + word.chars().count() >= WIDTH {
+            lines.push(std::mem::replace(&mut line, others.to_owned()));
+        } else if index > 0 {
+            line.push(' ');
+        }
+        line += &word.replace('\0', " ");
+    }
+    lines.push(line);
+    lines
+}
+
+fn columns(header: &[String], rows: &[Vec<String>]) -> Vec<String> {
+    let mut table = comfy_table::Table::new();
+    table
+        .load_style(presets::NOTHING)
+        .set_header(header.iter().map(|text| plain(text.strip_prefix(TEXT).unwrap_or(text))));
+    table.add_rows(rows.iter().map(|row| row.iter().map(|cell| plain(cell)).collect::<Vec<_>>()));
+    for (column, text) in table.column_iter_mut().zip(header) {
+        column.set_padding((2, 0));
+        column.set_cell_alignment(if text.starts_with(TEXT) {
+            CellAlignment::Left
+        } else {
+            CellAlignment::Right
+        });
+    }
+    table.lines().collect()
+}

@@ -1,0 +1,130 @@
+//! The case that a study starts from, and the solving of its edits.
+
+use std::fmt;
+
+use rayon::prelude::*;
+use trifase_case::{Case, Fault, FaultKind, Id, Subject};
+use trifase_network::Network;
+use trifase_quality::{Operating, Results, Unsolved};
+use trifase_solve::{Settings, Solution};
+
+/// Why a case gave no results.
+#[derive(Clone, Debug)]
+pub enum Failure {
+    /// The case or the study's settings are at fault.
+    Faults(Vec<Fault>),
+    /// No solution was found.
+    NoSolution(Box<Unsolved>),
+}
+
+impl Failure {
+    /// A study that does not fit its case.
+    pub(crate) fn unfit(message: impl Into<String>) -> Self {
+        Self::Faults(vec![Subject::CASE.fault(FaultKind::Conflict, "", message)])
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Faults(faults) => faults.iter().take(1).try_for_each(|fault| fault.fmt(f)),
+            Self::NoSolution(unsolved) => unsolved.fmt(f),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+/// Told how far a study has come. It is called from several threads. `()` ignores it.
+pub trait Progress: Sync {
+    /// A stage of so many steps begins.
+    fn start(&self, _stage: &str, _steps: usize) {}
+    /// One step is done.
+    fn step(&self) {}
+}
+
+impl Progress for () {}
+
+pub(crate) struct Base<'a> {
+    pub case: &'a Case,
+    pub network: Network,
+    solved: Result<(Solution, Results), Failure>,
+    progress: &'a dyn Progress,
+}
+
+pub(crate) fn solve(
+    case: &Case,
+    network: &Network,
+    settings: &Settings,
+) -> Result<(Solution, Results), Failure> {
+    let solution = trifase_solve::solve(network, settings);
+    let solution =
+        solution.map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(case, network, &failure))))?;
+    let results = Results::new(case, Operating { network, solution: &solution });
+    Ok((solution, results))
+}
+
+impl<'a> Base<'a> {
+    /// A case with no solution is a base too: it may have one at half the load.
+    pub fn new(case: &'a Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
+        let network = Network::build(case).map_err(Failure::Faults)?;
+        Ok(Self { case, solved: solve(case, &network, &Settings::of(&case.options)), network, progress })
+    }
+
+    pub fn results(&self) -> Result<&Results, Failure> {
+        self.solved.as_ref().map(|(_, results)| results).map_err(Failure::clone)
+    }
+
+    pub fn operating(&self) -> Result<Operating<'_>, Failure> {
+        self.solved
+            .as_ref()
+            .map(|(solution, _)| Operating { network: &self.network, solution })
+            .map_err(Failure::clone)
+    }
+
+    /// The assumptions and the warnings.
+    pub fn notes(&self) -> (Vec<String>, Vec<String>) {
+        match &self.solved {
+            Ok((_, results)) => (results.assumptions.clone(), results.warnings.clone()),
+            Err(_) => (self.network.assumptions.sentences(), self.network.warnings.sentences()),
+        }
+    }
+
+    pub fn edited(&self, edit: impl FnOnce(&mut Case)) -> Case {
+        let mut case = self.case.clone();
+        edit(&mut case);
+        case
+    }
+
+    pub fn build(&self, edited: &Case) -> Result<Network, Failure> {
+        self.network.rebuild(self.case, edited).map_err(Failure::Faults)
+    }
+
+    /// Solves an edit of the case from a flat start, as a separate run would.
+    pub fn solve(&self, edited: &Case) -> Result<Results, Failure> {
+        Ok(solve(edited, &self.build(edited)?, &Settings::of(&edited.options))?.1)
+    }
+
+    /// `work` on every item in parallel, with the answers in the items' order.
+    pub fn each<T: Sync, R: Send>(&self, stage: &str, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+        self.progress.start(stage, items.len());
+        let step = |item| {
+            let answer = work(item);
+            self.progress.step();
+            answer
+        };
+        items.par_iter().map(step).collect()
+    }
+
+    /// The live three-phase buses among `ids`, or all of them, by their position in the case.
+    pub fn three_phase_buses(&self, ids: &[Id]) -> Result<Vec<usize>, Failure> {
+        let results = self.results()?;
+        let suits: std::collections::HashSet<&Id> =
+            results.buses.iter().filter(|bus| bus.vuf_percent.is_some()).map(|bus| &bus.id).collect();
+        if let Some(id) = ids.iter().find(|id| !suits.contains(id)) {
+            return Err(Failure::unfit(format!("there is no live three-phase bus {id}")));
+        }
+        let chosen = |id: &Id| suits.contains(id) && (ids.is_empty() || ids.contains(id));
+        Ok((0..self.case.buses.len()).filter(|&bus| chosen(&self.case.buses[bus].id)).collect())
+    }
+}

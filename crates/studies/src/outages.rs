@@ -1,0 +1,173 @@
+//! Each line, circuit, transformer and generator out in turn.
+
+use std::collections::HashSet;
+
+use serde::Serialize;
+use trifase_case::{Case, CircuitState, Control, Element as _, Id};
+use trifase_network::{BusState, Element, ElementKind, Network};
+use trifase_quality::Results;
+use trifase_solve::Settings;
+
+use crate::{
+    Failure, Outcome,
+    base::{Base, solve},
+};
+
+/// One outage.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OutageRow {
+    /// `line`, `branch`, `transformer` or `generator`.
+    pub element: &'static str,
+    /// Its id.
+    pub id: Id,
+    /// The one circuit that is open, from 1.
+    pub circuit: Option<usize>,
+    /// Whether the grid falls apart. The rest is still solved, and `reason` says what is cut off.
+    pub islanding: bool,
+    /// Its rank by the worst unbalance, from 1.
+    pub vuf_rank: Option<usize>,
+    /// Its rank by the worst machine current.
+    pub i2_rank: Option<usize>,
+    /// The load that is left without supply.
+    pub lost_load_mw: f64,
+    /// The power flow without it.
+    #[serde(flatten)]
+    pub outcome: Outcome,
+}
+
+/// The elements to take out, each whole and then circuit by circuit.
+pub(crate) fn list(network: &Network) -> Vec<(&Element, Option<usize>)> {
+    let kinds = [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
+    let mut outages = Vec::new();
+    for element in network.elements.iter().filter(|element| kinds.contains(&element.kind)) {
+        outages.push((element, None));
+        outages.extend(
+            element
+                .circuits
+                .iter()
+                .filter(|_| element.circuits.len() > 1)
+                .map(|&(circuit, _)| (element, Some(circuit))),
+        );
+    }
+    outages
+}
+
+pub(crate) fn run(base: &Base<'_>) -> Result<Vec<OutageRow>, Failure> {
+    base.results()?;
+    let mut rows = base.each("outages", &list(&base.network), |&(element, circuit)| {
+        let subject = element.subject(base.case);
+        let mut row = OutageRow {
+            element: subject.noun,
+            id: subject.id.into(),
+            circuit: circuit.map(|circuit| circuit + 1),
+            islanding: false,
+            vuf_rank: None,
+            i2_rank: None,
+            lost_load_mw: 0.0,
+            outcome: Outcome::default(),
+        };
+        let mut events = Vec::new();
+        let solved = without(base, element, circuit, &mut row, &mut events);
+        row.outcome = Outcome::of(solved.as_ref());
+        events.extend(row.outcome.reason.take());
+        row.outcome.reason = (!events.is_empty()).then(|| events.join("; "));
+        row
+    });
+
+    let mut rank = |value: fn(&Outcome) -> Option<f64>, place: fn(&mut OutageRow) -> &mut Option<usize>| {
+        rows.sort_by(|a, b| value(&b.outcome).unwrap_or(-1.0).total_cmp(&value(&a.outcome).unwrap_or(-1.0)));
+        rows.iter_mut().zip(1..).for_each(|(row, rank)| *place(row) = value(&row.outcome).map(|_| rank));
+    };
+    rank(|outcome| outcome.worst_i2_percent, |row| &mut row.i2_rank);
+    rank(|outcome| outcome.worst_vuf_percent, |row| &mut row.vuf_rank);
+    Ok(rows)
+}
+
+fn take_out(case: &mut Case, element: &Element, circuit: Option<usize>) {
+    let index = element.index;
+    match (element.kind, circuit) {
+        (ElementKind::Line, Some(circuit)) => {
+            let name = case.lines[index].route()[0].line_type.clone().unwrap_or_default();
+            let circuits = case.line_type(&name).map_or(0, |line_type| line_type.circuits());
+            case.lines[index].circuits.get_or_insert(vec![CircuitState::InService; circuits])[circuit] =
+                CircuitState::Open;
+        }
+        (ElementKind::Line, None) => case.lines[index].in_service = Some(false),
+        (ElementKind::Branch, _) => case.branches[index].in_service = Some(false),
+        (ElementKind::Transformer, _) => case.transformers[index].in_service = Some(false),
+        _ => case.generators[index].in_service = Some(false),
+    }
+}
+
+/// Solves what is left. A part that has lost its slack, but has load and a machine, goes on with its
+/// largest machine as the slack.
+fn without(
+    base: &Base<'_>,
+    element: &Element,
+    circuit: Option<usize>,
+    row: &mut OutageRow,
+    events: &mut Vec<String>,
+) -> Result<Results, Failure> {
+    let mut case = base.edited(|case| take_out(case, element, circuit));
+    let mut built = base.build(&case);
+    let mut lost = cut_off(base, &built);
+    let load_mw = |lost: &HashSet<&Id>| {
+        base.case
+            .loads
+            .iter()
+            .filter(|load| load.in_service() && lost.contains(&load.bus))
+            .map(|load| load.p_mw.total())
+            .sum::<f64>()
+            + 0.0
+    };
+    row.islanding = element.kind != ElementKind::Generator && !lost.is_empty();
+    while load_mw(&lost) > 0.0 {
+        let can_lead = |machine: &&mut trifase_case::Generator| {
+            machine.in_service()
+                && machine.control == Control::Pv
+                && machine.p_mw > Some(0.0)
+                && lost.contains(&machine.bus)
+        };
+        let size = |machine: &trifase_case::Generator| machine.mva.or(machine.p_mw).unwrap_or(0.0);
+        let Some(machine) =
+            case.generators.iter_mut().filter(can_lead).min_by(|a, b| size(b).total_cmp(&size(a)))
+        else {
+            break;
+        };
+        (machine.control, machine.regulates) = (Control::Slack, None);
+        events.push(format!(
+            "{}generator {} becomes a slack",
+            if row.islanding { "the grid splits, and " } else { "" },
+            machine.id
+        ));
+        built = base.build(&case);
+        lost = cut_off(base, &built);
+    }
+    if !lost.is_empty() {
+        row.lost_load_mw = load_mw(&lost);
+        let named: Vec<&str> =
+            base.case.buses.iter().filter(|bus| lost.contains(&bus.id)).take(4).map(|bus| &*bus.id).collect();
+        let more = if lost.len() > named.len() {
+            format!(" and {} more", lost.len() - named.len())
+        } else {
+            String::new()
+        };
+        events.push(format!("islanding cuts off bus {}{more}", named.join(", ")));
+    }
+    Ok(solve(&case, &built?, &Settings::of(&case.options))?.1)
+}
+
+/// The buses that were live and are no more: all of them, if the grid has lost its only slack.
+fn cut_off<'a>(base: &Base<'a>, built: &Result<Network, Failure>) -> HashSet<&'a Id> {
+    let unfed = |faults: &[trifase_case::Fault]| faults.iter().all(|fault| fault.element.is_empty());
+    let is_lost = |bus: usize| match built {
+        Ok(network) => network.nodes.state(bus) == BusState::Dead,
+        Err(failure) => matches!(failure, Failure::Faults(faults) if unfed(faults)),
+    };
+    let buses = base.case.buses.iter().enumerate();
+    buses
+        .filter(|&(bus, _)| base.network.nodes.state(bus) == BusState::Live && is_lost(bus))
+        .map(|(_, bus)| &bus.id)
+        .collect()
+}
