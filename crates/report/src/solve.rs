@@ -9,7 +9,7 @@ use crate::{
     Printable,
     page::Page,
     rows::Rows,
-    text::{PowerUnit, count, fixed, significant},
+    text::{PowerUnit, beyond, count, fixed, significant},
 };
 
 /// How many rows of each table fit on one screen.
@@ -41,11 +41,11 @@ fn worst<'a, T>(
 pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
     let sentence = |group: &[Violation]| {
         let Violation { quantity, element, id, value, limit, .. } = &group[0];
-        let (unit, decimals) = (quantity.unit(), if quantity.unit() == "%" { 2 } else { 3 });
+        let unit = quantity.unit();
         let others = if group.len() > 1 { format!(", and {} more", group.len() - 1) } else { String::new() };
         format!(
             "{quantity}: {} {unit} against {limit} {unit} at {element} {id}{others}",
-            fixed(*value, decimals)
+            beyond(*value, *limit, if unit == "%" { 2 } else { 3 })
         )
     };
     violations.chunk_by(|a, b| a.quantity == b.quantity).map(sentence).collect()

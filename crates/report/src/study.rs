@@ -199,7 +199,7 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
     let (solved, unsolved): (Vec<&OutageRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
     let islanding = rows.iter().filter(|row| row.islanding).count();
     page.paragraph([format!(
-        "Of {}, {islanding} split the grid and {} have no solution.",
+        "{}. The grid splits in {islanding}, and no solution is found for {}.",
         count(rows.len(), "outage"),
         unsolved.len()
     )]);

@@ -16,6 +16,14 @@ pub(crate) fn fixed(value: impl Into<Option<f64>>, decimals: usize) -> String {
         .map_or(text.clone(), str::to_owned)
 }
 
+/// A value with at least so many decimals, and enough to tell it from the limit that it breaks.
+pub(crate) fn beyond(value: f64, limit: f64, decimals: usize) -> String {
+    fixed(
+        value,
+        (decimals..8).find(|&decimals| fixed(value, decimals) != fixed(limit, decimals)).unwrap_or(8),
+    )
+}
+
 /// A number to four significant digits.
 pub(crate) fn significant(value: f64) -> String {
     match value.abs().log10().floor() {

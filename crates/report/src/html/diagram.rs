@@ -44,10 +44,9 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
     let dot =
         |fill: &str, stroke: &str| format!("<circle cx=\"8\" cy=\"-4\" r=\"6\" fill=\"{fill}\" {stroke}/>");
     let (thin, thick) = ("stroke=\"#777\" stroke-width=\"0.7\"", "stroke=\"#000\" stroke-width=\"2\"");
-    let classes = SHADES
-        .iter()
-        .enumerate()
-        .map(|(class, fill)| (dot(fill, thin), format!("{} %+", fixed(step * class as f64, 2))));
+    let classes = SHADES.iter().enumerate().map(|(class, fill)| {
+        (dot(fill, thin), format!("≥{} %", (step * class as f64 * 100.0).round() / 100.0))
+    });
     let marks = [
         (dot("#fff", thick), "above its limit"),
         (

@@ -14,7 +14,7 @@ use crate::{
     Figure, figures, line,
     page::Page,
     solve, study,
-    text::{PowerUnit, fixed, markup},
+    text::{PowerUnit, beyond, markup},
 };
 
 /// The longest ranking of a study that the report holds.
@@ -107,7 +107,7 @@ impl Writer<'_> {
                 quantity.to_string(),
                 (*element).into(),
                 id.to_string(),
-                fixed(*value, 3),
+                beyond(*value, *limit, 3),
                 limit.to_string(),
                 quantity.unit().into(),
             ]

@@ -33,8 +33,9 @@ pub struct MitigationRow {
 
 /// The work that may go into full solves, as their number times the grid's elements.
 const EFFORT: usize = 200_000;
-/// One more change must lower the worst unbalance by this share to be worth making.
-const WORTHWHILE: f64 = 1e-6;
+/// One more change must lower the worst unbalance by this share to be worth making. In a large grid
+/// some far line always gains a little.
+const WORTHWHILE: f64 = 1e-3;
 
 pub(crate) fn run(
     base: &Base<'_>,
