@@ -5,6 +5,7 @@
 //! ```
 
 mod matpower;
+mod psse;
 
 use std::{collections::HashMap, fs, path::PathBuf};
 

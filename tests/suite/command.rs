@@ -51,6 +51,17 @@ impl Shell {
         serde_json::from_str(&self.ok(&format!("{arguments} --format json"))).unwrap()
     }
 
+    pub fn write(&self, name: &str, text: &str) {
+        fs::write(self.0.path().join(name), text).unwrap();
+    }
+
+    /// The message of a command that is refused.
+    pub fn refused(&self, arguments: &str) -> String {
+        let run = self.run(arguments);
+        assert_eq!(run.status, 2, "{arguments}: {}", run.err);
+        run.err
+    }
+
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.0.path().join(name)).unwrap()
     }
@@ -219,4 +230,23 @@ fn the_schema_and_the_completions_know_the_format_and_the_flags() {
         (&"trifase".into(), &false.into())
     );
     assert_has(&shell.ok("completions bash"), "--tolerance-kva");
+}
+
+#[test]
+fn a_workbook_has_a_sheet_for_each_table_and_no_formula() {
+    use calamine::{Data, Reader};
+    let shell = Shell::edited("id: G2", "id: '=1+1'");
+    shell.ok("solve grid.yaml -o out.xlsx");
+    let mut workbook: calamine::Xlsx<_> = calamine::open_workbook(shell.0.path().join("out.xlsx")).unwrap();
+    assert_eq!(workbook.sheet_names()[..3], ["summary", "bus", "generator"]);
+    let machines = workbook.worksheet_range("generator").unwrap();
+    let column = machines.rows().next().unwrap().iter().position(|heading| heading == "i2_percent").unwrap();
+    assert_eq!(
+        (&machines[(2, 0)], &machines[(2, column)]),
+        (
+            &Data::String("=1+1".into()),
+            &Data::Float(number(&shell.json("solve grid.yaml")["generators"][1]["i2_percent"]))
+        )
+    );
+    assert!(workbook.worksheet_formula("generator").unwrap().is_empty());
 }

@@ -117,3 +117,23 @@ fn two_set_points_for_one_bus_are_refused() {
         "generator G: it holds bus 1 at 1.02 p.u., and generator S holds it at 1",
     );
 }
+
+#[test]
+fn machines_that_are_left_at_a_limit_against_their_regulators_are_warned_of() {
+    let results = solved(
+        "options: {q_limits: true, max_iterations: 300}
+buses: [{id: 0}, {id: 1}, {id: 2}, {id: 4}, {id: 7}]
+branches:
+  - {id: L0, from: 0, to: 1, r_pu: 0.0062, x_pu: 0.062, b_pu: 0.4}
+  - {id: L1, from: 1, to: 2, r_pu: 0.0024, x_pu: 0.024, b_pu: 0.11}
+  - {id: L3, from: 2, to: 4, r_pu: 0.0079, x_pu: 0.079, b_pu: 0.33}
+  - {id: L6, from: 2, to: 7, r_pu: 0.0061, x_pu: 0.061, b_pu: 0.49}
+generators:
+  - {id: G0, bus: 0, mva: 2000, control: slack}
+  - {id: G2, bus: 2, mva: 2000, control: pv, p_mw: 572, q_min_mvar: 125, q_max_mvar: 425}
+  - {id: G4, bus: 4, mva: 2000, control: pv, p_mw: 549, q_min_mvar: -251, q_max_mvar: 49}
+loads: [{id: D1, bus: 1, p_mw: 120, q_mvar: -11}, {id: D7, bus: 7, p_mw: 79, q_mvar: 4}]",
+    );
+    assert!(results.generators[1].at_q_limit == Some("max") && v1(&results, "2") > 1.0);
+    assert_has(&results.warnings.concat(), "kept switching");
+}

@@ -265,3 +265,28 @@ fn every_tower_of_the_catalogue_has_plausible_constants() {
         );
     }
 }
+
+#[test]
+fn a_transposition_keeps_a_low_reactance_phasing() {
+    let unbalance = |keys: &str| {
+        solved(&one("", &format!("type: 220kv-double, length_km: 63, phasing: [abc, cba], {keys}")))
+            .bus("2")
+            .unwrap()
+            .vuf_percent
+            .unwrap()
+    };
+    assert!(unbalance("transpose_at: [0.3333, 0.6667]") < 0.1 * unbalance(""));
+}
+
+#[test]
+fn the_loading_is_that_of_the_worst_place_on_the_route() {
+    let types =
+        "s: {kind: sequence, r1_ohm_per_km: 0.01, x1_ohm_per_km: 0.01, c1_nf_per_km: 220, rating_a: 1000}";
+    let results = solved(
+        &one(types, "type: s, length_km: 60, reactors: [{at_km: 30, mvar: 200}]")
+            .replace("q_mvar: 60", "q_mvar: 0"),
+    );
+    // Beside the reactor, the charging current of 30 km adds to the load's in quadrature.
+    let expected = (300e3 / (SQRT_3 * 220.0)).hypot(100.0 * PI * 220e-9 * 30.0 * 220e3 / SQRT_3);
+    assert_near(branch(&results, "L").loading_percent.unwrap(), expected / 10.0, 0.5);
+}

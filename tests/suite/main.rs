@@ -1,6 +1,8 @@
 //! The tests of the whole product, through its library and its command.
 
+mod assets;
 mod command;
+mod compare;
 mod controls;
 mod earthing;
 mod files;
@@ -10,6 +12,7 @@ mod line_references;
 mod lines;
 mod loads;
 mod matpower;
+mod psse;
 mod studies;
 mod support;
 mod topology;

@@ -393,3 +393,12 @@ fn each_limit_is_judged_by_its_most_specific_value() {
         broken(&format!("preset: none, nema_percent: {}, ieee_percent: {}", nema - 1e-4, ieee - 1e-4), "").0;
     assert!(both.contains(&(Quantity::Nema, "15".into())) && both.contains(&(Quantity::Ieee, "15".into())));
 }
+
+#[test]
+fn a_machine_that_loses_its_regulated_bus_holds_its_own() {
+    let grid = case("buses: [{id: A, kv: 220}, {id: B, kv: 220}, {id: C, kv: 220}]\nsources: [{id: S, bus: A, sk_mva: 9000}]
+generators: [{id: G, bus: B, mva: 200, control: pv, p_mw: 90, regulates: C}]\nloads: [{id: D, bus: C, p_mw: 50}]
+lines: [{id: AB, from: A, to: B, type: 220kv-single, length_km: 30}, {id: BC, from: B, to: C, type: 220kv-single, length_km: 20}]");
+    let row = rows!(&grid, Outages as Outages).into_iter().find(|row| &*row.id == "BC").unwrap();
+    assert!(row.islanding && row.outcome.converged && row.lost_load_mw == 50.0, "{row:?}");
+}

@@ -184,3 +184,14 @@ fn a_contradictory_nameplate_is_refused() {
         "hv_kv is 110, and bus L is at 20 kV",
     );
 }
+
+#[test]
+fn the_current_that_circulates_in_a_buried_delta_counts_as_loading() {
+    let keys = "vector_group: Yyn0d11, tertiary: {mva: 5, uk_hv_percent: 0.9, uk_lv_percent: 0.3}";
+    // A third of a one-phase load passes through each coil, whose rating is a third of the winding's.
+    assert_near(
+        branch(&solved(&grid(keys, "loads: [{id: D, bus: L, p_mw: {a: 6}}]")), "T").loading_percent.unwrap(),
+        120.0,
+        0.2,
+    );
+}

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Branch, Bus, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line, LineType, Load,
-    Options, Shunt, Source, Station, Switch, Transformer, catalogue, validate,
+    Mutual, Options, Shunt, Source, Station, Switch, Transformer, catalogue, validate,
 };
 
 /// The version of the case and result formats that this release writes.
@@ -67,6 +67,9 @@ pub struct Case {
     /// Lines and transformers in per unit, as a balanced power flow knows them.
     #[serde(default)]
     pub branches: Vec<Branch>,
+    /// Zero-sequence coupling between those.
+    #[serde(default)]
+    pub mutuals: Vec<Mutual>,
     /// Ideal switches.
     #[serde(default)]
     pub switches: Vec<Switch>,

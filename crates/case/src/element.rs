@@ -1,7 +1,8 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, Equivalent, Generator, Id, Line, Load, Shunt, Source, Station, Subject, Switch, Transformer,
+    Branch, Bus, Equivalent, Generator, Id, Line, Load, Mutual, Shunt, Source, Station, Subject, Switch,
+    Transformer,
 };
 
 /// A member of one of the case's lists.
@@ -47,6 +48,7 @@ element!(Source, "sources", "source", in_service);
 element!(Transformer, "transformers", "transformer", in_service);
 element!(Line, "lines", "line", in_service);
 element!(Branch, "branches", "branch", in_service);
+element!(Mutual, "mutuals", "mutual");
 element!(Switch, "switches", "switch", closed);
 element!(Shunt, "shunts", "shunt", in_service);
 element!(Load, "loads", "load", in_service);

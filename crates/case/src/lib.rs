@@ -13,6 +13,7 @@
 //! assert_eq!(case.validate()[0].to_string(), "bus north: this id is used twice");
 //! ```
 
+mod branch;
 mod bus;
 mod cable;
 mod case;
@@ -28,12 +29,14 @@ mod load;
 mod machine;
 mod node;
 mod notes;
+mod observed;
 mod options;
 mod overhead;
 mod transformer;
 mod validate;
 mod vector_group;
 
+pub use branch::{Branch, Mutual, ZeroSequencePath};
 pub use bus::{Bus, Neutral, Station, Switch};
 pub use cable::{
     Armour, Bonding, BondingPlan, BondingScheme, BuriedConductor, Cable, Core, Dielectric, End, Formation,
@@ -46,12 +49,13 @@ pub use fault::{Fault, FaultKind, Subject, nearest};
 pub use forms::OneOrMany;
 pub use id::Id;
 pub use limits::{LevelLimits, Limits, Preset};
-pub use line::{Branch, CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section};
+pub use line::{CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section};
 pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
 pub use load::{Connection, Equivalent, Law, LawTerms, Load, LoadModel, Power, Shunt};
 pub use machine::{Control, Generator, Source};
 pub use node::{Node, NodePair};
 pub use notes::Notes;
+pub use observed::{Observed, ObservedVoltage, VoltageTable, VoltageUnit};
 pub use options::{EarthModel, Method, Options, TowerRule};
 pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
 pub use transformer::{MagnetisingAt, Tap, Tertiary, Transformer};

@@ -25,7 +25,7 @@ pub struct Line {
     pub length_km: Option<f64>,
     /// The phases in the type's positions a, b and c: for all circuits, or for each.
     pub phasing: Option<OneOrMany<Phasing>>,
-    /// Transpositions, as fractions of the length. At each, every phase moves to the next position.
+    /// Transpositions, as fractions of the length. At each, abc becomes cab and cba becomes bac.
     #[serde(default)]
     pub transpose_at: Vec<f64>,
     /// The earthing of the ground wires: of all, or of each.
@@ -52,6 +52,10 @@ pub struct Line {
     pub from_nodes: Option<Vec<Node>>,
     /// The same at the receiving end. Those of the sending end if not given.
     pub to_nodes: Option<Vec<Node>>,
+    /// The positive-sequence impedance [R, X] that another source gives: of the whole line, or of each
+    /// circuit. It changes nothing, and a warning says if the line's own is far from it.
+    #[serde(default)]
+    pub expected_z1_ohm: Vec<[f64; 2]>,
     /// The current that one circuit may carry, if not the type's.
     pub rating_a: Option<f64>,
     /// `false` leaves it out of the power flow.
@@ -79,6 +83,7 @@ impl Line {
 
     /// Multiplies its length, and every distance along it.
     pub fn stretch(&mut self, factor: f64) {
+        self.expected_z1_ohm.clear();
         let lengths =
             self.length_km.iter_mut().chain(self.reactors.iter_mut().map(|reactor| &mut reactor.at_km));
         lengths
@@ -221,50 +226,3 @@ impl FromStr for Phasing {
 }
 
 as_text!(Phasing, { "type": "string", "pattern": "^[abcABC]{3}$" });
-
-/// A line or a transformer as a balanced power flow knows it: a π behind an ideal transformer at
-/// the sending end, in per unit of the case's base power and of the voltages of its buses.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
-#[non_exhaustive]
-pub struct Branch {
-    /// Its name.
-    pub id: Id,
-    /// The sending bus.
-    pub from: Id,
-    /// The receiving bus.
-    pub to: Id,
-    /// Series resistance.
-    pub r_pu: f64,
-    /// Series reactance. A branch with no impedance is a closed switch.
-    pub x_pu: f64,
-    /// Total charging susceptance. 0 if not given.
-    pub b_pu: Option<f64>,
-    /// The off-nominal ratio. A branch that gives one is a transformer.
-    pub ratio: Option<f64>,
-    /// The receiving end lags by this.
-    pub shift_deg: Option<f64>,
-    /// Zero-sequence resistance. That of a typical line or transformer if not given.
-    pub r0_pu: Option<f64>,
-    /// Zero-sequence reactance, likewise.
-    pub x0_pu: Option<f64>,
-    /// Zero-sequence charging susceptance, likewise.
-    pub b0_pu: Option<f64>,
-    /// The line type whose asymmetry it takes in an untransposed solve, if not that of its level.
-    pub tower: Option<Id>,
-    /// The phases in that tower's positions a, b and c.
-    pub phasing: Option<Phasing>,
-    /// `true` keeps it transposed in an untransposed solve.
-    pub transposed: Option<bool>,
-    /// The power that it may carry at nominal voltage.
-    pub rating_mva: Option<f64>,
-    /// `false` leaves it out of the power flow.
-    pub in_service: Option<bool>,
-}
-
-impl Branch {
-    /// Whether it has a ratio or a shift, or joins two voltage levels.
-    pub fn is_transformer(&self, from_kv: f64, to_kv: f64) -> bool {
-        self.ratio.is_some() || self.shift_deg.is_some_and(|shift| shift != 0.0) || from_kv != to_kv
-    }
-}

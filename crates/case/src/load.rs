@@ -255,6 +255,22 @@ pub struct Shunt {
     pub in_service: Option<bool>,
 }
 
+impl Shunt {
+    /// The shunt that takes `g_mw` and gives `b_mvar` at nominal voltage.
+    pub fn of_admittance(id: Id, bus: Id, g_mw: f64, b_mvar: f64) -> Self {
+        let (capacitor_mvar, reactor_mvar) =
+            if b_mvar < 0.0 { (None, Some(-b_mvar)) } else { (Some(b_mvar + 0.0), None) };
+        Self {
+            id,
+            bus,
+            capacitor_mvar,
+            reactor_mvar,
+            p_mw: Some(g_mw).filter(|&g| g != 0.0),
+            ..Self::default()
+        }
+    }
+}
+
 /// A radial sub-network that is solved as one fixed admittance, with its loads as impedances.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -50,6 +50,8 @@ pub struct Generator {
     pub q_min_mvar: Option<f64>,
     /// The most reactive power.
     pub q_max_mvar: Option<f64>,
+    /// Its weight in the reactive power of a bus that several machines hold, if all of them give one.
+    pub q_share: Option<f64>,
     /// Negative-sequence resistance. 0 if not given.
     pub r2_pu: Option<f64>,
     /// Negative-sequence reactance. 0.2 if not given.

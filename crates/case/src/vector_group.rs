@@ -30,6 +30,14 @@ pub struct Winding {
     pub clock: u8,
 }
 
+impl Winding {
+    /// The sign of its zero-sequence voltage. Four hours on the clock only rename the phases, and six
+    /// reverse every coil.
+    pub fn polarity(self) -> f64 {
+        if (self.clock / 2).is_multiple_of(2) { 1.0 } else { -1.0 }
+    }
+}
+
 /// The connections and phase shifts of two or three windings, such as `YNd11`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct VectorGroup(Vec<Winding>);

@@ -1,6 +1,6 @@
 //! The per-unit branches of a balanced grid, made three-phase.
 
-use trifase_case::{Branch, Notes, Phasing, Subject};
+use trifase_case::{Branch, Notes, Phasing, Subject, ZeroSequencePath};
 use trifase_math::{Complex, Matrix, ONE, ZERO, dense, sequence, turn};
 
 use crate::{Link, Model, Site};
@@ -108,6 +108,15 @@ pub fn branch(
     let (charging, charging0) = (half(branch.b_pu.unwrap_or(0.0)), branch.b0_pu.map(half));
     let shift = turn(branch.shift_deg.unwrap_or(0.0));
     let ratio = branch.ratio.unwrap_or(1.0);
+    let path = branch.zero_sequence.filter(|_| z != ZERO).unwrap_or_default();
+    let shape = shape.filter(|_| path == ZeroSequencePath::Series);
+    // The zero- and positive-sequence admittance at each bus. An unearthed winding's has no zero sequence.
+    let end = |positive: Option<[f64; 2]>, zero: Option<[f64; 2]>| {
+        [zero.or(positive.filter(|_| path == ZeroSequencePath::Series)), positive]
+            .map(|y| y.map_or(ZERO, |[g, b]| Complex::new(g, b)))
+    };
+    let ends =
+        [end(branch.from_shunt_pu, branch.from_shunt0_pu), end(branch.to_shunt_pu, branch.to_shunt0_pu)];
 
     model.y = if let Some(shape) = shape {
         if let Some(ZeroSequence { z, b }) = shape.typical.filter(|_| z0.is_none()) {
@@ -129,18 +138,41 @@ pub fn branch(
             },
         )
     } else {
-        if z0.is_none() && z != ZERO {
+        if z0.is_none() && z != ZERO && branch.zero_sequence.is_none() {
             notes.add(
                 subject,
                 "transformers and series elements with no zero-sequence data pass it on, with z0 = z1",
+            );
+        }
+        if z0.is_none() && branch.zero_sequence.is_some_and(|path| path != ZeroSequencePath::Open) {
+            notes.add(
+                subject,
+                "x0_pu is not given, and the zero-sequence impedance is taken as the positive one",
             );
         }
         // A phase shifter turns the negative sequence the other way, and the zero sequence not at all.
         let ratios = [ONE, shift, shift.conj()].map(|turn| [turn * ratio, ONE]);
         let series = if z == ZERO { [ZERO; 3] } else { [z0.unwrap_or(z), z, z].map(|z| z.inv()) };
         let shunts = [charging0.unwrap_or(charging), charging, charging];
-        sequence::multiport(2, |s, i, j| if i == j { series[s] + shunts[s] } else { -series[s] } / (ratios[s][i].conj() * ratios[s][j]))
+        sequence::multiport(2, |s, i, j| {
+            let conducts = s > 0
+                || matches!(
+                    (path, i, j),
+                    (ZeroSequencePath::Series, ..)
+                        | (ZeroSequencePath::FromEarth, 0, 0)
+                        | (ZeroSequencePath::ToEarth, 1, 1)
+                );
+            let series = if conducts { series[s] } else { ZERO };
+            (if i == j { series + shunts[s] } else { -series }) / (ratios[s][i].conj() * ratios[s][j])
+        })
     };
+    for (side, [zero, positive]) in ends.into_iter().enumerate().filter(|(_, end)| *end != [ZERO; 2]) {
+        dense::stamp(
+            &mut model.y,
+            &sequence::symmetrical([zero, positive, positive]),
+            &[0, 1, 2].map(|phase| Some(3 * side + phase)),
+        );
+    }
     let kv = [from.kv, to.kv];
     model.y.indexed_iter_mut().for_each(|((i, j), y)| *y *= base_mva / (kv[i / 3] * kv[j / 3]));
 
@@ -149,10 +181,17 @@ pub fn branch(
             model.joins.push((phase, phase + 3));
         } else {
             model.links.push(Link { from: phase, to: phase + 3, turn: shift.conj() });
-            model.ties.push((phase, Some(phase + 3)));
+            match path {
+                ZeroSequencePath::Series => model.ties.push((phase, Some(phase + 3))),
+                _ => model.ties.extend([(0, Some(phase)), (3, Some(3 + phase))]),
+            }
         }
-        if charging0.unwrap_or(charging) != ZERO {
-            model.ties.push((phase, None));
+        for (side, earthing) in
+            [ZeroSequencePath::FromEarth, ZeroSequencePath::ToEarth].into_iter().enumerate()
+        {
+            if charging0.unwrap_or(charging) != ZERO || ends[side][0] != ZERO || path == earthing {
+                model.ties.push((3 * side + phase, None));
+            }
         }
     }
     Some(model)

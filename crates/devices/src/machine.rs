@@ -51,6 +51,7 @@ pub fn generator(
         v_pu: notes.or(subject, "v_pu", machine.v_pu, 1.0),
         angle_deg: (machine.control == Control::Slack).then(|| machine.angle_deg.unwrap_or(0.0)),
         p_mw: output.re,
+        q_share: machine.q_share,
     });
     if regulation.is_none() {
         model.draws.push(Draw::positive_sequence(site.kv, -output, Law::Power));

@@ -85,6 +85,8 @@ pub struct Regulation {
     pub angle_deg: Option<f64>,
     /// Positive-sequence active power, generated.
     pub p_mw: f64,
+    /// Its weight among the machines that hold the bus, if it gives one.
+    pub q_share: Option<f64>,
 }
 
 /// A synchronous machine on terminals 0, 1 and 2.

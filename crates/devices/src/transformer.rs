@@ -93,8 +93,7 @@ fn windings<'a>(
             kind: connection.kind,
             site,
             ratio: turn(-30.0 * f64::from(connection.clock) - shift_deg.unwrap_or(0.0)) * kv,
-            // Four hours on the clock only rename the phases, and six reverse every coil.
-            ratio0: if connection.clock / 2 % 2 == 0 { kv } else { -kv },
+            ratio0: connection.polarity() * kv,
             earthing: neutral_ohm(neutral.unwrap_or(Neutral::Solid))
                 .filter(|_| connection.neutral && site.is_some()),
         }

@@ -16,8 +16,11 @@ fn failed(path: &Path, action: &str, error: &io::Error) -> Problem {
     Problem::new(ProblemKind::Io, format!("cannot be {action}: {error}")).in_file(&path.display().to_string())
 }
 
-/// A file as text: UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
-pub fn read_text(path: &Path) -> Result<String, Problem> {
+pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
+    read_bytes(path).map(decode)
+}
+
+pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     let mut bytes = Vec::new();
     let read = File::open(path).and_then(|file| {
         bytes.reserve(file.metadata()?.len().min(LARGEST_FILE) as usize);
@@ -27,11 +30,16 @@ pub fn read_text(path: &Path) -> Result<String, Problem> {
         }
     });
     read.map_err(|error| failed(path, "read", &error))?;
-    Ok(match Encoding::for_bom(&bytes) {
+    Ok(bytes)
+}
+
+/// UTF-8, UTF-16 with a byte-order mark, or else Windows-1252.
+pub(crate) fn decode(bytes: Vec<u8>) -> String {
+    match Encoding::for_bom(&bytes) {
         Some((encoding, _)) => encoding.decode(&bytes).0.into_owned(),
         None => String::from_utf8(bytes)
             .unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned()),
-    })
+    }
 }
 
 /// Text with line feeds alone, and without a byte-order mark.

@@ -12,6 +12,8 @@ pub enum Format {
     Json,
     /// A MATPOWER case, version 2.
     Matpower,
+    /// A PSS/E RAW file, versions 32 to 35.
+    Psse,
 }
 
 impl Format {
@@ -20,6 +22,7 @@ impl Format {
             "yaml" | "yml" => Some(Self::Yaml),
             "json" => Some(Self::Json),
             "m" => Some(Self::Matpower),
+            "raw" => Some(Self::Psse),
             _ => None,
         }
     }
@@ -31,7 +34,10 @@ impl Format {
             None if starts_a_line("trifase:") => Ok(Self::Yaml),
             None if text.trim_start().starts_with('{') => Ok(Self::Json),
             None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
-            None => Err("this is not a format that trifase reads: .yaml, .json or MATPOWER's .m"),
+            None if text.to_uppercase().contains("END OF BUS DATA") => Ok(Self::Psse),
+            None => {
+                Err("this is not a format that trifase reads: .yaml, .json, MATPOWER's .m or PSS/E's .raw")
+            }
         }
     }
 }

@@ -15,25 +15,33 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod assets;
+mod builder;
 mod files;
 mod format;
 mod matpower;
 mod native;
 mod origin;
+mod overlay;
 mod problem;
+mod psse;
+mod sheet;
+mod voltages;
 
 use std::path::Path;
 
-pub use files::{read_text, write_atomically};
+pub use assets::asset_template;
+pub use files::write_atomically;
 pub use format::Format;
 pub use origin::Origin;
 use origin::Places;
 pub use problem::{Problem, ProblemKind};
 use trifase_case::Case;
+pub use voltages::read_voltages;
 
 /// Reads a case in any format, told by the file's extension or else by its content.
 pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
-    let text = read_text(path)?;
+    let text = files::read_text(path)?;
     let name = path.display().to_string();
     let format = Format::of_file(path, &text)
         .map_err(|message| Problem::new(ProblemKind::Unsupported, message).in_file(&name))?;
@@ -42,10 +50,11 @@ pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
 
 /// Reads a case from text. `name` stands for the file in messages.
 pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Case, Origin), Problem> {
-    let mut origin = Origin::new(name, files::plain_lines(text.into()));
+    let mut origin = Origin::new(name, format, files::plain_lines(text.into()));
     let read = match format {
         Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
         Format::Matpower => matpower::read(&origin.text),
+        Format::Psse => psse::read(&origin.text),
     };
     let case;
     (case, origin.places) = read.map_err(|problem| origin.quote(problem))?;
@@ -57,8 +66,8 @@ pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
     match format {
         Format::Yaml => native::yaml(case),
         Format::Json => native::json(case),
-        Format::Matpower => {
-            Err(Problem::new(ProblemKind::Unsupported, "MATPOWER files are only read: write .yaml or .json"))
+        Format::Matpower | Format::Psse => {
+            Err(Problem::new(ProblemKind::Unsupported, "this format is only read: write .yaml or .json"))
         }
     }
 }

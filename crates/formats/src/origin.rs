@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use trifase_case::Fault;
 
-use crate::{Problem, native};
+use crate::{Format, Problem, native};
 
 /// How the elements of a case map to the lines of its file.
 #[derive(Clone, Debug, Default)]
@@ -16,22 +16,63 @@ pub(crate) enum Places {
     Lines(HashMap<&'static str, Vec<u32>>),
 }
 
-/// The file that a case was read from.
+/// What other files have done to a case since it was read.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Overlaid {
+    /// The file and line that last changed an element, such as `line L4-7`.
+    elements: HashMap<String, (String, Option<u32>)>,
+    /// Where each branch stood in its file, once some have been taken out.
+    branches: Option<Vec<usize>>,
+}
+
+impl Overlaid {
+    pub fn add(&mut self, element: String, file: &str, line: Option<u32>) {
+        self.elements.insert(element, (file.to_owned(), line));
+    }
+
+    /// Of `count` branches, those that are `gone` have been taken out.
+    pub fn remove_branches(&mut self, count: usize, gone: impl Fn(usize) -> bool) {
+        let before = self.branches.take().unwrap_or_else(|| (0..count).collect());
+        self.branches = Some(
+            before
+                .into_iter()
+                .enumerate()
+                .filter(|&(index, _)| !gone(index))
+                .map(|(_, first)| first)
+                .collect(),
+        );
+    }
+
+    /// A fault's path in the file itself.
+    fn original(&self, path: &str) -> String {
+        let moved = || {
+            let mut steps = path.strip_prefix("branches.")?.splitn(2, '.');
+            let first = self.branches.as_ref()?.get(steps.next()?.parse::<usize>().ok()?)?;
+            Some(format!("branches.{first}.{}", steps.next().unwrap_or("")))
+        };
+        moved().unwrap_or_else(|| path.to_owned())
+    }
+}
+
+/// The file that a case was read from, and those that were laid over it.
 #[derive(Clone, Debug)]
 pub struct Origin {
     name: String,
+    pub(crate) format: Format,
     pub(crate) text: String,
     pub(crate) places: Places,
+    pub(crate) overlaid: Overlaid,
 }
 
 impl Origin {
-    pub(crate) fn new(name: &str, text: String) -> Self {
-        Self { name: name.to_owned(), text, places: Places::Native }
+    pub(crate) fn new(name: &str, format: Format, text: String) -> Self {
+        Self { name: name.to_owned(), format, text, places: Places::Native, overlaid: Overlaid::default() }
     }
 
     /// The faults of the case, each with its place in the file.
     pub fn locate(&self, faults: Vec<Fault>) -> Vec<Problem> {
-        let paths = faults.iter().map(|fault| fault.path.as_str());
+        let paths: Vec<String> = faults.iter().map(|fault| self.overlaid.original(&fault.path)).collect();
+        let paths = paths.iter().map(String::as_str);
         let places: Vec<(Option<u32>, Option<u32>)> = match &self.places {
             Places::Native => native::locate(&self.text, paths).into_iter().map(Option::unzip).collect(),
             Places::Lines(lists) => {
@@ -43,8 +84,9 @@ impl Origin {
             }
         };
         let lines: Vec<&str> = self.text.lines().collect();
-        let problem = |(fault, (line, column))| {
-            self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) })
+        let problem = |(fault, (line, column)): (Fault, _)| match self.overlaid.elements.get(&fault.element) {
+            Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
+            None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
         };
         faults.into_iter().zip(places).map(problem).collect()
     }

@@ -4,7 +4,7 @@
 //! grows in step with the number of cells.
 
 use ndarray::s;
-use trifase_math::{Complex, Matrix, ONE, ZERO, dense};
+use trifase_math::{Complex, Matrix, ONE, ZERO, dense, magnitude};
 
 use crate::{Role, Route, RouteEnd, Terminal, cell::Cell, route::Joint};
 
@@ -62,6 +62,10 @@ pub struct State<'a> {
     pub joints: Vec<JointState<'a>>,
     /// The losses.
     pub losses: Losses,
+    /// The largest current of an active conductor anywhere along the line, in amperes.
+    pub largest_a: f64,
+    /// The largest such current over the rating of its own section, where that is known.
+    pub loading: Option<f64>,
 }
 
 /// A joint, and the cell that leaves it.
@@ -79,13 +83,34 @@ impl Route {
         chain.push((self.joints.last()?, None));
         let voltages = self.voltages(&chain, terminal_voltages)?;
 
-        let mut state = State { joints: Vec::with_capacity(chain.len()), losses: Losses::default() };
+        let mut state = State {
+            joints: Vec::with_capacity(chain.len()),
+            losses: Losses::default(),
+            largest_a: 0.0,
+            loading: None,
+        };
         let (mut km, mut arriving) = (0.0, None);
         for (k, &(joint, cell)) in chain.iter().enumerate() {
             let ends = cell.map(|cell| {
                 let sending = (&joint.leaving[..], &voltages[k][..]);
                 cell_state(cell, sending, (&chain[k + 1].0.arriving, &voltages[k + 1]), &mut state.losses)
             });
+            for (cell, (sending, receiving)) in cell.iter().zip(&ends) {
+                let constants = &cell.constants;
+                for (k, wire) in [sending, receiving]
+                    .into_iter()
+                    .flat_map(|wires| wires[..constants.active()].iter().enumerate())
+                {
+                    let (amperes, rating) =
+                        (magnitude(wire.current), constants.ratings_a[k / constants.nodes.len()]);
+                    state.largest_a = state.largest_a.max(amperes);
+                    state.loading = rating
+                        .map(|rating| amperes / rating)
+                        .into_iter()
+                        .chain(state.loading)
+                        .reduce(f64::max);
+                }
+            }
             let (leaving, next) = ends.unzip();
             let before: Option<Vec<_>> = std::mem::replace(&mut arriving, next);
             let earthing = joint.earthing.map(|node| {

@@ -81,6 +81,7 @@ pub(crate) fn gather(
                 p_mw: held.p_mw,
                 q_mvar: machine.q_mvar,
                 mva: machine.mva,
+                q_share: held.q_share,
                 is_slack: angle.is_some(),
             });
             element.unit = Some(units.len() - 1);

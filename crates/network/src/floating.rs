@@ -98,7 +98,7 @@ fn close_through_loads(
             let subject = element.subject(case);
             if !closed {
                 let message = format!(
-                    "its current on node {node} has no return path: that node is not fed, or its section is not earthed"
+                    "its current on node {node} has no return path: that node is not fed, or no zero-sequence current can reach it (behind a Yyn unit it needs z0_magnetising_percent)"
                 );
                 faults.push(subject.fault(FaultKind::Topology, "", message));
             } else if *law != Law::IMPEDANCE {

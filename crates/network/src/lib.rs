@@ -16,6 +16,7 @@ mod equivalent;
 mod floating;
 mod lines;
 mod models;
+mod mutuals;
 mod network;
 mod no_load;
 mod nodes;

@@ -3,6 +3,7 @@
 use trifase_case::{Case, CircuitState, Element as _, Fault, FaultKind, Line, Node, Notes, Subject};
 use trifase_devices::{Model, Site, Terminal};
 use trifase_lines::{Library, Route, RouteEnd};
+use trifase_math::{Complex, sequence};
 
 use crate::{Element, ElementKind, sites::Sites};
 
@@ -135,6 +136,36 @@ impl LineModel {
             .map(|circuit| (circuit, line.rating_a.or_else(|| weakest(circuit))))
             .collect();
         Ok(Element { circuits, ..Element::new(ElementKind::Line, index, model) })
+    }
+}
+
+/// Warns if a line's positive-sequence impedance is far from the one that its record expects.
+pub(crate) fn compare_impedance(case: &Case, element: &Element, warnings: &mut Notes) {
+    const REACTANCE: f64 = 0.1;
+    const RESISTANCE: f64 = 0.5;
+    let (line, model, count) = (&case.lines[element.index], &element.model, element.circuits.len());
+    if line.expected_z1_ohm.is_empty() || !model.joins.is_empty() || model.terminals.len() < 6 * count {
+        return;
+    }
+    let buses = |k: usize| [3 * k, 3 * (count + k)].map(|terminal| model.terminals[terminal].bus);
+    for (circuit, &[r, x]) in line.expected_z1_ohm.iter().enumerate() {
+        // The current of its circuits, when all that lie in parallel with them have the same drop.
+        let own = (0..count).filter(|&k| line.expected_z1_ohm.len() == 1 || element.circuits[k].0 == circuit);
+        let pairs = own.flat_map(|k| {
+            (0..count).filter(move |&other| buses(other) == buses(k)).map(move |other| (k, other))
+        });
+        let z = -pairs
+            .map(|(k, other)| sequence::matrix_of(&model.y, 3 * k, 3 * (count + other))[1][1])
+            .sum::<Complex>()
+            .inv();
+        if z.is_finite()
+            && ((z.im - x).abs() > REACTANCE * x.abs()
+                || (z.re - r).abs() > RESISTANCE * r.abs().max(0.02 * x.abs()))
+        {
+            let figures = format!("{}: {:.2}+j{:.2} Ω against {r:.2}+j{x:.2} Ω", line.id, z.re, z.im);
+            warnings
+                .list("a tower's impedance is far from the file's: check the tower and the length", &figures);
+        }
     }
 }
 

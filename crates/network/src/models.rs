@@ -7,7 +7,7 @@ use trifase_case::{Branch, Case, Element as Listed, Fault, FaultKind, Id, Notes,
 use trifase_devices::{self as devices, Asymmetry, BranchKind, Model, Site, ZeroSequence};
 use trifase_lines::{Library, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
 
-use crate::{Element, ElementKind as Kind, LineModel, lines, sites::Sites};
+use crate::{Element, ElementKind as Kind, LineModel, lines, mutuals, sites::Sites};
 
 struct Builder<'a, 'n> {
     sites: &'n Sites<'a>,
@@ -49,6 +49,14 @@ pub(crate) fn all(
     if !builder.branches() && case.options.untransposed == Some(true) {
         warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
     }
+    if let Err(fault) = mutuals::couple(case, &mut builder.elements, |bus| sites.at(bus).kv) {
+        builder.fail(fault);
+    }
+    builder
+        .elements
+        .iter()
+        .filter(|element| element.kind == Kind::Line)
+        .for_each(|line| lines::compare_impedance(case, line, warnings));
     builder.shunt_elements();
     let Builder { elements, faults, .. } = builder;
     if faults.is_empty() { Ok(elements) } else { Err(faults) }
@@ -150,7 +158,7 @@ impl<'a> Builder<'a, '_> {
             let is_line = BranchKind::of(branch, from.kv, to.kv, case.base_mva()) == BranchKind::Line;
             any_line |= is_line;
             let mut shape = is_line.then_some(&transposed);
-            if is_line && case.options.untransposed == Some(true) {
+            if is_line && (case.options.untransposed == Some(true) || branch.tower.is_some()) {
                 let key = (branch.tower.as_ref(), from.kv.to_bits(), branch.phasing, branch.transposed);
                 shape = towers.entry(key).or_insert_with(|| self.tower(branch, from)).as_ref();
             }

@@ -37,6 +37,8 @@ pub struct Unit {
     pub q_mvar: [f64; 2],
     /// Its rating.
     pub mva: f64,
+    /// Its weight in the reactive power of its control, if it gives one.
+    pub q_share: Option<f64>,
     /// Whether it is a slack.
     pub is_slack: bool,
 }

@@ -1,9 +1,9 @@
 //! The results of each kind of element.
 
 use serde::Serialize;
-use trifase_case::{Case, Control, Id, LoadModel, Method, Tap};
+use trifase_case::{Case, Control, Id, LoadModel, Method, Notes, Tap, WindingKind};
 use trifase_math::{Complex, SQRT_3, magnitude};
-use trifase_network::{Element, ElementKind, Machine};
+use trifase_network::{Element, ElementKind, Machine, line_model};
 use trifase_solve::Limit;
 
 use crate::{Flow, flow::Side};
@@ -161,6 +161,47 @@ impl Solved<'_> {
         StationResult { id: self.id(), v_v, i_a: v_v / ohm, losses_mw: v_v * v_v / ohm / 1e6 }
     }
 
+    /// A uniform line carries its largest current at an end. One with sections or reactors need not.
+    fn loading_along_the_route(&self) -> Option<f64> {
+        let line = &self.case.lines[self.element.index];
+        if (line.sections.len() < 2 && line.reactors.is_empty())
+            || self.element.circuits.iter().all(|(_, rating)| rating.is_none())
+        {
+            return None;
+        }
+        let model = line_model(self.case, self.element.index, &mut Notes::default()).ok()?;
+        let state = model.route.state(&self.voltages.iter().map(|kv| 1e3 * kv).collect::<Vec<_>>())?;
+        Some(100.0 * line.rating_a.map(|rating| state.largest_a / rating).or(state.loading)?)
+    }
+
+    /// The zero-sequence current circulates in a delta, and shows at none of its terminals. It balances
+    /// the ampere-turns of the stars, and is added to the delta's own current as if they were in phase.
+    fn loading_of_a_delta(&self, sides: &[Side]) -> Option<f64> {
+        let unit = &self.case.transformers[self.element.index];
+        let (windings, third) = (unit.vector_group.windings(), unit.tertiary.clone().unwrap_or_default());
+        let data = [
+            (unit.mva, unit.hv_kv, &unit.hv_tap),
+            (unit.lv_mva.unwrap_or(unit.mva), unit.lv_kv, &unit.lv_tap),
+            (third.mva, third.kv, &third.tap),
+        ];
+        let kv = |w: usize| data[w].1.or(self.case.buses[sides[w].bus].kv).unwrap_or(1.0);
+        let mut deltas = (0..windings.len()).filter(|&w| windings[w].kind == WindingKind::Delta);
+        let delta = deltas.next().filter(|_| deltas.next().is_none())?;
+        let turns = |w: usize| {
+            Some(
+                sides[w].components()?[1][0]
+                    * SQRT_3
+                    * kv(w)
+                    * windings[w].polarity()
+                    * data[w].2.as_ref().map_or(1.0, Tap::ratio),
+            )
+        };
+        let stars = (0..sides.len().min(windings.len()))
+            .filter(|&w| matches!(windings[w].kind, WindingKind::Star | WindingKind::Auto));
+        let own_mva = sides.get(delta).map_or(0.0, |side| side.largest_ka() * SQRT_3 * kv(delta));
+        Some(100.0 * (magnitude(stars.filter_map(turns).sum()) + own_mva) / data[delta].0)
+    }
+
     pub fn branch(&self) -> BranchResult {
         let (case, index, sides) = (self.case, self.element.index, self.sides());
         let bus_kv = |side: usize| case.buses[sides[side].bus].kv.unwrap_or(1.0);
@@ -196,6 +237,8 @@ impl Solved<'_> {
                 ("transformer", windings.iter().take(sides.len()).enumerate().map(rating).collect())
             }
             ElementKind::Branch => {
+                // A coupled branch also has the terminals of its neighbours.
+                ends.truncate(2);
                 let branch = &case.branches[index];
                 let kind = if branch.is_transformer(bus_kv(0), bus_kv(1)) { "transformer" } else { "line" };
                 (kind, (0..2).map(|side| branch.rating_mva.map(|mva| rated_ka(mva, bus_kv(side)))).collect())
@@ -206,13 +249,18 @@ impl Solved<'_> {
             .iter()
             .zip(ratings_ka)
             .filter_map(|(side, rating)| Some(100.0 * side.largest_ka() / rating?));
+        let loading_percent = match self.element.kind {
+            ElementKind::Line => self.loading_along_the_route().or_else(|| loadings.reduce(f64::max)),
+            ElementKind::Transformer => loadings.chain(self.loading_of_a_delta(&sides)).reduce(f64::max),
+            _ => loadings.reduce(f64::max),
+        };
         let power = if kind == "switch" { Complex::default() } else { self.power() };
         BranchResult {
             id: self.id(),
             kind,
             losses_mw: power.re,
             losses_mvar: power.im,
-            loading_percent: loadings.reduce(f64::max),
+            loading_percent,
             taps,
             ends,
         }

@@ -7,6 +7,7 @@
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod bus;
+mod compare;
 mod currents;
 mod elements;
 mod failure;
@@ -16,6 +17,7 @@ mod line;
 mod results;
 
 pub use bus::{BusResult, Voltage};
+pub use compare::{Comparison, Difference};
 pub use currents::Operating;
 pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
 pub use failure::{Unsolved, WorstBus};

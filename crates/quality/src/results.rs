@@ -3,6 +3,7 @@
 use serde::Serialize;
 use trifase_case::{Case, Element as _, FORMAT_VERSION, Method, Notes};
 use trifase_network::{BusState, ElementKind, Terminal};
+use trifase_solve::Limit;
 
 use crate::{
     BranchResult, BusResult, GeneratorResult, InjectionResult, Operating, StationResult, Violation,
@@ -117,8 +118,13 @@ impl Results {
 
     fn add_elements(&mut self, case: &Case, operating: Operating<'_>, warnings: &mut Notes) {
         let Operating { network, solution } = operating;
-        let limit_of = |unit: usize| {
-            solution.limits[network.controls.partition_point(|control| control.units.end <= unit)]
+        let control_of = |unit: usize| network.controls.partition_point(|control| control.units.end <= unit);
+        let limit_of = |unit: usize| solution.limits[control_of(unit)];
+        let is_stuck = |unit: usize| {
+            let control = &network.controls[control_of(unit)];
+            let excess_pu = control.measured.voltage(&solution.voltages).norm() - control.v_pu;
+            limit_of(unit)
+                .is_some_and(|limit| if limit == Limit::Max { excess_pu > 1e-6 } else { excess_pu < -1e-6 })
         };
         for (element, currents) in network.elements.iter().zip(&operating.currents()) {
             let solved = Solved { case, element, voltages: operating.voltages(element), currents };
@@ -140,6 +146,13 @@ impl Results {
                             element.subject(case),
                             &format!("machines are beyond their reactive limits; {cure}"),
                         );
+                    }
+                    if result.loading_percent > 105.0 {
+                        warnings.add(element.subject(case), "machines carry more than their rated current");
+                    }
+                    if element.unit.is_some_and(is_stuck) {
+                        let text = "machines are left at a reactive limit with their voltage beyond the set point, because they kept switching: the grid is near collapse";
+                        warnings.add(element.subject(case), text);
                     }
                     self.generation_mw -= power_mw;
                     self.generators.push(result);

@@ -1,11 +1,9 @@
 //! The findings of `trifase check`.
 
-use std::io::{self, Write};
-
 use indexmap::IndexMap;
 use serde::Serialize;
 
-use crate::{Printable, page::Page, rows::Rows, text::count};
+use crate::{Tabular, page::Page, rows::Rows, text::count};
 
 /// One fault, and its place.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -42,8 +40,8 @@ pub struct Checked {
     pub warnings: Vec<String>,
 }
 
-impl Printable for Checked {
-    fn text(&self, _: bool) -> String {
+impl Tabular for Checked {
+    fn page(&self, _: bool) -> Page {
         let elements: Vec<String> = self.elements.iter().map(|(noun, &number)| count(number, noun)).collect();
         let verdict = if self.valid {
             "No faults.".into()
@@ -71,14 +69,14 @@ impl Printable for Checked {
         page.list("Faults", &self.faults.iter().map(fault).collect::<Vec<_>>());
         page.list("Warnings", &self.warnings);
         page.list("Assumptions", &self.assumptions);
-        page.finish()
+        page
     }
 
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn rows(&self) -> Rows {
         let mut rows = Rows::default();
         rows.start("summary").fields(self, &["faults", "assumptions", "warnings"]);
         rows.table("fault", &self.faults);
         rows.notes(&self.assumptions, &self.warnings);
-        rows.write(out)
+        rows
     }
 }

@@ -1,12 +1,10 @@
 //! One line, or one line type.
 
-use std::io::{self, Write};
-
 use indexmap::IndexSet;
 use trifase_quality::{ConductorState, LineResult, LineSection, Tower};
 
 use crate::{
-    Printable,
+    Tabular,
     page::Page,
     rows::Rows,
     text::{count, fixed, significant},
@@ -159,8 +157,8 @@ fn profile(page: &mut Page, towers: &[Tower], full: bool) {
     page.table(&title, &header.iter().map(String::as_str).collect::<Vec<_>>(), 0, shown.map(row));
 }
 
-impl Printable for LineResult {
-    fn text(&self, full: bool) -> String {
+impl Tabular for LineResult {
+    fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         page.paragraph([match self.length_km {
             Some(km) if self.sections.is_empty() => {
@@ -192,10 +190,10 @@ impl Printable for LineResult {
         losses(&mut page, self, "Losses");
         profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);
-        page.finish()
+        page
     }
 
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn rows(&self) -> Rows {
         let mut rows = Rows::default();
         for tower in &self.towers {
             let sides = [
@@ -243,6 +241,6 @@ impl Printable for LineResult {
         matrix(&mut rows, "y_terminal_siemens", None, &self.terminals, &self.y_terminal_siemens);
         rows.table("losses_mw", self.losses_mw.as_slice());
         rows.notes(&self.assumptions, &self.warnings);
-        rows.write(out)
+        rows
     }
 }

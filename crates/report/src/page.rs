@@ -16,7 +16,7 @@ enum Block {
 
 /// Blocks of text, in order.
 #[derive(Default)]
-pub(crate) struct Page(Vec<Block>);
+pub struct Page(Vec<Block>);
 
 /// A heading that starts with this marks a column of text, which is set left. Others are set right.
 const TEXT: char = '<';

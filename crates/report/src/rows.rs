@@ -1,4 +1,4 @@
-//! CSV from the same values as the JSON, so that the two cannot drift apart.
+//! CSV and XLSX from the same values as the JSON, so that they cannot drift apart.
 
 use std::{
     borrow::Cow,
@@ -11,13 +11,20 @@ use serde_json::Value;
 
 /// A table whose columns are the keys of its rows. Nested keys are joined: `nodes.a.v_pu`.
 #[derive(Default)]
-pub(crate) struct Rows {
-    columns: IndexSet<String>,
-    rows: Vec<Vec<(usize, Box<str>)>>,
+pub struct Rows {
+    pub(crate) columns: IndexSet<String>,
+    pub(crate) rows: Vec<Vec<(u32, Cell)>>,
+}
+
+pub(crate) enum Cell {
+    Empty,
+    Flag(bool),
+    Number(serde_json::Number),
+    Text(Box<str>),
 }
 
 /// A spreadsheet would run text that starts like a formula. An apostrophe keeps it text.
-pub(crate) fn as_text(text: &str) -> Cow<'_, str> {
+fn as_text(text: &str) -> Cow<'_, str> {
     if text.trim_start_matches(' ').starts_with(['=', '+', '-', '@', '\t', '\r', '\n']) {
         format!("'{text}").into()
     } else {
@@ -33,6 +40,7 @@ impl Rows {
 
     /// Starts a row with nothing in it.
     pub fn row(&mut self) -> &mut Self {
+        self.rows.last_mut().into_iter().for_each(Vec::shrink_to_fit);
         self.rows.push(Vec::new());
         self
     }
@@ -78,18 +86,24 @@ impl Rows {
             Value::Array(items) => {
                 return items.iter().zip(1..).for_each(|(value, number)| nested(&number.to_string(), value));
             }
-            Value::Null => String::new(),
-            Value::String(text) => as_text(text).into_owned(),
-            other => other.to_string(),
+            Value::Null => Cell::Empty,
+            Value::Bool(flag) => Cell::Flag(*flag),
+            Value::Number(number) => Cell::Number(number.clone()),
+            Value::String(text) => Cell::Text(text.as_str().into()),
         };
         let column = self
             .columns
             .get_index_of(path.as_str())
             .unwrap_or_else(|| self.columns.insert_full(path.clone()).0);
-        self.rows.last_mut().into_iter().for_each(|row| row.push((column, cell.as_str().into())));
+        if let Some(row) = self.rows.last_mut() {
+            row.push((column as u32, cell));
+        }
     }
 
-    pub fn write(&self, out: &mut dyn Write) -> io::Result<()> {
+    pub fn write(&self, as_workbook: bool, out: &mut dyn Write) -> io::Result<()> {
+        if as_workbook {
+            return out.write_all(&crate::workbook::bytes(self).map_err(io::Error::other)?);
+        }
         let unwrap = |error: csv::Error| match error.into_kind() {
             csv::ErrorKind::Io(error) => error,
             other => io::Error::other(format!("{other:?}")),
@@ -99,8 +113,15 @@ impl Rows {
             .write_record(self.columns.iter().map(|column| as_text(column).into_owned()))
             .map_err(unwrap)?;
         for row in &self.rows {
-            let mut cells = vec![""; self.columns.len()];
-            row.iter().for_each(|(column, cell)| cells[*column] = cell);
+            let mut cells = vec![String::new(); self.columns.len()];
+            for (column, cell) in row {
+                cells[*column as usize] = match cell {
+                    Cell::Empty => continue,
+                    Cell::Flag(flag) => flag.to_string(),
+                    Cell::Number(number) => number.to_string(),
+                    Cell::Text(text) => as_text(text).into_owned(),
+                };
+            }
             writer.write_record(cells).map_err(unwrap)?;
         }
         writer.flush()

@@ -1,12 +1,10 @@
 //! A power flow, solved or not.
 
-use std::io::{self, Write};
-
 use trifase_case::Node;
 use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved, Violation};
 
 use crate::{
-    Printable,
+    Tabular,
     page::Page,
     rows::Rows,
     text::{PowerUnit, beyond, count, fixed, significant},
@@ -51,8 +49,8 @@ pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
     violations.chunk_by(|a, b| a.quantity == b.quantity).map(sentence).collect()
 }
 
-impl Printable for Results {
-    fn text(&self, full: bool) -> String {
+impl Tabular for Results {
+    fn page(&self, full: bool) -> Page {
         let unit = PowerUnit::of(self);
         let mut page = Page::default();
         page.paragraph(self.name.iter().cloned().chain(totals(self, unit)));
@@ -64,10 +62,10 @@ impl Printable for Results {
         machines(&mut page, self, unit, full);
         others(&mut page, self, unit, full);
         page.list("Assumptions", &self.assumptions);
-        page.finish()
+        page
     }
 
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn rows(&self) -> Rows {
         let mut rows = Rows::default();
         rows.table("bus", &self.buses);
         rows.table("generator", &self.generators);
@@ -84,7 +82,7 @@ impl Printable for Results {
         rows.table("violation", &self.violations);
         rows.start("summary").fields(&self.summary(), &[]);
         rows.notes(&self.assumptions, &self.warnings);
-        rows.write(out)
+        rows
     }
 }
 
@@ -237,24 +235,24 @@ fn injections(page: &mut Page, title: &str, injections: &[InjectionResult], unit
     );
 }
 
-impl Printable for Unsolved {
-    fn text(&self, _: bool) -> String {
+impl Tabular for Unsolved {
+    fn page(&self, _: bool) -> Page {
         let mut page = Page::default();
         page.paragraph(self.name.iter().cloned().chain([
             format!("No solution found by {}: {}.", self.method, self.reason),
-            "The grid may not be able to carry this load. Look near the buses below.".into(),
+            "Look near the buses below: for too much load, a wrong impedance, or constant power behind an open phase (which `law: impedance` cures).".into(),
         ]));
         let rows = self.worst_buses.iter().map(|bus| vec![bus.id.to_string(), significant(bus.mismatch_kva)]);
         page.table("Worst buses, at the closest iterate", &["bus", "mismatch kVA"], 1, rows);
         page.list("Assumptions", &self.assumptions);
-        page.finish()
+        page
     }
 
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn rows(&self) -> Rows {
         let mut rows = Rows::default();
         rows.start("summary").fields(self, &["worst_buses", "assumptions", "warnings"]);
         rows.table("worst_bus", &self.worst_buses);
         rows.notes(&self.assumptions, &self.warnings);
-        rows.write(out)
+        rows
     }
 }

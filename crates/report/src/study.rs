@@ -1,14 +1,12 @@
 //! The tables of the studies.
 
-use std::io::{self, Write};
-
 use trifase_studies::{
     AttractionRow, CompensatorRow, Detail, EarthingRow, MitigationRow, OutageRow, Outcome, Rows, SourcesRow,
     StudyKind, StudyResult, SweepRow,
 };
 
 use crate::{
-    Printable,
+    Tabular,
     page::Page,
     rows,
     text::{count, fixed, name, whole},
@@ -243,8 +241,8 @@ pub(crate) fn details(study: &StudyResult) -> Vec<(String, &Detail)> {
     }
 }
 
-impl Printable for StudyResult {
-    fn text(&self, full: bool) -> String {
+impl Tabular for StudyResult {
+    fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         let shown = if full { usize::MAX } else { SHOWN };
         page.paragraph([format!(
@@ -268,14 +266,14 @@ impl Printable for StudyResult {
             buses.iter().enumerate().map(row),
         );
         page.list("Assumptions", &self.assumptions);
-        page.finish()
+        page
     }
 
     /// A `row` for each row, and under it a line for each of its elements.
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
+    fn rows(&self) -> rows::Rows {
         const LISTS: [&str; 4] = ["bus_vuf", "generator_i2", "load_iuf", "sources"];
         let mut table = rows::Rows::default();
-        let all = serde_json::to_value(&self.rows)?;
+        let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);
         for (row, number) in numbered() {
             table.start("row").set("row", &number).fields(row, &LISTS);
@@ -293,6 +291,6 @@ impl Printable for StudyResult {
             }
         }
         table.notes(&self.assumptions, &self.warnings);
-        table.write(out)
+        table
     }
 }

@@ -101,18 +101,21 @@ impl<'a> Controls<'a> {
     }
 }
 
-/// Every unit stands at the same share of its reactive range. If one has no range, they share by
+/// Units share by their weights if all have one. Otherwise every unit stands at the same share of
+/// its reactive range. If one has no range, they share by
 /// rating, and under `within_limits` those that reach a limit leave the rest to the others.
 fn share_reactive(units: &[Unit], total: f64, within_limits: bool, powers: &mut [Complex]) {
     let range = |unit: &Unit| unit.q_mvar[1] - unit.q_mvar[0];
     let ranges: f64 = units.iter().map(range).sum();
-    let by_range = ranges.is_finite() && ranges > 0.0;
+    let by_share = units.iter().all(|unit| unit.q_share.is_some());
+    let by_range = !by_share && ranges.is_finite() && ranges > 0.0;
+    let weight = |unit: &Unit| unit.q_share.filter(|_| by_share).unwrap_or(unit.mva);
     let at = |unit: &Unit, level: f64| {
-        if by_range { unit.q_mvar[0] + level * range(unit) } else { level * unit.mva }
+        if by_range { unit.q_mvar[0] + level * range(unit) } else { level * weight(unit) }
     };
     let sum = |each: &dyn Fn(&Unit) -> f64| units.iter().map(each).sum::<f64>();
     let offset = sum(&|unit| at(unit, 0.0));
-    let mut level = (total - offset) / if by_range { ranges } else { sum(&|unit| unit.mva) };
+    let mut level = (total - offset) / if by_range { ranges } else { sum(&weight) };
 
     // A slack has to take what is left, whatever its limits.
     let bounds = |unit: &Unit| if unit.is_slack { [f64::NEG_INFINITY, f64::INFINITY] } else { unit.q_mvar };

@@ -111,6 +111,17 @@ fn without(
 ) -> Result<Results, Failure> {
     let mut case = base.edited(|case| take_out(case, element, circuit));
     let mut built = base.build(&case);
+    if let Err(Failure::Faults(faults)) = &built {
+        // A machine that is cut off from the bus that it regulates holds its own, where it was.
+        for (index, machine) in case.generators.iter_mut().enumerate() {
+            if faults.iter().any(|fault| fault.path == format!("generators.{index}.regulates")) {
+                (machine.regulates, machine.v_pu) =
+                    (None, base.results()?.bus(&machine.bus).and_then(|bus| bus.v1_pu));
+                events.push(format!("generator {} holds its own bus", machine.id));
+            }
+        }
+        built = base.build(&case);
+    }
     let mut lost = cut_off(base, &built);
     let load_mw = |lost: &HashSet<&Id>| {
         base.case

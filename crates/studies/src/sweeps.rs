@@ -54,6 +54,10 @@ pub(crate) fn run(
 /// A per-unit line has no length, so its impedance and its charging grow instead.
 fn lengths(case: &mut Case, factor: f64) {
     case.lines.iter_mut().for_each(|line| line.stretch(factor));
+    case.mutuals
+        .iter_mut()
+        .flat_map(|mutual| [&mut mutual.r0_pu, &mut mutual.x0_pu])
+        .for_each(|value| *value *= factor);
     for index in trifase_network::branches_that_are_lines(case) {
         let branch = &mut case.branches[index];
         let optional = [&mut branch.b_pu, &mut branch.r0_pu, &mut branch.x0_pu, &mut branch.b0_pu];

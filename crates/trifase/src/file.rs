@@ -37,6 +37,18 @@ impl CaseFile {
         Ok(Self { case, origin, read_ms: run::ms_since(start) })
     }
 
+    /// Lays a PSS/E SEQ file over the case of a RAW file. Do so before any asset table.
+    pub fn with_seq(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.origin.overlay_seq(&mut self.case, path.as_ref())?;
+        Ok(self)
+    }
+
+    /// Lays an asset table over the case, from CSV or XLSX. A YAML or JSON file gives towers and limits.
+    pub fn with_assets(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.origin.overlay_assets(&mut self.case, path.as_ref())?;
+        Ok(self)
+    }
+
     /// The same as [`solve`](crate::solve).
     pub fn solve(&self) -> Result<Results, Error> {
         run::timed_solve(&self.case, Some(&self.origin), self.read_ms)
@@ -65,11 +77,11 @@ impl CaseFile {
         run::validate(&self.case, Some(&self.origin))
     }
 
-    /// Every fault and assumption of the case in a file, without solving it.
-    pub fn check(path: impl AsRef<Path>) -> Checked {
+    /// Every fault and assumption of a case, without solving it. One that could not be read has that as its fault.
+    pub fn check(read: Result<Self, Error>) -> Checked {
         let mut checked = Checked::default();
         checked.trifase = FORMAT_VERSION;
-        let outcome = Self::read(path).and_then(|file| file.survey(&mut checked));
+        let outcome = read.and_then(|file| file.survey(&mut checked));
         checked.valid = outcome.is_ok();
         if let Err(Error::Input(problems)) = outcome {
             let finding = |Problem { file, line, column, element, message, .. }| Finding {
@@ -126,4 +138,13 @@ impl CaseFile {
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
     run::validate(case, None)?;
     Ok(trifase_formats::write(case, path.as_ref())?)
+}
+
+/// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.
+pub fn save_asset_table(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
+    let (path, records) = (path.as_ref(), trifase_formats::asset_template(case));
+    let as_workbook = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"));
+    Ok(trifase_formats::write_atomically(path, |out| {
+        trifase_report::write_records("element", &records, as_workbook, out)
+    })?)
 }

@@ -36,8 +36,8 @@ mod run;
 
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
-pub use file::{CaseFile, save};
-pub use run::{line, report, schema, solve, solve_file, study};
+pub use file::{CaseFile, save, save_asset_table};
+pub use run::{compare, line, report, schema, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 pub use trifase_quality::Results;
@@ -49,10 +49,10 @@ pub mod case {
         Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable, Circuit,
         CircuitState, Conductor, Connection, Control, Core, Dielectric, EarthModel, End, Equivalent, Fault,
         FaultKind, Formation, Generator, GroundWire, GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits,
-        Limits, Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Method, Neutral,
-        Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Section, SequenceType,
-        Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube, VectorGroup, Winding,
-        WindingKind, catalogue,
+        Limits, Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Method, Mutual,
+        Neutral, Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Section,
+        SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube,
+        VectorGroup, Winding, WindingKind, ZeroSequencePath, catalogue,
     };
 }
 
@@ -68,9 +68,9 @@ pub mod studies {
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, ConductorState, Current, Flow, GeneratorResult, InjectionResult, LineLosses,
-        LineResult, LineSection, Quantity, RouteSection, SequenceValues, StationResult, Timing, Tower,
-        Unsolved, Violation, Voltage, WorstBus,
+        BranchResult, BusResult, Comparison, ConductorState, Current, Difference, Flow, GeneratorResult,
+        InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection, SequenceValues,
+        StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

@@ -3,9 +3,9 @@
 use std::{path::Path, time::Instant};
 
 use trifase_case::{Case, FaultKind, Subject, catalogue, nearest};
-use trifase_formats::Origin;
+use trifase_formats::{Origin, Problem};
 use trifase_network::Network;
-use trifase_quality::{LineResult, Operating, Results, Timing, Unsolved};
+use trifase_quality::{Comparison, LineResult, Operating, Results, Timing, Unsolved};
 use trifase_report::Report;
 use trifase_solve::{Settings, Solution};
 use trifase_studies::{Dossier, Study, StudyResult};
@@ -46,6 +46,23 @@ pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
 /// The power-quality report: the power flow, and every study that applies.
 pub fn report(case: &Case) -> Result<Report, Error> {
     Ok(Report::new(&Dossier::new(case, &()).map_err(|failure| Error::of_study(failure, None))?))
+}
+
+/// Our voltages against those in another tool's table, from CSV or XLSX.
+///
+/// Columns are told by their headings. `columns` overrides that, with pairs of a role such as `bus`,
+/// `va` or `angle_1`, and a heading or a number from 1.
+pub fn compare(
+    results: &Results,
+    table: impl AsRef<Path>,
+    columns: &[(String, String)],
+) -> Result<Comparison, Error> {
+    let theirs = trifase_formats::read_voltages(table.as_ref(), columns)?;
+    Comparison::new(results, &theirs).map_err(|fault| {
+        let mut problem = Problem::from(fault);
+        problem.file = Some(table.as_ref().display().to_string().into());
+        problem.into()
+    })
 }
 
 /// The JSON Schema of a case.

@@ -21,6 +21,7 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     let bus = three_phase(check, "bus", &machine.bus, in_ohms(machine.neutral));
     check.rated_kv("kv", machine.kv, bus);
     check.number("mva", machine.mva, Range::Positive);
+    check.number("q_share", machine.q_share, Range::Positive);
     check.number("v_pu", machine.v_pu, Range::VOLTAGE_PU);
     check.neutral("neutral", machine.neutral);
     for (key, value) in [

@@ -4,13 +4,16 @@ use super::{
     checker::{Checker, Range},
     line_types::spans,
 };
-use crate::{BondingScheme, Branch, FaultKind, Line, LineType, Node, OneOrMany, Section};
+use crate::{
+    BondingScheme, Branch, FaultKind, Line, LineType, Mutual, Node, OneOrMany, Section, ZeroSequencePath,
+};
 
 const LONGEST_KM: f64 = 1e4;
 /// 380 kV and 400 kV are one level under two names.
 const SAME_LEVEL: f64 = 1.15;
 
 pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
+    check.numbers("expected_z1_ohm", line.expected_z1_ohm.iter().flatten(), Range::Any);
     check.number("rating_a", line.rating_a, Range::Positive);
     check.number("length_km", line.length_km, Range::Between(0.0, LONGEST_KM));
     check.needed(
@@ -231,6 +234,14 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     ] {
         check.number(key, value, Range::Any);
     }
+    for (key, y) in [
+        ("from_shunt_pu", branch.from_shunt_pu),
+        ("to_shunt_pu", branch.to_shunt_pu),
+        ("from_shunt0_pu", branch.from_shunt0_pu),
+        ("to_shunt0_pu", branch.to_shunt0_pu),
+    ] {
+        check.numbers(key, y.iter().flatten(), Range::Any);
+    }
     check.number("ratio", branch.ratio, Range::Between(0.01, 100.0));
     check.number("rating_mva", branch.rating_mva, Range::Positive);
     check.needed("x0_pu", branch.r0_pu.is_some() && branch.x0_pu.is_none(), "beside r0_pu");
@@ -258,5 +269,27 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
         branch.ratio.is_some_and(|ratio| ratio != 1.0) || branch.shift_deg.is_some_and(|shift| shift != 0.0);
     if branch.r_pu == 0.0 && branch.x_pu == 0.0 && (transforms || from.kv != to.kv) {
         check.fail(FaultKind::Range, "x_pu", "a transformer needs an impedance");
+    }
+}
+
+pub(super) fn mutual(check: &mut Checker<'_>, mutual: &Mutual) {
+    check.number("r0_pu", mutual.r0_pu, Range::Any);
+    check.number("x0_pu", mutual.x0_pu, Range::Any);
+    for id in &mutual.branches {
+        let is_line = |branch: &Branch| {
+            branch.ratio.or(branch.shift_deg).is_none()
+                && branch.zero_sequence.unwrap_or_default() == ZeroSequencePath::Series
+        };
+        if !check.case.branches.iter().any(|branch| branch.id == *id && is_line(branch))
+            || mutual.branches[0] == mutual.branches[1]
+        {
+            check.fail(
+                FaultKind::Reference,
+                "branches",
+                format!(
+                    "{id} is not one of two different branches that are lines, with a series zero sequence"
+                ),
+            );
+        }
     }
 }

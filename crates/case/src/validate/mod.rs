@@ -25,6 +25,7 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.transformers, devices::transformer);
     each(&mut check, &case.lines, lines::line);
     each(&mut check, &case.branches, lines::branch);
+    each(&mut check, &case.mutuals, lines::mutual);
     each(&mut check, &case.switches, switch);
     each(&mut check, &case.shunts, devices::shunt);
     each(&mut check, &case.loads, devices::load);

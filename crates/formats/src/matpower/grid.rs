@@ -2,10 +2,14 @@
 
 use std::collections::HashMap;
 
-use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Notes, Power, Shunt};
+use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Power, Shunt};
 
 use super::{evaluate::Workspace, table::Table};
-use crate::{Problem, ProblemKind, origin::Places};
+use crate::{
+    Problem, ProblemKind,
+    builder::{Builder, nonzero, positive},
+    origin::Places,
+};
 
 const PV: f64 = 2.0;
 const SLACK: f64 = 3.0;
@@ -14,11 +18,8 @@ const ISOLATED: f64 = 4.0;
 /// One row of a matrix, and its line.
 type Row<'a> = (&'a [f64], u32);
 
-#[derive(Default)]
 struct Reader {
-    case: Case,
-    lines: HashMap<&'static str, Vec<u32>>,
-    notes: Notes,
+    out: Builder,
     /// How many elements have each id so far.
     taken: HashMap<String, usize>,
 }
@@ -34,9 +35,9 @@ pub(super) fn case(workspace: &Workspace<'_>) -> Result<(Case, Places), Problem>
     let generators = matrix("gen", 8, &[0, 1, 2, 5, 7])?;
     let branches = matrix("branch", 11, &[0, 1, 2, 3, 4, 8, 9, 10])?;
 
-    let mut reader = Reader { case: Case::new(), ..Reader::default() };
-    reader.case.name = workspace.name.map(str::to_owned);
-    reader.case.base_mva =
+    let mut reader = Reader { out: Builder::new(), taken: HashMap::new() };
+    reader.out.case.name = workspace.name.map(str::to_owned);
+    reader.out.case.base_mva =
         Some(workspace.field("baseMVA").and_then(Table::as_scalar).ok_or_else(|| missing("baseMVA"))?);
     let names = Some(&workspace.bus_names).filter(|names| names.len() == buses.len());
     for (index, &row) in buses.iter().enumerate() {
@@ -50,8 +51,7 @@ pub(super) fn case(workspace: &Workspace<'_>) -> Result<(Case, Places), Problem>
         let message = "DC lines are not supported: take them out of service, and add their ends as generators and loads";
         return Err(Problem::unsupported(links.lines.first().copied().unwrap_or(1), message));
     }
-    reader.case.assumptions = reader.notes.sentences();
-    Ok((reader.case, Places::Lines(reader.lines)))
+    Ok(reader.out.finish())
 }
 
 /// The rows of a matrix, which needs `columns` columns with finite numbers in those that are `used`.
@@ -82,19 +82,7 @@ fn bus_id(number: f64, line: u32) -> Result<Id, Problem> {
     }
 }
 
-fn nonzero(value: f64) -> Option<f64> {
-    Some(value).filter(|&value| value != 0.0)
-}
-
-fn positive(value: f64) -> Option<f64> {
-    Some(value).filter(|&value| value > 0.0 && value.is_finite())
-}
-
 impl Reader {
-    fn place<E: Element>(&mut self, line: u32) {
-        self.lines.entry(E::LIST).or_default().push(line);
-    }
-
     /// `id` the first time, then `id/2`, `id/3`.
     fn unique(&mut self, id: String) -> Id {
         let count = self.taken.entry(id.clone()).or_default();
@@ -112,23 +100,17 @@ impl Reader {
             let mut load = Load::default();
             (load.id, load.bus) = (format!("D{id}").into(), id.clone());
             (load.p_mw, load.q_mvar) = (Power::Total(pd), nonzero(qd).map(Power::Total));
-            self.case.loads.push(load);
-            self.place::<Load>(line);
+            self.out.add(line, load, |case| &mut case.loads);
         }
         if gs != 0.0 || bs != 0.0 {
-            let mut shunt = Shunt::default();
-            (shunt.id, shunt.bus) = (format!("S{id}").into(), id.clone());
-            (shunt.p_mw, shunt.capacitor_mvar, shunt.reactor_mvar) =
-                (nonzero(gs), positive(bs), positive(-bs));
-            self.case.shunts.push(shunt);
-            self.place::<Shunt>(line);
+            let shunt = Shunt::of_admittance(format!("S{id}").into(), id.clone(), gs, bs);
+            self.out.add(line, shunt, |case| &mut case.shunts);
         }
         let mut bus = Bus::new(id, nonzero(kv));
         bus.name = name;
         bus.in_service = (kind == ISOLATED).then_some(false);
         [bus.v_max_pu, bus.v_min_pu] = [11, 12].map(|column| row.get(column).copied().and_then(positive));
-        self.case.buses.push(bus);
-        self.place::<Bus>(line);
+        self.out.add(line, bus, |case| &mut case.buses);
         Ok(())
     }
 
@@ -143,7 +125,8 @@ impl Reader {
             buses.iter().find(|(row, _)| row[1] == kind && voltages.contains_key(&row[0].to_bits()))
         };
         if let (None, Some((row, _))) = (first_of(SLACK), first_of(PV)) {
-            self.notes
+            self.out
+                .notes
                 .say(&format!("no reference bus has a machine in service, so bus {} is the slack", row[0]));
             kinds.insert(row[0].to_bits(), (SLACK, 0.0));
         }
@@ -174,26 +157,27 @@ impl Reader {
             // Most files leave mBase at the system base, whatever the size of the machine.
             let finite = |limit: f64| if limit.abs() < 9000.0 { limit.abs() } else { 0.0 };
             let p_max = row.get(8).copied().map_or(0.0, finite);
-            let (estimate, base) =
-                ((pg.abs().max(p_max) / 0.85).max(finite(q_max)).max(finite(q_min)), self.case.base_mva());
+            let (estimate, base) = (
+                (pg.abs().max(p_max) / 0.85).max(finite(q_max)).max(finite(q_min)),
+                self.out.case.base_mva(),
+            );
             let stated = positive(m_base).filter(|&mva| mva != base && mva != 100.0 && mva >= pg.abs());
             machine.mva =
                 stated.or(positive((estimate * 1e3).ceil() / 1e3)).or(positive(m_base)).or(Some(base));
-            let subject = machine.subject(self.case.generators.len());
+            let subject = machine.subject(self.out.case.generators.len());
             if stated.is_none() && status > 0.0 {
-                self.notes.add(
+                self.out.notes.add(
                     subject,
                     "mBase is not a machine's rating, which is estimated from its limits at a power factor of 0.85",
                 );
             }
             if machine.v_pu.is_some() && status > 0.0 && held != vg {
-                self.notes.add(
+                self.out.notes.add(
                     subject,
                     "machines on one bus hold different voltages, and that of the last is taken",
                 );
             }
-            self.case.generators.push(machine);
-            self.place::<Generator>(line);
+            self.out.add(line, machine, |case| &mut case.generators);
         }
         Ok(())
     }
@@ -208,8 +192,7 @@ impl Reader {
         (branch.ratio, branch.shift_deg, branch.rating_mva) =
             (nonzero(ratio), nonzero(shift), positive(rating));
         branch.in_service = (status <= 0.0).then_some(false);
-        self.case.branches.push(branch);
-        self.place::<Branch>(line);
+        self.out.add(line, branch, |case| &mut case.branches);
         Ok(())
     }
 }

@@ -76,7 +76,7 @@ impl Route {
                     format!("the tower nearest to the transposition at {fraction} is an end of the line");
                 return Err(subject.fault(FaultKind::Range, "transpose_at", message));
             }
-            plan.boundaries[at].rotation += 1;
+            plan.boundaries[at].transpositions += 1;
         }
         for reactor in &line.reactors {
             let at = plan.cut(reactor.at_km);
@@ -194,6 +194,11 @@ fn rearrange(layout: &mut [usize], width: usize, boundary: &Boundary) {
         if let Some(phasing) = boundary.phasing.as_ref().and_then(|phasing| phasing.get(circuit)) {
             *phases = phasing.phases().map(|phase| circuit * width + phase);
         }
-        phases.rotate_right(boundary.rotation % 3);
+        // By phase and not by position, so that circuits in opposite order stay opposite.
+        *phases =
+            phases.map(|node| circuit * width + (node - circuit * width + 2 * boundary.transpositions) % 3);
+        if boundary.cores_move_back {
+            phases.rotate_left(1);
+        }
     }
 }

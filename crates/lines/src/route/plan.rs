@@ -32,8 +32,10 @@ pub(super) struct Boundary {
     pub earthing_ohm: Option<f64>,
     /// The phasing from here on.
     pub phasing: Option<OneOrMany<Phasing>>,
-    /// How many positions every phase then moves on.
-    pub rotation: usize,
+    /// How often c then takes the place of a, a that of b, and b that of c.
+    pub transpositions: usize,
+    /// Whether every core of a cable moves back one position.
+    pub cores_move_back: bool,
     /// A circuit, and the admittance of each of its phases to earth.
     pub reactors: Vec<(usize, trifase_math::Complex)>,
 }

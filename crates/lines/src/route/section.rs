@@ -222,7 +222,7 @@ impl Job<'_> {
             if index > 0 {
                 let boundary = if index % per_major == 0 { link_box() } else { crossing() };
                 // Transposed cores move back one position, so each screen meets the phases in the same order.
-                boundaries.push(Boundary { rotation: if transposed { 2 } else { 0 }, ..boundary });
+                boundaries.push(Boundary { cores_move_back: transposed, ..boundary });
             }
         }
         Ok(Laid {

@@ -1,6 +1,6 @@
 //! What can be done to one line.
 
-use trifase_case::{Case, Node, OneOrMany, Phasing};
+use trifase_case::{Case, Line, LineType, Node, OneOrMany, Phasing};
 use trifase_math::{Complex, dense};
 use trifase_network::{Element, ElementKind, branches_that_are_lines};
 
@@ -17,8 +17,9 @@ pub(super) struct Change {
 /// Every change to every line that has a phase order.
 pub(super) fn all(base: &Base<'_>, remedy: Remedy) -> Vec<Change> {
     let case = base.case;
-    let towered =
-        if case.options.untransposed == Some(true) { branches_that_are_lines(case) } else { Vec::new() };
+    let mut towered = branches_that_are_lines(case);
+    towered
+        .retain(|&branch| case.options.untransposed == Some(true) || case.branches[branch].tower.is_some());
     let mut changes = Vec::new();
     for (element, data) in base.network.elements.iter().enumerate() {
         let (circuits, transposable) = match data.kind {
@@ -26,7 +27,8 @@ pub(super) fn all(base: &Base<'_>, remedy: Remedy) -> Vec<Change> {
                 let line = &case.lines[data.index];
                 (
                     data.circuits.len(),
-                    line.transpose_at.is_empty()
+                    !has_cable(case, line)
+                        && line.transpose_at.is_empty()
                         && line.sections.iter().skip(1).all(|section| section.phasing.is_none()),
                 )
             }
@@ -46,6 +48,16 @@ pub(super) fn all(base: &Base<'_>, remedy: Remedy) -> Vec<Change> {
         }
     }
     changes
+}
+
+/// Transposing a cable anywhere but at its joints would upset the bonding of its screens.
+fn has_cable(case: &Case, line: &Line) -> bool {
+    line.route().iter().any(|section| {
+        matches!(
+            section.line_type.as_ref().and_then(|name| case.line_type(name)),
+            Some(LineType::Cable(_) | LineType::Gil(_))
+        )
+    })
 }
 
 /// Whether its terminals start with a, b, c for each circuit at each end.

@@ -29,7 +29,7 @@ pub struct Cli {
 pub enum Command {
     /// Solve one power flow
     Solve {
-        /// The case: .yaml, .json or MATPOWER's .m
+        /// The case: .yaml, .json, MATPOWER's .m or PSS/E's .raw
         case: PathBuf,
         #[command(flatten)]
         solving: Solving,
@@ -43,6 +43,8 @@ pub enum Command {
     Check {
         /// The case
         case: PathBuf,
+        #[command(flatten)]
+        solving: Solving,
         #[command(flatten)]
         output: Output,
     },
@@ -61,6 +63,30 @@ pub enum Command {
     Study(StudyArgs),
     /// Write the power-quality report: one HTML file with the verdict, the causes and the cures
     Report(ReportArgs),
+    /// Set our voltages against another tool's exported table
+    Compare {
+        /// The case
+        case: PathBuf,
+        /// The other tool's bus voltages: .csv or .xlsx
+        results: PathBuf,
+        /// Say what a column holds, as in bus=Name, va="U L1" or angle_1=4; may be repeated
+        #[arg(long, value_name = "ROLE=HEADING", value_parser = assignment)]
+        column: Vec<(String, String)>,
+        #[command(flatten)]
+        solving: Solving,
+        #[command(flatten)]
+        output: Output,
+    },
+    /// Write a grid's asset table, to fill in with towers, phasing and machine data
+    Assets {
+        /// The case
+        case: PathBuf,
+        /// The table to write: .xlsx or .csv. It must not exist yet
+        #[arg(short, long, value_name = "PATH")]
+        output: PathBuf,
+        #[command(flatten)]
+        solving: Solving,
+    },
     /// Write a case in another format
     Convert {
         /// The case
@@ -93,10 +119,16 @@ pub enum Command {
     },
 }
 
-/// The flags that override a case's `options`.
+/// The files that are laid over a case, and the flags that override its `options`.
 #[derive(Args)]
 #[command(next_help_heading = "Solving")]
 pub struct Solving {
+    /// The PSS/E sequence data of a RAW file
+    #[arg(long, value_name = "FILE.seq")]
+    pub seq: Option<PathBuf>,
+    /// An asset table (.csv, .xlsx), or your towers and limits (.yaml); may be repeated
+    #[arg(long, value_name = "FILE")]
+    pub assets: Vec<PathBuf>,
     /// The method [default: pfpd]
     #[arg(long, value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|name| name.parse::<Method>()))]
     method: Option<Method>,
@@ -122,6 +154,12 @@ impl Solving {
         options.untransposed = self.untransposed.then_some(true).or(options.untransposed);
         options.q_limits = self.q_limits.then_some(true).or(options.q_limits);
     }
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(role, column)| (role.trim().into(), column.trim().into()))
+        .ok_or("write ROLE=HEADING, as in bus=Name")
 }
 
 pub fn positive(text: &str) -> Result<f64, &'static str> {
@@ -150,4 +188,5 @@ pub enum OutputFormat {
     Table,
     Json,
     Csv,
+    Xlsx,
 }

@@ -56,13 +56,14 @@ fn run(command: Command) -> Result<Status, Error> {
             warn(&results.warnings);
             return Ok(Status::judged(strict, !results.violations.is_empty()));
         }
-        Command::Check { case, output } => {
+        Command::Check { case, solving, output } => {
             keep(&case, output.path.as_deref())?;
-            let checked = CaseFile::check(&case);
+            let checked = CaseFile::check(open(&case, &solving, output.path.as_deref()));
             output.print(&checked)?;
             if let Some(first) = checked.faults.first() {
                 let place = first.line.map_or(String::new(), |line| format!(":{line}"));
-                say("error", &format!("{}{place}: the case has faults", case.display()));
+                let file = first.file.clone().unwrap_or(case.display().to_string());
+                say("error", &format!("{file}{place}: {}", first.message));
                 return Ok(Status::BadInput);
             }
         }
@@ -78,6 +79,22 @@ fn run(command: Command) -> Result<Status, Error> {
         }
         Command::Study(arguments) => return arguments.run(),
         Command::Report(arguments) => return arguments.run(),
+        Command::Compare { case, results, column, solving, output } => {
+            keep(&results, output.path.as_deref())?;
+            let ours = open(&case, &solving, output.path.as_deref())?.solve();
+            warn(
+                &printed(ours.and_then(|ours| trifase::compare(&ours, &results, &column)), &output)?.warnings,
+            );
+        }
+        Command::Assets { output, .. } if output.is_file() => {
+            return Err(usage(format!(
+                "{} exists, and may have been filled in: write to another file",
+                output.display()
+            )));
+        }
+        Command::Assets { case, output, solving } => {
+            trifase::save_asset_table(&open(&case, &solving, None)?.case, output)?
+        }
         Command::Convert { input, output, solving } => {
             let file = open(&input, &solving, Some(&output))?;
             file.validate()?;
@@ -98,8 +115,29 @@ fn run(command: Command) -> Result<Status, Error> {
 
 /// Reads a case and applies the flags to it.
 fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFile, Error> {
-    keep(path, output)?;
+    [path]
+        .into_iter()
+        .chain(solving.seq.iter().chain(&solving.assets).map(|path| &**path))
+        .try_for_each(|input| keep(input, output))?;
     let mut file = CaseFile::read(path)?;
+    match (&solving.seq, path.with_extension("seq")) {
+        (Some(seq), _) => file = file.with_seq(seq)?,
+        (None, beside) if beside.is_file() => {
+            say("warning", &format!("{} is not read unless --seq names it", beside.display()))
+        }
+        _ => {}
+    }
+    // Towers first, so that a table may name them wherever they stand on the command line.
+    let is_table = |path: &&std::path::PathBuf| {
+        path.extension().is_none_or(|extension| {
+            !["yaml", "yml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+        })
+    };
+    for assets in
+        solving.assets.iter().filter(|path| !is_table(path)).chain(solving.assets.iter().filter(is_table))
+    {
+        file = file.with_assets(assets)?;
+    }
     solving.apply(&mut file.case.options);
     Ok(file)
 }

@@ -42,11 +42,11 @@ pub fn usage(message: String) -> Error {
     Problem::new(ProblemKind::Unsupported, message).into()
 }
 
-/// Refuses to write results over the case that they come from.
+/// Refuses to write results over a file that they come from.
 pub fn keep(case: &Path, output: Option<&Path>) -> Result<(), Error> {
     match output.and_then(|output| output.canonicalize().ok()) {
         Some(output) if case.canonicalize().is_ok_and(|case| case == output) => {
-            Err(usage(format!("{} is the case itself: write to another file", case.display())))
+            Err(usage(format!("{} is an input: write to another file", case.display())))
         }
         _ => Ok(()),
     }
@@ -59,9 +59,13 @@ impl Output {
         let style = match (self.format, extension.as_ref().and_then(|extension| extension.to_str())) {
             (Some(OutputFormat::Json), _) | (None, Some("json")) => Style::Json,
             (Some(OutputFormat::Csv), _) | (None, Some("csv")) => Style::Csv,
-            (None, Some(other @ ("xlsx" | "html" | "yaml" | "pdf"))) => {
+            (Some(OutputFormat::Xlsx), _) if self.path.is_none() => {
+                return Err(usage("a workbook needs a file: give -o results.xlsx".into()));
+            }
+            (Some(OutputFormat::Xlsx), _) | (None, Some("xlsx")) => Style::Xlsx,
+            (None, Some(other @ ("html" | "yaml" | "pdf"))) => {
                 return Err(usage(format!(
-                    "these results are not written as .{other}: use .json, .csv or .txt, or give --format"
+                    "these results are not written as .{other}: use .json, .csv, .xlsx or .txt, or give --format"
                 )));
             }
             _ if self.all => Style::FullTable,

@@ -1,0 +1,141 @@
+//! The kinds of row, and the columns of each.
+
+use std::{collections::HashMap, str::FromStr};
+
+use trifase_case::{Case, Id};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    Line,
+    Machine,
+    Load,
+    Transformer,
+}
+
+/// An element, by its list and its position there.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Target {
+    Line(usize),
+    Branch(usize),
+    Generator(usize),
+    Load(usize),
+    Transformer(usize),
+}
+
+/// These say which element a row is of, and change nothing.
+const DESCRIPTIONS: [&str; 7] = ["element", "id", "bus", "from", "to", "kv", "mw"];
+
+impl Kind {
+    pub const ALL: [Self; 4] = [Self::Line, Self::Machine, Self::Load, Self::Transformer];
+
+    pub fn name(self) -> &'static str {
+        ["line", "machine", "load", "transformer"][self as usize]
+    }
+
+    /// Whether the case may call such an element `noun`.
+    pub fn is_called(self, noun: &str) -> bool {
+        noun == self.name()
+            || matches!(
+                (self, noun),
+                (Self::Machine, "generator") | (Self::Line | Self::Transformer, "branch")
+            )
+    }
+
+    pub fn inputs(self) -> &'static [&'static str] {
+        match self {
+            Self::Line => &[
+                "tower",
+                "length_km",
+                "phasing",
+                "transpose_at",
+                "ground_wires",
+                "tower_footing_ohm",
+                "soil_ohm_m",
+                "shares_towers_with",
+            ],
+            Self::Machine => &[
+                "mva",
+                "r2_pu",
+                "x2_pu",
+                "r0_pu",
+                "x0_pu",
+                "neutral",
+                "neutral_r_ohm",
+                "neutral_x_ohm",
+                "i2_continuous_percent",
+                "i2_trip_percent",
+            ],
+            Self::Load => &["motor_share"],
+            Self::Transformer => &["vector_group"],
+        }
+    }
+}
+
+impl FromStr for Kind {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let name = normal(text).replace("generator", "machine");
+        let found = Self::ALL.into_iter().find(|kind| name.strip_suffix('s').unwrap_or(&name) == kind.name());
+        found.ok_or_else(|| format!("`{text}` is not line, machine, load or transformer"))
+    }
+}
+
+pub(super) fn inputs() -> impl Iterator<Item = &'static str> {
+    Kind::ALL.into_iter().flat_map(Kind::inputs).copied()
+}
+
+pub(super) fn all() -> impl Iterator<Item = &'static str> {
+    DESCRIPTIONS.into_iter().chain(inputs())
+}
+
+/// A heading without its case and punctuation, so that `Length (km)` is `length_km`.
+pub(super) fn normal(heading: &str) -> String {
+    heading
+        .to_lowercase()
+        .replace('%', "percent")
+        .replace('ω', "ohm")
+        .chars()
+        .filter(char::is_ascii_alphanumeric)
+        .collect()
+}
+
+pub(super) fn is_remark(heading: &str) -> bool {
+    ["note", "comment", "remark", "name"].iter().any(|start| normal(heading).starts_with(start))
+}
+
+/// Every element that a table can speak of.
+pub(super) fn elements(case: &Case) -> Vec<(Kind, Id, Target)> {
+    let kv: HashMap<&Id, f64> = case.buses.iter().map(|bus| (&bus.id, bus.kv.unwrap_or(1.0))).collect();
+    let level = |bus: &Id| kv.get(bus).copied().unwrap_or(1.0);
+    let mut all: Vec<_> = case
+        .lines
+        .iter()
+        .zip(0..)
+        .map(|(line, index)| (Kind::Line, line.id.clone(), Target::Line(index)))
+        .collect();
+    for (branch, index) in case.branches.iter().zip(0..) {
+        let kind = if branch.is_transformer(level(&branch.from), level(&branch.to)) {
+            Kind::Transformer
+        } else {
+            Kind::Line
+        };
+        all.push((kind, branch.id.clone(), Target::Branch(index)));
+    }
+    all.extend(
+        case.transformers
+            .iter()
+            .zip(0..)
+            .map(|(unit, index)| (Kind::Transformer, unit.id.clone(), Target::Transformer(index))),
+    );
+    all.extend(
+        case.generators
+            .iter()
+            .zip(0..)
+            .map(|(machine, index)| (Kind::Machine, machine.id.clone(), Target::Generator(index))),
+    );
+    all.extend(
+        case.loads.iter().zip(0..).map(|(load, index)| (Kind::Load, load.id.clone(), Target::Load(index))),
+    );
+    all
+}

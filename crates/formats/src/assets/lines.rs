@@ -1,0 +1,230 @@
+//! The rows of lines. With a tower and a length, a per-unit branch becomes a line of towers.
+
+use std::collections::{HashMap, HashSet};
+
+use trifase_case::{
+    Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, Notes, OneOrMany, Phasing, Shunt,
+};
+
+use super::{Entry, columns::Target};
+use crate::{Problem, origin::Overlaid};
+
+/// The columns that only a line of towers can use.
+const PHYSICAL: [&str; 4] = ["ground_wires", "tower_footing_ohm", "soil_ohm_m", "shares_towers_with"];
+
+fn list<T>(
+    entry: &Entry<'_>,
+    name: &str,
+    parse: impl Fn(&str) -> Option<T>,
+) -> Result<Option<Vec<T>>, Problem> {
+    let items = |text: &str| {
+        text.split([' ', '/'])
+            .filter(|item| !item.is_empty())
+            .map(|item| parse(&item.to_lowercase()))
+            .collect::<Option<Vec<T>>>()
+    };
+    entry
+        .text(name)
+        .map(|text| {
+            items(text).ok_or_else(|| {
+                entry.refuse(format!("{name}: `{text}` is not understood; part several values by blanks"))
+            })
+        })
+        .transpose()
+}
+
+fn one_or_many<T: Copy>(items: Vec<T>) -> OneOrMany<T> {
+    if let [only] = items[..] { OneOrMany::One(only) } else { OneOrMany::Many(items) }
+}
+
+fn transpositions(entry: &Entry<'_>) -> Result<Option<Vec<f64>>, Problem> {
+    let fractions = |item: &str| match item {
+        "full" => Some(vec![0.3333, 0.6667]),
+        "none" => Some(Vec::new()),
+        number => number.trim_end_matches(',').replace(',', ".").parse().ok().map(|fraction| vec![fraction]),
+    };
+    Ok(list(entry, "transpose_at", fractions)?.map(|lists| lists.concat()))
+}
+
+/// What a row says of a line of towers.
+fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
+    let mode = |word: &str| match word {
+        "earthed" => Some(GroundWireMode::Earthed),
+        "insulated" => Some(GroundWireMode::Insulated),
+        "sectionalised" => Some(GroundWireMode::Sectionalised),
+        _ => None,
+    };
+    line.line_type = entry.text("tower").map(Id::from).or(line.line_type.take());
+    line.phasing = list(entry, "phasing", |text| text.parse().ok())?.map(one_or_many).or(line.phasing.take());
+    line.ground_wires = list(entry, "ground_wires", mode)?.map(one_or_many).or(line.ground_wires.take());
+    line.transpose_at = transpositions(entry)?.unwrap_or(std::mem::take(&mut line.transpose_at));
+    entry.update("length_km", &mut line.length_km)?;
+    entry.update("tower_footing_ohm", &mut line.tower_footing_ohm)?;
+    entry.update("soil_ohm_m", &mut line.soil_ohm_m)
+}
+
+pub(super) fn apply(
+    case: &mut Case,
+    rows: &[(Target, Entry<'_>)],
+    overlaid: &mut Overlaid,
+) -> Result<(), Problem> {
+    let by_id: HashMap<Id, usize> =
+        case.branches.iter().zip(0..).map(|(branch, index)| (branch.id.clone(), index)).collect();
+    let row_of: HashMap<Target, &Entry<'_>> = rows.iter().map(|(target, entry)| (*target, entry)).collect();
+    let mut replaced: HashMap<usize, Id> = HashMap::new();
+    // Shared towers first, so that a row which leaves all to its partner is not taken alone.
+    let (sharing, alone): (Vec<_>, Vec<_>) =
+        rows.iter().partition(|(_, entry)| entry.text("shares_towers_with").is_some());
+    for &(target, ref entry) in sharing.into_iter().chain(alone) {
+        let partner = entry.text("shares_towers_with");
+        let index = match target {
+            Target::Branch(index) => index,
+            Target::Line(index) if partner.is_none() => {
+                update(&mut case.lines[index], entry)?;
+                continue;
+            }
+            _ => return Err(entry.refuse("only per-unit branches can be joined on one tower")),
+        };
+        let mut circuits = vec![(index, Some(entry))];
+        if let Some(id) = partner {
+            let other = by_id.get(id).copied().filter(|&other| other != index);
+            let other = other
+                .ok_or_else(|| entry.refuse(format!("shares_towers_with: there is no other line {id}")))?;
+            if replaced.get(&index) != replaced.get(&other) {
+                return Err(entry.refuse(format!("it or {id} already shares its towers with a third line")));
+            }
+            circuits.push((other, row_of.get(&Target::Branch(other)).copied()));
+        }
+        if replaced.contains_key(&index) {
+            continue;
+        } else if circuits
+            .iter()
+            .all(|(_, entry)| entry.is_none_or(|entry| entry.text("length_km").is_none()))
+        {
+            keep_as_branch(&mut case.branches[index], entry)?;
+            continue;
+        }
+        let line = on_towers(case, &circuits, entry)?;
+        overlaid.add(line.subject(0).to_string(), &entry.sheet.place, Some(entry.row.line));
+        replaced.extend(circuits.iter().map(|&(index, _)| (index, line.id.clone())));
+        case.lines.push(line);
+    }
+    remove(case, &replaced, overlaid);
+    Ok(())
+}
+
+/// Without a length, the branch keeps its impedance and takes only the tower's asymmetry.
+fn keep_as_branch(branch: &mut Branch, entry: &Entry<'_>) -> Result<(), Problem> {
+    if let Some(name) = PHYSICAL.into_iter().find(|name| entry.text(name).is_some()) {
+        return Err(entry.refuse(format!("{name} needs a tower and a length_km")));
+    }
+    branch.tower = entry.text("tower").map(Id::from).or(branch.tower.take());
+    branch.phasing = entry.parsed("phasing")?.or(branch.phasing);
+    match transpositions(entry)?.map(|fractions| fractions.len()) {
+        None => {}
+        Some(0) => branch.transposed = None,
+        Some(_) if entry.text("transpose_at").is_some_and(|text| text.eq_ignore_ascii_case("full")) => {
+            branch.transposed = Some(true)
+        }
+        Some(_) => return Err(entry.refuse("without a length_km, transpose_at is full or none")),
+    }
+    Ok(())
+}
+
+/// One line from one branch, or from two that share their towers, each with its row if it has one.
+fn on_towers(
+    case: &Case,
+    circuits: &[(usize, Option<&Entry<'_>>)],
+    entry: &Entry<'_>,
+) -> Result<Line, Problem> {
+    let branches: Vec<&Branch> = circuits.iter().map(|&(index, _)| &case.branches[index]).collect();
+    let mut line = Line::default();
+    line.line_type = branches.iter().find_map(|branch| branch.tower.clone());
+    circuits.iter().rev().filter_map(|(_, entry)| *entry).try_for_each(|entry| update(&mut line, entry))?;
+    let name = line.line_type.clone().ok_or_else(|| entry.refuse("a length_km needs a tower"))?;
+    let first = branches[0];
+    line.id = branches.iter().map(|branch| &*branch.id).collect::<Vec<_>>().join("+").into();
+    (line.from, line.to) = (OneOrMany::One(first.from.clone()), OneOrMany::One(first.to.clone()));
+    line.in_service = branches.iter().all(|branch| !branch.in_service()).then_some(false);
+
+    let kv = |branch: &Branch| {
+        case.buses.iter().find(|bus| bus.id == branch.from).and_then(|bus| bus.kv).unwrap_or(1.0)
+    };
+    line.expected_z1_ohm = branches
+        .iter()
+        .map(|branch| [branch.r_pu, branch.x_pu].map(|z| z * kv(branch).powi(2) / case.base_mva()))
+        .collect();
+    let parallel = case.line_type(&name).map_or(1, |tower| tower.circuits()) as f64 / branches.len() as f64;
+    line.rating_a = branches
+        .iter()
+        .filter_map(|branch| Some((1e3 * branch.rating_mva? / (3_f64.sqrt() * kv(branch) * parallel)).ceil()))
+        .reduce(f64::min);
+
+    if let [(_, Some(own)), (_, other)] = circuits {
+        if case.line_type(&name).is_some_and(|tower| tower.circuits() != 2) {
+            return Err(entry.refuse(format!("tower {name} does not have two circuits")));
+        }
+        if let Some(other) = other {
+            let mut theirs = line.clone();
+            update(&mut theirs, other)?;
+            theirs.phasing.clone_from(&line.phasing);
+            if theirs != line {
+                return Err(entry
+                    .refuse(format!("it shares its towers with {}, and the two rows disagree", other.id())));
+            }
+        }
+        let phasing = |entry: Option<&Entry<'_>>| {
+            Ok(entry
+                .map(|entry| entry.parsed::<Phasing>("phasing"))
+                .transpose()?
+                .flatten()
+                .unwrap_or_default())
+        };
+        line.phasing = Some(OneOrMany::Many(
+            [Some(*own), *other].into_iter().map(phasing).collect::<Result<_, Problem>>()?,
+        ));
+        // The two run side by side, so a bus that they share is at the same end of both.
+        let second = branches[1];
+        let reversed = second.from == first.to || second.to == first.from;
+        let (from, to) = if reversed { (&second.to, &second.from) } else { (&second.from, &second.to) };
+        (line.from, line.to) = (
+            OneOrMany::Many(vec![first.from.clone(), from.clone()]),
+            OneOrMany::Many(vec![first.to.clone(), to.clone()]),
+        );
+        let state =
+            |branch: &&Branch| if branch.in_service() { CircuitState::InService } else { CircuitState::Open };
+        line.circuits =
+            (first.in_service() != second.in_service()).then(|| branches.iter().map(state).collect());
+    }
+    Ok(line)
+}
+
+/// Takes out the branches that have become lines. Their end shunts stay, as shunts.
+fn remove(case: &mut Case, replaced: &HashMap<usize, Id>, overlaid: &mut Overlaid) {
+    let (base, mut gone) = (case.base_mva(), HashSet::new());
+    for (branch, index) in std::mem::take(&mut case.branches).into_iter().zip(0..) {
+        if !replaced.contains_key(&index) {
+            case.branches.push(branch);
+            continue;
+        }
+        for (end, bus, y) in
+            [("from", &branch.from, branch.from_shunt_pu), ("to", &branch.to, branch.to_shunt_pu)]
+        {
+            let Some([g, b]) = y else { continue };
+            let mut shunt =
+                Shunt::of_admittance(format!("{} {end}", branch.id).into(), bus.clone(), g * base, b * base);
+            shunt.in_service = branch.in_service;
+            case.shunts.push(shunt);
+        }
+        gone.insert(branch.id);
+    }
+    overlaid.remove_branches(case.branches.len() + replaced.len(), |index| replaced.contains_key(&index));
+    let mut notes = Notes::default();
+    for mutual in case.mutuals.extract_if(.., |mutual| mutual.branches.iter().any(|id| gone.contains(id))) {
+        notes.list(
+            "a line on towers is coupled by its geometry alone, so these mutual impedances are dropped",
+            &mutual.branches.map(|id| id.to_string()).join(" with "),
+        );
+    }
+    case.assumptions.extend(notes.sentences());
+}

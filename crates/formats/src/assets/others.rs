@@ -1,0 +1,62 @@
+//! The rows of machines, loads and transformers.
+
+use trifase_case::{Case, Generator, Id, Neutral, VectorGroup, ZeroSequencePath};
+
+use super::{Entry, columns::Target};
+use crate::Problem;
+
+pub(super) fn apply(case: &mut Case, target: Target, entry: &Entry<'_>) -> Result<(), Problem> {
+    match (target, entry.parsed::<VectorGroup>("vector_group")?) {
+        (Target::Generator(index), _) => machine(&mut case.generators[index], entry)?,
+        (Target::Load(index), _) => match entry.text("motor_share").and_then(|text| text.strip_suffix('%')) {
+            Some(percent) => {
+                let percent: f64 = percent
+                    .trim()
+                    .replace(',', ".")
+                    .parse()
+                    .map_err(|_| entry.refuse("motor_share is not a number"))?;
+                case.loads[index].motor_share = Some(percent / 100.0);
+            }
+            None => entry.update("motor_share", &mut case.loads[index].motor_share)?,
+        },
+        (Target::Transformer(index), Some(group)) => case.transformers[index].vector_group = group,
+        (Target::Branch(index), Some(group)) => {
+            let kv = |id: &Id| case.buses.iter().find(|bus| bus.id == *id).and_then(|bus| bus.kv);
+            let from_is_high = kv(&case.branches[index].from) >= kv(&case.branches[index].to);
+            let path = ZeroSequencePath::of(&group, from_is_high).ok_or_else(|| {
+                entry.refuse("give the group of two windings, star or delta, such as YNd11")
+            })?;
+            case.branches[index].zero_sequence = Some(path);
+        }
+        _ => {}
+    }
+    Ok(())
+}
+
+fn machine(machine: &mut Generator, entry: &Entry<'_>) -> Result<(), Problem> {
+    let Generator { mva, r2_pu, x2_pu, r0_pu, x0_pu, i2_continuous_percent, i2_trip_percent, .. } = machine;
+    let numbers = [
+        ("mva", mva),
+        ("r2_pu", r2_pu),
+        ("x2_pu", x2_pu),
+        ("r0_pu", r0_pu),
+        ("x0_pu", x0_pu),
+        ("i2_continuous_percent", i2_continuous_percent),
+        ("i2_trip_percent", i2_trip_percent),
+    ];
+    numbers.into_iter().try_for_each(|(name, value)| entry.update(name, value))?;
+    let word = entry.text("neutral").map(str::to_lowercase);
+    machine.neutral = match (word.as_deref(), entry.number("neutral_r_ohm")?, entry.number("neutral_x_ohm")?)
+    {
+        (None, None, None) => machine.neutral,
+        (None, r, x) => Some(Neutral::Impedance { r_ohm: r.unwrap_or(0.0), x_ohm: x.unwrap_or(0.0) }),
+        (Some("solid"), None, None) => Some(Neutral::Solid),
+        (Some("isolated"), None, None) => Some(Neutral::Isolated),
+        _ => {
+            return Err(
+                entry.refuse("neutral is solid or isolated, and is left empty where its ohms are given")
+            );
+        }
+    };
+    Ok(())
+}

@@ -1,0 +1,134 @@
+//! A RAW file, split into its sections.
+
+use super::records::{Record, Records};
+use crate::{Problem, ProblemKind};
+
+type Rows<'a> = Vec<Record<'a>>;
+
+/// The sections that bear on a power flow.
+#[derive(Default)]
+pub(super) struct Sections<'a> {
+    pub version: i64,
+    pub base_mva: f64,
+    pub frequency_hz: Option<f64>,
+    pub title: &'a str,
+    pub buses: Rows<'a>,
+    pub loads: Rows<'a>,
+    pub shunts: Rows<'a>,
+    pub generators: Rows<'a>,
+    pub branches: Rows<'a>,
+    pub switches: Rows<'a>,
+    pub transformers: Vec<Rows<'a>>,
+    pub dc_lines: Vec<Rows<'a>>,
+    pub vsc_lines: Vec<Rows<'a>>,
+    pub corrections: Vec<Rows<'a>>,
+    pub switched_shunts: Rows<'a>,
+    pub has_substations: bool,
+}
+
+/// The version in the first record, where the field may be left out of an old file.
+pub(super) fn version(header: &Record<'_>, field: usize) -> Result<i64, Problem> {
+    if header.code(0, 0)? != 0 {
+        return Err(Problem::unsupported(
+            header.line,
+            "this file only changes another case (IC is not 0), and a whole one is needed",
+        ));
+    }
+    match header.code(field, 0)? {
+        version @ 32..=35 => Ok(version),
+        0 => Err(Problem::unsupported(
+            header.line,
+            "the first record gives no version, and versions 32 to 35 are read",
+        )),
+        other => Err(Problem::unsupported(
+            header.line,
+            format!("this is version {other}, and versions 32 to 35 are read"),
+        )),
+    }
+}
+
+/// Refuses the first of these devices whose `status` field is not 0.
+fn none_in_service<'r, 'a: 'r>(
+    firsts: impl IntoIterator<Item = &'r Record<'a>>,
+    status: (usize, i64),
+    what: &str,
+) -> Result<(), Problem> {
+    for record in firsts {
+        if record.code(status.0, status.1)? != 0 {
+            let message = format!(
+                "{what} is in service, and is not supported: take it out of service, and put its solved power in as loads"
+            );
+            return Err(Problem::unsupported(record.line, message));
+        }
+    }
+    Ok(())
+}
+
+impl<'a> Sections<'a> {
+    pub fn split(text: &'a str) -> Result<Self, Problem> {
+        let mut records = Records::new(text);
+        let header = records.next()?.ok_or_else(|| Problem::new(ProblemKind::Syntax, "the file is empty"))?;
+        let version = version(&header, 2)?;
+        let frequency_hz = Some(header.number(5, 0.0)?).filter(|&hz| hz > 0.0);
+        let mut file = Self {
+            version,
+            base_mva: header.number(1, 100.0)?,
+            frequency_hz,
+            title: records.title(),
+            ..Self::default()
+        };
+        records.title();
+
+        file.buses = records.rows("bus", false)?;
+        if version >= 34
+            && file.buses.first().is_none_or(|first| first.text(0).starts_with(char::is_alphabetic))
+        {
+            // That was the system-wide data: the solver's settings, and the names of the ratings.
+            file.buses = records.rows("bus", false)?;
+        }
+        file.loads = records.rows("load", false)?;
+        file.shunts = records.rows("fixed shunt", false)?;
+        file.generators = records.rows("generator", false)?;
+        file.branches = records.rows("branch", false)?;
+        if version >= 34 {
+            file.switches = records.rows("switching device", false)?;
+        }
+        file.transformers = records.section("transformer", false, |lines| {
+            Ok(lines.len() < if lines[0].bus(2)? == 0 { 4 } else { 5 })
+        })?;
+        records.rows("area", false)?;
+        file.dc_lines = records.section("DC line", false, |lines| Ok(lines.len() < 3))?;
+        file.vsc_lines = records.section("VSC line", false, |lines| Ok(lines.len() < 3))?;
+        file.corrections = records.section("impedance correction", false, |lines| {
+            // From version 34 a table runs on until three zeros.
+            let last = &lines[lines.len() - 1];
+            Ok(version >= 34
+                && (last.len().saturating_sub(3)..last.len()).any(|field| last.number(field, 0.0) != Ok(0.0)))
+        })?;
+        let multi_terminal = records.section("multi-terminal DC", false, |lines| {
+            Ok((lines.len() as f64)
+                <= lines[0].number(1, 0.0)? + lines[0].number(2, 0.0)? + lines[0].number(3, 0.0)?)
+        })?;
+        none_in_service(multi_terminal.iter().map(|lines| &lines[0]), (4, 0), "a multi-terminal DC line")?;
+        for name in ["multi-section line", "zone", "transfer", "owner"] {
+            records.rows(name, false)?;
+        }
+        none_in_service(&records.rows("FACTS", false)?, (3, 1), "a FACTS device")?;
+        file.switched_shunts = records.rows("switched shunt", false)?;
+        if let Some(first) = records.rows("GNE", false)?.first() {
+            return Err(Problem::unsupported(
+                first.line,
+                "GNE devices are users' own models, and are not supported: put their solved power in as loads",
+            ));
+        }
+        if version >= 33 {
+            none_in_service(&records.rows("induction machine", false)?, (2, 1), "an induction machine")?;
+        }
+        match records.next()?.filter(|record| !record.ends_section()) {
+            Some(record) if version < 34 => {
+                Err(Problem::syntax(record.line, "there are data after the last section"))
+            }
+            substation => Ok(Self { has_substations: substation.is_some(), ..file }),
+        }
+    }
+}

@@ -1,0 +1,231 @@
+//! Another tool's table of bus voltages.
+
+use std::path::Path;
+
+use trifase_case::{Node, NodePair, Observed, ObservedVoltage, VoltageTable, VoltageUnit};
+
+use crate::{
+    Problem, ProblemKind,
+    sheet::{self, Row, Sheet},
+};
+
+/// What a column holds. Without a voltage of its own, the row's phase column names it.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Role {
+    Bus,
+    Phase,
+    Magnitude(Option<Observed>),
+    Angle(Option<Observed>),
+}
+
+/// The roles that a user may give to a column.
+const ROLES: &str =
+    "bus, phase, v, va, vb, vc, vab, vbc, vca, v0, v1, v2, and angle, angle_a, angle_1 and so on";
+
+fn words(heading: &str) -> Vec<String> {
+    let text = heading
+        .to_lowercase()
+        .replace("p.u.", " pu ")
+        .replace("p.u", " pu ")
+        .replace('°', " deg ")
+        .replace('%', " percent ")
+        .replace('φ', " phi ")
+        .replace('θ', " theta ");
+    text.split(|c: char| !c.is_ascii_alphanumeric())
+        .filter(|word| !word.is_empty())
+        .map(str::to_owned)
+        .collect()
+}
+
+/// `a`, `l1`, `ab`, `1` or `negative`. With `numbered_phases`, 1 to 3 are phases and not sequences.
+fn voltage(word: &str, numbered_phases: bool) -> Option<Observed> {
+    let node = |word: &str| {
+        ["a", "l1", "an", "r"]
+            .into_iter()
+            .zip([0; 4])
+            .chain(["b", "l2", "bn", "s"].into_iter().zip([1; 4]))
+            .chain(["c", "l3", "cn", "t"].into_iter().zip([2; 4]))
+            .find(|known| known.0 == word)
+            .map(|known| Node::PHASES[known.1])
+    };
+    Some(match word {
+        "1" | "2" | "3" if numbered_phases => {
+            Observed::Node(Node::PHASES[usize::from(word.as_bytes()[0] - b'1')])
+        }
+        "n" | "4" => Observed::Node(Node::N),
+        "0" | "zero" => Observed::Sequence(0),
+        "1" | "pos" | "positive" => Observed::Sequence(1),
+        "2" | "neg" | "negative" => Observed::Sequence(2),
+        "ab" | "bc" | "ca" => Observed::Between(word.parse::<NodePair>().ok()?),
+        _ => Observed::Node(
+            node(word).or_else(|| word.parse().ok().filter(|node| matches!(node, Node::Numbered(_))))?,
+        ),
+    })
+}
+
+fn role(words: &[String], numbered_phases: bool) -> Option<Role> {
+    const ANGLES: [&str; 8] = ["angle", "ang", "phiu", "phi", "theta", "delta", "deg", "rad"];
+    const MAGNITUDES: [&str; 8] = ["voltage", "magnitude", "vmag", "mag", "vm", "pu", "v", "u"];
+    let has = |any: &[&str]| words.iter().any(|word| any.contains(&word.as_str()));
+    let after = |starts: &[&str]| {
+        let rest = |word: &String| {
+            starts.iter().find_map(|start| voltage(word.strip_prefix(start)?, numbered_phases))
+        };
+        words.iter().find_map(rest)
+    };
+    if has(&["base", "basekv", "nominal", "nom", "rated", "limit", "min", "max", "unbalance", "current", "i"])
+    {
+        return None;
+    }
+    let named = after(&ANGLES).or_else(|| after(&MAGNITUDES));
+    let which = words.iter().find_map(|word| voltage(word, numbered_phases)).or(named);
+    if has(&ANGLES) || has(&["degree", "degrees"]) || after(&ANGLES).is_some() {
+        Some(Role::Angle(which))
+    } else if has(&MAGNITUDES) || named.is_some() {
+        Some(Role::Magnitude(which))
+    } else if has(&["bus", "busbar", "id", "name", "terminal", "number"]) {
+        Some(Role::Bus)
+    } else {
+        has(&["phase", "node"]).then_some(Role::Phase)
+    }
+}
+
+fn unit(words: &[String]) -> Option<VoltageUnit> {
+    let units = [
+        ("pu", VoltageUnit::PerUnit),
+        ("percent", VoltageUnit::Percent),
+        ("kv", VoltageUnit::Kilovolts),
+        ("volts", VoltageUnit::Volts),
+    ];
+    units.into_iter().find(|(name, _)| words.iter().any(|word| word == name)).map(|(_, unit)| unit)
+}
+
+struct Column {
+    index: usize,
+    heading: String,
+    role: Role,
+    words: Vec<String>,
+}
+
+/// The columns, if row `at` holds headings, and the first row of values.
+fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)]) -> Option<(Vec<Column>, usize)> {
+    let is_number = |cell: &String| cell.replace(',', ".").parse::<f64>().is_ok();
+    let units = sheet.rows.get(at + 1).filter(|row| !row.cells.iter().any(is_number));
+    let headings = &sheet.rows[at].cells;
+    let full: Vec<String> = (0..headings.len())
+        .map(|index| {
+            format!("{} {}", headings[index], units.map_or("", |row| row.cell(index))).trim().to_owned()
+        })
+        .collect();
+    let numbered_phases = full.iter().any(|heading| {
+        matches!(role(&words(heading), true), Some(Role::Magnitude(Some(Observed::Node(Node::C)))))
+            && heading.contains('3')
+    });
+    let mut columns: Vec<Column> = Vec::new();
+    let column = |index: usize, role: Role| Column {
+        index,
+        heading: full[index].clone(),
+        role,
+        words: words(&full[index]),
+    };
+    for &(role, name) in given {
+        let by_heading = (0..full.len()).find(|&index| {
+            headings[index].eq_ignore_ascii_case(name) || full[index].eq_ignore_ascii_case(name)
+        });
+        columns.push(column(
+            by_heading.or_else(|| {
+                name.parse::<usize>()
+                    .ok()?
+                    .checked_sub(1)
+                    .filter(|&index| index < full.len() && full.len() > 1)
+            })?,
+            role,
+        ));
+    }
+    for index in (0..full.len())
+        .filter(|index| columns.iter().all(|column| column.index != *index))
+        .collect::<Vec<_>>()
+    {
+        let found = role(&words(&full[index]), numbered_phases)
+            .filter(|&role| columns.iter().all(|column| column.role != role));
+        columns.extend(found.map(|role| column(index, role)));
+    }
+    let has = |columns: &[Column], role: Role| columns.iter().any(|column| column.role == role);
+    // MATPOWER's `va` is the angle of `vm`, not phase a. A lone `node` is the bus.
+    let (a, b) = (Some(Observed::Node(Node::A)), Some(Observed::Node(Node::B)));
+    if has(&columns, Role::Magnitude(None)) && !has(&columns, Role::Magnitude(b)) {
+        columns
+            .iter_mut()
+            .filter(|column| {
+                column.words.first().is_some_and(|word| word == "va")
+                    && [Role::Angle(a), Role::Magnitude(a)].contains(&column.role)
+            })
+            .for_each(|column| column.role = Role::Angle(None));
+    }
+    if !has(&columns, Role::Bus) {
+        columns
+            .iter_mut()
+            .filter(|column| column.role == Role::Phase)
+            .for_each(|column| column.role = Role::Bus);
+    }
+    let whole =
+        has(&columns, Role::Bus) && columns.iter().any(|column| matches!(column.role, Role::Magnitude(_)));
+    whole.then_some((columns, at + 1 + usize::from(units.is_some())))
+}
+
+/// Reads the first table of a file that has buses and voltages. `mapping` gives roles to columns,
+/// by heading or by number from 1; other columns are told by their headings.
+pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<VoltageTable, Problem> {
+    let fail =
+        |message: String| Problem::new(ProblemKind::Syntax, message).in_file(&path.display().to_string());
+    let given = mapping.iter().map(|(name, column)| {
+        Ok((
+            role(&words(name), false)
+                .ok_or_else(|| fail(format!("`{name}` is not a role of a column: there are {ROLES}")))?,
+            column.as_str(),
+        ))
+    });
+    let given: Vec<(Role, &str)> = given.collect::<Result<_, Problem>>()?;
+    let sheets = sheet::read(path)?;
+    let found = sheets.iter().find_map(|sheet| {
+        Some((sheet, (0..sheet.rows.len().min(30)).find_map(|at| columns(sheet, at, &given))?))
+    });
+    let (sheet, (columns, first)) = found.ok_or_else(|| fail(format!("no row of headings has a bus and a voltage; name them with --column ROLE=HEADING, where the roles are {ROLES}")))?;
+    let find = |role: Role| columns.iter().find(|column| column.role == role);
+    let text = |row: &'_ Row, role: Role| {
+        find(role).map_or(String::new(), |column| row.cell(column.index).to_owned())
+    };
+
+    let mut table = VoltageTable::default();
+    table.columns = columns
+        .iter()
+        .filter(|column| !matches!(column.role, Role::Angle(which) if find(Role::Magnitude(which)).is_none()))
+        .map(|column| column.heading.clone())
+        .collect();
+    for row in &sheet.rows[first..] {
+        for (column, which) in columns.iter().filter_map(|column| {
+            if let Role::Magnitude(which) = column.role { Some((column, which)) } else { None }
+        }) {
+            let Some(magnitude) = sheet.number(row, column.index, &column.heading)? else { continue };
+            let phase = text(row, Role::Phase).to_lowercase();
+            let of = which.or_else(|| {
+                if phase.is_empty() { Some(Observed::Sequence(1)) } else { voltage(&phase, true) }
+            });
+            let of = of.ok_or_else(|| sheet.problem(row.line, format!("`{phase}` is not a phase")))?;
+            let angle = |angles: &Column| {
+                Ok(sheet.number(row, angles.index, &angles.heading)?.map(|angle| {
+                    if angles.words.iter().any(|word| word == "rad") { angle.to_degrees() } else { angle }
+                }))
+            };
+            let angle_deg = find(Role::Angle(which)).map_or(Ok::<_, Problem>(None), angle)?;
+            table.voltages.push(ObservedVoltage {
+                bus: text(row, Role::Bus),
+                of,
+                magnitude,
+                unit: unit(&column.words),
+                angle_deg,
+            });
+        }
+    }
+    Ok(table)
+}

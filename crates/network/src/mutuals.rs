@@ -1,0 +1,87 @@
+//! Zero-sequence coupling between per-unit branches.
+//!
+//! Coupled branches have one series impedance matrix. Each keeps its own rows of the inverse, and so
+//! gains the terminals of the others, into which it draws no current.
+
+use std::collections::{BTreeMap, HashMap};
+
+use trifase_case::{Case, Element as _, Fault, FaultKind};
+use trifase_math::{DisjointSets, Matrix, dense};
+
+use crate::{Element, ElementKind};
+
+pub(crate) fn couple(case: &Case, elements: &mut [Element], kv: impl Fn(usize) -> f64) -> Result<(), Fault> {
+    if case.mutuals.is_empty() {
+        return Ok(());
+    }
+    let branches = elements.iter().enumerate().filter(|(_, element)| element.kind == ElementKind::Branch);
+    let places: HashMap<_, _> =
+        branches.map(|(place, element)| (&case.branches[element.index].id, place)).collect();
+    let pair = |(index, mutual): (usize, &trifase_case::Mutual)| {
+        Some((index, [*places.get(&mutual.branches[0])?, *places.get(&mutual.branches[1])?]))
+    };
+    let pairs: Vec<(usize, [usize; 2])> = case.mutuals.iter().enumerate().filter_map(pair).collect();
+    let mut sets = DisjointSets::new(elements.len());
+    pairs.iter().for_each(|&(_, [a, b])| sets.merge(a, b));
+    let mut groups: BTreeMap<usize, Vec<(usize, [usize; 2])>> = BTreeMap::new();
+    pairs.into_iter().for_each(|pair| groups.entry(sets.find(pair.1[0])).or_default().push(pair));
+
+    for pairs in groups.into_values() {
+        let first = pairs[0].0;
+        let singular = || {
+            case.mutuals[first].subject(first).fault(
+                FaultKind::Range,
+                "",
+                "its branches need a series zero-sequence impedance that is larger than this",
+            )
+        };
+        let members: Vec<usize> = pairs
+            .iter()
+            .flat_map(|pair| pair.1)
+            .collect::<std::collections::BTreeSet<_>>()
+            .into_iter()
+            .collect();
+        let (n, at) = (members.len(), |place: usize| 3 * members.partition_point(|&member| member < place));
+        let own: Vec<Matrix> = members
+            .iter()
+            .map(|&place| Matrix::from_shape_fn((3, 3), |(i, j)| -elements[place].model.y[[i, 3 + j]]))
+            .collect();
+        let mut z = Matrix::zeros((3 * n, 3 * n));
+        for (k, series) in own.iter().enumerate() {
+            dense::stamp(
+                &mut z,
+                &dense::inverse(series).ok_or_else(singular)?,
+                &[0, 1, 2].map(|phase| Some(3 * k + phase)),
+            );
+        }
+        for &(index, [a, b]) in &pairs {
+            let (mutual, [kv_a, kv_b]) =
+                (&case.mutuals[index], [a, b].map(|place| kv(elements[place].model.terminals[0].bus)));
+            let ohm = trifase_math::Complex::new(mutual.r0_pu, mutual.x0_pu)
+                * (kv_a * kv_b / case.base_mva() / 3.0);
+            for (i, j) in (0..9).map(|k| (at(a) + k / 3, at(b) + k % 3)) {
+                z[[i, j]] += ohm;
+                z[[j, i]] += ohm;
+            }
+        }
+        let series = dense::inverse(&z).ok_or_else(singular)?;
+        let terminals: Vec<_> =
+            members.iter().map(|&place| elements[place].model.terminals.clone()).collect();
+        for (k, &place) in members.iter().enumerate() {
+            let order: Vec<usize> = [k].into_iter().chain((0..n).filter(|&other| other != k)).collect();
+            let model = &mut elements[place].model;
+            let entry = |(i, j): (usize, usize)| {
+                let sign = if i / 3 == j / 3 % 2 { 1.0 } else { -1.0 };
+                let coupled = || series[[3 * k + i % 3, 3 * order[j / 6] + j % 3]] * sign;
+                match (i, j) {
+                    (..6, ..6) => model.y[[i, j]] + coupled() - own[k][[i % 3, j % 3]] * sign,
+                    (..6, _) => coupled(),
+                    _ => trifase_math::ZERO,
+                }
+            };
+            model.y = Matrix::from_shape_fn((6 * n, 6 * n), entry);
+            model.terminals = order.iter().flat_map(|&member| terminals[member].clone()).collect();
+        }
+    }
+    Ok(())
+}
