@@ -5,6 +5,7 @@
 //! ```
 
 mod matpower;
+mod methods;
 mod psse;
 
 use std::{collections::HashMap, fs, path::PathBuf};

@@ -42,9 +42,9 @@ fn the_sample_is_refused_for_each_thing_that_is_not_supported_and_read_without_t
             Err(trifase::Error::Input(mut problems)) => problems.remove(0),
             Err(other) => panic!("{other}"),
         };
-        let status = ["multi-terminal", "FACTS", "induction"]
+        let status = ["multi-terminal", "FACTS", "induction", "ZCOD"]
             .iter()
-            .zip([4, 3, 2])
+            .zip([4, 3, 2, 21])
             .find(|(what, _)| error.message.contains(**what));
         let (what, field) = status.unwrap_or_else(|| panic!("{error}"));
         let line = raw.lines().nth(error.line.unwrap() as usize - 1).unwrap().to_owned();
@@ -60,7 +60,7 @@ fn the_sample_is_refused_for_each_thing_that_is_not_supported_and_read_without_t
         refused.push(*what);
     };
     refused.dedup();
-    assert_eq!(refused, ["multi-terminal", "FACTS", "induction"]);
+    assert_eq!(refused, ["multi-terminal", "FACTS", "induction", "ZCOD"]);
     file.validate().unwrap();
     assert!(file.case.assumptions.concat().contains("DC lines are fixed loads"));
     let error = file.with_seq(shared("corpus/psse/seq/sample-v34.seq")).unwrap_err().to_string();

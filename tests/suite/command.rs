@@ -126,8 +126,9 @@ fn csv_holds_the_numbers_of_the_json_and_keeps_formulas_as_text() {
 #[test]
 fn no_solution_exits_1_and_names_the_worst_buses() {
     let shell = Shell::edited("bus: 16, p_mw: 350", "bus: 16, p_mw: 9000");
-    for &method in
-        trifase::case::Method::ALL.iter().filter(|method| !matches!(method.name(), "pfpd-gen" | "sweep"))
+    for &method in trifase::case::Method::ALL
+        .iter()
+        .filter(|method| !matches!(method.name(), "pfpd-gen" | "sweep" | "fixed-point"))
     {
         let run = shell.run(&format!("solve grid.yaml --method {method} --format json"));
         let json: Value = serde_json::from_str(&run.out).unwrap();

@@ -12,6 +12,7 @@ mod line_references;
 mod lines;
 mod loads;
 mod matpower;
+mod methods;
 mod psse;
 mod studies;
 mod support;

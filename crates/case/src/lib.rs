@@ -56,7 +56,7 @@ pub use machine::{Control, Generator, Source};
 pub use node::{Node, NodePair};
 pub use notes::Notes;
 pub use observed::{Observed, ObservedVoltage, VoltageTable, VoltageUnit};
-pub use options::{EarthModel, Method, Options, TowerRule};
+pub use options::{EarthModel, Freeze, Method, Options, TowerRule};
 pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
 pub use transformer::{MagnetisingAt, Tap, Tertiary, Transformer};
 pub use vector_group::{VectorGroup, Winding, WindingKind};

@@ -46,6 +46,8 @@ pub struct Generator {
     pub angle_deg: Option<f64>,
     /// The bus whose voltage is held, if not its own.
     pub regulates: Option<Id>,
+    /// Holds each phase at `v_pu` with a third of the active power, in place of the positive sequence.
+    pub per_phase: Option<bool>,
     /// The least reactive power.
     pub q_min_mvar: Option<f64>,
     /// The most reactive power.

@@ -16,8 +16,10 @@ pub struct Options {
     pub method: Option<Method>,
     /// The largest mismatch at any node. By default a billionth of the mean load or generation.
     pub tolerance_kva: Option<f64>,
-    /// 100 by default, and 1000 for the methods without acceleration.
+    /// 100 by default, and 1000 for the methods that converge linearly.
     pub max_iterations: Option<u32>,
+    /// When `newton-frozen` stops updating its Jacobian.
+    pub freeze: Option<Freeze>,
     /// Holds the machines within their reactive limits.
     pub q_limits: Option<bool>,
     /// Gives each line among the per-unit branches the asymmetry of a tower.
@@ -51,11 +53,60 @@ pub enum Method {
     PfpdPlain,
     /// Equations (26) to (28), in which every load is a fixed admittance.
     PfpdGen,
+    /// The same as `newton-c-car`.
+    Newton,
+    /// Newton: power mismatch, polar coordinates.
+    NewtonPPol,
+    /// Newton: power mismatch, Cartesian coordinates.
+    NewtonPCar,
+    /// Newton: power mismatch, complex, without the conjugate terms.
+    NewtonPCom,
+    /// Newton: current mismatch, polar coordinates.
+    NewtonCPol,
+    /// Newton: current mismatch, Cartesian coordinates.
+    NewtonCCar,
+    /// Newton: current mismatch, complex, without the conjugate terms.
+    NewtonCCom,
+    /// Newton: power mismatch, in the voltages and their conjugates.
+    NewtonWirtinger,
+    /// `newton-c-car`, which keeps its Jacobian once the mismatch changes little.
+    NewtonFrozen,
+    /// The fixed point on the admittance matrix.
+    FixedPoint,
+    /// The backward and forward sweep, for radial grids.
+    Sweep,
+}
+
+/// The change of mismatch below which `newton-frozen` keeps its Jacobian, as a root of the tolerance.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Freeze {
+    /// √ε.
+    #[default]
+    SquareRoot,
+    /// ⁴√ε, which freezes sooner.
+    FourthRoot,
 }
 
 impl Method {
     /// Every method.
-    pub const ALL: &[Self] = &[Self::Pfpd, Self::PfpdPlain, Self::PfpdGen];
+    pub const ALL: &[Self] = &[
+        Self::Pfpd,
+        Self::PfpdPlain,
+        Self::PfpdGen,
+        Self::Newton,
+        Self::NewtonPPol,
+        Self::NewtonPCar,
+        Self::NewtonPCom,
+        Self::NewtonCPol,
+        Self::NewtonCCar,
+        Self::NewtonCCom,
+        Self::NewtonWirtinger,
+        Self::NewtonFrozen,
+        Self::FixedPoint,
+        Self::Sweep,
+    ];
 
     /// Its name in a case and on the command line.
     pub fn name(self) -> &'static str {
@@ -63,6 +114,17 @@ impl Method {
             Self::Pfpd => "pfpd",
             Self::PfpdPlain => "pfpd-plain",
             Self::PfpdGen => "pfpd-gen",
+            Self::Newton => "newton",
+            Self::NewtonPPol => "newton-p-pol",
+            Self::NewtonPCar => "newton-p-car",
+            Self::NewtonPCom => "newton-p-com",
+            Self::NewtonCPol => "newton-c-pol",
+            Self::NewtonCCar => "newton-c-car",
+            Self::NewtonCCom => "newton-c-com",
+            Self::NewtonWirtinger => "newton-wirtinger",
+            Self::NewtonFrozen => "newton-frozen",
+            Self::FixedPoint => "fixed-point",
+            Self::Sweep => "sweep",
         }
     }
 }

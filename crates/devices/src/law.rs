@@ -32,6 +32,16 @@ impl Law {
         }
     }
 
+    /// The derivative of [`power`](Self::power) against `v2`.
+    pub fn slope(&self, rated: Complex, v2: f64) -> Complex {
+        let [p, q] = match *self {
+            Self::Power => [0.0; 2],
+            Self::Zip(p, q) => [p, q].map(|[z, i, _]| z + i / (2.0 * v2.sqrt())),
+            Self::Exponential(p, q) => [p, q].map(|n| n / 2.0 * v2.powf(n / 2.0 - 1.0)),
+        };
+        Complex::new(rated.re * p, rated.im * q)
+    }
+
     /// The power at a voltage whose square is `v2`, of a load that takes `rated` at 1 p.u.
     #[inline]
     pub fn power(&self, rated: Complex, v2: f64) -> Complex {

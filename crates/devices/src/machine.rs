@@ -52,7 +52,13 @@ pub fn generator(
         angle_deg: (machine.control == Control::Slack).then(|| machine.angle_deg.unwrap_or(0.0)),
         p_mw: output.re,
         q_share: machine.q_share,
+        per_phase: machine.per_phase == Some(true),
     });
+    if machine.per_phase == Some(true) {
+        // It is three single-phase sources to earth, with no sequence networks.
+        model.y.fill(ZERO);
+        model.ties.push((0, None));
+    }
     if regulation.is_none() {
         model.draws.push(Draw::positive_sequence(site.kv, -output, Law::Power));
     }

@@ -87,6 +87,8 @@ pub struct Regulation {
     pub p_mw: f64,
     /// Its weight among the machines that hold the bus, if it gives one.
     pub q_share: Option<f64>,
+    /// Whether it holds each phase instead, with a third of its power.
+    pub per_phase: bool,
 }
 
 /// A synchronous machine on terminals 0, 1 and 2.

@@ -35,6 +35,9 @@ pub(crate) fn gather(
             islands.find(own) == islands.find(held.bus)
         };
         match phases(held.bus).zip(phases(own)).filter(|_| reaches) {
+            Some((measured, own)) if held.per_phase => {
+                (0..3).for_each(|k| groups.entry([measured[k]; 3]).or_default().push((index, [own[k]; 3])));
+            }
             Some((measured, own)) => groups.entry(measured).or_default().push((index, own)),
             None => {
                 let message = format!(
@@ -46,10 +49,20 @@ pub(crate) fn gather(
         }
     }
 
+    for (_, members) in groups.iter().filter(|([a, b, _], _)| a != b && groups.contains_key(&[*a; 3])) {
+        let message = "it holds the positive sequence of a bus that another machine holds phase by phase";
+        faults.push(elements[members[0].0].subject(case).fault(FaultKind::Conflict, "v_pu", message));
+    }
+
     let (mut controls, mut units) = (Vec::new(), Vec::new());
     for (measured, members) in groups {
+        let per_phase = measured[0] == measured[1];
+        let port = |nodes: [usize; 3]| {
+            if per_phase { Port::single(nodes[0]) } else { Port::positive_sequence(nodes) }
+        };
+        let part = if per_phase { 1.0 / 3.0 } else { 1.0 };
         let mut control = Control {
-            measured: Port::positive_sequence(measured),
+            measured: port(measured),
             v_pu: 0.0,
             angle: None,
             units: units.len()..units.len() + members.len(),
@@ -77,14 +90,14 @@ pub(crate) fn gather(
             }
             control.angle = control.angle.or(angle);
             units.push(Unit {
-                port: Port::positive_sequence(own),
-                p_mw: held.p_mw,
-                q_mvar: machine.q_mvar,
-                mva: machine.mva,
+                port: port(own),
+                p_mw: held.p_mw * part,
+                q_mvar: machine.q_mvar.map(|mvar| mvar * part),
+                mva: machine.mva * part,
                 q_share: held.q_share,
                 is_slack: angle.is_some(),
             });
-            element.unit = Some(units.len() - 1);
+            element.units.push(units.len() - 1);
         }
         controls.push(control);
     }

@@ -47,13 +47,13 @@ pub struct Element {
     pub circuits: Vec<(usize, Option<f64>)>,
     /// Its draws, among the network's injections.
     pub injections: Range<usize>,
-    /// Its place among the network's units, if it holds a voltage.
-    pub unit: Option<usize>,
+    /// Its place among the network's units, if it holds a voltage: one for each phase, if it holds those.
+    pub units: Vec<usize>,
 }
 
 impl Element {
     pub(crate) fn new(kind: ElementKind, index: usize, model: Model) -> Self {
-        Self { kind, index, model, circuits: Vec::new(), injections: 0..0, unit: None }
+        Self { kind, index, model, circuits: Vec::new(), injections: 0..0, units: Vec::new() }
     }
 
     /// Its name and place in the case that the network was built from.
@@ -75,7 +75,7 @@ impl Element {
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.
-    pub(crate) fn is_reference(&self) -> bool {
+    pub fn is_reference(&self) -> bool {
         let regulation = self.model.machine.as_ref().and_then(|machine| machine.regulation.as_ref());
         !self.model.norton.is_empty() || regulation.is_some_and(|regulation| regulation.angle_deg.is_some())
     }

@@ -57,6 +57,13 @@ pub struct Control {
     pub units: Range<usize>,
 }
 
+impl Control {
+    /// Whether it holds one phase, and not the positive sequence.
+    pub fn is_per_phase(&self) -> bool {
+        self.measured.terms().count() == 1
+    }
+}
+
 /// A grid in per unit.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -110,6 +117,11 @@ impl Network {
             }
         }
         Self::with_lines(case, &known)
+    }
+
+    /// The size of a node's diagonal entry in the admittance matrix.
+    pub fn own_admittance(&self, node: usize) -> f64 {
+        trifase_math::magnitude(self.admittance[self.pattern.entry(node / 3, node / 3)][(node % 3, node % 3)])
     }
 
     fn with_lines(case: &Case, known: &[Option<&Element>]) -> Result<Self, Vec<Fault>> {

@@ -23,6 +23,11 @@ impl Port {
         Self { nodes, weights: sequence::SETS[1].map(|phase| phase.conj() / 3.0) }
     }
 
+    /// One node, to earth.
+    pub fn single(node: usize) -> Self {
+        Self { nodes: [node; 3], weights: [1.0.into(), ZERO, ZERO] }
+    }
+
     /// `u`.
     #[inline]
     pub fn voltage(&self, v: &[Complex]) -> Complex {

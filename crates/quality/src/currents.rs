@@ -47,9 +47,13 @@ impl Operating<'_> {
         {
             draw(part.port, power);
         }
-        if let Some(unit) = element.unit {
-            let weights = Port::positive_sequence([0, 1, 2]).weights;
-            draw([0, 1, 2].map(|terminal| (terminal, weights[terminal])), -self.solution.unit_powers[unit]);
+        for (phase, &unit) in element.units.iter().enumerate() {
+            let port = if element.units.len() == 1 {
+                Port::positive_sequence([0, 1, 2])
+            } else {
+                Port::single(phase)
+            };
+            draw([0, 1, 2].map(|k| (port.nodes[k], port.weights[k])), -self.solution.unit_powers[unit]);
         }
         currents
     }

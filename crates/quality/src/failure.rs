@@ -39,6 +39,9 @@ pub struct Unsolved {
     pub timing_ms: Timing,
     /// Why it stopped.
     pub reason: String,
+    /// The largest share of the load that has a solution, with the generation in step, if that was sought
+    /// and any has.
+    pub solvable_load_percent: Option<f64>,
     /// The buses with the largest mismatches, the worst first.
     pub worst_buses: Vec<WorstBus>,
     /// The defaults that stood in for missing data.
@@ -69,6 +72,7 @@ impl Unsolved {
             mismatch_kva: largest,
             timing_ms: Timing::default(),
             reason: failure.to_string(),
+            solvable_load_percent: None,
             worst_buses: notable
                 .map(|bus| WorstBus { id: case.buses[bus].id.clone(), mismatch_kva: by_bus[bus] })
                 .collect(),
@@ -81,7 +85,9 @@ impl Unsolved {
 impl fmt::Display for Unsolved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let buses: Vec<&str> = self.worst_buses.iter().map(|bus| &*bus.id).collect();
-        write!(f, "no solution found: {}; the worst buses are {}", self.reason, buses.join(", "))
+        write!(f, "no solution found: {}; the worst buses are {}", self.reason, buses.join(", "))?;
+        self.solvable_load_percent
+            .map_or(Ok(()), |percent| write!(f, "; it solves with up to {percent} % of the load"))
     }
 }
 

@@ -92,6 +92,12 @@ impl Results {
         if solution.method == Method::PfpdGen {
             assumptions.say("pfpd-gen solves another problem: each load is a fixed admittance, and takes its power only at rated voltage");
         }
+        if let Some(why) = &solution.in_place_of {
+            warnings.say(&format!(
+                "pfpd found no solution ({why}), so this one is from a damped {}",
+                solution.method
+            ));
+        }
         if let Some(owner) = solution.singular_at.and_then(|node| network.nodes.owner(node)) {
             warnings.add(
                 case.buses[owner.bus].subject(owner.bus),
@@ -132,11 +138,12 @@ impl Results {
             let power_mw = solved.power().re;
             match (element.kind, &element.model.machine) {
                 (_, Some(machine)) => {
-                    let result = solved.generator(machine, element.unit.and_then(limit_of));
+                    let result =
+                        solved.generator(machine, element.units.iter().find_map(|&unit| limit_of(unit)));
                     let (q, margin) =
                         (result.flow.q1_mvar.unwrap_or(0.0), 1e-6 * machine.mva + self.mismatch_kva / 1e3);
                     if q < machine.q_mvar[0] - margin || q > machine.q_mvar[1] + margin {
-                        let enforced = element.unit.is_some_and(|unit| !network.units[unit].is_slack);
+                        let enforced = element.units.iter().any(|&unit| !network.units[unit].is_slack);
                         let cure = if enforced {
                             "--q-limits holds them within"
                         } else {
@@ -150,7 +157,7 @@ impl Results {
                     if result.loading_percent > 105.0 {
                         warnings.add(element.subject(case), "machines carry more than their rated current");
                     }
-                    if element.unit.is_some_and(is_stuck) {
+                    if element.units.iter().any(|&unit| is_stuck(unit)) {
                         let text = "machines are left at a reactive limit with their voltage beyond the set point, because they kept switching: the grid is near collapse";
                         warnings.add(element.subject(case), text);
                     }

@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 use trifase_quality::{ConductorState, LineResult, Results};
-use trifase_studies::{Detail, Reading, Rows, StudyKind, StudyResult};
+use trifase_studies::{Detail, MethodRow, Reading, Rows, StudyKind, StudyResult};
 
 use crate::{
     chart::{Axis, Chart, Series},
@@ -138,6 +138,28 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 ["pfpd-plain", "pfpd-gen", "pfpd"].into_iter().enumerate().map(method).collect(),
                 Vec::new(),
             )]
+        }
+        Rows::Methods(rows) => {
+            let own = crate::methods::variants(rows).next().unwrap_or_default();
+            // More lines than this in one chart cannot be told apart.
+            let ran: Vec<_> = own.iter().filter(|row| !row.mismatches_kva.is_empty()).collect();
+            let chart = |(k, rows): (usize, &[&MethodRow])| {
+                let count = rows.iter().map(|row| row.mismatches_kva.len()).max().unwrap_or(0).min(30);
+                let line = |row: &&MethodRow| {
+                    series(
+                        row.method.name(),
+                        (0..count).map(|k| row.mismatches_kva.get(k).map(|kva| kva.max(1e-15).log10())),
+                    )
+                };
+                figure(
+                    &if k == 0 { file.clone() } else { format!("{file}-{}", k + 1) },
+                    ["Convergence", "iteration", "log₁₀ of the largest mismatch in kVA"],
+                    Axis::Numbers((1..=count).map(|k| k as f64).collect(), true),
+                    rows.iter().map(line).collect(),
+                    Vec::new(),
+                )
+            };
+            ran.chunks(4).enumerate().map(chart).collect()
         }
         Rows::Earthing(rows) => {
             let lines = rows.iter().filter(|row| row.id.is_some());

@@ -10,6 +10,7 @@ mod figures;
 mod html;
 mod json;
 mod line;
+mod methods;
 mod page;
 mod rows;
 mod solve;

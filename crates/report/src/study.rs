@@ -104,6 +104,7 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(row),
             );
         }
+        Rows::Methods(rows) => crate::methods::tables(page, rows),
         Rows::Sources(rows) => sources(page, rows, shown),
         Rows::Outages(rows) => outages(page, rows, shown),
         Rows::Mitigate(rows) => {

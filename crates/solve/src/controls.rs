@@ -73,6 +73,28 @@ impl<'a> Controls<'a> {
         share_reactive(units, power.im, self.within_limits, powers);
     }
 
+    /// How the units of a control share a further MVA in the direction `power`.
+    pub fn shares(&mut self, index: usize, power: Complex) -> Vec<Complex> {
+        let (now, members) = (self.states[index].power, self.network.controls[index].units.clone());
+        if members.len() == 1 {
+            return vec![power];
+        }
+        // The sharing is linear between limits, so a difference is its slope.
+        let step = 1e-6 * self.network.units[members.clone()].iter().map(|unit| unit.mva).sum::<f64>();
+        self.set(index, now + power * step);
+        let ahead = self.unit_powers[members.clone()].to_vec();
+        self.set(index, now);
+        ahead.iter().zip(&self.unit_powers[members]).map(|(ahead, here)| (ahead - here) / step).collect()
+    }
+
+    /// Whether every held voltage is at its set point.
+    pub fn are_met(&self, v: &[Complex]) -> bool {
+        self.holding().all(|control| {
+            let now = control.measured.voltage(v);
+            magnitude(crate::pfpd::target(control, now) - now) < 1e-9
+        })
+    }
+
     /// Moves controls onto their limits and off them. Returns whether any moved.
     pub fn enforce_limits(&mut self, v: &[Complex], converged: bool, margin_mvar: f64) -> bool {
         let mut moved = false;

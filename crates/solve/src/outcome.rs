@@ -27,6 +27,8 @@ pub struct Solution {
     pub singular_at: Option<usize>,
     /// The voltages after each iteration, if they were asked for.
     pub iterates: Vec<Vec<Complex>>,
+    /// Why the default method gave way to a damped Newton, if it did.
+    pub in_place_of: Option<String>,
 }
 
 /// Why an iteration stopped without a solution.
@@ -39,11 +41,17 @@ pub enum Stop {
     /// The mismatch grew without bound.
     #[error("the iteration diverged")]
     Diverged,
+    /// The method does not apply. [`check_fit`](crate::check_fit) says why.
+    #[error("the method does not apply to this grid")]
+    Unfit,
+    /// Its matrix has no inverse.
+    #[error("the admittance matrix is singular")]
+    Singular,
 }
 
 /// A solve that found no solution. The grid may have none.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("{stop} in {} iterations", mismatches_kva.len())]
+#[error("{stop} in {} iterations{}", mismatches_kva.len(), if *newton_failed { ", and a damped Newton failed too" } else { "" })]
 #[non_exhaustive]
 pub struct NoSolution {
     /// The method that was tried.
@@ -54,4 +62,6 @@ pub struct NoSolution {
     pub mismatches_kva: Vec<f64>,
     /// Each node's mismatch at the iterate that came closest, in kVA.
     pub closest_kva: Vec<f64>,
+    /// Whether a damped Newton was tried after it.
+    pub newton_failed: bool,
 }

@@ -53,7 +53,8 @@ impl<'a> Progress<'a> {
 
     /// Counts an iteration that has reached the voltages `v`, whose residual is in `balance`.
     pub fn judge(&mut self, balance: &mut Balance<'_>, v: &[Complex]) -> Next {
-        let (mismatch, converged) = balance.mismatch();
+        let (mismatch, balanced) = balance.mismatch();
+        let converged = balanced && balance.controls.are_met(v);
         if !mismatch.is_finite() || mismatch > 1e12 * self.closest.0.max(self.settled_mva) {
             return Next::Stop(Stop::Diverged);
         }
@@ -90,11 +91,18 @@ impl<'a> Progress<'a> {
             factorisations: self.factorisations,
             singular_at: self.singular_at,
             iterates: self.iterates,
+            in_place_of: None,
         }
     }
 
     pub fn no_solution(self, stop: Stop) -> NoSolution {
         let closest_kva = self.closest.1.iter().map(|&residual| magnitude(residual) * 1e3).collect();
-        NoSolution { method: self.settings.method, stop, mismatches_kva: self.mismatches_kva, closest_kva }
+        NoSolution {
+            method: self.settings.method,
+            stop,
+            mismatches_kva: self.mismatches_kva,
+            closest_kva,
+            newton_failed: false,
+        }
     }
 }

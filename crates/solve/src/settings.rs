@@ -1,6 +1,6 @@
 //! What a caller can choose.
 
-use trifase_case::{Method, Options};
+use trifase_case::{Freeze, Method, Options};
 use trifase_network::Network;
 
 /// The settings of one solve.
@@ -12,7 +12,7 @@ pub struct Settings {
     /// The largest mismatch at any node. By default a billionth of the mean load or generation,
     /// which suits a feeder and a national grid alike.
     pub tolerance_kva: Option<f64>,
-    /// 100 by default, and 1000 for the methods without acceleration.
+    /// 100 by default, and 1000 for the methods that converge linearly.
     pub max_iterations: Option<usize>,
     /// Holds the machines within their reactive limits.
     pub q_limits: bool,
@@ -20,6 +20,10 @@ pub struct Settings {
     pub initial_q_pu: Option<f64>,
     /// Keeps the voltages of every iteration.
     pub keep_iterates: bool,
+    /// When `newton-frozen` stops updating its Jacobian.
+    pub freeze: Freeze,
+    /// Tries a damped Newton if the default method fails.
+    pub fallback: bool,
 }
 
 impl Settings {
@@ -30,6 +34,8 @@ impl Settings {
             tolerance_kva: options.tolerance_kva,
             max_iterations: options.max_iterations.map(|limit| limit as usize),
             q_limits: options.q_limits == Some(true),
+            freeze: options.freeze.unwrap_or_default(),
+            fallback: true,
             ..Self::default()
         }
     }
@@ -39,7 +45,15 @@ impl Settings {
     }
 
     pub(crate) fn iteration_limit(&self) -> usize {
-        self.max_iterations.unwrap_or(if self.method == Method::Pfpd { 100 } else { 1000 })
+        self.max_iterations.unwrap_or(match self.method {
+            Method::PfpdPlain
+            | Method::PfpdGen
+            | Method::NewtonPCom
+            | Method::NewtonCCom
+            | Method::FixedPoint
+            | Method::Sweep => 1000,
+            _ => 100,
+        })
     }
 }
 

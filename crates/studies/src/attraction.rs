@@ -27,6 +27,7 @@ pub(crate) fn run(base: &Base<'_>, study: &Study) -> Vec<AttractionRow> {
     let solve = |method: Method, percent: Option<f64>| {
         let mut settings = Settings::of(&base.case.options);
         (settings.method, settings.initial_q_pu) = (method, percent.map(|percent| percent / 100.0));
+        settings.fallback = false;
         settings.tolerance_kva.get_or_insert(TOLERANCE_KVA);
         trifase_solve::solve(&base.network, &settings).ok()
     };

@@ -57,6 +57,7 @@ pub(crate) fn solve(
     network: &Network,
     settings: &Settings,
 ) -> Result<(Solution, Results), Failure> {
+    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
     let solution = trifase_solve::solve(network, settings);
     let solution =
         solution.map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(case, network, &failure))))?;
@@ -68,6 +69,8 @@ impl<'a> Base<'a> {
     /// A case with no solution is a base too: it may have one at half the load.
     pub fn new(case: &'a Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
         let network = Network::build(case).map_err(Failure::Faults)?;
+        trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
+            .map_err(|fault| Failure::Faults(vec![fault]))?;
         Ok(Self { case, solved: solve(case, &network, &Settings::of(&case.options)), network, progress })
     }
 

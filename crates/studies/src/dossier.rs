@@ -39,7 +39,8 @@ impl Dossier {
         let balanced = ranked.first().is_none_or(|(vuf, _)| *vuf < 1e-6);
 
         let (mut studies, mut omitted) = (Vec::new(), Vec::new());
-        for &kind in StudyKind::ALL {
+        // The methods say nothing about the grid.
+        for &kind in StudyKind::ALL.iter().filter(|&&kind| kind != StudyKind::Methods) {
             let outcome = match kind {
                 StudyKind::Outages
                     if outages::list(&base.network).len() * case.buses.len() > MOST_OUTAGE_WORK =>

@@ -6,8 +6,9 @@ use serde::Serialize;
 use trifase_case::{Case, FORMAT_VERSION, Id};
 
 use crate::{
-    AttractionRow, CompensatorRow, EarthingRow, Failure, MitigationRow, OutageRow, Outcome, Progress,
-    SourcesRow, SweepRow, attraction, base::Base, compensator, earthing, mitigate, outages, sources, sweeps,
+    AttractionRow, CompensatorRow, EarthingRow, Failure, MethodRow, MitigationRow, OutageRow, Outcome,
+    Progress, SourcesRow, SweepRow, attraction, base::Base, compensator, earthing, methods, mitigate,
+    outages, sources, sweeps,
 };
 
 /// The question that a study answers.
@@ -33,6 +34,8 @@ pub enum StudyKind {
     Outages,
     /// The few re-phasings or transpositions that most lower the worst unbalance.
     Mitigate,
+    /// The iterations, factorisations and time of every method.
+    Methods,
 }
 
 impl StudyKind {
@@ -47,6 +50,7 @@ impl StudyKind {
         Self::Sources,
         Self::Outages,
         Self::Mitigate,
+        Self::Methods,
     ];
 }
 
@@ -122,6 +126,8 @@ pub enum Rows {
     Outages(Vec<OutageRow>),
     /// The case as it is, then one more change in each row.
     Mitigate(Vec<MitigationRow>),
+    /// Each method on the case as it is, then in each sweep.
+    Methods(Vec<MethodRow>),
 }
 
 /// The answer of a study.
@@ -188,6 +194,7 @@ impl Study {
             }
             StudyKind::Earthing => Rows::Earthing(earthing::run(base, self, &mut result)?),
             StudyKind::Attraction => Rows::Attraction(attraction::run(base, self)),
+            StudyKind::Methods => Rows::Methods(methods::run(base, &mut result.assumptions)?),
             StudyKind::Sources => Rows::Sources(sources::run(base, self)?),
             StudyKind::Outages => Rows::Outages(outages::run(base)?),
             StudyKind::Mitigate => Rows::Mitigate(mitigate::run(base, self, &mut result)?),

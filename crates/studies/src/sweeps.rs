@@ -2,6 +2,8 @@
 
 use serde::Serialize;
 use trifase_case::{Case, LoadModel};
+use trifase_network::Network;
+use trifase_solve::Settings;
 
 use crate::{Detail, Failure, Outcome, Study, StudyKind, base::Base};
 
@@ -70,12 +72,26 @@ fn lengths(case: &mut Case, factor: f64) {
 }
 
 /// Every load keeps its power factor, and so its capacitors follow it.
-fn loading(case: &mut Case, factor: f64) {
+pub(crate) fn loading(case: &mut Case, factor: f64) {
     for load in &mut case.loads {
         load.q_mvar.iter_mut().chain([&mut load.p_mw]).for_each(|power| power.scale(factor));
         load.capacitor_mvar = load.capacitor_mvar.map(|mvar| mvar * factor);
     }
     case.generators.iter_mut().for_each(|machine| machine.p_mw = machine.p_mw.map(|mw| mw * factor));
+}
+
+/// The largest whole percentage of the load that has a solution, for a case that has none as it is.
+/// `network` is that of the case.
+pub fn solvable_load_percent(case: &Case, network: &Network) -> Option<f64> {
+    let solves = |percent: &u8| {
+        let mut lighter = case.clone();
+        loading(&mut lighter, f64::from(*percent) / 100.0);
+        network
+            .rebuild(case, &lighter)
+            .is_ok_and(|network| trifase_solve::solve(&network, &Settings::of(&case.options)).is_ok())
+    };
+    let percents: Vec<u8> = (1..100).collect();
+    percents[..percents.partition_point(solves)].last().copied().filter(solves).map(f64::from)
 }
 
 /// A negative load stands for generation, and has no motors.

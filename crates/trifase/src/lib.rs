@@ -48,10 +48,10 @@ pub mod case {
     pub use trifase_case::{
         Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable, Circuit,
         CircuitState, Conductor, Connection, Control, Core, Dielectric, EarthModel, End, Equivalent, Fault,
-        FaultKind, Formation, Generator, GroundWire, GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits,
-        Limits, Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Method, Mutual,
-        Neutral, Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Section,
-        SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube,
+        FaultKind, Formation, Freeze, Generator, GroundWire, GroundWireMode, Id, Law, LawTerms, Layout,
+        LevelLimits, Limits, Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Method,
+        Mutual, Neutral, Node, NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset,
+        Section, SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube,
         VectorGroup, Winding, WindingKind, ZeroSequencePath, catalogue,
     };
 }
@@ -60,8 +60,9 @@ pub mod case {
 pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, MitigationRow, OutageRow, Outcome,
-        Progress, Reading, Remedy, Rows, SourcesRow, Study, StudyKind, StudyResult, SweepRow,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, MethodRow, MitigationRow,
+        OutageRow, Outcome, Progress, Reading, Remedy, Rows, SourcesRow, Study, StudyKind, StudyResult,
+        SweepRow,
     };
 }
 

@@ -2,7 +2,7 @@
 
 use std::{path::Path, time::Instant};
 
-use trifase_case::{Case, FaultKind, Subject, catalogue, nearest};
+use trifase_case::{Case, FaultKind, Method, Subject, catalogue, nearest};
 use trifase_formats::{Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{Comparison, LineResult, Operating, Results, Timing, Unsolved};
@@ -83,14 +83,20 @@ fn operate(case: &Case, origin: Option<&Origin>, timing: &mut Timing) -> Result<
     let start = Instant::now();
     let network = Network::build(case).map_err(|faults| Error::of(faults, origin))?;
     timing.build = ms_since(start);
+    let settings = Settings::of(&case.options);
+    trifase_solve::check_fit(case, &network, settings.method)
+        .map_err(|fault| Error::of(vec![fault], origin))?;
     let start = Instant::now();
-    let outcome = trifase_solve::solve(&network, &Settings::of(&case.options));
+    let outcome = trifase_solve::solve(&network, &settings);
     timing.solve = ms_since(start);
     match outcome {
         Ok(solution) => Ok((network, solution)),
         Err(failure) => {
             let mut unsolved = Unsolved::new(case, &network, &failure);
             unsolved.timing_ms = *timing;
+            if settings.method == Method::Pfpd {
+                unsolved.solvable_load_percent = trifase_studies::solvable_load_percent(case, &network);
+            }
             Err(Error::NoSolution(Box::new(unsolved)))
         }
     }

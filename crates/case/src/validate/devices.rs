@@ -65,6 +65,11 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
         matches!(control, Control::Pq | Control::Slack) && remote,
         "with pq or slack control",
     );
+    check.unused(
+        "per_phase",
+        matches!(control, Control::Pq | Control::Slack) && machine.per_phase == Some(true),
+        "with pq or slack control",
+    );
 }
 
 pub(super) fn source(check: &mut Checker<'_>, source: &Source) {

@@ -134,11 +134,9 @@ impl<'a> Records<'a> {
     }
 
     /// The entries of a section, up to its closing 0. `more` says whether an entry goes on for another line.
-    /// An `optional` section may be missing from the end of the file.
     pub fn section(
         &mut self,
         name: &str,
-        optional: bool,
         more: impl Fn(&[Record<'a>]) -> Result<bool, Problem>,
     ) -> Result<Vec<Vec<Record<'a>>>, Problem> {
         let mut entries = Vec::new();
@@ -146,7 +144,7 @@ impl<'a> Records<'a> {
             let mut entry = match self.next()? {
                 Some(first) if first.ends_section() => return Ok(entries),
                 Some(first) => vec![first],
-                None if self.quit || (optional && entries.is_empty()) => return Ok(entries),
+                None if self.quit => return Ok(entries),
                 None => return Err(self.cut_short(name)),
             };
             while more(&entry)? {
@@ -157,7 +155,7 @@ impl<'a> Records<'a> {
     }
 
     /// A section with one line to an entry.
-    pub fn rows(&mut self, name: &str, optional: bool) -> Result<Vec<Record<'a>>, Problem> {
-        Ok(self.section(name, optional, |_| Ok(false))?.into_iter().flatten().collect())
+    pub fn rows(&mut self, name: &str) -> Result<Vec<Record<'a>>, Problem> {
+        Ok(self.section(name, |_| Ok(false))?.into_iter().flatten().collect())
     }
 }

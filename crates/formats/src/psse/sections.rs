@@ -79,50 +79,49 @@ impl<'a> Sections<'a> {
         };
         records.title();
 
-        file.buses = records.rows("bus", false)?;
+        file.buses = records.rows("bus")?;
         if version >= 34
             && file.buses.first().is_none_or(|first| first.text(0).starts_with(char::is_alphabetic))
         {
             // That was the system-wide data: the solver's settings, and the names of the ratings.
-            file.buses = records.rows("bus", false)?;
+            file.buses = records.rows("bus")?;
         }
-        file.loads = records.rows("load", false)?;
-        file.shunts = records.rows("fixed shunt", false)?;
-        file.generators = records.rows("generator", false)?;
-        file.branches = records.rows("branch", false)?;
+        file.loads = records.rows("load")?;
+        file.shunts = records.rows("fixed shunt")?;
+        file.generators = records.rows("generator")?;
+        file.branches = records.rows("branch")?;
         if version >= 34 {
-            file.switches = records.rows("switching device", false)?;
+            file.switches = records.rows("switching device")?;
         }
-        file.transformers = records.section("transformer", false, |lines| {
-            Ok(lines.len() < if lines[0].bus(2)? == 0 { 4 } else { 5 })
-        })?;
-        records.rows("area", false)?;
-        file.dc_lines = records.section("DC line", false, |lines| Ok(lines.len() < 3))?;
-        file.vsc_lines = records.section("VSC line", false, |lines| Ok(lines.len() < 3))?;
-        file.corrections = records.section("impedance correction", false, |lines| {
+        file.transformers = records
+            .section("transformer", |lines| Ok(lines.len() < if lines[0].bus(2)? == 0 { 4 } else { 5 }))?;
+        records.rows("area")?;
+        file.dc_lines = records.section("DC line", |lines| Ok(lines.len() < 3))?;
+        file.vsc_lines = records.section("VSC line", |lines| Ok(lines.len() < 3))?;
+        file.corrections = records.section("impedance correction", |lines| {
             // From version 34 a table runs on until three zeros.
             let last = &lines[lines.len() - 1];
             Ok(version >= 34
                 && (last.len().saturating_sub(3)..last.len()).any(|field| last.number(field, 0.0) != Ok(0.0)))
         })?;
-        let multi_terminal = records.section("multi-terminal DC", false, |lines| {
+        let multi_terminal = records.section("multi-terminal DC", |lines| {
             Ok((lines.len() as f64)
                 <= lines[0].number(1, 0.0)? + lines[0].number(2, 0.0)? + lines[0].number(3, 0.0)?)
         })?;
         none_in_service(multi_terminal.iter().map(|lines| &lines[0]), (4, 0), "a multi-terminal DC line")?;
         for name in ["multi-section line", "zone", "transfer", "owner"] {
-            records.rows(name, false)?;
+            records.rows(name)?;
         }
-        none_in_service(&records.rows("FACTS", false)?, (3, 1), "a FACTS device")?;
-        file.switched_shunts = records.rows("switched shunt", false)?;
-        if let Some(first) = records.rows("GNE", false)?.first() {
+        none_in_service(&records.rows("FACTS")?, (3, 1), "a FACTS device")?;
+        file.switched_shunts = records.rows("switched shunt")?;
+        if let Some(first) = records.rows("GNE")?.first() {
             return Err(Problem::unsupported(
                 first.line,
                 "GNE devices are users' own models, and are not supported: put their solved power in as loads",
             ));
         }
         if version >= 33 {
-            none_in_service(&records.rows("induction machine", false)?, (2, 1), "an induction machine")?;
+            none_in_service(&records.rows("induction machine")?, (2, 1), "an induction machine")?;
         }
         match records.next()?.filter(|record| !record.ends_section()) {
             Some(record) if version < 34 => {

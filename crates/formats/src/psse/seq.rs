@@ -30,10 +30,10 @@ pub(crate) fn overlay(case: &mut Case, raw: &str, text: &str) -> Result<Vec<(Str
             "the layout of version 32 is not confirmed: save the file as version 33, 34 or 35",
         ));
     }
-    let mut generators = records.rows("generator", false)?;
+    let mut generators = records.rows("generator")?;
     if version >= 34 && generators.first().is_none_or(|first| first.text(0).starts_with(char::is_alphabetic))
     {
-        generators = records.rows("generator", false)?;
+        generators = records.rows("generator")?;
     }
 
     let branches =
@@ -47,12 +47,12 @@ pub(crate) fn overlay(case: &mut Case, raw: &str, text: &str) -> Result<Vec<(Str
         );
         records.iter().for_each(|record| notes.list(&text, &format!("line {}", record.line)));
     };
-    passed_over(&records.rows("load", false)?, "loads");
-    records.rows("branch", false)?.iter().try_for_each(|record| overlay.line(record))?;
-    records.rows("mutual", false)?.iter().try_for_each(|record| overlay.mutual(record))?;
-    records.rows("transformer", false)?.iter().try_for_each(|record| overlay.transformer(record))?;
-    passed_over(&records.rows("switched shunt", false)?, "shunts");
-    passed_over(&records.rows("fixed shunt", false)?, "shunts");
+    passed_over(&records.rows("load")?, "loads");
+    records.rows("branch")?.iter().try_for_each(|record| overlay.line(record))?;
+    records.rows("mutual")?.iter().try_for_each(|record| overlay.mutual(record))?;
+    records.rows("transformer")?.iter().try_for_each(|record| overlay.transformer(record))?;
+    passed_over(&records.rows("switched shunt")?, "shunts");
+    passed_over(&records.rows("fixed shunt")?, "shunts");
     // What follows is of induction machines, which are out of service, and of fault currents.
     overlay.case.assumptions.extend(notes.sentences());
     Ok(overlay.changed)

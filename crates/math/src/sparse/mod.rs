@@ -18,12 +18,14 @@
 //! ```
 
 mod block;
+mod block6;
 mod factors;
 pub(crate) mod kernel;
 mod pattern;
 mod symbolic;
 
 pub use block::{Block, Block3};
+pub use block6::{Block6, Scalar};
 pub use factors::Factors;
 pub use kernel::Kernel;
 pub use pattern::Pattern;

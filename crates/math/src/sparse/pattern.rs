@@ -62,6 +62,11 @@ impl Pattern {
         entry
     }
 
+    /// The entry at `(row, column)`, if there is one.
+    pub fn find(&self, row: usize, column: usize) -> Option<usize> {
+        Some(self.starts[row] + self.columns[self.row(row)].binary_search(&column).ok()?)
+    }
+
     /// `y ← y − A·x`, for the matrix `A` with these `values`.
     pub fn subtract_product<B: Block>(&self, values: &[B], x: &[B::Vector], y: &mut [B::Vector]) {
         kernel::run(Product(self, values, x, y));

@@ -7,7 +7,7 @@ use super::matrices::{Matrices, target};
 use crate::balance::Balance;
 
 /// The no-load voltages, with each held one at its set point.
-pub(super) fn flat_start(network: &Network) -> Vec<Complex> {
+pub(crate) fn flat_start(network: &Network) -> Vec<Complex> {
     let mut v = network.no_load.clone();
     for control in &network.controls {
         let now = control.measured.voltage(&v);

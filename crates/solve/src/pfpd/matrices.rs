@@ -59,9 +59,7 @@ impl<'a> Matrices<'a> {
                 unit.port.stamp(-power.conj() / v2, pattern, &mut self.values);
             }
             if control.angle.is_some() {
-                let node = control.measured.nodes[0];
-                let local =
-                    3.0 * magnitude(admittance[pattern.entry(node / 3, node / 3)][(node % 3, node % 3)]);
+                let local = 3.0 * self.network.own_admittance(control.measured.nodes[0]);
                 control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut self.values);
             }
         }
@@ -100,7 +98,7 @@ impl<'a> Matrices<'a> {
 }
 
 /// `T_x`: the held magnitude, at the held angle or else at the present one.
-pub(super) fn target(control: &Control, now: Complex) -> Complex {
+pub(crate) fn target(control: &Control, now: Complex) -> Complex {
     control.angle.map_or_else(|| now / magnitude(now), Complex::cis) * control.v_pu
 }
 

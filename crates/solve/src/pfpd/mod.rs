@@ -21,7 +21,9 @@ mod guess;
 mod held;
 mod matrices;
 
+pub(crate) use guess::flat_start;
 use matrices::Matrices;
+pub(crate) use matrices::target;
 use trifase_case::Method;
 use trifase_math::{Anderson, Complex};
 use trifase_network::Network;

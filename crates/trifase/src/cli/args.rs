@@ -6,7 +6,7 @@ use clap::{
     Args, Parser, Subcommand, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use trifase::case::{Method, Options};
+use trifase::case::{Freeze, Method, Options};
 
 use super::study::{ReportArgs, StudyArgs};
 
@@ -132,6 +132,9 @@ pub struct Solving {
     /// The method [default: pfpd]
     #[arg(long, value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|name| name.parse::<Method>()))]
     method: Option<Method>,
+    /// When newton-frozen keeps its Jacobian, as a root of the tolerance [default: square-root]
+    #[arg(long, value_name = "ROOT", value_parser = ["square-root", "fourth-root"])]
+    freeze: Option<String>,
     /// The largest mismatch at any node [default: a billionth of the mean load]
     #[arg(long, value_name = "KVA", value_parser = positive)]
     tolerance_kva: Option<f64>,
@@ -149,6 +152,9 @@ pub struct Solving {
 impl Solving {
     pub fn apply(&self, options: &mut Options) {
         options.method = self.method.or(options.method);
+        let root =
+            |name: &String| if name == "fourth-root" { Freeze::FourthRoot } else { Freeze::SquareRoot };
+        options.freeze = self.freeze.as_ref().map(root).or(options.freeze);
         options.tolerance_kva = self.tolerance_kva.or(options.tolerance_kva);
         options.max_iterations = self.max_iterations.or(options.max_iterations);
         options.untransposed = self.untransposed.then_some(true).or(options.untransposed);

@@ -1,0 +1,36 @@
+//! Whether a method applies to a grid.
+
+use trifase_case::{Case, Fault, FaultKind, Method, Subject};
+use trifase_network::Network;
+
+use crate::fixed_point::{Tree, unfit_control};
+
+/// Says why `method` cannot solve this network, which was built from `case`, and what can.
+pub fn check_fit(case: &Case, network: &Network, method: Method) -> Result<(), Fault> {
+    let refuse = |why: String| Err(Subject::CASE.fault(FaultKind::Conflict, "", format!("{method} {why}")));
+    let bus_of = |node: usize| network.nodes.owner(node).map_or("", |owner| &*case.buses[owner.bus].id);
+    let held = unfit_control(network).filter(|_| matches!(method, Method::FixedPoint | Method::Sweep));
+    if method == Method::Sweep
+        && let Err(buses) = Tree::new(network)
+    {
+        let names: Vec<&str> = buses.iter().map(|&bus| &*case.buses[bus].id).collect();
+        let other = if held.is_some() { "pfpd or newton" } else { "fixed-point or pfpd" };
+        return refuse(format!(
+            "needs a radial grid, and buses {} form a loop: use {other}",
+            names.join(", ")
+        ));
+    }
+    if let Some(control) = held {
+        let bus = bus_of(control.measured.nodes[0]);
+        return refuse(format!(
+            "holds no voltage but a slack's own, and a machine holds bus {bus}: use pfpd or newton"
+        ));
+    }
+    match network.controls.iter().find(|control| control.is_per_phase()) {
+        Some(control) if matches!(method, Method::PfpdPlain | Method::PfpdGen) => refuse(format!(
+            "holds the positive sequence, and bus {} is held phase by phase: use newton",
+            bus_of(control.measured.nodes[0])
+        )),
+        _ => Ok(()),
+    }
+}

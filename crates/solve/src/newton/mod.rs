@@ -1,0 +1,111 @@
+//! Newton's method: the six variants of Sereeter, Vuik and Witteveen, Garcés's complex form, and
+//! Monfared's frozen Jacobian.
+//!
+//! A change of coordinates does not change the linear step, only how it is added to the voltages.
+
+mod jacobian;
+#[cfg(test)]
+mod tests;
+
+use jacobian::{Jacobian, Pair};
+use trifase_case::{Freeze, Method};
+use trifase_math::Complex;
+use trifase_network::Network;
+
+use crate::{
+    NoSolution, Settings, Solution,
+    balance::Balance,
+    pfpd::flat_start,
+    progress::{Next, Progress},
+    settings::mean_power_mva,
+};
+
+#[derive(Clone, Copy, Debug)]
+struct Variant {
+    /// The mismatch is of power, not of current.
+    power: bool,
+    polar: bool,
+    /// The terms in `conj(dV)` are kept. The complex variants drop them, and converge linearly.
+    exact: bool,
+}
+
+impl Variant {
+    fn of(method: Method) -> Self {
+        use Method::*;
+        Self {
+            power: matches!(method, NewtonPPol | NewtonPCar | NewtonPCom | NewtonWirtinger),
+            polar: matches!(method, NewtonPPol | NewtonCPol),
+            exact: !matches!(method, NewtonPCom | NewtonCCom),
+        }
+    }
+}
+
+/// Whether a node may have a power mismatch and polar coordinates. Near 0 V, as on a neutral or an open
+/// phase, the one has false roots and the other is singular.
+fn is_phase(network: &Network, node: usize, v: &[Complex]) -> bool {
+    network.no_load[node].norm_sqr() > 0.25 && v[node].norm_sqr() > 0.09
+}
+
+/// No node moves further than this in one damped step, in per unit.
+const DAMPED_STEP_PU: f64 = 0.25;
+
+/// With `damped`, long steps are shortened.
+pub(crate) fn solve(network: &Network, settings: &Settings, damped: bool) -> Result<Solution, NoSolution> {
+    match settings.method {
+        Method::NewtonWirtinger => iterate::<Complex>(network, settings, damped),
+        _ => iterate::<f64>(network, settings, damped),
+    }
+}
+
+fn iterate<T: Pair>(network: &Network, settings: &Settings, damped: bool) -> Result<Solution, NoSolution> {
+    let variant = Variant::of(settings.method);
+    let mut progress = Progress::new(network, settings);
+    let mut balance = Balance::new(network, progress.tolerance_mva, settings.q_limits, false);
+    let mut jacobian = Jacobian::<T>::new(network);
+    let mut v = flat_start(network);
+    balance.evaluate(&v);
+    let mut mismatch = balance.mismatch().0;
+    progress.remember(&balance, mismatch.min(f64::MAX));
+
+    // The paper's ε′, from its ε in per unit of the mean power.
+    let unit_mva = mean_power_mva(network);
+    let root = if settings.freeze == Freeze::FourthRoot { 0.25 } else { 0.5 };
+    let freeze_mva = unit_mva * (progress.tolerance_mva / unit_mva).powf(root);
+    let mut frozen = false;
+    loop {
+        if !frozen {
+            jacobian.assemble(variant, &mut balance, &v);
+            progress.singular_at = jacobian.factorise();
+            progress.factorisations += 1;
+        }
+        let (dv, powers) = jacobian.step(&balance.residual, &v);
+        let longest = dv.iter().map(|dv| dv.norm()).fold(0.0, f64::max);
+        let share = if damped { (DAMPED_STEP_PU / longest).min(1.0) } else { 1.0 };
+        for (node, dv) in dv.into_iter().enumerate() {
+            v[node] = if variant.polar && is_phase(network, node, &v) {
+                let relative = share * dv / v[node];
+                v[node] * Complex::from_polar(1.0 + relative.re, relative.im)
+            } else {
+                v[node] + share * dv
+            };
+        }
+        for (hold, mva) in jacobian.holds.iter().zip(powers) {
+            balance
+                .controls
+                .set(hold.control, balance.controls.states[hold.control].power + hold.power * share * mva);
+        }
+
+        balance.evaluate(&v);
+        let before = std::mem::replace(&mut mismatch, balance.mismatch().0);
+        frozen = settings.method == Method::NewtonFrozen && (0.0..freeze_mva).contains(&(before - mismatch));
+        match progress.judge(&mut balance, &v) {
+            Next::Done => return Ok(progress.solution(balance, v)),
+            Next::Stop(stop) => return Err(progress.no_solution(stop)),
+            Next::Restart => {
+                balance.evaluate(&v);
+                frozen = false;
+            }
+            Next::Continue => {}
+        }
+    }
+}
