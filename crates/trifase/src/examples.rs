@@ -29,6 +29,11 @@ pub const EXAMPLES: &[Example] = examples! {
     "grid600": "600 sections: two of those, tied",
     "corridor": "a 380 kV line that runs overhead and in cable, between two earthing grids",
     "gil": "a power plant behind a gas-insulated link",
+    "ieee4": "the IEEE 4-node test feeder: step-down, with the unbalanced load",
+    "ieee13": "the IEEE 13-node test feeder, with the regulator's taps fixed",
+    "four-wire-3": "a 400 V feeder of 3 buses with an earthed neutral wire and an open phase",
+    "four-wire-7": "the same with 7 buses, laterals and a generator",
+    "four-wire-15": "the same with 15 buses and two generators",
 };
 
 /// The built-in case of this name.
