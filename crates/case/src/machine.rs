@@ -40,6 +40,10 @@ pub struct Generator {
     pub p_mw: Option<f64>,
     /// Positive-sequence reactive power, generated. For pq control.
     pub q_mvar: Option<f64>,
+    /// In place of `q_mvar`: a constant power factor. Positive generates reactive power, negative absorbs it.
+    pub power_factor: Option<f64>,
+    /// In place of `q_mvar`: the coefficients of Q = q0 + q1·P + q2·P² + …, generated, in Mvar and MW.
+    pub q_polynomial: Option<Vec<f64>>,
     /// The voltage held, in per unit of the nominal voltage of its bus. 1 if not given.
     pub v_pu: Option<f64>,
     /// The angle that a slack holds. 0 if not given.
@@ -68,6 +72,18 @@ pub struct Generator {
     pub i2_trip_percent: Option<f64>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
+}
+
+impl Generator {
+    /// The reactive power in Mvar that it generates under pq control, whichever key gives it.
+    pub fn reactive_mvar(&self) -> f64 {
+        let p_mw = self.p_mw.unwrap_or(0.0);
+        match (self.power_factor, &self.q_polynomial) {
+            (Some(factor), _) => p_mw.abs() * (1.0 - factor * factor).sqrt() / factor,
+            (None, Some(terms)) => terms.iter().rev().fold(0.0, |sum, term| sum * p_mw + term),
+            (None, None) => self.q_mvar.unwrap_or(0.0),
+        }
+    }
 }
 
 /// An outside grid: a balanced voltage behind an impedance, given by short-circuit power or in ohms.

@@ -25,7 +25,7 @@ pub fn generator(
     subject: Subject<'_>,
     notes: &mut Notes,
 ) -> Model {
-    let output = Complex::new(machine.p_mw.unwrap_or(0.0), machine.q_mvar.unwrap_or(0.0));
+    let output = Complex::new(machine.p_mw.unwrap_or(0.0), machine.reactive_mvar());
     let mva = machine.mva.unwrap_or_else(|| {
         notes.add(subject, "mva is not given, and estimated from the output, the reactive limit or the load");
         let sizes = [

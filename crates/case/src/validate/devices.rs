@@ -52,7 +52,7 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
         matches!(control, Control::Pv | Control::Pq) && machine.p_mw.is_none(),
         "with pv or pq control",
     );
-    check.unused("q_mvar", control != Control::Pq && machine.q_mvar.is_some(), "unless the control is pq");
+    reactive_power(check, machine);
     check.unused(
         "angle_deg",
         control != Control::Slack && machine.angle_deg.is_some(),
@@ -65,6 +65,32 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
         matches!(control, Control::Pq | Control::Slack) && remote,
         "with pq or slack control",
     );
+}
+
+/// The three ways to give the reactive power of a pq machine, of which it takes one.
+fn reactive_power(check: &mut Checker<'_>, machine: &Generator) {
+    let ways = [
+        ("q_mvar", machine.q_mvar.is_some()),
+        ("power_factor", machine.power_factor.is_some()),
+        ("q_polynomial", machine.q_polynomial.is_some()),
+    ];
+    let mut given = ways.into_iter().filter_map(|(key, given)| given.then_some(key));
+    if machine.control != Control::Pq {
+        given.for_each(|key| check.unused(key, true, "unless the control is pq"));
+    } else if let Some(first) = given.next() {
+        given.for_each(|key| check.unused(key, true, &format!("beside {first}")));
+    }
+
+    if machine.power_factor.is_some_and(|factor| !(0.01..=1.0).contains(&factor.abs())) {
+        let message = "power_factor must be from 0.01 to 1, or from -1 to -0.01 to absorb reactive power";
+        check.fail(FaultKind::Range, "power_factor", message);
+    }
+    if let Some(terms) = &machine.q_polynomial {
+        check.numbers("q_polynomial", terms, Range::Any);
+        if !(1..=6).contains(&terms.len()) {
+            check.fail(FaultKind::Range, "q_polynomial", "q_polynomial must have from 1 to 6 coefficients");
+        }
+    }
 }
 
 pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
