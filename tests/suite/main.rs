@@ -5,6 +5,7 @@ mod command;
 mod compare;
 mod controls;
 mod earthing;
+mod feeders;
 mod files;
 mod grid18;
 mod laws;

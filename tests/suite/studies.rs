@@ -139,13 +139,18 @@ fn a_poor_start_costs_iterations() {
 fn the_sources_add_up_to_the_solved_voltage() {
     for case in grids() {
         let (results, rows) = (solve(&case), rows!(&case, Sources as Sources));
-        assert_eq!(rows.len(), results.buses.len());
+        // A one- or two-phase bus has no negative sequence.
+        assert_eq!(rows.len(), results.buses.iter().filter(|bus| bus.v2_pu.is_some()).count());
         for row in rows {
             let sum: Complex =
                 row.sources.iter().map(|source| turn(source.v2_angle_deg) * source.v2_pu).sum();
             assert_near(sum, sequences(&results, &row.bus)[2], 1e-8);
+            // A switch is a cause only if it passes some of the phases.
+            let partial =
+                |id| case.switches.iter().any(|switch| Some(&switch.id) == id && switch.nodes.is_some());
             assert!(
-                row.sources.iter().all(|source| matches!(source.element, "line" | "load" | "equivalent")),
+                row.sources.iter().all(|source| matches!(source.element, "line" | "load" | "equivalent")
+                    || (source.element == "switch" && partial(source.id.as_ref()))),
                 "{:?}",
                 row.sources
             );
