@@ -29,10 +29,10 @@ fn every_raw_file_with_a_reference_matches_from_a_flat_start() {
 /// It has no reference solution, and every kind of record.
 #[test]
 fn the_sample_is_refused_for_each_thing_that_is_not_supported_and_read_without_them() {
-    // Two transformers end at buses that the file does not have.
+    // Some transformers end at buses that the file does not have.
     let mut raw = text("corpus/psse/seq/sample-v34.raw").replacen(
         "   211,'HYDRO_G",
-        "208,'',230,4\n209,'',230,4\n211,'HYDRO_G",
+        "208,'',230,4\n209,'',230,4\n3012,'',230,4\n211,'HYDRO_G",
         1,
     );
     let mut refused = Vec::new();

@@ -128,7 +128,7 @@ fn no_solution_exits_1_and_names_the_worst_buses() {
     let shell = Shell::edited("bus: 16, p_mw: 350", "bus: 16, p_mw: 9000");
     for &method in trifase::case::Method::ALL
         .iter()
-        .filter(|method| !matches!(method.name(), "pfpd-gen" | "sweep" | "fixed-point"))
+        .filter(|method| method.name() != "pfpd-gen" && holds_voltages(**method))
     {
         let run = shell.run(&format!("solve grid.yaml --method {method} --format json"));
         let json: Value = serde_json::from_str(&run.out).unwrap();

@@ -19,9 +19,7 @@ loads: [{{id: D, bus: 2, p_mw: 300, q_mvar: 90}}]"
 
 /// The results by every method that solves the case as it stands.
 fn by_each_method(options: &str, machines: &str) -> Vec<Results> {
-    let methods = Method::ALL.iter().filter(|method| {
-        method.name().starts_with("newton") || matches!(method, Method::Pfpd | Method::PfpdPlain)
-    });
+    let methods = Method::ALL.iter().filter(|method| holds_voltages(**method) && **method != Method::PfpdGen);
     methods.map(|method| solved(&grid(&format!("method: {method}, {options}"), machines))).collect()
 }
 

@@ -38,7 +38,7 @@ fn all_six_reference_solutions_match() {
             let mut case = variant(name);
             case.options.method = Some(method);
             let results = match trifase::solve(&case) {
-                Err(trifase::Error::Input(_)) if matches!(method.name(), "sweep" | "fixed-point") => continue,
+                Err(trifase::Error::Input(_)) if !holds_voltages(method) => continue,
                 outcome => outcome.unwrap_or_else(|error| panic!("{name} by {method}: {error}")),
             };
             let relative = |found: f64, expected: &serde_json::Value| {

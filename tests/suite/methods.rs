@@ -24,14 +24,14 @@ fn distance(one: &[Complex], other: &[Complex]) -> f64 {
 
 const FEEDERS: [&str; 5] = ["ieee4", "ieee13", "four-wire-3", "four-wire-7", "four-wire-15"];
 
-/// Radial, with a slack machine, a delta winding, a three-winding unit and a switch.
+/// Radial, with a slack machine, a delta winding and a switch.
 fn feeder() -> Case {
     case(
         "buses: [{id: 1, kv: 110}, {id: 2, kv: 20}, {id: 3, kv: 10}, {id: 4, kv: 20}, {id: 5, kv: 20}]
 generators: [{id: G, bus: 1, mva: 90, control: slack, v_pu: 1.03}]
-branches: [{id: T, from: 1, to: 2, x_pu: 0.3, zero_sequence: to-earth}, {id: U, from: 2, to: 3, x_pu: 0.4}, {id: L, from: 2, to: 4, r_pu: 0.3, x_pu: 0.4, b_pu: 0.01}, {id: K, from: 4, to: 5}]
+branches: [{id: T, from: 1, to: 2, r_pu: 0, x_pu: 0.3, zero_sequence: to-earth}, {id: U, from: 2, to: 3, r_pu: 0.01, x_pu: 0.4}, {id: L, from: 2, to: 4, r_pu: 0.3, x_pu: 0.4, b_pu: 0.01}, {id: K, from: 4, to: 5, r_pu: 0, x_pu: 0}]
 base_mva: 100
-loads: [{id: A, bus: 3, p_mw: [3, 1, 2], connection: delta}, {id: B, bus: 5, p_mw: [1, 3, 2], q_mvar: [1, 1, 0], law: current}]",
+loads: [{id: A, bus: 3, p_mw: {ab: 3, bc: 1, ca: 2}}, {id: B, bus: 5, p_mw: {a: 1, b: 3, c: 2}, q_mvar: {a: 1, b: 1}, law: current}]",
     )
 }
 
@@ -48,7 +48,7 @@ fn every_method_that_applies_gives_the_same_voltages() {
     {
         let expected = solution(&case, Method::Pfpd).voltages;
         for &method in Method::ALL.iter().filter(|&&method| method != Method::PfpdGen) {
-            if !(meshed && matches!(method, Method::FixedPoint | Method::Sweep)) {
+            if !meshed || holds_voltages(method) {
                 let found = distance(&solution(&case, method).voltages, &expected);
                 assert!(found < 1e-7, "{:?} by {method}: {found}", case.name);
             }
@@ -100,7 +100,7 @@ fn a_frozen_jacobian_saves_factorisations_and_more_with_the_fourth_root() {
 
 fn two_buses(rest: &str) -> Case {
     case(&format!(
-        "base_mva: 100\nbuses: [{{id: 1, kv: 110}}, {{id: 2, kv: 110}}]\nbranches: [{{id: L, from: 1, to: 2, x_pu: 0.5}}]\n{rest}"
+        "base_mva: 100\nbuses: [{{id: 1, kv: 110}}, {{id: 2, kv: 110}}]\nbranches: [{{id: L, from: 1, to: 2, r_pu: 0, x_pu: 0.5}}]\n{rest}"
     ))
 }
 
@@ -125,12 +125,13 @@ fn the_default_falls_back_on_newton_and_then_on_a_share_of_the_load() {
 fn a_machine_can_hold_each_phase_with_a_third_of_its_power() {
     let grid = |method: &str| -> Result<Results, Error> {
         trifase::solve(&two_buses(&format!(
-            "options: {{method: {method}}}\nloads: [{{id: D, bus: 2, p_mw: [20, 5, 12], q_mvar: [6, 0, 2]}}]
-generators: [{{id: S, bus: 1, mva: 500, control: slack}}, {{id: G, bus: 2, mva: 90, p_mw: 30, v_pu: 1.02, per_phase: true}}]"
+            "options: {{method: {method}}}\nloads: [{{id: D, bus: 2, p_mw: {{a: 20, b: 5, c: 12}}, q_mvar: {{a: 6, c: 2}}}}]
+generators: [{{id: S, bus: 1, mva: 500, control: slack}}, {{id: G, bus: 2, mva: 90, control: pv, p_mw: 30, v_pu: 1.02, per_phase: true}}]"
         )))
     };
     for method in Method::ALL
         .iter()
+        .filter(|&&method| holds_voltages(method))
         .map(|method| method.name())
         .filter(|name| name.starts_with("newton") || *name == "pfpd")
     {

@@ -31,6 +31,11 @@ pub fn refusal(yaml: &str) -> String {
     }
 }
 
+/// Whether a method applies where machines hold voltages.
+pub fn holds_voltages(method: trifase::case::Method) -> bool {
+    !matches!(method.name(), "fixed-point" | "sweep" | "newton-p-com" | "newton-c-com")
+}
+
 pub fn example(name: &str) -> Case {
     trifase::example(name).unwrap().case().unwrap()
 }

@@ -21,7 +21,8 @@ pub(crate) fn tables(page: &mut Page, rows: &[MethodRow]) {
             whole(row.iterations),
             whole(row.factorisations),
             fixed(row.solve_ms, 2),
-            row.difference_pu.map_or(whole(None), |pu| format!("{pu:.0e}")),
+            row.difference_pu
+                .map_or(whole(None), |pu| if pu > 0.0 { format!("{pu:.0e}") } else { "0".into() }),
             row.reason.clone().unwrap_or_default(),
         ]
     };

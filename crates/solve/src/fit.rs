@@ -5,11 +5,17 @@ use trifase_network::Network;
 
 use crate::fixed_point::{Tree, unfit_control};
 
+/// Whether a method leaves out how the currents turn with the voltages. Such a method diverges on the
+/// wide angles between power plants, so it is not offered there.
+pub(crate) fn is_fixed_point(method: Method) -> bool {
+    matches!(method, Method::FixedPoint | Method::Sweep | Method::NewtonPCom | Method::NewtonCCom)
+}
+
 /// Says why `method` cannot solve this network, which was built from `case`, and what can.
 pub fn check_fit(case: &Case, network: &Network, method: Method) -> Result<(), Fault> {
     let refuse = |why: String| Err(Subject::CASE.fault(FaultKind::Conflict, "", format!("{method} {why}")));
     let bus_of = |node: usize| network.nodes.owner(node).map_or("", |owner| &*case.buses[owner.bus].id);
-    let held = unfit_control(network).filter(|_| matches!(method, Method::FixedPoint | Method::Sweep));
+    let held = unfit_control(network).filter(|_| is_fixed_point(method));
     if method == Method::Sweep
         && let Err(buses) = Tree::new(network)
     {

@@ -24,6 +24,9 @@ use trifase_network::Network;
 
 /// Solves a network from a flat start.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
+    if fit::is_fixed_point(settings.method) && fixed_point::unfit_control(network).is_some() {
+        return Err(progress::Progress::new(network, settings).no_solution(Stop::Unfit));
+    }
     match settings.method {
         Method::Pfpd | Method::PfpdPlain | Method::PfpdGen => {}
         Method::FixedPoint | Method::Sweep => return fixed_point::solve(network, settings),

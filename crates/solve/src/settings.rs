@@ -46,12 +46,8 @@ impl Settings {
 
     pub(crate) fn iteration_limit(&self) -> usize {
         self.max_iterations.unwrap_or(match self.method {
-            Method::PfpdPlain
-            | Method::PfpdGen
-            | Method::NewtonPCom
-            | Method::NewtonCCom
-            | Method::FixedPoint
-            | Method::Sweep => 1000,
+            Method::PfpdPlain | Method::PfpdGen => 1000,
+            method if crate::fit::is_fixed_point(method) => 1000,
             _ => 100,
         })
     }

@@ -48,7 +48,11 @@ pub struct SourcesRow {
 const MOST_PHASORS: usize = 500_000;
 const LARGEST: usize = 20;
 
-pub(crate) fn run(base: &Base<'_>, study: &Study) -> Result<Vec<SourcesRow>, Failure> {
+pub(crate) fn run(
+    base: &Base<'_>,
+    study: &Study,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<SourcesRow>, Failure> {
     let (case, buses) = (base.case, base.three_phase_buses(&study.buses)?);
     // The phasors add up only as well as the current law holds, so a loose tolerance is set aside.
     let mut settings = Settings::of(&case.options);
@@ -63,6 +67,9 @@ pub(crate) fn run(base: &Base<'_>, study: &Study) -> Result<Vec<SourcesRow>, Fai
         .flatten()
         .collect();
     rows.sort_by(|a, b| b.vuf_percent.total_cmp(&a.vuf_percent));
+    if rows.first().is_some_and(|worst| worst.sources.iter().any(|source| source.share_percent.abs() > 1e3)) {
+        warnings.push("the phasors nearly cancel, so their shares say little: that happens where a three-phase bus is fed phase by phase".into());
+    }
     Ok(rows)
 }
 

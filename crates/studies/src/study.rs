@@ -195,7 +195,7 @@ impl Study {
             StudyKind::Earthing => Rows::Earthing(earthing::run(base, self, &mut result)?),
             StudyKind::Attraction => Rows::Attraction(attraction::run(base, self)),
             StudyKind::Methods => Rows::Methods(methods::run(base, &mut result.assumptions)?),
-            StudyKind::Sources => Rows::Sources(sources::run(base, self)?),
+            StudyKind::Sources => Rows::Sources(sources::run(base, self, &mut result.warnings)?),
             StudyKind::Outages => Rows::Outages(outages::run(base)?),
             StudyKind::Mitigate => Rows::Mitigate(mitigate::run(base, self, &mut result)?),
         };

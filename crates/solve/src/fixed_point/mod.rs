@@ -33,9 +33,7 @@ pub(crate) fn unfit_control(network: &Network) -> Option<&Control> {
 
 pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
     let mut progress = Progress::new(network, settings);
-    if unfit_control(network).is_some() {
-        return Err(progress.no_solution(Stop::Unfit));
-    }
+
     let mut y = network.admittance.clone();
     for load in network.injections.iter().filter(|injection| injection.law == Law::IMPEDANCE) {
         load.port.stamp(load.power.conj(), &network.pattern, &mut y);

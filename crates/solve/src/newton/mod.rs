@@ -41,9 +41,12 @@ impl Variant {
 }
 
 /// Whether a node may have a power mismatch and polar coordinates. Near 0 V, as on a neutral or an open
-/// phase, the one has false roots and the other is singular.
+/// phase, the one has false roots and the other is singular. Behind a delta, where little holds the
+/// zero sequence, both let it run away.
 fn is_phase(network: &Network, node: usize, v: &[Complex]) -> bool {
-    network.no_load[node].norm_sqr() > 0.25 && v[node].norm_sqr() > 0.09
+    let row = network.admittance[network.pattern.entry(node / 3, node / 3)].row(node % 3);
+    let is_earthed = row.iter().sum::<Complex>().l1_norm() > 0.05 * row[node % 3].l1_norm();
+    is_earthed && network.no_load[node].norm_sqr() > 0.25 && v[node].norm_sqr() > 0.09
 }
 
 /// No node moves further than this in one damped step, in per unit.

@@ -9,7 +9,7 @@ fn network(load: &str) -> Network {
     let text = format!(
         r#"{{"trifase": 1, "buses": [{{"id": "1", "kv": 20}}, {{"id": "2", "kv": 20}}, {{"id": "3", "kv": 20}}],
         "branches": [{{"id": "A", "from": "1", "to": "2", "r_pu": 0.2, "x_pu": 0.5}}, {{"id": "B", "from": "2", "to": "3", "r_pu": 0.3, "x_pu": 0.4}}],
-        "generators": [{{"id": "S", "bus": "1", "mva": 50, "control": "slack"}}, {{"id": "G", "bus": "2", "mva": 9, "p_mw": 4, "regulates": "3"}}],
+        "generators": [{{"id": "S", "bus": "1", "mva": 50, "control": "slack"}}, {{"id": "G", "bus": "2", "mva": 9, "control": "pv", "p_mw": 4, "regulates": "3"}}],
         "loads": [{{"id": "D", "bus": "3", {load}}}]}}"#
     );
     let mut case: Case = serde_json::from_str(&text).unwrap();
@@ -68,8 +68,8 @@ fn each_exact_jacobian_is_the_derivative_and_converges_quadratically() {
     ];
     let connections = [
         r#""p_mw": 9, "q_mvar": 3, "motor_share": 0.5"#,
-        r#""p_mw": [4, 3, 2], "q_mvar": [1, 2, 0], "connection": "wye""#,
-        r#""p_mw": [4, 3, 2], "q_mvar": [1, 2, 0], "connection": "delta""#,
+        r#""p_mw": {"a": 4, "b": 3, "c": 2}, "q_mvar": {"a": 1, "b": 2}"#,
+        r#""p_mw": {"ab": 4, "bc": 3, "ca": 2}, "q_mvar": {"ab": 1, "bc": 2}"#,
         r#""p_mw": {"a": 4}, "q_mvar": {"a": 1}"#,
         r#""p_mw": {"bc": 4}, "q_mvar": {"bc": 1}"#,
     ];

@@ -31,6 +31,7 @@ fn kinds() -> impl TypedValueParser<Value = StudyKind> {
         ("sources", "Each bus's negative-sequence voltage, split by its causes"),
         ("outages", "Each line, circuit, transformer and generator out in turn"),
         ("mitigate", "The few re-phasings or transpositions that most lower the worst unbalance"),
+        ("methods", "The iterations, factorisations and time of every method"),
     ];
     PossibleValuesParser::new(kinds.map(|(name, help)| PossibleValue::new(name).help(help)))
         .try_map(|name| name.parse::<StudyKind>())
