@@ -15,6 +15,7 @@ mod loads;
 mod matpower;
 mod methods;
 mod psse;
+mod regulators;
 mod studies;
 mod support;
 mod topology;

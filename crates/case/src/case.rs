@@ -5,8 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Branch, Bus, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line, LineType, Load,
-    Mutual, Options, Shunt, Source, Station, Switch, Transformer, catalogue, validate,
+    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line,
+    LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Transformer, catalogue,
+    validate,
 };
 
 /// The version of the case and result formats that this release writes.
@@ -82,6 +83,12 @@ pub struct Case {
     /// Radial sub-networks to be reduced to one load each.
     #[serde(default)]
     pub equivalents: Vec<Equivalent>,
+    /// Relays that move tap changers.
+    #[serde(default)]
+    pub regulators: Vec<Regulator>,
+    /// Relays that switch shunts.
+    #[serde(default)]
+    pub capacitor_controls: Vec<CapacitorControl>,
 }
 
 impl Case {

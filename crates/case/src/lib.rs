@@ -18,6 +18,7 @@ mod bus;
 mod cable;
 mod case;
 mod catalogue;
+mod control;
 mod element;
 mod fault;
 mod forms;
@@ -44,6 +45,7 @@ pub use cable::{
 };
 pub use case::{Case, FORMAT_VERSION};
 pub use catalogue::{catalogue, tower_for_kv};
+pub use control::{CapacitorControl, Measurement, Regulator, WindingName};
 pub use element::Element;
 pub use fault::{Fault, FaultKind, Subject, nearest};
 pub use forms::OneOrMany;

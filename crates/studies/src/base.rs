@@ -8,6 +8,8 @@ use trifase_network::Network;
 use trifase_quality::{Operating, Results, Unsolved};
 use trifase_solve::{Settings, Solution};
 
+use crate::Settled;
+
 /// Why a case gave no results.
 #[derive(Clone, Debug)]
 pub enum Failure {
@@ -71,7 +73,13 @@ impl<'a> Base<'a> {
         let network = Network::build(case).map_err(Failure::Faults)?;
         trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
             .map_err(|fault| Failure::Faults(vec![fault]))?;
-        Ok(Self { case, solved: solve(case, &network, &Settings::of(&case.options)), network, progress })
+        Ok(match Settled::new(case, network.clone()) {
+            Ok(settled) => {
+                let results = settled.results();
+                Self { case, solved: Ok((settled.solution, results)), network: settled.network, progress }
+            }
+            Err(failure) => Self { case, solved: Err(failure), network, progress },
+        })
     }
 
     pub fn results(&self) -> Result<&Results, Failure> {
@@ -105,7 +113,7 @@ impl<'a> Base<'a> {
 
     /// Solves an edit of the case from a flat start, as a separate run would.
     pub fn solve(&self, edited: &Case) -> Result<Results, Failure> {
-        Ok(solve(edited, &self.build(edited)?, &Settings::of(&edited.options))?.1)
+        Ok(Settled::new(edited, self.build(edited)?)?.results())
     }
 
     /// `work` on every item in parallel, with the answers in the items' order.

@@ -6,12 +6,8 @@ use serde::Serialize;
 use trifase_case::{Case, CircuitState, Control, Element as _, Id};
 use trifase_network::{BusState, Element, ElementKind, Network};
 use trifase_quality::Results;
-use trifase_solve::Settings;
 
-use crate::{
-    Failure, Outcome,
-    base::{Base, solve},
-};
+use crate::{Failure, Outcome, base::Base};
 
 /// One outage.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -166,7 +162,7 @@ fn without(
         };
         events.push(format!("islanding cuts off bus {}{more}", named.join(", ")));
     }
-    Ok(solve(&case, &built?, &Settings::of(&case.options))?.1)
+    Ok(crate::Settled::new(&case, built?)?.results())
 }
 
 /// The buses that were live and are no more: all of them, if the grid has lost its only slack.

@@ -3,7 +3,6 @@
 use serde::Serialize;
 use trifase_case::{Case, LoadModel};
 use trifase_network::Network;
-use trifase_solve::Settings;
 
 use crate::{Detail, Failure, Outcome, Study, StudyKind, base::Base};
 
@@ -81,14 +80,12 @@ pub(crate) fn loading(case: &mut Case, factor: f64) {
 }
 
 /// The largest whole percentage of the load that has a solution, for a case that has none as it is.
-/// `network` is that of the case.
-pub fn solvable_load_percent(case: &Case, network: &Network) -> Option<f64> {
+pub fn solvable_load_percent(case: &Case) -> Option<f64> {
+    let network = Network::build(case).ok()?;
     let solves = |percent: &u8| {
         let mut lighter = case.clone();
         loading(&mut lighter, f64::from(*percent) / 100.0);
-        network
-            .rebuild(case, &lighter)
-            .is_ok_and(|network| trifase_solve::solve(&network, &Settings::of(&case.options)).is_ok())
+        network.rebuild(case, &lighter).is_ok_and(|network| crate::Settled::new(&lighter, network).is_ok())
     };
     let percents: Vec<u8> = (1..100).collect();
     percents[..percents.partition_point(solves)].last().copied().filter(solves).map(f64::from)

@@ -5,10 +5,10 @@ use std::{path::Path, time::Instant};
 use trifase_case::{Case, FaultKind, Method, Subject, catalogue, nearest};
 use trifase_formats::{Origin, Problem};
 use trifase_network::Network;
-use trifase_quality::{Comparison, LineResult, Operating, Results, Timing, Unsolved};
+use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
-use trifase_solve::{Settings, Solution};
-use trifase_studies::{Dossier, Study, StudyResult};
+
+use trifase_studies::{Dossier, Failure, Settled, Study, StudyResult};
 
 use crate::{CaseFile, Error};
 
@@ -79,34 +79,30 @@ pub(crate) fn validate(case: &Case, origin: Option<&Origin>) -> Result<(), Error
     if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, origin)) }
 }
 
-fn operate(case: &Case, origin: Option<&Origin>, timing: &mut Timing) -> Result<(Network, Solution), Error> {
+pub(crate) fn operate<'a>(
+    case: &'a Case,
+    origin: Option<&Origin>,
+    timing: &mut Timing,
+) -> Result<Settled<'a>, Error> {
     let start = Instant::now();
     let network = Network::build(case).map_err(|faults| Error::of(faults, origin))?;
     timing.build = ms_since(start);
-    let settings = Settings::of(&case.options);
-    trifase_solve::check_fit(case, &network, settings.method)
-        .map_err(|fault| Error::of(vec![fault], origin))?;
     let start = Instant::now();
-    let outcome = trifase_solve::solve(&network, &settings);
+    let mut outcome = Settled::new(case, network);
     timing.solve = ms_since(start);
-    match outcome {
-        Ok(solution) => Ok((network, solution)),
-        Err(failure) => {
-            let mut unsolved = Unsolved::new(case, &network, &failure);
-            unsolved.timing_ms = *timing;
-            if settings.method == Method::Pfpd {
-                unsolved.solvable_load_percent = trifase_studies::solvable_load_percent(case, &network);
-            }
-            Err(Error::NoSolution(Box::new(unsolved)))
+    if let Err(Failure::NoSolution(unsolved)) = &mut outcome {
+        unsolved.timing_ms = *timing;
+        if case.options.method.unwrap_or_default() == Method::Pfpd {
+            unsolved.solvable_load_percent = trifase_studies::solvable_load_percent(case);
         }
     }
+    outcome.map_err(|failure| Error::of_study(failure, origin))
 }
 
 pub(crate) fn timed_solve(case: &Case, origin: Option<&Origin>, read_ms: f64) -> Result<Results, Error> {
     let mut timing = Timing::default();
     timing.read = read_ms;
-    let (network, solution) = operate(case, origin, &mut timing)?;
-    let mut results = Results::new(case, Operating { network: &network, solution: &solution });
+    let mut results = operate(case, origin, &mut timing)?.results();
     results.timing_ms = timing;
     Ok(results)
 }
@@ -116,11 +112,7 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
         let fed = !case.generators.is_empty() || !case.sources.is_empty();
         let solved = fed.then(|| operate(case, origin, &mut Timing::default())).transpose()?;
-        LineResult::of_line(
-            case,
-            index,
-            solved.as_ref().map(|(network, solution)| Operating { network, solution }),
-        )
+        LineResult::of_line(case, index, solved.as_ref().map(Settled::operating))
     } else if case.line_type(&id.into()).is_some() {
         LineResult::of_type(case, &id.into(), None)
     } else {

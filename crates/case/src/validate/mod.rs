@@ -3,6 +3,7 @@
 //! Geometry is checked where the lines are computed, and topology where the network is built.
 
 mod checker;
+mod controls;
 mod devices;
 mod line_types;
 mod lines;
@@ -30,6 +31,8 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.shunts, devices::shunt);
     each(&mut check, &case.loads, devices::load);
     each(&mut check, &case.equivalents, equivalent);
+    each(&mut check, &case.regulators, controls::regulator);
+    each(&mut check, &case.capacitor_controls, controls::capacitor);
     check.faults
 }
 

@@ -1,0 +1,131 @@
+//! Controls that move taps and switch capacitors between power flows.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Id, Node, Tap, Transformer};
+
+/// A winding of a transformer.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WindingName {
+    /// The first.
+    Hv,
+    /// The second.
+    #[default]
+    Lv,
+    /// The third.
+    Tertiary,
+}
+
+impl WindingName {
+    /// Its bus, if the transformer has such a winding with terminals.
+    pub fn bus(self, unit: &Transformer) -> Option<&Id> {
+        match self {
+            Self::Hv => Some(&unit.hv),
+            Self::Lv => Some(&unit.lv),
+            Self::Tertiary => unit.tertiary.as_ref()?.bus.as_ref(),
+        }
+    }
+
+    /// Its tap changer.
+    pub fn tap(self, unit: &Transformer) -> Option<&Tap> {
+        match self {
+            Self::Hv => unit.hv_tap.as_ref(),
+            Self::Lv => unit.lv_tap.as_ref(),
+            Self::Tertiary => unit.tertiary.as_ref()?.tap.as_ref(),
+        }
+    }
+
+    /// Its tap changer, to move.
+    pub fn tap_mut(self, unit: &mut Transformer) -> Option<&mut Tap> {
+        match self {
+            Self::Hv => unit.hv_tap.as_mut(),
+            Self::Lv => unit.lv_tap.as_mut(),
+            Self::Tertiary => unit.tertiary.as_mut()?.tap.as_mut(),
+        }
+    }
+}
+
+/// A relay that moves a tap changer to keep a voltage in a band. Its volts are those at the relay.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Regulator {
+    /// Its name.
+    pub id: Id,
+    /// The transformer. Its tap position is the start.
+    pub transformer: Id,
+    /// The winding at which it measures. `lv` if not given.
+    pub winding: Option<WindingName>,
+    /// The winding whose tap it moves. The same if not given.
+    pub tap_winding: Option<WindingName>,
+    /// Another bus whose voltage it measures, in place of line-drop compensation.
+    pub bus: Option<Id>,
+    /// The node whose voltage and current it measures. `a` if not given.
+    pub node: Option<Node>,
+    /// The node that the voltage is measured against. Earth if not given.
+    pub against: Option<Node>,
+    /// The ratio of its voltage transformer.
+    pub pt_ratio: f64,
+    /// The set point.
+    pub v_v: f64,
+    /// The whole width of the band around it.
+    pub band_v: f64,
+    /// The line-drop compensator as [R, X]: its drop at `ct_primary_a`.
+    pub line_drop_v: Option<[f64; 2]>,
+    /// The rated primary current of its current transformer.
+    pub ct_primary_a: Option<f64>,
+    /// The lowest and the highest position. −16 and 16 if not given.
+    pub positions: Option<[f64; 2]>,
+    /// Of the controls that want to act, those with the least delay go first. 15 if not given.
+    pub delay_s: Option<f64>,
+    /// `false` leaves the tap where it is.
+    pub in_service: Option<bool>,
+}
+
+/// What a capacitor's relay measures, in primary values.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Measurement {
+    /// The voltage of one node. It switches on below `on_at`.
+    #[default]
+    VoltageKv,
+    /// The current in one node of a branch. It switches on above `on_at`.
+    CurrentA,
+    /// The reactive power into a branch, of all its phases. It switches on above `on_at`.
+    ReactiveMvar,
+}
+
+/// A relay that switches a capacitor.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct CapacitorControl {
+    /// Its name.
+    pub id: Id,
+    /// The shunt. Its `in_service` is the start.
+    pub shunt: Id,
+    /// What it measures.
+    pub measures: Measurement,
+    /// Where.
+    pub bus: Id,
+    /// The line, transformer, branch or switch at that bus whose current or power it measures.
+    pub branch: Option<Id>,
+    /// The node of its voltage and current. `a` if not given.
+    pub node: Option<Node>,
+    /// The node that the voltage is measured against. Earth if not given.
+    pub against: Option<Node>,
+    /// The value beyond which it switches on.
+    pub on_at: f64,
+    /// The value beyond which it switches off.
+    pub off_at: f64,
+    /// Whatever it measures, it switches on below the first of these voltages and off above the second.
+    pub override_kv: Option<[f64; 2]>,
+    /// Of the controls that want to act, those with the least delay go first. 15 if not given.
+    pub delay_s: Option<f64>,
+    /// `false` leaves the shunt as it is.
+    pub in_service: Option<bool>,
+}
