@@ -52,7 +52,7 @@ impl<'a> Settled<'a> {
             let actions = relays.actions().map_err(|fault| Failure::Faults(vec![fault]))?;
             let (at_end, state) = (relays.at_end, state(&case));
             let cycle = seen.iter().position(|(earlier, _)| *earlier == state);
-            let cycle = cycle.or((seen.len() >= MOST_ROUNDS).then(|| MOST_ROUNDS - 10));
+            let cycle = cycle.or((seen.len() >= MOST_ROUNDS).then_some(MOST_ROUNDS - 10));
             if actions.is_empty() || cycle.is_some() {
                 if !seen.is_empty() {
                     // A rebuilt network lacks the notes of its lines.

@@ -1,7 +1,7 @@
 //! The innermost loop of the sparse algebra, in a portable form and for AVX2 with FMA.
 //!
 //! The choice is made when the program runs, so an installed binary needs no build flags.
-//! This is the only unsafe code of the project. `docs/performance.md` gives what it gains.
+//! This is the only unsafe code of the project. `cargo bench` measures the solves that run on it.
 
 #![allow(unsafe_code)]
 
