@@ -14,6 +14,7 @@ mod lines;
 mod loads;
 mod matpower;
 mod methods;
+mod opendss;
 mod psse;
 mod regulators;
 mod studies;

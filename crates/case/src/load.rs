@@ -30,6 +30,8 @@ pub struct Load {
     pub connection: Option<Connection>,
     /// How the power follows the voltage. Constant power if not given.
     pub law: Option<Law>,
+    /// The voltages between which the law holds. All, if not given.
+    pub band: Option<Band>,
     /// Rated voltage, line to line. That of the bus if not given.
     pub kv: Option<f64>,
     /// The share of P and Q that is asynchronous, from 0 to 1. 0 if not given.
@@ -52,6 +54,21 @@ impl Load {
             Power::Parts(_) => LoadModel::PerPhase,
         })
     }
+}
+
+/// The voltages between which a load follows its law, in per unit of its rated voltage.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Band {
+    /// Below this its current falls in a straight line, to that of its rated impedance at `low_pu`.
+    pub min_pu: f64,
+    /// Above this it stays the impedance that it has here.
+    pub max_pu: f64,
+    /// Below this it is its rated impedance. 0 if not given.
+    pub low_pu: Option<f64>,
+    /// `true` starts from the rated power at both edges, whatever the law gives there.
+    pub rated_at_edges: Option<bool>,
 }
 
 /// How a load behaves under unbalance.
@@ -249,6 +266,8 @@ pub struct Shunt {
     pub connection: Option<Connection>,
     /// The nodes that share the power. The phases of the bus if not given.
     pub nodes: Option<Vec<Node>>,
+    /// The node that its star point returns to. `n` if the bus has it, else the earth, if not given.
+    pub star_point: Option<Node>,
     /// The earthing of a wye's star point. Solid if not given.
     pub neutral: Option<Neutral>,
     /// `false` leaves it out of the power flow.

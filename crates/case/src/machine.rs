@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Id, Neutral};
+use crate::{Id, Neutral, Node};
 
 /// What a machine holds in the positive sequence.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
@@ -111,6 +111,8 @@ pub struct Source {
     pub z2_ohm: Option<[f64; 2]>,
     /// Zero-sequence impedance as [R, X]. The positive one if not given.
     pub z0_ohm: Option<[f64; 2]>,
+    /// The node that its star point returns to. `n` if the bus has it, else the earth, if not given.
+    pub star_point: Option<Node>,
     /// The earthing of its star point. Solid if not given.
     pub neutral: Option<Neutral>,
     /// `false` leaves it out of the power flow.

@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Id, Neutral, VectorGroup};
+use crate::{Id, Neutral, NodePair, VectorGroup};
 
 /// A two- or three-winding transformer, or an autotransformer.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -28,8 +28,10 @@ pub struct Transformer {
     pub uk_percent: f64,
     /// Load loss at that rating. 0 if not given.
     pub copper_loss_kw: Option<f64>,
-    /// As on the nameplate: YNd11, Dyn5, YNyn0d11, YNa0d1, Yzn5.
+    /// As on the nameplate: YNd11, Dyn5, YNyn0d11, YNa0d1, Yzn5. Single-phase units are Ii0 or Ii0i0.
     pub vector_group: VectorGroup,
+    /// Where the coils of single-phase units lie. The rated voltages are then those across one coil.
+    pub coils: Option<Coils>,
     /// Zero-sequence leakage impedance between the two. The positive one if not given.
     pub uk0_percent: Option<f64>,
     /// No-load loss. 0 if not given.
@@ -54,6 +56,23 @@ pub struct Transformer {
     pub tertiary: Option<Tertiary>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
+}
+
+/// A bank of equal single-phase units, which share the rated power. Each list has one coil for each
+/// unit, from its start to its end: `ab`, `a-earth`, or `a` for one that ends on the bus's return.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Coils {
+    /// Those of the first winding.
+    pub hv: Vec<NodePair>,
+    /// Those of the second.
+    pub lv: Vec<NodePair>,
+    /// Those of the third.
+    #[serde(default)]
+    pub tertiary: Vec<NodePair>,
+    /// Reactors to earth, of this many millionths of a unit's rating, half at each end of each coil.
+    pub earthing_ppm: Option<f64>,
 }
 
 /// A third winding. The values of each pair of windings are on the lesser rating of that pair.

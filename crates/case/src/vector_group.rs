@@ -16,6 +16,8 @@ pub enum WindingKind {
     Zigzag,
     /// `a`: a part of the first winding, with the same star point.
     Auto,
+    /// `I`: single-phase coils, on nodes that are given one by one.
+    Single,
 }
 
 /// One winding of a [`VectorGroup`].
@@ -43,6 +45,11 @@ impl Winding {
 pub struct VectorGroup(Vec<Winding>);
 
 impl VectorGroup {
+    /// `Ii0`, or `Ii0i0` with a tertiary.
+    pub fn single_phase(tertiary: bool) -> Self {
+        Self(vec![Winding { kind: WindingKind::Single, neutral: false, clock: 0 }; 2 + usize::from(tertiary)])
+    }
+
     /// The windings, in the order written.
     pub fn windings(&self) -> &[Winding] {
         &self.0
@@ -63,6 +70,9 @@ impl FromStr for VectorGroup {
         let refuse = |why: &str| format!("`{text}` is not a vector group: {why}");
         let malformed = || refuse("write one such as YNd11, Dyn5, YNyn0d11 or YNa0d1");
         let letters = text.to_ascii_lowercase().replace([' ', ',', '+', '(', ')'], "").replace("auto", "a");
+        if let "ii0" | "ii0i0" = letters.as_str() {
+            return Ok(Self::single_phase(letters == "ii0i0"));
+        }
         let mut rest = letters.as_str();
         let mut windings: Vec<Winding> = Vec::new();
         while !rest.is_empty() {
@@ -109,6 +119,7 @@ impl fmt::Display for VectorGroup {
                 (WindingKind::Zigzag, true) => "zn",
                 (WindingKind::Delta, _) => "d",
                 (WindingKind::Auto, _) => "a",
+                (WindingKind::Single, _) => "i",
             };
             match index {
                 0 => f.write_str(&letters.to_uppercase())?,

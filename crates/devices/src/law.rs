@@ -1,5 +1,6 @@
 //! How a load's power follows its voltage.
 
+use trifase_case::Band;
 use trifase_math::Complex;
 
 /// The factor on rated active and reactive power, as a function of the voltage in per unit.
@@ -12,6 +13,10 @@ pub enum Law {
     Zip([f64; 3], [f64; 3]),
     /// `vⁿ`, with `n` for active and for reactive power.
     Exponential(f64, f64),
+    /// A ZIP law inside a band of voltages.
+    BandedZip([f64; 3], [f64; 3], Band),
+    /// An exponential law inside a band of voltages.
+    BandedExponential(f64, f64, Band),
 }
 
 impl Law {
@@ -32,10 +37,41 @@ impl Law {
         }
     }
 
+    /// The power and its slope, where this law holds only inside `band`.
+    fn within_band(&self, band: &Band, rated: Complex, v2: f64) -> [Complex; 2] {
+        let (v, low) = (v2.sqrt(), band.low_pu.unwrap_or(0.0));
+        let edge = |v: f64| if band.rated_at_edges == Some(true) { rated } else { self.power(rated, v * v) };
+        if v <= low {
+            [rated * v2, rated]
+        } else if v <= band.min_pu {
+            let rise = (edge(band.min_pu) / band.min_pu - rated * low) / (band.min_pu - low);
+            let current = rated * low + rise * (v - low);
+            [current * v, (current / v + rise) / 2.0]
+        } else if v > band.max_pu {
+            let admittance = edge(band.max_pu) / (band.max_pu * band.max_pu);
+            [admittance * v2, admittance]
+        } else {
+            [self.power(rated, v2), self.slope(rated, v2)]
+        }
+    }
+
+    pub(crate) fn within(self, band: Option<Band>) -> Self {
+        match (self, band) {
+            (Self::Power, Some(band)) => Self::BandedZip([0.0, 0.0, 1.0], [0.0, 0.0, 1.0], band),
+            (Self::Zip(p, q), Some(band)) => Self::BandedZip(p, q, band),
+            (Self::Exponential(p, q), Some(band)) => Self::BandedExponential(p, q, band),
+            _ => self,
+        }
+    }
+
     /// The derivative of [`power`](Self::power) against `v2`.
     pub fn slope(&self, rated: Complex, v2: f64) -> Complex {
         let [p, q] = match *self {
             Self::Power => [0.0; 2],
+            Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[1],
+            Self::BandedExponential(p, q, band) => {
+                return Self::Exponential(p, q).within_band(&band, rated, v2)[1];
+            }
             Self::Zip(p, q) => [p, q].map(|[z, i, _]| z + i / (2.0 * v2.sqrt())),
             Self::Exponential(p, q) => [p, q].map(|n| n / 2.0 * v2.powf(n / 2.0 - 1.0)),
         };
@@ -47,6 +83,10 @@ impl Law {
     pub fn power(&self, rated: Complex, v2: f64) -> Complex {
         let (p, q) = match *self {
             Self::Power => return rated,
+            Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[0],
+            Self::BandedExponential(p, q, band) => {
+                return Self::Exponential(p, q).within_band(&band, rated, v2)[0];
+            }
             Self::Zip(p, q) => {
                 let v = v2.sqrt();
                 (p[0] * v2 + p[1] * v + p[2], q[0] * v2 + q[1] * v + q[2])

@@ -15,6 +15,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod bank;
 mod branch;
 mod law;
 mod load;
@@ -23,6 +24,7 @@ mod model;
 mod shunt;
 mod transformer;
 
+pub use bank::bank;
 pub use branch::{Asymmetry, BranchKind, ZeroSequence, branch};
 pub use law::Law;
 pub use load::load;

@@ -7,7 +7,7 @@ use crate::{Draw, Law, Model, Site};
 
 /// A load of either model.
 pub fn load(load: &Load, site: Site<'_>, subject: Subject<'_>, notes: &mut Notes) -> Model {
-    let (kv, law) = (load.kv.unwrap_or(site.kv), Law::of(load.law.as_ref()));
+    let (kv, law) = (load.kv.unwrap_or(site.kv), Law::of(load.law.as_ref()).within(load.band));
     match load.model() {
         LoadModel::PerPhase => per_phase(load, site, kv, law),
         _ => sequence(load, site, kv, law, subject, notes),

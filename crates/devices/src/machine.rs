@@ -70,6 +70,7 @@ pub fn generator(
 
 /// A source, as its Norton equivalent.
 pub fn source(source: &Source, site: Site<'_>, subject: Subject<'_>, notes: &mut Notes) -> Model {
+    let site = Site { neutral: source.star_point.unwrap_or(site.neutral), ..site };
     let complex = |[r, x]: [f64; 2]| Complex::new(r, x);
     let z1 = source.z1_ohm.map(complex).unwrap_or_else(|| {
         let direction = Complex::new(notes.or(subject, "r_over_x", source.r_over_x, 0.1), 1.0);

@@ -7,6 +7,7 @@ use crate::{Model, Site, Terminal, load::connections, model::neutral_ohm};
 
 /// A bank of equal admittances, which together take the given power at rated voltage.
 pub fn shunt(shunt: &Shunt, site: Site<'_>) -> Model {
+    let site = Site { neutral: shunt.star_point.unwrap_or(site.neutral), ..site };
     let nodes = shunt.nodes.clone().unwrap_or_else(|| site.own_phases());
     let (n, kv) = (nodes.len(), shunt.kv.unwrap_or(site.kv));
     let mut model =

@@ -14,6 +14,8 @@ pub enum Format {
     Matpower,
     /// A PSS/E RAW file, versions 32 to 35.
     Psse,
+    /// An OpenDSS script.
+    OpenDss,
 }
 
 impl Format {
@@ -23,6 +25,7 @@ impl Format {
             "json" => Some(Self::Json),
             "m" => Some(Self::Matpower),
             "raw" => Some(Self::Psse),
+            "dss" => Some(Self::OpenDss),
             _ => None,
         }
     }
@@ -35,9 +38,9 @@ impl Format {
             None if text.trim_start().starts_with('{') => Ok(Self::Json),
             None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
             None if text.to_uppercase().contains("END OF BUS DATA") => Ok(Self::Psse),
-            None => {
-                Err("this is not a format that trifase reads: .yaml, .json, MATPOWER's .m or PSS/E's .raw")
-            }
+            None => Err(
+                "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m or PSS/E's .raw",
+            ),
         }
     }
 }

@@ -21,6 +21,7 @@ mod files;
 mod format;
 mod matpower;
 mod native;
+mod opendss;
 mod origin;
 mod overlay;
 mod problem;
@@ -55,6 +56,12 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
         Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
         Format::Matpower => matpower::read(&origin.text),
         Format::Psse => psse::read(&origin.text),
+        Format::OpenDss => {
+            // Its problems already name their files, of which there may be many.
+            let case;
+            (case, origin.overlaid) = opendss::read(&origin.text, name)?;
+            Ok((case, Places::Lines(Default::default())))
+        }
     };
     let case;
     (case, origin.places) = read.map_err(|problem| origin.quote(problem))?;
@@ -66,7 +73,7 @@ pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
     match format {
         Format::Yaml => native::yaml(case),
         Format::Json => native::json(case),
-        Format::Matpower | Format::Psse => {
+        Format::Matpower | Format::Psse | Format::OpenDss => {
             Err(Problem::new(ProblemKind::Unsupported, "this format is only read: write .yaml or .json"))
         }
     }

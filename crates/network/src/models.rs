@@ -104,7 +104,10 @@ impl<'a> Builder<'a, '_> {
             // A tertiary whose bus is out of service is left open, like a buried one.
             let sites = buses.map(|id| self.sites.get(id?));
             if sites[0].and(sites[1]).is_some() {
-                let model = devices::transformer(unit, sites, subject, self.notes);
+                let model = match &unit.coils {
+                    Some(coils) => devices::bank(unit, coils, sites),
+                    None => devices::transformer(unit, sites, subject, self.notes).into(),
+                };
                 self.add(Kind::Transformer, subject, model);
             }
         }

@@ -232,7 +232,12 @@ impl Solved<'_> {
                     taps.extend(windings.iter().map(|(.., tap)| tap.as_ref().map(|tap: &Tap| tap.position)));
                 }
                 let rating = |(side, &(mva, kv, _)): (usize, &(f64, Option<f64>, _))| {
-                    Some(rated_ka(mva, kv.unwrap_or_else(|| bus_kv(side))))
+                    let kv = kv.unwrap_or_else(|| bus_kv(side));
+                    let Some(coils) = &unit.coils else { return Some(rated_ka(mva, kv)) };
+                    let own = [&coils.hv, &coils.lv, &coils.tertiary][side];
+                    // In a closed delta, each coil starts where another ends.
+                    let delta = own.iter().all(|coil| own.iter().any(|other| other.1 == Some(coil.0)));
+                    Some(mva / own.len() as f64 / kv * if delta { SQRT_3 } else { 1.0 })
                 };
                 ("transformer", windings.iter().take(sides.len()).enumerate().map(rating).collect())
             }

@@ -100,12 +100,15 @@ fn reactive_power(check: &mut Checker<'_>, machine: &Generator) {
 
 pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
     let impedances = [("z1_ohm", source.z1_ohm), ("z2_ohm", source.z2_ohm), ("z0_ohm", source.z0_ohm)];
-    three_phase(
+    let bus = three_phase(
         check,
         "bus",
         &source.bus,
         in_ohms(source.neutral) || impedances.iter().any(|(_, z)| z.is_some()),
     );
+    if let Some(bus) = bus {
+        check.has_nodes("star_point", bus, source.star_point.as_slice());
+    }
     check.number("v_pu", source.v_pu, Range::VOLTAGE_PU);
     check.number("angle_deg", source.angle_deg, Range::Any);
     check.number("sk_mva", source.sk_mva, Range::Positive);
@@ -119,6 +122,7 @@ pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
 
 pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
     let windings = unit.vector_group.windings();
+    super::coils::bank(check, unit);
     check.number("mva", unit.mva, Range::Positive);
     check.number("lv_mva", unit.lv_mva, Range::Positive);
     check.number("shift_deg", unit.shift_deg, Range::Any);
@@ -201,6 +205,9 @@ fn winding(
     tap: &Option<Tap>,
     neutral: Option<Neutral>,
 ) {
+    if connection.kind == WindingKind::Single {
+        return super::coils::winding(check, [bus_key, kv_key, tap_key], bus, kv, tap);
+    }
     let bus = bus.and_then(|id| three_phase(check, bus_key, id, in_ohms(neutral)));
     check.rated_kv(kv_key, kv, bus);
     check.neutral(neutral_key, neutral);
@@ -256,7 +263,9 @@ pub(super) fn shunt(check: &mut Checker<'_>, shunt: &Shunt) {
     }
     let delta = shunt.connection == Some(Connection::Delta);
     check.unused("neutral", delta && shunt.neutral.is_some(), "on a delta");
+    check.unused("star_point", delta && shunt.star_point.is_some(), "on a delta");
     let Some(bus) = bus else { return };
+    check.has_nodes("star_point", bus, shunt.star_point.as_slice());
     if let Some(nodes) = &shunt.nodes {
         check.distinct_nodes("nodes", nodes);
         check.has_nodes("nodes", bus, nodes);
@@ -278,7 +287,15 @@ fn enough_phases(check: &mut Checker<'_>, count: usize, delta: bool) {
 
 pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
     let bus = check.bus("bus", &load.bus);
-    check.rated_kv("kv", load.kv, bus);
+    // A numbered node may be a phase or a neutral, so the voltage across such a part is not known.
+    let numbered = |pair: &crate::NodePair| matches!(pair.sorted().1, Some(Node::Numbered(_)));
+    let unknown = matches!(&load.p_mw, Power::Parts(parts) if parts.keys().any(numbered));
+    check.rated_kv("kv", load.kv, bus.filter(|_| !unknown));
+    if let Some(band) = load.band {
+        check.number("band.low_pu", band.low_pu, Range::NotNegative);
+        check.number("band.min_pu", band.min_pu, Range::NotNegative);
+        check.number("band.max_pu", band.max_pu, Range::Above(band.min_pu));
+    }
     check.number("motor_share", load.motor_share, Range::Between(0.0, 1.0));
     check.number("motor_xi", load.motor_xi, Range::Positive);
     check.number("motor_psi_deg", load.motor_psi_deg, Range::Between(-90.0, 90.0));

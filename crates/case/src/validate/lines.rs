@@ -132,7 +132,10 @@ fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Nod
         let (Some(from), Some(to)) = (from, to) else { continue };
         check.has_nodes("from", from, from_nodes);
         check.has_nodes("to", to, to_nodes);
-        check.same_level(from, to, if line.total_km() == 0.0 { 1.0 } else { SAME_LEVEL });
+        // Neutrals of any two levels may be bonded.
+        if line.total_km() == 0.0 || from_nodes.iter().chain(to_nodes).any(|node| node.phase().is_some()) {
+            check.same_level(from, to, if line.total_km() == 0.0 { 1.0 } else { SAME_LEVEL });
+        }
         if from.id == to.id && from_nodes == to_nodes {
             check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
         }

@@ -3,6 +3,7 @@
 //! Geometry is checked where the lines are computed, and topology where the network is built.
 
 mod checker;
+mod coils;
 mod controls;
 mod devices;
 mod line_types;
