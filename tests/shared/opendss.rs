@@ -60,7 +60,7 @@ fn compare(name: &str) -> Result<(), String> {
     let copy = folder.path().join("case.yaml");
     trifase::save(&file.case, &copy).unwrap();
     assert!(CaseFile::read(copy).unwrap().case == file.case, "{name} changes as YAML");
-    if recorded < 1e-4 { Ok(()) } else { Err(format!("{recorded:e}")) }
+    if own.max(recorded) < 1e-6 { Ok(()) } else { Err(format!("{own:e}, {recorded:e}")) }
 }
 
 #[test]

@@ -39,7 +39,7 @@ fn what_could_change_the_answer_is_refused_at_its_line() {
         ("New Load.x bus1=b kv=11 model=8", "model=8"),
         ("New Load.x bus1=b kv=11 xfkva=50", "xfkva=50"),
         ("New Load.x bus1=b kv=11 kw=(1 +)", "a number"),
-        ("New Load.x bus1=b kv=110", "load x"),
+        ("New Capacitor.x bus1=b kv=110", "shunt x"),
         ("New Line.m b c linecode=none", "no linecode none"),
         ("New Line.m b c rmatrix=[1 | 2]", "3 rows"),
         ("New Line.l b c", "twice"),

@@ -287,8 +287,8 @@ fn enough_phases(check: &mut Checker<'_>, count: usize, delta: bool) {
 
 pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
     let bus = check.bus("bus", &load.bus);
-    // A numbered node may be a phase or a neutral, so the voltage across such a part is not known.
-    let numbered = |pair: &crate::NodePair| matches!(pair.sorted().1, Some(Node::Numbered(_)));
+    // A numbered node may be a phase or a neutral, and a part on `earth` may be rated for a line voltage.
+    let numbered = |pair: &crate::NodePair| matches!(pair.sorted().1, Some(Node::Numbered(_) | Node::Earth));
     let unknown = matches!(&load.p_mw, Power::Parts(parts) if parts.keys().any(numbered));
     check.rated_kv("kv", load.kv, bus.filter(|_| !unknown));
     if let Some(band) = load.band {

@@ -135,6 +135,11 @@ impl Translation<'_> {
         for shunt in self.case.shunts.iter_mut().filter(|shunt| shunt.star_point == Some(Node::Earth)) {
             shunt.star_point = to_earth(&shunt.bus);
         }
+        for load in &self.case.loads {
+            if load.kv.zip(bus(&load.bus).kv).is_some_and(|(rated, nominal)| rated > 1.5 * nominal) {
+                self.notes.list("loads are rated far above their voltage, and so take less power", &load.id);
+            }
+        }
         for source in &mut self.case.sources {
             source.star_point = to_earth(&source.bus);
             source.v_pu = source.v_pu.zip(bus(&source.bus).kv).map(|(kv, nominal)| tidy(kv / nominal));
