@@ -273,6 +273,13 @@ impl Script {
                     |property: &Property| property.name.starts_with("bus") || property.name == "enabled";
                 let model =
                     self.named(if property.name == "like" { class } else { "xfmrcode" }, &property)?;
+                // OpenDSS connects the last part of such a copy to earth, which nobody means.
+                if class != "transformer" && class != "xfmrcode" && model.is_delta()? && model.phases()? == 3
+                {
+                    return Err(property
+                        .place
+                        .unsupported("like cannot copy a three-phase delta: write it out"));
+                }
                 let copied: Vec<_> =
                     model.properties.iter().filter(|property| !own(property)).cloned().collect();
                 let properties = &mut self.objects[index].properties;
