@@ -16,6 +16,7 @@ mod matpower;
 mod methods;
 mod psse;
 mod regulators;
+mod series;
 mod studies;
 mod support;
 mod topology;

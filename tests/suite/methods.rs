@@ -162,4 +162,16 @@ fn the_study_has_every_method_in_every_sweep() {
     assert!(sweep("loading", "50 %") < sweep("none", "") && sweep("none", "") < sweep("loading", "200 %"));
     assert!(sweep("resistance", "50 %") < sweep("resistance", "300 %"));
     assert!(sweep("load-model", "impedance") <= 2);
+
+    // It has a double line, whose resistance changes too little to trouble any method.
+    let Rows::Methods(rows) =
+        trifase::study(&example("grid18"), &Study::new(StudyKind::Methods)).unwrap().rows
+    else {
+        panic!()
+    };
+    assert!(
+        rows.iter()
+            .filter(|row| row.sweep == "resistance" && row.method == Method::NewtonPPol)
+            .all(|row| row.iterations.is_some_and(|count| count <= 5))
+    );
 }

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line,
-    LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Transformer, catalogue,
-    validate,
+    LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline, Transformer,
+    catalogue, validate,
 };
 
 /// The version of the case and result formats that this release writes.
@@ -89,6 +89,12 @@ pub struct Case {
     /// Relays that switch shunts.
     #[serde(default)]
     pub capacitor_controls: Vec<CapacitorControl>,
+    /// The clock of the profiles.
+    #[serde(default)]
+    pub series: Timeline,
+    /// Factors on the powers of the elements that name them, one for each step.
+    #[serde(default)]
+    pub profiles: IndexMap<Id, Vec<f64>>,
 }
 
 impl Case {
@@ -110,6 +116,12 @@ impl Case {
     /// The case's own conductor of this name, or else the catalogue's.
     pub fn conductor(&self, name: &Id) -> Option<&Conductor> {
         self.conductors.get(name).or_else(|| catalogue().conductors.get(name))
+    }
+
+    /// The id and the profile of every element that may have one.
+    pub fn profile_users(&mut self) -> impl Iterator<Item = (&Id, &mut Option<Id>)> {
+        let loads = self.loads.iter_mut().map(|load| (&load.id, &mut load.profile));
+        loads.chain(self.generators.iter_mut().map(|machine| (&machine.id, &mut machine.profile)))
     }
 
     /// The frequency, given or by default.

@@ -40,11 +40,19 @@ pub struct Load {
     pub motor_psi_deg: Option<f64>,
     /// Power-factor correction inside the load. It lowers the reactive power held.
     pub capacitor_mvar: Option<f64>,
+    /// The profile that it follows in a time series.
+    pub profile: Option<Id>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }
 
 impl Load {
+    /// Multiplies its powers by `factor`. It keeps its power factor, and so its capacitors follow.
+    pub fn scale(&mut self, factor: f64) {
+        self.q_mvar.iter_mut().chain([&mut self.p_mw]).for_each(|power| power.scale(factor));
+        self.capacitor_mvar = self.capacitor_mvar.map(|mvar| mvar * factor);
+    }
+
     /// Its model, given or by default.
     pub fn model(&self) -> LoadModel {
         self.model.unwrap_or(match self.p_mw {

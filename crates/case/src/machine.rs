@@ -72,11 +72,18 @@ pub struct Generator {
     pub i2_continuous_percent: Option<f64>,
     /// The setting of its negative-sequence protection.
     pub i2_trip_percent: Option<f64>,
+    /// The profile that its power follows in a time series.
+    pub profile: Option<Id>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }
 
 impl Generator {
+    /// Multiplies the powers that it is given by `factor`.
+    pub fn scale(&mut self, factor: f64) {
+        [&mut self.p_mw, &mut self.q_mvar].into_iter().flatten().for_each(|power| *power *= factor);
+    }
+
     /// The reactive power in Mvar that it generates under pq control, whichever key gives it.
     pub fn reactive_mvar(&self) -> f64 {
         let p_mw = self.p_mw.unwrap_or(0.0);

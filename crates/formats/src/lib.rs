@@ -24,6 +24,7 @@ mod native;
 mod origin;
 mod overlay;
 mod problem;
+mod profiles;
 mod psse;
 mod sheet;
 mod voltages;
@@ -36,6 +37,7 @@ pub use format::Format;
 pub use origin::Origin;
 use origin::Places;
 pub use problem::{Problem, ProblemKind};
+pub use profiles::overlay_profiles;
 use trifase_case::Case;
 pub use voltages::read_voltages;
 

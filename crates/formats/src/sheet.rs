@@ -6,6 +6,8 @@ use calamine::{Data, Reader, Xlsx};
 
 use crate::{Problem, ProblemKind, files};
 
+/// Follows a date from a workbook, which may be an id that the spreadsheet mistook for one.
+pub(crate) const DATE: &str = " (a date)";
 const MOST_CELLS: usize = 20_000_000;
 
 /// A row that is not empty, with its number from 1.
@@ -141,7 +143,13 @@ fn workbook(path: &Path, bytes: Vec<u8>) -> Result<Vec<Sheet>, Box<dyn std::erro
                 cell.get_position(),
                 match Data::from(cell.get_value().clone()) {
                     Data::Empty => continue,
-                    Data::DateTime(_) | Data::DateTimeIso(_) => "(a date)".to_owned(),
+                    Data::DateTimeIso(text) => text + DATE,
+                    Data::DateTime(time) => {
+                        let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
+                        format!(
+                            "{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}{DATE}"
+                        )
+                    }
                     value => value.to_string(),
                 },
             );

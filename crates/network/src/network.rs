@@ -119,6 +119,28 @@ impl Network {
         Self::with_lines(case, &known)
     }
 
+    /// Gives an element `factor` times the power that it has in `base`, of which this network is a copy.
+    /// The admittances of a load follow its power.
+    pub fn scale(&mut self, base: &Self, place: usize, factor: f64) {
+        let element = &base.elements[place];
+        element.injections.clone().for_each(|k| self.injections[k].power = base.injections[k].power * factor);
+        element.units.iter().for_each(|&k| self.units[k].p_mw = base.units[k].p_mw * factor);
+        if element.kind != ElementKind::Load {
+            return;
+        }
+        let number = |terminal: usize| base.nodes.number_of(element.model.terminals[terminal]);
+        for ((i, j), y) in self.elements[place].model.y.indexed_iter_mut() {
+            let change = element.model.y[[i, j]] * factor - *y;
+            if change != Complex::default()
+                && let Some((row, column)) = number(i).zip(number(j))
+            {
+                *y += change;
+                self.admittance[self.pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] +=
+                    change * base.nodes.base_kv(row) * base.nodes.base_kv(column);
+            }
+        }
+    }
+
     /// The size of a node's diagonal entry in the admittance matrix.
     pub fn own_admittance(&self, node: usize) -> f64 {
         trifase_math::magnitude(self.admittance[self.pattern.entry(node / 3, node / 3)][(node % 3, node % 3)])

@@ -86,6 +86,11 @@ pub(crate) fn of_bus(case: &Case, bus: &Bus) -> LevelLimits {
     limits
 }
 
+/// The limit on the voltage unbalance of a bus, if it has one.
+pub fn vuf_limit_percent(case: &Case, bus: &Bus) -> Option<f64> {
+    of_bus(case, bus).vuf_percent
+}
+
 /// Fills in each bus's limit and the violations, the worst of each quantity first. `buses` are those
 /// of the results.
 pub(crate) fn judge<'a>(

@@ -24,11 +24,11 @@ pub struct Figure {
 /// More groups of bars than this cannot be read.
 const BARS: usize = 24;
 
-fn series(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Series {
+pub(crate) fn series(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Series {
     Series { name: name.to_owned(), values: values.into_iter().collect() }
 }
 
-fn figure(
+pub(crate) fn figure(
     name: &str,
     [title, x_label, y_label]: [&str; 3],
     axis: Axis,

@@ -13,6 +13,7 @@ mod line;
 mod methods;
 mod page;
 mod rows;
+mod series;
 mod solve;
 mod study;
 mod text;
@@ -25,6 +26,7 @@ pub use figures::{Figure, of_study as study_figures};
 pub use html::Report;
 use sealed::Tabular;
 use serde::Serialize;
+pub use series::{StepWriter, series_figures};
 
 /// How results are written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

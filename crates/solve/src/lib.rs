@@ -14,6 +14,7 @@ mod outcome;
 mod pfpd;
 mod progress;
 mod settings;
+mod warm;
 
 pub use controls::Limit;
 pub use fit::check_fit;
@@ -21,6 +22,7 @@ pub use outcome::{NoSolution, Solution, Stop};
 pub use settings::Settings;
 use trifase_case::Method;
 use trifase_network::Network;
+pub use warm::Warm;
 
 /// Solves a network from a flat start.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
@@ -35,7 +37,7 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolut
     let outcome = if network.controls.iter().any(|control| control.is_per_phase()) {
         Err(progress::Progress::new(network, settings).no_solution(Stop::Unfit))
     } else {
-        pfpd::solve(network, settings)
+        pfpd::solve(network, settings, &mut None)
     };
     match outcome {
         Err(failure) if settings.fallback && settings.method == Method::Pfpd => {
@@ -47,7 +49,10 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolut
 
 /// Polar power mismatches suit a meshed grid, and Cartesian currents an open phase or a loose neutral.
 fn fall_back(network: &Network, settings: &Settings, failure: NoSolution) -> Result<Solution, NoSolution> {
-    let damped = |method| newton::solve(network, &Settings { method, ..settings.clone() }, true);
+    // A Newton that has not arrived by then is wandering.
+    let max_iterations = settings.max_iterations.or(Some(40));
+    let damped =
+        |method| newton::solve(network, &Settings { method, max_iterations, ..settings.clone() }, true);
     let unfit = failure.stop == Stop::Unfit;
     match damped(Method::NewtonPPol).or_else(|_| damped(Method::NewtonCCar)) {
         Ok(solution) => {

@@ -19,6 +19,8 @@ pub struct Dossier {
     pub omitted: Vec<(StudyKind, String)>,
     /// The lines that lose most in their passive conductors.
     pub profiles: Vec<LineResult>,
+    /// The time series, if the case has profiles.
+    pub series: Option<crate::SeriesSummary>,
 }
 
 const PROFILES: usize = 4;
@@ -90,7 +92,10 @@ impl Dossier {
 
         let at: std::collections::HashMap<&Id, _> = case.buses.iter().map(|bus| (&bus.id, bus.at)).collect();
         let places = results.buses.iter().map(|bus| at.get(&bus.id).copied().flatten()).collect();
-        Ok(Self { results, places, studies, omitted, profiles })
+        let series =
+            || crate::Series::default().run(case, progress, &mut |_| std::ops::ControlFlow::Continue(()));
+        let series = (!case.profiles.is_empty()).then(series).transpose()?;
+        Ok(Self { results, places, studies, omitted, profiles, series })
     }
 
     /// The study of this kind, if it applies.

@@ -137,17 +137,27 @@ fn scale_resistance(network: &mut Network, line: &Element, factor: f64) -> Optio
     let terminals = &line.model.terminals;
     let (near, far) =
         (terminals.first()?.bus, terminals.iter().find(|terminal| terminal.bus != terminals[0].bus)?.bus);
+    if terminals.iter().any(|terminal| terminal.bus != near && terminal.bus != far) {
+        return None;
+    }
+    let first = |bus, node| terminals.iter().position(|&other| other == Terminal { bus, node });
     let across = |k: usize| {
-        Some([
-            k,
-            terminals.iter().position(|&other| other == Terminal { bus: far, node: terminals[k].node })?,
-        ])
+        Some([first(near, terminals[k].node).filter(|&first| first == k)?, first(far, terminals[k].node)?])
     };
     let pairs: Vec<[usize; 2]> =
         (0..terminals.len()).filter(|&k| terminals[k].bus == near).filter_map(across).collect();
     let inverse = |matrix: &Matrix| dense::solve(matrix, &Matrix::eye(pairs.len()));
-    let arm =
-        Matrix::from_shape_fn((pairs.len(), pairs.len()), |(i, j)| -line.model.y[[pairs[i][0], pairs[j][1]]]);
+    let arm = Matrix::from_shape_fn((pairs.len(), pairs.len()), |(i, j)| {
+        // The circuits of a double line meet at the same nodes.
+        let ends = [terminals[pairs[i][0]], terminals[pairs[j][1]]];
+        -line
+            .model
+            .y
+            .indexed_iter()
+            .filter(|((row, column), _)| [terminals[*row], terminals[*column]] == ends)
+            .map(|(_, y)| y)
+            .sum::<Complex>()
+    });
     let change = inverse(&inverse(&arm)?.mapv(|z| Complex::new(factor * z.re, z.im)))? - arm;
     let Network { nodes, pattern, admittance, .. } = network;
     for ((i, j), y) in change.indexed_iter() {

@@ -70,12 +70,9 @@ fn lengths(case: &mut Case, factor: f64) {
     }
 }
 
-/// Every load keeps its power factor, and so its capacitors follow it.
+/// The loads, with the active power of the machines in step.
 pub(crate) fn loading(case: &mut Case, factor: f64) {
-    for load in &mut case.loads {
-        load.q_mvar.iter_mut().chain([&mut load.p_mw]).for_each(|power| power.scale(factor));
-        load.capacitor_mvar = load.capacitor_mvar.map(|mvar| mvar * factor);
-    }
+    case.loads.iter_mut().for_each(|load| load.scale(factor));
     case.generators.iter_mut().for_each(|machine| machine.p_mw = machine.p_mw.map(|mw| mw * factor));
 }
 

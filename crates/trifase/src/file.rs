@@ -1,13 +1,13 @@
 //! A case together with its file.
 
-use std::{path::Path, time::Instant};
+use std::{ops::ControlFlow, path::Path, time::Instant};
 
 use trifase_case::{Case, Element, FORMAT_VERSION};
 use trifase_formats::{Format, Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Dossier, Progress, Study, StudyResult};
+use trifase_studies::{Dossier, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
 use crate::{Error, run};
 
@@ -47,6 +47,26 @@ impl CaseFile {
     pub fn with_assets(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
         self.origin.overlay_assets(&mut self.case, path.as_ref())?;
         Ok(self)
+    }
+
+    /// Lays a table of profiles over the case, from CSV or XLSX.
+    pub fn with_profiles(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        trifase_formats::overlay_profiles(&mut self.case, path.as_ref())?;
+        Ok(self)
+    }
+
+    /// The same as [`series`](crate::series), and it tells `progress` how far it has come.
+    pub fn series(
+        &self,
+        series: &Series,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        let mut summary = series
+            .run(&self.case, progress, sink)
+            .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?;
+        summary.timing_ms.read = self.read_ms;
+        Ok(summary)
     }
 
     /// The same as [`solve`](crate::solve).

@@ -37,7 +37,7 @@ mod run;
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, save, save_asset_table};
-pub use run::{compare, line, report, schema, solve, solve_file, study};
+pub use run::{compare, line, report, schema, series, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 pub use trifase_quality::Results;
@@ -52,8 +52,8 @@ pub mod case {
         GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor, LineType, Load,
         LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair,
         OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section, SequenceType,
-        Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube, VectorGroup, Winding,
-        WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Shunt, Source, Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup,
+        Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 }
 
@@ -61,9 +61,9 @@ pub mod case {
 pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, MethodRow, MitigationRow,
-        OutageRow, Outcome, Progress, Reading, Remedy, Rows, SourcesRow, Study, StudyKind, StudyResult,
-        SweepRow,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MethodRow, MitigationRow,
+        OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study,
+        StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
     };
 }
 

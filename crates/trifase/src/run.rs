@@ -1,6 +1,6 @@
 //! The road from a case to its results.
 
-use std::{path::Path, time::Instant};
+use std::{ops::ControlFlow, path::Path, time::Instant};
 
 use trifase_case::{Case, FaultKind, Method, Subject, catalogue, nearest};
 use trifase_formats::{Origin, Problem};
@@ -8,7 +8,7 @@ use trifase_network::Network;
 use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
 
-use trifase_studies::{Dossier, Failure, Settled, Study, StudyResult};
+use trifase_studies::{Dossier, Failure, Series, SeriesSummary, Settled, Step, Study, StudyResult};
 
 use crate::{CaseFile, Error};
 
@@ -41,6 +41,16 @@ pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
 /// ```
 pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
     study.run(case, &()).map_err(|failure| Error::of_study(failure, None))
+}
+
+/// Solves each step of the profiles, and hands the steps to `sink` in order, some at a time. If that
+/// breaks off, the summary is of the steps so far.
+pub fn series(
+    case: &Case,
+    series: &Series,
+    sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+) -> Result<SeriesSummary, Error> {
+    series.run(case, &(), sink).map_err(|failure| Error::of_study(failure, None))
 }
 
 /// The power-quality report: the power flow, and every study that applies.

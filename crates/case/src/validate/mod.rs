@@ -7,6 +7,7 @@ mod controls;
 mod devices;
 mod line_types;
 mod lines;
+mod profiles;
 
 use std::collections::HashSet;
 
@@ -33,6 +34,7 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.equivalents, equivalent);
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
+    profiles::all(&mut check, case);
     check.faults
 }
 

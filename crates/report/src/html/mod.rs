@@ -140,6 +140,11 @@ impl Writer<'_> {
     }
 
     fn studies(&mut self) {
+        if let Some(series) = &self.dossier.series {
+            self.section("Time series");
+            self.figures(crate::series_figures(series));
+            self.page(|page| *page = crate::Tabular::page(series, true));
+        }
         self.section_of("Causes", &[StudyKind::Sources]);
         self.section_of("Cures", &[StudyKind::Mitigate, StudyKind::Compensator]);
         self.section_of("Outages", &[StudyKind::Outages]);

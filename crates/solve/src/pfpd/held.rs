@@ -11,6 +11,7 @@ use trifase_network::{Control, Network};
 
 use crate::controls::Controls;
 
+#[derive(Clone)]
 pub(super) enum Held {
     /// Only slacks are held, and their reset is too small to matter.
     Unneeded,

@@ -20,7 +20,19 @@ pub(super) struct Matrices<'a> {
     held: Held,
 }
 
+/// The matrices, without their network.
+#[derive(Clone)]
+pub(super) struct Factorised(Symbolic, Factors<Block3>, Held);
+
 impl<'a> Matrices<'a> {
+    pub fn keep(self) -> Factorised {
+        Factorised(self.symbolic, self.whole, self.held)
+    }
+
+    pub fn resume(network: &'a Network, Factorised(symbolic, whole, held): Factorised) -> Self {
+        Self { network, symbolic, values: Vec::new(), whole, held }
+    }
+
     /// With `literal`, equation (22) is solved in full.
     pub fn new(network: &'a Network, literal: bool) -> Self {
         let symbolic = Symbolic::new(&network.pattern);

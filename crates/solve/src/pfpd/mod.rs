@@ -22,8 +22,8 @@ mod held;
 mod matrices;
 
 pub(crate) use guess::flat_start;
-use matrices::Matrices;
 pub(crate) use matrices::target;
+use matrices::{Factorised, Matrices};
 use trifase_case::Method;
 use trifase_math::{Anderson, Complex};
 use trifase_network::Network;
@@ -34,19 +34,34 @@ use crate::{
     progress::{Next, Progress},
 };
 
-pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
+/// Where a solve ended: its matrices, its voltages and the power of each control.
+#[derive(Clone)]
+pub(crate) struct Kept(Factorised, Vec<Complex>, Vec<Complex>);
+
+/// Starts from `kept` if there is one, and leaves its own end there.
+pub(crate) fn solve(
+    network: &Network,
+    settings: &Settings,
+    kept: &mut Option<Kept>,
+) -> Result<Solution, NoSolution> {
     let accelerated = settings.method == Method::Pfpd;
     let mut progress = Progress::new(network, settings);
     let mut balance =
         Balance::new(network, progress.tolerance_mva, settings.q_limits, settings.method == Method::PfpdGen);
-    let mut matrices = Matrices::new(network, !accelerated);
-    let mut v = guess::flat_start(network);
-    match settings.initial_q_pu {
-        Some(q_pu) => guess::share_of_rating(network, &mut balance, q_pu),
-        None if accelerated => {}
-        None => guess::reactive_power(network, &mut matrices, &mut balance, &v),
-    }
-    matrices.factorise(&balance, None, &mut progress);
+    let cold = kept.is_none();
+    let (mut matrices, mut v) = if let Some(Kept(factorised, v, powers)) = kept.take() {
+        powers.into_iter().enumerate().for_each(|(index, power)| balance.controls.set(index, power));
+        (Matrices::resume(network, factorised), v)
+    } else {
+        let (mut matrices, v) = (Matrices::new(network, !accelerated), guess::flat_start(network));
+        match settings.initial_q_pu {
+            Some(q_pu) => guess::share_of_rating(network, &mut balance, q_pu),
+            None if accelerated => {}
+            None => guess::reactive_power(network, &mut matrices, &mut balance, &v),
+        }
+        matrices.factorise(&balance, None, &mut progress);
+        (matrices, v)
+    };
 
     // The unknowns are u, then the power of each control that has a remote machine.
     let is_remote = |&index: &usize| {
@@ -80,7 +95,18 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
         balance.evaluate(&v);
         balance.absorb(&v);
         match progress.judge(&mut balance, &v) {
-            Next::Done => return Ok(progress.solution(balance, v)),
+            Next::Done => {
+                // Every solve starts with all voltages held, and the matrices must suit that.
+                let states = &balance.controls.states;
+                if states.iter().all(|state| state.limit.is_none()) {
+                    *kept = Some(Kept(
+                        matrices.keep(),
+                        v.clone(),
+                        states.iter().map(|state| state.power).collect(),
+                    ));
+                }
+                return Ok(progress.solution(balance, v));
+            }
             Next::Stop(stop) => return Err(progress.no_solution(stop)),
             Next::Restart => {
                 x[..count].copy_from_slice(&v);
@@ -91,7 +117,8 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
                 balance.evaluate(&v);
             }
             Next::Continue
-                if accelerated && is_slow(&progress.mismatches_kva[changed_at..], changed_at == 0) => {}
+                if accelerated
+                    && is_slow(&progress.mismatches_kva[changed_at..], cold && changed_at == 0) => {}
             Next::Continue => continue,
         }
         matrices.factorise(&balance, Some(&v), &mut progress);

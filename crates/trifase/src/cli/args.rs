@@ -61,6 +61,8 @@ pub enum Command {
     },
     /// Answer a question about a grid by solving it many times
     Study(StudyArgs),
+    /// Solve a power flow for each step of the profiles
+    Series(super::series::SeriesArgs),
     /// Write the power-quality report: one HTML file with the verdict, the causes and the cures
     Report(ReportArgs),
     /// Set our voltages against another tool's exported table
@@ -129,6 +131,9 @@ pub struct Solving {
     /// An asset table (.csv, .xlsx), or your towers and limits (.yaml); may be repeated
     #[arg(long, value_name = "FILE")]
     pub assets: Vec<PathBuf>,
+    /// A table of profiles (.csv, .xlsx), by step or by time
+    #[arg(long, value_name = "FILE")]
+    pub profiles: Option<PathBuf>,
     /// The method [default: pfpd]
     #[arg(long, value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|name| name.parse::<Method>()))]
     method: Option<Method>,

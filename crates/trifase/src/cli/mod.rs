@@ -3,6 +3,7 @@
 mod args;
 mod output;
 mod progress;
+mod series;
 mod study;
 
 use std::{path::Path, process::ExitCode};
@@ -78,6 +79,7 @@ fn run(command: Command) -> Result<Status, Error> {
             warn(&printed(line, &output)?.warnings);
         }
         Command::Study(arguments) => return arguments.run(),
+        Command::Series(arguments) => return arguments.run(),
         Command::Report(arguments) => return arguments.run(),
         Command::Compare { case, results, column, solving, output } => {
             keep(&results, output.path.as_deref())?;
@@ -117,7 +119,7 @@ fn run(command: Command) -> Result<Status, Error> {
 fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFile, Error> {
     [path]
         .into_iter()
-        .chain(solving.seq.iter().chain(&solving.assets).map(|path| &**path))
+        .chain(solving.seq.iter().chain(&solving.assets).chain(&solving.profiles).map(|path| &**path))
         .try_for_each(|input| keep(input, output))?;
     let mut file = CaseFile::read(path)?;
     match (&solving.seq, path.with_extension("seq")) {
@@ -137,6 +139,9 @@ fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFil
         solving.assets.iter().filter(|path| !is_table(path)).chain(solving.assets.iter().filter(is_table))
     {
         file = file.with_assets(assets)?;
+    }
+    if let Some(profiles) = &solving.profiles {
+        file = file.with_profiles(profiles)?;
     }
     solving.apply(&mut file.case.options);
     Ok(file)

@@ -54,9 +54,14 @@ pub fn keep(case: &Path, output: Option<&Path>) -> Result<(), Error> {
 
 impl Output {
     pub fn print(&self, results: &impl Printable) -> Result<(), Error> {
+        let style = self.style()?;
+        emit(self.path.as_deref(), |out| results.write(style, out))
+    }
+
+    pub fn style(&self) -> Result<Style, Error> {
         let extension =
             self.path.as_deref().and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
-        let style = match (self.format, extension.as_ref().and_then(|extension| extension.to_str())) {
+        Ok(match (self.format, extension.as_ref().and_then(|extension| extension.to_str())) {
             (Some(OutputFormat::Json), _) | (None, Some("json")) => Style::Json,
             (Some(OutputFormat::Csv), _) | (None, Some("csv")) => Style::Csv,
             (Some(OutputFormat::Xlsx), _) if self.path.is_none() => {
@@ -70,7 +75,6 @@ impl Output {
             }
             _ if self.all => Style::FullTable,
             _ => Style::Table,
-        };
-        emit(self.path.as_deref(), |out| results.write(style, out))
+        })
     }
 }

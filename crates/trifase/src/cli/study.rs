@@ -168,7 +168,7 @@ impl ReportArgs {
     }
 }
 
-fn save_figures(figures: &[Figure], folder: &Path) -> Result<(), Error> {
+pub(super) fn save_figures(figures: &[Figure], folder: &Path) -> Result<(), Error> {
     std::fs::create_dir_all(folder).map_err(|error| {
         Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
     })?;

@@ -1,0 +1,178 @@
+//! A time series: its summary, its charts, and its steps as they come.
+
+use std::io::{self, Write};
+
+use trifase_studies::{SeriesSummary, Step};
+
+use crate::{
+    Figure, Tabular,
+    chart::Axis,
+    figures::{figure, series},
+    page::Page,
+    rows::Rows,
+    text::{count, fixed, name, significant},
+};
+
+const LABELS: [&str; 6] = [
+    "source power, kW",
+    "losses, kW",
+    "lowest voltage, p.u.",
+    "highest voltage, p.u.",
+    "V2/V1, %",
+    "machine I2, %",
+];
+
+impl Tabular for SeriesSummary {
+    fn page(&self, full: bool) -> Page {
+        let mut page = Page::default();
+        let broken = self.buses.iter().filter(|bus| bus.violated).count();
+        let steps = format!(
+            "{} of {} min, {} with no solution.",
+            count(self.step_count, "step"),
+            self.step_minutes,
+            self.unsolved_steps
+        );
+        let [source, load, losses] = [self.source_mwh, self.load_mwh, self.losses_mwh].map(significant);
+        page.paragraph(self.name.iter().cloned().chain([
+            steps,
+            format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh."),
+            format!("Buses above their weekly unbalance limit: {broken}."),
+        ]));
+        let extreme = |extreme: &trifase_studies::Extreme| {
+            let label = Self::QUANTITIES
+                .iter()
+                .zip(LABELS)
+                .find(|(key, _)| **key == extreme.quantity)
+                .map_or("", |(_, label)| label);
+            let value = if extreme.quantity.ends_with("_pu") {
+                fixed(extreme.value, 4)
+            } else {
+                fixed(extreme.value, 3)
+            };
+            vec![
+                label.into(),
+                value,
+                name(&extreme.bus),
+                extreme.step.to_string(),
+                extreme.time.clone().unwrap_or_default(),
+            ]
+        };
+        page.table(
+            "Extremes",
+            &["quantity", "value", "<bus", "step", "<time"],
+            1,
+            self.extremes.iter().map(extreme),
+        );
+        let shown = if full { self.buses.len() } else { self.buses.len().min(10) };
+        let bus = |bus: &trifase_studies::WeeklyUnbalance| {
+            let verdict = if bus.violated { "above" } else { "" };
+            vec![
+                bus.id.to_string(),
+                fixed(bus.vuf_p95_percent, 3),
+                fixed(bus.vuf_limit_percent, 2),
+                bus.week.to_string(),
+                verdict.into(),
+            ]
+        };
+        let title = format!(
+            "95th percentile of 10-minute unbalance, in the worst week ({shown} of {})",
+            self.buses.len()
+        );
+        page.table(
+            &title,
+            &["bus", "V2/V1 %", "limit %", "week", "<"],
+            1,
+            self.buses[..shown].iter().map(bus),
+        );
+        page.list("Assumptions", &self.assumptions);
+        page
+    }
+
+    fn rows(&self) -> Rows {
+        let mut rows = Rows::default();
+        rows.table("bus", &self.buses);
+        rows.table("extreme", &self.extremes);
+        rows.start("summary").fields(self, &["buses", "extremes", "assumptions", "warnings"]);
+        rows.notes(&self.assumptions, &self.warnings);
+        rows
+    }
+}
+
+/// The curves of a series, and the histogram of its iterations.
+pub fn series_figures(summary: &SeriesSummary) -> Vec<Figure> {
+    let curves = |(file, title, unit, which): (&str, &str, &str, &[usize])| {
+        let lines = which.iter().map(|&k| series(LABELS[k], summary.curves.iter().map(|point| point.1[k])));
+        let lines: Vec<_> = lines.filter(|line| line.values.iter().any(Option::is_some)).collect();
+        let hours = Axis::Numbers(summary.curves.iter().map(|point| point.0).collect(), false);
+        (!lines.is_empty())
+            .then(|| figure(file, [title, "hours from the start", unit], hours, lines, Vec::new()))
+    };
+    let charts: [(_, _, _, &[usize]); 3] = [
+        ("series-power", "Source power and losses", "kW", &[0, 1]),
+        ("series-voltage", "Voltage at the loads", "p.u.", &[2, 3]),
+        ("series-unbalance", "The worst unbalance and machine current", "%", &[4, 5]),
+    ];
+    let names = Axis::Names(summary.iterations.keys().map(usize::to_string).collect());
+    let counts = vec![series("steps", summary.iterations.values().map(|&steps| Some(steps as f64)))];
+    let histogram = figure(
+        "series-iterations",
+        ["Iterations of the steps", "iterations", "steps"],
+        names,
+        counts,
+        Vec::new(),
+    );
+    charts.into_iter().filter_map(curves).chain([histogram]).collect()
+}
+
+/// Writes steps as they come, as CSV or as the `steps` of a JSON object.
+pub struct StepWriter<W> {
+    out: W,
+    json: bool,
+    started: bool,
+}
+
+impl<W: Write> StepWriter<W> {
+    /// Nothing is written yet.
+    pub fn new(out: W, json: bool) -> Self {
+        Self { out, json, started: false }
+    }
+
+    /// Writes these steps, and flushes.
+    pub fn write(&mut self, steps: &[Step]) -> io::Result<()> {
+        let mut bytes = Vec::new();
+        if self.json {
+            for step in steps {
+                bytes.extend(
+                    if std::mem::replace(&mut self.started, true) {
+                        ",\n    "
+                    } else {
+                        "{\n  \"steps\": [\n    "
+                    }
+                    .bytes(),
+                );
+                serde_json::to_writer(&mut bytes, step)?;
+            }
+        } else {
+            let mut rows = Rows::default();
+            steps.iter().for_each(|step| _ = rows.row().fields(step, &[]));
+            rows.write(false, &mut bytes)?;
+            if std::mem::replace(&mut self.started, true) {
+                bytes.drain(..bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
+            }
+        }
+        self.out.write_all(&bytes)?;
+        self.out.flush()
+    }
+
+    /// Ends the document. The keys of the summary close a JSON object.
+    pub fn finish(mut self, summary: &SeriesSummary) -> io::Result<W> {
+        if self.json {
+            let mut rest = Vec::new();
+            crate::Printable::write(summary, crate::Style::Json, &mut rest)?;
+            self.out.write_all(b"\n  ],")?;
+            self.out.write_all(&rest[1..])?;
+        }
+        self.out.flush()?;
+        Ok(self.out)
+    }
+}

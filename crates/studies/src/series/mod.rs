@@ -1,0 +1,111 @@
+//! A power flow for each step of the profiles.
+
+mod step;
+mod stepper;
+mod summary;
+
+use std::{ops::ControlFlow, time::Instant};
+
+use rayon::prelude::*;
+pub use step::Step;
+use stepper::Stepper;
+use summary::Tally;
+pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
+use trifase_case::{Case, FORMAT_VERSION};
+use trifase_network::Network;
+
+use crate::{Failure, Progress};
+
+/// One thread takes this many steps in a row. Each run starts from the first step's state, so the results
+/// are the same on any number of threads.
+const RUN: usize = 64;
+/// This many steps are held before they are handed on.
+const BATCH: usize = 16 * RUN;
+
+/// The settings of a time series.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Series {
+    /// Starts each step flat, and not from the last one.
+    pub flat: bool,
+}
+
+impl Series {
+    /// Solves every step, and hands them to `sink` in order, some at a time. If that breaks off, the summary
+    /// is of the steps so far.
+    pub fn run(
+        &self,
+        case: &Case,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Failure> {
+        let start = Instant::now();
+        let network = Network::build(case).map_err(Failure::Faults)?;
+        trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
+            .map_err(|fault| Failure::Faults(vec![fault]))?;
+        let Some((_, first)) = case.profiles.first() else {
+            return Err(Failure::unfit(
+                "the case has no profiles: give `profiles`, or a table with --profiles",
+            ));
+        };
+        let mut summary = SeriesSummary {
+            trifase: FORMAT_VERSION,
+            name: case.name.clone(),
+            step_count: first.len(),
+            step_minutes: case.series.step_minutes(),
+            assumptions: network.assumptions.sentences(),
+            warnings: network.warnings.sentences(),
+            ..SeriesSummary::default()
+        };
+        if case.series.step_minutes.is_none() {
+            summary.assumptions.push("series.step_minutes is not given, and taken as 60".into());
+        }
+        summary.timing_ms.build = start.elapsed().as_micros() as f64 / 1e3;
+        let (start, count, mut tally) = (Instant::now(), first.len(), Tally::new(case, summary));
+        progress.start("series", count);
+
+        let solve = |stepper: &mut Stepper<'_>, index: usize| {
+            let mut step = Step { step: index + 1, time: case.series.time(index), ..Step::default() };
+            match stepper.solve(index) {
+                Ok(solution) => step.measure(case, stepper.operating(&solution)),
+                Err(failure) => step.reason = Some(failure.to_string()),
+            }
+            if stepper.is_sequential() {
+                step.warnings = stepper.network.warnings.sentences();
+            }
+            progress.step();
+            step
+        };
+        let mut stepper = Stepper::new(case, &network, self.flat);
+        let mut steps = vec![solve(&mut stepper, 0)];
+        let mut done = 1;
+        while !steps.is_empty() {
+            steps.iter().for_each(|step| tally.add(step));
+            if sink(&steps).is_break() {
+                tally.summary.step_count = done;
+                break;
+            }
+            let next: Vec<usize> =
+                (done..count.min(done + if stepper.is_sequential() { RUN } else { BATCH })).collect();
+            done += next.len();
+            steps = if stepper.is_sequential() {
+                next.iter().map(|&index| solve(&mut stepper, index)).collect()
+            } else {
+                let run = |run: &[usize]| {
+                    let mut own = stepper.clone();
+                    run.iter().map(|&index| solve(&mut own, index)).collect::<Vec<_>>()
+                };
+                next.par_chunks(RUN).flat_map_iter(run).collect()
+            };
+        }
+        let mut summary = tally.finish();
+        summary.timing_ms.solve = start.elapsed().as_micros() as f64 / 1e3;
+        if summary.unsolved_steps > 0 {
+            summary.warnings.push(format!(
+                "{} of the steps have no solution, and count in no figure",
+                summary.unsolved_steps
+            ));
+        }
+        Ok(summary)
+    }
+}

@@ -1,0 +1,112 @@
+//! `trifase series`.
+
+use std::{
+    fs::{self, File},
+    io::{self, Write},
+    ops::ControlFlow,
+    path::{Path, PathBuf},
+};
+
+use clap::Args;
+use trifase::{
+    CaseFile, Error, Printable, Problem, ProblemKind, Style,
+    studies::{Series, SeriesSummary},
+};
+use trifase_report::{StepWriter, series_figures};
+
+use super::{
+    Status,
+    args::{Output, Solving},
+    open,
+    output::{emit, usage, warn},
+    progress::Bar,
+    study::save_figures,
+};
+
+#[derive(Args)]
+pub struct SeriesArgs {
+    /// The case
+    case: PathBuf,
+    /// Start each step flat, and not from the last one
+    #[arg(long)]
+    flat: bool,
+    /// Write the charts as SVG files into this folder
+    #[arg(long, value_name = "FOLDER")]
+    charts: Option<PathBuf>,
+    /// Exit with status 3 if a bus is above its weekly limit, or a step has no solution
+    #[arg(long)]
+    strict: bool,
+    #[command(flatten)]
+    solving: Solving,
+    #[command(flatten)]
+    output: Output,
+}
+
+impl SeriesArgs {
+    pub(super) fn run(self) -> Result<Status, Error> {
+        let file = open(&self.case, &self.solving, self.output.path.as_deref())?;
+        let mut series = Series::default();
+        series.flat = self.flat;
+        let summary = match self.output.style()? {
+            Style::Xlsx => {
+                return Err(usage("a series is written as it is solved: use .csv or .json".into()));
+            }
+            style @ (Style::Csv | Style::Json) => {
+                let path = self.output.path.as_deref().filter(|&path| path != Path::new("-"));
+                let summary = stream(&file, &series, style == Style::Json, path)?;
+                if path.is_some() {
+                    emit(None, |out| summary.write(Style::Table, out))?;
+                }
+                summary
+            }
+            _ => {
+                let summary = file.series(&series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?;
+                self.output.print(&summary)?;
+                summary
+            }
+        };
+        warn(&summary.warnings);
+        if let Some(folder) = self.charts {
+            save_figures(&series_figures(&summary), &folder)?;
+        }
+        if summary.unsolved_steps == summary.step_count {
+            return Ok(Status::NoSolution);
+        }
+        Ok(Status::judged(self.strict, summary.breaks_a_limit()))
+    }
+}
+
+/// A file is written as `NAME.incomplete`, and takes its name when it is whole.
+fn stream(file: &CaseFile, series: &Series, json: bool, path: Option<&Path>) -> Result<SeriesSummary, Error> {
+    let target = path.map(|path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
+    // A device or a pipe cannot be renamed over.
+    let partial = target
+        .as_ref()
+        .filter(|path| !path.exists() || path.is_file())
+        .map(|path| path.with_added_extension("incomplete"));
+    let create = || -> io::Result<Box<dyn Write>> {
+        Ok(match partial.as_ref().or(target.as_ref()) {
+            Some(path) => Box::new(File::create(path)?),
+            None => Box::new(io::stdout()),
+        })
+    };
+    let (mut writer, mut written) = (None, Ok(()));
+    let summary = file.series(series, &Bar::new(), &mut |steps| {
+        written = match &mut writer {
+            Some(writer) => StepWriter::write(writer, steps),
+            None => create().and_then(|out| writer.insert(StepWriter::new(out, json)).write(steps)),
+        };
+        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+    })?;
+    let finish = || {
+        writer.map(|writer| writer.finish(&summary)).transpose()?;
+        partial.iter().zip(&target).try_for_each(|(partial, target)| fs::rename(partial, target))
+    };
+    match written.and_then(|()| finish()) {
+        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+            let name = path.map_or("the output".into(), |path| path.display().to_string());
+            Err(Problem::new(ProblemKind::Io, format!("{name} cannot be written: {error}")).into())
+        }
+        _ => Ok(summary),
+    }
+}
