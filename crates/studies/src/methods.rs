@@ -3,7 +3,7 @@
 use std::time::Instant;
 
 use serde::Serialize;
-use trifase_case::Method;
+use trifase_case::{Method, Node};
 use trifase_math::{Complex, Matrix, dense};
 use trifase_network::{Element, ElementKind, Law, Network, Terminal};
 use trifase_solve::{Settings, check_fit};
@@ -144,8 +144,10 @@ fn scale_resistance(network: &mut Network, line: &Element, factor: f64) -> Optio
     let across = |k: usize| {
         Some([first(near, terminals[k].node).filter(|&first| first == k)?, first(far, terminals[k].node)?])
     };
-    let pairs: Vec<[usize; 2]> =
-        (0..terminals.len()).filter(|&k| terminals[k].bus == near).filter_map(across).collect();
+    let pairs: Vec<[usize; 2]> = (0..terminals.len())
+        .filter(|&k| terminals[k].bus == near && terminals[k].node != Node::E)
+        .filter_map(across)
+        .collect();
     let inverse = |matrix: &Matrix| dense::solve(matrix, &Matrix::eye(pairs.len()));
     let arm = Matrix::from_shape_fn((pairs.len(), pairs.len()), |(i, j)| {
         // The circuits of a double line meet at the same nodes.

@@ -35,8 +35,11 @@ mod file;
 mod run;
 
 pub use error::Error;
+// With that feature ndarray multiplies by BLAS, which has to be linked.
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, save, save_asset_table};
+#[cfg(feature = "lapack")]
+use ndarray_linalg as _;
 pub use run::{compare, line, report, schema, series, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};

@@ -73,9 +73,11 @@ impl Step {
             let power: Complex = voltages.iter().zip(&currents).map(|(v, i)| v * i.conj() * 1e3).sum();
             match element.kind {
                 _ if element.is_reference() => source -= power,
-                ElementKind::Load | ElementKind::Equivalent | ElementKind::Shunt | ElementKind::Station => {
-                    load += power.re
-                }
+                ElementKind::Load
+                | ElementKind::Equivalent
+                | ElementKind::Shunt
+                | ElementKind::Station
+                | ElementKind::Neutral => load += power.re,
                 _ => other -= power.re,
             }
             if let Some((machine, &phases)) = element.model.machine.as_ref().zip(currents.first_chunk()) {
