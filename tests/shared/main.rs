@@ -6,6 +6,7 @@
 
 mod matpower;
 mod methods;
+mod pgm;
 mod psse;
 
 use std::{collections::HashMap, fs, path::PathBuf};

@@ -10,6 +10,8 @@ pub enum Format {
     Yaml,
     /// The same, as JSON.
     Json,
+    /// An input data set of power-grid-model, as JSON.
+    PowerGridModel,
     /// A MATPOWER case, version 2.
     Matpower,
     /// A PSS/E RAW file, versions 32 to 35.
@@ -30,6 +32,7 @@ impl Format {
     pub(crate) fn of_file(path: &Path, text: &str) -> Result<Self, &'static str> {
         let starts_a_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
         match Self::of_extension(path) {
+            Some(Self::Json) | None if crate::pgm::recognises(text) => Ok(Self::PowerGridModel),
             Some(format) => Ok(format),
             None if starts_a_line("trifase:") => Ok(Self::Yaml),
             None if text.trim_start().starts_with('{') => Ok(Self::Json),

@@ -23,6 +23,7 @@ mod matpower;
 mod native;
 mod origin;
 mod overlay;
+mod pgm;
 mod problem;
 mod psse;
 mod sheet;
@@ -53,6 +54,7 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
     let mut origin = Origin::new(name, format, files::plain_lines(text.into()));
     let read = match format {
         Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
+        Format::PowerGridModel => pgm::read(&origin.text),
         Format::Matpower => matpower::read(&origin.text),
         Format::Psse => psse::read(&origin.text),
     };
@@ -66,7 +68,7 @@ pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
     match format {
         Format::Yaml => native::yaml(case),
         Format::Json => native::json(case),
-        Format::Matpower | Format::Psse => {
+        Format::PowerGridModel | Format::Matpower | Format::Psse => {
             Err(Problem::new(ProblemKind::Unsupported, "this format is only read: write .yaml or .json"))
         }
     }

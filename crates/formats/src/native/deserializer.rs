@@ -9,7 +9,7 @@ use super::tree::{Node, Value};
 
 #[derive(Debug, thiserror::Error)]
 #[error("{message}")]
-pub(super) struct Error {
+pub(crate) struct Error {
     pub message: String,
     /// Set by the innermost node that the error passes through.
     pub at: Option<(u32, u32)>,

@@ -5,7 +5,7 @@
 //! field that receives a scalar decides what it is.
 
 mod deserializer;
-mod tree;
+pub(crate) mod tree;
 mod write;
 
 use serde::Deserialize;

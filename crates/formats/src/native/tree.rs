@@ -14,14 +14,14 @@ const DEEPEST: usize = 32;
 const MOST_COPIED: usize = 2_000_000;
 
 #[derive(Clone, Debug)]
-pub(super) struct Node<'a> {
+pub(crate) struct Node<'a> {
     /// Line and column, from 1.
     pub at: (u32, u32),
     pub value: Value<'a>,
 }
 
 #[derive(Clone, Debug)]
-pub(super) enum Value<'a> {
+pub(crate) enum Value<'a> {
     Null,
     Text(Cow<'a, str>),
     List(Vec<Node<'a>>),
@@ -93,7 +93,7 @@ struct Open<'a> {
     items: Vec<Node<'a>>,
 }
 
-pub(super) fn parse(text: &str) -> Result<Node<'_>, Problem> {
+pub(crate) fn parse(text: &str) -> Result<Node<'_>, Problem> {
     let place = |marker: &granit_parser::Marker| (marker.line() as u32, marker.col() as u32 + 1);
     let mut open: Vec<Open<'_>> = Vec::new();
     let mut anchors: HashMap<usize, Node<'_>> = HashMap::new();
