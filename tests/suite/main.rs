@@ -5,6 +5,7 @@ mod command;
 mod compare;
 mod controls;
 mod earthing;
+mod exchange;
 mod feeders;
 mod files;
 mod grid18;

@@ -1,5 +1,5 @@
-//! Results as text for a terminal, as CSV, JSON, charts and a report.
-//! Nothing here computes any physics.
+//! Results as text for a terminal, as CSV, JSON, charts, a report and an OpenDSS script.
+//! Nothing here solves anything.
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
@@ -11,6 +11,7 @@ mod html;
 mod json;
 mod line;
 mod methods;
+mod opendss_export;
 mod page;
 mod rows;
 mod solve;
@@ -23,6 +24,7 @@ use std::io::{self, Write};
 pub use check::{Checked, Finding};
 pub use figures::{Figure, of_study as study_figures};
 pub use html::Report;
+pub use opendss_export::opendss_export;
 use sealed::Tabular;
 use serde::Serialize;
 

@@ -72,6 +72,11 @@ impl CaseFile {
         ))
     }
 
+    /// The same as [`save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        save_from(&self.case, Some(&self.origin), path.as_ref())
+    }
+
     /// The faults that show without building the network.
     pub fn validate(&self) -> Result<(), Error> {
         run::validate(&self.case, Some(&self.origin))
@@ -135,9 +140,18 @@ impl CaseFile {
 }
 
 /// Writes a case in the format of the file's extension. A failure leaves an existing file as it was.
+///
+/// For `.dss` the case is solved first, since the OpenDSS script holds its machines at the solved point.
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    run::validate(case, None)?;
-    Ok(trifase_formats::write(case, path.as_ref())?)
+    save_from(case, None, path.as_ref())
+}
+
+fn save_from(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
+    run::validate(case, origin)?;
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss")) {
+        return run::opendss_export(case, origin, path);
+    }
+    Ok(trifase_formats::write(case, path)?)
 }
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.

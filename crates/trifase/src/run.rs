@@ -111,6 +111,13 @@ pub(crate) fn timed_solve(case: &Case, origin: Option<&Origin>, read_ms: f64) ->
     Ok(results)
 }
 
+pub(crate) fn opendss_export(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
+    let (network, solution) = operate(case, origin, &mut Timing::default())?;
+    let script = trifase_report::opendss_export(case, Operating { network: &network, solution: &solution })
+        .map_err(|faults| Error::of(faults, origin))?;
+    Ok(trifase_formats::write_atomically(path, |out| out.write_all(script.as_bytes()))?)
+}
+
 pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
     validate(case, origin)?;
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {

@@ -92,7 +92,7 @@ pub enum Command {
         /// The case
         #[arg(value_name = "IN")]
         input: PathBuf,
-        /// The new file: .yaml or .json
+        /// The new file: .yaml, .json, or .dss for OpenDSS
         #[arg(value_name = "OUT")]
         output: PathBuf,
         #[command(flatten)]

@@ -96,9 +96,7 @@ fn run(command: Command) -> Result<Status, Error> {
             trifase::save_asset_table(&open(&case, &solving, None)?.case, output)?
         }
         Command::Convert { input, output, solving } => {
-            let file = open(&input, &solving, Some(&output))?;
-            file.validate()?;
-            trifase::save(&file.case, &output)?;
+            open(&input, &solving, Some(&output))?.save(&output)?;
         }
         Command::Example { name, output } => example(name.as_deref(), output.as_deref())?,
         Command::Schema { output } => {

@@ -1,0 +1,118 @@
+//! Sources, machines and loads.
+
+use trifase_case::LoadModel;
+use trifase_math::{Complex, SQRT_3, ZERO, sequence};
+use trifase_network::{Element, Law};
+
+use super::{Refusal, Script, names::Place, number, pair};
+
+const APART: Refusal = "its nodes lie on buses that are joined by neutrals or earthing alone";
+
+fn positive(values: &[Complex]) -> Complex {
+    sequence::components([values[0], values[1], values[2]])[1]
+}
+
+/// The zero-, positive- and negative-sequence admittances of a star.
+fn admittances(element: &Element) -> [Complex; 3] {
+    let y = sequence::matrix_of(&element.model.y, 0, 0);
+    let round_off = 1e-13 * (y[1][1].norm() + y[2][2].norm());
+    [0, 1, 2].map(|k| if y[k][k].norm() > round_off { y[k][k] } else { ZERO })
+}
+
+impl Script<'_> {
+    pub(super) fn places_of(&self, element: &Element) -> Vec<Place> {
+        element.model.terminals.iter().map(|&terminal| self.places.of(self.node(terminal))).collect()
+    }
+
+    /// A balanced voltage in kV, which may be 0, behind three sequence admittances.
+    fn star(
+        &mut self,
+        id: &str,
+        element: &Element,
+        emf: Complex,
+        [y0, y1, y2]: [Complex; 3],
+    ) -> Result<(), Refusal> {
+        let places = self.places_of(element);
+        let (Some((bus, _)), Some(first)) = (places[0], self.node(element.model.terminals[0])) else {
+            return Err("a phase of it is earthed");
+        };
+        let (star_point, y0) = if y0 == ZERO { (self.places.new_node(bus, 10), y2) } else { (places[3], y0) };
+        let z = [y0, y1, y2].map(|y| y.inv());
+        if !z.iter().all(|z| z.is_finite()) {
+            return Err("it has no finite impedance in the positive or the negative sequence");
+        }
+        let bus1 = self.places.terminal(&places[..3], bus).ok_or(APART)?;
+        let bus2 = self.places.terminal(&[star_point; 3], bus).ok_or(APART)?;
+        let base = self.operating.network.nodes.base_kv(first);
+        let [kv, pu, angle] = [base * SQRT_3, emf.norm() / base, emf.arg().to_degrees()].map(number);
+        let [z0, z1, z2] = z.map(pair);
+        let properties =
+            format!("Bus1={bus1} Bus2={bus2} BasekV={kv} pu={pu} Angle={angle} Z1={z1} Z0={z0} Z2={z2}");
+        self.add("Vsource", id, &properties);
+        Ok(())
+    }
+
+    pub(super) fn source(&mut self, id: &str, element: &Element) -> Result<(), Refusal> {
+        let y = admittances(element);
+        self.star(id, element, element.model.norton[0] / y[1], y)
+    }
+
+    pub(super) fn machine(
+        &mut self,
+        id: &str,
+        element: &Element,
+        currents: &[Complex],
+    ) -> Result<(), Refusal> {
+        let [y0, _, y2] = admittances(element);
+        if y2 == ZERO {
+            return Err("it holds each phase by itself, and has no sequence impedances");
+        }
+        self.text +=
+            "! Its equivalent at the solved point: a fixed voltage behind its negative-sequence impedance.\n";
+        let emf = positive(&self.operating.voltages(element)) - positive(currents) / y2;
+        self.star(id, element, emf, [y0, y2, y2])
+    }
+
+    pub(super) fn load(&mut self, id: &str, element: &Element, currents: &[Complex]) -> Result<(), Refusal> {
+        let (model, voltages) = (&element.model, self.operating.voltages(element));
+        if self.case.loads[element.index].model() == LoadModel::Sequence {
+            let [y0, _, y2] = admittances(element);
+            if y2 == ZERO && model.draws.iter().all(|draw| draw.power == ZERO) {
+                return Ok(());
+            }
+            self.text += "! Its equivalent at the solved point: three sequence impedances, with no voltage behind them.\n";
+            return self.star(id, element, ZERO, [y0, positive(currents) / positive(&voltages), y2]);
+        }
+
+        let places = self.places_of(element);
+        let solved = &self.operating.solution.injection_powers[element.injections.clone()];
+        for (draw, &solved) in model.draws.iter().zip(solved).filter(|(draw, _)| draw.power != ZERO) {
+            let [(from, weight), (to, _), _] = draw.port;
+            let v2 = (weight * (voltages[from] - voltages[to])).norm_sqr();
+            let exact = (draw.law.power(draw.power, v2) - solved).norm() <= 1e-6 * draw.power.norm();
+            let (power, law) = match law(&draw.law).filter(|_| exact) {
+                Some(law) => (draw.power, law),
+                None => {
+                    self.text += "! Its equivalent at the solved point: an impedance.\n";
+                    (solved / v2, "Model=2".to_owned())
+                }
+            };
+            let bus = self.places.terminal(&[places[from], places[to]], 0).ok_or(APART)?;
+            let [kv, kw, kvar] = [1.0 / weight.norm(), 1e3 * power.re, 1e3 * power.im].map(number);
+            let band = "Vminpu=0 Vlowpu=0 Vmaxpu=100";
+            self.add("Load", id, &format!("Phases=1 Bus1={bus} kV={kv} kW={kw} kvar={kvar} {law} {band}"));
+        }
+        self.reactors(id, model, &model.y)
+    }
+}
+
+fn law(law: &Law) -> Option<String> {
+    Some(match *law {
+        Law::Power => "Model=1".into(),
+        _ if *law == Law::IMPEDANCE => "Model=2".into(),
+        Law::Zip(p, q) if p == [0.0, 1.0, 0.0] && q == p => "Model=5".into(),
+        Law::Zip(p, q) => format!("Model=8 ZIPV=[{} {} 0]", p.map(number).join(" "), q.map(number).join(" ")),
+        Law::Exponential(p, q) => format!("Model=4 CVRwatts={} CVRvars={}", number(p), number(q)),
+        _ => return None,
+    })
+}

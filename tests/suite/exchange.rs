@@ -1,0 +1,103 @@
+//! The reader of power-grid-model's JSON, and the OpenDSS writer.
+
+use std::fs;
+
+use serde_json::{Value, json};
+use trifase::{CaseFile, Error};
+
+use crate::support::*;
+
+fn feeder() -> Value {
+    json!({"version": "1.0", "type": "input", "is_batch": false, "attributes": {"node": ["id", "u_rated"]}, "data": {
+        "node": [[1, 20e3], [2, 20e3]],
+        "source": [{"id": 3, "node": 1, "status": 1, "u_ref": 1.02, "sk": 1e8, "rx_ratio": 0, "Name": "7"}],
+        "line": [{"id": 4, "from_node": 1, "to_node": 2, "from_status": 1, "to_status": 1,
+                  "r1": 2, "x1": 3, "c1": 0, "tan1": 0, "r0": 6, "x0": 9, "c0": 0, "tan0": 0, "owner": "north"}],
+        "sym_load": [{"id": 5, "node": 2, "status": 1, "type": 1, "p_specified": 4e6, "q_specified": 0}],
+    }})
+}
+
+fn read(data: &Value) -> Result<CaseFile, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("input.json"), format!("{data:#}")).unwrap();
+    CaseFile::read(folder.path().join("input.json"))
+}
+
+#[test]
+fn a_power_grid_model_file_is_told_by_its_content_and_solves_as_a_divider() {
+    let results = read(&feeder()).unwrap().solve().unwrap();
+    assert_near(node(&results, "2", "a"), 1.02 * 100.0 / Complex::new(102.0, 7.0), 1e-7);
+}
+
+#[test]
+fn what_could_change_a_power_grid_model_answer_is_refused_by_name() {
+    for (object, key, value, message) in [
+        ("/data", "generic_branch", json!([{"id": 9}]), "component `generic_branch`"),
+        ("/data/line/0", "r2", json!(1.5), "line 4: the attribute `r2`"),
+        ("/data/line/0", "to_node", json!(8), "there is no node 8"),
+        ("/data/line/0", "x1", json!(null), "`x1` is missing"),
+        ("/data/source/0", "sk", json!("inf"), "`sk` must be a finite number"),
+        ("/data/sym_load/0", "type", json!(3), "`type` must be from 0 to 2"),
+        ("/data", "node", json!([[1]]), "one value for each"),
+        ("", "is_batch", json!(true), "`is_batch`"),
+        ("", "type", json!("asym_output"), "`type` is input"),
+    ] {
+        let mut data = feeder();
+        data.pointer_mut(object).unwrap()[key] = value;
+        let Err(Error::Input(problems)) = read(&data) else { panic!("{key} is not refused") };
+        assert_has(&problems[0].to_string(), message);
+        assert!(problems[0].line.is_some());
+    }
+}
+
+fn export(file: &CaseFile) -> Result<String, Error> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("out.dss");
+    let saved = file.save(&path);
+    assert_eq!(saved.is_ok(), path.exists());
+    saved.map(|()| fs::read_to_string(path).unwrap())
+}
+
+#[test]
+fn a_machine_is_exported_as_the_voltage_behind_its_impedance() {
+    let file = parse(
+        "buses: [{id: B, kv: 10}]
+generators: [{id: G, bus: B, mva: 100, control: slack, x2_pu: 0.2}]
+loads: [{id: D, bus: B, p_mw: 50, model: per-phase}]",
+    );
+    let script = export(&file.unwrap()).unwrap();
+    let value = |key: &str| -> f64 {
+        script.split_whitespace().find_map(|word| word.strip_prefix(key)).unwrap().parse().unwrap()
+    };
+    assert_near(turn(value("Angle=")) * value("pu="), Complex::new(1.0, 0.1), 1e-7);
+    assert_near(value("kW="), 50e3 / 3.0, 1e-6);
+    assert_eq!(script.matches("New Load.").count(), 3);
+    assert_has(&script, "equivalents at the solved point");
+}
+
+#[test]
+fn ids_stay_text_in_an_export_and_names_are_unique() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/opendss_export/devices.yaml");
+    let script = export(&CaseFile::read(path).unwrap()).unwrap();
+    assert_eq!(script.lines().filter(|line| line.starts_with("Clear")).count(), 1);
+    assert!(!script.contains("/*") && !script.contains("Vsource.source "));
+    let mut names: Vec<_> =
+        script.lines().filter_map(|line| line.strip_prefix("New ")?.split(' ').next()).collect();
+    let count = names.len();
+    names.sort_unstable();
+    names.dedup();
+    assert_eq!(names.len(), count);
+    assert_eq!(names.iter().filter(|name| name.starts_with("Transformer.")).count(), 9);
+}
+
+#[test]
+fn a_phase_shifter_cannot_be_exported() {
+    let file = parse(
+        "buses: [{id: A, kv: 110}, {id: B, kv: 110}]
+sources: [{id: S, bus: A, sk_mva: 1000}]
+transformers: [{id: T, hv: A, lv: B, mva: 100, uk_percent: 10, vector_group: YNyn0, shift_deg: 5}]",
+    );
+    let error = export(&file.unwrap()).unwrap_err().to_string();
+    assert_has(&error, "case.yaml:4");
+    assert_has(&error, "transformer T: it cannot be written for OpenDSS");
+}
