@@ -22,7 +22,7 @@ transformers:
      tertiary: {bus: delta, mva: 10, uk_hv_percent: 6, uk_lv_percent: 4, copper_loss_hv_kw: 40, copper_loss_lv_kw: 30}}
   - {id: TD, hv: MV, lv: lv, mva: 0.63, uk_percent: 4, copper_loss_kw: 6, vector_group: Dyn11}
   - {id: TZ, hv: MV, lv: zigzag, mva: 0.25, uk_percent: 4, copper_loss_kw: 3, vector_group: Yzn5}
-  - {id: TY, hv: mv, lv: reversed, mva: 4, uk_percent: 6, vector_group: Yyn6, z0_magnetising_percent: [10, 60]}
+  - {id: TY, hv: mv, lv: reversed, mva: 4, uk_percent: 6, vector_group: Yyn6, shift_deg: 4, z0_magnetising_percent: [10, 60]}
   - {id: TA, hv: "HV.1 \"x\"\nClear /*", lv: auto, mva: 60, uk_percent: 8, vector_group: YNa0}
 switches:
   - {id: coupler, from: mv, to: MV}

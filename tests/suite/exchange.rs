@@ -91,13 +91,13 @@ fn ids_stay_text_in_an_export_and_names_are_unique() {
 }
 
 #[test]
-fn a_phase_shifter_cannot_be_exported() {
+fn a_machine_that_holds_each_phase_cannot_be_exported() {
     let file = parse(
-        "buses: [{id: A, kv: 110}, {id: B, kv: 110}]
+        "buses: [{id: A, kv: 110}]
 sources: [{id: S, bus: A, sk_mva: 1000}]
-transformers: [{id: T, hv: A, lv: B, mva: 100, uk_percent: 10, vector_group: YNyn0, shift_deg: 5}]",
+generators: [{id: G, bus: A, mva: 100, control: pv, p_mw: 10, per_phase: true}]",
     );
     let error = export(&file.unwrap()).unwrap_err().to_string();
     assert_has(&error, "case.yaml:4");
-    assert_has(&error, "transformer T: it cannot be written for OpenDSS");
+    assert_has(&error, "generator G: it cannot be written for OpenDSS");
 }

@@ -17,9 +17,7 @@ impl Script<'_> {
     pub(super) fn reactors(&mut self, id: &str, model: &Model, y: &Matrix) -> Result<(), Refusal> {
         let largest = dense::largest(&model.y);
         if y.indexed_iter().any(|((i, j), entry)| (entry - y[[j, i]]).norm() > 1e-8 * largest) {
-            return Err(
-                "it is not reciprocal, as with a phase shifter, or an equivalent that holds sequence loads",
-            );
+            return Err("it is not reciprocal, as with an equivalent that holds motors");
         }
         let mut entries = BTreeMap::new();
         for ((i, j), entry) in y.indexed_iter() {
