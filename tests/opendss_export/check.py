@@ -11,7 +11,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from opendssdirect import dss
+from opendssdirect import dss  # type: ignore[import-untyped]
 
 TOLERANCE_PU = 1e-4
 
