@@ -7,6 +7,7 @@
 mod matpower;
 mod methods;
 mod opendss;
+mod pgm;
 mod psse;
 
 use std::{collections::HashMap, fs, path::PathBuf};

@@ -24,7 +24,9 @@ mod native;
 mod opendss;
 mod origin;
 mod overlay;
+mod pgm;
 mod problem;
+mod profiles;
 mod psse;
 mod sheet;
 mod voltages;
@@ -37,6 +39,7 @@ pub use format::Format;
 pub use origin::Origin;
 use origin::Places;
 pub use problem::{Problem, ProblemKind};
+pub use profiles::overlay_profiles;
 use trifase_case::Case;
 pub use voltages::read_voltages;
 
@@ -54,6 +57,7 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
     let mut origin = Origin::new(name, format, files::plain_lines(text.into()));
     let read = match format {
         Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
+        Format::PowerGridModel => pgm::read(&origin.text),
         Format::Matpower => matpower::read(&origin.text),
         Format::Psse => psse::read(&origin.text),
         Format::OpenDss => {
@@ -73,7 +77,7 @@ pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
     match format {
         Format::Yaml => native::yaml(case),
         Format::Json => native::json(case),
-        Format::Matpower | Format::Psse | Format::OpenDss => {
+        Format::PowerGridModel | Format::Matpower | Format::Psse | Format::OpenDss => {
             Err(Problem::new(ProblemKind::Unsupported, "this format is only read: write .yaml or .json"))
         }
     }

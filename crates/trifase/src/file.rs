@@ -1,13 +1,13 @@
 //! A case together with its file.
 
-use std::{path::Path, time::Instant};
+use std::{ops::ControlFlow, path::Path, time::Instant};
 
 use trifase_case::{Case, Element, FORMAT_VERSION};
 use trifase_formats::{Format, Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Dossier, Progress, Study, StudyResult};
+use trifase_studies::{Dossier, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
 use crate::{Error, run};
 
@@ -49,6 +49,26 @@ impl CaseFile {
         Ok(self)
     }
 
+    /// Lays a table of profiles over the case, from CSV or XLSX.
+    pub fn with_profiles(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        trifase_formats::overlay_profiles(&mut self.case, path.as_ref())?;
+        Ok(self)
+    }
+
+    /// The same as [`series`](crate::series), and it tells `progress` how far it has come.
+    pub fn series(
+        &self,
+        series: &Series,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        let mut summary = series
+            .run(&self.case, progress, sink)
+            .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?;
+        summary.timing_ms.read = self.read_ms;
+        Ok(summary)
+    }
+
     /// The same as [`solve`](crate::solve).
     pub fn solve(&self) -> Result<Results, Error> {
         run::timed_solve(&self.case, Some(&self.origin), self.read_ms)
@@ -70,6 +90,11 @@ impl CaseFile {
             &Dossier::new(&self.case, progress)
                 .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?,
         ))
+    }
+
+    /// The same as [`save`].
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        save_from(&self.case, Some(&self.origin), path.as_ref())
     }
 
     /// The faults that show without building the network.
@@ -135,9 +160,18 @@ impl CaseFile {
 }
 
 /// Writes a case in the format of the file's extension. A failure leaves an existing file as it was.
+///
+/// For `.dss` the case is solved first, since the OpenDSS script holds its machines at the solved point.
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    run::validate(case, None)?;
-    Ok(trifase_formats::write(case, path.as_ref())?)
+    save_from(case, None, path.as_ref())
+}
+
+fn save_from(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
+    run::validate(case, origin)?;
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss")) {
+        return run::opendss_export(case, origin, path);
+    }
+    Ok(trifase_formats::write(case, path)?)
 }
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.
