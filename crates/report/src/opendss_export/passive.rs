@@ -111,7 +111,8 @@ impl Script<'_> {
             Some(Site { bus, kv, nodes: &Node::PHASES, neutral: model.terminals[3 * count + w].node })
         };
         let sites = [0, 1, 2].map(|w| if w < count { site(w) } else { None });
-        let complete = sites.iter().flatten().count() == bank.vector_group.windings().len();
+        let complete =
+            bank.coils.is_none() && sites.iter().flatten().count() == bank.vector_group.windings().len();
         let subject = bank.subject(element.index);
         let plain =
             complete.then(|| trifase_devices::transformer(&bank, sites, subject, &mut Notes::default()));
