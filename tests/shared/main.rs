@@ -6,6 +6,7 @@
 
 mod matpower;
 mod methods;
+mod opendss;
 mod pgm;
 mod psse;
 

@@ -15,6 +15,7 @@ mod lines;
 mod loads;
 mod matpower;
 mod methods;
+mod opendss;
 mod psse;
 mod regulators;
 mod series;
