@@ -8,6 +8,7 @@ mod earthing;
 mod feeders;
 mod files;
 mod grid18;
+mod inverters;
 mod laws;
 mod line_references;
 mod lines;

@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line,
-    LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Transformer, catalogue,
+    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Inverter, Limits,
+    Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Transformer, catalogue,
     validate,
 };
 
@@ -80,6 +80,9 @@ pub struct Case {
     /// Loads.
     #[serde(default)]
     pub loads: Vec<Load>,
+    /// Inverters.
+    #[serde(default)]
+    pub inverters: Vec<Inverter>,
     /// Radial sub-networks to be reduced to one load each.
     #[serde(default)]
     pub equivalents: Vec<Equivalent>,

@@ -1,8 +1,8 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Line, Load, Mutual, Regulator, Shunt, Source,
-    Station, Subject, Switch, Transformer,
+    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Regulator, Shunt,
+    Source, Station, Subject, Switch, Transformer,
 };
 
 /// A member of one of the case's lists.
@@ -52,6 +52,7 @@ element!(Mutual, "mutuals", "mutual");
 element!(Switch, "switches", "switch", closed);
 element!(Shunt, "shunts", "shunt", in_service);
 element!(Load, "loads", "load", in_service);
+element!(Inverter, "inverters", "inverter", in_service);
 element!(Regulator, "regulators", "regulator", in_service);
 element!(CapacitorControl, "capacitor_controls", "capacitor control", in_service);
 element!(Equivalent, "equivalents", "equivalent");

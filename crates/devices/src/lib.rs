@@ -16,6 +16,7 @@
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod branch;
+mod inverter;
 mod law;
 mod load;
 mod machine;
@@ -24,6 +25,7 @@ mod shunt;
 mod transformer;
 
 pub use branch::{Asymmetry, BranchKind, ZeroSequence, branch};
+pub use inverter::inverter;
 pub use law::Law;
 pub use load::load;
 pub use machine::{generator, source};

@@ -7,7 +7,10 @@ use trifase_math::{
     sparse::{Block, Block3, Pattern},
 };
 
-use crate::{BusState, Element, Injection, Network, Nodes, Port, controls, floating, no_load, sites::Sites};
+use crate::{
+    BusState, Element, ElementKind, Injection, Network, Nodes, Port, controls, floating, no_load,
+    sites::Sites,
+};
 
 /// `reduced` marks the buses inside equivalents, and may be empty.
 pub(crate) fn network(
@@ -40,7 +43,7 @@ pub(crate) fn network(
             port: port(&nodes, model, draw),
             power: draw.power,
             law: draw.law,
-            is_load: model.machine.is_none(),
+            is_load: model.machine.is_none() && element.kind != ElementKind::Inverter,
         };
         injections.extend(model.draws.iter().map(injection));
         element.injections = start..injections.len();

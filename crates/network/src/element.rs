@@ -29,6 +29,8 @@ pub enum ElementKind {
     Shunt,
     /// A load.
     Load,
+    /// An inverter.
+    Inverter,
     /// A reduced sub-network.
     Equivalent,
 }
@@ -70,6 +72,7 @@ impl Element {
             ElementKind::Switch => case.switches[index].subject(index),
             ElementKind::Shunt => case.shunts[index].subject(index),
             ElementKind::Load => case.loads[index].subject(index),
+            ElementKind::Inverter => case.inverters[index].subject(index),
             ElementKind::Equivalent => case.equivalents[index].subject(index),
         }
     }

@@ -44,9 +44,9 @@ pub(crate) fn reduce(
         let inner: Vec<_> = elements
             .extract_if(.., |element| element.model.terminals.iter().any(|terminal| inside[terminal.bus]))
             .collect();
-        if let Some(active) =
-            inner.iter().find(|element| matches!(element.kind, ElementKind::Generator | ElementKind::Source))
-        {
+        if let Some(active) = inner.iter().find(|element| {
+            matches!(element.kind, ElementKind::Generator | ElementKind::Source | ElementKind::Inverter)
+        }) {
             let (name, bus) = (active.subject(case), &equivalent.bus);
             return Err(refuse(format!(
                 "{name} is behind bus {bus} too: only a passive, radial sub-network can be reduced"

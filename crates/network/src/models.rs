@@ -215,6 +215,11 @@ impl<'a> Builder<'a, '_> {
             let model = devices::load(load, site, subject, self.notes);
             self.add(Kind::Load, subject, model);
         }
+        for (subject, inverter) in in_service(&case.inverters) {
+            let Some(site) = sites.get(&inverter.bus) else { continue };
+            let model = devices::inverter(inverter, site, subject, self.notes);
+            self.add(Kind::Inverter, subject, model);
+        }
         for (subject, bus) in in_service(&case.buses) {
             if let Some(neutral) = bus.neutral {
                 let model =

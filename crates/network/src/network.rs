@@ -21,7 +21,7 @@ pub struct Injection {
     pub power: Complex,
     /// How it follows the voltage.
     pub law: Law,
-    /// `false` for a machine that holds its power.
+    /// `false` for an inverter, or a machine that holds its power.
     pub is_load: bool,
 }
 
@@ -77,7 +77,7 @@ pub struct Network {
     pub admittance: Vec<Block3>,
     /// The Norton currents of the sources, into each node.
     pub source_currents: Vec<Complex>,
-    /// Loads, and machines that hold their power.
+    /// Loads, inverters, and machines that hold their power.
     pub injections: Vec<Injection>,
     /// The voltages that are held.
     pub controls: Vec<Control>,

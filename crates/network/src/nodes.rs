@@ -62,7 +62,8 @@ impl Nodes {
         };
         let states: Vec<_> = (0..count).map(state).collect();
         elements.retain(|element| {
-            let needs_supply = matches!(element.kind, ElementKind::Generator | ElementKind::Load);
+            let needs_supply =
+                matches!(element.kind, ElementKind::Generator | ElementKind::Load | ElementKind::Inverter);
             element.model.terminals.first().is_some_and(|first| match needs_supply {
                 true => states[first.bus] == BusState::Live,
                 false => coupled.find(first.bus) == coupled.find(count),

@@ -33,7 +33,7 @@ pub struct GeneratorResult {
     pub at_q_limit: Option<&'static str>,
 }
 
-/// A load or a shunt, whose powers are consumed, or a source, whose powers are generated.
+/// A load or a shunt, whose powers are consumed, or a source or an inverter, whose powers are generated.
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct InjectionResult {
@@ -151,7 +151,13 @@ impl Solved<'_> {
         InjectionResult {
             id: self.id(),
             model,
-            flow: self.only_flow(if self.element.kind == ElementKind::Source { -1.0 } else { 1.0 }),
+            flow: self.only_flow(
+                if matches!(self.element.kind, ElementKind::Source | ElementKind::Inverter) {
+                    -1.0
+                } else {
+                    1.0
+                },
+            ),
         }
     }
 

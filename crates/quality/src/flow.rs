@@ -22,7 +22,7 @@ pub struct Current {
     pub q_mvar: f64,
 }
 
-/// The flow between an element and one bus: out of a generator or a source, into anything else.
+/// The flow between an element and one bus: out of a generator, a source or an inverter, into anything else.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Flow {

@@ -22,6 +22,6 @@ pub use currents::Operating;
 pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
 pub use failure::{Unsolved, WorstBus};
 pub use flow::{Current, Flow};
-pub use limits::{Quantity, Violation};
+pub use limits::{Quantity, Violation, of_bus as bus_limits};
 pub use line::{ConductorState, LineLosses, LineResult, LineSection, RouteSection, SequenceValues, Tower};
 pub use results::{Results, Timing};

@@ -74,7 +74,7 @@ pub struct Violation {
 }
 
 /// A bus's own limits, or else its level's, or else the case's.
-pub(crate) fn of_bus(case: &Case, bus: &Bus) -> LevelLimits {
+pub fn of_bus(case: &Case, bus: &Bus) -> LevelLimits {
     let all = &case.limits;
     let mut limits = all.levels.iter().find(|level| Some(level.kv) == bus.kv).cloned().unwrap_or_default();
     let preset = || all.preset.unwrap_or_default().vuf_percent(bus.kv?);

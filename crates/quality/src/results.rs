@@ -60,6 +60,8 @@ pub struct Results {
     pub branches: Vec<BranchResult>,
     /// The loads and equivalents.
     pub loads: Vec<InjectionResult>,
+    /// The inverters.
+    pub inverters: Vec<InjectionResult>,
     /// The shunts.
     pub shunts: Vec<InjectionResult>,
     /// The earthing grids.
@@ -167,6 +169,10 @@ impl Results {
                 (ElementKind::Source, _) => {
                     self.generation_mw -= power_mw;
                     self.sources.push(solved.injection(self.method));
+                }
+                (ElementKind::Inverter, _) => {
+                    self.generation_mw -= power_mw;
+                    self.inverters.push(solved.injection(self.method));
                 }
                 // A dead line is listed only if a live one drives a current in it.
                 (

@@ -77,6 +77,7 @@ impl Tabular for Results {
             });
         }
         rows.table("load", &self.loads);
+        rows.table("inverter", &self.inverters);
         rows.table("shunt", &self.shunts);
         rows.table("station", &self.stations);
         rows.table("violation", &self.violations);
@@ -110,6 +111,7 @@ pub(crate) fn totals(results: &Results, unit: PowerUnit) -> [String; 2] {
 pub(crate) fn others(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
     branches(page, &results.branches, unit, full);
     injections(page, "Sources", &results.sources, unit);
+    injections(page, "Inverters", &results.inverters, unit);
     if full {
         injections(page, "Loads", &results.loads, unit);
         injections(page, "Shunts", &results.shunts, unit);

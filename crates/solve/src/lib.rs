@@ -17,6 +17,7 @@ mod settings;
 
 pub use controls::Limit;
 pub use fit::check_fit;
+pub use newton::sensitivities;
 pub use outcome::{NoSolution, Solution, Stop};
 pub use settings::Settings;
 use trifase_case::Method;

@@ -34,6 +34,7 @@ pub const EXAMPLES: &[Example] = examples! {
     "four-wire-3": "a 400 V feeder of 3 buses with an earthed neutral wire and an open phase",
     "four-wire-7": "the same with 7 buses, laterals and a generator",
     "four-wire-15": "the same with 15 buses and two generators",
+    "pv20": "a 400 V feeder of 20 buses with three PV inverters, and a clear day",
 };
 
 /// The built-in case of this name.

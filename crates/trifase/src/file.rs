@@ -111,6 +111,7 @@ impl CaseFile {
             size(&case.switches),
             size(&case.shunts),
             size(&case.loads),
+            size(&case.inverters),
             ("line type", case.line_types.len()),
         ];
         checked.name.clone_from(&case.name);

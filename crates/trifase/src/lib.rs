@@ -49,11 +49,11 @@ pub mod case {
         Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, Circuit, CircuitState, Conductor, Connection, Control, Core, Dielectric,
         EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GroundWire,
-        GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor, LineType, Load,
-        LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair,
-        OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section, SequenceType,
-        Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube, VectorGroup, Winding,
-        WindingKind, WindingName, ZeroSequencePath, catalogue,
+        GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor,
+        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
+        NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section,
+        SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, TowerRule, Transformer, Tube,
+        VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 }
 

@@ -264,11 +264,11 @@ pub(super) fn shunt(check: &mut Checker<'_>, shunt: &Shunt) {
     enough_phases(check, shunt.nodes.as_ref().map_or(phases(bus), Vec::len), delta);
 }
 
-fn phases(bus: &Bus) -> usize {
+pub(super) fn phases(bus: &Bus) -> usize {
     bus.nodes().iter().filter_map(|node| node.phase()).count()
 }
 
-fn enough_phases(check: &mut Checker<'_>, count: usize, delta: bool) {
+pub(super) fn enough_phases(check: &mut Checker<'_>, count: usize, delta: bool) {
     if delta && !matches!(count, 2 | 3) {
         check.fail(FaultKind::Conflict, "connection", "a delta needs two or three phases");
     } else if count == 0 {
@@ -328,7 +328,7 @@ pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
     }
 }
 
-fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Option<&Bus>) {
+pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Option<&Bus>) {
     let parts = match power {
         Power::Total(total) => return check.number(key, *total, Range::Any),
         Power::Parts(parts) => parts,

@@ -5,6 +5,7 @@
 mod checker;
 mod controls;
 mod devices;
+mod inverters;
 mod line_types;
 mod lines;
 
@@ -30,6 +31,7 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.switches, switch);
     each(&mut check, &case.shunts, devices::shunt);
     each(&mut check, &case.loads, devices::load);
+    each(&mut check, &case.inverters, inverters::inverter);
     each(&mut check, &case.equivalents, equivalent);
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);

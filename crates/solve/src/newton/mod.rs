@@ -4,10 +4,12 @@
 //! A change of coordinates does not change the linear step, only how it is added to the voltages.
 
 mod jacobian;
+mod sensitivity;
 #[cfg(test)]
 mod tests;
 
 use jacobian::{Jacobian, Pair};
+pub use sensitivity::sensitivities;
 use trifase_case::{Freeze, Method};
 use trifase_math::Complex;
 use trifase_network::Network;

@@ -99,3 +99,22 @@ fn each_exact_jacobian_is_the_derivative_and_converges_quadratically() {
         }
     }
 }
+
+#[test]
+fn sensitivities_are_the_derivatives_of_the_solution() {
+    let network = network(r#""p_mw": {"a": 4, "bc": 3}, "q_mvar": {"a": 1}"#);
+    let settings = Settings { method: Method::NewtonCCar, ..Settings::default() };
+    let solution = solve(&network, &settings, false).unwrap();
+    let found = sensitivities(&network, &settings, &solution, &[network.injections[0].port]).unwrap();
+    for (slopes, power) in found[0].iter().zip([Complex::new(1.0, 0.0), Complex::new(0.0, 1.0)]) {
+        let [ahead, behind] = [1e-2, -1e-2].map(|mva| {
+            let mut network = network.clone();
+            network.injections[0].power -= power * mva;
+            solve(&network, &settings, false).unwrap().voltages
+        });
+        assert!(slopes.iter().any(|slope| slope.norm() > 1e-3));
+        for (node, slope) in slopes.iter().enumerate() {
+            assert!(((ahead[node] - behind[node]) / 2e-2 - slope).norm() < 1e-6, "node {node}: {slope}");
+        }
+    }
+}

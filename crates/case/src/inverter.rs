@@ -1,0 +1,39 @@
+//! Inverters.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::{Id, Power};
+
+/// An inverter, each of whose phases holds its own power. Powers are generated.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Inverter {
+    /// Its name.
+    pub id: Id,
+    /// Its bus.
+    pub bus: Id,
+    /// Available active power: a total that the phases of the bus share, or values such as `{a: 4}`.
+    pub p_kw: Power,
+    /// Reactive power, in the same form. 0 if not given.
+    pub q_kvar: Option<Power>,
+    /// Its rating, of which each of its phases has an equal share.
+    pub kva: f64,
+    /// The least power factor of each phase, leading or lagging. 0.9 if not given.
+    pub pf_min: Option<f64>,
+    /// The factors on its powers in a time series.
+    pub profile: Option<Id>,
+    /// `false` leaves it out of the power flow.
+    pub in_service: Option<bool>,
+}
+
+impl Inverter {
+    /// The least power factor of an inverter that gives none.
+    pub const PF_MIN: f64 = 0.9;
+
+    /// The least power factor, given or by default.
+    pub fn pf_min(&self) -> f64 {
+        self.pf_min.unwrap_or(Self::PF_MIN)
+    }
+}

@@ -1,0 +1,51 @@
+//! Inverters.
+
+use super::{
+    checker::{Checker, Range},
+    devices::{enough_phases, phases, power},
+};
+use crate::{FaultKind, Inverter, Power};
+
+/// Room for the rounding of a power that is meant to be at its limit.
+const ROUNDING: f64 = 1.0 + 1e-6;
+
+pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
+    let before = check.faults.len();
+    let bus = check.bus("bus", &inverter.bus);
+    check.number("kva", inverter.kva, Range::Positive);
+    check.number("pf_min", inverter.pf_min, Range::Between(0.1, 1.0));
+    power(check, "p_kw", &inverter.p_kw, bus);
+    let q = inverter.q_kvar.as_ref().filter(|&q| *q != Power::Total(0.0));
+    q.into_iter().for_each(|q| power(check, "q_kvar", q, bus));
+
+    // The active and reactive power of each phase, as if all were like it.
+    let parts: Vec<(f64, f64)> = match (&inverter.p_kw, q) {
+        (Power::Total(p), None | Some(Power::Total(_))) => {
+            bus.into_iter().for_each(|bus| enough_phases(check, phases(bus), false));
+            vec![(*p, q.map_or(0.0, Power::total))]
+        }
+        (Power::Parts(p), None) => p.values().map(|kw| (kw * p.len() as f64, 0.0)).collect(),
+        (Power::Parts(p), Some(Power::Parts(q))) if q.keys().all(|pair| p.contains_key(pair)) => {
+            let count = p.len() as f64;
+            p.iter().map(|(pair, kw)| (kw * count, q.get(pair).map_or(0.0, |kvar| kvar * count))).collect()
+        }
+        _ => {
+            let message = "give p_kw and q_kvar in the same form: both as totals, or both by the same phases";
+            return check.fail(FaultKind::Conflict, "q_kvar", message);
+        }
+    };
+    if check.faults.len() > before {
+        return;
+    }
+    for (p, q) in parts {
+        if p < 0.0 {
+            check.fail(FaultKind::Range, "p_kw", "p_kw is generated, and must be 0 or more");
+        } else if p.hypot(q) > inverter.kva * ROUNDING {
+            let message = format!("a phase carries more than its share of the {} kVA", inverter.kva);
+            check.fail(FaultKind::Conflict, "kva", message);
+        } else if p * ROUNDING < inverter.pf_min() * p.hypot(q) {
+            let message = format!("the power factor of a phase is below pf_min, {}", inverter.pf_min());
+            check.fail(FaultKind::Conflict, "q_kvar", message);
+        }
+    }
+}

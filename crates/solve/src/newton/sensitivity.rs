@@ -1,0 +1,40 @@
+//! How the voltages of a solution follow the power at a port.
+
+use trifase_case::Method;
+use trifase_math::{Complex, J, ONE, ZERO};
+use trifase_network::{Network, Port};
+
+use super::{Variant, jacobian::Jacobian};
+use crate::{Settings, Solution, Stop, balance::Balance};
+
+/// For each port, the derivatives of every node's voltage by the MW and by the Mvar generated there.
+///
+/// They are exact, and all come from one factorisation. Held voltages stay held, and machines at a
+/// reactive limit stay there.
+pub fn sensitivities(
+    network: &Network,
+    settings: &Settings,
+    solution: &Solution,
+    ports: &[Port],
+) -> Result<Vec<[Vec<Complex>; 2]>, Stop> {
+    let (v, as_admittances) = (&solution.voltages, solution.method == Method::PfpdGen);
+    let mut balance = Balance::new(network, 0.0, settings.q_limits, as_admittances);
+    for (index, control) in network.controls.iter().enumerate() {
+        let added = |unit: usize| solution.unit_powers[unit] - network.units[unit].p_mw;
+        balance.controls.set(index, control.units.clone().map(added).sum());
+        balance.controls.states[index].limit = solution.limits[index];
+    }
+    let mut jacobian = Jacobian::<f64>::new(network);
+    jacobian.assemble(Variant::of(Method::NewtonCCar), &mut balance, v);
+    if jacobian.factorise().is_some() {
+        return Err(Stop::Singular);
+    }
+    // A step also closes what gap is left at the held voltages, which is no part of a derivative.
+    let (drift, _) = jacobian.step(&vec![ZERO; v.len()], v);
+    let response = |port: &Port, power: Complex| {
+        let mut currents = vec![ZERO; v.len()];
+        port.inject((power / port.voltage(v)).conj(), &mut currents);
+        jacobian.step(&currents, v).0.iter().zip(&drift).map(|(dv, drift)| dv - drift).collect()
+    };
+    Ok(ports.iter().map(|port| [ONE, J].map(|power| response(port, power))).collect())
+}

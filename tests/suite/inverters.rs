@@ -1,0 +1,135 @@
+//! Inverters, and their control.
+
+use trifase::{Case, Results, case::Method, results::Quantity};
+use trifase_network::Network;
+use trifase_quality::Operating;
+use trifase_solve::Settings;
+use trifase_studies::{InverterControl, Verdict, control_inverters};
+
+use crate::support::*;
+
+const FEEDER: &str = "
+buses: [{id: 1, kv: 0.4}]
+sources: [{id: grid, bus: 1, z1_ohm: [0.1, 0.05], z0_ohm: [0.3, 0.1]}]
+loads: [{id: D, bus: 1, p_mw: {a: 0.004}}]
+";
+
+/// `pv20` as it stands at one step of its day.
+fn at_step(step: usize) -> Case {
+    let mut case = example("pv20");
+    let [sun, homes] = ["sun", "homes"].map(|name| case.profiles[&trifase::case::Id::from(name)][step]);
+    case.inverters.iter_mut().for_each(|inverter| inverter.p_kw.scale(sun));
+    for load in &mut case.loads {
+        load.p_mw.scale(homes);
+        load.q_mvar.as_mut().unwrap().scale(homes);
+    }
+    case
+}
+
+fn controlled(case: &Case, control: InverterControl, unbalance: bool) -> (Results, Verdict) {
+    let (mut network, settings) = (Network::build(case).unwrap(), Settings::of(&case.options));
+    let (solution, verdict) = control_inverters(case, &mut network, &settings, control, unbalance).unwrap();
+    (Results::new(case, Operating { network: &network, solution: &solution }), verdict)
+}
+
+fn highest_pu(results: &Results) -> f64 {
+    results.buses.iter().map(|bus| bus.extremes_pu().unwrap().1).fold(0.0, f64::max)
+}
+
+fn delivered_kw(results: &Results) -> f64 {
+    results.inverters.iter().map(|inverter| 1e3 * inverter.flow.p_mw).sum()
+}
+
+#[test]
+fn an_inverter_generates_its_power_on_each_phase_and_enters_the_balance() {
+    let mut case = case(&format!(
+        "{FEEDER}inverters: [{{id: PV, bus: 1, p_kw: {{a: 9, c: 5}}, q_kvar: {{a: -2}}, kva: 20}}]"
+    ));
+    // This method turns loads into admittances, and must leave inverters alone.
+    for method in [Method::Pfpd, Method::PfpdGen] {
+        case.options.method = Some(method);
+        let results = solve(&case);
+        let power = |phase: &str| {
+            node(&results, "1", phase) * 0.4 / SQRT_3 * current(&results.inverters[0].flow, phase).conj()
+        };
+        assert_near(power("a"), Complex::new(9.0, -2.0), 1e-6);
+        assert_near(power("c"), 5.0, 1e-6);
+        assert_near(results.generation_mw, results.sources[0].flow.p_mw + 0.014, 1e-9);
+        assert_near(results.generation_mw, results.load_mw + results.losses_mw, 1e-9);
+    }
+}
+
+#[test]
+fn an_inverter_beyond_its_own_limits_is_refused() {
+    for (keys, message) in [
+        ("p_kw: -1, kva: 10", "must be 0 or more"),
+        ("p_kw: {a: 6, b: 1}, kva: 10", "more than its share"),
+        ("p_kw: 5, q_kvar: 4, kva: 10", "below pf_min"),
+        ("p_kw: 5, q_kvar: {a: 1}, kva: 10", "in the same form"),
+        ("p_kw: 5, kva: 10, pf_min: 1.2", "pf_min must be between"),
+        ("p_kw: 5, kva: 10, profile: moon", "moon"),
+    ] {
+        assert_has(&refusal(&format!("{FEEDER}inverters: [{{id: PV, bus: 1, {keys}}}]")), message);
+    }
+}
+
+#[test]
+fn either_control_holds_the_voltage_all_day() {
+    let day = |control| {
+        let steps = (0..96).map(|step| controlled(&at_step(step), control, false));
+        steps.fold((0.0_f64, 0.0), |(highest, kwh), (results, verdict)| {
+            assert_eq!(verdict, Verdict::Met);
+            (highest.max(highest_pu(&results)), kwh + delivered_kw(&results) / 4.0)
+        })
+    };
+    let [free, on_off, optimal] =
+        [InverterControl::None, InverterControl::OnOff, InverterControl::Optimal].map(day);
+    assert!(free.0 > 1.1 && on_off.0 <= 1.1001 && optimal.0 <= 1.1001, "{free:?} {on_off:?} {optimal:?}");
+    assert!(0.0 < on_off.1 && on_off.1 < optimal.1 && optimal.1 <= free.1 + 1e-4);
+}
+
+#[test]
+fn optimal_control_delivers_what_an_independent_optimiser_finds() {
+    for row in reference("pv20/optimum.json").as_array().unwrap() {
+        let (mut case, limit) = (at_step(number(&row["step"]) as usize), number(&row["v_max_pu"]));
+        case.limits.v_max_pu = Some(limit);
+        assert_near(highest_pu(&solve(&case)), number(&row["uncontrolled_pu"]), 1e-5);
+        let (results, verdict) = controlled(&case, InverterControl::Optimal, false);
+        println!("{row}: {}", delivered_kw(&results));
+        assert_eq!(verdict, Verdict::Met, "{row}");
+        assert_near(delivered_kw(&results) / number(&row["delivered_kw"]), 1.0, 1e-3);
+        // With the least reactive power, the voltage comes down to its limit and no further.
+        assert!((limit - 1e-5..=limit + 1e-7).contains(&highest_pu(&results)), "{row}");
+        for (inverter, data) in results.inverters.iter().zip(&case.inverters) {
+            assert!(1e3 * inverter.flow.p_mw <= data.p_kw.total() + 1e-4);
+            for phase in inverter.flow.nodes.values() {
+                let mva = phase.p_mw.hypot(phase.q_mvar);
+                assert!(phase.p_mw >= 0.9 * mva - 1e-7 && mva <= 0.025 + 1e-7, "{phase:?}");
+            }
+        }
+    }
+}
+
+#[test]
+fn optimal_control_holds_a_limit_on_unbalance_when_asked() {
+    let mut case = at_step(32);
+    let free = solve(&case).worst_bus().unwrap().vuf_percent.unwrap();
+    case.limits.vuf_percent = Some(free / 2.0);
+    for unbalance in [false, true] {
+        let (results, verdict) = controlled(&case, InverterControl::Optimal, unbalance);
+        assert_eq!(verdict, Verdict::Met);
+        assert_eq!(results.violations.iter().any(|broken| broken.quantity == Quantity::Vuf), !unbalance);
+    }
+}
+
+#[test]
+fn a_step_that_no_set_point_saves_is_infeasible() {
+    for step in [0, 48] {
+        let mut case = at_step(step);
+        // Below the source's own voltage.
+        case.limits.v_max_pu = Some(1.02);
+        for control in [InverterControl::OnOff, InverterControl::Optimal] {
+            assert_eq!(controlled(&case, control, false).1, Verdict::Infeasible);
+        }
+    }
+}
