@@ -1,10 +1,12 @@
 //! Inverters, and their control.
 
+use std::ops::ControlFlow;
+
 use trifase::{Case, Results, case::Method, results::Quantity};
 use trifase_network::Network;
 use trifase_quality::Operating;
 use trifase_solve::Settings;
-use trifase_studies::{InverterControl, Verdict, control_inverters};
+use trifase_studies::{InverterControl, Series, SeriesSummary, Step, Verdict, control_inverters};
 
 use crate::support::*;
 
@@ -67,25 +69,59 @@ fn an_inverter_beyond_its_own_limits_is_refused() {
         ("p_kw: 5, q_kvar: 4, kva: 10", "below pf_min"),
         ("p_kw: 5, q_kvar: {a: 1}, kva: 10", "in the same form"),
         ("p_kw: 5, kva: 10, pf_min: 1.2", "pf_min must be between"),
-        ("p_kw: 5, kva: 10, profile: moon", "moon"),
+        ("p_kw: 5, kva: 10, profile: moon", "no profile moon"),
+        ("p_kw: 6, kva: 10, profile: sun", "above its 10 kVA at step 2"),
     ] {
-        assert_has(&refusal(&format!("{FEEDER}inverters: [{{id: PV, bus: 1, {keys}}}]")), message);
+        assert_has(
+            &refusal(&format!("{FEEDER}profiles: {{sun: [1, 2]}}\ninverters: [{{id: PV, bus: 1, {keys}}}]")),
+            message,
+        );
     }
+}
+
+fn day(case: &Case, control: InverterControl) -> (Vec<Step>, SeriesSummary) {
+    let (mut series, mut steps) = (Series::default(), Vec::new());
+    series.control = control;
+    let summary = trifase::series(case, &series, &mut |more| {
+        steps.extend_from_slice(more);
+        ControlFlow::Continue(())
+    });
+    (steps, summary.unwrap())
 }
 
 #[test]
 fn either_control_holds_the_voltage_all_day() {
-    let day = |control| {
-        let steps = (0..96).map(|step| controlled(&at_step(step), control, false));
-        steps.fold((0.0_f64, 0.0), |(highest, kwh), (results, verdict)| {
-            assert_eq!(verdict, Verdict::Met);
-            (highest.max(highest_pu(&results)), kwh + delivered_kw(&results) / 4.0)
-        })
-    };
-    let [free, on_off, optimal] =
-        [InverterControl::None, InverterControl::OnOff, InverterControl::Optimal].map(day);
+    let controls = [InverterControl::None, InverterControl::OnOff, InverterControl::Optimal];
+    let [free, on_off, optimal] = controls.map(|control| {
+        let (steps, summary) = day(&example("pv20"), control);
+        assert_eq!((steps.len(), summary.warnings.len()), (96, 0), "{:?}", summary.warnings);
+        assert_near(summary.available_mwh, 1.494, 1e-3);
+        assert_near(summary.source_mwh + summary.delivered_mwh, summary.load_mwh + summary.losses_mwh, 1e-6);
+        let highest = steps.iter().map(|step| step.v_max_pu.unwrap()).fold(0.0, f64::max);
+        (highest, summary.delivered_mwh / summary.available_mwh)
+    });
     assert!(free.0 > 1.1 && on_off.0 <= 1.1001 && optimal.0 <= 1.1001, "{free:?} {on_off:?} {optimal:?}");
-    assert!(0.0 < on_off.1 && on_off.1 < optimal.1 && optimal.1 <= free.1 + 1e-4);
+    assert!(0.0 < on_off.1 && on_off.1 < optimal.1 && optimal.1 <= free.1 + 1e-6);
+}
+
+#[test]
+fn a_series_marks_an_infeasible_step_and_starts_the_next_afresh() {
+    let case = case(
+        "buses: [{id: 1, kv: 0.4}]
+sources: [{id: grid, bus: 1, z1_ohm: [0.1, 0.05], z0_ohm: [0.1, 0.05]}]
+loads: [{id: D, bus: 1, p_mw: 0.1, profile: day}]
+inverters: [{id: PV, bus: 1, p_kw: 20, kva: 20}]
+profiles: {day: [1, 2.5, -2.5, 1]}",
+    );
+    for control in [InverterControl::OnOff, InverterControl::Optimal] {
+        let (steps, summary) = day(&case, control);
+        assert_eq!(
+            steps.iter().map(|step| step.feasible.unwrap()).collect::<Vec<_>>(),
+            [true, false, false, true]
+        );
+        assert_near(steps[3].delivered_kw.unwrap(), 20.0, 1e-9);
+        assert!(summary.infeasible_steps == 2 && summary.breaks_a_limit());
+    }
 }
 
 #[test]

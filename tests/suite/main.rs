@@ -17,6 +17,7 @@ mod matpower;
 mod methods;
 mod psse;
 mod regulators;
+mod series;
 mod studies;
 mod support;
 mod topology;

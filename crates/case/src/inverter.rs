@@ -32,6 +32,11 @@ impl Inverter {
     /// The least power factor of an inverter that gives none.
     pub const PF_MIN: f64 = 0.9;
 
+    /// Multiplies its powers by `factor`.
+    pub fn scale(&mut self, factor: f64) {
+        self.q_kvar.iter_mut().chain([&mut self.p_kw]).for_each(|power| power.scale(factor));
+    }
+
     /// The least power factor, given or by default.
     pub fn pf_min(&self) -> f64 {
         self.pf_min.unwrap_or(Self::PF_MIN)

@@ -17,6 +17,13 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
     power(check, "p_kw", &inverter.p_kw, bus);
     let q = inverter.q_kvar.as_ref().filter(|&q| *q != Power::Total(0.0));
     q.into_iter().for_each(|q| power(check, "q_kvar", q, bus));
+    super::profiles::named(check, inverter.profile.as_ref());
+    let case = check.case;
+    let factors =
+        inverter.profile.as_ref().and_then(|name| case.profiles.get(name)).map_or(&[][..], Vec::as_slice);
+    if let Some(step) = factors.iter().position(|&factor| factor < 0.0) {
+        check.fail(FaultKind::Range, "profile", format!("its profile is negative at step {}", step + 1));
+    }
 
     // The active and reactive power of each phase, as if all were like it.
     let parts: Vec<(f64, f64)> = match (&inverter.p_kw, q) {
@@ -43,6 +50,11 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
         } else if p.hypot(q) > inverter.kva * ROUNDING {
             let message = format!("a phase carries more than its share of the {} kVA", inverter.kva);
             check.fail(FaultKind::Conflict, "kva", message);
+        } else if let Some(step) =
+            factors.iter().position(|factor| factor * p.hypot(q) > inverter.kva * ROUNDING)
+        {
+            let message = format!("its profile takes it above its {} kVA at step {}", inverter.kva, step + 1);
+            check.fail(FaultKind::Conflict, "profile", message);
         } else if p * ROUNDING < inverter.pf_min() * p.hypot(q) {
             let message = format!("the power factor of a phase is below pf_min, {}", inverter.pf_min());
             check.fail(FaultKind::Conflict, "q_kvar", message);
