@@ -5,8 +5,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Limits, Line,
-    LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline, Transformer,
+    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Inverter, Limits,
+    Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline, Transformer,
     catalogue, validate,
 };
 
@@ -80,6 +80,9 @@ pub struct Case {
     /// Loads.
     #[serde(default)]
     pub loads: Vec<Load>,
+    /// Inverters.
+    #[serde(default)]
+    pub inverters: Vec<Inverter>,
     /// Radial sub-networks to be reduced to one load each.
     #[serde(default)]
     pub equivalents: Vec<Equivalent>,
@@ -121,7 +124,10 @@ impl Case {
     /// The id and the profile of every element that may have one.
     pub fn profile_users(&mut self) -> impl Iterator<Item = (&Id, &mut Option<Id>)> {
         let loads = self.loads.iter_mut().map(|load| (&load.id, &mut load.profile));
-        loads.chain(self.generators.iter_mut().map(|machine| (&machine.id, &mut machine.profile)))
+        let inverters = self.inverters.iter_mut().map(|inverter| (&inverter.id, &mut inverter.profile));
+        loads
+            .chain(inverters)
+            .chain(self.generators.iter_mut().map(|machine| (&machine.id, &mut machine.profile)))
     }
 
     /// The frequency, given or by default.

@@ -6,6 +6,7 @@ mod checker;
 mod coils;
 mod controls;
 mod devices;
+mod inverters;
 mod line_types;
 mod lines;
 mod profiles;
@@ -32,6 +33,7 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.switches, switch);
     each(&mut check, &case.shunts, devices::shunt);
     each(&mut check, &case.loads, devices::load);
+    each(&mut check, &case.inverters, inverters::inverter);
     each(&mut check, &case.equivalents, equivalent);
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);

@@ -4,9 +4,10 @@ use trifase_case::{Case, Element as _, Id};
 use trifase_math::Complex;
 use trifase_network::{ElementKind, Network};
 use trifase_quality::{Operating, Unsolved};
-use trifase_solve::{Settings, Solution, Warm};
+use trifase_solve::{NoSolution, Settings, Solution, Warm};
 
-use crate::{Failure, Settled};
+use super::Series;
+use crate::{Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw};
 
 #[derive(Clone)]
 pub(super) struct Stepper<'a> {
@@ -15,19 +16,24 @@ pub(super) struct Stepper<'a> {
     /// The elements that follow a profile, by their place in `base`.
     following: Vec<(usize, &'a [f64])>,
     settings: Settings,
-    flat: bool,
+    series: &'a Series,
     warm: Warm,
     /// The case of the last step, where it has controls: they start where they were left.
     controlled: Option<Case>,
     pub network: Network,
+    /// What the inverters had available at the last step.
+    pub available_mw: f64,
+    /// What their control made of it.
+    pub verdict: Verdict,
 }
 
 impl<'a> Stepper<'a> {
-    pub fn new(case: &'a Case, base: &'a Network, flat: bool) -> Self {
+    pub fn new(case: &'a Case, base: &'a Network, series: &'a Series) -> Self {
         let profile = |(place, element): (usize, &trifase_network::Element)| {
             let name = match element.kind {
                 ElementKind::Load => &case.loads[element.index].profile,
                 ElementKind::Generator => &case.generators[element.index].profile,
+                ElementKind::Inverter => &case.inverters[element.index].profile,
                 _ => &None,
             };
             Some((place, &case.profiles.get(name.as_ref()?)?[..]))
@@ -41,10 +47,12 @@ impl<'a> Stepper<'a> {
             base,
             following: base.elements.iter().enumerate().filter_map(profile).collect(),
             settings: Settings::of(&case.options),
-            flat,
+            series,
             warm: Warm::default(),
             controlled: rebuilds.then(|| at_step(case, case, 0)),
             network: base.clone(),
+            available_mw: 0.0,
+            verdict: Verdict::Met,
         }
     }
 
@@ -55,11 +63,19 @@ impl<'a> Stepper<'a> {
 
     /// Solves a step, counted from 0. `network` is then that of the step.
     pub fn solve(&mut self, step: usize) -> Result<Solution, Failure> {
+        let is_controlled = self.series.control != InverterControl::None;
         if let Some(last) = &mut self.controlled {
             let case = at_step(self.case, last, step);
             let settled = Settled::new(&case, self.base.rebuild(self.case, &case).map_err(Failure::Faults)?)?;
             (*last, self.network) = (settled.case.into_owned(), settled.network);
-            return Ok(settled.solution);
+            self.available_mw = output_mw(&self.network);
+            return if is_controlled { self.control() } else { Ok(settled.solution) };
+        }
+        // The control has left its set points in them.
+        for (place, element) in self.base.elements.iter().enumerate().filter(|_| is_controlled) {
+            if element.kind == ElementKind::Inverter {
+                self.network.scale(self.base, place, 1.0);
+            }
         }
         for &(place, values) in &self.following {
             self.network.scale(self.base, place, values[step]);
@@ -72,14 +88,29 @@ impl<'a> Stepper<'a> {
                 self.network.injections[element.injections.start].power = -power;
             }
         }
-        let outcome = if self.flat {
+        self.available_mw = output_mw(&self.network);
+        if is_controlled {
+            return self.control();
+        }
+        let outcome = if self.series.flat {
             trifase_solve::solve(&self.network, &self.settings)
         } else {
             self.warm.solve(&self.network, &self.settings)
         };
-        outcome.map_err(|failure| {
-            Failure::NoSolution(Box::new(Unsolved::new(self.case, &self.network, &failure)))
-        })
+        outcome.map_err(|failure| self.unsolved(&failure))
+    }
+
+    fn control(&mut self) -> Result<Solution, Failure> {
+        let Series { control, limit_unbalance, .. } = *self.series;
+        let outcome =
+            control_inverters(self.case, &mut self.network, &self.settings, control, limit_unbalance);
+        let (solution, verdict) = outcome.map_err(|failure| self.unsolved(&failure))?;
+        self.verdict = verdict;
+        Ok(solution)
+    }
+
+    fn unsolved(&self, failure: &NoSolution) -> Failure {
+        Failure::NoSolution(Box::new(Unsolved::new(self.case, &self.network, failure)))
     }
 
     pub fn operating<'b>(&'b self, solution: &'b Solution) -> Operating<'b> {
@@ -98,5 +129,7 @@ fn at_step(case: &Case, last: &Case, step: usize) -> Case {
     now.generators.clone_from(&case.generators);
     now.loads.iter_mut().for_each(|load| load.scale(factor(&load.profile)));
     now.generators.iter_mut().for_each(|machine| machine.scale(factor(&machine.profile)));
+    now.inverters.clone_from(&case.inverters);
+    now.inverters.iter_mut().for_each(|inverter| inverter.scale(factor(&inverter.profile)));
     now
 }

@@ -66,6 +66,12 @@ pub struct SeriesSummary {
     pub load_mwh: f64,
     /// The energy lost in lines and transformers.
     pub losses_mwh: f64,
+    /// The energy that the inverters had available.
+    pub available_mwh: f64,
+    /// The energy that they delivered.
+    pub delivered_mwh: f64,
+    /// At how many steps their control found no set point within the limits.
+    pub infeasible_steps: usize,
     /// The extremes.
     pub extremes: Vec<Extreme>,
     /// Each three-phase bus, the worst first.
@@ -88,9 +94,9 @@ impl SeriesSummary {
     pub const QUANTITIES: [&str; 6] =
         ["source_p_kw", "losses_kw", "v_min_pu", "v_max_pu", "vuf_percent", "i2_percent"];
 
-    /// Whether a bus is above its limit, or a step has no solution.
+    /// Whether a bus is above its limit, or a step has no solution or is infeasible.
     pub fn breaks_a_limit(&self) -> bool {
-        self.unsolved_steps > 0 || self.buses.iter().any(|bus| bus.violated)
+        self.unsolved_steps + self.infeasible_steps > 0 || self.buses.iter().any(|bus| bus.violated)
     }
 }
 
@@ -143,6 +149,9 @@ impl<'a> Tally<'a> {
         summary.source_mwh += mwh(step.source_p_kw);
         summary.load_mwh += mwh(step.load_kw);
         summary.losses_mwh += mwh(step.losses_kw);
+        summary.available_mwh += mwh(step.available_kw);
+        summary.delivered_mwh += mwh(step.delivered_kw);
+        summary.infeasible_steps += usize::from(step.feasible == Some(false));
         for warning in &step.warnings {
             if summary.warnings.len() < 20 && !summary.warnings.iter().any(|known| known.ends_with(warning)) {
                 summary.warnings.push(format!("first at step {}: {warning}", step.step));
