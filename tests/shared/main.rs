@@ -9,6 +9,7 @@ mod methods;
 mod opendss;
 mod pgm;
 mod psse;
+mod series;
 
 use std::{collections::HashMap, fs, path::PathBuf};
 

@@ -19,6 +19,7 @@ mod assets;
 mod builder;
 mod files;
 mod format;
+mod garces;
 mod matpower;
 mod native;
 mod opendss;
@@ -45,8 +46,13 @@ pub use voltages::read_voltages;
 
 /// Reads a case in any format, told by the file's extension or else by its content.
 pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
-    let text = files::read_text(path)?;
     let name = path.display().to_string();
+    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx")) {
+        let mut origin = Origin::new(&name, Format::Yaml, String::new());
+        origin.places = Places::Lines(Default::default());
+        return Ok((garces::read(path)?, origin));
+    }
+    let text = files::read_text(path)?;
     let format = Format::of_file(path, &text)
         .map_err(|message| Problem::new(ProblemKind::Unsupported, message).in_file(&name))?;
     parse(text, format, &name)

@@ -106,7 +106,7 @@ impl<'a> Builder<'a, '_> {
             if sites[0].and(sites[1]).is_some() {
                 let model = match &unit.coils {
                     Some(coils) => devices::bank(unit, coils, sites),
-                    None => devices::transformer(unit, sites, subject, self.notes).into(),
+                    None => devices::transformer(unit, sites, subject, self.notes),
                 };
                 self.add(Kind::Transformer, subject, model);
             }

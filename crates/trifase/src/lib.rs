@@ -49,8 +49,8 @@ pub use trifase_report::{Figure, Printable, Report, Style};
 /// The records of a case.
 pub mod case {
     pub use trifase_case::{
-        Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
-        CapacitorControl, Circuit, CircuitState, Conductor, Connection, Control, Core, Dielectric,
+        Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
+        CapacitorControl, Circuit, CircuitState, Coils, Conductor, Connection, Control, Core, Dielectric,
         EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GroundWire,
         GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor,
         LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,

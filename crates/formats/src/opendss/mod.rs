@@ -8,6 +8,7 @@ mod lines;
 mod loads;
 mod object;
 mod script;
+mod shapes;
 mod shunts;
 mod sources;
 mod transformers;
@@ -81,6 +82,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Overlaid), Problem> 
     for object in &script.objects {
         to.control(object).map_err(|problem| blame(object, problem))?;
     }
+    to.shapes();
     to.case.assumptions = to.notes.sentences();
     Ok((to.case, to.places))
 }

@@ -224,9 +224,19 @@ impl Script {
         let property =
             |name, value: &str| Property { name, value: value.to_lowercase(), place: place.clone() };
         let Some(names) = classes::properties(&class) else {
-            let actual =
-                words.iter().filter(|word| word.0.as_ref().is_some_and(|name| name.starts_with("use")));
-            self.objects[index].properties.extend(actual.map(|word| property("useactual", &word.1)));
+            for (name, value) in words.iter().filter(|_| class == "loadshape") {
+                let known = name.as_ref().and_then(|name| words::complete(name, super::shapes::PROPERTIES));
+                let file = words::split(value)
+                    .into_iter()
+                    .next()
+                    .filter(|word| word.0.as_deref() == Some("file") && words::split(value).len() == 1);
+                let kept = match (known, file.map(|(_, file)| self.open(&file, place))) {
+                    (Some((_, name)), Some(Ok((_, text)))) if !text.contains(',') => property(name, &text),
+                    (Some((_, name)), None) => property(name, value),
+                    _ => property("other", &format!("{}={value:.60}", name.as_deref().unwrap_or(""))),
+                };
+                self.objects[index].properties.push(kept);
+            }
             return Ok(());
         };
         if self.objects[index].used {

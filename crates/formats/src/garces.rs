@@ -1,0 +1,123 @@
+//! The six-sheet workbook of Garcés (2022), Appendix A. Its columns are told by their order.
+
+use std::{collections::BTreeMap, path::Path};
+
+use trifase_case::{
+    Bus, Case, Control, Generator, Line, LineType, Load, Node, NodePair, OneOrMany, Power, SequenceType,
+};
+
+use crate::{
+    Problem, ProblemKind,
+    sheet::{self, Row, Sheet},
+};
+
+/// The rows below the headings, each with its first `columns` numbers.
+fn numbers(sheet: &Sheet, columns: usize) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
+    let rows = sheet.rows.iter().skip_while(|row| row.cell(0).parse::<f64>().is_err());
+    let row = |row: &Row| {
+        let cell = |column: usize| {
+            let heading = format!("column {}", column + 1);
+            sheet
+                .number(row, column, &heading)?
+                .ok_or_else(|| sheet.problem(row.line, format!("{heading} is empty")))
+        };
+        Ok((row.line, (0..columns).map(cell).collect::<Result<_, Problem>>()?))
+    };
+    rows.map(row).collect()
+}
+
+pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
+    let sheets = sheet::read(path)?;
+    let find = |name: &str| {
+        sheets.iter().find(|sheet| sheet.name.trim().eq_ignore_ascii_case(name)).ok_or_else(|| {
+            let message = format!(
+                "a workbook is read as a case in Garcés's layout, and this one has no sheet `{name}`"
+            );
+            Problem::new(ProblemKind::Unsupported, message).in_file(&path.display().to_string())
+        })
+    };
+    let (general, lines, loads, profiles) =
+        (find("general")?, find("lines")?, find("loads")?, find("profiles")?);
+    let mut given =
+        general.rows.iter().flat_map(|row| &row.cells).filter_map(|cell| cell.parse::<f64>().ok());
+    let (kv, mw) = given
+        .next()
+        .zip(given.next())
+        .ok_or_else(|| general.problem(1, "it needs the voltage in kV, then the power in MW"))?;
+
+    let mut case = Case::new();
+    let codes = find("line_codes")?;
+    for (line, row) in numbers(codes, 5)? {
+        let mut code = SequenceType::default();
+        (code.r1_ohm_per_km, code.x1_ohm_per_km, code.r0_ohm_per_km, code.x0_ohm_per_km) =
+            (row[1], row[2], Some(row[3]), Some(row[4]));
+        if case.line_types.insert(format!("code-{}", row[0]).into(), LineType::Sequence(code)).is_some() {
+            return Err(codes.problem(line, format!("code {} is given twice", row[0])));
+        }
+    }
+    let mut buses = BTreeMap::new();
+    let order = |number: f64| number.abs().to_bits();
+    for (at, row) in numbers(lines, 4)? {
+        let mut line = Line::default();
+        [line.from, line.to] = [row[0], row[1]].map(|number| {
+            OneOrMany::One(
+                buses
+                    .entry(order(number))
+                    .or_insert_with(|| Bus::new(number.to_string(), Some(kv)))
+                    .id
+                    .clone(),
+            )
+        });
+        (line.id, line.length_km) = (format!("L{}", case.lines.len() + 1).into(), Some(row[2] / 1e3));
+        let code = format!("code-{}", row[3]).into();
+        if !case.line_types.contains_key(&code) {
+            return Err(lines.problem(at, format!("there is no line code {}", row[3])));
+        }
+        line.line_type = Some(code);
+        case.lines.push(line);
+    }
+    for (_, row) in find("coordinates").map_or(Ok(Vec::new()), |sheet| numbers(sheet, 3))? {
+        buses.entry(order(row[0])).and_modify(|bus| bus.at = Some([row[1], row[2]]));
+    }
+
+    let width = profiles.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let steps = numbers(profiles, width)?;
+    for (at, row) in numbers(loads, 4)? {
+        let whole = |value: f64, most: usize, what: &str| {
+            (1..=most)
+                .position(|k| k as f64 == value)
+                .ok_or_else(|| loads.problem(at, format!("there is no {what} {value}")))
+        };
+        let (phase, column) = (Node::PHASES[whole(row[1], 3, "phase")?], whole(row[3], width, "profile")?);
+        let bus = buses
+            .get(&order(row[0]))
+            .ok_or_else(|| loads.problem(at, format!("no line ends at bus {}", row[0])))?;
+        if row[2] <= 0.0 || row[2] > 1.0 {
+            return Err(loads.problem(at, format!("{} is not a power factor", row[2])));
+        }
+        let part = |mw: f64| Power::Parts([(NodePair(phase, None), mw)].into_iter().collect());
+        let (mut load, name) = (Load::default(), format!("profile-{}", column + 1));
+        (load.id, load.bus, load.profile) =
+            (format!("D{}", case.loads.len() + 1).into(), bus.id.clone(), Some(name.as_str().into()));
+        (load.p_mw, load.q_mvar) = (part(1e-3), Some(part(1e-3 * row[2].acos().tan())));
+        case.profiles
+            .entry(name.into())
+            .or_insert_with(|| steps.iter().map(|(_, row)| row[column]).collect());
+        case.loads.push(load);
+    }
+
+    case.buses = buses.into_values().collect();
+    let first = case.buses.first().ok_or_else(|| lines.problem(1, "there are no lines"))?;
+    let mut slack = Generator::default();
+    (slack.id, slack.bus, slack.control, slack.mva, slack.v_pu) =
+        ("substation".into(), first.id.clone(), Control::Slack, Some(mw), Some(1.0));
+    // An ideal source holds all three sequences.
+    (slack.x2_pu, slack.x0_pu, slack.neutral) = (Some(1e-6), Some(1e-6), Some(trifase_case::Neutral::Solid));
+    case.generators.push(slack);
+    case.series.step_minutes = Some(1.0);
+    case.assumptions = vec![
+        format!("the workbook names no source, so bus {} is held at a balanced 1 p.u.", first.id),
+        "its profiles are taken as kW, a minute apart; outside a time series each load takes 1 kW".into(),
+    ];
+    Ok(case)
+}
