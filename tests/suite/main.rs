@@ -9,6 +9,7 @@ mod exchange;
 mod feeders;
 mod files;
 mod grid18;
+mod inverters;
 mod laws;
 mod line_references;
 mod lines;

@@ -17,6 +17,7 @@
 
 mod bank;
 mod branch;
+mod inverter;
 mod law;
 mod load;
 mod machine;
@@ -26,6 +27,7 @@ mod transformer;
 
 pub use bank::bank;
 pub use branch::{Asymmetry, BranchKind, ZeroSequence, branch};
+pub use inverter::inverter;
 pub use law::Law;
 pub use load::load;
 pub use machine::{generator, source};

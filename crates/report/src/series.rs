@@ -38,6 +38,15 @@ impl Tabular for SeriesSummary {
             format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh."),
             format!("Buses above their weekly unbalance limit: {broken}."),
         ]));
+        if self.available_mwh > 0.0 {
+            page.paragraph([format!(
+                "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",
+                significant(self.delivered_mwh),
+                significant(self.available_mwh),
+                100.0 * self.delivered_mwh / self.available_mwh,
+                self.infeasible_steps
+            )]);
+        }
         let extreme = |extreme: &trifase_studies::Extreme| {
             let label = Self::QUANTITIES
                 .iter()

@@ -49,14 +49,14 @@ pub use trifase_report::{Figure, Printable, Report, Style};
 /// The records of a case.
 pub mod case {
     pub use trifase_case::{
-        Armour, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
-        CapacitorControl, Circuit, CircuitState, Conductor, Connection, Control, Core, Dielectric,
+        Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
+        CapacitorControl, Circuit, CircuitState, Coils, Conductor, Connection, Control, Core, Dielectric,
         EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GroundWire,
-        GroundWireMode, Id, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor, LineType, Load,
-        LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair,
-        OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section, SequenceType,
-        Shunt, Source, Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup,
-        Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor,
+        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
+        NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section,
+        SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube,
+        VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 }
 
@@ -64,9 +64,9 @@ pub mod case {
 pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MethodRow, MitigationRow,
-        OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study,
-        StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, InverterControl,
+        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
+        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
     };
 }
 

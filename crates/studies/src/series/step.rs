@@ -26,7 +26,7 @@ pub struct Step {
     pub load_kw: Option<f64>,
     /// The losses of lines and transformers.
     pub losses_kw: Option<f64>,
-    /// The lowest voltage to neutral on a phase that has a load or a power-holding generator.
+    /// The lowest voltage to neutral on a phase that has a load, an inverter or a power-holding generator.
     pub v_min_pu: Option<f64>,
     /// Its bus.
     pub v_min_bus: Option<Id>,
@@ -40,6 +40,12 @@ pub struct Step {
     pub vuf_bus: Option<Id>,
     /// The largest negative-sequence current of a machine, of its rated current.
     pub i2_percent: Option<f64>,
+    /// The active power that the inverters have available.
+    pub available_kw: Option<f64>,
+    /// What they deliver.
+    pub delivered_kw: Option<f64>,
+    /// Whether their control, if any, found a set point within the limits.
+    pub feasible: Option<bool>,
     /// Why there is no solution.
     pub reason: Option<String>,
     /// The unbalance of every bus, and NaN where it has none.

@@ -7,10 +7,10 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use clap::Args;
+use clap::{Args, ValueEnum};
 use trifase::{
     CaseFile, Error, Printable, Problem, ProblemKind, Style,
-    studies::{Series, SeriesSummary},
+    studies::{InverterControl, Series, SeriesSummary},
 };
 use trifase_report::{StepWriter, series_figures};
 
@@ -23,6 +23,16 @@ use super::{
     study::save_figures,
 };
 
+#[derive(Clone, Copy, ValueEnum)]
+enum Control {
+    /// Deliver all that is available
+    None,
+    /// Switch off at an overvoltage
+    OnOff,
+    /// The most active power within the limits, then the least reactive power
+    Optimal,
+}
+
 #[derive(Args)]
 pub struct SeriesArgs {
     /// The case
@@ -30,10 +40,16 @@ pub struct SeriesArgs {
     /// Start each step flat, and not from the last one
     #[arg(long)]
     flat: bool,
+    /// How the inverters keep the voltages within their limits
+    #[arg(long, value_enum, default_value = "none")]
+    control: Control,
+    /// Make optimal control hold each bus's limit on unbalance too
+    #[arg(long)]
+    limit_unbalance: bool,
     /// Write the charts as SVG files into this folder
     #[arg(long, value_name = "FOLDER")]
     charts: Option<PathBuf>,
-    /// Exit with status 3 if a bus is above its weekly limit, or a step has no solution
+    /// Exit with status 3 if a bus is above its weekly limit, or a step has no solution or is infeasible
     #[arg(long)]
     strict: bool,
     #[command(flatten)]
@@ -47,6 +63,12 @@ impl SeriesArgs {
         let file = open(&self.case, &self.solving, self.output.path.as_deref())?;
         let mut series = Series::default();
         series.flat = self.flat;
+        series.limit_unbalance = self.limit_unbalance;
+        series.control = match self.control {
+            Control::None => InverterControl::None,
+            Control::OnOff => InverterControl::OnOff,
+            Control::Optimal => InverterControl::Optimal,
+        };
         let summary = match self.output.style()? {
             Style::Xlsx => {
                 return Err(usage("a series is written as it is solved: use .csv or .json".into()));
