@@ -67,7 +67,7 @@ fn leftover_mva(results: &Results) -> f64 {
         .generators
         .iter()
         .map(|machine| &machine.flow)
-        .chain(results.sources.iter().map(|source| &source.flow));
+        .chain(results.sources.iter().chain(&results.inverters).map(|source| &source.flow));
     let takers = results
         .loads
         .iter()
