@@ -149,8 +149,11 @@ fn the_sources_add_up_to_the_solved_voltage() {
             let partial =
                 |id| case.switches.iter().any(|switch| Some(&switch.id) == id && switch.nodes.is_some());
             assert!(
-                row.sources.iter().all(|source| matches!(source.element, "line" | "load" | "equivalent")
-                    || (source.element == "switch" && partial(source.id.as_ref()))),
+                row.sources.iter().all(|source| matches!(
+                    source.element,
+                    "line" | "load" | "equivalent" | "inverter"
+                ) || (source.element == "switch"
+                    && partial(source.id.as_ref()))),
                 "{:?}",
                 row.sources
             );

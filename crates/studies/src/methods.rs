@@ -145,7 +145,11 @@ fn scale_resistance(network: &mut Network, line: &Element, factor: f64) -> Optio
         Some([first(near, terminals[k].node).filter(|&first| first == k)?, first(far, terminals[k].node)?])
     };
     let pairs: Vec<[usize; 2]> = (0..terminals.len())
-        .filter(|&k| terminals[k].bus == near && terminals[k].node != Node::E)
+        .filter(|&k| {
+            terminals[k].bus == near
+                && terminals[k].node != Node::E
+                && network.nodes.number_of(terminals[k]).is_some()
+        })
         .filter_map(across)
         .collect();
     let inverse = |matrix: &Matrix| dense::solve(matrix, &Matrix::eye(pairs.len()));
