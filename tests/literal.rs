@@ -121,6 +121,11 @@ fn literal_iterates(network: &Network, count: usize) -> Vec<Vector> {
 
 #[test]
 fn the_literal_equations_give_the_iterates_of_pfpd_plain() {
+    // OpenBLAS's threaded LU overflows the stack of a test's own thread.
+    std::thread::Builder::new().stack_size(64 << 20).spawn(compare).unwrap().join().unwrap();
+}
+
+fn compare() {
     let example = |name: &str| trifase::example(name).unwrap().case().unwrap();
     let mut compensated: Case = example("grid18");
     compensated.generators[3].in_service = None;
