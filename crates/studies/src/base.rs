@@ -54,15 +54,19 @@ pub(crate) struct Base<'a> {
     progress: &'a dyn Progress,
 }
 
+/// One power flow, with the taps and capacitors as they stand.
+pub(crate) fn solution(case: &Case, network: &Network, settings: &Settings) -> Result<Solution, Failure> {
+    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
+    trifase_solve::solve(network, settings)
+        .map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(case, network, &failure))))
+}
+
 pub(crate) fn solve(
     case: &Case,
     network: &Network,
     settings: &Settings,
 ) -> Result<(Solution, Results), Failure> {
-    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
-    let solution = trifase_solve::solve(network, settings);
-    let solution =
-        solution.map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(case, network, &failure))))?;
+    let solution = solution(case, network, settings)?;
     let results = Results::new(case, Operating { network, solution: &solution });
     Ok((solution, results))
 }

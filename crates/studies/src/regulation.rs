@@ -7,7 +7,7 @@ use trifase_case::{
 };
 use trifase_math::{Complex, SQRT_3, ZERO};
 use trifase_network::{BusState, ElementKind, Network, Terminal};
-use trifase_quality::{Operating, Results, Unsolved};
+use trifase_quality::{Operating, Results};
 use trifase_solve::{Settings, Solution};
 
 use crate::Failure;
@@ -41,10 +41,7 @@ impl<'a> Settled<'a> {
         let (mut case, settings) = (Cow::Borrowed(case), Settings::of(&case.options));
         let mut seen: Vec<(Vec<Option<f64>>, Vec<Action>)> = Vec::new();
         loop {
-            trifase_solve::check_fit(&case, &network, settings.method)
-                .map_err(|fault| Failure::Faults(vec![fault]))?;
-            let solution = trifase_solve::solve(&network, &settings)
-                .map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(&case, &network, &failure))))?;
+            let solution = crate::base::solution(&case, &network, &settings)?;
             if case.regulators.is_empty() && case.capacitor_controls.is_empty() {
                 return Ok(Self { case, network, solution });
             }
