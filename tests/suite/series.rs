@@ -140,24 +140,8 @@ fn a_faulty_table_is_an_error_that_names_the_row() {
 
 #[test]
 fn the_workbook_of_garces_gives_the_closed_form_of_one_load() {
-    let sheets: [(&str, &[&[f64]]); 5] = [
-        ("general", &[&[0.4, 0.5]]),
-        ("lines", &[&[1.0, 2.0, 500.0, 7.0]]),
-        ("line_codes", &[&[7.0, 0.4, 0.1, 1.0, 0.4]]),
-        ("loads", &[&[2.0, 3.0, 0.8, 2.0]]),
-        ("profiles", &[&[1.0, 4.0], &[1.0, 8.0]]),
-    ];
-    let mut workbook = rust_xlsxwriter::Workbook::new();
-    for (name, rows) in sheets {
-        let sheet = workbook.add_worksheet().set_name(name).unwrap();
-        sheet
-            .write(0, 0, "a heading")
-            .unwrap()
-            .write_row_matrix(1, 0, rows.iter().map(|row| row.to_vec()))
-            .unwrap();
-    }
-    let shell = Shell::edited("id: L7-8", "id: L7-8");
-    workbook.save(shell.0.path().join("feeder.xlsx")).unwrap();
+    let shell = Shell::with("");
+    std::fs::write(shell.0.path().join("feeder.xlsx"), crate::samples::garces()).unwrap();
     // The loop of one phase is (2·z1 + z0)/3, and V⁴ − (E² − 2(RP + XQ))·V² + |Z|²|S|² = 0.
     let (r, x, p, q, e2) = (0.3_f64, 0.1, 8e3, 6e3, 400.0 * 400.0 / 3.0);
     let half = e2 / 2.0 - (r * p + x * q);

@@ -1,0 +1,64 @@
+//! The files of `tests/samples`, and workbooks made from tables.
+
+use std::{
+    io::{Cursor, Read, Write},
+    path::PathBuf,
+};
+
+pub fn path(name: &str) -> PathBuf {
+    [env!("CARGO_MANIFEST_DIR"), "tests/samples", name].iter().collect()
+}
+
+pub fn text(name: &str) -> String {
+    std::fs::read_to_string(path(name)).unwrap().replace("\r\n", "\n")
+}
+
+/// A workbook with a sheet for each name and CSV text. Numbers and times take their own types.
+pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let clock = rust_xlsxwriter::Format::new().set_num_format("yyyy-mm-dd hh:mm");
+    for (name, table) in sheets {
+        let sheet = workbook.add_worksheet().set_name(*name).unwrap();
+        let mut reader =
+            csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(table.as_bytes());
+        for (record, row) in reader.records().zip(0..) {
+            for (cell, column) in record.unwrap().iter().zip(0..).filter(|(cell, _)| !cell.is_empty()) {
+                let time = cell.contains(':').then(|| rust_xlsxwriter::ExcelDateTime::parse_from_str(cell));
+                match (cell.parse::<f64>(), time) {
+                    (Ok(number), _) => sheet.write(row, column, number),
+                    (_, Some(Ok(time))) => sheet.write_with_format(row, column, &time, &clock),
+                    _ => sheet.write(row, column, cell),
+                }
+                .unwrap();
+            }
+        }
+    }
+    workbook.save_to_buffer().unwrap()
+}
+
+/// A feeder of one line and one load, in the layout of Garcés.
+pub fn garces() -> Vec<u8> {
+    workbook(&[
+        ("general", "kV,MW\n0.4,0.5"),
+        ("lines", "from,to,m,code\n1,2,500,7"),
+        ("line_codes", "code,r1,x1,r0,x0\n7,0.4,0.1,1,0.4"),
+        ("loads", "bus,phase,pf,profile\n2,3,0.8,2"),
+        ("profiles", "one,two\n1,4\n1,8"),
+        ("coordinates", "bus,x,y\n1,0,0\n2,300,400"),
+    ])
+}
+
+/// A workbook in which `edit` has changed the parts, each of which it is given with its name.
+pub fn repacked(workbook: &[u8], mut edit: impl FnMut(&str, &mut Vec<u8>)) -> Vec<u8> {
+    let mut old = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut new = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    for index in 0..old.len() {
+        let (mut part, mut bytes) = (old.by_index(index).unwrap(), Vec::new());
+        part.read_to_end(&mut bytes).unwrap();
+        let name = part.name().unwrap().to_string();
+        edit(&name, &mut bytes);
+        new.start_file(name, zip::write::SimpleFileOptions::default().compression_level(Some(1))).unwrap();
+        new.write_all(&bytes).unwrap();
+    }
+    new.finish().unwrap().into_inner()
+}
