@@ -1,6 +1,7 @@
 //! The tests of the whole product, through its library and its command.
 
 mod assets;
+mod batch;
 mod command;
 mod compare;
 mod controls;

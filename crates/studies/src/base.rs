@@ -54,6 +54,14 @@ pub(crate) struct Base<'a> {
     progress: &'a dyn Progress,
 }
 
+/// The network of a case, if its method applies to it.
+pub(crate) fn network(case: &Case) -> Result<Network, Failure> {
+    let network = Network::build(case).map_err(Failure::Faults)?;
+    trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
+        .map_err(|fault| Failure::Faults(vec![fault]))?;
+    Ok(network)
+}
+
 /// One power flow, with the taps and capacitors as they stand.
 pub(crate) fn solution(case: &Case, network: &Network, settings: &Settings) -> Result<Solution, Failure> {
     trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
@@ -74,16 +82,18 @@ pub(crate) fn solve(
 impl<'a> Base<'a> {
     /// A case with no solution is a base too: it may have one at half the load.
     pub fn new(case: &'a Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
-        let network = Network::build(case).map_err(Failure::Faults)?;
-        trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
-            .map_err(|fault| Failure::Faults(vec![fault]))?;
-        Ok(match Settled::new(case, network.clone()) {
+        Ok(Self::of(case, network(case)?, progress))
+    }
+
+    /// The same, for a network that was built from `case`.
+    pub fn of(case: &'a Case, network: Network, progress: &'a dyn Progress) -> Self {
+        match Settled::new(case, network.clone()) {
             Ok(settled) => {
                 let results = settled.results();
                 Self { case, solved: Ok((settled.solution, results)), network: settled.network, progress }
             }
             Err(failure) => Self { case, solved: Err(failure), network, progress },
-        })
+        }
     }
 
     pub fn results(&self) -> Result<&Results, Failure> {

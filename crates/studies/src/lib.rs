@@ -7,6 +7,7 @@
 
 mod attraction;
 mod base;
+mod batch;
 mod compensator;
 mod dossier;
 mod earthing;
@@ -24,6 +25,7 @@ mod sweeps;
 
 pub use attraction::AttractionRow;
 pub use base::{Failure, Progress};
+pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
 pub use dossier::Dossier;
 pub use earthing::EarthingRow;

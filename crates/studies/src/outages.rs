@@ -5,7 +5,6 @@ use std::collections::HashSet;
 use serde::Serialize;
 use trifase_case::{Case, CircuitState, Control, Element as _, Id};
 use trifase_network::{BusState, Element, ElementKind, Network};
-use trifase_quality::Results;
 
 use crate::{Failure, Outcome, base::Base};
 
@@ -32,6 +31,22 @@ pub struct OutageRow {
     pub outcome: Outcome,
 }
 
+impl OutageRow {
+    pub(crate) fn new(case: &Case, element: &Element, circuit: Option<usize>) -> Self {
+        let subject = element.subject(case);
+        Self {
+            element: subject.noun,
+            id: subject.id.into(),
+            circuit: circuit.map(|circuit| circuit + 1),
+            islanding: false,
+            vuf_rank: None,
+            i2_rank: None,
+            lost_load_mw: 0.0,
+            outcome: Outcome::default(),
+        }
+    }
+}
+
 /// The elements to take out, each whole and then circuit by circuit.
 pub(crate) fn list(network: &Network) -> Vec<(&Element, Option<usize>)> {
     let kinds = [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
@@ -52,19 +67,10 @@ pub(crate) fn list(network: &Network) -> Vec<(&Element, Option<usize>)> {
 pub(crate) fn run(base: &Base<'_>) -> Result<Vec<OutageRow>, Failure> {
     base.results()?;
     let mut rows = base.each("outages", &list(&base.network), |&(element, circuit)| {
-        let subject = element.subject(base.case);
-        let mut row = OutageRow {
-            element: subject.noun,
-            id: subject.id.into(),
-            circuit: circuit.map(|circuit| circuit + 1),
-            islanding: false,
-            vuf_rank: None,
-            i2_rank: None,
-            lost_load_mw: 0.0,
-            outcome: Outcome::default(),
-        };
+        let mut row = OutageRow::new(base.case, element, circuit);
         let mut events = Vec::new();
-        let solved = without(base, element, circuit, &mut row, &mut events);
+        let solved = without(base, element, circuit, &mut row, &mut events)
+            .and_then(|(case, network)| Ok(crate::Settled::new(&case, network)?.results()));
         row.outcome = Outcome::of(solved.as_ref());
         events.extend(row.outcome.reason.take());
         row.outcome.reason = (!events.is_empty()).then(|| events.join("; "));
@@ -96,15 +102,15 @@ fn take_out(case: &mut Case, element: &Element, circuit: Option<usize>) {
     }
 }
 
-/// Solves what is left. A part that has lost its slack, but has load and a machine, goes on with its
+/// What is left. A part that has lost its slack, but has load and a machine, goes on with its
 /// largest machine as the slack.
-fn without(
+pub(crate) fn without(
     base: &Base<'_>,
     element: &Element,
     circuit: Option<usize>,
     row: &mut OutageRow,
     events: &mut Vec<String>,
-) -> Result<Results, Failure> {
+) -> Result<(Case, Network), Failure> {
     let mut case = base.edited(|case| take_out(case, element, circuit));
     let mut built = base.build(&case);
     if let Err(Failure::Faults(faults)) = &built {
@@ -142,7 +148,7 @@ fn without(
         else {
             break;
         };
-        (machine.control, machine.regulates) = (Control::Slack, None);
+        (machine.control, machine.regulates, machine.profile) = (Control::Slack, None, None);
         events.push(format!(
             "{}generator {} becomes a slack",
             if row.islanding { "the grid splits, and " } else { "" },
@@ -162,7 +168,7 @@ fn without(
         };
         events.push(format!("islanding cuts off bus {}{more}", named.join(", ")));
     }
-    Ok(crate::Settled::new(&case, built?)?.results())
+    Ok((case, built?))
 }
 
 /// The buses that were live and are no more: all of them, if the grid has lost its only slack.

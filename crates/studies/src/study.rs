@@ -85,7 +85,7 @@ pub enum Remedy {
     Transposition,
 }
 
-/// A study and its settings. Each kind reads only its own, and an empty one takes its default.
+/// A study and its settings. Each kind takes only its own, and an empty one takes its default.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Study {

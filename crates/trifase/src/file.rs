@@ -7,7 +7,7 @@ use trifase_formats::{Format, Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Dossier, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{Dossier, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
 use crate::{Error, run};
 
@@ -55,6 +55,24 @@ impl CaseFile {
         Ok(self)
     }
 
+    /// Lays all of these over the case in the order that they need, whatever the order of `assets`.
+    pub fn with_files(
+        mut self,
+        seq: Option<&Path>,
+        assets: &[impl AsRef<Path>],
+        profiles: Option<&Path>,
+    ) -> Result<Self, Error> {
+        self = seq.into_iter().try_fold(self, Self::with_seq)?;
+        // Towers first, so that a table may name them.
+        let (tables, towers): (Vec<&Path>, Vec<_>) = assets.iter().map(AsRef::as_ref).partition(|path| {
+            path.extension().is_none_or(|extension| {
+                !["yaml", "yml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known))
+            })
+        });
+        self = towers.into_iter().chain(tables).try_fold(self, Self::with_assets)?;
+        profiles.into_iter().try_fold(self, Self::with_profiles)
+    }
+
     /// The same as [`series`](crate::series), and it tells `progress` how far it has come.
     pub fn series(
         &self,
@@ -81,6 +99,7 @@ impl CaseFile {
 
     /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
     pub fn study(&self, study: &Study, progress: &dyn Progress) -> Result<StudyResult, Error> {
+        crate::settings::check(study)?;
         study.run(&self.case, progress).map_err(|failure| Error::of_study(failure, Some(&self.origin)))
     }
 
@@ -90,6 +109,11 @@ impl CaseFile {
             &Dossier::new(&self.case, progress)
                 .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?,
         ))
+    }
+
+    /// The same as [`prepare`](crate::prepare).
+    pub fn prepare(&self) -> Result<Model, Error> {
+        trifase_studies::prepare(&self.case).map_err(|failure| Error::of_study(failure, Some(&self.origin)))
     }
 
     /// The same as [`save`].
@@ -158,6 +182,11 @@ impl CaseFile {
         }
         if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, Some(&self.origin))) }
     }
+}
+
+/// A case as YAML or JSON, with nothing that was not given.
+pub fn render(case: &Case, format: Format) -> Result<String, Error> {
+    Ok(trifase_formats::render(case, format)?)
 }
 
 /// Writes a case in the format of the file's extension. A failure leaves an existing file as it was.

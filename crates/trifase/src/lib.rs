@@ -29,22 +29,30 @@
 //!
 //! A [`CaseFile`] keeps a case together with the file that it came from, so that errors name their line.
 
+mod cli;
 mod error;
 mod examples;
 mod file;
 mod run;
+mod settings;
 
+pub use cli::run_command;
 pub use error::Error;
-// With that feature ndarray multiplies by BLAS, which has to be linked.
 pub use examples::{EXAMPLES, Example, example};
-pub use file::{CaseFile, save, save_asset_table};
+pub use file::{CaseFile, render, save, save_asset_table};
+// With that feature ndarray multiplies by BLAS, which has to be linked.
 #[cfg(feature = "lapack")]
 use ndarray_linalg as _;
-pub use run::{compare, line, report, schema, series, solve, solve_file, study};
+pub use run::{compare, line, prepare, report, schema, series, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 pub use trifase_quality::Results;
 pub use trifase_report::{Figure, Printable, Report, Style};
+
+/// A grid that is [prepared](prepare) once, and solved for many powers and outages.
+pub mod model {
+    pub use trifase_studies::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios};
+}
 
 /// The records of a case.
 pub mod case {

@@ -1,7 +1,5 @@
 //! The `trifase` command.
 
-mod cli;
-
 fn main() -> std::process::ExitCode {
-    cli::main()
+    trifase::run_command(std::env::args_os()).into()
 }

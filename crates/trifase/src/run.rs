@@ -8,7 +8,7 @@ use trifase_network::Network;
 use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
 
-use trifase_studies::{Dossier, Failure, Series, SeriesSummary, Settled, Step, Study, StudyResult};
+use trifase_studies::{Dossier, Failure, Model, Series, SeriesSummary, Settled, Step, Study, StudyResult};
 
 use crate::{CaseFile, Error};
 
@@ -40,6 +40,7 @@ pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
 /// # Ok::<(), trifase::Error>(())
 /// ```
 pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
+    crate::settings::check(study)?;
     study.run(case, &()).map_err(|failure| Error::of_study(failure, None))
 }
 
@@ -51,6 +52,24 @@ pub fn series(
     sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
 ) -> Result<SeriesSummary, Error> {
     series.run(case, &(), sink).map_err(|failure| Error::of_study(failure, None))
+}
+
+/// Builds the lines and the network of a case once, to solve it for many powers and outages.
+///
+/// ```
+/// let model = trifase::prepare(&trifase::example("grid18").expect("it is built in").case()?)?;
+/// let (mut p_mw, mut q_mvar) = (Vec::new(), Vec::new());
+/// for factor in [0.5, 0.75, 1.0] {
+///     p_mw.extend(model.injections().iter().map(|injection| injection.p_mw * factor));
+///     q_mvar.extend(model.injections().iter().map(|injection| injection.q_mvar * factor));
+/// }
+/// let batch = model.solve(&p_mw, &q_mvar, &())?;
+/// assert!(batch.iterations.iter().all(Result::is_ok));
+/// assert_eq!(batch.voltages_pu.len(), 3 * model.nodes().len());
+/// # Ok::<(), trifase::Error>(())
+/// ```
+pub fn prepare(case: &Case) -> Result<Model, Error> {
+    trifase_studies::prepare(case).map_err(|failure| Error::of_study(failure, None))
 }
 
 /// The power-quality report: the power flow, and every study that applies.

@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use crate::case::{Freeze, Method, Options};
 use clap::{
     Args, Parser, Subcommand, ValueEnum,
     builder::{PossibleValuesParser, TypedValueParser},
 };
-use trifase::case::{Freeze, Method, Options};
 
 use super::study::{ReportArgs, StudyArgs};
 

@@ -6,12 +6,12 @@ mod progress;
 mod series;
 mod study;
 
-use std::{path::Path, process::ExitCode};
+use std::{ffi::OsString, path::Path};
 
+use crate::{Case, CaseFile, EXAMPLES, Error, Format, case::catalogue};
 use args::{Cli, Command, Output, Solving};
 use clap::{CommandFactory, Parser};
 use output::{emit, keep, say, usage, warn};
-use trifase::{Case, CaseFile, EXAMPLES, Error, Format, case::catalogue};
 
 #[derive(Clone, Copy)]
 enum Status {
@@ -30,8 +30,17 @@ impl Status {
 /// More errors than this scroll the first ones away. `check` lists them all.
 const MOST_ERRORS: usize = 20;
 
-pub fn main() -> ExitCode {
-    let status = run(Cli::parse().command).unwrap_or_else(|error| match error {
+/// Runs the `trifase` command on this process's standard output and error, and returns its exit status.
+/// The first argument is the name of the program.
+pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
+    let command = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli.command,
+        Err(message) => {
+            _ = message.print();
+            return if message.use_stderr() { Status::BadInput } else { Status::Done } as u8;
+        }
+    };
+    let status = run(command).unwrap_or_else(|error| match error {
         Error::Input(problems) => {
             problems.iter().take(MOST_ERRORS).for_each(|problem| say("error", &problem.to_string()));
             if problems.len() > MOST_ERRORS {
@@ -47,7 +56,7 @@ pub fn main() -> ExitCode {
             Status::NoSolution
         }
     });
-    ExitCode::from(status as u8)
+    status as u8
 }
 
 fn run(command: Command) -> Result<Status, Error> {
@@ -74,7 +83,7 @@ fn run(command: Command) -> Result<Status, Error> {
                 None if case.exists() => {
                     Err(usage(format!("name a line or a line type after {}", case.display())))
                 }
-                None => trifase::line(&Case::new(), &case.to_string_lossy()),
+                None => crate::line(&Case::new(), &case.to_string_lossy()),
             };
             warn(&printed(line, &output)?.warnings);
         }
@@ -84,9 +93,7 @@ fn run(command: Command) -> Result<Status, Error> {
         Command::Compare { case, results, column, solving, output } => {
             keep(&results, output.path.as_deref())?;
             let ours = open(&case, &solving, output.path.as_deref())?.solve();
-            warn(
-                &printed(ours.and_then(|ours| trifase::compare(&ours, &results, &column)), &output)?.warnings,
-            );
+            warn(&printed(ours.and_then(|ours| crate::compare(&ours, &results, &column)), &output)?.warnings);
         }
         Command::Assets { output, .. } if output.is_file() => {
             return Err(usage(format!(
@@ -95,14 +102,14 @@ fn run(command: Command) -> Result<Status, Error> {
             )));
         }
         Command::Assets { case, output, solving } => {
-            trifase::save_asset_table(&open(&case, &solving, None)?.case, output)?
+            crate::save_asset_table(&open(&case, &solving, None)?.case, output)?
         }
         Command::Convert { input, output, solving } => {
             open(&input, &solving, Some(&output))?.save(&output)?;
         }
         Command::Example { name, output } => example(name.as_deref(), output.as_deref())?,
         Command::Schema { output } => {
-            emit(output.as_deref(), |out| out.write_all(trifase::schema().as_bytes()))?
+            emit(output.as_deref(), |out| out.write_all(crate::schema().as_bytes()))?
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();
@@ -119,34 +126,18 @@ fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFil
         .into_iter()
         .chain(solving.seq.iter().chain(&solving.assets).chain(&solving.profiles).map(|path| &**path))
         .try_for_each(|input| keep(input, output))?;
-    let mut file = CaseFile::read(path)?;
-    match (&solving.seq, path.with_extension("seq")) {
-        (Some(seq), _) => file = file.with_seq(seq)?,
-        (None, beside) if beside.is_file() => {
-            say("warning", &format!("{} is not read unless --seq names it", beside.display()))
-        }
-        _ => {}
+    let file = CaseFile::read(path)?;
+    let beside = path.with_extension("seq");
+    if solving.seq.is_none() && beside.is_file() {
+        say("warning", &format!("{} is not read unless --seq names it", beside.display()))
     }
-    // Towers first, so that a table may name them wherever they stand on the command line.
-    let is_table = |path: &&std::path::PathBuf| {
-        path.extension().is_none_or(|extension| {
-            !["yaml", "yml", "json"].iter().any(|known| extension.eq_ignore_ascii_case(known))
-        })
-    };
-    for assets in
-        solving.assets.iter().filter(|path| !is_table(path)).chain(solving.assets.iter().filter(is_table))
-    {
-        file = file.with_assets(assets)?;
-    }
-    if let Some(profiles) = &solving.profiles {
-        file = file.with_profiles(profiles)?;
-    }
+    let mut file = file.with_files(solving.seq.as_deref(), &solving.assets, solving.profiles.as_deref())?;
     solving.apply(&mut file.case.options);
     Ok(file)
 }
 
 /// Prints the results, or else why there is no solution.
-fn printed<T: trifase::Printable>(outcome: Result<T, Error>, output: &Output) -> Result<T, Error> {
+fn printed<T: crate::Printable>(outcome: Result<T, Error>, output: &Output) -> Result<T, Error> {
     match &outcome {
         Ok(results) => output.print(results)?,
         Err(Error::NoSolution(unsolved)) => {
@@ -164,9 +155,8 @@ fn example(name: Option<&str>, path: Option<&Path>) -> Result<(), Error> {
     let listed = || EXAMPLES.iter().map(|example| (example.name, example.summary)).chain([CATALOGUE]);
     let as_json =
         path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    let render =
-        |case: &Case| trifase_formats::render(case, if as_json { Format::Json } else { Format::Yaml });
-    let text = match name.map(|name| (name, trifase::example(name))) {
+    let render = |case: &Case| crate::render(case, if as_json { Format::Json } else { Format::Yaml });
+    let text = match name.map(|name| (name, crate::example(name))) {
         None => listed().map(|(name, summary)| format!("{name:<20}{summary}\n")).collect(),
         Some((_, Some(example))) if as_json => render(&example.case()?)?,
         Some((_, Some(example))) => example.text.to_owned(),

@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use trifase::{Error, Printable, Problem, ProblemKind, Style};
+use crate::{Error, Printable, Problem, ProblemKind, Style};
 
 use super::args::{Output, OutputFormat};
 

@@ -1,7 +1,7 @@
 //! A progress bar on standard error, shown only on a terminal.
 
+use crate::studies::Progress;
 use indicatif::{ProgressBar, ProgressStyle};
-use trifase::studies::Progress;
 
 pub struct Bar(ProgressBar);
 

@@ -7,11 +7,11 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use clap::{Args, ValueEnum};
-use trifase::{
+use crate::{
     CaseFile, Error, Printable, Problem, ProblemKind, Style,
     studies::{InverterControl, Series, SeriesSummary},
 };
+use clap::{Args, ValueEnum};
 use trifase_report::{StepWriter, series_figures};
 
 use super::{

@@ -2,13 +2,13 @@
 
 use std::path::{Path, PathBuf};
 
+use crate::{
+    Error, Figure, Problem, ProblemKind,
+    studies::{self, Remedy, Study, StudyKind},
+};
 use clap::{
     Args, ValueEnum,
     builder::{PossibleValue, PossibleValuesParser, TypedValueParser},
-};
-use trifase::{
-    Error, Figure, Problem, ProblemKind,
-    studies::{self, Remedy, Study, StudyKind},
 };
 
 use super::{
@@ -92,21 +92,6 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 
 impl StudyArgs {
     fn study(&self) -> Result<Study, Error> {
-        use StudyKind::{Attraction, Compensator, Earthing, Lengths, Loading, Mitigate, Motors, Sources};
-        let flags: [(&str, bool, &[StudyKind]); 8] = [
-            ("percent", !self.percent.is_empty(), &[Lengths, Loading, Motors, Attraction]),
-            ("bus", !self.bus.is_empty(), &[Compensator, Sources]),
-            ("mva", self.mva.is_some(), &[Compensator]),
-            ("v-pu", self.v_pu.is_some(), &[Compensator]),
-            ("hours", self.hours.is_some(), &[Earthing]),
-            ("changes", self.changes.is_some(), &[Mitigate]),
-            ("by", self.by.is_some(), &[Mitigate]),
-            ("save", self.save.is_some(), &[Mitigate]),
-        ];
-        if let Some((flag, ..)) = flags.iter().find(|(_, given, kinds)| *given && !kinds.contains(&self.kind))
-        {
-            return Err(usage(format!("--{flag} has no meaning in the {} study", self.kind)));
-        }
         let mut study = Study::new(self.kind);
         study.percent.clone_from(&self.percent);
         study.buses = self.bus.iter().map(|id| id.as_str().into()).collect();
@@ -116,7 +101,11 @@ impl StudyArgs {
             Some(By::Rephasing) => Remedy::Rephasing,
             Some(By::Transposition) => Remedy::Transposition,
         };
-        Ok(study)
+        let save = (self.save.is_some() && self.kind != StudyKind::Mitigate).then_some("save");
+        match crate::settings::unused(&study).map(|(_, flag)| flag).or(save) {
+            Some(flag) => Err(usage(format!("--{flag} has no meaning in the {} study", self.kind))),
+            None => Ok(study),
+        }
     }
 
     pub(super) fn run(self) -> Result<Status, Error> {
@@ -127,7 +116,7 @@ impl StudyArgs {
         let result = printed(outcome, &self.output)?;
         warn(&result.warnings);
         if let Some((case, path)) = result.improved.as_ref().zip(self.save) {
-            trifase::save(case, path)?;
+            crate::save(case, path)?;
         }
         if let Some(folder) = self.charts {
             save_figures(&studies::figures(&result), &folder)?;

@@ -1,0 +1,168 @@
+//! One network, solved for row after row of powers.
+
+use std::ops::Range;
+
+use trifase_case::{Case, Connection, Element as _, Fault, Id, LoadModel, Node, Notes};
+use trifase_devices::{self as devices, Site};
+use trifase_math::{DisjointSets, ZERO};
+use trifase_network::{Element, ElementKind, Model, Network};
+use trifase_quality::{Operating, Unsolved};
+use trifase_solve::{Settings, Warm};
+
+use crate::{Failure, Settled};
+
+/// One thread takes this many rows. The first starts flat and each other from the one before, so a row
+/// depends on nothing outside its run.
+pub(super) const RUN: usize = 64;
+
+/// A row at its solution: its case, with the taps where they ended, and its network.
+pub(super) type Solved<'a> = Result<(&'a Case, Operating<'a>), Failure>;
+
+/// Solves edits of the powers in a case, each with the answer that a separate solve would give.
+pub(super) struct Rows<'a> {
+    case: &'a Case,
+    network: &'a Network,
+    /// Whether the powers decide more than the models of their own elements.
+    rebuilds: bool,
+}
+
+impl<'a> Rows<'a> {
+    /// For a network that was built from `case`.
+    pub fn new(case: &'a Case, network: &'a Network) -> Self {
+        let rebuilds = case.regulators.iter().any(|relay| relay.in_service())
+            || case.capacitor_controls.iter().any(|relay| relay.in_service())
+            || !case.equivalents.is_empty()
+            || loads_join_sections(case, network);
+        Self { case, network, rebuilds }
+    }
+
+    /// Solves one run. `edit` sets the powers of a row, in a case that still has those of the row before.
+    pub fn solve(
+        &self,
+        rows: Range<usize>,
+        edit: impl Fn(usize, &mut Case),
+        mut keep: impl FnMut(usize, Solved<'_>),
+    ) {
+        let (mut case, mut network) = (self.case.clone(), self.network.clone());
+        let (settings, mut warm) = (Settings::of(&case.options), Warm::default());
+        let mut inverters = InverterCheck::new(&case);
+        for row in rows {
+            edit(row, &mut case);
+            if self.rebuilds {
+                let built = self.network.rebuild(self.case, &case).map_err(Failure::Faults);
+                match built.and_then(|network| Settled::new(&case, network)) {
+                    Ok(settled) => keep(row, Ok((&settled.case, settled.operating()))),
+                    Err(failure) => keep(row, Err(failure)),
+                }
+                continue;
+            }
+            let outcome = inverters.check(&case).map_err(Failure::Faults).and_then(|()| {
+                remodel(&case, &mut network);
+                warm.solve(&network, &settings).map_err(|failure| {
+                    Failure::NoSolution(Box::new(Unsolved::new(&case, &network, &failure)))
+                })
+            });
+            match outcome {
+                Ok(solution) => keep(row, Ok((&case, Operating { network: &network, solution: &solution }))),
+                Err(failure) => keep(row, Err(failure)),
+            }
+        }
+    }
+}
+
+/// The inverters and their buses alone, which is quick to validate: their ratings bound their powers.
+struct InverterCheck(Case);
+
+impl InverterCheck {
+    fn new(case: &Case) -> Self {
+        let mut part = Case::new();
+        let has_one = |id: &Id| case.inverters.iter().any(|inverter| inverter.bus == *id);
+        part.buses = case.buses.iter().filter(|bus| has_one(&bus.id)).cloned().collect();
+        Self(part)
+    }
+
+    fn check(&mut self, case: &Case) -> Result<(), Vec<Fault>> {
+        if case.inverters.is_empty() {
+            return Ok(());
+        }
+        self.0.inverters.clone_from(&case.inverters);
+        let mut faults = self.0.validate();
+        faults.retain(|fault| fault.path.starts_with("inverters."));
+        if faults.is_empty() { Ok(()) } else { Err(faults) }
+    }
+}
+
+/// Whether a load is the only path between two sections, such as an unearthed one and the earth. The
+/// network then differs in kind between a row in which the load draws power and one in which it does not.
+fn loads_join_sections(case: &Case, network: &Network) -> bool {
+    let earth = network.nodes.count();
+    let number =
+        |model: &Model, terminal: usize| network.nodes.number_of(model.terminals[terminal]).unwrap_or(earth);
+    let (loads, others): (Vec<&Element>, Vec<_>) = network
+        .elements
+        .iter()
+        .partition(|element| matches!(element.kind, ElementKind::Load | ElementKind::Inverter));
+    let mut sections = DisjointSets::new(earth + 1);
+    for model in others.iter().map(|element| &element.model) {
+        for &(one, other) in &model.ties {
+            sections.merge(number(model, one), other.map_or(earth, |other| number(model, other)));
+        }
+    }
+    loads.iter().any(|&Element { kind, index, model, .. }| {
+        // The model of a balanced delta has a terminal on the neutral too, which carries nothing.
+        let is_delta = *kind == ElementKind::Load && {
+            let load = &case.loads[*index];
+            load.model() == LoadModel::Sequence && load.connection == Some(Connection::Delta)
+        };
+        let mut section = |terminal| sections.find(number(model, terminal));
+        (1..if is_delta { 3 } else { model.terminals.len() }).any(|terminal| section(terminal) != section(0))
+    })
+}
+
+/// Gives the loads, machines and inverters of `network` the models that they have in `case`.
+fn remodel(case: &Case, network: &mut Network) {
+    let loads = case.loads.iter().filter(|load| load.in_service());
+    let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
+    let notes = &mut Notes::default();
+    let Network { nodes, pattern, admittance, injections, units, elements, .. } = network;
+    for element in elements {
+        let site = || {
+            let bus = element.model.terminals[0].bus;
+            let returns =
+                [Node::N, Node::E].into_iter().find(|&node| nodes.of_bus(bus).any(|own| own == node));
+            let (kv, nodes) = (case.buses[bus].kv.unwrap_or(1.0), case.buses[bus].nodes());
+            Site { bus, kv, nodes, neutral: returns.unwrap_or(Node::Earth) }
+        };
+        let (index, subject) = (element.index, element.subject(case));
+        let model = match (element.kind, &element.model.machine) {
+            (ElementKind::Load, _) => devices::load(&case.loads[index], site(), subject, notes),
+            (ElementKind::Inverter, _) => devices::inverter(&case.inverters[index], site(), subject, notes),
+            (ElementKind::Generator, Some(machine)) => {
+                let regulated = machine.regulation.as_ref().map_or(0, |held| held.bus);
+                devices::generator(&case.generators[index], site(), regulated, load_mw, subject, notes)
+            }
+            _ => continue,
+        };
+
+        for (injection, draw) in injections[element.injections.clone()].iter_mut().zip(&model.draws) {
+            injection.power = draw.power;
+        }
+        if let Some(machine) = &model.machine {
+            let (p_mw, parts) =
+                (machine.regulation.as_ref().map_or(0.0, |held| held.p_mw), element.units.len());
+            for &unit in &element.units {
+                (units[unit].p_mw, units[unit].mva) = (p_mw / parts as f64, machine.mva / parts as f64);
+            }
+        }
+        if model.y != element.model.y {
+            let numbers: Vec<_> = model.terminals.iter().map(|&terminal| nodes.number_of(terminal)).collect();
+            for (((i, j), now), before) in model.y.indexed_iter().zip(&element.model.y) {
+                if let Some((row, column)) = numbers[i].zip(numbers[j]).filter(|_| now - before != ZERO) {
+                    admittance[pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] +=
+                        (now - before) * (nodes.base_kv(row) * nodes.base_kv(column));
+                }
+            }
+        }
+        element.model = model;
+    }
+}
