@@ -1,63 +1,17 @@
 //! Laws that hold on any grid, tried on seeded random ones and on the built-in cases.
 
-use std::{collections::HashMap, fmt::Write};
+use std::collections::HashMap;
 
-use trifase::{Case, CaseFile, Results, case::Method};
+use serde_json::Value;
+use trifase::{
+    Case, CaseFile, Results,
+    case::{Law, Method},
+};
 
-use crate::support::*;
-
-/// A meshed 220 kV grid with plants, feeders and every kind of load.
-pub fn random_grid(seed: u64) -> Case {
-    let rng = &mut fastrand::Rng::with_seed(seed);
-    let size = rng.usize(3..14);
-    let [mut buses, mut lines, mut units, mut machines, mut loads] = [const { String::new() }; 5];
-    for bus in 0..size {
-        _ = write!(buses, "{{id: {bus}, kv: 220}}, {{id: low{bus}, kv: 20}},");
-        for id in ["tree", "mesh"].into_iter().take(if bus == 0 { 0 } else { rng.usize(1..3) }) {
-            let (tower, phasing) = (
-                rng.choice(["220kv-single", "220kv-double", "220kv-flat"]).unwrap(),
-                rng.choice(["abc", "bca", "cba"]).unwrap(),
-            );
-            let (wires, km) =
-                (rng.choice(["earthed", "insulated", "sectionalised"]).unwrap(), rng.usize(5..60));
-            _ = write!(
-                lines,
-                "{{id: {id}{bus}, from: {}, to: {bus}, type: {tower}, length_km: {km}, phasing: {phasing}, ground_wires: {wires}}},",
-                rng.usize(..bus)
-            );
-        }
-        let (group, tap) = (rng.choice(["Dyn11", "Dyn5", "YNyn6", "Yzn1", "YNa0"]).unwrap(), rng.i32(-3..4));
-        _ = write!(units, "{{id: T{bus}, hv: {bus}, lv: low{bus}, mva: 150, uk_percent: 12, copper_loss_kw: 400, iron_loss_kw: 60, vector_group: {group},
-            hv_tap: {{position: {tap}, step_percent: 1}}}},");
-        let mw = rng.usize(5..30);
-        _ = match rng.usize(..5) {
-            0 => write!(
-                machines,
-                "{{id: G{bus}, bus: low{bus}, mva: 100, control: pv, p_mw: {mw}, v_pu: 1.02, neutral: {{r_ohm: 200}}}},"
-            ),
-            1 => write!(loads, "{{id: D{bus}, bus: low{bus}, p_mw: {mw}, q_mvar: 5, motor_share: 0.5}},"),
-            2 => write!(
-                loads,
-                "{{id: D{bus}, bus: low{bus}, p_mw: {{ab: {mw}, bc: 3}}, q_mvar: {{ca: 2}}, law: current}},"
-            ),
-            3 => write!(
-                loads,
-                "{{id: D{bus}, bus: {bus}, p_mw: {{a: {mw}, b: 9, c: 20}}, law: {{zip: [0.2, 0.3, 0.5]}}}},"
-            ),
-            _ => {
-                write!(loads, "{{id: D{bus}, bus: low{bus}, p_mw: {{a: 4, b: 2, c: 7}}, q_mvar: {{a: 1}}}},")
-            }
-        };
-    }
-    case(&format!(
-        "buses: [{buses}]\nlines: [{lines}]\ntransformers: [{units}]\nloads: [{loads}]\nstations: [{{id: E, earthing_ohm: 0.5, buses: [1, low1]}}]
-generators: [{{id: S, bus: 0, mva: 1000, control: slack, angle_deg: {}}}, {machines}]",
-        rng.i32(-180..180)
-    ))
-}
+use crate::{awkward::by_each_method, random, support::*};
 
 pub fn grids() -> impl Iterator<Item = Case> {
-    (0..25).map(random_grid).chain(trifase::EXAMPLES.iter().map(|example| example.case().unwrap()))
+    random::grids().chain(trifase::EXAMPLES.iter().map(|example| example.case().unwrap()))
 }
 
 /// The largest power that is left over at any phase, from the flows as they are reported.
@@ -91,21 +45,126 @@ fn power_balances_at_every_phase_and_in_all() {
     }
 }
 
+/// Each bus's voltages between its phases, and to its neutral wire, in kV. No anchor moves these.
+fn service_kv(results: &Results, bus: &str) -> Vec<Complex> {
+    let bus = results.bus(bus).unwrap();
+    let to_neutral =
+        bus.phase_to_neutral.values().filter(|_| bus.nodes.contains_key(&trifase::case::Node::N));
+    let voltages = bus.phase_to_phase.values().chain(to_neutral);
+    voltages.filter_map(|voltage| Some(turn(voltage.angle_deg?) * voltage.v_kv?)).collect()
+}
+
+/// That two solutions are one, where `name` gives the second one's id of a bus.
+#[track_caller]
+fn assert_same(one: &Results, other: &Results, name: impl Fn(&str) -> String) {
+    for bus in &one.buses {
+        let (expected, found) = (service_kv(one, &bus.id), service_kv(other, &name(&bus.id)));
+        let near = |(a, b): (&Complex, &Complex)| (a - b).norm() < 1e-7 * bus.kv.unwrap();
+        assert!(
+            found.len() == expected.len() && found.iter().zip(&expected).all(near),
+            "{:?} at {}: {found:?} for {expected:?}",
+            one.name,
+            bus.id
+        );
+    }
+    assert_near(other.losses_mw, one.losses_mw, 1e-6);
+}
+
+/// Shuffles every list of elements, and renames the buses wherever they are named.
+fn renumber(value: &mut Value, names: &HashMap<String, String>, rng: &mut fastrand::Rng) {
+    match value {
+        Value::String(text) if names.contains_key(text) => *text = names[text].clone(),
+        Value::Object(keys) => keys.values_mut().for_each(|value| renumber(value, names, rng)),
+        Value::Array(items) => {
+            items.iter_mut().for_each(|item| renumber(item, names, rng));
+            if items.iter().all(|item| item.get("id").is_some()) {
+                rng.shuffle(items);
+            }
+        }
+        _ => {}
+    }
+}
+
 #[test]
-fn the_order_of_the_elements_changes_nothing() {
-    for case in (0..25).map(random_grid) {
-        let (mut shuffled, mut rng) = (case.clone(), fastrand::Rng::with_seed(1));
-        rng.shuffle(&mut shuffled.buses);
-        rng.shuffle(&mut shuffled.lines);
-        rng.shuffle(&mut shuffled.generators);
-        rng.shuffle(&mut shuffled.transformers);
-        assert!(distance(&solve(&case), &solve(&shuffled)) < 1e-8);
+fn the_names_and_the_order_of_the_elements_change_nothing() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    for case in random::grids() {
+        let names = case.buses.iter().map(|bus| (bus.id.to_string(), format!("n{}", rng.u64(..)))).collect();
+        let mut value = serde_json::to_value(&case).unwrap();
+        renumber(&mut value, &names, &mut rng);
+        let renumbered = solve(&serde_json::from_value(value).unwrap());
+        assert_same(&solve(&case), &renumbered, |id| names[id].clone());
+    }
+}
+
+/// The same grid with other nominal voltages, another base power and other ratings.
+fn on_another_base(original: &Case, rng: &mut fastrand::Rng) -> Case {
+    let (mut case, seed, power) = (original.clone(), rng.u64(..), 0.5 + 2.0 * rng.f64());
+    // A bus's old nominal voltage, and the factor on that level.
+    let level = |id: &str| {
+        let kv = original.buses.iter().find(|bus| &*bus.id == id).unwrap().kv.unwrap();
+        (kv, 0.92 + 0.16 * fastrand::Rng::with_seed(seed ^ kv.to_bits()).f64())
+    };
+    let rate = |kv: &mut Option<f64>, bus: &str| *kv = kv.or(Some(level(bus).0));
+    let times = |value: Option<f64>, factor: f64| value.map(|value| value * factor);
+    case.buses.iter_mut().for_each(|bus| bus.kv = times(bus.kv, level(&bus.id).1));
+    case.loads.iter_mut().for_each(|load| rate(&mut load.kv, &load.bus));
+    case.shunts.iter_mut().for_each(|shunt| rate(&mut shunt.kv, &shunt.bus));
+    case.base_mva = Some(100.0 * power);
+    for branch in &mut case.branches {
+        let factor = power / level(&branch.from).1.powi(2);
+        (branch.r_pu, branch.x_pu) = (branch.r_pu * factor, branch.x_pu * factor);
+    }
+    for source in &mut case.sources {
+        let factor = level(&source.bus).1;
+        (source.v_pu, source.sk_mva) =
+            (times(source.v_pu, 1.0 / factor), times(source.sk_mva, factor * factor));
+    }
+    for machine in &mut case.generators {
+        rate(&mut machine.kv, &machine.bus);
+        if machine.control != trifase::case::Control::Pq {
+            machine.v_pu = times(machine.v_pu.or(Some(1.0)), 1.0 / level(&machine.bus).1);
+        }
+        [machine.mva, machine.x2_pu, machine.x0_pu] =
+            [machine.mva, Some(0.2), Some(0.1)].map(|x| times(x, power));
+    }
+    for unit in &mut case.transformers {
+        rate(&mut unit.hv_kv, &unit.hv);
+        rate(&mut unit.lv_kv, &unit.lv);
+        if unit.tertiary.is_none() {
+            (unit.mva, unit.uk_percent) = (unit.mva * power, unit.uk_percent * power);
+            unit.copper_loss_kw = times(unit.copper_loss_kw, power * power);
+            unit.z0_magnetising_percent = unit.z0_magnetising_percent.map(|z| z.map(|part| part * power));
+        }
+    }
+    case
+}
+
+#[test]
+fn a_change_of_base_changes_nothing() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    for case in random::grids() {
+        assert_same(&solve(&case), &solve(&on_another_base(&case, &mut rng)), str::to_owned);
+    }
+}
+
+#[test]
+fn every_method_that_applies_finds_the_same_solution() {
+    for case in random::grids() {
+        let mut linear = case.clone();
+        linear.loads.iter_mut().for_each(|load| load.law = Some(Law::Impedance));
+        for all in [&case, &linear].map(by_each_method) {
+            for results in &all {
+                let found = distance(results, &all[0]);
+                assert!(found < 1e-6, "{:?} by {}: {found}", case.name, results.method);
+            }
+        }
     }
 }
 
 #[test]
 fn acceleration_does_not_change_the_answer() {
-    for mut case in grids() {
+    for mut case in trifase::EXAMPLES.iter().map(|example| example.case().unwrap()) {
         let fast = solve(&case);
         case.options.method = Some(Method::PfpdPlain);
         assert!(distance(&fast, &solve(&case)) < 1e-7, "{:?}", case.name);

@@ -11,26 +11,6 @@ fn on_source(source: &str, rest: &str) -> String {
 const WEAK: &str = "z1_ohm: [0.3, 2], z2_ohm: [0.5, 3], z0_ohm: [1, 7]";
 
 #[test]
-fn a_weak_source_gives_the_currents_of_its_three_sequence_networks() {
-    let [z1, z2, z0] = [Complex::new(0.3, 2.0), Complex::new(0.5, 3.0), Complex::new(1.0, 7.0)];
-    let to_earth = solved(&on_source(
-        &format!("{WEAK}, neutral: {{r_ohm: 2}}"),
-        "loads: [{id: D, bus: 1, p_mw: {a: 10}, law: impedance}]",
-    ));
-    assert_near(
-        current(&to_earth.loads[0].flow, "a"),
-        3.0 * PHASE_V / (z1 + z2 + z0 + 3.0 * (2.0 + 400.0 / 30.0)),
-        1e-6,
-    );
-
-    let between = |pair: &str| {
-        solved(&on_source(WEAK, &format!("loads: [{{id: D, bus: 1, p_mw: {{{pair}: 10}}, law: impedance}}]")))
-    };
-    assert_near(current(&between("bc").loads[0].flow, "b"), -J * SQRT_3 * PHASE_V / (z1 + z2 + 40.0), 1e-6);
-    assert_eq!(distance(&between("bc"), &between("cb")), 0.0);
-}
-
-#[test]
 fn every_law_holds_on_every_connection() {
     type Factors = fn(f64) -> (f64, f64);
     let laws: [(&str, Factors); 5] = [

@@ -1,6 +1,7 @@
 //! The tests of the whole product, through its library and its command.
 
 mod assets;
+mod awkward;
 mod batch;
 mod command;
 mod compare;
@@ -20,6 +21,7 @@ mod methods;
 mod mutants;
 mod opendss;
 mod psse;
+mod random;
 mod regulators;
 mod samples;
 mod series;

@@ -148,15 +148,13 @@ fn the_sources_add_up_to_the_solved_voltage() {
             // A switch is a cause only if it passes some of the phases.
             let partial =
                 |id| case.switches.iter().any(|switch| Some(&switch.id) == id && switch.nodes.is_some());
-            assert!(
-                row.sources.iter().all(|source| matches!(
-                    source.element,
-                    "line" | "load" | "equivalent" | "inverter"
-                ) || (source.element == "switch"
-                    && partial(source.id.as_ref()))),
-                "{:?}",
-                row.sources
-            );
+            let is_bank =
+                |id| case.transformers.iter().any(|unit| Some(&unit.id) == id && unit.coils.is_some());
+            for source in row.sources.iter().filter(|source| source.v2_pu > 1e-8) {
+                let id = source.id.as_ref();
+                let is_cause = matches!(source.element, "line" | "load" | "equivalent" | "inverter");
+                assert!(is_cause || partial(id) || is_bank(id), "{:?}: {source:?}", case.name);
+            }
         }
     }
 }

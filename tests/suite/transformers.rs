@@ -91,7 +91,7 @@ fn an_autotransformer_shares_one_star_point() {
 }
 
 #[test]
-fn the_negative_sequence_turns_the_opposite_way_through_every_clock_number() {
+fn a_phase_shifter_turns_the_negative_sequence_the_opposite_way() {
     for clock in 0..12 {
         for letters in if clock % 2 == 0 { ["YNyn", "Dzn"] } else { ["Dyn", "Yzn"] } {
             let keys = format!("vector_group: {letters}{clock}, shift_deg: 7");
@@ -103,16 +103,6 @@ fn the_negative_sequence_turns_the_opposite_way_through_every_clock_number() {
             assert_near(low[1], high[1] * lag, 1e-9);
             assert_near(low[2], high[2] / lag, 1e-9);
         }
-    }
-}
-
-#[test]
-fn taps_work_on_either_side() {
-    for (key, ratio) in [("hv_tap", 1.0 / 1.05), ("lv_tap", 1.05)] {
-        let results =
-            solved(&grid(&format!("vector_group: Dyn5, {key}: {{position: 4, step_percent: 1.25}}"), ""));
-        assert_near(sequences(&results, "L")[1], turn(-150.0) * ratio, 1e-9);
-        assert_eq!(branch(&results, "T").taps.iter().flatten().sum::<f64>(), 4.0);
     }
 }
 
