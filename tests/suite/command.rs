@@ -1,6 +1,6 @@
 //! The command, as a user meets it.
 
-use std::fs;
+use std::{fs, process::Command};
 
 use serde_json::Value;
 
@@ -31,11 +31,17 @@ impl Shell {
     }
 
     pub fn run(&self, arguments: &str) -> Run {
-        let output = assert_cmd::cargo::cargo_bin_cmd!()
-            .current_dir(&self.0)
-            .args(arguments.split(' '))
-            .output()
-            .unwrap();
+        self.outcome(Command::new(env!("CARGO_BIN_EXE_trifase")).args(arguments.split(' ')))
+    }
+
+    /// Runs a line of `sh`, in which `trifase` is the command under test.
+    pub fn script(&self, line: &str) -> Run {
+        let script = format!("trifase() {{ \"$0\" \"$@\"; }}\n{line}");
+        self.outcome(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_trifase")]))
+    }
+
+    fn outcome(&self, command: &mut Command) -> Run {
+        let output = command.current_dir(&self.0).output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert!(!out.contains("NaN") && !err.contains("NaN") && !err.contains("panicked"), "{out}{err}");
         Run { status: output.status.code().unwrap(), out, err }

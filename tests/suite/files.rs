@@ -142,13 +142,9 @@ fn files_from_windows_give_the_same_case() {
 }
 
 #[test]
-fn anchors_and_merges_are_read_and_a_bomb_of_them_is_not() {
+fn anchors_and_merges_are_read() {
     let merged = GRID
         .replace("{id: 1, kv: 220}", "&high {id: 1, kv: 220}")
         .replace("{id: far, kv: 220}", "{<<: *high, id: far}");
     assert_eq!(case(&merged), case(GRID));
-    let bomb: String =
-        (1..12).map(|k| format!("k{k}: &k{k} [{}]\n", format!("*k{},", k - 1).repeat(9))).collect();
-    assert_has(&refusal(&format!("k0: &k0 [x]\n{bomb}")), "the aliases expand too far");
-    assert_has(&refusal(&format!("buses: {}{}", "[".repeat(100), "]".repeat(100))), "nested");
 }

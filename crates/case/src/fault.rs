@@ -79,7 +79,8 @@ impl fmt::Display for Subject<'_> {
 
 /// The known name that `name` is most likely a slip for, if any is close.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name = name.to_lowercase();
+    // The cost grows with the product of the lengths, and nobody types a name this long.
+    let name = Some(name).filter(|name| name.len() <= 200)?.to_lowercase();
     let scored = known.into_iter().map(|known| (strsim::jaro_winkler(&name, &known.to_lowercase()), known));
     scored.filter(|(score, _)| *score > 0.78).min_by(|a, b| b.0.total_cmp(&a.0)).map(|(_, known)| known)
 }

@@ -34,6 +34,7 @@ mod notes;
 mod observed;
 mod options;
 mod overhead;
+pub mod size;
 mod timeline;
 mod transformer;
 mod validate;
@@ -54,7 +55,9 @@ pub use forms::OneOrMany;
 pub use id::Id;
 pub use inverter::Inverter;
 pub use limits::{LevelLimits, Limits, Preset};
-pub use line::{CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section};
+pub use line::{
+    CABLE_SPAN_M, CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section, TOWER_SPAN_M,
+};
 pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
 pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Power, Shunt};
 pub use machine::{Control, Generator, Source};

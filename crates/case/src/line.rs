@@ -7,6 +7,11 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Bonding, Id, Node, OneOrMany, forms::as_text};
 
+/// The span of an overhead line that gives none.
+pub const TOWER_SPAN_M: f64 = 400.0;
+/// The cell of a buried line that gives no span.
+pub const CABLE_SPAN_M: f64 = 100.0;
+
 /// A line: of one type and length, or made of sections.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]

@@ -40,7 +40,9 @@ impl Format {
             None if starts_a_line("trifase:") => Ok(Self::Yaml),
             None if text.trim_start().starts_with('{') => Ok(Self::Json),
             None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
-            None if text.to_uppercase().contains("END OF BUS DATA") => Ok(Self::Psse),
+            None if text.as_bytes().windows(15).any(|part| part.eq_ignore_ascii_case(b"END OF BUS DATA")) => {
+                Ok(Self::Psse)
+            }
             None => Err(
                 "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m or PSS/E's .raw",
             ),

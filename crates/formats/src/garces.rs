@@ -13,8 +13,8 @@ use crate::{
 
 /// The rows below the headings, each with its first `columns` numbers.
 fn numbers(sheet: &Sheet, columns: usize) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
-    let rows = sheet.rows.iter().skip_while(|row| row.cell(0).parse::<f64>().is_err());
-    let row = |row: &Row| {
+    let rows = sheet.rows(0).skip_while(|row| row.cell(0).parse::<f64>().is_err());
+    let row = |row: Row<'_>| {
         let cell = |column: usize| {
             let heading = format!("column {}", column + 1);
             sheet
@@ -38,8 +38,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     };
     let (general, lines, loads, profiles) =
         (find("general")?, find("lines")?, find("loads")?, find("profiles")?);
-    let mut given =
-        general.rows.iter().flat_map(|row| &row.cells).filter_map(|cell| cell.parse::<f64>().ok());
+    let mut given = general.rows(0).flat_map(Row::cells).filter_map(|cell| cell.parse::<f64>().ok());
     let (kv, mw) = given
         .next()
         .zip(given.next())
@@ -80,7 +79,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
         buses.entry(order(row[0])).and_modify(|bus| bus.at = Some([row[1], row[2]]));
     }
 
-    let width = profiles.rows.iter().map(|row| row.cells.len()).max().unwrap_or(0);
+    let width = profiles.rows(0).map(Row::width).max().unwrap_or(0);
     let steps = numbers(profiles, width)?;
     for (at, row) in numbers(loads, 4)? {
         let whole = |value: f64, most: usize, what: &str| {

@@ -41,7 +41,7 @@ pub use origin::Origin;
 use origin::Places;
 pub use problem::{Problem, ProblemKind};
 pub use profiles::overlay_profiles;
-use trifase_case::Case;
+use trifase_case::{Case, size};
 pub use voltages::read_voltages;
 
 /// Reads a case in any format, told by the file's extension or else by its content.
@@ -60,7 +60,10 @@ pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
 
 /// Reads a case from text. `name` stands for the file in messages.
 pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Case, Origin), Problem> {
-    let mut origin = Origin::new(name, format, files::plain_lines(text.into()));
+    let text = text.into();
+    size::bytes_within(text.len(), size::LARGEST_FILE, "the text")
+        .map_err(|message| Problem::too_large(message).in_file(name))?;
+    let mut origin = Origin::new(name, format, files::plain_lines(text));
     let read = match format {
         Format::Yaml | Format::Json => native::read(&origin.text).map(|case| (case, Places::Native)),
         Format::PowerGridModel => pgm::read(&origin.text),

@@ -1,6 +1,6 @@
 //! Finds the line that a fault of a case came from.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use trifase_case::Fault;
 
@@ -83,7 +83,7 @@ impl Origin {
                 paths.map(|path| (line(path), None)).collect()
             }
         };
-        let lines: Vec<&str> = self.text.lines().collect();
+        let lines = self.lines(places.iter().filter_map(|place| place.0));
         let problem = |(fault, (line, column)): (Fault, _)| match self.overlaid.elements.get(&fault.element) {
             Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
             None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
@@ -93,12 +93,21 @@ impl Origin {
 
     /// Adds the file's name, and the text at the problem's line.
     pub(crate) fn quote(&self, problem: Problem) -> Problem {
-        self.quote_from(&self.text.lines().collect::<Vec<_>>(), problem)
+        self.quote_from(&self.lines(problem.line), problem)
     }
 
-    fn quote_from(&self, lines: &[&str], problem: Problem) -> Problem {
+    /// The text of these lines, by number.
+    fn lines(&self, wanted: impl IntoIterator<Item = u32>) -> HashMap<u32, &str> {
+        let wanted: BTreeSet<u32> = wanted.into_iter().filter(|&line| line > 0).collect();
+        let (mut lines, mut next) = (self.text.lines(), 1);
+        let find =
+            |line: u32| Some((line, lines.nth((line - std::mem::replace(&mut next, line + 1)) as usize)?));
+        wanted.into_iter().map_while(find).collect()
+    }
+
+    fn quote_from(&self, lines: &HashMap<u32, &str>, problem: Problem) -> Problem {
         const WIDTH: usize = 160;
-        let excerpt = problem.line.and_then(|line| lines.get((line as usize).checked_sub(1)?)).map(|text| {
+        let excerpt = problem.line.and_then(|line| lines.get(&line)).map(|text| {
             let skipped = (problem.column.unwrap_or(0) as usize).saturating_sub(WIDTH - 40);
             let shown = text.chars().skip(skipped).take(WIDTH).map(|c| if c.is_control() { ' ' } else { c });
             shown.collect::<String>().trim().into()

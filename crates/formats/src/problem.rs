@@ -41,15 +41,14 @@ pub struct Problem {
 impl Problem {
     /// A problem with no place yet.
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
-        Self {
-            kind,
-            file: None,
-            line: None,
-            column: None,
-            excerpt: None,
-            element: String::new(),
-            message: message.into(),
+        // A message quotes the input, in which one word may be a whole file.
+        const LONGEST: usize = 2000;
+        let mut message: String = message.into();
+        if message.len() > LONGEST {
+            let cut = message.floor_char_boundary(300)..message.floor_char_boundary(message.len() - 300);
+            message.replace_range(cut, "…");
         }
+        Self { kind, file: None, line: None, column: None, excerpt: None, element: String::new(), message }
     }
 
     pub(crate) fn syntax(line: u32, message: impl Into<String>) -> Self {
@@ -58,6 +57,11 @@ impl Problem {
 
     pub(crate) fn unsupported(line: u32, message: impl Into<String>) -> Self {
         Self { line: Some(line), ..Self::new(ProblemKind::Unsupported, message) }
+    }
+
+    /// Input that is past one of the limits on [size](trifase_case::size).
+    pub(crate) fn too_large(message: String) -> Self {
+        Self::new(ProblemKind::Unsupported, message)
     }
 
     pub(crate) fn in_file(self, name: &str) -> Self {

@@ -18,6 +18,9 @@ enum Role {
     Angle(Option<Observed>),
 }
 
+/// As many columns as a spreadsheet has.
+const WIDEST: usize = 1 << 14;
+
 /// The roles that a user may give to a column.
 const ROLES: &str =
     "bus, phase, v, va, vb, vc, vab, vbc, vca, v0, v1, v2, and angle, angle_a, angle_1 and so on";
@@ -109,9 +112,9 @@ struct Column {
 
 /// The columns, if row `at` holds headings, and the first row of values.
 fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)]) -> Option<(Vec<Column>, usize)> {
-    let is_number = |cell: &String| cell.replace(',', ".").parse::<f64>().is_ok();
-    let units = sheet.rows.get(at + 1).filter(|row| !row.cells.iter().any(is_number));
-    let headings = &sheet.rows[at].cells;
+    let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
+    let units = sheet.rows(at + 1).next().filter(|row| !row.cells().any(is_number));
+    let headings: Vec<&str> = sheet.row(at).cells().take(WIDEST).collect();
     let full: Vec<String> = (0..headings.len())
         .map(|index| {
             format!("{} {}", headings[index], units.map_or("", |row| row.cell(index))).trim().to_owned()
@@ -188,11 +191,11 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
     let given: Vec<(Role, &str)> = given.collect::<Result<_, Problem>>()?;
     let sheets = sheet::read(path)?;
     let found = sheets.iter().find_map(|sheet| {
-        Some((sheet, (0..sheet.rows.len().min(30)).find_map(|at| columns(sheet, at, &given))?))
+        Some((sheet, (0..sheet.height().min(sheet::HEAD)).find_map(|at| columns(sheet, at, &given))?))
     });
     let (sheet, (columns, first)) = found.ok_or_else(|| fail(format!("no row of headings has a bus and a voltage; name them with --column ROLE=HEADING, where the roles are {ROLES}")))?;
     let find = |role: Role| columns.iter().find(|column| column.role == role);
-    let text = |row: &'_ Row, role: Role| {
+    let text = |row: Row<'_>, role: Role| {
         find(role).map_or(String::new(), |column| row.cell(column.index).to_owned())
     };
 
@@ -202,7 +205,7 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
         .filter(|column| !matches!(column.role, Role::Angle(which) if find(Role::Magnitude(which)).is_none()))
         .map(|column| column.heading.clone())
         .collect();
-    for row in &sheet.rows[first..] {
+    for row in sheet.rows(first) {
         for (column, which) in columns.iter().filter_map(|column| {
             if let Role::Magnitude(which) = column.role { Some((column, which)) } else { None }
         }) {

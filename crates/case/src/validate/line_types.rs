@@ -3,9 +3,9 @@
 use super::checker::{Checker, Range};
 use crate::{
     Bundle, Cable, Case, Dielectric, FaultKind, LineType, MatrixType, Overhead, SequenceType, Subject, Tube,
+    size::MOST_CONDUCTORS,
 };
 
-const MOST_CONDUCTORS: usize = 96;
 const POSITION: Range = Range::Between(-5e3, 5e3);
 
 pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
@@ -77,6 +77,11 @@ fn overhead(check: &mut Checker<'_>, tower: &Overhead) -> usize {
         check.numbers(&format!("{prefix}at"), &wire.at, POSITION);
         phase(check, &prefix, &None, wire.sag_m);
     }
+    on_tower(tower)
+}
+
+/// The conductors of a tower.
+pub(super) fn on_tower(tower: &Overhead) -> usize {
     3 * tower.circuits.len() + tower.ground_wires.len()
 }
 
@@ -149,6 +154,11 @@ fn cable(check: &mut Checker<'_>, cable: &Cable) -> usize {
         check.conductor(&format!("continuity_conductors.{index}.conductor"), &wire.conductor);
         check.numbers(&format!("continuity_conductors.{index}.at"), &wire.at, POSITION);
     }
+    in_trench(cable)
+}
+
+/// The conductors of a buried line.
+pub(super) fn in_trench(cable: &Cable) -> usize {
     (6 + 3 * usize::from(cable.armour.is_some())) * cable.circuits.len() + cable.continuity_conductors.len()
 }
 

@@ -10,14 +10,20 @@ mod inverters;
 mod line_types;
 mod lines;
 mod profiles;
+mod size;
 
 use std::collections::HashSet;
 
 use checker::{Checker, Range};
 
-use crate::{Bus, Case, Element, Equivalent, FORMAT_VERSION, Fault, FaultKind, Node, Station, Switch};
+use crate::{
+    Bus, Case, Element, Equivalent, FORMAT_VERSION, Fault, FaultKind, Node, Station, Subject, Switch,
+};
 
 pub(crate) fn case(case: &Case) -> Vec<Fault> {
+    if let Err(message) = size::counts(case) {
+        return vec![Subject::CASE.fault(FaultKind::Range, "", message)];
+    }
     let mut check = Checker::new(case);
     settings(&mut check, case);
     limits(&mut check, case);
@@ -38,6 +44,9 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
     profiles::all(&mut check, case);
+    if check.faults.is_empty() {
+        size::spans(&mut check, case);
+    }
     check.faults
 }
 

@@ -104,10 +104,23 @@ pub(super) fn is_remark(heading: &str) -> bool {
     ["note", "comment", "remark", "name"].iter().any(|start| normal(heading).starts_with(start))
 }
 
+/// The voltage of each bus.
+pub(super) struct Levels(HashMap<Id, Option<f64>>);
+
+pub(super) fn levels(case: &Case) -> Levels {
+    Levels(case.buses.iter().map(|bus| (bus.id.clone(), bus.kv)).collect())
+}
+
+impl Levels {
+    pub fn kv(&self, bus: &Id) -> Option<f64> {
+        self.0.get(bus).copied().flatten()
+    }
+}
+
 /// Every element that a table can speak of.
 pub(super) fn elements(case: &Case) -> Vec<(Kind, Id, Target)> {
-    let kv: HashMap<&Id, f64> = case.buses.iter().map(|bus| (&bus.id, bus.kv.unwrap_or(1.0))).collect();
-    let level = |bus: &Id| kv.get(bus).copied().unwrap_or(1.0);
+    let levels = levels(case);
+    let level = |bus: &Id| levels.kv(bus).unwrap_or(1.0);
     let mut all: Vec<_> = case
         .lines
         .iter()

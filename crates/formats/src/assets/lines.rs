@@ -6,7 +6,10 @@ use trifase_case::{
     Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, Notes, OneOrMany, Phasing, Shunt,
 };
 
-use super::{Entry, columns::Target};
+use super::{
+    Entry,
+    columns::{Levels, Target},
+};
 use crate::{Problem, origin::Overlaid};
 
 /// The columns that only a line of towers can use.
@@ -65,6 +68,7 @@ fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
 
 pub(super) fn apply(
     case: &mut Case,
+    levels: &Levels,
     rows: &[(Target, Entry<'_>)],
     overlaid: &mut Overlaid,
 ) -> Result<(), Problem> {
@@ -104,7 +108,7 @@ pub(super) fn apply(
             keep_as_branch(&mut case.branches[index], entry)?;
             continue;
         }
-        let line = on_towers(case, &circuits, entry)?;
+        let line = on_towers(case, levels, &circuits, entry)?;
         overlaid.add(line.subject(0).to_string(), &entry.sheet.place, Some(entry.row.line));
         replaced.extend(circuits.iter().map(|&(index, _)| (index, line.id.clone())));
         case.lines.push(line);
@@ -134,6 +138,7 @@ fn keep_as_branch(branch: &mut Branch, entry: &Entry<'_>) -> Result<(), Problem>
 /// One line from one branch, or from two that share their towers, each with its row if it has one.
 fn on_towers(
     case: &Case,
+    levels: &Levels,
     circuits: &[(usize, Option<&Entry<'_>>)],
     entry: &Entry<'_>,
 ) -> Result<Line, Problem> {
@@ -147,9 +152,7 @@ fn on_towers(
     (line.from, line.to) = (OneOrMany::One(first.from.clone()), OneOrMany::One(first.to.clone()));
     line.in_service = branches.iter().all(|branch| !branch.in_service()).then_some(false);
 
-    let kv = |branch: &Branch| {
-        case.buses.iter().find(|bus| bus.id == branch.from).and_then(|bus| bus.kv).unwrap_or(1.0)
-    };
+    let kv = |branch: &Branch| levels.kv(&branch.from).unwrap_or(1.0);
     line.expected_z1_ohm = branches
         .iter()
         .map(|branch| [branch.r_pu, branch.x_pu].map(|z| z * kv(branch).powi(2) / case.base_mva()))

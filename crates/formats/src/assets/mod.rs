@@ -20,7 +20,7 @@ use crate::{
 /// One row of a table, with the columns by name.
 struct Entry<'a> {
     sheet: &'a Sheet,
-    row: &'a Row,
+    row: Row<'a>,
     columns: &'a HashMap<&'static str, usize>,
 }
 
@@ -56,15 +56,14 @@ type Columns = HashMap<&'static str, usize>;
 
 /// The row of headings and the column of each. `None` for a sheet that is no asset table.
 fn headings(sheet: &Sheet) -> Result<Option<(usize, Columns)>, Problem> {
-    let Some(at) = sheet.rows.iter().position(|row| row.cells.iter().any(|cell| normal(cell) == "id")) else {
+    let Some(at) =
+        sheet.rows(0).take(sheet::HEAD).position(|row| row.cells().any(|cell| normal(cell) == "id"))
+    else {
         return Ok(None);
     };
-    let (row, mut columns) = (&sheet.rows[at], HashMap::new());
-    for (column, heading) in row
-        .cells
-        .iter()
-        .enumerate()
-        .filter(|(_, heading)| !heading.is_empty() && !columns::is_remark(heading))
+    let (row, mut columns) = (sheet.row(at), HashMap::new());
+    for (column, heading) in
+        row.cells().enumerate().filter(|(_, heading)| !heading.is_empty() && !columns::is_remark(heading))
     {
         let Some(name) = columns::all().find(|name| normal(name) == normal(heading)) else {
             let hint = nearest(heading, columns::all())
@@ -78,9 +77,9 @@ fn headings(sheet: &Sheet) -> Result<Option<(usize, Columns)>, Problem> {
             return Err(sheet.problem(row.line, format!("the column `{name}` is there twice")));
         }
     }
-    for below in &sheet.rows[at + 1..] {
-        if let Some(column) = (0..below.cells.len())
-            .find(|&column| row.cell(column).is_empty() && !below.cell(column).is_empty())
+    for below in sheet.rows(at + 1) {
+        if let Some(column) =
+            (0..below.width()).find(|&column| row.cell(column).is_empty() && !below.cell(column).is_empty())
         {
             return Err(sheet.problem(
                 below.line,
@@ -107,9 +106,10 @@ pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> 
     let elements = columns::elements(case);
     elements.iter().for_each(|(kind, id, target)| known.entry(id).or_default().push((*kind, *target)));
 
+    let levels = columns::levels(case);
     let (mut line_rows, mut seen) = (Vec::new(), HashMap::new());
     for (sheet, (at, columns)) in &tables {
-        for entry in sheet.rows[at + 1..].iter().map(|row| Entry { sheet, row, columns }) {
+        for entry in sheet.rows(at + 1).map(|row| Entry { sheet, row, columns }) {
             let stated = entry.parsed::<Kind>("element")?.or(sheet.name.parse().ok());
             let matches: Vec<_> = known
                 .get(entry.id())
@@ -152,9 +152,9 @@ pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> 
             }
             match kind {
                 Kind::Line => line_rows.push((target, entry)),
-                _ => others::apply(case, target, &entry)?,
+                _ => others::apply(case, &levels, target, &entry)?,
             }
         }
     }
-    lines::apply(case, &line_rows, overlaid)
+    lines::apply(case, &levels, &line_rows, overlaid)
 }

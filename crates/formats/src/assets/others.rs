@@ -1,28 +1,32 @@
 //! The rows of machines, loads and transformers.
 
-use trifase_case::{Case, Generator, Id, Neutral, VectorGroup, ZeroSequencePath};
+use trifase_case::{Case, Generator, Neutral, VectorGroup, ZeroSequencePath};
 
-use super::{Entry, columns::Target};
+use super::{
+    Entry,
+    columns::{Levels, Target},
+};
 use crate::Problem;
 
-pub(super) fn apply(case: &mut Case, target: Target, entry: &Entry<'_>) -> Result<(), Problem> {
+pub(super) fn apply(
+    case: &mut Case,
+    levels: &Levels,
+    target: Target,
+    entry: &Entry<'_>,
+) -> Result<(), Problem> {
     match (target, entry.parsed::<VectorGroup>("vector_group")?) {
         (Target::Generator(index), _) => machine(&mut case.generators[index], entry)?,
-        (Target::Load(index), _) => match entry.text("motor_share").and_then(|text| text.strip_suffix('%')) {
-            Some(percent) => {
-                let percent: f64 = percent
-                    .trim()
-                    .replace(',', ".")
-                    .parse()
-                    .map_err(|_| entry.refuse("motor_share is not a number"))?;
-                case.loads[index].motor_share = Some(percent / 100.0);
-            }
-            None => entry.update("motor_share", &mut case.loads[index].motor_share)?,
-        },
+        (Target::Load(index), _) => {
+            let share = &mut case.loads[index].motor_share;
+            let given = entry
+                .columns
+                .get("motor_share")
+                .map(|&column| entry.sheet.factor(entry.row, column, "motor_share"));
+            *share = given.transpose()?.flatten().or(*share);
+        }
         (Target::Transformer(index), Some(group)) => case.transformers[index].vector_group = group,
         (Target::Branch(index), Some(group)) => {
-            let kv = |id: &Id| case.buses.iter().find(|bus| bus.id == *id).and_then(|bus| bus.kv);
-            let from_is_high = kv(&case.branches[index].from) >= kv(&case.branches[index].to);
+            let from_is_high = levels.kv(&case.branches[index].from) >= levels.kv(&case.branches[index].to);
             let path = ZeroSequencePath::of(&group, from_is_high).ok_or_else(|| {
                 entry.refuse("give the group of two windings, star or delta, such as YNd11")
             })?;

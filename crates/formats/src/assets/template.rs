@@ -14,9 +14,8 @@ fn words<T: serde::Serialize>(values: &Option<OneOrMany<T>>) -> Value {
 
 /// A row for each element: its kind, and its cells by heading. An empty cell is `null`.
 pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
-    let levels: std::collections::HashMap<&Id, Option<f64>> =
-        case.buses.iter().map(|bus| (&bus.id, bus.kv)).collect();
-    let kv = |bus: &Id| levels.get(bus).copied().flatten();
+    let levels = columns::levels(case);
+    let kv = |bus: &Id| levels.kv(bus);
     let mut elements = columns::elements(case);
     elements.sort_by_key(|&(kind, ..)| kind as u8);
     let row = |(kind, id, target): (Kind, Id, Target)| {

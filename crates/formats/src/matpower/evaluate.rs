@@ -1,6 +1,8 @@
 //! Runs the assignments of a case file.
 
-use std::collections::HashMap;
+use std::{cell::Cell, collections::HashMap};
+
+use trifase_case::size::MOST_VALUES;
 
 use super::{
     columns,
@@ -24,6 +26,7 @@ pub(super) struct Workspace<'a> {
     output: &'a str,
     /// A variable whose statement could not be run has none.
     variables: HashMap<&'a str, Table>,
+    computed: Cell<usize>,
     pub bus_names: Vec<String>,
 }
 
@@ -39,6 +42,12 @@ pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
     loop {
         statements.next(&mut tokens)?;
         let Some(first) = tokens.first() else { return Ok(workspace) };
+        if let Kind::Name(name) = first.kind
+            && let Some(meant) = miscased(name, workspace.output)
+        {
+            let message = format!("MATLAB tells upper from lower case: write `{meant}`, not `{name}`");
+            return Err(Problem::syntax(first.line, message));
+        }
         let kinds: Vec<Kind<'_>> = tokens.iter().take(4).map(|token| token.kind).collect();
         match kinds[..] {
             [Kind::Name("return" | "end" | "endfunction")] => return Ok(workspace),
@@ -67,6 +76,12 @@ pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
             _ => workspace.assignment(&tokens)?,
         }
     }
+}
+
+/// The word that `name` would be in another letter case, if the data depend on that.
+fn miscased(name: &str, output: &str) -> Option<String> {
+    let mut words = DATA.iter().map(|field| format!("{output}.{field}")).chain(["function".into()]);
+    words.find(|word| word != name && word.eq_ignore_ascii_case(name))
 }
 
 impl<'a> Workspace<'a> {
@@ -134,6 +149,7 @@ impl<'a> Workspace<'a> {
         }
         match self.assign(name, &target[1..], source) {
             Ok(()) => {}
+            Err((at, why)) if self.computed.get() > MOST_VALUES => return Err(Problem::unsupported(at, why)),
             Err((at, why)) if field.is_some_and(|field| DATA.contains(&field)) => {
                 let written_out =
                     target.len() == 1 && source.first().is_some_and(|first| first.kind == Kind::Sign("["));
@@ -169,12 +185,13 @@ impl<'a> Workspace<'a> {
         index: &[Token<'a>],
         source: &[Token<'a>],
     ) -> Result<(), (u32, String)> {
-        let value = Expression::whole(&self.variables, source, |expression| expression.range(false))?;
+        let value =
+            Expression::whole(&self.variables, &self.computed, source, |expression| expression.range(false))?;
         if index.is_empty() {
             self.variables.insert(name, value);
             return Ok(());
         }
-        let selection = Expression::whole(&self.variables, index, |expression| {
+        let selection = Expression::whole(&self.variables, &self.computed, index, |expression| {
             expression.index(expression.variable(name)?)
         })?;
         self.variables

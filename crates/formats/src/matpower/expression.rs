@@ -1,17 +1,19 @@
 //! MATLAB's arithmetic expressions on real matrices.
 
-use std::collections::HashMap;
+use std::{cell::Cell, collections::HashMap};
+
+use trifase_case::size::{self, DEEPEST, MOST_VALUES};
 
 use super::{
     statements::{Kind, Token},
     table::{Selection, Table},
 };
 
-const DEEPEST: usize = 64;
-
 /// A recursive-descent evaluator. Inside a matrix, white space may part two entries.
 pub(super) struct Expression<'w, 'a> {
     variables: &'w HashMap<&'a str, Table>,
+    /// The numbers that all the statements have computed so far, which bounds their time and memory.
+    computed: &'w Cell<usize>,
     tokens: &'w [Token<'a>],
     at: usize,
     depth: usize,
@@ -24,14 +26,30 @@ type Outcome<T = Table> = Result<T, String>;
 impl<'w, 'a> Expression<'w, 'a> {
     pub fn whole<T>(
         variables: &'w HashMap<&'a str, Table>,
+        computed: &'w Cell<usize>,
         tokens: &'w [Token<'a>],
         read: impl FnOnce(&mut Self) -> Outcome<T>,
     ) -> Result<T, (u32, String)> {
-        let mut expression = Self { variables, tokens, at: 0, depth: 0, end: None };
+        let mut expression = Self { variables, computed, tokens, at: 0, depth: 0, end: None };
         let value = read(&mut expression).and_then(|value| {
             if expression.at < tokens.len() { Err(expression.unexpected()) } else { Ok(value) }
         });
         value.map_err(|why| (tokens.get(expression.at.saturating_sub(1)).map_or(1, |token| token.line), why))
+    }
+
+    /// Counts so many numbers, before they are computed.
+    fn compute(&self, count: usize) -> Outcome<()> {
+        self.computed.set(self.computed.get().saturating_add(count));
+        size::within(self.computed.get(), MOST_VALUES, "computed numbers")
+    }
+
+    fn map(&self, table: Table, f: impl Fn(f64) -> f64) -> Outcome {
+        self.compute(table.values.len()).map(|()| table.map(f))
+    }
+
+    fn combine(&self, one: Table, other: Table, f: impl Fn(f64, f64) -> f64) -> Outcome {
+        self.compute(one.values.len().max(other.values.len()))?;
+        one.combine(other, f)
     }
 
     fn unexpected(&mut self) -> String {
@@ -71,7 +89,8 @@ impl<'w, 'a> Expression<'w, 'a> {
             return Ok(first);
         }
         match first.as_scalar().zip(self.sum(in_matrix)?.as_scalar()) {
-            Some((first, last)) if last - first < 1e6 => {
+            Some((first, last)) if !(last - first).is_nan() => {
+                self.compute((last - first + 1.0) as usize)?;
                 let values: Vec<f64> =
                     (0..(last - first + 1.0) as usize).map(|step| first + step as f64).collect();
                 Ok(Table { columns: values.len(), values, lines: Vec::new() })
@@ -86,8 +105,8 @@ impl<'w, 'a> Expression<'w, 'a> {
         while !(in_matrix && self.spaced(0) && !self.spaced(1))
             && let Some(sign) = self.eat(&["+", "-"])
         {
-            value =
-                value.combine(self.product(in_matrix)?, |a, b| if sign == "+" { a + b } else { a - b })?;
+            let other = self.product(in_matrix)?;
+            value = self.combine(value, other, |a, b| if sign == "+" { a + b } else { a - b })?;
         }
         Ok(value)
     }
@@ -99,7 +118,7 @@ impl<'w, 'a> Expression<'w, 'a> {
             if other.as_scalar().is_none() && (sign == "/" || (sign == "*" && value.as_scalar().is_none())) {
                 return Err("products of matrices are not computed".into());
             }
-            value = value.combine(other, |a, b| if sign.ends_with('*') { a * b } else { a / b })?;
+            value = self.combine(value, other, |a, b| if sign.ends_with('*') { a * b } else { a / b })?;
         }
         Ok(value)
     }
@@ -112,7 +131,7 @@ impl<'w, 'a> Expression<'w, 'a> {
         }
         self.depth += 1;
         let mut value = if self.depth > DEEPEST {
-            Err("it is nested too deeply".into())
+            Err(format!("it is nested more than {DEEPEST} deep, which is the limit"))
         } else {
             self.primary(in_matrix)
         }?;
@@ -122,9 +141,9 @@ impl<'w, 'a> Expression<'w, 'a> {
             if sign == "^" && value.as_scalar().and(exponent.as_scalar()).is_none() {
                 return Err("powers of matrices are not computed".into());
             }
-            value = value.combine(exponent, f64::powf)?;
+            value = self.combine(value, exponent, f64::powf)?;
         }
-        Ok(value.map(|x| factor * x))
+        if factor < 0.0 { self.map(value, |x| -x) } else { Ok(value) }
     }
 
     fn primary(&mut self, in_matrix: bool) -> Outcome {
@@ -141,11 +160,12 @@ impl<'w, 'a> Expression<'w, 'a> {
             Some(Kind::Number(number)) => Ok(Table::scalar(number)),
             Some(Kind::Sign("[")) => self.matrix(),
             Some(Kind::Name(name)) => match self.variable(name) {
-                Ok(table) if called => table.select(&self.index(table)?),
-                Ok(table) => Ok(table.clone()),
+                Ok(table) if called => Ok(table.select(&self.index(table)?)),
+                Ok(table) => self.compute(table.values.len()).map(|()| table.clone()),
                 Err(unknown) if called => {
                     let function = function(name).ok_or(unknown)?;
-                    Ok(self.primary(false)?.map(function))
+                    let argument = self.primary(false)?;
+                    self.map(argument, function)
                 }
                 Err(unknown) => self.constant(name).map(Table::scalar).ok_or(unknown),
             },
@@ -173,13 +193,14 @@ impl<'w, 'a> Expression<'w, 'a> {
             self.expect(before)?;
             self.end = Some(size);
             if self.eat(&[":"]).is_some() {
-                Ok((0..size).collect())
+                self.compute(size).map(|()| (0..size).collect())
             } else {
                 self.range(false)?.selection(size)
             }
         };
         let both = [selection("(", table.rows())?, selection(",", table.columns)?];
         self.end = outer;
+        self.compute(both[0].len().saturating_mul(both[1].len()))?;
         self.expect(")").map(|()| both)
     }
 

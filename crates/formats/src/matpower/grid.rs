@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Power, Shunt};
+use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Power, Shunt, size};
 
 use super::{evaluate::Workspace, table::Table};
 use crate::{
@@ -31,6 +31,8 @@ pub(super) fn case(workspace: &Workspace<'_>) -> Result<(Case, Places), Problem>
     let matrix = |name: &str, columns: usize, used: &[usize]| {
         rows(name, workspace.field(name).ok_or_else(|| missing(name))?, columns, used)
     };
+    let counts = ["bus", "gen", "branch"].map(|name| workspace.field(name).map_or(0, Table::rows));
+    size::elements_within(counts[0], counts.iter().sum()).map_err(Problem::too_large)?;
     let buses = matrix("bus", 10, &[0, 1, 2, 3, 4, 5, 9])?;
     let generators = matrix("gen", 8, &[0, 1, 2, 5, 7])?;
     let branches = matrix("branch", 11, &[0, 1, 2, 3, 4, 8, 9, 10])?;

@@ -1,5 +1,7 @@
 //! Splits MATLAB text into statements of tokens.
 
+use trifase_case::size::{self, MOST_VALUES};
+
 use crate::Problem;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -23,11 +25,13 @@ pub(super) struct Token<'a> {
 pub(super) struct Statements<'a> {
     rest: &'a str,
     line: u32,
+    /// The tokens so far.
+    count: usize,
 }
 
 impl<'a> Statements<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { rest: text, line: 1 }
+        Self { rest: text, line: 1, count: 0 }
     }
 
     /// Fills `tokens` with the next statement. It is left empty at the end of the text.
@@ -45,6 +49,12 @@ impl<'a> Statements<'a> {
             let kind = match first {
                 b' ' | b'\t' | b'\x0c' | b'\x1a' | b'%' | b'#' => {
                     self.skip_blank();
+                    spaced = true;
+                    continue;
+                }
+                0xc2 if second == 0xa0 => {
+                    // The no-break space of text that was pasted from a document.
+                    self.take(2);
                     spaced = true;
                     continue;
                 }
@@ -79,6 +89,9 @@ impl<'a> Statements<'a> {
                 }
                 _ => Kind::Sign(self.take(self.rest.chars().next().map_or(1, char::len_utf8))),
             };
+            self.count += 1;
+            size::within(self.count, MOST_VALUES, "numbers and signs")
+                .map_err(|message| Problem::unsupported(line, message))?;
             tokens.push(Token { kind, line, spaced: std::mem::take(&mut spaced) });
         }
         match open.first() {

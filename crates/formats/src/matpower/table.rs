@@ -12,9 +12,6 @@ pub(super) struct Table {
 /// The rows or columns that an index names, from 0.
 pub(super) type Selection = Vec<usize>;
 
-/// No statement may make a larger matrix than a real case could need.
-const MOST_VALUES: usize = 30_000_000;
-
 impl Table {
     pub fn scalar(value: f64) -> Self {
         Self { columns: 1, values: vec![value], lines: Vec::new() }
@@ -55,9 +52,9 @@ impl Table {
         self.values.iter().map(index).collect()
     }
 
-    pub fn select(&self, [rows, columns]: &[Selection; 2]) -> Result<Self, String> {
-        let values = self.entries(rows, columns)?.map(|at| self.values[at]).collect();
-        Ok(Self { columns: columns.len(), values, lines: Vec::new() })
+    pub fn select(&self, [rows, columns]: &[Selection; 2]) -> Self {
+        let values = self.entries(rows, columns).map(|at| self.values[at]).collect();
+        Self { columns: columns.len(), values, lines: Vec::new() }
     }
 
     pub fn assign(&mut self, [rows, columns]: &[Selection; 2], new: &Self) -> Result<(), String> {
@@ -69,21 +66,14 @@ impl Table {
         {
             return Err("the two sides differ in size".into());
         }
-        for (at, &value) in self.entries(rows, columns)?.zip(new.values.iter().cycle()) {
+        for (at, &value) in self.entries(rows, columns).zip(new.values.iter().cycle()) {
             self.values[at] = value;
         }
         Ok(())
     }
 
-    fn entries<'s>(
-        &self,
-        rows: &'s [usize],
-        columns: &'s [usize],
-    ) -> Result<impl Iterator<Item = usize> + use<'s>, String> {
+    fn entries<'s>(&self, rows: &'s [usize], columns: &'s [usize]) -> impl Iterator<Item = usize> + use<'s> {
         let width = self.columns;
-        if rows.len().saturating_mul(columns.len()) > MOST_VALUES {
-            return Err("the selection is too large".into());
-        }
-        Ok(rows.iter().flat_map(move |row| columns.iter().map(move |column| row * width + column)))
+        rows.iter().flat_map(move |row| columns.iter().map(move |column| row * width + column))
     }
 }

@@ -10,7 +10,7 @@ mod write;
 
 use serde::Deserialize;
 use tree::{Node, Value};
-use trifase_case::{Case, FORMAT_VERSION};
+use trifase_case::{Case, FORMAT_VERSION, size};
 pub(crate) use write::{json, yaml};
 
 use crate::{Problem, ProblemKind};
@@ -35,6 +35,13 @@ pub(crate) fn read(text: &str) -> Result<Case, Problem> {
             return Err(Problem::unsupported(at.0, message));
         }
         Some(_) => {}
+    }
+    // An element takes far more room than its text, so they are counted first.
+    let length = |list: &Node<'_>| if let Value::List(items) = &list.value { items.len() } else { 0 };
+    if let Value::Map(lists) = &root.value {
+        let buses = root.child("buses").map_or(0, |(_, buses)| length(buses));
+        size::elements_within(buses, lists.iter().map(|(_, list)| length(list)).sum())
+            .map_err(Problem::too_large)?;
     }
     Case::deserialize(&root).map_err(|error| {
         let (line, column) = error.at.unzip();

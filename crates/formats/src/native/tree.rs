@@ -5,13 +5,11 @@ use std::{
     collections::{HashMap, HashSet},
 };
 
-use granit_parser::{Event, Parser, ScalarStyle};
+use granit_parser::{ErrorKind, Event, Parser, ScalarStyle};
+
+use trifase_case::size::{self, DEEPEST, MOST_COPIED, MOST_VALUES};
 
 use crate::Problem;
-
-const DEEPEST: usize = 32;
-/// How many nodes aliases may copy. A few lines of nested aliases could otherwise fill the memory.
-const MOST_COPIED: usize = 2_000_000;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Node<'a> {
@@ -24,8 +22,8 @@ pub(crate) struct Node<'a> {
 pub(crate) enum Value<'a> {
     Null,
     Text(Cow<'a, str>),
-    List(Vec<Node<'a>>),
-    Map(Vec<(Node<'a>, Node<'a>)>),
+    List(Box<[Node<'a>]>),
+    Map(Box<[(Node<'a>, Node<'a>)]>),
 }
 
 impl<'a> Node<'a> {
@@ -70,6 +68,10 @@ fn refuse(at: (u32, u32), message: impl Into<String>) -> Problem {
     Problem { column: Some(at.1), ..Problem::syntax(at.0, message) }
 }
 
+fn too_deep(at: (u32, u32)) -> Problem {
+    refuse(at, format!("lists and maps are nested more than {DEEPEST} deep, which is the limit"))
+}
+
 /// A guess at the last line before `before` whose bracket has not been closed. The parser notices
 /// that only some lines later.
 fn open_bracket(text: &str, before: u32) -> Option<u32> {
@@ -77,6 +79,7 @@ fn open_bracket(text: &str, before: u32) -> Option<u32> {
     for (line, number) in text.lines().zip(1..before) {
         for c in line.split(" #").next().unwrap_or(line).chars() {
             match c {
+                '{' | '[' if open.len() > 1000 => return None,
                 '{' | '[' => open.push(number),
                 '}' | ']' => _ = open.pop(),
                 _ => {}
@@ -97,10 +100,23 @@ pub(crate) fn parse(text: &str) -> Result<Node<'_>, Problem> {
     let place = |marker: &granit_parser::Marker| (marker.line() as u32, marker.col() as u32 + 1);
     let mut open: Vec<Open<'_>> = Vec::new();
     let mut anchors: HashMap<usize, Node<'_>> = HashMap::new();
-    let (mut root, mut copied) = (None, 0);
+    let (mut root, mut values, mut copied) = (None, 0, 0);
+    // A few lines of nested aliases could otherwise fill the memory.
+    let mut copy = |node: &Node<'_>, at: (u32, u32), depth: usize| match node.size() {
+        (_, own) if depth + own > DEEPEST => Err(too_deep(at)),
+        (count, _) => {
+            copied += count;
+            size::within(copied, MOST_COPIED, "copied values")
+                .map_err(|message| refuse(at, format!("the aliases expand too far: {message}")))
+        }
+    };
     for event in Parser::new_from_str(text) {
         let (event, span) = event.map_err(|error| {
             let at = place(error.marker());
+            // The parser reads ahead, and may meet its own limit first.
+            if matches!(error.kind(), ErrorKind::RecursionLimitExceeded) {
+                return too_deep(at);
+            }
             let hint = open_bracket(text, at.0)
                 .map_or(String::new(), |line| format!("; the bracket on line {line} is still open"));
             refuse(at, format!("{}{hint}", error.kind()))
@@ -118,31 +134,33 @@ pub(crate) fn parse(text: &str) -> Result<Node<'_>, Problem> {
                 let node = anchors
                     .get(&anchor_id)
                     .ok_or_else(|| refuse(at, "an alias cannot stand inside its own anchor"))?;
-                let (count, depth) = node.size();
-                copied += count;
-                if copied > MOST_COPIED || open.len() + depth > DEEPEST {
-                    return Err(refuse(at, "the aliases expand too far"));
-                }
+                copy(node, at, open.len())?;
                 (Node { at, value: node.value.clone() }, 0)
             }
             Event::SequenceStart { anchor_id: anchor, .. }
             | Event::MappingStart { anchor_id: anchor, .. } => {
                 if open.len() == DEEPEST {
-                    return Err(refuse(at, format!("lists and maps are nested more than {DEEPEST} deep")));
+                    return Err(too_deep(at));
                 }
                 open.push(Open { at, anchor, items: Vec::new() });
                 continue;
             }
             Event::SequenceEnd { .. } | Event::MappingEnd { .. } => {
                 let Some(Open { at, anchor, items }) = open.pop() else { continue };
-                let value =
-                    if matches!(event, Event::SequenceEnd { .. }) { Value::List(items) } else { map(items)? };
+                let value = if matches!(event, Event::SequenceEnd { .. }) {
+                    Value::List(items.into())
+                } else {
+                    map(items)?
+                };
                 (Node { at, value }, anchor)
             }
             _ => continue,
         };
+        // Text with escapes is a copy, and takes twice the room.
+        values += if let Value::Text(Cow::Owned(_)) = node.value { 2 } else { 1 };
+        size::within(values, MOST_VALUES, "keys and values").map_err(|message| refuse(at, message))?;
         if anchor != 0 {
-            copied += node.size().0;
+            copy(&node, at, 0)?;
             anchors.insert(anchor, node.clone());
         }
         match open.last_mut() {
@@ -188,19 +206,18 @@ fn map(items: Vec<Node<'_>>) -> Result<Value<'_>, Problem> {
             return Err(refuse(key.at, format!("the key `{text}` is given twice{hint}")));
         }
     }
+    let name = |(key, _): &(Node<'_>, Node<'_>)| key.text().map(str::to_owned);
+    let mut given: HashSet<_> = entries.iter().take_while(|_| !merged.is_empty()).map(name).collect();
     for source in merged {
         let Value::Map(defaults) = source.value else {
             return Err(refuse(source.at, "<< takes a map, or a list of maps"));
         };
-        let own: HashSet<String> =
-            entries.iter().filter_map(|(key, _)| key.text().map(str::to_owned)).collect();
-        entries
-            .extend(defaults.into_iter().filter(|(key, _)| key.text().is_some_and(|key| !own.contains(key))));
+        entries.extend(defaults.into_iter().filter(|entry| given.insert(name(entry))));
     }
     if let Some(index) =
         entries.iter().position(|(key, value)| key.text() == Some("kind") && value.text().is_some())
     {
         entries[..=index].rotate_right(1);
     }
-    Ok(Value::Map(entries))
+    Ok(Value::Map(entries.into()))
 }

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use trifase_case::{Branch, Bus, Case, Element, Id, Law, LawTerms, Load, Power, Shunt, Switch};
+use trifase_case::{Branch, Bus, Case, Element, Id, Law, LawTerms, Load, Power, Shunt, Switch, size};
 
 use super::{links, machines, records::Record, sections::Sections, transformers};
 use crate::{
@@ -36,6 +36,7 @@ pub(super) struct Reader<'a> {
 
 pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     let file = &Sections::split(text)?;
+    size::within(file.buses.len(), size::MOST_BUSES, "buses").map_err(Problem::too_large)?;
     let mut reader = Reader { file, out: Builder::new(), buses: HashMap::new() };
     let case = &mut reader.out.case;
     (case.name, case.base_mva, case.frequency_hz) = (

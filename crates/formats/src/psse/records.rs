@@ -1,30 +1,46 @@
 //! Lines of fields, parted by commas or blanks.
 
+use trifase_case::size::{self, MOST_CELLS, MOST_ELEMENTS};
+
 use crate::Problem;
 
 /// One line. A field that is left out is empty.
 #[derive(Clone, Debug)]
 pub(super) struct Record<'a> {
     pub line: u32,
-    fields: Vec<&'a str>,
+    text: &'a str,
+    /// Where each field starts and ends.
+    fields: Box<[[u32; 2]]>,
 }
 
 impl<'a> Record<'a> {
-    fn parse(text: &'a str, line: u32) -> Result<Self, Problem> {
-        let (mut fields, mut rest) = (Vec::new(), text.trim());
+    /// `before` is the number of fields in the lines above.
+    fn parse(text: &'a str, line: u32, before: usize) -> Result<Self, Problem> {
+        let (mut fields, text) = (Vec::new(), text.trim());
+        let mut rest = text;
         while !rest.is_empty() && !rest.starts_with('/') {
-            let field;
-            (field, rest) = match rest.chars().next() {
-                Some(quote @ ('\'' | '"')) => rest[1..]
-                    .split_once(quote)
-                    .ok_or_else(|| Problem::syntax(line, "this quote is never closed"))?,
-                _ => rest.split_at(rest.find([',', ' ', '\t', '/']).unwrap_or(rest.len())),
+            let (mut start, field) = (text.len() - rest.len(), rest);
+            let length = match field.chars().next() {
+                Some(quote @ ('\'' | '"')) => {
+                    let length = field[1..]
+                        .find(quote)
+                        .ok_or_else(|| Problem::syntax(line, "this quote is never closed"))?;
+                    (start, rest) = (start + 1, &field[length + 2..]);
+                    length
+                }
+                _ => {
+                    let length = field.find(|c: char| c == ',' || c == '/' || c.is_whitespace());
+                    rest = &field[length.unwrap_or(field.len())..];
+                    field.len() - rest.len()
+                }
             };
-            fields.push(field.trim());
+            fields.push([start as u32, (start + length) as u32]);
+            size::within(before + fields.len(), MOST_CELLS, "fields")
+                .map_err(|message| Problem::unsupported(line, message))?;
             rest = rest.trim_start();
             rest = rest.strip_prefix(',').unwrap_or(rest).trim_start();
         }
-        Ok(Self { line, fields })
+        Ok(Self { line, text, fields: fields.into() })
     }
 
     pub fn len(&self) -> usize {
@@ -32,7 +48,7 @@ impl<'a> Record<'a> {
     }
 
     pub fn text(&self, field: usize) -> &'a str {
-        self.fields.get(field).copied().unwrap_or("")
+        self.fields.get(field).map_or("", |&[start, end]| self.text[start as usize..end as usize].trim())
     }
 
     /// The id of a machine, a load or a circuit, which is 1 if it is left out.
@@ -89,7 +105,9 @@ impl<'a> Record<'a> {
 
     pub fn ends_section(&self) -> bool {
         self.text(0) == "0"
-            && self.fields[1..].iter().all(|field| field.is_empty() || field.starts_with(char::is_alphabetic))
+            && (1..self.len())
+                .map(|field| self.text(field))
+                .all(|field| field.is_empty() || field.starts_with(char::is_alphabetic))
     }
 }
 
@@ -100,11 +118,13 @@ pub(super) struct Records<'a> {
     pub line: u32,
     /// Whether the `Q` that ends the data has been seen.
     pub quit: bool,
+    /// The records so far, and their fields.
+    counts: (usize, usize),
 }
 
 impl<'a> Records<'a> {
     pub fn new(text: &'a str) -> Self {
-        Self { lines: text.trim_end_matches('\u{1a}').lines().zip(1..), line: 1, quit: false }
+        Self { lines: text.lines().zip(1..), line: 1, quit: false, counts: (0, 0) }
     }
 
     /// The next line as it is, even if it is empty.
@@ -119,9 +139,12 @@ impl<'a> Records<'a> {
         {
             self.line = line;
             if !text.trim_start().starts_with("@!") {
-                let record = Record::parse(text, line)?;
+                let record = Record::parse(text, line, self.counts.1)?;
                 self.quit = record.len() == 1 && record.text(0).eq_ignore_ascii_case("q");
                 if record.len() > 0 && !self.quit {
+                    self.counts = (self.counts.0 + 1, self.counts.1 + record.len());
+                    size::within(self.counts.0, MOST_ELEMENTS, "records")
+                        .map_err(|message| Problem::unsupported(line, message))?;
                     return Ok(Some(record));
                 }
             }

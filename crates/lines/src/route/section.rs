@@ -3,8 +3,8 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use trifase_case::{
-    BondingScheme, Cable, End, Fault, FaultKind, GroundWireMode, LineType, Notes, Overhead, PiModel, Section,
-    Subject,
+    BondingScheme, CABLE_SPAN_M, Cable, End, Fault, FaultKind, GroundWireMode, LineType, Notes, Overhead,
+    PiModel, Section, Subject, TOWER_SPAN_M,
 };
 
 use super::{
@@ -97,7 +97,7 @@ impl Job<'_> {
 
     fn overhead(self, tower: &Overhead) -> Result<Laid, Fault> {
         let section = self.section;
-        let span_m = self.notes.or(self.line_type, "span_m", section.span_m.or(tower.span_m), 400.0);
+        let span_m = self.notes.or(self.line_type, "span_m", section.span_m.or(tower.span_m), TOWER_SPAN_M);
         let footing = section.tower_footing_ohm.or(tower.tower_footing_ohm);
         let footing = (!tower.ground_wires.is_empty())
             .then(|| self.notes.or(self.line_type, "tower_footing_ohm", footing, 15.0));
@@ -217,7 +217,7 @@ impl Job<'_> {
 
         let (mut stretches, mut boundaries) = (Vec::new(), Vec::new());
         for (index, &length_km) in lengths.iter().enumerate() {
-            let cells = self.cells(length_km, section.span_m.or(cable.span_m).unwrap_or(100.0))?;
+            let cells = self.cells(length_km, section.span_m.or(cable.span_m).unwrap_or(CABLE_SPAN_M))?;
             stretches.push(self.stretch(length_km / cells as f64, cells, vec![Tie::Free; roles.len()], None));
             if index > 0 {
                 let boundary = if index % per_major == 0 { link_box() } else { crossing() };

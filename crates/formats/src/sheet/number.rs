@@ -1,0 +1,76 @@
+//! Numbers with a decimal point or a decimal comma, and perhaps with their thousands set apart.
+
+const MARKS: [char; 2] = ['.', ','];
+
+/// What a table shows of its decimal mark. Each pair is of the point and the comma.
+#[derive(Clone, Copy)]
+pub(super) struct Marks {
+    /// Whether some number has it as a decimal mark beyond doubt.
+    plain: [bool; 2],
+    /// The one that is taken if no number tells.
+    usual: char,
+}
+
+/// `1,234` and `1.234` are either a fraction or a thousand and more.
+fn could_be_thousands(text: &str, mark: char) -> bool {
+    text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, rest)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && is_digits(rest)
+    })
+}
+
+fn is_digits(text: &str) -> bool {
+    text.bytes().all(|byte| byte.is_ascii_digit())
+}
+
+/// The number, if `decimal` is its decimal mark. Any other mark must part groups of three digits.
+fn parse(text: &str, decimal: char) -> Option<f64> {
+    let is_group_mark = |c: char| c != decimal && (".,'’".contains(c) || c.is_whitespace());
+    let (whole, rest) = text.split_once(decimal).unwrap_or((text, ""));
+    let plain = if whole.contains(is_group_mark) {
+        let mut groups = whole.trim_start_matches(['-', '+']).split(is_group_mark);
+        groups.next().filter(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'))?;
+        groups.all(|group| group.len() == 3 && is_digits(group)).then_some(())?;
+        format!("{}.{rest}", whole.replace(is_group_mark, "")).parse()
+    } else if decimal == '.' {
+        text.parse()
+    } else {
+        text.replace(decimal, ".").parse()
+    };
+    plain.ok().filter(|number: &f64| number.is_finite())
+}
+
+impl Marks {
+    pub fn new(usual: char) -> Self {
+        Self { plain: [false; 2], usual }
+    }
+
+    /// Learns from one cell.
+    pub fn see(&mut self, cell: &str) {
+        for (plain, mark) in self.plain.iter_mut().zip(MARKS) {
+            *plain = *plain
+                || (cell.contains(mark) && !could_be_thousands(cell, mark) && parse(cell, mark).is_some());
+        }
+    }
+
+    /// The number, `None` for no value, or else what is wrong with it.
+    pub fn read(self, typed: &str) -> Result<Option<f64>, &'static str> {
+        let signed = typed.strip_prefix(['−', '–']).map(|digits| format!("-{digits}"));
+        let text = signed.as_deref().unwrap_or(typed);
+        if matches!(text, "" | "-") {
+            return Ok(None);
+        }
+        if let Some(own) = (0..2).find(|&k| could_be_thousands(text, MARKS[k])) {
+            if self.plain[1 - own] {
+                return Err(
+                    "is ambiguous, because other numbers have another decimal mark: write them all alike",
+                );
+            } else if !self.plain[own] && self.usual != MARKS[own] {
+                return Err(
+                    "is ambiguous, a fraction or thousands: add a 0 to a fraction, or leave out the mark",
+                );
+            }
+            return parse(text, MARKS[own]).map(Some).ok_or("is not a number");
+        }
+        parse(text, '.').or_else(|| parse(text, ',')).map(Some).ok_or("is not a number")
+    }
+}
