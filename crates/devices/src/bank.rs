@@ -89,7 +89,6 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
         let live: Vec<_> =
             ends.iter().map(|own| live_ends(own[k].map(|end| model.terminals[end].node))).collect();
         for (w, &(start, end)) in pairs.iter().enumerate() {
-            model.ties.push((start, Some(end)));
             model.ties.extend((ppm != 0.0).then_some((start, None)));
             for terminal in [start, end] {
                 model.y[[terminal, terminal]] -= Complex::new(0.0, 0.5e-6 * ppm * mva / rated_kv[w].powi(2));

@@ -6,7 +6,7 @@
 //! an earthed star is a port between its phases and its star point.
 
 use ndarray::Axis;
-use trifase_case::{MagnetisingAt, Neutral, Node, Notes, Subject, Tap, Transformer, WindingKind};
+use trifase_case::{MagnetisingAt, Neutral, Notes, Subject, Tap, Transformer, WindingKind};
 use trifase_math::{Complex, Matrix, ONE, ZERO, dense, sequence, turn};
 
 use crate::{Link, Model, Site, model::neutral_ohm};
@@ -59,14 +59,7 @@ pub fn transformer(
         let angle = windings[w].ratio / windings[w].ratio.norm();
         model.links.extend((0..3).filter(|_| w > 0).map(|k| Link { from: k, to: 3 * w + k, turn: angle }));
     }
-    let to_earth = |w: usize| model.terminals[return_of(w)].node != Node::N;
-    let passes_on = zero.passing.iter().all(|&w| to_earth(w));
-    let earthing = zero.earthing.iter().chain(zero.passing.iter().filter(|_| !passes_on));
-    let earthing: Vec<_> = earthing.map(|&w| (3 * w, Some(return_of(w)))).collect();
-    model.ties.extend(earthing);
-    model
-        .ties
-        .extend(zero.passing.windows(2).filter(|_| passes_on).map(|pair| (3 * pair[0], Some(3 * pair[1]))));
+    model.ties.extend(zero.earthing.iter().map(|&w| (3 * w, Some(return_of(w)))));
     Some(model)
 }
 
@@ -157,8 +150,6 @@ struct ZeroNetwork {
     y: Matrix,
     /// The windings that are a path to their return by themselves.
     earthing: Vec<usize>,
-    /// The windings that only pass current on to each other.
-    passing: Vec<usize>,
 }
 
 impl ZeroNetwork {
@@ -188,7 +179,7 @@ impl ZeroNetwork {
             .into_iter()
             .partition(|&w| windings[w].earthing.is_some() || (auto && w < 2));
         open.extend(of_kind(&[WindingKind::Zigzag]));
-        let mut network = Self { y: Matrix::zeros((n, n)), earthing: Vec::new(), passing: Vec::new() };
+        let mut network = Self { y: Matrix::zeros((n, n)), earthing: Vec::new() };
 
         let core = unit.z0_magnetising_percent.map_or(magnetising, |[r, x]| 100.0 / Complex::new(r, x));
         if !ports.is_empty() {
@@ -210,12 +201,8 @@ impl ZeroNetwork {
                 network.y[[ports[i], ports[j]]] =
                     y * unit.mva / (windings[ports[i]].ratio0 * windings[ports[j]].ratio0);
             }
-            let (earthed, isolated): (Vec<_>, Vec<_>) =
-                ports.iter().partition(|&&w| windings[w].earthing.is_some());
-            if has_delta || core != ZERO {
-                (network.earthing, network.passing) = (earthed, isolated);
-            } else if earthed.len() > 1 {
-                network.passing = earthed;
+            if has_delta || unit.z0_magnetising_percent.is_some() {
+                network.earthing.extend(ports.iter().filter(|&&w| windings[w].earthing.is_some()));
             }
         }
         for w in of_kind(&[WindingKind::Zigzag]).into_iter().filter(|&w| windings[w].earthing.is_some()) {

@@ -4,15 +4,27 @@
 //! open. An anchor fixes it: an admittance on the mean voltage of one bus. No current can return
 //! through it, so that mean is zero and nothing else changes.
 //!
-//! Where only loads or capacitance lead to earth, the laws do fix that voltage, though loosely, and
-//! the notes say so.
+//! Where only loads, capacitance or magnetising currents lead to earth, the laws do fix that voltage,
+//! though loosely, and the notes say so.
 
-use std::collections::BTreeMap;
+use std::{cmp::Reverse, collections::BTreeMap};
 
 use trifase_case::{Case, Element as _, Fault, FaultKind, Node, Notes, ZeroSequencePath};
-use trifase_math::{Complex, DisjointSets, ZERO};
+use trifase_math::{DisjointSets, ONE, ZERO};
 
-use crate::{BusState, Element, ElementKind, Injection, Law, Nodes, Port};
+use crate::{
+    BusState, Element, ElementKind, Injection, Law, Nodes, Port,
+    freedom::{Freedom, Shift},
+};
+
+/// The paths to earth that count.
+#[derive(Clone, Copy, PartialEq)]
+enum Paths {
+    /// Conductors, windings, machines and shunts.
+    Firm,
+    /// Those, with loads, capacitance and magnetising branches.
+    All,
+}
 
 pub(crate) fn anchors(
     case: &Case,
@@ -22,41 +34,59 @@ pub(crate) fn anchors(
     assumptions: &mut Notes,
     warnings: &mut Notes,
 ) -> Result<Vec<Port>, Vec<Fault>> {
-    let earth = nodes.count();
-    let mut sections = DisjointSets::new(earth + 1);
-    tie(case, nodes, elements, true, &mut sections);
-    let unearthed = apart_from_earth(case, nodes, &mut sections);
-    let bridges = bridges(case, nodes, elements, injections, &mut sections)?;
-    if unearthed.is_empty() {
+    let mut firm = freedom(case, nodes, elements, Paths::Firm);
+    let loose: Vec<usize> =
+        (0..nodes.count()).filter(|&node| nodes.owner(node).is_some() && firm.is_free(node)).collect();
+    let mut bridges = Vec::new();
+    for element in elements {
+        for injection in injections[element.injections.clone()].iter().filter(|it| it.power != ZERO) {
+            let mut ends = injection.port.terms().map(|(node, _)| node);
+            if ends.next() == ends.next() {
+                let message = "it is short-circuited: a switch or a line of no length joins its two ends";
+                return Err(vec![element.subject(case).fault(FaultKind::Topology, "", message)]);
+            } else if !loose.is_empty() && !firm.of(injection.port.terms()).is_empty() {
+                let text = "the currents of these loads return only through other loads, capacitance or a transformer's core, which can displace the star point far";
+                warnings.add(element.subject(case), text);
+                bridges.push((element, injection));
+            }
+        }
+    }
+    if loose.is_empty() {
         return Ok(Vec::new());
     }
-    tie(case, nodes, elements, false, &mut sections);
-    close_through_loads(case, &bridges, &mut sections, warnings)?;
+    let mut all = freedom(case, nodes, elements, Paths::All);
+    close_through_loads(case, nodes, &bridges, &mut all, warnings)?;
 
-    let mut note = |bus: usize, text: &str| {
-        if nodes.state(bus) == BusState::Live {
-            assumptions.add(case.buses[bus].subject(bus), text);
+    let mut note = |port: &Port, text: &str| {
+        if let Some(owner) = nodes.owner(port.nodes[0]).filter(|at| nodes.state(at.bus) == BusState::Live) {
+            assumptions.add(case.buses[owner.bus].subject(owner.bus), text);
         }
     };
-    for section in unearthed.iter().filter(|section| section.has_phases) {
-        if sections.find(section.numbers[0]) == sections.find(earth) {
-            let text = "a section has no earthed winding or source, so its zero-sequence voltage is set by its loads and its capacitance to earth";
-            note(section.bus, text);
-        }
+    let (phases, returns): (Vec<_>, Vec<_>) =
+        loose.into_iter().partition(|&node| phase(nodes, node).is_some());
+    let anchors = [&phases, &returns].map(|among| hold_each(case, nodes, among, &mut all)).concat();
+    for anchor in &anchors {
+        note(anchor, "a section has no path to earth, so its zero-sequence voltage is set to 0 at one bus");
+        firm.hold(anchor.terms());
     }
-    let anchor = |Section { bus, numbers, .. }| {
-        note(bus, "a section has no path to earth, so its zero-sequence voltage is set to 0 at one bus");
-        let weights = [0, 1, 2].map(|k| if k < numbers.len() { Complex::from(1.0) } else { ZERO });
-        Port { nodes: [0, 1, 2].map(|k| numbers[k.min(numbers.len() - 1)]), weights }
-    };
-    Ok(apart_from_earth(case, nodes, &mut sections).into_iter().map(anchor).collect())
+    for port in hold_each(case, nodes, &phases, &mut firm) {
+        let text = "a section has no firm path to earth, so its zero-sequence voltage is set by its loads, capacitance and transformer cores";
+        note(&port, text);
+    }
+    Ok(anchors)
 }
 
-/// Merges the nodes that the `firm` ties join, or else those that loads and capacitance join.
-fn tie(case: &Case, nodes: &Nodes, elements: &[Element], firm: bool, sections: &mut DisjointSets) {
+/// What a node is, unless it is near zero volts in normal service.
+fn phase(nodes: &Nodes, number: usize) -> Option<Node> {
+    nodes.owner(number).map(|owner| owner.node).filter(|node| !node.is_return())
+}
+
+fn freedom<'a>(case: &Case, nodes: &'a Nodes, elements: &[Element], paths: Paths) -> Freedom<'a> {
+    let mut sections = DisjointSets::new(nodes.count() + 1);
     for element in elements {
-        let [between_nodes, to_earth] = match element.kind {
+        let [firm_between_nodes, firm_to_earth] = match element.kind {
             ElementKind::Load | ElementKind::Equivalent => [false; 2],
+            ElementKind::Transformer => [true, false],
             ElementKind::Line => [true, !case.lines[element.index].reactors.is_empty()],
             ElementKind::Branch => {
                 let path = case.branches[element.index].zero_sequence;
@@ -68,125 +98,96 @@ fn tie(case: &Case, nodes: &Nodes, elements: &[Element], firm: bool, sections: &
             terminal.and_then(|k| nodes.number_of(element.model.terminals[k])).unwrap_or(nodes.count())
         };
         for &(a, b) in &element.model.ties {
-            if firm == if b.is_some() { between_nodes } else { to_earth } {
+            if paths == Paths::All || if b.is_some() { firm_between_nodes } else { firm_to_earth } {
                 sections.merge(number(Some(a)), number(b));
             }
         }
     }
+    // As shares of a transformer's leakage admittance: above any magnetising branch, or above round-off.
+    let mut freedom = Freedom::new(nodes, sections, if paths == Paths::Firm { 5e-3 } else { 1e-10 });
+    let transformers = elements.iter().filter(|element| element.kind == ElementKind::Transformer);
+    transformers.for_each(|element| freedom.bind(&element.model));
+    freedom
 }
 
-/// A section, by the one bus that stands for it.
-struct Section {
-    bus: usize,
-    /// Its phases at that bus, or its other nodes if it has no phase.
-    numbers: Vec<usize>,
-    has_phases: bool,
-}
-
-fn apart_from_earth(case: &Case, nodes: &Nodes, sections: &mut DisjointSets) -> Vec<Section> {
-    let earth = sections.find(nodes.count());
-    let mut apart: BTreeMap<usize, BTreeMap<usize, Vec<usize>>> = BTreeMap::new();
-    for number in 0..nodes.count() {
-        let section = sections.find(number);
-        if let Some(owner) = nodes.owner(number).filter(|_| section != earth) {
-            apart.entry(section).or_default().entry(owner.bus).or_default().push(number);
+/// Holds every one of these nodes, by the mean voltage of one bus in each section.
+fn hold_each(case: &Case, nodes: &Nodes, among: &[usize], freedom: &mut Freedom<'_>) -> Vec<Port> {
+    let mut buses: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+    for &node in among {
+        if let Some(owner) = nodes.owner(node).filter(|_| freedom.is_free(node)) {
+            buses.entry(owner.bus).or_default().push(node);
         }
     }
-    let section = |buses: BTreeMap<usize, Vec<usize>>| {
-        let is_phase = |number: &usize| nodes.owner(*number).is_some_and(|owner| !owner.node.is_return());
-        // By id, so that the order of the buses in the file does not matter.
-        let rank = |(bus, numbers): &(usize, Vec<usize>)| {
-            (std::cmp::Reverse(numbers.iter().copied().filter(is_phase).count().min(3)), &case.buses[*bus].id)
-        };
-        let (bus, mut numbers) = buses.into_iter().min_by(|a, b| rank(a).cmp(&rank(b)))?;
-        let has_phases = numbers.iter().any(is_phase);
-        numbers.retain(|number| !has_phases || is_phase(number));
-        Some(Section { bus, numbers, has_phases })
-    };
-    apart.into_values().filter_map(section).collect()
-}
-
-/// A part of a load or an inverter whose two ends no winding or conductor joins.
-struct Bridge<'a> {
-    element: &'a Element,
-    law: Law,
-    numbers: [usize; 2],
-    /// The nodes of its ends. All that are near zero volts count as earth.
-    nodes: [Node; 2],
-}
-
-fn bridges<'a>(
-    case: &Case,
-    nodes: &Nodes,
-    elements: &'a [Element],
-    injections: &[Injection],
-    sections: &mut DisjointSets,
-) -> Result<Vec<Bridge<'a>>, Vec<Fault>> {
-    let node = |number: usize| {
-        let owner = (number < nodes.count()).then(|| nodes.owner(number)).flatten();
-        owner.map(|owner| owner.node).filter(|node| !node.is_return()).unwrap_or(Node::Earth)
-    };
-    let mut bridges = Vec::new();
-    for element in elements {
-        for injection in
-            injections[element.injections.clone()].iter().filter(|injection| injection.power != ZERO)
-        {
-            let mut ends = injection.port.terms().map(|(number, _)| number);
-            let (first, second) = (ends.next(), ends.next());
-            let Some(first) = first.filter(|_| first != second) else {
-                let message = "it is short-circuited: a switch or a line of no length joins its two ends";
-                return Err(vec![element.subject(case).fault(FaultKind::Topology, "", message)]);
-            };
-            let numbers = [first, second.unwrap_or(nodes.count())];
-            if sections.find(numbers[0]) != sections.find(numbers[1]) {
-                bridges.push(Bridge { element, law: injection.law, numbers, nodes: numbers.map(node) });
-            }
+    // By id, so that the order of the buses in the file does not matter.
+    let mut buses: Vec<_> = buses.into_iter().collect();
+    buses.sort_by_key(|(bus, own)| (Reverse(own.len().min(3)), &case.buses[*bus].id));
+    let mut ports = Vec::new();
+    for (_, own) in buses {
+        while let Some(first) = own.iter().copied().find(|&node| freedom.is_free(node)) {
+            let mut moves_along = |&node: &usize| freedom.of([(first, ONE), (node, -ONE)]).is_empty();
+            let together: Vec<usize> = own.iter().copied().filter(&mut moves_along).collect();
+            let weights = [0, 1, 2].map(|k| if k < together.len() { ONE } else { ZERO });
+            ports.push(Port { nodes: [0, 1, 2].map(|k| together[k.min(together.len() - 1)]), weights });
+            freedom.hold([(first, ONE)]);
         }
     }
-    Ok(bridges)
+    ports
 }
 
-/// Loads between two sections. Across different voltages they are each other's return, and join the
-/// sections; across one they could draw no current.
+/// Loads whose voltages nothing else holds. Across different phases they are each other's return; across
+/// the same they could draw no current.
 fn close_through_loads(
     case: &Case,
-    bridges: &[Bridge<'_>],
-    sections: &mut DisjointSets,
+    nodes: &Nodes,
+    bridges: &[(&Element, &Injection)],
+    freedom: &mut Freedom<'_>,
     warnings: &mut Notes,
 ) -> Result<(), Vec<Fault>> {
-    let mut between: BTreeMap<(usize, usize), Vec<&Bridge<'_>>> = BTreeMap::new();
-    for bridge in bridges {
-        let text = "the currents of these loads return only through other loads or capacitance, which can displace the star point far";
-        warnings.add(bridge.element.subject(case), text);
-        let [one, other] = bridge.numbers.map(|number| sections.find(number));
-        if one != other {
-            between.entry((one.min(other), one.max(other))).or_default().push(bridge);
+    let mut groups: BTreeMap<Vec<usize>, (Shift, Vec<_>)> = BTreeMap::new();
+    for &(element, injection) in bridges {
+        let shift = freedom.of(injection.port.terms());
+        let across: Vec<Node> = injection.port.terms().filter_map(|(node, _)| phase(nodes, node)).collect();
+        if !shift.is_empty() {
+            let sections = shift.iter().map(|&(section, _)| section).collect();
+            groups.entry(sections).or_insert((shift, Vec::new())).1.push((element, injection.law, across));
         }
     }
-    // A loop through several sections is a return too, so the bridges are tried one at a time.
     let mut faults = Vec::new();
-    for (&(one, other), loads) in &between {
-        let mut rest = sections.clone();
-        between.keys().filter(|&&key| key != (one, other)).for_each(|&(a, b)| rest.merge(a, b));
-        let closed =
-            loads.iter().any(|load| load.nodes != loads[0].nodes) || rest.find(one) == rest.find(other);
-        for load in loads {
-            let subject = load.element.subject(case);
+    for (sections, (shift, loads)) in &groups {
+        // A loop through several sections is a return too.
+        let is_in_a_loop = || {
+            let mut rest = freedom.clone();
+            groups
+                .iter()
+                .filter(|other| other.0 != sections)
+                .for_each(|(_, other)| _ = rest.hold(other.0.clone()));
+            !rest.hold(shift.clone())
+        };
+        let closed = loads.iter().any(|load| load.2 != loads[0].2) || is_in_a_loop();
+        for (element, law, across) in loads {
+            let subject = element.subject(case);
             if !closed {
-                let message = match load.nodes {
-                    [node, Node::Earth] => format!(
-                        "its current on node {node} has no return path: that node is not fed, or no zero-sequence current can reach it (behind a Yyn unit it needs z0_magnetising_percent)"
-                    ),
-                    [from, to] => format!(
-                        "its current between nodes {from} and {to} has no return path: one of them is not fed"
-                    ),
-                };
-                faults.push(subject.fault(FaultKind::Topology, "", message));
-            } else if load.law != Law::IMPEDANCE {
+                faults.push(subject.fault(FaultKind::Topology, "", no_return(across)));
+            } else if *law != Law::IMPEDANCE {
                 warnings.add(subject, "these loads alone set the voltage of an unearthed star point, which may then have more than one solution");
             }
         }
     }
-    between.into_keys().for_each(|(one, other)| sections.merge(one, other));
+    groups.into_values().for_each(|(shift, _)| _ = freedom.hold(shift));
     if faults.is_empty() { Ok(()) } else { Err(faults) }
+}
+
+fn no_return(across: &[Node]) -> String {
+    match across {
+        [node] => format!(
+            "its current on node {node} has no return path: that node is not fed, or no zero-sequence current can reach it (behind a Yyn unit it needs z0_magnetising_percent)"
+        ),
+        _ => {
+            let names: Vec<String> = across.iter().map(Node::to_string).collect();
+            format!(
+                "its current between nodes {} has no return path: one of them is not fed, or the transformer that feeds them has none",
+                names.join(" and ")
+            )
+        }
+    }
 }

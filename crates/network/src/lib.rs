@@ -14,6 +14,7 @@ mod controls;
 mod element;
 mod equivalent;
 mod floating;
+mod freedom;
 mod lines;
 mod models;
 mod mutuals;

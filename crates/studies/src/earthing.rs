@@ -28,6 +28,9 @@ pub struct EarthingRow {
     pub extra_mwh_per_year: f64,
 }
 
+/// Losses below this are the round-off of a part that has none.
+const ROUND_OFF_MW: f64 = 1e-9;
+
 fn has_ground_wires(case: &Case, line: &Line) -> bool {
     let has = |name: &Id| matches!(case.line_type(name), Some(LineType::Overhead(tower)) if !tower.ground_wires.is_empty());
     line.route().iter().any(|section| section.line_type.as_ref().is_some_and(has))
@@ -63,7 +66,7 @@ pub(crate) fn run(
 
     let row = |part: &'static str, id: Option<&Id>, [earthed_mw, insulated_mw]: [f64; 2]| {
         let extra_mw = earthed_mw - insulated_mw;
-        let extra_percent = (insulated_mw > 0.0).then(|| 100.0 * extra_mw / insulated_mw);
+        let extra_percent = (insulated_mw > ROUND_OFF_MW).then(|| 100.0 * extra_mw / insulated_mw);
         EarthingRow {
             part,
             id: id.cloned(),

@@ -126,13 +126,14 @@ pub(crate) fn without(
     }
     let mut lost = cut_off(base, &built);
     let load_mw = |lost: &HashSet<&Id>| {
-        base.case
-            .loads
-            .iter()
-            .filter(|load| load.in_service() && lost.contains(&load.bus))
-            .map(|load| load.p_mw.total())
-            .sum::<f64>()
-            + 0.0
+        let loads = base.case.loads.iter().filter(|load| load.in_service());
+        let solved = base.results().into_iter().flat_map(|results| &results.loads);
+        let equivalents = solved.filter(|load| load.model == Some("equivalent"));
+        loads
+            .map(|load| (&load.bus, load.p_mw.total()))
+            .chain(equivalents.map(|load| (&load.flow.bus, load.flow.p_mw)))
+            .filter(|(bus, _)| lost.contains(bus))
+            .fold(0.0, |sum, (_, mw)| sum + mw)
     };
     row.islanding = element.kind != ElementKind::Generator && !lost.is_empty();
     while load_mw(&lost) > 0.0 {
@@ -148,7 +149,8 @@ pub(crate) fn without(
         else {
             break;
         };
-        (machine.control, machine.regulates, machine.profile) = (Control::Slack, None, None);
+        machine.control = Control::Slack;
+        (machine.regulates, machine.profile, machine.per_phase) = (None, None, None);
         events.push(format!(
             "{}generator {} becomes a slack",
             if row.islanding { "the grid splits, and " } else { "" },

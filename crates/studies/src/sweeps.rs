@@ -43,7 +43,10 @@ pub(crate) fn run(
         warnings.push(format!("the case has nothing that the {} study could change", study.kind));
     }
     Ok(base.each(&study.kind.to_string(), &values, |&percent| {
-        let solved = base.solve(&base.edited(|case| edit(case, percent / 100.0)));
+        let solved = base.solve(&base.edited(|case| {
+            keep_ratings(case, &base.network);
+            edit(case, percent / 100.0);
+        }));
         SweepRow {
             percent,
             outcome: Outcome::of(solved.as_ref()),
@@ -70,6 +73,15 @@ fn lengths(case: &mut Case, factor: f64) {
     }
 }
 
+/// Writes down the ratings that `network` has estimated, so that machines do not grow with their output.
+pub(crate) fn keep_ratings(case: &mut Case, network: &Network) {
+    for element in &network.elements {
+        if let Some(machine) = &element.model.machine {
+            case.generators[element.index].mva = Some(machine.mva);
+        }
+    }
+}
+
 /// The loads, with the active power of the machines in step.
 pub(crate) fn loading(case: &mut Case, factor: f64) {
     case.loads.iter_mut().for_each(|load| load.scale(factor));
@@ -81,6 +93,7 @@ pub fn solvable_load_percent(case: &Case) -> Option<f64> {
     let network = Network::build(case).ok()?;
     let solves = |percent: &u8| {
         let mut lighter = case.clone();
+        keep_ratings(&mut lighter, &network);
         loading(&mut lighter, f64::from(*percent) / 100.0);
         network.rebuild(case, &lighter).is_ok_and(|network| crate::Settled::new(&lighter, network).is_ok())
     };

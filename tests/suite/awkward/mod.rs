@@ -2,6 +2,7 @@
 
 mod connections;
 mod islands;
+mod studies;
 mod totals;
 mod unearthed;
 mod windings;

@@ -54,8 +54,8 @@ fn a_balanced_load_of_any_model_solves_there_and_the_output_says_what_holds_the_
         ("connection: delta", "is set to 0 at one bus (bus L)"),
         ("motor_share: 1", "is set to 0 at one bus (bus L)"),
         ("model: per-phase, connection: delta", "is set to 0 at one bus (bus L)"),
-        ("model: sequence", "is set by its loads and its capacitance to earth (bus L)"),
-        ("model: per-phase", "is set by its loads and its capacitance to earth (bus L)"),
+        ("model: sequence", "is set by its loads, capacitance and transformer cores (bus L)"),
+        ("model: per-phase", "is set by its loads, capacitance and transformer cores (bus L)"),
     ] {
         let load = format!("loads: [{{id: D, bus: M, p_mw: 9, q_mvar: 3, {keys}}}]");
         for results in solutions(&behind_a_delta(&load)) {
@@ -112,7 +112,7 @@ fn impedances_on_several_phases_move_it_as_millman_says() {
     let load = "loads: [{id: D, bus: M, p_mw: {a: 1, b: 2, c: 4}, law: impedance}]";
     for results in solutions(&behind_a_delta(load)) {
         assert_near(sequences(&results, "L")[0], -shift * turn(-30.0), 1e-8);
-        assert_has(&results.warnings.concat(), "return only through other loads or capacitance");
+        assert_has(&results.warnings.concat(), "return only through other loads, capacitance");
     }
 }
 
@@ -124,9 +124,67 @@ fn a_load_to_earth_that_returns_through_capacitance_alone_is_warned_of() {
     for results in by_each_method(&case(&format!("line_types: {{bare: {{{cable}}}}}\n{grid}"))) {
         let expected = 3.0 * PHASE_V * turn(-30.0) / (2.0 * SUPPLY_OHM + z0 + 4000.0);
         assert_near(current(&results.loads[0].flow, "a"), expected, 1e-5);
-        assert_has(&results.assumptions.concat(), "is set by its loads and its capacitance to earth (bus L)");
-        assert_has(&results.warnings.concat(), "return only through other loads or capacitance");
+        assert_has(
+            &results.assumptions.concat(),
+            "is set by its loads, capacitance and transformer cores (bus L)",
+        );
+        assert_has(&results.warnings.concat(), "return only through other loads, capacitance");
         assert_has(&results.warnings.concat(), "(load D)");
+    }
+}
+
+#[test]
+fn a_load_to_earth_that_returns_through_a_magnetising_branch_alone_is_warned_of() {
+    let windings = "Yyn0, no_load_current_percent: 0.5, magnetising_at: lv";
+    let load = "loads: [{id: D, bus: L, p_mw: {a: 0.01}, law: impedance}]";
+    let core = 4000.0 * J;
+    let divider = core / (core + SUPPLY_OHM);
+    for results in solutions(&behind(windings, ORDERS[0], load)) {
+        assert_near(
+            node(&results, "L", "a"),
+            divider * 4e4 / (4e4 + core + 2.0 * SUPPLY_OHM * divider),
+            1e-8,
+        );
+        assert_has(&results.warnings.concat(), "or a transformer's core");
+    }
+}
+
+#[test]
+fn an_earthed_winding_is_no_return_while_its_supply_has_none() {
+    let coils = |hv: &str, lv: &str, kv: f64| {
+        format!("Ii0, hv_kv: {}, lv_kv: {kv}, coils: {{hv: [{hv}], lv: [{lv}]}}", 20.0 / SQRT_3)
+    };
+    let grid = |windings: &str, nodes: &str, power: &str| {
+        format!(
+            "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4, {nodes}}}]
+sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0, neutral: isolated}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 1, uk_percent: 5, vector_group: {windings}}}]
+loads: [{{id: D, bus: L, p_mw: {{{power}: 0.2}}}}]"
+        )
+    };
+    for nodes in ["", "nodes: [a, b, c, n], neutral: solid", "nodes: [a, b, c, n], neutral: {r_ohm: 2}"] {
+        for windings in ["YNyn0", "YNyn6", &coils("a, b, c", "a, b, c", 0.4 / SQRT_3)] {
+            assert_has(
+                &refusals(&grid(windings, nodes, "b")),
+                "load D: its current on node b has no return path",
+            );
+            for results in solutions(&grid(windings, nodes, "bc")) {
+                assert_near(
+                    across(&results, "L", ["b", "c"]).norm() / SQRT_3,
+                    upper_root(0.12 * J, 0.2.into()),
+                    1e-8,
+                );
+                assert_near(sequences(&results, "L")[0], 0.0, 1e-8);
+                assert_has(&results.assumptions.concat(), "set to 0 at one bus (bus H)");
+            }
+        }
+    }
+    for (windings, power) in [(coils("c", "a", 0.23), "a"), (coils("a, b", "ab, bc", 0.4), "ab")] {
+        assert_has(&refusals(&grid(&windings, "", power)), "load D: its current");
+    }
+    // With a closed delta, the bank is an earthing transformer.
+    for results in solutions(&grid(&coils("a, b, c", "ab, bc, ca", 0.4), "", "bc")) {
+        assert_has(&results.assumptions.concat(), "set to 0 at one bus (bus L)");
     }
 }
 

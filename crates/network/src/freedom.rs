@@ -1,0 +1,91 @@
+//! The voltage shifts that drive no current anywhere.
+//!
+//! Nodes that conductors tie together can only shift as one section. A transformer may then bind the
+//! shifts of several sections to each other, by its turns ratio. Those bonds are linear equations, and
+//! the shifts that they leave open are the freedom of the grid.
+
+use std::collections::HashMap;
+
+use trifase_devices::Model;
+use trifase_math::{Complex, DisjointSets, ONE};
+
+use crate::Nodes;
+
+/// A weighted sum of the shifts of sections, in per unit. A section is named by one of its nodes.
+pub(crate) type Shift = Vec<(usize, Complex)>;
+
+#[derive(Clone)]
+pub(crate) struct Freedom<'a> {
+    nodes: &'a Nodes,
+    /// Of the nodes, and then of earth.
+    sections: DisjointSets,
+    /// The sections whose shifts follow from those of others.
+    bound: HashMap<usize, Shift>,
+    /// A weight below this is nothing.
+    negligible: f64,
+}
+
+impl<'a> Freedom<'a> {
+    /// `sections` has an item for each node, and a last one for earth.
+    pub fn new(nodes: &'a Nodes, sections: DisjointSets, negligible: f64) -> Self {
+        Self { nodes, sections, bound: HashMap::new(), negligible }
+    }
+
+    /// Whether a node can shift.
+    pub fn is_free(&mut self, node: usize) -> bool {
+        self.sections.find(node) != self.sections.find(self.nodes.count())
+            && !self.of([(node, ONE)]).is_empty()
+    }
+
+    /// How a weighted sum of node voltages can shift, by the sections that are free, in their order.
+    pub fn of(&mut self, terms: impl IntoIterator<Item = (usize, Complex)>) -> Shift {
+        let (mut shift, earth) = (Shift::new(), self.sections.find(self.nodes.count()));
+        for (node, weight) in terms {
+            let section = self.sections.find(node);
+            if section != earth {
+                add(&mut shift, section, weight * (self.nodes.base_kv(section) / self.nodes.base_kv(node)));
+            }
+        }
+        while let Some(place) = shift.iter().position(|(section, _)| self.bound.contains_key(section)) {
+            let (section, weight) = shift.swap_remove(place);
+            self.bound[&section].iter().for_each(|&(other, ratio)| add(&mut shift, other, weight * ratio));
+        }
+        shift.retain(|(_, weight)| weight.l1_norm() > self.negligible);
+        shift.sort_unstable_by_key(|&(section, _)| section);
+        shift
+    }
+
+    /// Keeps a weighted sum of node voltages from shifting. Returns whether it could before.
+    pub fn hold(&mut self, terms: impl IntoIterator<Item = (usize, Complex)>) -> bool {
+        let mut shift = self.of(terms);
+        let size = |place: &usize| shift[*place].1.l1_norm();
+        let Some(largest) = (0..shift.len()).max_by(|a, b| size(a).total_cmp(&size(b))) else { return false };
+        let (section, weight) = shift.swap_remove(largest);
+        shift.iter_mut().for_each(|(_, other)| *other /= -weight);
+        self.bound.insert(section, shift);
+        true
+    }
+
+    /// Leaves only the shifts that drive no current into an element.
+    pub fn bind(&mut self, model: &Model) {
+        let nodes = self.nodes;
+        let connected = || (0..).zip(&model.terminals).filter_map(|(k, &at)| Some((k, nodes.number_of(at)?)));
+        if !connected().any(|(_, node)| self.is_free(node)) {
+            return;
+        }
+        let row = |(i, from): (usize, usize)| {
+            connected().map(move |(j, to)| (to, model.y[[i, j]] * (nodes.base_kv(from) * nodes.base_kv(to))))
+        };
+        let largest = connected().flat_map(row).map(|(_, y)| y.l1_norm()).fold(f64::MIN_POSITIVE, f64::max);
+        for terminal in connected() {
+            self.hold(row(terminal).map(|(node, y)| (node, y / largest)));
+        }
+    }
+}
+
+fn add(shift: &mut Shift, section: usize, weight: Complex) {
+    match shift.iter_mut().find(|term| term.0 == section) {
+        Some(term) => term.1 += weight,
+        None => shift.push((section, weight)),
+    }
+}
