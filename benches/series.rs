@@ -1,15 +1,10 @@
 //! A year of hours on the 300-section grid, against separate solves, and the memory of ten years.
 
+mod memory;
+
 use std::{f64::consts::TAU, ops::ControlFlow, time::Instant};
 
 use trifase::{case::Control, studies::Series};
-
-/// The most memory that the process has held, where the system tells.
-fn peak_mb() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let kb = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.split_whitespace().next()?;
-    Some(kb.parse::<f64>().ok()? / 1024.0)
-}
 
 fn main() -> Result<(), trifase::Error> {
     let mut case = trifase::example("grid300").expect("it is built in").case()?;
@@ -34,7 +29,7 @@ fn main() -> Result<(), trifase::Error> {
             alone_s * f64::from(hours) / seconds,
             summary.unsolved_steps,
             summary.factorisations,
-            peak_mb().unwrap_or(f64::NAN)
+            memory::peak_mb().unwrap_or(f64::NAN)
         );
     }
     Ok(())

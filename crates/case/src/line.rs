@@ -70,9 +70,13 @@ pub struct Line {
 impl Line {
     /// Its sections with all that they take from the line. A uniform line is one section.
     pub fn route(&self) -> Vec<Section> {
-        let whole = [Section { length_km: self.length_km.unwrap_or(0.0), ..Section::default() }];
-        let sections = if self.sections.is_empty() { &whole[..] } else { &self.sections };
-        let complete = |(index, section): (usize, &Section)| Section {
+        (0..self.sections.len().max(1)).map(|index| self.section(index)).collect()
+    }
+
+    pub(crate) fn section(&self, index: usize) -> Section {
+        let whole = Section { length_km: self.length_km.unwrap_or(0.0), ..Section::default() };
+        let section = self.sections.get(index).unwrap_or(&whole);
+        Section {
             line_type: section.line_type.clone().or_else(|| self.line_type.clone()),
             length_km: section.length_km,
             phasing: section.phasing.clone().or_else(|| self.phasing.clone().filter(|_| index == 0)),
@@ -82,8 +86,7 @@ impl Line {
             soil_ohm_m: section.soil_ohm_m.or(self.soil_ohm_m),
             span_m: section.span_m.or(self.span_m),
             tower_footing_ohm: section.tower_footing_ohm.or(self.tower_footing_ohm),
-        };
-        sections.iter().enumerate().map(complete).collect()
+        }
     }
 
     /// Multiplies its length, and every distance along it.

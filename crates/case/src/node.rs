@@ -29,8 +29,14 @@ impl Node {
     pub const PHASES: [Self; 3] = [Self::A, Self::B, Self::C];
 
     /// 0, 1 or 2 for a phase.
+    #[inline]
     pub fn phase(self) -> Option<usize> {
-        Self::PHASES.iter().position(|&phase| phase == self)
+        match self {
+            Self::A => Some(0),
+            Self::B => Some(1),
+            Self::C => Some(2),
+            _ => None,
+        }
     }
 
     /// Whether it is near zero volts in normal service.

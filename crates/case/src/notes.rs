@@ -17,18 +17,26 @@ struct Affected {
 /// Sentences, each with the elements that it applies to.
 #[derive(Clone, Debug, Default)]
 pub struct Notes {
-    notes: IndexMap<String, Affected>,
+    notes: IndexMap<String, Affected, foldhash::fast::RandomState>,
+    /// The first keys and defaults that came up, with the place of their sentence. Wording one anew for each
+    /// element would cost more than its model.
+    defaults: Vec<(String, f64, usize)>,
 }
 
 impl Notes {
     /// Notes `text` of the case as a whole.
     pub fn say(&mut self, text: &str) {
-        self.entry(text);
+        self.place(text);
     }
 
     /// Notes `text` of one element.
     pub fn add(&mut self, subject: Subject<'_>, text: &str) {
-        let affected = self.entry(text);
+        let note = self.place(text);
+        self.add_to(note, subject);
+    }
+
+    fn add_to(&mut self, note: usize, subject: Subject<'_>) {
+        let affected = &mut self.notes[note];
         let place = Some((subject.list, subject.index));
         let previous = std::mem::replace(&mut affected.last, place);
         if previous == place {
@@ -43,7 +51,8 @@ impl Notes {
 
     /// Notes `text` of something that is not an element, such as a voltage level.
     pub fn list(&mut self, text: &str, item: &str) {
-        let affected = self.entry(text);
+        let note = self.place(text);
+        let affected = &mut self.notes[note];
         affected.count += 1;
         if affected.named.len() < NAMED {
             affected.named.push(item.to_owned());
@@ -53,7 +62,13 @@ impl Notes {
     /// `value`, or else `default` with a note that it stands in for `key`.
     pub fn or(&mut self, subject: Subject<'_>, key: &str, value: Option<f64>, default: f64) -> f64 {
         value.unwrap_or_else(|| {
-            self.add(subject, &format!("{key} is not given, and taken as {default}"));
+            let known = self.defaults.iter().find(|known| known.1 == default && known.0 == key);
+            let note = known.map(|known| known.2).unwrap_or_else(|| {
+                let note = self.place(&format!("{key} is not given, and taken as {default}"));
+                self.defaults.extend((self.defaults.len() < 32).then(|| (key.to_owned(), default, note)));
+                note
+            });
+            self.add_to(note, subject);
             default
         })
     }
@@ -71,9 +86,8 @@ impl Notes {
         self.notes.iter().map(sentence).collect()
     }
 
-    fn entry(&mut self, text: &str) -> &mut Affected {
+    fn place(&mut self, text: &str) -> usize {
         let known = self.notes.get_index_of(text);
-        let index = known.unwrap_or_else(|| self.notes.insert_full(text.to_owned(), Affected::default()).0);
-        &mut self.notes[index]
+        known.unwrap_or_else(|| self.notes.insert_full(text.to_owned(), Affected::default()).0)
     }
 }

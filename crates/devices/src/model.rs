@@ -20,6 +20,7 @@ pub struct Site<'a> {
 
 impl Site<'_> {
     /// One of its nodes.
+    #[inline]
     pub fn terminal(&self, node: Node) -> Terminal {
         Terminal { bus: self.bus, node }
     }
@@ -134,10 +135,14 @@ impl Model {
         Self { y: Matrix::zeros((terminals.len(), terminals.len())), terminals, ..Self::default() }
     }
 
-    /// A conductor from terminal `from` to terminal `to`.
-    pub fn conduct(&mut self, from: usize, to: usize) {
-        self.links.push(Link { from, to, turn: ONE });
-        self.ties.push((from, Some(to)));
+    /// A line whose first terminals are its `conductors` at one end, and then at the other.
+    pub fn of_line(terminals: Vec<Terminal>, y: Matrix, conductors: usize, leaks_to_earth: bool) -> Self {
+        let links = (0..conductors).map(|from| Link { from, to: conductors + from, turn: ONE }).collect();
+        let through = (0..conductors).map(|from| (from, Some(conductors + from)));
+        let leaks = (0..if leaks_to_earth { conductors } else { 0 }).map(|from| (from, None));
+        let (norton, draws, joins, ties) =
+            (Vec::new(), Vec::new(), Vec::new(), through.chain(leaks).collect());
+        Self { terminals, y, norton, draws, machine: None, joins, links, ties }
     }
 
     /// The pairs of buses between which it can carry power.

@@ -24,9 +24,11 @@
 mod cascade;
 mod cell;
 mod constants;
+mod lumped;
 mod route;
 mod state;
 
 pub use constants::{Constants, Library, Role, Wire, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+pub use lumped::Lumped;
 pub use route::{Route, RouteEnd, Terminal};
 pub use state::{JointState, Losses, State, WireState};

@@ -8,27 +8,45 @@
 //!
 //! `γ` is real, because a map that holds a conjugate is linear over the reals only.
 
-use crate::{Complex, ZERO};
+use crate::{
+    Complex, ZERO,
+    sparse::kernel::{self, Job, Kernel},
+};
 
 const DEPTH: usize = 8;
+/// The numbers that are worked on together.
+const WIDTH: usize = 8;
+/// So many groups of them stay in the nearest cache while the history goes by.
+const TILE: usize = 128;
+
+type Group = [f64; WIDTH];
 
 /// The history of an accelerated iteration. It allocates only when created.
 #[derive(Clone, Debug)]
 pub struct Anderson {
-    /// Rings of `DEPTH` differences, and one more place for the newest `f` and `g` themselves.
-    f: Vec<Vec<Complex>>,
-    g: Vec<Vec<Complex>>,
-    gram: [[f64; DEPTH + 1]; DEPTH + 1],
+    /// The number of entries that count in the norm.
+    measured: usize,
+    /// The last `f`, and the last `g`.
+    f: Vec<Group>,
+    g: Vec<Complex>,
+    /// Rings of `DEPTH` differences, end to end. Their memory is first touched when it is needed.
+    df: Vec<Group>,
+    dg: Vec<Complex>,
+    gram: [[f64; DEPTH]; DEPTH],
     steps: usize,
 }
 
 impl Anderson {
     /// For vectors of `length` entries, of which the first `measured` count in the norm.
     pub fn new(length: usize, measured: usize) -> Self {
+        let groups = (2 * measured).div_ceil(WIDTH);
         Self {
-            f: vec![vec![ZERO; measured]; DEPTH + 1],
-            g: vec![vec![ZERO; length]; DEPTH + 1],
-            gram: [[0.0; DEPTH + 1]; DEPTH + 1],
+            measured,
+            f: vec![[0.0; WIDTH]; groups],
+            g: vec![ZERO; length],
+            df: Vec::with_capacity(DEPTH * groups),
+            dg: Vec::with_capacity(DEPTH * length),
+            gram: [[0.0; DEPTH]; DEPTH],
             steps: 0,
         }
     }
@@ -40,55 +58,82 @@ impl Anderson {
 
     /// Replaces `x` by the next iterate, given `g(x)`.
     pub fn step(&mut self, x: &mut [Complex], g: &[Complex]) {
-        let steps = self.steps;
-        let place = |age: usize| (steps - age) % (DEPTH + 1);
-        let (now, depth) = (place(0), steps.min(DEPTH));
-        self.steps += 1;
-        for ((f, g), x) in self.f[now].iter_mut().zip(g).zip(&*x) {
-            *f = g - x;
+        kernel::run(Step(self, x, g));
+    }
+}
+
+struct Step<'a>(&'a mut Anderson, &'a mut [Complex], &'a [Complex]);
+
+impl Job for Step<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, _: impl Kernel) {
+        let Self(Anderson { measured, f, g: last_g, df, dg, gram, steps }, x, g) = self;
+        let (count, depth, groups, length) = (*steps, DEPTH.min(*steps), f.len(), g.len());
+        // The first step has no difference. What it writes, the second overwrites.
+        let place = |age: usize| count.saturating_sub(1 + age) % DEPTH;
+        let new = place(0);
+        *steps += 1;
+        df.resize(df.len().max((new + 1) * groups), [0.0; WIDTH]);
+        dg.resize(dg.len().max((new + 1) * length), ZERO);
+
+        let ((g_groups, g_rest), (x_groups, x_rest)) =
+            (g[..*measured].as_chunks(), x[..*measured].as_chunks());
+        let newest = &mut df[new * groups..][..groups];
+        for (((g, x), f), df) in g_groups.iter().zip(x_groups).zip(&mut *f).zip(&mut *newest) {
+            renew(g, x, f, df);
         }
-        self.g[now].copy_from_slice(g);
-        x.copy_from_slice(g);
-        if depth == 0 {
-            return;
+        if let Some((f, df)) = f.last_mut().zip(newest.last_mut()).filter(|_| !g_rest.is_empty()) {
+            let padded = |rest: &[Complex]| std::array::from_fn(|k| rest.get(k).copied().unwrap_or_default());
+            renew(&padded(g_rest), &padded(x_rest), f, df);
+        }
+        for ((dg, last), g) in dg[new * length..].iter_mut().zip(last_g).zip(g) {
+            (*dg, *last) = (g - *last, *g);
         }
 
-        let last = place(1);
-        for ring in [&mut self.f, &mut self.g] {
-            if let Ok([older, newer]) = ring.get_disjoint_mut([last, now]) {
-                older.iter_mut().zip(&*newer).for_each(|(old, new)| *old = new - *old);
+        // The products of each difference with the newest one, and with `f`.
+        let mut sums = [[[0.0; WIDTH]; 2]; DEPTH];
+        for (tile, f) in f.chunks(TILE).enumerate() {
+            let part = |place: usize| &df[place * groups + tile * TILE..];
+            for (age, sums) in sums[..depth].iter_mut().enumerate() {
+                let [mut with_newest, mut with_f] = *sums;
+                for ((f, older), newest) in f.iter().zip(part(place(age))).zip(part(new)) {
+                    for k in 0..WIDTH {
+                        with_newest[k] += older[k] * newest[k];
+                        with_f[k] += older[k] * f[k];
+                    }
+                }
+                *sums = [with_newest, with_f];
             }
         }
-        let mut normal = [[0.0; DEPTH]; DEPTH];
-        let mut gamma = [0.0; DEPTH];
+        let (mut normal, mut gamma) = ([[0.0; DEPTH]; DEPTH], [0.0; DEPTH]);
         for i in 0..depth {
-            let k = place(i + 1);
-            let product = dot(&self.f[last], &self.f[k]);
-            (self.gram[last][k], self.gram[k][last]) = (product, product);
-            gamma[i] = dot(&self.f[now], &self.f[k]);
-            for j in 0..=i {
-                normal[i][j] = self.gram[k][place(j + 1)];
-            }
+            let product = sums[i][0].iter().sum();
+            (gram[new][place(i)], gram[place(i)][new]) = (product, product);
+            gamma[i] = sums[i][1].iter().sum();
+            (0..=i).for_each(|j| normal[i][j] = gram[place(i)][place(j)]);
         }
         let used = solve_leading(&mut normal, &mut gamma, depth);
-        for i in 0..used {
-            x.iter_mut().zip(&self.g[place(i + 1)]).for_each(|(x, dg)| *x -= dg * gamma[i]);
+        const SPAN: usize = TILE * WIDTH / 2;
+        for (tile, (x, g)) in x.chunks_mut(SPAN).zip(g.chunks(SPAN)).enumerate() {
+            x.copy_from_slice(g);
+            for (age, gamma) in gamma[..used].iter().enumerate() {
+                for (x, dg) in x.iter_mut().zip(&dg[place(age) * length + tile * SPAN..]) {
+                    *x -= dg * gamma;
+                }
+            }
         }
     }
 }
 
-/// `Re(aᴴ·b)`, in four running sums so that the additions overlap.
-fn dot(a: &[Complex], b: &[Complex]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<2>(), b.as_chunks::<2>());
-    let mut sums = [0.0; 4];
-    for (a, b) in a.iter().zip(b) {
-        sums[0] += a[0].re * b[0].re;
-        sums[1] += a[0].im * b[0].im;
-        sums[2] += a[1].re * b[1].re;
-        sums[3] += a[1].im * b[1].im;
-    }
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a.re * b.re + a.im * b.im);
-    sums.into_iter().chain(rest).sum()
+/// `f ← g − x`, and `df` is how much that changed it.
+#[inline(always)]
+fn renew(g: &[Complex; WIDTH / 2], x: &[Complex; WIDTH / 2], f: &mut Group, df: &mut Group) {
+    let [a, b, c, d] = [g[0] - x[0], g[1] - x[1], g[2] - x[2], g[3] - x[3]];
+    let now = [a.re, a.im, b.re, b.im, c.re, c.im, d.re, d.im];
+    (0..WIDTH).for_each(|k| df[k] = now[k] - f[k]);
+    *f = now;
 }
 
 /// Solves the normal equations by Cholesky's method, newest difference first. It stops at the first

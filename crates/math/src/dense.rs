@@ -2,7 +2,10 @@
 
 use ndarray::{Array2, s};
 
-use crate::{Complex, ONE, ZERO};
+use crate::{
+    Complex, ONE, ZERO,
+    sparse::kernel::{self, Job, Kernel},
+};
 
 /// A dense complex matrix.
 pub type Matrix = Array2<Complex>;
@@ -32,7 +35,7 @@ pub fn solve(a: &Matrix, b: &Matrix) -> Option<Matrix> {
     for i in 0..n {
         rows.extend(a.row(i).iter().chain(b.row(i)));
     }
-    eliminate(&mut rows, width, n)?;
+    kernel::run(Eliminate { rows: &mut rows, width, pivots: n, above: true })?;
     let solution = Matrix::from_shape_fn(b.dim(), |(i, j)| rows[i * width + n + j]);
     solution.iter().all(|x| x.is_finite()).then_some(solution)
 }
@@ -56,7 +59,7 @@ pub fn schur(y: &Matrix, keep: usize) -> Option<Matrix> {
     for i in 0..n {
         rows.extend((0..n).map(|j| y[[original(i), original(j)]]));
     }
-    eliminate(&mut rows, n, drop)?;
+    kernel::run(Eliminate { rows: &mut rows, width: n, pivots: drop, above: false })?;
     let reduced = Matrix::from_shape_fn((keep, keep), |(i, j)| rows[(drop + i) * n + drop + j]);
     reduced.iter().all(|x| x.is_finite()).then_some(reduced)
 }
@@ -89,44 +92,70 @@ pub fn connect(whole: &mut Matrix, a: usize, b: Option<usize>, y: Complex) {
 
 /// The admittance matrix of a multiconductor π: `series` between its ends, `shunt` at each.
 pub fn pi_circuit(series: &Matrix, shunt: &Matrix) -> Matrix {
-    let n = series.nrows();
-    Matrix::from_shape_fn((2 * n, 2 * n), |(i, j)| {
-        let entry = [i % n, j % n];
-        if i / n == j / n { series[entry] + shunt[entry] } else { -series[entry] }
-    })
+    pi_of(series.nrows(), |at| (series[at], shunt[at]))
+}
+
+/// The same for `n` conductors, from each `entry` of the series and of the shunt matrix.
+#[inline]
+pub fn pi_of(n: usize, entry: impl Fn([usize; 2]) -> (Complex, Complex)) -> Matrix {
+    let mut y = Matrix::zeros((2 * n, 2 * n));
+    for i in 0..n {
+        for j in 0..n {
+            let (series, shunt) = entry([i, j]);
+            (y[[i, j]], y[[n + i, n + j]]) = (series + shunt, series + shunt);
+            (y[[i, n + j]], y[[n + i, j]]) = (-series, -series);
+        }
+    }
+    y
 }
 
 /// Clears the first `pivots` columns of a row-major matrix, with pivots from its first `pivots`
 /// rows. The cleared columns are left unwritten.
-fn eliminate(rows: &mut [Complex], width: usize, pivots: usize) -> Option<()> {
-    /// A pivot this far below the column it came from is round-off.
-    const LOST: f64 = 1e-15;
-    let size = |rows: &[Complex], i: usize, k: usize| rows[i * width + k].l1_norm();
-    let scales: Vec<f64> =
-        (0..pivots).map(|k| (0..pivots).map(|i| size(rows, i, k)).fold(0.0, f64::max)).collect();
-    for k in 0..pivots {
-        let best = (k..pivots).max_by(|&a, &b| size(rows, a, k).total_cmp(&size(rows, b, k)))?;
-        let pivot = size(rows, best, k);
-        if !pivot.is_finite() || pivot <= LOST * scales[k] {
-            return None;
-        }
-        for j in k..width {
-            rows.swap(k * width + j, best * width + j);
-        }
-        let (above, rest) = rows.split_at_mut(k * width);
-        let (row, below) = rest.split_at_mut(width);
-        let scale = ONE / row[k];
-        row[k + 1..].iter_mut().for_each(|x| *x *= scale);
-        for other in above.chunks_exact_mut(width).chain(below.chunks_exact_mut(width)) {
-            let factor = other[k];
-            if factor != ZERO {
-                for (x, p) in other[k + 1..].iter_mut().zip(&row[k + 1..]) {
-                    *x -= factor * p;
+struct Eliminate<'a> {
+    rows: &'a mut [Complex],
+    width: usize,
+    pivots: usize,
+    /// Whether the rows above each pivot are cleared too.
+    above: bool,
+}
+
+impl Job for Eliminate<'_> {
+    type Output = Option<()>;
+
+    #[inline(always)]
+    fn with(self, _: impl Kernel) -> Option<()> {
+        /// A pivot this far below the column it came from is round-off.
+        const LOST: f64 = 1e-15;
+        let Self { rows, width, pivots, .. } = self;
+        let size = |rows: &[Complex], i: usize, k: usize| rows[i * width + k].l1_norm();
+        let scales: Vec<f64> =
+            (0..pivots).map(|k| (0..pivots).map(|i| size(rows, i, k)).fold(0.0, f64::max)).collect();
+        for k in 0..pivots {
+            let best = (k..pivots).max_by(|&a, &b| size(rows, a, k).total_cmp(&size(rows, b, k)))?;
+            let pivot = size(rows, best, k);
+            if !pivot.is_finite() || pivot <= LOST * scales[k] {
+                return None;
+            }
+            if best != k {
+                (k..width).for_each(|j| rows.swap(k * width + j, best * width + j));
+            }
+            let (above, rest) = rows.split_at_mut(k * width);
+            let (row, below) = rest.split_at_mut(width);
+            let scale = ONE / row[k];
+            row[k + 1..].iter_mut().for_each(|x| *x *= scale);
+            for part in [if self.above { above } else { &mut [] }, below] {
+                for other in part.chunks_exact_mut(width) {
+                    let factor = other[k];
+                    if factor != ZERO {
+                        for (x, p) in other[k + 1..].iter_mut().zip(&row[k + 1..]) {
+                            *x -= factor * p;
+                        }
+                    }
                 }
             }
         }
+        Some(())
     }
-    Some(())
 }
 
 #[cfg(test)]

@@ -4,12 +4,13 @@
 //! - [`dense`]: solves and Schur complements of small complex matrices.
 //! - [`sparse`]: a block-sparse matrix and its LU factorisation.
 //! - [`Anderson`]: acceleration of a fixed-point iteration.
-//! - [`integrate`] and [`DisjointSets`]: quadrature, and connected components.
+//! - [`integrate`], [`DisjointSets`] and [`Lists`]: quadrature, connected components, and adjacency.
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod anderson;
 pub mod dense;
+mod lists;
 mod quadrature;
 pub mod sequence;
 mod sets;
@@ -17,6 +18,7 @@ pub mod sparse;
 
 pub use anderson::Anderson;
 pub use dense::Matrix;
+pub use lists::Lists;
 pub use quadrature::integrate;
 pub use sets::DisjointSets;
 

@@ -14,8 +14,12 @@ pub const ALPHA2: Complex = Complex::new(-0.5, -SQRT_3 / 2.0);
 pub const SETS: [[Complex; 3]; 3] = [[ONE; 3], [ONE, ALPHA2, ALPHA], [ONE, ALPHA, ALPHA2]];
 
 /// The sequence components of three phase values.
+#[inline]
 pub fn components([a, b, c]: [Complex; 3]) -> [Complex; 3] {
-    SETS.map(|set| (a + set[1].conj() * b + set[2].conj() * c) / 3.0)
+    const THIRD: f64 = 1.0 / 3.0;
+    // `α·b + α²·c` and `α²·b + α·c` differ only in the sign of their second part.
+    let (shared, turned) = (a - (b + c) * 0.5, Complex::new(c.im - b.im, b.re - c.re) * ALPHA.im);
+    [(a + b + c) * THIRD, (shared + turned) * THIRD, (shared - turned) * THIRD]
 }
 
 /// The phase matrix of a symmetrical device, from its zero, positive and negative terms.

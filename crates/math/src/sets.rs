@@ -13,6 +13,7 @@ impl DisjointSets {
     }
 
     /// The smallest item in the set of `item`.
+    #[inline]
     pub fn find(&mut self, mut item: usize) -> usize {
         while self.parent[item] != item {
             self.parent[item] = self.parent[self.parent[item]];
@@ -22,6 +23,7 @@ impl DisjointSets {
     }
 
     /// Merges the sets of `a` and `b`.
+    #[inline]
     pub fn merge(&mut self, a: usize, b: usize) {
         let (a, b) = (self.find(a), self.find(b));
         self.parent[a.max(b)] = a.min(b);

@@ -1,14 +1,14 @@
 //! Puts the models of the elements together.
 
 use trifase_case::{Element as _, Fault, FaultKind, Notes, Subject};
-use trifase_devices::{Draw, Model};
+use trifase_devices::{Draw, Model, Terminal};
 use trifase_math::{
     Complex, J, ONE, ZERO,
     sparse::{Block, Block3, Pattern},
 };
 
 use crate::{
-    BusState, Element, ElementKind, Injection, Network, Nodes, Port, controls, floating, no_load,
+    BusState, Element, ElementKind, Equations, Injection, Network, Nodes, Port, controls, floating, no_load,
     sites::Sites,
 };
 
@@ -52,62 +52,88 @@ pub(crate) fn network(
     let anchors = floating::anchors(case, &nodes, &elements, &injections, &mut assumptions, &mut warnings)?;
     let no_load = no_load::walk(case, &nodes, &elements, &mut warnings);
 
-    let numbers = |model: &Model| -> Vec<Option<usize>> {
-        model.terminals.iter().map(|&terminal| nodes.number_of(terminal)).collect()
-    };
-    let mut pairs = Vec::new();
-    let mut couple = |numbers: &mut dyn Iterator<Item = usize>| {
-        let mut blocks: Vec<usize> = numbers.map(|number| number / 3).collect();
-        blocks.dedup();
-        pairs.extend(
-            (0..blocks.len()).flat_map(|i| (0..i).map(move |j| (i, j))).map(|(i, j)| (blocks[i], blocks[j])),
-        );
-    };
-    elements.iter().for_each(|element| {
-        couple(&mut element.model.terminals.iter().filter_map(|&terminal| nodes.number_of(terminal)))
-    });
-    anchors
-        .iter()
-        .chain(controls.iter().map(|control| &control.measured))
-        .for_each(|port| couple(&mut port.nodes.into_iter()));
-    let pattern = Pattern::new(nodes.count() / 3, pairs);
-
-    let mut admittance = vec![Block3::ZERO; pattern.entries()];
-    let mut source_currents = vec![ZERO; nodes.count()];
+    let pattern = pattern(&nodes, &elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
+    let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
+    let mut equations =
+        Equations { pattern, admittance, source_currents, injections, controls, units, no_load };
+    let mut stamper = Stamper::new(&nodes);
     for model in elements.iter().map(|element| &element.model) {
-        let numbers = numbers(model);
-        let connected =
-            || numbers.iter().enumerate().filter_map(|(terminal, number)| Some((terminal, (*number)?)));
-        for (i, row) in connected() {
-            for (j, column) in connected() {
-                admittance[pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] +=
-                    model.y[[i, j]] * (nodes.base_kv(row) * nodes.base_kv(column));
+        stamper.add(&mut equations, &model.terminals, |at| model.y[at]);
+        for (current, &terminal) in model.norton.iter().zip(&model.terminals) {
+            if let Some(row) = nodes.number_of(terminal) {
+                equations.source_currents[row] += current * nodes.base_kv(row);
             }
-            source_currents[row] += model.norton.get(i).map_or(ZERO, |current| current * nodes.base_kv(row));
         }
     }
     for padding in (0..nodes.count()).filter(|&number| nodes.owner(number).is_none()) {
-        admittance[pattern.entry(padding / 3, padding / 3)][(padding % 3, padding % 3)] = ONE;
+        Port::single(padding).stamp(ONE, &equations.pattern, &mut equations.admittance);
     }
     for anchor in anchors {
         // It carries no current, so its size matters only to the round-off.
-        let node = anchor.nodes[0];
-        let own = admittance[pattern.entry(node / 3, node / 3)][(node % 3, node % 3)].norm();
-        anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &pattern, &mut admittance);
+        let own = equations.own_admittance(anchor.nodes[0]);
+        anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &equations.pattern, &mut equations.admittance);
     }
-    Ok(Network {
-        nodes,
-        pattern,
-        admittance,
-        source_currents,
-        injections,
-        controls,
-        units,
-        no_load,
-        elements,
-        assumptions,
-        warnings,
-    })
+    Ok(Network { nodes, equations, elements, assumptions, warnings })
+}
+
+/// The blocks that an element or a port couples.
+fn pattern<'a>(nodes: &Nodes, elements: &[Element], ports: impl Iterator<Item = &'a Port>) -> Pattern {
+    fn couple(
+        numbers: impl Iterator<Item = usize>,
+        blocks: &mut Vec<usize>,
+        pairs: &mut Vec<(usize, usize)>,
+    ) {
+        blocks.clear();
+        for block in numbers.map(|number| number / 3) {
+            if !blocks.contains(&block) {
+                pairs.extend(blocks.iter().map(|&other| (block, other)));
+                blocks.push(block);
+            }
+        }
+    }
+    let (mut blocks, mut pairs) = (Vec::new(), Vec::with_capacity(elements.len()));
+    for terminals in elements.iter().map(|element| &element.model.terminals) {
+        couple(terminals.iter().filter_map(|&terminal| nodes.number_of(terminal)), &mut blocks, &mut pairs);
+    }
+    ports.for_each(|port| couple(port.nodes.into_iter(), &mut blocks, &mut pairs));
+    Pattern::new(nodes.count() / 3, pairs)
+}
+
+/// Adds admittances in siemens to the matrix in per unit.
+pub(crate) struct Stamper<'a> {
+    nodes: &'a Nodes,
+    /// The terminals that have a number: the terminal, its block and its place there.
+    connected: Vec<[usize; 3]>,
+}
+
+impl<'a> Stamper<'a> {
+    pub fn new(nodes: &'a Nodes) -> Self {
+        Self { nodes, connected: Vec::new() }
+    }
+
+    pub fn add(
+        &mut self,
+        equations: &mut Equations,
+        terminals: &[Terminal],
+        y: impl Fn([usize; 2]) -> Complex,
+    ) {
+        let numbered =
+            |(index, &terminal)| self.nodes.number_of(terminal).map(|node| [index, node / 3, node % 3]);
+        self.connected.clear();
+        self.connected.extend(terminals.iter().enumerate().filter_map(numbered));
+        // The nodes of a block share their base.
+        let by_block = || self.connected.chunk_by(|a, b| a[1] == b[1]);
+        for rows in by_block() {
+            for columns in by_block() {
+                let (row, column) = (rows[0][1], columns[0][1]);
+                let base = self.nodes.base_kv(3 * row) * self.nodes.base_kv(3 * column);
+                let block = &mut equations.admittance[equations.pattern.entry(row, column)];
+                for &[i, _, row] in rows {
+                    columns.iter().for_each(|&[j, _, column]| block[(row, column)] += y([i, j]) * base);
+                }
+            }
+        }
+    }
 }
 
 /// The port of a draw, in per unit. A terminal that is earthed drops out.

@@ -1,6 +1,6 @@
 //! The elements behind a network, kept for working out their flows.
 
-use std::ops::Range;
+use std::{ops::Range, sync::Arc};
 
 use trifase_case::{Case, Element as _, Subject};
 use trifase_devices::Model;
@@ -43,8 +43,8 @@ pub struct Element {
     pub kind: ElementKind,
     /// Its position there.
     pub index: usize,
-    /// Its model, in kV, kA and siemens.
-    pub model: Model,
+    /// Its model, in kV, kA and siemens. The edits of a network share it.
+    pub model: Arc<Model>,
     /// The circuits of a line that are in service, from 0, with the current that each may carry.
     pub circuits: Vec<(usize, Option<f64>)>,
     /// Its draws, among the network's injections.
@@ -55,7 +55,14 @@ pub struct Element {
 
 impl Element {
     pub(crate) fn new(kind: ElementKind, index: usize, model: Model) -> Self {
-        Self { kind, index, model, circuits: Vec::new(), injections: 0..0, units: Vec::new() }
+        Self {
+            kind,
+            index,
+            model: Arc::new(model),
+            circuits: Vec::new(),
+            injections: 0..0,
+            units: Vec::new(),
+        }
     }
 
     /// Its name and place in the case that the network was built from.
@@ -78,6 +85,7 @@ impl Element {
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.
+    #[inline]
     pub fn is_reference(&self) -> bool {
         let regulation = self.model.machine.as_ref().and_then(|machine| machine.regulation.as_ref());
         !self.model.norton.is_empty() || regulation.is_some_and(|regulation| regulation.angle_deg.is_some())

@@ -2,7 +2,7 @@
 
 use trifase_case::{Case, CircuitState, Element as _, Fault, FaultKind, Line, Node, Notes, Subject};
 use trifase_devices::{Model, Site, Terminal};
-use trifase_lines::{Library, Route, RouteEnd};
+use trifase_lines::{Library, Lumped, Route, RouteEnd};
 use trifase_math::{Complex, sequence};
 
 use crate::{Element, ElementKind, sites::Sites};
@@ -108,8 +108,6 @@ impl LineModel {
             )
         };
         let y = self.route.admittance().ok_or_else(singular)?;
-        let mut model = Model { terminals: self.terminals.clone(), y, ..Model::default() };
-
         let mut circuits: Vec<usize> = self
             .route
             .terminals()
@@ -118,11 +116,7 @@ impl LineModel {
                 _ => None,
             })
             .collect();
-        let (active, leaks) = (circuits.len(), self.route.leaks_to_earth());
-        for conductor in 0..active {
-            model.conduct(conductor, active + conductor);
-            model.ties.extend(leaks.then_some((conductor, None)));
-        }
+        let model = Model::of_line(self.terminals.clone(), y, circuits.len(), self.route.leaks_to_earth());
         let weakest = |circuit: usize| {
             self.route
                 .sections()
@@ -137,6 +131,19 @@ impl LineModel {
             .collect();
         Ok(Element { circuits, ..Element::new(ElementKind::Line, index, model) })
     }
+}
+
+/// A line that needs no route. `None` if one of its buses is out of service.
+pub(crate) fn lumped(sites: &Sites<'_>, index: usize, line_type: &Lumped) -> Option<Element> {
+    let (line, constants) = (&sites.case.lines[index], &line_type.constants);
+    let (from, to) = (sites.get(line.from.get(0)?)?, sites.get(line.to.get(0)?)?);
+    let [sending, receiving] = nodes(line, &constants.nodes);
+    let terminals = sending.iter().map(|&node| from.terminal(node));
+    let terminals = terminals.chain(receiving.iter().map(|&node| to.terminal(node))).collect();
+    let y = line_type.admittance(line.total_km());
+    let model = Model::of_line(terminals, y, sending.len(), line_type.leaks_to_earth);
+    let circuits = vec![(0, line.rating_a.or(constants.ratings_a[0]))];
+    Some(Element { circuits, ..Element::new(ElementKind::Line, index, model) })
 }
 
 /// Warns if a line's positive-sequence impedance is far from the one that its record expects.

@@ -1,11 +1,11 @@
 //! The model of every element that is in service.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use rayon::prelude::*;
 use trifase_case::{Branch, Case, Element as Listed, Fault, FaultKind, Id, Notes, Subject, tower_for_kv};
 use trifase_devices::{self as devices, Asymmetry, BranchKind, Model, Site, ZeroSequence};
-use trifase_lines::{Library, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+use trifase_lines::{Library, Lumped, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+use trifase_math::Complex;
 
 use crate::{Element, ElementKind as Kind, LineModel, lines, mutuals, sites::Sites};
 
@@ -41,8 +41,8 @@ pub(crate) fn all(
     warnings: &mut Notes,
 ) -> Result<Vec<Element>, Vec<Fault>> {
     let case = sites.case;
-    let mut builder =
-        Builder { sites, library: Library::new(case), notes, elements: Vec::new(), faults: Vec::new() };
+    let elements = Vec::with_capacity(case.lines.len() + case.branches.len() + 2 * case.loads.len());
+    let mut builder = Builder { sites, library: Library::new(case), notes, elements, faults: Vec::new() };
     builder.machines();
     builder.transformers();
     builder.lines(known);
@@ -62,9 +62,27 @@ pub(crate) fn all(
     if faults.is_empty() { Ok(elements) } else { Err(faults) }
 }
 
+pub(crate) fn is_finite(model: &Model) -> bool {
+    // Anything times zero is zero, unless it is not finite.
+    let nothing = |sum: f64, x: &Complex| sum + (x.re * 0.0 + x.im * 0.0);
+    model.norton.iter().fold(model.y.fold(0.0, nothing), nothing) == 0.0
+}
+
+/// `None` if it takes no part, and `Some(None)` if it has no admittance.
+pub(crate) fn transformer(sites: &Sites<'_>, index: usize, notes: &mut Notes) -> Option<Option<Model>> {
+    let unit = &sites.case.transformers[index];
+    let buses = [Some(&unit.hv), Some(&unit.lv), unit.tertiary.as_ref().and_then(|third| third.bus.as_ref())];
+    // A tertiary whose bus is out of service is left open, like a buried one.
+    let sites = buses.map(|id| sites.get(id?));
+    sites[0].and(sites[1]).map(|_| match &unit.coils {
+        Some(coils) => devices::bank(unit, coils, sites),
+        None => devices::transformer(unit, sites, unit.subject(index), notes),
+    })
+}
+
 impl<'a> Builder<'a, '_> {
     fn add(&mut self, kind: Kind, subject: Subject<'_>, model: impl Into<Option<Model>>) {
-        match model.into().filter(|model| model.y.iter().chain(&model.norton).all(|x| x.is_finite())) {
+        match model.into().filter(is_finite) {
             Some(model) => self.elements.push(Element::new(kind, subject.index, model)),
             None => self.fail(subject.fault(
                 FaultKind::Range,
@@ -98,37 +116,33 @@ impl<'a> Builder<'a, '_> {
     }
 
     fn transformers(&mut self) {
-        for (subject, unit) in in_service(&self.sites.case.transformers) {
-            let buses =
-                [Some(&unit.hv), Some(&unit.lv), unit.tertiary.as_ref().and_then(|third| third.bus.as_ref())];
-            // A tertiary whose bus is out of service is left open, like a buried one.
-            let sites = buses.map(|id| self.sites.get(id?));
-            if sites[0].and(sites[1]).is_some() {
-                let model = match &unit.coils {
-                    Some(coils) => devices::bank(unit, coils, sites),
-                    None => devices::transformer(unit, sites, subject, self.notes),
-                };
+        for (subject, _) in in_service(&self.sites.case.transformers) {
+            if let Some(model) = transformer(self.sites, subject.index, self.notes) {
                 self.add(Kind::Transformer, subject, model);
             }
         }
     }
 
     fn lines(&mut self, known: &[Option<&Element>]) {
-        let (sites, case) = (self.sites, self.sites.case);
-        let (library, notes) = (&mut self.library, &mut *self.notes);
-        let lay_out = |(subject, line): (Subject<'_>, &trifase_case::Line)| {
-            (
-                subject.index,
-                (line.total_km() > 0.0).then(|| LineModel::new(sites, subject.index, library, notes)),
-            )
-        };
-        let built_before = |index: usize| known.get(index).copied().flatten();
-        let laid: Vec<_> = in_service(&case.lines)
-            .filter(|(subject, _)| built_before(subject.index).is_none())
-            .map(lay_out)
-            .collect();
-        let first = self.elements.len();
-        self.elements.extend(known.iter().flatten().map(|&element| element.clone()));
+        let (sites, case, first) = (self.sites, self.sites.case, self.elements.len());
+        let mut types: HashMap<&Id, Option<Lumped>> = HashMap::default();
+        let mut laid = Vec::new();
+        for (Subject { index, .. }, line) in in_service(&case.lines) {
+            let (library, notes, has_length) = (&mut self.library, &mut *self.notes, line.total_km() > 0.0);
+            let built = known.get(index).copied().flatten().cloned().or_else(|| {
+                let name = Lumped::type_of(line).filter(|_| has_length)?;
+                // The route reports the faults of a type.
+                let lumped = types.entry(name).or_insert_with(|| Lumped::new(name, library, notes).ok()?);
+                lines::lumped(sites, index, lumped.as_ref()?).filter(|element| is_finite(&element.model))
+            });
+            match built {
+                Some(element) => self.elements.push(element),
+                None => laid.push((index, has_length.then(|| LineModel::new(sites, index, library, notes)))),
+            }
+        }
+        if laid.is_empty() {
+            return;
+        }
         // Starting the threads costs as much as cascading a few dozen lines.
         let cascade = |(index, model): (usize, Option<Result<LineModel, Fault>>)| match model {
             Some(model) => model?.element(case, index),
@@ -152,7 +166,7 @@ impl<'a> Builder<'a, '_> {
     fn branches(&mut self) -> bool {
         let case = self.sites.case;
         let transposed = Asymmetry::transposed(ZeroSequence { z: ZERO_SEQUENCE_Z, b: ZERO_SEQUENCE_B });
-        let mut towers = HashMap::new();
+        let mut towers = HashMap::default();
         let mut any_line = false;
         for (subject, branch) in in_service(&case.branches) {
             let Some((from, to)) = self.sites.get(&branch.from).zip(self.sites.get(&branch.to)) else {

@@ -3,7 +3,10 @@
 //! Coupled branches have one series impedance matrix. Each keeps its own rows of the inverse, and so
 //! gains the terminals of the others, into which it draws no current.
 
-use std::collections::{BTreeMap, HashMap};
+use std::{
+    collections::{BTreeMap, HashMap},
+    sync::Arc,
+};
 
 use trifase_case::{Case, Element as _, Fault, FaultKind};
 use trifase_math::{DisjointSets, Matrix, dense};
@@ -69,7 +72,7 @@ pub(crate) fn couple(case: &Case, elements: &mut [Element], kv: impl Fn(usize) -
             members.iter().map(|&place| elements[place].model.terminals.clone()).collect();
         for (k, &place) in members.iter().enumerate() {
             let order: Vec<usize> = [k].into_iter().chain((0..n).filter(|&other| other != k)).collect();
-            let model = &mut elements[place].model;
+            let model = Arc::make_mut(&mut elements[place].model);
             let entry = |(i, j): (usize, usize)| {
                 let sign = if i / 3 == j / 3 % 2 { 1.0 } else { -1.0 };
                 let coupled = || series[[3 * k + i % 3, 3 * order[j / 6] + j % 3]] * sign;

@@ -1,70 +1,79 @@
 //! The flat start: each node's angle, walked from the slacks and sources through the transformers.
 
-use std::collections::VecDeque;
-
 use trifase_case::{Case, Node, Notes};
-use trifase_devices::Terminal;
-use trifase_math::{Complex, ZERO, sequence::SETS, turn};
+use trifase_devices::{Link, Terminal};
+use trifase_math::{Complex, Lists, ZERO, sequence::SETS, turn};
 
 use crate::{Element, Nodes};
 
 /// A loop that fails to close by this much has mismatched vector groups, or a large phase shifter.
 const MISMATCH_DEG: f64 = 25.0;
 
-pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &mut Notes) -> Vec<Complex> {
-    let mut paths: Vec<(usize, usize, Complex, usize)> = Vec::new();
-    for (index, element) in elements.iter().enumerate() {
-        let number = |terminal: usize| nodes.number_of(element.model.terminals[terminal]);
-        for link in &element.model.links {
-            if let Some((from, to)) = number(link.from).zip(number(link.to)) {
-                paths.extend([(from, to, link.turn, index), (to, from, link.turn.conj(), index)]);
-            }
-        }
-    }
-    paths.sort_by_key(|path| path.0);
+/// A link, from the node whose list it is in.
+#[derive(Clone, Copy, Default)]
+struct Path {
+    to: u32,
+    element: u32,
+    turn: Complex,
+}
 
-    let mut phasors = vec![ZERO; nodes.count()];
-    let mut island = vec![usize::MAX; nodes.count()];
+pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &mut Notes) -> Vec<Complex> {
+    let paths = paths(nodes, elements);
+    let closes = MISMATCH_DEG.to_radians().cos();
+    let (mut phasors, mut island) = (vec![ZERO; nodes.count()], vec![usize::MAX; nodes.count()]);
+    // The nodes in the order in which they were reached.
+    let mut reached = Vec::with_capacity(nodes.count());
     for (seed, element) in elements.iter().enumerate().filter(|(_, element)| element.is_reference()) {
-        let mut queue: VecDeque<_> = (0..3)
-            .filter_map(|k| {
-                Some((nodes.number_of(element.model.terminals[k])?, SETS[1][k] * angle(case, element)))
-            })
-            .collect();
-        // A phase that no path reaches, as behind an open pole, follows the other phases of its bus.
-        let mut siblings = VecDeque::new();
-        while let Some((number, phasor)) = queue.pop_front().or_else(|| siblings.pop_front()) {
-            if phasors[number] != ZERO {
-                continue;
+        let (mut walked, mut looked_around) = (reached.len(), reached.len());
+        // The nodes of three phases, and the phasor of phase a.
+        let mut start = ([0, 1, 2].map(|k| element.model.terminals[k]), angle(case, element));
+        loop {
+            let unknown =
+                |k: usize| Some((k, nodes.number_of(start.0[k]).filter(|&node| phasors[node] == ZERO)?));
+            for (k, node) in [0, 1, 2].map(unknown).into_iter().flatten() {
+                (phasors[node], island[node]) = (SETS[1][k] * start.1, seed);
+                reached.push(node);
             }
-            (phasors[number], island[number]) = (phasor, seed);
-            for &(_, to, turn, through) in paths[paths.partition_point(|path| path.0 < number)..]
-                .iter()
-                .take_while(|path| path.0 == number)
-            {
-                if phasors[to] == ZERO {
-                    queue.push_back((to, phasor * turn));
-                } else if island[to] == seed
-                    && (phasor * turn * phasors[to].conj()).re < MISMATCH_DEG.to_radians().cos()
-                {
-                    let text = "a loop's phase shifts do not add up to zero, so a large current may circulate: check the vector groups";
-                    warnings.add(elements[through].subject(case), text);
+            while let Some(&from) = reached.get(walked) {
+                walked += 1;
+                for path in &paths[from] {
+                    let (to, phasor) = (path.to as usize, phasors[from] * path.turn);
+                    if phasors[to] == ZERO {
+                        (phasors[to], island[to]) = (phasor, seed);
+                        reached.push(to);
+                    } else if island[to] == seed && (phasor * phasors[to].conj()).re < closes {
+                        let text = "a loop's phase shifts do not add up to zero, so a large current may circulate: check the vector groups";
+                        warnings.add(elements[path.element as usize].subject(case), text);
+                    }
                 }
             }
-            if let Some((Terminal { bus, .. }, own)) =
-                nodes.owner(number).and_then(|owner| Some((owner, owner.node.phase()?)))
+            // A phase that no path reaches, as behind an open pole, follows the other phases of its bus.
+            let Some(&node) = reached.get(looked_around).filter(|_| reached.len() < nodes.count()) else {
+                break;
+            };
+            looked_around += 1;
+            if let Some((bus, own)) =
+                nodes.owner(node).and_then(|owner| Some((owner.bus, owner.node.phase()?)))
             {
-                let sibling = |k: usize| {
-                    Some((
-                        nodes.number_of(Terminal { bus, node: Node::PHASES[k] })?,
-                        phasor * SETS[1][k] / SETS[1][own],
-                    ))
-                };
-                siblings.extend((0..3).filter_map(sibling).filter(|&(sibling, _)| phasors[sibling] == ZERO));
+                start =
+                    (Node::PHASES.map(|node| Terminal { bus, node }), phasors[node] * SETS[1][own].conj());
             }
         }
     }
     phasors
+}
+
+fn paths(nodes: &Nodes, elements: &[Element]) -> Lists<Path> {
+    let mut paths = Vec::with_capacity(6 * elements.len());
+    for (element, model) in (0..).zip(elements.iter().map(|element| &element.model)) {
+        for &Link { from, to, turn } in &model.links {
+            if let [Some(from), Some(to)] = [from, to].map(|end| nodes.number_of(model.terminals[end])) {
+                paths.push((from, Path { to: to as u32, element, turn }));
+                paths.push((to, Path { to: from as u32, element, turn: turn.conj() }));
+            }
+        }
+    }
+    Lists::grouped(nodes.count(), paths.iter().copied())
 }
 
 /// The angle that a slack or a source holds.

@@ -19,7 +19,7 @@ pub enum BusState {
 }
 
 /// The numbering of the nodes. Nodes that a switch joins share a number.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Nodes {
     states: Vec<BusState>,
     /// Where each bus starts in `nodes`.
@@ -48,8 +48,13 @@ impl Nodes {
         let (mut fed, mut coupled) = (DisjointSets::new(count + 1), DisjointSets::new(count + 1));
         for element in elements.iter() {
             let terminals = &element.model.terminals;
-            element.model.supply_paths().for_each(|(from, to)| fed.merge(from, to));
-            terminals.windows(2).for_each(|pair| coupled.merge(pair[0].bus, pair[1].bus));
+            let mut last = None;
+            for path in element.model.supply_paths().filter(|&path| last.replace(path) != Some(path)) {
+                fed.merge(path.0, path.1);
+            }
+            for pair in terminals.windows(2).filter(|pair| pair[0].bus != pair[1].bus) {
+                coupled.merge(pair[0].bus, pair[1].bus);
+            }
             if element.is_reference() {
                 fed.merge(terminals[0].bus, count);
                 coupled.merge(terminals[0].bus, count);
@@ -72,11 +77,12 @@ impl Nodes {
 
         let mut numbering = Self {
             states,
-            starts: Vec::new(),
-            nodes: vec![(Node::Earth, Slot::Earthed)],
-            owners: Vec::new(),
-            base_kv: Vec::new(),
+            starts: Vec::with_capacity(count + 1),
+            nodes: Vec::with_capacity(3 * count + 1),
+            owners: Vec::with_capacity(3 * count),
+            base_kv: Vec::with_capacity(3 * count),
         };
+        numbering.nodes.push((Node::Earth, Slot::Earthed));
         for bus in 0..count {
             numbering.starts.push(numbering.nodes.len());
             let earth = Some(sites.earth(bus)).filter(|&node| node == Node::E);
@@ -116,9 +122,14 @@ impl Nodes {
     }
 
     /// A place for every node of every bus, before any are joined. Remote earth has 0.
+    #[inline]
     pub fn position(&self, terminal: Terminal) -> usize {
         let mut own = self.starts[terminal.bus]..self.starts[terminal.bus + 1];
-        own.find(|&position| self.nodes[position].0 == terminal.node).unwrap_or(0)
+        let is_it = |position: &usize| self.nodes[*position].0 == terminal.node;
+        // Nearly every bus starts with a, b and c.
+        let likely =
+            terminal.node.phase().map(|phase| own.start + phase).filter(|position| *position < own.end);
+        likely.filter(is_it).or_else(|| own.find(is_it)).unwrap_or(0)
     }
 
     /// How many numbers there are, padding included. It is a multiple of three.
@@ -127,6 +138,7 @@ impl Nodes {
     }
 
     /// The number of a node. `None` if it is solidly earthed or takes no part.
+    #[inline]
     pub fn number_of(&self, terminal: Terminal) -> Option<usize> {
         match self.nodes[self.position(terminal)].1 {
             Slot::Number(number) => Some(number),
@@ -135,16 +147,19 @@ impl Nodes {
     }
 
     /// Whether anything is connected to a node.
+    #[inline]
     pub fn is_used(&self, terminal: Terminal) -> bool {
         self.nodes[self.position(terminal)].1 != Slot::Unused
     }
 
     /// A node that has this number. `None` for padding.
+    #[inline]
     pub fn owner(&self, number: usize) -> Option<Terminal> {
         self.owners[number]
     }
 
     /// The voltage that is 1 p.u. at this number, in kV to earth.
+    #[inline]
     pub fn base_kv(&self, number: usize) -> f64 {
         self.base_kv[number]
     }

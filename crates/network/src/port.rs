@@ -1,5 +1,7 @@
 //! The one voltage that a load or a machine responds to.
 
+use std::ops::IndexMut;
+
 use trifase_math::{
     Complex, ZERO, sequence,
     sparse::{Block3, Pattern},
@@ -53,7 +55,12 @@ impl Port {
     }
 
     /// Adds the admittance `j = y·u` to a matrix.
-    pub fn stamp(&self, y: Complex, pattern: &Pattern, values: &mut [Block3]) {
+    pub fn stamp(
+        &self,
+        y: Complex,
+        pattern: &Pattern,
+        values: &mut (impl IndexMut<usize, Output = Block3> + ?Sized),
+    ) {
         let mut known = (usize::MAX, usize::MAX, 0);
         for (row, row_weight) in self.terms() {
             let scaled = row_weight.conj() * y;
@@ -68,10 +75,12 @@ impl Port {
     }
 
     /// The nodes in use, and their weights.
+    #[inline]
     pub fn terms(&self) -> impl Iterator<Item = (usize, Complex)> {
         self.nodes.into_iter().zip(self.weights).filter(|&(_, weight)| weight != ZERO)
     }
 
+    #[inline]
     fn weight(&self) -> f64 {
         self.weights.iter().map(Complex::norm_sqr).sum()
     }

@@ -1,7 +1,6 @@
 //! The buses of a case, by id and as devices see them.
 
-use std::collections::HashMap;
-
+use foldhash::HashMap;
 use trifase_case::{Case, Element as _, Id, Node};
 use trifase_devices::Site;
 
@@ -23,6 +22,7 @@ impl<'a> Sites<'a> {
         Self { case, index, on_station }
     }
 
+    #[inline]
     pub fn at(&self, bus: usize) -> Site<'a> {
         let nodes = self.case.buses[bus].nodes();
         let neutral = if nodes.contains(&Node::N) { Node::N } else { self.earth(bus) };

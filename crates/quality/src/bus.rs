@@ -1,12 +1,11 @@
 //! The voltages of a bus, and their unbalance.
 
-use indexmap::IndexMap;
 use serde::Serialize;
 use trifase_case::{Case, Id, Node, NodePair};
-use trifase_math::{Complex, SQRT_3, magnitude, sequence};
+use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
 use trifase_network::{BusState, Terminal};
 
-use crate::Operating;
+use crate::{ByNode, Operating};
 
 /// A voltage phasor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -56,11 +55,11 @@ pub struct BusResult {
     /// IEEE's unbalance: the largest deviation of a phase voltage from their mean.
     pub ieee_percent: Option<f64>,
     /// Each node to remote earth.
-    pub nodes: IndexMap<Node, Voltage>,
+    pub nodes: ByNode<Node, Voltage>,
     /// Each phase to the neutral, or to the station's earth, or to remote earth.
-    pub phase_to_neutral: IndexMap<Node, Voltage>,
+    pub phase_to_neutral: ByNode<Node, Voltage>,
     /// Between the phases.
-    pub phase_to_phase: IndexMap<NodePair, Voltage>,
+    pub phase_to_phase: ByNode<NodePair, Voltage>,
 }
 
 /// The angle of a phasor. One that is only round-off has none to speak of, and gets 0.
@@ -92,20 +91,20 @@ impl BusResult {
             angle_deg: pu.map(|pu| angle_deg(pu, NEGLIGIBLE_PU)),
         };
         let neutral = per_unit(Node::N).or_else(|| per_unit(Node::E)).unwrap_or_default();
-        for node in nodes.of_bus(index) {
-            result.nodes.insert(node, voltage(per_unit(node), 1.0));
-            if !node.is_return() {
-                result.phase_to_neutral.insert(node, voltage(per_unit(node).map(|v| v - neutral), 1.0));
-            }
+        result.nodes.0 = nodes.of_bus(index).map(|node| (node, voltage(per_unit(node), 1.0))).collect();
+        result.phase_to_neutral.0.reserve_exact(result.nodes.len());
+        for &(node, to_earth) in result.nodes.0.iter().filter(|(node, _)| !node.is_return()) {
+            let own = || voltage(per_unit(node).map(|v| v - neutral), 1.0);
+            result.phase_to_neutral.0.push((node, if neutral == ZERO { to_earth } else { own() }));
         }
         let phases = Node::PHASES.map(per_unit);
         for (i, j) in [(0, 1), (1, 2), (2, 0)] {
             let (first, second) = (Node::PHASES[i], Node::PHASES[j]);
             if result.nodes.contains_key(&first) && result.nodes.contains_key(&second) {
-                result.phase_to_phase.insert(
+                result.phase_to_phase.0.push((
                     NodePair(first, Some(second)),
                     voltage(phases[i].zip(phases[j]).map(|(a, b)| a - b), SQRT_3),
-                );
+                ));
             }
         }
 

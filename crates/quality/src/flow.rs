@@ -1,12 +1,14 @@
 //! The currents and powers at one bus of an element.
 
-use indexmap::IndexMap;
 use serde::Serialize;
 use trifase_case::{Case, Id, Node};
 use trifase_math::{Complex, magnitude, sequence};
 use trifase_network::Terminal;
 
-use crate::bus::{angle_deg, percent};
+use crate::{
+    ByNode,
+    bus::{angle_deg, percent},
+};
 
 /// The current in one conductor, and the power that it carries against remote earth.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
@@ -48,7 +50,7 @@ pub struct Flow {
     /// The current unbalance factor: negative over positive sequence.
     pub iuf_percent: Option<f64>,
     /// Each conductor.
-    pub nodes: IndexMap<Node, Current>,
+    pub nodes: ByNode<Node, Current>,
 }
 
 /// The terminals of an element that belong to one bus and circuit, in kV and kA.
@@ -118,13 +120,13 @@ impl Side {
         let negligible_ka = NEGLIGIBLE_MVA / bus.kv.unwrap_or(1.0);
         let mut flow = Flow {
             bus: bus.id.clone(),
-            nodes: IndexMap::with_capacity(self.conductors.len()),
+            nodes: ByNode(Vec::with_capacity(self.conductors.len())),
             ..Flow::default()
         };
         for &(node, v, i) in &self.conductors {
             let power = sign * v * i.conj();
             (flow.p_mw, flow.q_mvar) = (flow.p_mw + power.re, flow.q_mvar + power.im);
-            flow.nodes.insert(
+            flow.nodes.0.push((
                 node,
                 Current {
                     i_a: amperes(i),
@@ -132,7 +134,7 @@ impl Side {
                     p_mw: power.re,
                     q_mvar: power.im,
                 },
-            );
+            ));
         }
         if let Some([v, i]) = self.components() {
             let power = 3.0 * sign * v[1] * i[1].conj();

@@ -7,6 +7,7 @@
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod bus;
+mod by_node;
 mod compare;
 mod currents;
 mod elements;
@@ -17,6 +18,7 @@ mod line;
 mod results;
 
 pub use bus::{BusResult, Voltage};
+pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
 pub use currents::Operating;
 pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};

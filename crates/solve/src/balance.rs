@@ -1,47 +1,49 @@
 //! The current law at every node: the test that every method must pass.
 
-use trifase_math::{Complex, ZERO};
-use trifase_network::{Injection, Law, Network};
+use trifase_case::Method;
+use trifase_math::{Complex, ZERO, sparse::Block3};
+use trifase_network::{Equations, Injection, Law};
 
-use crate::controls::Controls;
+use crate::{Solution, controls::Controls};
 
 /// The currents that are left over at each node, for given voltages.
 #[derive(Clone, Debug)]
 pub(crate) struct Balance<'a> {
-    network: &'a Network,
+    pub equations: &'a Equations,
     /// Whether every load is taken as its admittance at rated voltage.
     loads_as_admittances: bool,
     pub controls: Controls<'a>,
     /// Injected minus drawn, in MVA.
     pub residual: Vec<Complex>,
-    /// The square of the mismatch that each node may keep.
-    allowed: Vec<f64>,
+    tolerance_mva: f64,
 }
 
 /// The port current that carries `power` at voltage `u`.
 #[inline]
 fn current(power: Complex, u: Complex) -> Complex {
-    power.conj() * u / u.norm_sqr()
+    power.conj() * u * u.norm_sqr().recip()
 }
 
 impl<'a> Balance<'a> {
-    pub fn new(network: &'a Network, tolerance_mva: f64, q_limits: bool, loads_as_admittances: bool) -> Self {
-        // Beside a very stiff element, the round-off of Y·V alone can exceed any fixed tolerance.
-        const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
-        let allowed = |node: usize| {
-            let row = &network.admittance[network.pattern.row(node / 3)];
-            let terms: f64 = row.iter().flat_map(|block| block.row(node % 3)).map(|y| y.l1_norm()).sum();
-            tolerance_mva.max(ROUND_OFF * terms).powi(2)
-        };
-        let count = network.nodes.count();
-        let controls = Controls::new(network, q_limits);
-        Self {
-            network,
-            loads_as_admittances,
-            controls,
-            residual: vec![ZERO; count],
-            allowed: (0..count).map(allowed).collect(),
+    pub fn new(
+        equations: &'a Equations,
+        tolerance_mva: f64,
+        q_limits: bool,
+        loads_as_admittances: bool,
+    ) -> Self {
+        let (controls, residual) = (Controls::new(equations, q_limits), vec![ZERO; equations.size()]);
+        Self { equations, loads_as_admittances, controls, residual, tolerance_mva }
+    }
+
+    /// With the machines as a solution left them.
+    pub fn at(equations: &'a Equations, tolerance_mva: f64, q_limits: bool, solution: &Solution) -> Self {
+        let mut balance = Self::new(equations, tolerance_mva, q_limits, solution.method == Method::PfpdGen);
+        for (index, control) in equations.controls.iter().enumerate() {
+            let added = |unit: usize| solution.unit_powers[unit] - equations.units[unit].p_mw;
+            balance.controls.set(index, control.units.clone().map(added).sum());
+            balance.controls.states[index].limit = solution.limits[index];
         }
+        balance
     }
 
     /// The power of an injection whose port is at a voltage with the square `v2`.
@@ -54,18 +56,18 @@ impl<'a> Balance<'a> {
 
     /// Works out the residual, with the machines at their present power.
     pub fn evaluate(&mut self, v: &[Complex]) {
-        let network = self.network;
-        self.residual.copy_from_slice(&network.source_currents);
-        network.pattern.subtract_product(
-            &network.admittance,
+        let equations = self.equations;
+        self.residual.copy_from_slice(&equations.source_currents);
+        equations.pattern.subtract_product(
+            &equations.admittance,
             v.as_chunks().0,
             self.residual.as_chunks_mut().0,
         );
-        for injection in network.injections.iter().filter(|injection| injection.power != ZERO) {
+        for injection in equations.injections.iter().filter(|injection| injection.power != ZERO) {
             let u = injection.port.voltage(v);
             injection.port.inject(-current(self.power(injection, u.norm_sqr()), u), &mut self.residual);
         }
-        self.inject_units(0..network.units.len(), v, 1.0);
+        self.inject_units(0..equations.units.len(), v, 1.0);
     }
 
     /// Lets the machines of each held voltage supply the reactive power that is missing there, and a
@@ -74,7 +76,7 @@ impl<'a> Balance<'a> {
     /// A machine at the bus cancels that part of the residual. A remote one only moves it to its own
     /// bus, from where the next iteration carries it over.
     pub fn absorb(&mut self, v: &[Complex]) {
-        for (index, control) in self.network.controls.iter().enumerate() {
+        for (index, control) in self.equations.controls.iter().enumerate() {
             let state = self.controls.states[index];
             if state.limit.is_none() {
                 let missing = -control.measured.voltage(v) * control.measured.current(&self.residual).conj();
@@ -87,20 +89,37 @@ impl<'a> Balance<'a> {
     }
 
     fn inject_units(&mut self, units: std::ops::Range<usize>, v: &[Complex], sign: f64) {
-        for (unit, power) in self.network.units[units.clone()].iter().zip(&self.controls.unit_powers[units]) {
+        for (unit, power) in self.equations.units[units.clone()].iter().zip(&self.controls.unit_powers[units])
+        {
             unit.port.inject(current(power * sign, unit.port.voltage(v)), &mut self.residual);
         }
     }
 
-    /// The largest mismatch in MVA, which is not finite if any is not, and whether all are allowed.
-    pub fn mismatch(&self) -> (f64, bool) {
-        let (mut largest, mut sum, mut allowed) = (0.0, 0.0, true);
-        for (residual, limit) in self.residual.iter().zip(&self.allowed) {
-            let square = residual.norm_sqr();
-            largest = if square > largest { square } else { largest };
-            sum += square;
-            allowed &= square <= *limit;
+    /// The largest mismatch in MVA, which is not finite if any is not.
+    pub fn mismatch(&self) -> f64 {
+        // Three of each, so that no step waits for the one before it.
+        let (mut largest, mut sums) = ([0.0_f64; 3], [0.0; 3]);
+        for block in self.residual.as_chunks::<3>().0 {
+            for k in 0..3 {
+                let square = block[k].norm_sqr();
+                largest[k] = if square > largest[k] { square } else { largest[k] };
+                sums[k] += square;
+            }
         }
-        (if f64::is_finite(sum) { f64::sqrt(largest) } else { f64::INFINITY }, allowed)
+        let finite = sums.iter().sum::<f64>().is_finite();
+        if finite { largest[0].max(largest[1]).max(largest[2]).sqrt() } else { f64::INFINITY }
+    }
+
+    /// Whether the mismatch at every node is within the tolerance, or is round-off.
+    pub fn holds(&self) -> bool {
+        // Beside a very stiff element, the round-off of Y·V alone can exceed any fixed tolerance.
+        const ROUND_OFF: f64 = 16.0 * f64::EPSILON;
+        let floor = |node: usize| {
+            let row = &self.equations.admittance[self.equations.pattern.row(node / 3)];
+            let terms = |block: &Block3| block.row(node % 3).iter().map(Complex::l1_norm).sum::<f64>();
+            ROUND_OFF * row.iter().map(terms).sum::<f64>()
+        };
+        let mut squares = self.residual.iter().map(Complex::norm_sqr).enumerate();
+        squares.all(|(node, square)| square <= self.tolerance_mva.powi(2) || square <= floor(node).powi(2))
     }
 }

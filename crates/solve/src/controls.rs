@@ -1,7 +1,7 @@
 //! The state of the machines that hold voltages: their power, and their reactive limits.
 
 use trifase_math::{Complex, magnitude};
-use trifase_network::{Control, Network, Unit};
+use trifase_network::{Control, Equations, Unit};
 
 /// A reactive limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,7 @@ pub(crate) struct ControlState {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Controls<'a> {
-    network: &'a Network,
+    equations: &'a Equations,
     within_limits: bool,
     pub states: Vec<ControlState>,
     pub unit_powers: Vec<Complex>,
@@ -35,21 +35,21 @@ pub(crate) struct Controls<'a> {
 
 impl<'a> Controls<'a> {
     /// With no reactive power yet.
-    pub fn new(network: &'a Network, within_limits: bool) -> Self {
-        let states = vec![ControlState::default(); network.controls.len()];
+    pub fn new(equations: &'a Equations, within_limits: bool) -> Self {
+        let states = vec![ControlState::default(); equations.controls.len()];
         let mut controls = Self {
-            network,
+            equations,
             within_limits,
             states,
-            unit_powers: vec![Complex::default(); network.units.len()],
+            unit_powers: vec![Complex::default(); equations.units.len()],
         };
-        (0..network.controls.len()).for_each(|index| controls.set(index, Complex::default()));
+        (0..equations.controls.len()).for_each(|index| controls.set(index, Complex::default()));
         controls
     }
 
     /// The controls that hold their voltage.
     pub fn holding(&self) -> impl Iterator<Item = &'a Control> {
-        self.network
+        self.equations
             .controls
             .iter()
             .zip(&self.states)
@@ -60,8 +60,8 @@ impl<'a> Controls<'a> {
     /// Sets the power of a control, and shares it among its units.
     pub fn set(&mut self, index: usize, power: Complex) {
         self.states[index].power = power;
-        let members = self.network.controls[index].units.clone();
-        let (units, powers) = (&self.network.units[members.clone()], &mut self.unit_powers[members]);
+        let members = self.equations.controls[index].units.clone();
+        let (units, powers) = (&self.equations.units[members.clone()], &mut self.unit_powers[members]);
         if let ([unit], [only]) = (units, &mut *powers) {
             *only = power + unit.p_mw;
             return;
@@ -75,12 +75,12 @@ impl<'a> Controls<'a> {
 
     /// How the units of a control share a further MVA in the direction `power`.
     pub fn shares(&mut self, index: usize, power: Complex) -> Vec<Complex> {
-        let (now, members) = (self.states[index].power, self.network.controls[index].units.clone());
+        let (now, members) = (self.states[index].power, self.equations.controls[index].units.clone());
         if members.len() == 1 {
             return vec![power];
         }
         // The sharing is linear between limits, so a difference is its slope.
-        let step = 1e-6 * self.network.units[members.clone()].iter().map(|unit| unit.mva).sum::<f64>();
+        let step = 1e-6 * self.equations.units[members.clone()].iter().map(|unit| unit.mva).sum::<f64>();
         self.set(index, now + power * step);
         let ahead = self.unit_powers[members.clone()].to_vec();
         self.set(index, now);
@@ -99,11 +99,11 @@ impl<'a> Controls<'a> {
     pub fn enforce_limits(&mut self, v: &[Complex], converged: bool, margin_mvar: f64) -> bool {
         let mut moved = false;
         for (index, control) in
-            self.network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
+            self.equations.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
         {
             let state = self.states[index];
             let total = |side: usize| {
-                self.network.units[control.units.clone()].iter().map(|unit| unit.q_mvar[side]).sum::<f64>()
+                self.equations.units[control.units.clone()].iter().map(|unit| unit.q_mvar[side]).sum::<f64>()
             };
             let excess_pu = magnitude(control.measured.voltage(v)) - control.v_pu;
             let may_release = state.changes < MOST_CHANGES;

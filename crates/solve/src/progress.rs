@@ -1,7 +1,7 @@
 //! Watches an iteration: when it is done, when to give up, and when to test the reactive limits.
 
 use trifase_math::{Complex, magnitude};
-use trifase_network::Network;
+use trifase_network::Equations;
 
 use crate::{NoSolution, Settings, Solution, Stop, balance::Balance, settings::mean_power_mva};
 
@@ -16,7 +16,7 @@ pub(crate) enum Next {
 }
 
 pub(crate) struct Progress<'a> {
-    network: &'a Network,
+    equations: &'a Equations,
     settings: &'a Settings,
     /// Limits are tested only below this mismatch. Tested at every iteration, they never settle.
     settled_mva: f64,
@@ -29,16 +29,17 @@ pub(crate) struct Progress<'a> {
 }
 
 impl<'a> Progress<'a> {
-    pub fn new(network: &'a Network, settings: &'a Settings) -> Self {
+    pub fn new(equations: &'a Equations, settings: &'a Settings) -> Self {
+        let mean_mva = mean_power_mva(equations);
         Self {
-            network,
+            equations,
             settings,
-            settled_mva: 3e-3 * mean_power_mva(network),
-            tolerance_mva: settings.tolerance_mva(network),
+            settled_mva: 3e-3 * mean_mva,
+            tolerance_mva: settings.tolerance_mva(mean_mva),
             mismatches_kva: Vec::with_capacity(100),
             factorisations: 0,
             singular_at: None,
-            closest: (f64::INFINITY, Vec::with_capacity(network.nodes.count())),
+            closest: (f64::INFINITY, Vec::with_capacity(equations.size())),
             iterates: Vec::new(),
         }
     }
@@ -53,8 +54,8 @@ impl<'a> Progress<'a> {
 
     /// Counts an iteration that has reached the voltages `v`, whose residual is in `balance`.
     pub fn judge(&mut self, balance: &mut Balance<'_>, v: &[Complex]) -> Next {
-        let (mismatch, balanced) = balance.mismatch();
-        let converged = balanced && balance.controls.are_met(v);
+        let mismatch = balance.mismatch();
+        let converged = (mismatch <= self.tolerance_mva || balance.holds()) && balance.controls.are_met(v);
         if !mismatch.is_finite() || mismatch > 1e12 * self.closest.0.max(self.settled_mva) {
             return Next::Stop(Stop::Diverged);
         }
@@ -83,7 +84,7 @@ impl<'a> Progress<'a> {
         };
         Solution {
             method: self.settings.method,
-            injection_powers: self.network.injections.iter().map(power).collect(),
+            injection_powers: self.equations.injections.iter().map(power).collect(),
             voltages,
             limits: balance.controls.states.iter().map(|state| state.limit).collect(),
             unit_powers: balance.controls.unit_powers,

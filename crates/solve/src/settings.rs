@@ -1,7 +1,7 @@
 //! What a caller can choose.
 
 use trifase_case::{Freeze, Method, Options};
-use trifase_network::Network;
+use trifase_network::Equations;
 
 /// The settings of one solve.
 #[derive(Clone, Debug, Default)]
@@ -40,8 +40,8 @@ impl Settings {
         }
     }
 
-    pub(crate) fn tolerance_mva(&self, network: &Network) -> f64 {
-        self.tolerance_kva.map_or_else(|| 1e-9 * mean_power_mva(network), |kva| kva / 1e3)
+    pub(crate) fn tolerance_mva(&self, mean_power_mva: f64) -> f64 {
+        self.tolerance_kva.map_or(1e-9 * mean_power_mva, |kva| kva / 1e3)
     }
 
     pub(crate) fn iteration_limit(&self) -> usize {
@@ -54,9 +54,9 @@ impl Settings {
 }
 
 /// The mean size of the loads and of the scheduled generation: the scale of the grid's powers.
-pub(crate) fn mean_power_mva(network: &Network) -> f64 {
-    let loads = network.injections.iter().map(|injection| trifase_math::magnitude(injection.power));
-    let sizes = loads.chain(network.units.iter().map(|unit| unit.p_mw.abs())).filter(|&size| size > 0.0);
+pub(crate) fn mean_power_mva(equations: &Equations) -> f64 {
+    let loads = equations.injections.iter().map(|injection| trifase_math::magnitude(injection.power));
+    let sizes = loads.chain(equations.units.iter().map(|unit| unit.p_mw.abs())).filter(|&size| size > 0.0);
     let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
     if count > 0.0 { sum / count } else { 1.0 }
 }

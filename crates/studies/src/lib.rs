@@ -18,6 +18,7 @@ mod negative;
 mod outages;
 mod outcome;
 mod regulation;
+mod relays;
 mod series;
 mod sources;
 mod study;

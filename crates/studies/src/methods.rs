@@ -5,7 +5,7 @@ use std::time::Instant;
 use serde::Serialize;
 use trifase_case::{Method, Node};
 use trifase_math::{Complex, Matrix, dense};
-use trifase_network::{Element, ElementKind, Law, Network, Terminal};
+use trifase_network::{Element, ElementKind, Equations, Law, Network, Terminal};
 use trifase_solve::{Settings, check_fit};
 
 use crate::{Failure, base::Base, sweeps};
@@ -165,7 +165,7 @@ fn scale_resistance(network: &mut Network, line: &Element, factor: f64) -> Optio
             .sum::<Complex>()
     });
     let change = inverse(&inverse(&arm)?.mapv(|z| Complex::new(factor * z.re, z.im)))? - arm;
-    let Network { nodes, pattern, admittance, .. } = network;
+    let Network { nodes, equations: Equations { pattern, admittance, .. }, .. } = network;
     for ((i, j), y) in change.indexed_iter() {
         for (one, other) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
             let number = |pair: usize, end: usize| nodes.number_of(terminals[pairs[pair][end]]);

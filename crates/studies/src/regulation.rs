@@ -1,21 +1,19 @@
 //! The outer loop of tap changers and switched capacitors, around any method.
 
-use std::{borrow::Cow, collections::HashMap};
+use std::borrow::Cow;
 
-use trifase_case::{
-    CapacitorControl, Case, Element as _, Fault, FaultKind, Id, Measurement, Node, Regulator, Subject,
-};
-use trifase_math::{Complex, SQRT_3, ZERO};
-use trifase_network::{BusState, ElementKind, Network, Terminal};
+use trifase_case::{CapacitorControl, Case, Element as _, Regulator, Subject};
+use trifase_network::Network;
 use trifase_quality::{Operating, Results};
 use trifase_solve::{Settings, Solution};
 
-use crate::Failure;
+use crate::{
+    Failure,
+    relays::{Action, Relays, moved},
+};
 
 /// Controls that still act after this many power flows are taken to hunt.
 const MOST_ROUNDS: usize = 100;
-/// A regulator moves this share of the steps that it lacks, so that those in series do not overshoot.
-const CAUTION: f64 = 0.7;
 
 /// A power flow at which no control wants to act, or at which hunting was stopped.
 #[derive(Clone, Debug)]
@@ -29,19 +27,25 @@ pub struct Settled<'a> {
     pub solution: Solution,
 }
 
-#[derive(Clone, Copy)]
-enum Action {
-    Move { regulator: usize, transformer: usize, position: f64 },
-    Switch { control: usize, shunt: usize, on: bool },
-}
-
 impl<'a> Settled<'a> {
     /// Solves `network`, which was built from `case`, and lets the controls act until they rest.
-    pub fn new(case: &'a Case, mut network: Network) -> Result<Self, Failure> {
+    pub fn new(case: &'a Case, network: Network) -> Result<Self, Failure> {
+        Self::near(case, network, None)
+    }
+
+    /// The same, from the solution of a network with the same nodes and machines.
+    pub(crate) fn near(
+        case: &'a Case,
+        mut network: Network,
+        near: Option<&Solution>,
+    ) -> Result<Self, Failure> {
         let (mut case, settings) = (Cow::Borrowed(case), Settings::of(&case.options));
         let mut seen: Vec<(Vec<Option<f64>>, Vec<Action>)> = Vec::new();
+        let (mut last, mut rebuilt) = (None, false);
         loop {
-            let solution = crate::base::solution(&case, &network, &settings)?;
+            let near = last.as_ref().or(near.filter(|_| !rebuilt));
+            let warm = near.and_then(|near| trifase_solve::solve_near(&network, &settings, near));
+            let solution = warm.map_or_else(|| crate::base::solution(&case, &network, &settings), Ok)?;
             if case.regulators.is_empty() && case.capacitor_controls.is_empty() {
                 return Ok(Self { case, network, solution });
             }
@@ -51,7 +55,7 @@ impl<'a> Settled<'a> {
             let cycle = seen.iter().position(|(earlier, _)| *earlier == state);
             let cycle = cycle.or((seen.len() >= MOST_ROUNDS).then_some(MOST_ROUNDS - 10));
             if actions.is_empty() || cycle.is_some() {
-                if !seen.is_empty() {
+                if rebuilt {
                     // A rebuilt network lacks the notes of its lines.
                     network = Network::build(&case).map_err(Failure::Faults)?;
                 }
@@ -71,10 +75,13 @@ impl<'a> Settled<'a> {
                 network.assumptions.say(&summary(&case));
                 return Ok(Self { case, network, solution });
             }
-            let mut next = case.clone().into_owned();
-            actions.iter().for_each(|action| action.apply(&mut next));
-            network = network.rebuild(&case, &next).map_err(Failure::Faults)?;
-            case = Cow::Owned(next);
+            actions.iter().for_each(|action| action.apply(case.to_mut()));
+            let taps: Option<Vec<usize>> = actions.iter().map(Action::transformer).collect();
+            last = taps.and_then(|taps| network.retap(&case, taps)).map(|()| solution);
+            if last.is_none() {
+                // No control changes a line.
+                (network, rebuilt) = (network.rebuild(&case, &case).map_err(Failure::Faults)?, true);
+            }
             seen.push((state, actions));
         }
     }
@@ -88,10 +95,6 @@ impl<'a> Settled<'a> {
     pub fn results(&self) -> Results {
         Results::new(&self.case, self.operating())
     }
-}
-
-fn moved(relay: &Regulator) -> trifase_case::WindingName {
-    relay.tap_winding.or(relay.winding).unwrap_or_default()
 }
 
 /// The position of each regulator's tap, then 1 or 0 for each controlled shunt.
@@ -122,167 +125,4 @@ fn summary(case: &Case) -> String {
         "the controls start where the case has them, and end with {}",
         taps.chain(shunts).collect::<Vec<_>>().join(", ")
     )
-}
-
-impl Action {
-    fn subject<'a>(&self, case: &'a Case) -> Subject<'a> {
-        match *self {
-            Self::Move { regulator, .. } => case.regulators[regulator].subject(regulator),
-            Self::Switch { control, .. } => case.capacitor_controls[control].subject(control),
-        }
-    }
-
-    fn apply(&self, case: &mut Case) {
-        match *self {
-            Self::Move { regulator, transformer, position } => {
-                if let Some(tap) =
-                    moved(&case.regulators[regulator]).tap_mut(&mut case.transformers[transformer])
-                {
-                    tap.position = position;
-                }
-            }
-            Self::Switch { shunt, on, .. } => case.shunts[shunt].in_service = Some(on),
-        }
-    }
-}
-
-/// What the relays see in one power flow.
-struct Relays<'a> {
-    case: &'a Case,
-    operating: Operating<'a>,
-    currents: Vec<Vec<Complex>>,
-    buses: HashMap<&'a Id, usize>,
-    /// The regulators that would move, and cannot.
-    at_end: Vec<usize>,
-}
-
-impl<'a> Relays<'a> {
-    fn new(case: &'a Case, operating: Operating<'a>) -> Self {
-        let buses = case.buses.iter().enumerate().map(|(index, bus)| (&bus.id, index)).collect();
-        Self { case, operating, currents: operating.currents(), buses, at_end: Vec::new() }
-    }
-
-    /// Those of the controls with the least delay.
-    fn actions(&mut self) -> Result<Vec<Action>, Fault> {
-        let case = self.case;
-        let mut wanted = Vec::new();
-        for (index, relay) in case.regulators.iter().enumerate().filter(|(_, relay)| relay.in_service()) {
-            wanted.extend(self.regulate(index, relay)?.map(|action| (relay.delay_s.unwrap_or(15.0), action)));
-        }
-        for (index, relay) in
-            case.capacitor_controls.iter().enumerate().filter(|(_, relay)| relay.in_service())
-        {
-            wanted.extend(self.switch(index, relay)?.map(|action| (relay.delay_s.unwrap_or(15.0), action)));
-        }
-        let soonest = wanted.iter().map(|(delay, _)| *delay).fold(f64::INFINITY, f64::min);
-        Ok(wanted.into_iter().filter(|(delay, _)| *delay == soonest).map(|(_, action)| action).collect())
-    }
-
-    fn live(&self, bus: &Id) -> Option<usize> {
-        self.buses.get(bus).copied().filter(|&bus| self.operating.network.nodes.state(bus) == BusState::Live)
-    }
-
-    fn voltage_kv(&self, bus: usize, node: Node, against: Option<Node>) -> Complex {
-        let at = |node: Node| self.operating.voltage(Terminal { bus, node });
-        at(node) - against.filter(|&node| node != Node::Earth).map_or(ZERO, at)
-    }
-
-    /// The currents in kA into the branch that `is_it`, at a bus. `None` if it takes no part.
-    fn currents_ka(
-        &self,
-        bus: usize,
-        is_it: impl Fn(ElementKind, &str) -> bool,
-    ) -> Option<Vec<(Node, Complex)>> {
-        let mut elements = self.operating.network.elements.iter().zip(&self.currents);
-        let (element, currents) =
-            elements.find(|(element, _)| is_it(element.kind, element.subject(self.case).id))?;
-        let here = element.model.terminals.iter().zip(currents).filter(|(terminal, _)| terminal.bus == bus);
-        Some(here.map(|(terminal, &current)| (terminal.node, current)).collect())
-    }
-
-    fn regulate(&mut self, index: usize, relay: &Regulator) -> Result<Option<Action>, Fault> {
-        let (case, node, winding) =
-            (self.case, relay.node.unwrap_or(Node::A), relay.winding.unwrap_or_default());
-        let place = || {
-            let transformer = case.transformers.iter().position(|unit| unit.id == relay.transformer)?;
-            let unit = &case.transformers[transformer];
-            let own = self.live(winding.bus(unit)?)?;
-            let currents =
-                self.currents_ka(own, |kind, id| kind == ElementKind::Transformer && id == &*unit.id)?;
-            Some((
-                transformer,
-                moved(relay).tap(unit)?,
-                relay.bus.as_ref().map_or(Some(own), |bus| self.live(bus))?,
-                currents,
-            ))
-        };
-        let Some((transformer, tap, bus, currents)) = place() else { return Ok(None) };
-        let current_ka = on_node(&currents, node, relay.subject(index))?;
-        let drop_v = relay
-            .line_drop_v
-            .zip(relay.ct_primary_a)
-            .map_or(ZERO, |([r, x], rated_a)| -Complex::new(r, x) * current_ka * 1e3 / rated_a);
-        let lacking_v =
-            relay.v_v - (self.voltage_kv(bus, node, relay.against) * 1e3 / relay.pt_ratio - drop_v).norm();
-        if lacking_v.abs() <= relay.band_v / 2.0 {
-            return Ok(None);
-        }
-        let between_phases = relay.against.is_some_and(|node| Node::PHASES.contains(&node));
-        let nominal_v = case.buses[bus].kv.unwrap_or(1.0) * 1e3
-            / relay.pt_ratio
-            / if between_phases { 1.0 } else { SQRT_3 };
-        // More turns on another winding lower the voltage of this one.
-        let steps = lacking_v / (nominal_v * tap.step_percent / 100.0)
-            * if moved(relay) == winding { 1.0 } else { -1.0 };
-        let [lowest, highest] = relay.positions.unwrap_or([-16.0, 16.0]);
-        let change = (CAUTION * steps.round().abs()).floor().max(1.0).copysign(steps);
-        let position = (tap.position + change).clamp(lowest.min(tap.position), highest.max(tap.position));
-        if position == tap.position {
-            self.at_end.push(index);
-            return Ok(None);
-        }
-        Ok(Some(Action::Move { regulator: index, transformer, position }))
-    }
-
-    fn switch(&self, index: usize, relay: &CapacitorControl) -> Result<Option<Action>, Fault> {
-        let shunt = self.case.shunts.iter().position(|shunt| shunt.id == relay.shunt);
-        let Some((shunt, bus)) = shunt.zip(self.live(&relay.bus)) else { return Ok(None) };
-        let node = relay.node.unwrap_or(Node::A);
-        let kv = self.voltage_kv(bus, node, relay.against).norm();
-        let currents = self.currents_ka(bus, |kind, id| {
-            matches!(
-                kind,
-                ElementKind::Line | ElementKind::Transformer | ElementKind::Branch | ElementKind::Switch
-            ) && relay.branch.as_deref() == Some(id)
-        });
-        let current_ka =
-            currents.as_ref().map_or(Ok(ZERO), |currents| on_node(currents, node, relay.subject(index)))?;
-        let mvar =
-            |&(node, current): &(Node, Complex)| (self.voltage_kv(bus, node, None) * current.conj()).im;
-        let (value, sign) = match relay.measures {
-            Measurement::CurrentA => (current_ka.norm() * 1e3, 1.0),
-            Measurement::ReactiveMvar => (currents.iter().flatten().map(mvar).sum(), 1.0),
-            _ => (kv, -1.0),
-        };
-        let was_on = self.case.shunts[shunt].in_service();
-        let on = match relay.override_kv {
-            Some([low, _]) if kv < low => true,
-            Some([_, high]) if kv > high => false,
-            _ if was_on => sign * value >= sign * relay.off_at,
-            _ => sign * value > sign * relay.on_at,
-        };
-        Ok((on != was_on).then_some(Action::Switch { control: index, shunt, on }))
-    }
-}
-
-fn on_node(currents: &[(Node, Complex)], node: Node, relay: Subject<'_>) -> Result<Complex, Fault> {
-    let through =
-        currents.iter().filter(|current| current.0 == node).map(|current| current.1).reduce(|a, b| a + b);
-    through.ok_or_else(|| {
-        relay.fault(
-            FaultKind::Reference,
-            "node",
-            format!("what it measures has no terminal on node {node} of that bus"),
-        )
-    })
 }

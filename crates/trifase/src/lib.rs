@@ -81,9 +81,9 @@ pub mod studies {
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, Comparison, ConductorState, Current, Difference, Flow, GeneratorResult,
-        InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection, SequenceValues,
-        StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
+        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
+        GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
+        SequenceValues, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

@@ -1,6 +1,6 @@
 //! The rules that many elements share.
 
-use std::collections::HashMap;
+use foldhash::HashMap;
 
 use crate::{Bus, Case, Fault, FaultKind, Id, LineType, Neutral, Node, Station, Subject, catalogue, nearest};
 
@@ -23,6 +23,19 @@ impl Range {
     pub const SOIL: Self = Self::Between(0.01, 1e6);
     pub const VOLTAGE_PU: Self = Self::Between(0.1, 2.0);
 
+    /// The quick way past a number that is plainly in order.
+    #[inline]
+    fn holds(self, value: f64) -> bool {
+        let (low, high) = match self {
+            Self::Any => (-LARGEST, LARGEST),
+            Self::Positive => (SMALLEST, LARGEST),
+            Self::NotNegative => (0.0, LARGEST),
+            Self::Above(low) => (low.next_up(), LARGEST),
+            Self::Between(low, high) => (low.max(-LARGEST), high.min(LARGEST)),
+        };
+        (low..=high).contains(&value)
+    }
+
     fn broken_by(self, value: f64) -> Option<String> {
         match self {
             _ if !value.is_finite() => Some("a finite number".into()),
@@ -44,6 +57,9 @@ pub(super) struct Checker<'a> {
     pub case: &'a Case,
     pub subject: Subject<'a>,
     pub faults: Vec<Fault>,
+    /// The path from the element to the keys that are being checked, with its last dot.
+    prefix: String,
+    line_types: HashMap<&'a Id, &'a LineType>,
     buses: HashMap<&'a Id, &'a Bus>,
     stations: HashMap<&'a Id, &'a Station>,
 }
@@ -54,19 +70,37 @@ impl<'a> Checker<'a> {
         let buses = case.buses.iter().rev().map(|bus| (&bus.id, bus)).collect();
         let stations =
             case.stations.iter().rev().flat_map(|s| s.buses.iter().map(move |bus| (bus, s))).collect();
-        Self { case, subject: Subject::CASE, faults: Vec::new(), buses, stations }
+        let (faults, prefix, line_types) = (Vec::new(), String::new(), case.line_types.iter().collect());
+        Self { case, subject: Subject::CASE, faults, prefix, line_types, buses, stations }
     }
 
+    /// Checks a part of the element, whose keys lie under `prefix`.
+    pub fn within<T>(&mut self, prefix: &str, rules: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = self.prefix.len();
+        self.prefix.push_str(prefix);
+        let outcome = rules(self);
+        self.prefix.truncate(outer);
+        outcome
+    }
+
+    #[cold]
     pub fn fail(&mut self, kind: FaultKind, key: &str, message: impl Into<String>) {
-        let fault = self.subject.fault(kind, key, message);
+        let fault = self.subject.fault(kind, &format!("{}{key}", self.prefix), message);
         // Several circuits or sections of one element may break a rule in the same words.
         if !self.faults.iter().rev().take(8).any(|said| *said == fault) {
             self.faults.push(fault);
         }
     }
 
+    #[inline]
     pub fn number(&mut self, key: &str, value: impl Into<Option<f64>>, range: Range) {
-        let Some(value) = value.into() else { return };
+        if let Some(value) = value.into().filter(|&value| !range.holds(value)) {
+            self.out_of_range(key, value, range);
+        }
+    }
+
+    #[cold]
+    fn out_of_range(&mut self, key: &str, value: f64, range: Range) {
         if let Some(rule) = range.broken_by(value) {
             let shown = if value.is_finite() { format!(", not {value:?}") } else { String::new() };
             self.fail(
@@ -99,12 +133,14 @@ impl<'a> Checker<'a> {
     }
 
     /// A key that is given where it would be passed over in silence.
+    #[inline]
     pub fn unused(&mut self, key: &str, given: bool, situation: &str) {
         if given {
             self.fail(FaultKind::Conflict, key, format!("{} has no meaning {situation}", last(key)));
         }
     }
 
+    #[inline]
     pub fn needed(&mut self, key: &str, missing: bool, situation: &str) {
         if missing {
             self.fail(FaultKind::Missing, key, format!("{} is needed {situation}", last(key)));
@@ -140,9 +176,9 @@ impl<'a> Checker<'a> {
     }
 
     pub fn has_nodes(&mut self, key: &str, bus: &Bus, nodes: &[Node]) {
-        for &node in nodes {
+        for &node in nodes.iter().filter(|node| !bus.nodes().contains(node)) {
             let implied = node == Node::Earth || (node == Node::E && self.station_of(&bus.id).is_some());
-            if !implied && !bus.nodes().contains(&node) {
+            if !implied {
                 self.fail(FaultKind::Reference, key, format!("bus {} has no node {node}", bus.id));
             }
         }
@@ -200,7 +236,7 @@ impl<'a> Checker<'a> {
 
     pub fn line_type(&mut self, key: &str, name: &Id) -> Option<&'a LineType> {
         let case = self.case;
-        let found = case.line_type(name);
+        let found = self.line_types.get(name).copied().or_else(|| case.line_type(name));
         if found.is_none() {
             self.unknown(
                 key,

@@ -5,7 +5,8 @@ use super::{
     line_types::spans,
 };
 use crate::{
-    BondingScheme, Branch, FaultKind, Line, LineType, Mutual, Node, OneOrMany, Section, ZeroSequencePath,
+    Bonding, BondingScheme, Branch, FaultKind, Line, LineType, Mutual, Node, OneOrMany, Section,
+    ZeroSequencePath,
 };
 
 const LONGEST_KM: f64 = 1e4;
@@ -33,29 +34,22 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         "when the first section has its own",
     );
 
-    let route = line.route();
-    let mut types = Vec::new();
-    for (index, part) in route.iter().enumerate() {
-        let prefix = if line.sections.is_empty() { String::new() } else { format!("sections.{index}.") };
-        if !line.sections.is_empty() {
-            check.number(&format!("{prefix}length_km"), part.length_km, Range::Between(1e-6, LONGEST_KM));
-        }
-        check.needed(
-            &format!("{prefix}type"),
-            part.line_type.is_none(),
-            "on the line, or on each of its sections",
-        );
-        if let Some(found) =
-            part.line_type.as_ref().and_then(|name| check.line_type(&format!("{prefix}type"), name))
-        {
-            section(check, &prefix, part, found);
-            if let Some(own) = line.sections.get(index) {
-                applicable(check, &prefix, own, &[found]);
-            }
-            types.push(found);
-        }
-    }
-    if types.len() < route.len() {
+    // The one section of a uniform line has the line's keys, and no path of its own.
+    let (only, many);
+    let types: &[&LineType] = if line.sections.is_empty() {
+        only = section(check, &line.section(0));
+        only.as_slice()
+    } else {
+        let each = |(index, own): (usize, &Section)| {
+            check.within(&format!("sections.{index}."), |check| {
+                check.number("length_km", own.length_km, Range::Between(1e-6, LONGEST_KM));
+                section(check, &line.section(index)).inspect(|found| applicable(check, own, &[found]))
+            })
+        };
+        many = line.sections.iter().enumerate().filter_map(each).collect::<Vec<_>>();
+        &many
+    };
+    if types.len() < line.sections.len().max(1) {
         line.from.as_slice().iter().for_each(|id| _ = check.bus("from", id));
         return line.to.as_slice().iter().for_each(|id| _ = check.bus("to", id));
     }
@@ -68,10 +62,10 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         tower_footing_ohm: line.tower_footing_ohm,
         ..Section::default()
     };
-    applicable(check, "", &shared, &types);
+    applicable(check, &shared, types);
 
     let (circuits, nodes) = (types[0].circuits(), types[0].nodes());
-    if types.iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
+    if types[1..].iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
         check.fail(FaultKind::Conflict, "sections", "all sections must have the same circuits and nodes");
     }
     along_the_route(check, line, circuits, nodes);
@@ -160,7 +154,7 @@ fn count(check: &mut Checker<'_>, key: &str, given: usize, expected: usize, of: 
 }
 
 /// Refuses the keys that none of `types` would use.
-fn applicable(check: &mut Checker<'_>, prefix: &str, keys: &Section, types: &[&LineType]) {
+fn applicable(check: &mut Checker<'_>, keys: &Section, types: &[&LineType]) {
     let overhead = types.iter().any(|t| matches!(t, LineType::Overhead(_)));
     let buried = types.iter().any(|t| matches!(t, LineType::Cable(_) | LineType::Gil(_)));
     for (key, given, used, situation) in [
@@ -172,55 +166,59 @@ fn applicable(check: &mut Checker<'_>, prefix: &str, keys: &Section, types: &[&L
         ("span_m", keys.span_m.is_some(), overhead || buried, "on a line given by its constants"),
     ] {
         if given && !used {
-            check.unused(&format!("{prefix}{key}"), true, situation);
+            check.unused(key, true, situation);
         }
     }
 }
 
-fn section(check: &mut Checker<'_>, prefix: &str, section: &Section, line_type: &LineType) {
-    let key = |name: &str| format!("{prefix}{name}");
-    spans(check, prefix, section.span_m, section.tower_footing_ohm);
-    check.number(&key("soil_ohm_m"), section.soil_ohm_m, Range::SOIL);
-    check.number(&key("ground_wire_section_km"), section.ground_wire_section_km, Range::Positive);
+/// Gives the section's type, if that is known.
+fn section<'a>(check: &mut Checker<'a>, section: &Section) -> Option<&'a LineType> {
+    check.needed("type", section.line_type.is_none(), "on the line, or on each of its sections");
+    let line_type = check.line_type("type", section.line_type.as_ref()?)?;
+    if section.span_m.or(section.tower_footing_ohm).is_some() {
+        spans(check, "", section.span_m, section.tower_footing_ohm);
+    }
+    check.number("soil_ohm_m", section.soil_ohm_m, Range::SOIL);
+    check.number("ground_wire_section_km", section.ground_wire_section_km, Range::Positive);
     if let Some(phasing) = &section.phasing {
-        one_each(check, &key("phasing"), phasing, line_type.circuits(), "circuit");
-        check.unused(
-            &key("phasing"),
-            !line_type.nodes().starts_with(&Node::PHASES),
-            "unless the type's first nodes are a, b, c",
-        );
+        one_each(check, "phasing", phasing, line_type.circuits(), "circuit");
+        let three_phase = line_type.nodes().starts_with(&Node::PHASES);
+        check.unused("phasing", !three_phase, "unless the type's first nodes are a, b, c");
     }
     if let (Some(modes), LineType::Overhead(tower)) = (&section.ground_wires, line_type) {
-        one_each(check, &key("ground_wires"), modes, tower.ground_wires.len(), "ground wire");
+        one_each(check, "ground_wires", modes, tower.ground_wires.len(), "ground wire");
     }
-    let (Some(bonding), LineType::Cable(_) | LineType::Gil(_)) = (&section.bonding, line_type) else {
-        return;
-    };
+    if let (Some(given), LineType::Cable(_) | LineType::Gil(_)) = (&section.bonding, line_type) {
+        check.within("bonding.", |check| bonding(check, given, section.length_km));
+    }
+    Some(line_type)
+}
+
+fn bonding(check: &mut Checker<'_>, bonding: &Bonding, length_km: f64) {
     let plan = bonding.plan();
-    let key = |name: &str| format!("{prefix}bonding.{name}");
-    check.number(&key("major_sections"), plan.major_sections.map(f64::from), Range::Between(1.0, 1e4));
-    check.number(&key("earthing_ohm"), plan.earthing_ohm, Range::Positive);
+    check.number("major_sections", plan.major_sections.map(f64::from), Range::Between(1.0, 1e4));
+    check.number("earthing_ohm", plan.earthing_ohm, Range::Positive);
     let (crossed, single) =
         (plan.scheme == BondingScheme::CrossBonded, plan.scheme == BondingScheme::SinglePoint);
-    check.unused(&key("transposed"), plan.transposed.is_some() && !crossed, "without cross-bonding");
-    check.unused(&key("earthed_end"), plan.earthed_end.is_some() && !single, "without single-point bonding");
+    check.unused("transposed", plan.transposed.is_some() && !crossed, "without cross-bonding");
+    check.unused("earthed_end", plan.earthed_end.is_some() && !single, "without single-point bonding");
     let Some(minors) = &plan.minor_sections_km else { return };
-    let at = key("minor_sections_km");
-    check.unused(&at, !crossed, "without cross-bonding");
-    check.unused(&key("major_sections"), plan.major_sections.is_some(), "beside minor_sections_km");
-    check.numbers(&at, minors, Range::Positive);
+    let at = "minor_sections_km";
+    check.unused(at, !crossed, "without cross-bonding");
+    check.unused("major_sections", plan.major_sections.is_some(), "beside minor_sections_km");
+    check.numbers(at, minors, Range::Positive);
     let sum: f64 = minors.iter().sum();
     if minors.is_empty() || !minors.len().is_multiple_of(3) {
         check.fail(
             FaultKind::Conflict,
-            &at,
+            at,
             format!("{} minor sections are listed, and each major section needs three", minors.len()),
         );
-    } else if (sum - section.length_km).abs() > 1e-6 * sum {
+    } else if (sum - length_km).abs() > 1e-6 * sum {
         check.fail(
             FaultKind::Conflict,
-            &at,
-            format!("the minor sections add up to {sum:.4} km, and length_km is {}", section.length_km),
+            at,
+            format!("the minor sections add up to {sum:.4} km, and length_km is {length_km}"),
         );
     }
 }

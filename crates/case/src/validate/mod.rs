@@ -12,9 +12,8 @@ mod lines;
 mod profiles;
 mod size;
 
-use std::collections::HashSet;
-
 use checker::{Checker, Range};
+use foldhash::{HashSet, HashSetExt};
 
 use crate::{
     Bus, Case, Element, Equivalent, FORMAT_VERSION, Fault, FaultKind, Node, Station, Subject, Switch,

@@ -117,13 +117,7 @@ impl Route {
 
     /// Whether an active conductor has an admittance to earth anywhere along the line.
     pub fn leaks_to_earth(&self) -> bool {
-        let leaks = |constants: &Constants| {
-            let to_earth = |row: usize| {
-                (0..constants.active()).map(|column| constants.y[[row, column]]).sum::<Complex>()
-            };
-            (0..constants.active()).any(|row| to_earth(row).norm() > 1e-9 * constants.y[[row, row]].norm())
-        };
-        self.sections.iter().any(|(_, constants)| leaks(constants))
+        self.sections.iter().any(|(_, constants)| constants.leaks_to_earth())
             || self.joints.iter().any(|joint| !joint.reactors.is_empty())
     }
 

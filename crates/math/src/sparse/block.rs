@@ -1,6 +1,6 @@
 //! The dense arithmetic inside a sparse matrix.
 
-use std::ops::{Index, IndexMut};
+use std::ops::{Add, Index, IndexMut};
 
 use super::Kernel;
 use crate::{Complex, ONE, ZERO};
@@ -97,6 +97,15 @@ impl Block3 {
     }
 }
 
+impl Add for Block3 {
+    type Output = Self;
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self::from_fn(|i, j| self[(i, j)] + other[(i, j)])
+    }
+}
+
 impl Index<(usize, usize)> for Block3 {
     type Output = Complex;
 
@@ -144,15 +153,41 @@ impl Block for Block3 {
 
     #[inline(always)]
     fn invert(&mut self, neighbour: &Self) -> bool {
-        let mut a = [self.row(0), self.row(1), self.row(2)];
         let mut scales = [0.0_f64; 3];
-        for i in 0..3 {
-            for j in 0..3 {
-                for size in [a[i][j].l1_norm(), neighbour[(i, j)].l1_norm()] {
+        for j in 0..3 {
+            for i in 0..3 {
+                for size in [self[(i, j)].l1_norm(), neighbour[(i, j)].l1_norm()] {
                     scales[i] = if size > scales[i] { size } else { scales[i] };
                 }
             }
         }
+        self.invert_by_cofactors(scales) || self.invert_by_pivoting(scales)
+    }
+}
+
+impl Block3 {
+    /// The quick way, with one division and no branch. It declines a block whose determinant has lost
+    /// more than two digits against the `scales` of its rows.
+    #[inline(always)]
+    fn invert_by_cofactors(&mut self, scales: [f64; 3]) -> bool {
+        let cross = |p: [Complex; 3], q: [Complex; 3]| {
+            [p[1] * q[2] - p[2] * q[1], p[2] * q[0] - p[0] * q[2], p[0] * q[1] - p[1] * q[0]]
+        };
+        let [a, b, c] = [self.row(0), self.row(1), self.row(2)];
+        let cofactors = [cross(b, c), cross(c, a), cross(a, b)];
+        let determinant = a[0] * cofactors[0][0] + a[1] * cofactors[0][1] + a[2] * cofactors[0][2];
+        let square = determinant.norm_sqr();
+        let sound = determinant.l1_norm() > 0.01 * scales[0] * scales[1] * scales[2] && square.is_normal();
+        if sound {
+            let scale = determinant.conj() * square.recip();
+            *self = Self::from_fn(|row, column| cofactors[column][row] * scale);
+        }
+        sound
+    }
+
+    /// Gauss-Jordan elimination, which replaces a pivot that has vanished.
+    fn invert_by_pivoting(&mut self, mut scales: [f64; 3]) -> bool {
+        let mut a = [self.row(0), self.row(1), self.row(2)];
         let mut b = [[ONE, ZERO, ZERO], [ZERO, ONE, ZERO], [ZERO, ZERO, ONE]];
         let mut all_sound = true;
         for k in 0..3 {

@@ -1,9 +1,10 @@
 //! Numeric factorisation and triangular solves.
 
+use std::ops::{Index, IndexMut};
+
 use super::{
     Block, Symbolic,
     kernel::{self, Job, Kernel},
-    symbolic::Place,
 };
 
 /// `A = L·U` in the order of a [`Symbolic`]. `L` has a unit diagonal, and the diagonal of `U` is
@@ -13,25 +14,53 @@ use super::{
 /// small one, and the factors are those of a nearby matrix: a caller must check its residual.
 #[derive(Clone, Debug)]
 pub struct Factors<B> {
-    diagonal: Vec<B>,
-    lower: Vec<B>,
-    upper: Vec<B>,
+    slots: Vec<B>,
+}
+
+/// A matrix that lies in the room of its factors. It is indexed by the entries of its pattern.
+pub struct Loaded<'a, B>(&'a mut Factors<B>, &'a Symbolic);
+
+impl<B> Index<usize> for Loaded<'_, B> {
+    type Output = B;
+
+    #[inline(always)]
+    fn index(&self, entry: usize) -> &B {
+        &self.0.slots[self.1.slots[entry] as usize]
+    }
+}
+
+impl<B> IndexMut<usize> for Loaded<'_, B> {
+    #[inline(always)]
+    fn index_mut(&mut self, entry: usize) -> &mut B {
+        &mut self.0.slots[self.1.slots[entry] as usize]
+    }
+}
+
+impl<B: Block> Loaded<'_, B> {
+    /// Returns the first block row whose pivot had to be replaced, if any.
+    pub fn factorise(self) -> Option<usize> {
+        kernel::run(self)
+    }
 }
 
 impl<B: Block> Factors<B> {
     /// Room for the factors. Nothing allocates after this.
     pub fn new(symbolic: &Symbolic) -> Self {
-        Self {
-            diagonal: vec![B::ZERO; symbolic.order.len()],
-            lower: vec![B::ZERO; symbolic.later.len()],
-            upper: vec![B::ZERO; symbolic.later.len()],
-        }
+        Self { slots: Vec::with_capacity(symbolic.blocks()) }
+    }
+
+    /// Takes in the matrix with these `values`, to be added to and then factorised. With none, it is zero.
+    pub fn load<'a>(&'a mut self, symbolic: &'a Symbolic, values: &[B]) -> Loaded<'a, B> {
+        self.slots.clear();
+        self.slots
+            .extend(symbolic.entries.iter().map(|&entry| *values.get(entry as usize).unwrap_or(&B::ZERO)));
+        Loaded(self, symbolic)
     }
 
     /// Factorises the matrix with these `values`. Returns the first block row whose pivot had to be
     /// replaced, if any.
     pub fn factorise(&mut self, symbolic: &Symbolic, values: &[B]) -> Option<usize> {
-        kernel::run(Factorise(self, symbolic, values))
+        self.load(symbolic, values).factorise()
     }
 
     /// `x ← A⁻¹·x`.
@@ -40,46 +69,36 @@ impl<B: Block> Factors<B> {
     }
 }
 
-struct Factorise<'a, B>(&'a mut Factors<B>, &'a Symbolic, &'a [B]);
-
-impl<B: Block> Job for Factorise<'_, B> {
+impl<B: Block> Job for Loaded<'_, B> {
     type Output = Option<usize>;
 
     #[inline(always)]
     fn with(self, kernel: impl Kernel) -> Option<usize> {
-        let Self(Factors { diagonal, lower, upper }, symbolic, values) = self;
-        lower.fill(B::ZERO);
-        upper.fill(B::ZERO);
-        for (place, value) in symbolic.places.iter().zip(values) {
-            match *place {
-                Place::Diagonal(k) => diagonal[k as usize] = *value,
-                Place::Lower(p) => lower[p as usize] = *value,
-                Place::Upper(p) => upper[p as usize] = *value,
-            }
-        }
-
+        let Self(Factors { slots }, symbolic) = self;
+        let (diagonal, triangles) = slots.split_at_mut(symbolic.order.len());
+        let (lower, upper) = triangles.split_at_mut(symbolic.later_rows.len());
         let mut replaced = None;
         for (k, &row) in symbolic.order.iter().enumerate() {
-            let entries = symbolic.entries(k);
+            let entries = symbolic.later.span(k);
             let (done, upper_rest) = upper.split_at_mut(entries.end);
             let u = &done[entries.start..];
             let (done, lower_rest) = lower.split_at_mut(entries.end);
             let l = &mut done[entries.start..];
 
             if !diagonal[k].invert(u.first().unwrap_or(&B::ZERO)) {
-                replaced.get_or_insert(row);
+                replaced.get_or_insert(row as usize);
             }
             for l in &mut *l {
                 *l = l.times(kernel, &diagonal[k]);
             }
 
-            let steps = &symbolic.later[entries.clone()];
+            let steps = &symbolic.later[k];
             for (a, &i) in steps.iter().enumerate() {
                 diagonal[i as usize].subtract_product(kernel, &l[a], &u[a]);
                 // The steps after i in this list are all in the list of i, in the same order.
-                let mut target = symbolic.entries(i as usize).start;
+                let mut target = symbolic.later.span(i as usize).start;
                 for b in a + 1..steps.len() {
-                    while symbolic.later[target] != steps[b] {
+                    while symbolic.later.items[target] != steps[b] {
                         target += 1;
                     }
                     upper_rest[target - entries.end].subtract_product(kernel, &l[a], &u[b]);
@@ -98,19 +117,21 @@ impl<B: Block> Job for Solve<'_, B> {
 
     #[inline(always)]
     fn with(self, kernel: impl Kernel) {
-        let Self(Factors { diagonal, lower, upper }, symbolic, x) = self;
+        let Self(Factors { slots }, symbolic, x) = self;
+        let (diagonal, triangles) = slots.split_at(symbolic.order.len());
+        let (lower, upper) = triangles.split_at(symbolic.later_rows.len());
         for (k, &row) in symbolic.order.iter().enumerate() {
-            let (entries, known) = (symbolic.entries(k), x[row]);
+            let (entries, known) = (symbolic.later.span(k), x[row as usize]);
             for (l, &i) in lower[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
                 l.subtract_applied(kernel, &known, &mut x[i as usize]);
             }
         }
         for (k, &row) in symbolic.order.iter().enumerate().rev() {
-            let (entries, mut sum) = (symbolic.entries(k), x[row]);
+            let (entries, mut sum) = (symbolic.later.span(k), x[row as usize]);
             for (u, &j) in upper[entries.clone()].iter().zip(&symbolic.later_rows[entries]) {
                 u.subtract_applied(kernel, &x[j as usize], &mut sum);
             }
-            x[row] = diagonal[k].apply(kernel, &sum);
+            x[row as usize] = diagonal[k].apply(kernel, &sum);
         }
     }
 }

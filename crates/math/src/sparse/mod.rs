@@ -21,12 +21,15 @@ mod block;
 mod block6;
 mod factors;
 pub(crate) mod kernel;
+mod order;
 mod pattern;
+mod reduction;
 mod symbolic;
 
 pub use block::{Block, Block3};
 pub use block6::{Block6, Scalar};
-pub use factors::Factors;
+pub use factors::{Factors, Loaded};
 pub use kernel::Kernel;
 pub use pattern::Pattern;
+pub use reduction::Reduction;
 pub use symbolic::Symbolic;

@@ -6,65 +6,67 @@ use super::{
     Block,
     kernel::{self, Job, Kernel},
 };
+use crate::Lists;
 
 /// A symmetric pattern with a full diagonal, in compressed rows with sorted columns.
 ///
 /// A matrix on it is a slice with one block for each entry, in the pattern's order.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    pub(super) starts: Vec<usize>,
-    pub(super) columns: Vec<usize>,
+    pub(super) rows: Lists<u32>,
 }
 
 impl Pattern {
     /// The pattern of `size` block rows that holds each of `pairs`, its mirror and the diagonal.
     pub fn new(size: usize, pairs: impl IntoIterator<Item = (usize, usize)>) -> Self {
-        let mirrored = pairs.into_iter().flat_map(|(i, j)| [(i, j), (j, i)]);
-        let mut entries: Vec<_> = mirrored.chain((0..size).map(|i| (i, i))).collect();
-        entries.sort_unstable();
-        entries.dedup();
-        let mut starts = vec![0; size + 1];
-        for (count, &(row, _)) in entries.iter().enumerate() {
-            starts[row + 1] = count + 1;
+        let pairs: Vec<_> = pairs.into_iter().collect();
+        let mirrored = pairs.iter().flat_map(|&(i, j)| [(i, j as u32), (j, i as u32)]);
+        let mut given = Lists::grouped(size, mirrored.chain((0..size).map(|i| (i, i as u32))));
+        let mut rows = Lists::with_capacity(size, given.items.len());
+        for row in 0..size {
+            let span = given.span(row);
+            let columns = &mut given.items[span];
+            columns.sort_unstable();
+            rows.push(columns.chunk_by(|a, b| a == b).map(|same| same[0]));
         }
-        Self { starts, columns: entries.into_iter().map(|(_, column)| column).collect() }
+        Self { rows }
     }
 
     /// The number of block rows.
     #[inline]
     pub fn size(&self) -> usize {
-        self.starts.len() - 1
+        self.rows.starts.len() - 1
     }
 
     /// The number of blocks.
     #[inline]
     pub fn entries(&self) -> usize {
-        self.columns.len()
+        self.rows.items.len()
     }
 
     /// The entries of one row.
     #[inline]
     pub fn row(&self, row: usize) -> Range<usize> {
-        self.starts[row]..self.starts[row + 1]
+        self.rows.span(row)
     }
 
     /// The column of an entry.
     #[inline]
     pub fn column(&self, entry: usize) -> usize {
-        self.columns[entry]
+        self.rows.items[entry] as usize
     }
 
     /// The entry at `(row, column)`, which must be in the pattern.
     #[inline]
     pub fn entry(&self, row: usize, column: usize) -> usize {
-        let entry = self.starts[row] + self.columns[self.row(row)].partition_point(|&c| c < column);
-        debug_assert_eq!(self.columns[entry], column);
+        let entry = self.row(row).start + self.rows[row].partition_point(|&c| (c as usize) < column);
+        debug_assert_eq!(self.column(entry), column);
         entry
     }
 
     /// The entry at `(row, column)`, if there is one.
     pub fn find(&self, row: usize, column: usize) -> Option<usize> {
-        Some(self.starts[row] + self.columns[self.row(row)].binary_search(&column).ok()?)
+        Some(self.row(row).start + self.rows[row].binary_search(&(column as u32)).ok()?)
     }
 
     /// `y ← y − A·x`, for the matrix `A` with these `values`.
@@ -84,8 +86,8 @@ impl<B: Block> Job for Product<'_, B> {
         for (row, y) in y.iter_mut().enumerate() {
             let entries = pattern.row(row);
             let mut sum = *y;
-            for (block, &column) in values[entries.clone()].iter().zip(&pattern.columns[entries]) {
-                block.subtract_applied(kernel, &x[column], &mut sum);
+            for (block, &column) in values[entries.clone()].iter().zip(&pattern.rows.items[entries]) {
+                block.subtract_applied(kernel, &x[column as usize], &mut sum);
             }
             *y = sum;
         }

@@ -66,7 +66,7 @@ fn iterate(
     let mut v = flat_start(network);
     let mut change = vec![ZERO; v.len()];
     balance.evaluate(&v);
-    progress.remember(&balance, balance.mismatch().0.min(f64::MAX));
+    progress.remember(&balance, balance.mismatch().min(f64::MAX));
     loop {
         change.copy_from_slice(&balance.residual);
         currents_to_voltages(&mut change);

@@ -69,7 +69,7 @@ fn iterate<T: Pair>(network: &Network, settings: &Settings, damped: bool) -> Res
     let mut jacobian = Jacobian::<T>::new(network);
     let mut v = flat_start(network);
     balance.evaluate(&v);
-    let mut mismatch = balance.mismatch().0;
+    let mut mismatch = balance.mismatch();
     progress.remember(&balance, mismatch.min(f64::MAX));
 
     // The paper's ε′, from its ε in per unit of the mean power.
@@ -101,7 +101,7 @@ fn iterate<T: Pair>(network: &Network, settings: &Settings, damped: bool) -> Res
         }
 
         balance.evaluate(&v);
-        let before = std::mem::replace(&mut mismatch, balance.mismatch().0);
+        let before = std::mem::replace(&mut mismatch, balance.mismatch());
         frozen = settings.method == Method::NewtonFrozen && (0.0..freeze_mva).contains(&(before - mismatch));
         match progress.judge(&mut balance, &v) {
             Next::Done => return Ok(progress.solution(balance, v)),

@@ -17,13 +17,7 @@ pub fn sensitivities(
     solution: &Solution,
     ports: &[Port],
 ) -> Result<Vec<[Vec<Complex>; 2]>, Stop> {
-    let (v, as_admittances) = (&solution.voltages, solution.method == Method::PfpdGen);
-    let mut balance = Balance::new(network, 0.0, settings.q_limits, as_admittances);
-    for (index, control) in network.controls.iter().enumerate() {
-        let added = |unit: usize| solution.unit_powers[unit] - network.units[unit].p_mw;
-        balance.controls.set(index, control.units.clone().map(added).sum());
-        balance.controls.states[index].limit = solution.limits[index];
-    }
+    let (v, mut balance) = (&solution.voltages, Balance::at(network, 0.0, settings.q_limits, solution));
     let mut jacobian = Jacobian::<f64>::new(network);
     jacobian.assemble(Variant::of(Method::NewtonCCar), &mut balance, v);
     if jacobian.factorise().is_some() {

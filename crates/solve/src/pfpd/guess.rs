@@ -1,15 +1,15 @@
 //! Where the iteration starts.
 
 use trifase_math::{Complex, ZERO, sparse::Block3};
-use trifase_network::Network;
+use trifase_network::Equations;
 
-use super::matrices::{Matrices, target};
+use super::matrices::{Matrices, add_loads, target};
 use crate::balance::Balance;
 
 /// The no-load voltages, with each held one at its set point.
-pub(crate) fn flat_start(network: &Network) -> Vec<Complex> {
-    let mut v = network.no_load.clone();
-    for control in &network.controls {
+pub(crate) fn flat_start(equations: &Equations) -> Vec<Complex> {
+    let mut v = equations.no_load.clone();
+    for control in &equations.controls {
         let now = control.measured.voltage(&v);
         control.measured.shift(target(control, now) - now, &mut v);
     }
@@ -17,10 +17,11 @@ pub(crate) fn flat_start(network: &Network) -> Vec<Complex> {
 }
 
 /// Sets each machine but the slacks to the same share of its rating.
-pub(super) fn share_of_rating(network: &Network, balance: &mut Balance<'_>, q_pu: f64) {
-    for (index, control) in network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
+pub(super) fn share_of_rating(equations: &Equations, balance: &mut Balance<'_>, q_pu: f64) {
+    for (index, control) in
+        equations.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
     {
-        let mva: f64 = network.units[control.units.clone()].iter().map(|unit| unit.mva).sum();
+        let mva: f64 = equations.units[control.units.clone()].iter().map(|unit| unit.mva).sum();
         balance.controls.set(index, Complex::new(0.0, q_pu * mva));
     }
 }
@@ -30,32 +31,32 @@ pub(super) fn share_of_rating(network: &Network, balance: &mut Balance<'_>, q_pu
 ///
 /// The lossless network is `(Y − Yᴴ)/2`. The paper's `Im(Y)` is that only without phase shifts.
 pub(super) fn reactive_power(
-    network: &Network,
-    matrices: &mut Matrices<'_>,
+    equations: &Equations,
+    matrices: &mut Matrices,
     balance: &mut Balance<'_>,
     flat: &[Complex],
 ) {
-    let pattern = &network.pattern;
-    matrices.values.clone_from(&network.admittance);
+    let pattern = &equations.pattern;
+    let mut lossless = equations.admittance.clone();
     for row in 0..pattern.size() {
         for entry in pattern.row(row) {
-            let mirror = &network.admittance[pattern.entry(pattern.column(entry), row)];
-            matrices.values[entry] =
-                Block3::from_fn(|i, j| (network.admittance[entry][(i, j)] - mirror[(j, i)].conj()) / 2.0);
+            let mirror = &equations.admittance[pattern.entry(pattern.column(entry), row)];
+            lossless[entry] =
+                Block3::from_fn(|i, j| (equations.admittance[entry][(i, j)] - mirror[(j, i)].conj()) / 2.0);
         }
     }
-    matrices.add_loads(balance, None);
-    let lossless = matrices.values.clone();
-    matrices.factorise_held(balance);
+    add_loads(balance, None, &mut lossless);
+    matrices.factorise_held(balance, &lossless);
 
-    let mut v = network.source_currents.clone();
-    for node in network.controls.iter().flat_map(|control| control.measured.nodes) {
+    let mut v = equations.source_currents.clone();
+    for node in equations.controls.iter().flat_map(|control| control.measured.nodes) {
         v[node] = flat[node];
     }
-    matrices.spread(&mut v);
-    let mut drawn = network.source_currents.clone();
+    matrices.spread(equations, &mut v);
+    let mut drawn = equations.source_currents.clone();
     pattern.subtract_product(&lossless, v.as_chunks().0, drawn.as_chunks_mut().0);
-    for (index, control) in network.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
+    for (index, control) in
+        equations.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
     {
         let q = -(control.measured.voltage(&v) * control.measured.current(&drawn).conj()).im;
         balance.controls.set(index, if q.is_finite() { Complex::new(0.0, q) } else { ZERO });

@@ -1,10 +1,12 @@
 //! The two matrices that PFPD factorises: the all-inclusive `Y`, and its load block `Y_LL`.
 
+use std::ops::{Index, IndexMut};
+
 use trifase_math::{
     Complex, J, ZERO, magnitude,
     sparse::{Block3, Factors, Symbolic},
 };
-use trifase_network::{Control, Network};
+use trifase_network::{Control, Equations};
 
 use super::held::Held;
 use crate::{balance::Balance, progress::Progress};
@@ -12,77 +14,58 @@ use crate::{balance::Balance, progress::Progress};
 /// The slack is a current source beside an admittance this many times that of its bus.
 const SLACK_STIFFNESS: f64 = 1e5;
 
-pub(super) struct Matrices<'a> {
-    network: &'a Network,
+#[derive(Clone)]
+pub(crate) struct Matrices {
     symbolic: Symbolic,
-    pub values: Vec<Block3>,
     whole: Factors<Block3>,
     held: Held,
 }
 
-/// The matrices, without their network.
-#[derive(Clone)]
-pub(super) struct Factorised(Symbolic, Factors<Block3>, Held);
-
-impl<'a> Matrices<'a> {
-    pub fn keep(self) -> Factorised {
-        Factorised(self.symbolic, self.whole, self.held)
+/// Adds each load to `y` as its admittance at `v`, or at rated voltage: equation (14).
+pub(super) fn add_loads(
+    balance: &Balance<'_>,
+    v: Option<&[Complex]>,
+    y: &mut impl IndexMut<usize, Output = Block3>,
+) {
+    for injection in &balance.equations.injections {
+        let v2 = v.map_or(1.0, |v| usable(injection.port.voltage(v)));
+        injection.port.stamp(balance.power(injection, v2).conj() / v2, &balance.equations.pattern, y);
     }
+}
 
-    pub fn resume(network: &'a Network, Factorised(symbolic, whole, held): Factorised) -> Self {
-        Self { network, symbolic, values: Vec::new(), whole, held }
-    }
-
+impl Matrices {
     /// With `literal`, equation (22) is solved in full.
-    pub fn new(network: &'a Network, literal: bool) -> Self {
-        let symbolic = Symbolic::new(&network.pattern);
-        Self {
-            network,
-            values: Vec::new(),
-            whole: Factors::new(&symbolic),
-            held: Held::new(network, &symbolic, literal),
-            symbolic,
-        }
-    }
-
-    /// Adds each load to `values` as its admittance at `v`, or at rated voltage: equation (14).
-    pub fn add_loads(&mut self, balance: &Balance<'_>, v: Option<&[Complex]>) {
-        for injection in &self.network.injections {
-            let v2 = v.map_or(1.0, |v| usable(injection.port.voltage(v)));
-            injection.port.stamp(
-                balance.power(injection, v2).conj() / v2,
-                &self.network.pattern,
-                &mut self.values,
-            );
-        }
+    pub fn new(equations: &Equations, literal: bool) -> Self {
+        let symbolic = Symbolic::new(&equations.pattern);
+        Self { whole: Factors::new(&symbolic), held: Held::new(equations, &symbolic, literal), symbolic }
     }
 
     /// Factorises both matrices, with the admittances that loads and machines have at `v`, or at
     /// their rated and held voltages.
     pub fn factorise(&mut self, balance: &Balance<'_>, v: Option<&[Complex]>, progress: &mut Progress<'_>) {
-        let Network { pattern, admittance, controls, units, .. } = self.network;
-        self.values.clone_from(admittance);
-        self.add_loads(balance, v);
+        let Equations { pattern, admittance, controls, units, .. } = balance.equations;
+        let mut y = self.whole.load(&self.symbolic, admittance);
+        add_loads(balance, v, &mut y);
         for control in controls {
             for (unit, power) in
                 units[control.units.clone()].iter().zip(&balance.controls.unit_powers[control.units.clone()])
             {
                 let v2 = v.map_or(control.v_pu.powi(2), |v| usable(unit.port.voltage(v)));
-                unit.port.stamp(-power.conj() / v2, pattern, &mut self.values);
+                unit.port.stamp(-power.conj() / v2, pattern, &mut y);
             }
             if control.angle.is_some() {
-                let local = 3.0 * self.network.own_admittance(control.measured.nodes[0]);
-                control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut self.values);
+                let local = 3.0 * balance.equations.own_admittance(control.measured.nodes[0]);
+                control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut y);
             }
         }
-        progress.singular_at = self.whole.factorise(&self.symbolic, &self.values).map(|block| 3 * block);
+        self.held.factorise(balance, &self.symbolic, &y);
+        progress.singular_at = y.factorise().map(|block| 3 * block);
         progress.factorisations += 1;
-        self.factorise_held(balance);
     }
 
-    /// Factorises the load block of `values`, which it may overwrite.
-    pub fn factorise_held(&mut self, balance: &Balance<'_>) {
-        self.held.factorise(self.network, &self.symbolic, &mut self.values, &balance.controls);
+    /// Factorises the load block of another matrix.
+    pub fn factorise_held(&mut self, balance: &Balance<'_>, y: &impl Index<usize, Output = Block3>) {
+        self.held.factorise(balance, &self.symbolic, y);
     }
 
     /// `u = V + Y⁻¹·r`.
@@ -93,19 +76,26 @@ impl<'a> Matrices<'a> {
     }
 
     /// Given values on the held buses and zeros elsewhere, fills in how the other nodes follow.
-    pub fn spread(&mut self, v: &mut [Complex]) {
-        self.held.spread(self.network, &self.symbolic, v);
+    pub fn spread(&mut self, equations: &Equations, v: &mut [Complex]) {
+        self.held.spread(equations, &self.symbolic, v);
     }
 
     /// `V = u + δ`.
     pub fn reset(&mut self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
-        v.fill(ZERO);
+        let spreads = !matches!(self.held, Held::Unneeded);
+        if spreads {
+            v.fill(ZERO)
+        } else {
+            v.copy_from_slice(u)
+        }
         for control in balance.controls.holding() {
             let now = control.measured.voltage(u);
             control.measured.shift(target(control, now) - now, v);
         }
-        self.spread(v);
-        v.iter_mut().zip(u).for_each(|(v, u)| *v += u);
+        if spreads {
+            self.spread(balance.equations, v);
+            v.iter_mut().zip(u).for_each(|(v, u)| *v += u);
+        }
     }
 }
 

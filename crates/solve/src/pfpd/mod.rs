@@ -22,11 +22,11 @@ mod held;
 mod matrices;
 
 pub(crate) use guess::flat_start;
+use matrices::Matrices;
 pub(crate) use matrices::target;
-use matrices::{Factorised, Matrices};
 use trifase_case::Method;
 use trifase_math::{Anderson, Complex};
-use trifase_network::Network;
+use trifase_network::Equations;
 
 use crate::{
     NoSolution, Settings, Solution,
@@ -34,48 +34,76 @@ use crate::{
     progress::{Next, Progress},
 };
 
-/// Where a solve ended: its matrices, its voltages and the power of each control.
-#[derive(Clone)]
-pub(crate) struct Kept(Factorised, Vec<Complex>, Vec<Complex>);
+/// Where an iteration starts. Each solve that ends with every voltage held leaves its own end here.
+#[derive(Clone, Default)]
+pub(crate) enum Start {
+    /// At the no-load voltages.
+    #[default]
+    Flat,
+    /// At these voltages, with this power of each control.
+    At(Vec<Complex>, Vec<Complex>),
+    /// The same, with matrices that were factorised near there.
+    Factorised(Vec<Complex>, Vec<Complex>, Box<Matrices>),
+}
 
-/// Starts from `kept` if there is one, and leaves its own end there.
+impl Start {
+    /// At a solution of these equations, or of others with the same nodes and controls.
+    pub fn at(equations: &Equations, solution: &Solution) -> Self {
+        let states = Balance::at(equations, 0.0, false, solution).controls.states;
+        Self::At(solution.voltages.clone(), states.iter().map(|state| state.power).collect())
+    }
+}
+
 pub(crate) fn solve(
-    network: &Network,
+    equations: &Equations,
     settings: &Settings,
-    kept: &mut Option<Kept>,
+    start: &mut Start,
 ) -> Result<Solution, NoSolution> {
     let accelerated = settings.method == Method::Pfpd;
-    let mut progress = Progress::new(network, settings);
-    let mut balance =
-        Balance::new(network, progress.tolerance_mva, settings.q_limits, settings.method == Method::PfpdGen);
-    let cold = kept.is_none();
-    let (mut matrices, mut v) = if let Some(Kept(factorised, v, powers)) = kept.take() {
-        powers.into_iter().enumerate().for_each(|(index, power)| balance.controls.set(index, power));
-        (Matrices::resume(network, factorised), v)
-    } else {
-        let (mut matrices, v) = (Matrices::new(network, !accelerated), guess::flat_start(network));
-        match settings.initial_q_pu {
-            Some(q_pu) => guess::share_of_rating(network, &mut balance, q_pu),
-            None if accelerated => {}
-            None => guess::reactive_power(network, &mut matrices, &mut balance, &v),
+    let mut progress = Progress::new(equations, settings);
+    let mut balance = Balance::new(
+        equations,
+        progress.tolerance_mva,
+        settings.q_limits,
+        settings.method == Method::PfpdGen,
+    );
+    let cold = matches!(start, Start::Flat);
+    if let Start::At(_, powers) | Start::Factorised(_, powers, _) = start {
+        powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
+    }
+    let new_matrices = || Box::new(Matrices::new(equations, !accelerated));
+    let (mut matrices, mut v) = match std::mem::take(start) {
+        Start::Factorised(v, _, matrices) => (matrices, v),
+        Start::At(v, _) => {
+            let mut matrices = new_matrices();
+            matrices.factorise(&balance, Some(&v), &mut progress);
+            (matrices, v)
         }
-        matrices.factorise(&balance, None, &mut progress);
-        (matrices, v)
+        Start::Flat => {
+            let (mut matrices, v) = (new_matrices(), guess::flat_start(equations));
+            match settings.initial_q_pu {
+                Some(q_pu) => guess::share_of_rating(equations, &mut balance, q_pu),
+                None if accelerated => {}
+                None => guess::reactive_power(equations, &mut matrices, &mut balance, &v),
+            }
+            matrices.factorise(&balance, None, &mut progress);
+            (matrices, v)
+        }
     };
 
     // The unknowns are u, then the power of each control that has a remote machine.
     let is_remote = |&index: &usize| {
-        let control = &network.controls[index];
-        network.units[control.units.clone()].iter().any(|unit| unit.port != control.measured)
+        let control = &equations.controls[index];
+        equations.units[control.units.clone()].iter().any(|unit| unit.port != control.measured)
     };
-    let remote: Vec<usize> = (0..network.controls.len()).filter(is_remote).collect();
+    let remote: Vec<usize> = (0..equations.controls.len()).filter(is_remote).collect();
     let count = v.len();
     let mut x = vec![Complex::default(); count + remote.len()];
     let mut next = x.clone();
     let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
 
     balance.evaluate(&v);
-    progress.remember(&balance, balance.mismatch().0.min(f64::MAX));
+    progress.remember(&balance, balance.mismatch().min(f64::MAX));
     // The iteration at which the map last changed. The history starts again from there.
     let mut changed_at = 0;
     loop {
@@ -99,11 +127,8 @@ pub(crate) fn solve(
                 // Every solve starts with all voltages held, and the matrices must suit that.
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {
-                    *kept = Some(Kept(
-                        matrices.keep(),
-                        v.clone(),
-                        states.iter().map(|state| state.power).collect(),
-                    ));
+                    let powers = states.iter().map(|state| state.power).collect();
+                    *start = Start::Factorised(v.clone(), powers, matrices);
                 }
                 return Ok(progress.solution(balance, v));
             }

@@ -1,5 +1,6 @@
 //! A power flow for each step of the profiles.
 
+mod meters;
 mod step;
 mod stepper;
 mod summary;
@@ -19,8 +20,10 @@ use crate::{Failure, InverterControl, Progress, Verdict, inverters::output_mw};
 /// One thread takes this many steps in a row. Each run starts from the first step's state, so the results
 /// are the same on any number of threads.
 const RUN: usize = 64;
-/// This many steps are held before they are handed on.
-const BATCH: usize = 16 * RUN;
+/// Steps are held before they are handed on: so many runs, or fewer where they would hold more values
+/// of buses than this.
+const MOST_RUNS: usize = 16;
+const MOST_VALUES: usize = 1 << 24;
 
 /// The settings of a time series.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -89,7 +92,7 @@ impl Series {
             let mut step = Step { step: index + 1, time: case.series.time(index), ..Step::default() };
             match stepper.solve(index) {
                 Ok(solution) => {
-                    step.measure(case, stepper.operating(&solution));
+                    stepper.measure(&solution, &mut step);
                     if !case.inverters.is_empty() {
                         step.available_kw = Some(1e3 * stepper.available_mw);
                         step.delivered_kw = Some(1e3 * output_mw(&stepper.network));
@@ -113,7 +116,7 @@ impl Series {
         };
         let mut stepper = Stepper::new(case, &network, self);
         let mut steps = vec![solve(&mut stepper, 0)];
-        let mut done = 1;
+        let (mut done, batch) = (1, RUN * (MOST_VALUES / (RUN * case.buses.len())).clamp(2, MOST_RUNS));
         while !steps.is_empty() {
             steps.iter().for_each(|step| tally.add(step));
             if sink(&steps).is_break() {
@@ -121,7 +124,7 @@ impl Series {
                 break;
             }
             let next: Vec<usize> =
-                (done..count.min(done + if stepper.is_sequential() { RUN } else { BATCH })).collect();
+                (done..count.min(done + if stepper.is_sequential() { RUN } else { batch })).collect();
             done += next.len();
             steps = if stepper.is_sequential() {
                 next.iter().map(|&index| solve(&mut stepper, index)).collect()

@@ -6,7 +6,7 @@ use trifase_network::{ElementKind, Network};
 use trifase_quality::{Operating, Unsolved};
 use trifase_solve::{NoSolution, Settings, Solution, Warm};
 
-use super::Series;
+use super::{Series, Step, meters::Meters};
 use crate::{Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw};
 
 #[derive(Clone)]
@@ -18,6 +18,7 @@ pub(super) struct Stepper<'a> {
     settings: Settings,
     series: &'a Series,
     warm: Warm,
+    meters: Meters,
     /// The case of the last step, where it has controls: they start where they were left.
     controlled: Option<Case>,
     pub network: Network,
@@ -49,6 +50,7 @@ impl<'a> Stepper<'a> {
             settings: Settings::of(&case.options),
             series,
             warm: Warm::default(),
+            meters: Meters::new(case, base),
             controlled: rebuilds.then(|| at_step(case, case, 0)),
             network: base.clone(),
             available_mw: 0.0,
@@ -68,14 +70,15 @@ impl<'a> Stepper<'a> {
             let case = at_step(self.case, last, step);
             let settled = Settled::new(&case, self.base.rebuild(self.case, &case).map_err(Failure::Faults)?)?;
             (*last, self.network) = (settled.case.into_owned(), settled.network);
-            self.available_mw = output_mw(&self.network);
+            (self.available_mw, self.meters) =
+                (output_mw(&self.network), Meters::new(self.case, &self.network));
             return if is_controlled { self.control() } else { Ok(settled.solution) };
         }
         // The control has left its set points in them.
-        for (place, element) in self.base.elements.iter().enumerate().filter(|_| is_controlled) {
-            if element.kind == ElementKind::Inverter {
-                self.network.scale(self.base, place, 1.0);
-            }
+        if is_controlled {
+            let inverters =
+                self.base.elements.iter().enumerate().filter(|(_, it)| it.kind == ElementKind::Inverter);
+            inverters.for_each(|(place, _)| self.network.scale(self.base, place, 1.0));
         }
         for &(place, values) in &self.following {
             self.network.scale(self.base, place, values[step]);
@@ -88,7 +91,9 @@ impl<'a> Stepper<'a> {
                 self.network.injections[element.injections.start].power = -power;
             }
         }
-        self.available_mw = output_mw(&self.network);
+        if !self.case.inverters.is_empty() {
+            self.available_mw = output_mw(&self.network);
+        }
         if is_controlled {
             return self.control();
         }
@@ -113,8 +118,9 @@ impl<'a> Stepper<'a> {
         Failure::NoSolution(Box::new(Unsolved::new(self.case, &self.network, failure)))
     }
 
-    pub fn operating<'b>(&'b self, solution: &'b Solution) -> Operating<'b> {
-        Operating { network: &self.network, solution }
+    /// Fills in the figures of the step that was last solved.
+    pub fn measure(&self, solution: &Solution, step: &mut Step) {
+        self.meters.read(self.case, Operating { network: &self.network, solution }, step);
     }
 }
 

@@ -185,7 +185,7 @@ impl<'a> Tally<'a> {
             }
         }
         self.interval.1 += 1;
-        self.interval.2.iter_mut().zip(&step.bus_vuf).for_each(|(sum, &vuf)| *sum += f64::from(vuf).powi(2));
+        self.interval.2.iter_mut().zip(&step.bus_vuf2).for_each(|(sum, &square)| *sum += f64::from(square));
     }
 
     /// A 10-minute value is the root of the mean square, as IEC 61000-4-30 aggregates.

@@ -1,0 +1,120 @@
+//! Our side of the comparison with other tools, which `benches/peers` runs.
+//!
+//! ```text
+//! cargo bench --bench jobs -- JOB CASE [TOLERANCE_KVA]
+//! ```
+//!
+//! It does one job again and again, and prints its least time and its peak memory as JSON.
+
+mod memory;
+
+use std::{
+    hint::black_box,
+    ops::ControlFlow,
+    time::{Duration, Instant},
+};
+
+use serde_json::{Value, json};
+use trifase::{
+    Case, CaseFile, Printable, Style,
+    studies::{Rows, Series, Study, StudyKind},
+};
+use trifase_network::Network;
+use trifase_solve::Settings;
+use trifase_studies::Settled;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// The least time of at least three runs and two seconds, and the last answer.
+fn least_ms<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<(f64, T)> {
+    let (begun, mut least) = (Instant::now(), f64::INFINITY);
+    for run in 1.. {
+        let start = Instant::now();
+        let answer = black_box(work()?);
+        least = least.min(1e3 * start.elapsed().as_secs_f64());
+        if run >= 3 && begun.elapsed() > Duration::from_secs(2) {
+            return Ok((least, answer));
+        }
+    }
+    unreachable!()
+}
+
+fn build(case: &Case) -> Outcome<Network> {
+    Network::build(case).map_err(|faults| faults[0].clone().into())
+}
+
+/// The case without each of its lines, transformers and machines but the slack, one at a time.
+fn outages(case: &Case) -> impl Iterator<Item = Case> {
+    let count = case.lines.len() + case.transformers.len() + case.generators.len();
+    (0..count).map(|index| {
+        let mut case = case.clone();
+        let lines = case.lines.iter_mut().map(|line| &mut line.in_service);
+        let transformers = case.transformers.iter_mut().map(|unit| &mut unit.in_service);
+        let machines = case.generators.iter_mut().map(|machine| &mut machine.in_service);
+        lines.chain(transformers).chain(machines).skip(index).take(1).for_each(|on| *on = Some(false));
+        case
+    })
+}
+
+fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
+    let read = || -> Outcome<Case> {
+        let mut case = CaseFile::read(path)?.case;
+        case.options.tolerance_kva = tolerance_kva.or(case.options.tolerance_kva);
+        case.options.untransposed = case.options.untransposed.or((!case.branches.is_empty()).then_some(true));
+        Ok(case)
+    };
+    let case = read()?;
+    let settle = |case: &Case| -> Outcome<usize> {
+        Ok(Settled::new(case, build(case)?)?.solution.mismatches_kva.len())
+    };
+    let (ms, count) = match job {
+        "build" => least_ms(|| Ok(build(&case)?.elements.len()))?,
+        "solve" => {
+            let (network, settings) = (build(&case)?, Settings::of(&case.options));
+            least_ms(|| Ok(trifase_solve::solve(&network, &settings)?.mismatches_kva.len()))?
+        }
+        "build-solve" => least_ms(|| settle(&case))?,
+        "read-solve" => least_ms(|| settle(&read()?))?,
+        "results" => least_ms(|| Ok(trifase::solve(&case)?.iterations))?,
+        // As the command does it, for the peak memory.
+        "once" => {
+            let start = Instant::now();
+            let results = trifase::solve(&case)?;
+            results.write(Style::Json, &mut std::io::sink())?;
+            (1e3 * start.elapsed().as_secs_f64(), results.iterations)
+        }
+        "series" => least_ms(|| {
+            let summary = trifase::series(&case, &Series::default(), &mut |_| ControlFlow::Continue(()))?;
+            Ok(summary.iterations.iter().map(|(iterations, steps)| iterations * steps).sum())
+        })?,
+        "outages" => least_ms(|| match trifase::study(&case, &Study::new(StudyKind::Outages))?.rows {
+            Rows::Outages(rows) => Ok(rows.len()),
+            _ => Err("another study answered".into()),
+        })?,
+        // Every tenth outage as a run of its own. The time is that of one.
+        "outages-alone" | "outages-alone-solve" => {
+            let cases: Vec<Case> = outages(&case).step_by(10).collect();
+            let (ms, times) = least_ms(|| {
+                Ok(cases
+                    .iter()
+                    .filter_map(|case| Some(trifase::solve(case).ok()?.timing_ms.solve))
+                    .collect::<Vec<_>>())
+            })?;
+            let solving = times.iter().sum::<f64>() / times.len() as f64;
+            (if job == "outages-alone" { ms / cases.len() as f64 } else { solving }, cases.len())
+        }
+        _ => return Err(format!("there is no job {job}").into()),
+    };
+    Ok(json!({ "ms": ms, "count": count, "peak_mb": memory::peak_mb() }))
+}
+
+fn main() -> Outcome<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    if let [job, path, rest @ ..] = &arguments[..] {
+        println!("{}", run(job, path, rest.first().map(|kva| kva.parse()).transpose()?)?);
+    }
+    Ok(())
+}

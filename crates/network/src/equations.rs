@@ -1,0 +1,97 @@
+//! What a solver sees of a grid.
+
+use std::ops::Range;
+
+use trifase_devices::Law;
+use trifase_math::{
+    Complex,
+    sparse::{Block3, Pattern},
+};
+
+use crate::Port;
+
+/// Power that follows the voltage of a port.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Injection {
+    /// Where it is taken.
+    pub port: Port,
+    /// Consumed at 1 p.u., in MVA.
+    pub power: Complex,
+    /// How it follows the voltage.
+    pub law: Law,
+    /// `false` for an inverter, or a machine that holds its power.
+    pub is_load: bool,
+}
+
+/// A machine that helps to hold a voltage.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Unit {
+    /// Where it injects.
+    pub port: Port,
+    /// The active power that it generates. A slack adds its share of what is missing.
+    pub p_mw: f64,
+    /// Its least and most reactive power, infinite where there is no limit.
+    pub q_mvar: [f64; 2],
+    /// Its rating.
+    pub mva: f64,
+    /// Its weight in the reactive power of its control, if it gives one.
+    pub q_share: Option<f64>,
+    /// Whether it is a slack.
+    pub is_slack: bool,
+}
+
+/// A voltage that one or more machines hold together.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Control {
+    /// The voltage that is held.
+    pub measured: Port,
+    /// Its magnitude.
+    pub v_pu: f64,
+    /// Its angle in radians, if a slack is among the units.
+    pub angle: Option<f64>,
+    /// Its machines, among the network's units.
+    pub units: Range<usize>,
+}
+
+impl Control {
+    /// Whether it holds one phase, and not the positive sequence.
+    pub fn is_per_phase(&self) -> bool {
+        self.measured.terms().count() == 1
+    }
+}
+
+/// The current law at every node, and the voltages that are held. They know no element and no bus.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Equations {
+    /// The blocks of the admittance matrix.
+    pub pattern: Pattern,
+    /// Every constant admittance. That includes the negative and zero sequences of loads and
+    /// machines, but not the positive-sequence admittances that a solver may put in their place.
+    pub admittance: Vec<Block3>,
+    /// The Norton currents of the sources, into each node.
+    pub source_currents: Vec<Complex>,
+    /// Loads, inverters, and machines that hold their power.
+    pub injections: Vec<Injection>,
+    /// The voltages that are held.
+    pub controls: Vec<Control>,
+    /// The machines that hold them.
+    pub units: Vec<Unit>,
+    /// Each node's flat start: 1 p.u. at the angle that the transformers give it, or 0 on a neutral.
+    pub no_load: Vec<Complex>,
+}
+
+impl Equations {
+    /// How many nodes there are, padding included.
+    pub fn size(&self) -> usize {
+        self.no_load.len()
+    }
+
+    /// The size of a node's diagonal entry in the admittance matrix.
+    pub fn own_admittance(&self, node: usize) -> f64 {
+        trifase_math::magnitude(self.admittance[self.pattern.entry(node / 3, node / 3)][(node % 3, node % 3)])
+    }
+}
