@@ -25,6 +25,7 @@ mod random;
 mod regulators;
 mod samples;
 mod series;
+mod shortcuts;
 mod sizes;
 mod studies;
 mod support;

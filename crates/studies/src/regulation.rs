@@ -29,22 +29,12 @@ pub struct Settled<'a> {
 
 impl<'a> Settled<'a> {
     /// Solves `network`, which was built from `case`, and lets the controls act until they rest.
-    pub fn new(case: &'a Case, network: Network) -> Result<Self, Failure> {
-        Self::near(case, network, None)
-    }
-
-    /// The same, from the solution of a network with the same nodes and machines.
-    pub(crate) fn near(
-        case: &'a Case,
-        mut network: Network,
-        near: Option<&Solution>,
-    ) -> Result<Self, Failure> {
+    pub fn new(case: &'a Case, mut network: Network) -> Result<Self, Failure> {
         let (mut case, settings) = (Cow::Borrowed(case), Settings::of(&case.options));
         let mut seen: Vec<(Vec<Option<f64>>, Vec<Action>)> = Vec::new();
         let (mut last, mut rebuilt) = (None, false);
         loop {
-            let near = last.as_ref().or(near.filter(|_| !rebuilt));
-            let warm = near.and_then(|near| trifase_solve::solve_near(&network, &settings, near));
+            let warm = last.as_ref().and_then(|near| trifase_solve::solve_near(&network, &settings, near));
             let solution = warm.map_or_else(|| crate::base::solution(&case, &network, &settings), Ok)?;
             if case.regulators.is_empty() && case.capacitor_controls.is_empty() {
                 return Ok(Self { case, network, solution });

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use trifase_case::{Case, Connection, Element as _, Fault, Id, LoadModel, Node, Notes};
 use trifase_devices::{self as devices, Site};
-use trifase_math::{DisjointSets, ZERO};
+use trifase_math::DisjointSets;
 use trifase_network::{Element, ElementKind, Model, Network};
 use trifase_quality::{Operating, Unsolved};
 use trifase_solve::{Settings, Warm};
@@ -124,8 +124,8 @@ fn remodel(case: &Case, network: &mut Network) {
     let loads = case.loads.iter().filter(|load| load.in_service());
     let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
     let notes = &mut Notes::default();
-    let Network { nodes, pattern, admittance, injections, units, elements, .. } = network;
-    for element in elements {
+    for place in 0..network.elements.len() {
+        let (nodes, element) = (&network.nodes, &network.elements[place]);
         let site = || {
             let bus = element.model.terminals[0].bus;
             let returns =
@@ -143,26 +143,6 @@ fn remodel(case: &Case, network: &mut Network) {
             }
             _ => continue,
         };
-
-        for (injection, draw) in injections[element.injections.clone()].iter_mut().zip(&model.draws) {
-            injection.power = draw.power;
-        }
-        if let Some(machine) = &model.machine {
-            let (p_mw, parts) =
-                (machine.regulation.as_ref().map_or(0.0, |held| held.p_mw), element.units.len());
-            for &unit in &element.units {
-                (units[unit].p_mw, units[unit].mva) = (p_mw / parts as f64, machine.mva / parts as f64);
-            }
-        }
-        if model.y != element.model.y {
-            let numbers: Vec<_> = model.terminals.iter().map(|&terminal| nodes.number_of(terminal)).collect();
-            for (((i, j), now), before) in model.y.indexed_iter().zip(&element.model.y) {
-                if let Some((row, column)) = numbers[i].zip(numbers[j]).filter(|_| now - before != ZERO) {
-                    admittance[pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] +=
-                        (now - before) * (nodes.base_kv(row) * nodes.base_kv(column));
-                }
-            }
-        }
-        element.model = model;
+        network.replace(place, model);
     }
 }

@@ -1,0 +1,88 @@
+//! Each shortcut that is there for speed, against the long way.
+
+use std::fmt::Write as _;
+
+use trifase::{Case, case::CircuitState};
+use trifase_network::{Condensed, ElementKind, Network};
+use trifase_solve::{Settings, Warm, solve_near};
+
+use crate::support::*;
+
+/// A feeder with a loop, behind a delta winding. Every seventh bus has a load, of either model.
+fn feeder(seed: u64) -> Case {
+    let mut rng = fastrand::Rng::with_seed(seed);
+    let mut buses = "{id: MV, kv: 11}, {id: 0, kv: 0.4}".to_owned();
+    let (mut lines, mut loads) = (String::new(), String::new());
+    for bus in 1..60_usize {
+        let (from, km) = (bus - rng.usize(1..=bus.min(3)), 1e-4 + 0.02 * rng.f64());
+        _ = write!(buses, ", {{id: {bus}, kv: 0.4}}");
+        _ = write!(lines, "{{id: L{bus}, from: {from}, to: {bus}, type: cable, length_km: {km}}}, ");
+        if bus % 7 == 0 {
+            let p_mw = if bus % 2 == 0 { "0.01" } else { "{a: 0.004, bc: 0.002}" };
+            _ = write!(loads, "{{id: D{bus}, bus: {bus}, p_mw: {p_mw}}}, ");
+        }
+    }
+    case(&format!(
+        "buses: [{buses}]
+sources: [{{id: S, bus: MV, sk_mva: 100}}]
+transformers: [{{id: T, hv: MV, lv: 0, mva: 0.4, uk_percent: 4, vector_group: Dyn11, hv_tap: {{step_percent: 2.5, position: 0}}}}]
+line_types:
+  cable:
+    kind: matrix
+    pi: nominal
+    r_ohm_per_km: [[0.26], [0.05, 0.26], [0.05, 0.05, 0.26]]
+    x_ohm_per_km: [[0.75], [0.67, 0.75], [0.65, 0.67, 0.75]]
+    c_nf_per_km: [[600], [-100, 600], [-50, -100, 600]]
+    rating_a: 250
+lines: [{lines}{{id: loop, from: 59, to: 20, type: cable, length_km: 0.1}}]
+loads: [{loads}]"
+    ))
+}
+
+#[track_caller]
+fn assert_same_voltages(one: &[Complex], other: &[Complex]) {
+    assert_eq!(one.len(), other.len());
+    one.iter().zip(other).for_each(|(&one, &other)| assert_near(one, other, 1e-9));
+}
+
+#[test]
+fn a_lumped_line_is_its_route() {
+    let mut case = feeder(0);
+    let short = solve(&case);
+    // A line that states its circuits takes the route.
+    case.lines.iter_mut().for_each(|line| line.circuits = Some(vec![CircuitState::InService]));
+    let long = solve(&case);
+    assert!(distance(&short, &long) < 1e-10);
+    assert_eq!(short.assumptions, long.assumptions);
+    for (short, long) in short.branches.iter().zip(&long.branches) {
+        assert_near(short.losses_mvar, long.losses_mvar, 1e-10);
+        assert_near(short.loading_percent.unwrap(), long.loading_percent.unwrap(), 1e-6);
+    }
+}
+
+#[test]
+fn a_feeder_without_its_idle_buses_has_the_voltages_of_the_whole() {
+    for seed in 0..5 {
+        let base = Network::build(&feeder(seed)).unwrap();
+        assert!(3 * Condensed::new(&base).unwrap().equations.size() < 2 * base.size());
+        let (mut network, mut warm, settings) = (base.clone(), Warm::default(), Settings::default());
+        for step in 0..6 {
+            let loads = base.elements.iter().enumerate().filter(|(_, it)| it.kind == ElementKind::Load);
+            loads.for_each(|(place, _)| network.scale(&base, place, ((place + step) % 4) as f64 / 2.0));
+            let whole = trifase_solve::solve(&network, &settings).unwrap();
+            assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &whole.voltages);
+        }
+    }
+}
+
+#[test]
+fn a_tap_that_is_moved_in_place_gives_the_network_that_is_built_with_it() {
+    let (mut case, settings) = (feeder(1), Settings::default());
+    let mut network = Network::build(&case).unwrap();
+    let before = trifase_solve::solve(&network, &settings).unwrap();
+    case.transformers[0].hv_tap.as_mut().unwrap().position = -2.0;
+    network.retap(&case, [0]).unwrap();
+    let anew = trifase_solve::solve(&Network::build(&case).unwrap(), &settings).unwrap();
+    assert_same_voltages(&solve_near(&network, &settings, &before).unwrap().voltages, &anew.voltages);
+    assert!(anew.voltages[3].norm() > 1.04 * before.voltages[3].norm());
+}
