@@ -22,6 +22,21 @@ impl Shell {
         shell
     }
 
+    /// A scratch folder with a copy of `tests/samples`.
+    pub fn samples() -> Self {
+        let shell = Self::with("");
+        for entry in fs::read_dir(crate::samples::path("")).unwrap().map(Result::unwrap) {
+            if entry.path().is_file() {
+                fs::copy(entry.path(), shell.path(entry.file_name().to_str().unwrap())).unwrap();
+            }
+        }
+        shell
+    }
+
+    pub fn path(&self, name: &str) -> std::path::PathBuf {
+        self.0.path().join(name)
+    }
+
     pub fn grid18() -> Self {
         Self::edited("", "")
     }

@@ -2,7 +2,7 @@
 
 use trifase::{CaseFile, case::Bus};
 
-use crate::support::*;
+use crate::{command::Shell, support::*};
 
 const GRID: &str = "buses:
   - {id: 1, kv: 220}
@@ -59,6 +59,8 @@ fn errors_name_the_file_the_line_and_the_element() {
         ),
         ("{id: far, kv: 220}", "[far, 220]", "expected keys and values, found a list"),
         ("kv: 220}\n  - {id: far", "kv: 220\n  - {id: far", "the bracket on line 3 is still open"),
+        ("loads:", "// the town\nloads: []\nshunts:", "line 9 starts with //"),
+        ("loads:", "name:\u{a0}x\nloads:", "line 9 has a no-break space"),
         ("loads:", "---\nloads:", "a second document starts here"),
     ] {
         assert!(GRID.contains(from));
@@ -94,6 +96,10 @@ fn ids_stay_as_typed_through_reading_and_writing() {
     for id in ["no", "007", "1e3", "1.10", "0x1F", "true", "Süd 2"] {
         let case = case(&GRID.replace("far", id));
         assert_eq!(&*solve(&case).buses[1].id, id);
+        let shell = Shell::with(&format!("trifase: 1\n{}", GRID.replace("far", id)));
+        shell.ok("convert grid.yaml a.json");
+        shell.ok("convert a.json b.yaml");
+        assert_eq!(shell.json("solve b.yaml")["loads"][0]["bus"], id);
     }
     let mut case = case(GRID);
     let awkward = [
@@ -119,25 +125,6 @@ fn ids_stay_as_typed_through_reading_and_writing() {
     for name in ["case.yaml", "case.json"] {
         trifase::save(&case, folder.path().join(name)).unwrap();
         assert_eq!(CaseFile::read(folder.path().join(name)).unwrap().case, case);
-    }
-}
-
-#[test]
-fn files_from_windows_give_the_same_case() {
-    let text = format!("trifase: 1\n{}", GRID.replace("far", "Süd"));
-    let windows = text.replace('\n', "\r\n");
-    let utf16: Vec<u8> = format!("\u{feff}{windows}").encode_utf16().flat_map(u16::to_le_bytes).collect();
-    let latin: Vec<u8> = windows.chars().map(|c| c as u8).collect();
-    let folder = tempfile::tempdir().unwrap();
-    for (name, bytes) in
-        [("a.YAML", format!("\u{feff}{windows}").into_bytes()), ("b.yml", utf16), ("c.txt", latin)]
-    {
-        std::fs::write(folder.path().join(name), bytes).unwrap();
-        assert_eq!(
-            CaseFile::read(folder.path().join(name)).unwrap().case,
-            case(&GRID.replace("far", "Süd")),
-            "{name}"
-        );
     }
 }
 

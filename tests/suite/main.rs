@@ -16,14 +16,18 @@ mod laws;
 mod line_references;
 mod lines;
 mod loads;
+#[cfg(unix)]
+mod manual;
 mod matpower;
 mod methods;
 mod mutants;
 mod opendss;
+mod output;
 mod psse;
 mod random;
 mod regulators;
 mod samples;
+mod saved;
 mod series;
 mod shortcuts;
 mod sizes;

@@ -23,7 +23,8 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
             csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(table.as_bytes());
         for (record, row) in reader.records().zip(0..) {
             for (cell, column) in record.unwrap().iter().zip(0..).filter(|(cell, _)| !cell.is_empty()) {
-                let time = cell.contains(':').then(|| rust_xlsxwriter::ExcelDateTime::parse_from_str(cell));
+                let time =
+                    cell.contains([':', '-']).then(|| rust_xlsxwriter::ExcelDateTime::parse_from_str(cell));
                 match (cell.parse::<f64>(), time) {
                     (Ok(number), _) => sheet.write(row, column, number),
                     (_, Some(Ok(time))) => sheet.write_with_format(row, column, &time, &clock),
@@ -37,15 +38,17 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
 }
 
 /// A feeder of one line and one load, in the layout of Garcés.
+pub const GARCES: [(&str, &str); 6] = [
+    ("general", "kV,MW\n0.4,0.5"),
+    ("lines", "from,to,m,code\n1,2,500,7"),
+    ("line_codes", "code,r1,x1,r0,x0\n7,0.4,0.1,1,0.4"),
+    ("loads", "bus,phase,pf,profile\n2,3,0.8,2"),
+    ("profiles", "one,two\n1,4\n1,8"),
+    ("coordinates", "bus,x,y\n1,0,0\n2,300,400"),
+];
+
 pub fn garces() -> Vec<u8> {
-    workbook(&[
-        ("general", "kV,MW\n0.4,0.5"),
-        ("lines", "from,to,m,code\n1,2,500,7"),
-        ("line_codes", "code,r1,x1,r0,x0\n7,0.4,0.1,1,0.4"),
-        ("loads", "bus,phase,pf,profile\n2,3,0.8,2"),
-        ("profiles", "one,two\n1,4\n1,8"),
-        ("coordinates", "bus,x,y\n1,0,0\n2,300,400"),
-    ])
+    workbook(&GARCES)
 }
 
 /// A workbook in which `edit` has changed the parts, each of which it is given with its name.

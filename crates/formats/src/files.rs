@@ -21,7 +21,7 @@ fn within(path: &Path, bytes: usize, what: &str) -> Result<(), Problem> {
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
-    decode(read_bytes(path)?, path)
+    decode(read_bytes(path)?, path).map(plain_lines)
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {

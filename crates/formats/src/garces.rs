@@ -11,9 +11,19 @@ use crate::{
     sheet::{self, Row, Sheet},
 };
 
-/// The rows below the headings, each with its first `columns` numbers.
-fn numbers(sheet: &Sheet, columns: usize) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
-    let rows = sheet.rows(0).skip_while(|row| row.cell(0).parse::<f64>().is_err());
+/// The rows below the headings, each with its first `columns` numbers, or with all. The table may
+/// stand anywhere on its sheet.
+fn numbers(sheet: &Sheet, columns: Option<usize>) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
+    let is_text = |row: &Row<'_>| {
+        let numbers =
+            (0..row.width()).filter(|&column| matches!(sheet.number(*row, column, ""), Ok(Some(_))));
+        2 * numbers.count() <= row.cells().filter(|cell| !cell.is_empty()).count()
+    };
+    let rows = sheet.rows(0).skip_while(is_text);
+    let left =
+        rows.clone().filter_map(|row| row.cells().position(|cell| !cell.is_empty())).min().unwrap_or(0);
+    let right =
+        columns.map_or_else(|| rows.clone().map(Row::width).max().unwrap_or(0), |columns| left + columns);
     let row = |row: Row<'_>| {
         let cell = |column: usize| {
             let heading = format!("column {}", column + 1);
@@ -21,7 +31,7 @@ fn numbers(sheet: &Sheet, columns: usize) -> Result<Vec<(u32, Vec<f64>)>, Proble
                 .number(row, column, &heading)?
                 .ok_or_else(|| sheet.problem(row.line, format!("{heading} is empty")))
         };
-        Ok((row.line, (0..columns).map(cell).collect::<Result<_, Problem>>()?))
+        Ok((row.line, (left..right).map(cell).collect::<Result<_, Problem>>()?))
     };
     rows.map(row).collect()
 }
@@ -38,7 +48,8 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     };
     let (general, lines, loads, profiles) =
         (find("general")?, find("lines")?, find("loads")?, find("profiles")?);
-    let mut given = general.rows(0).flat_map(Row::cells).filter_map(|cell| cell.parse::<f64>().ok());
+    let values = |row| (0..Row::width(row)).filter_map(move |column| general.number(row, column, "").ok()?);
+    let mut given = general.rows(0).flat_map(values);
     let (kv, mw) = given
         .next()
         .zip(given.next())
@@ -46,7 +57,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
 
     let mut case = Case::new();
     let codes = find("line_codes")?;
-    for (line, row) in numbers(codes, 5)? {
+    for (line, row) in numbers(codes, Some(5))? {
         let mut code = SequenceType::default();
         (code.r1_ohm_per_km, code.x1_ohm_per_km, code.r0_ohm_per_km, code.x0_ohm_per_km) =
             (row[1], row[2], Some(row[3]), Some(row[4]));
@@ -56,7 +67,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     }
     let mut buses = BTreeMap::new();
     let order = |number: f64| number.abs().to_bits();
-    for (at, row) in numbers(lines, 4)? {
+    for (at, row) in numbers(lines, Some(4))? {
         let mut line = Line::default();
         [line.from, line.to] = [row[0], row[1]].map(|number| {
             OneOrMany::One(
@@ -75,13 +86,13 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
         line.line_type = Some(code);
         case.lines.push(line);
     }
-    for (_, row) in find("coordinates").map_or(Ok(Vec::new()), |sheet| numbers(sheet, 3))? {
+    for (_, row) in find("coordinates").map_or(Ok(Vec::new()), |sheet| numbers(sheet, Some(3)))? {
         buses.entry(order(row[0])).and_modify(|bus| bus.at = Some([row[1], row[2]]));
     }
 
-    let width = profiles.rows(0).map(Row::width).max().unwrap_or(0);
-    let steps = numbers(profiles, width)?;
-    for (at, row) in numbers(loads, 4)? {
+    let steps = numbers(profiles, None)?;
+    let width = steps.first().map_or(0, |(_, row)| row.len());
+    for (at, row) in numbers(loads, Some(4))? {
         let whole = |value: f64, most: usize, what: &str| {
             (1..=most)
                 .position(|k| k as f64 == value)

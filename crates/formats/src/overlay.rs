@@ -10,7 +10,7 @@ impl Origin {
     /// Lays a PSS/E SEQ file over the case of this RAW file. Do so before any asset table.
     pub fn overlay_seq(&mut self, case: &mut Case, path: &Path) -> Result<(), Problem> {
         let name = path.display().to_string();
-        let seq = Self::new(&name, Format::Psse, files::plain_lines(files::read_text(path)?));
+        let seq = Self::new(&name, Format::Psse, files::read_text(path)?);
         if self.format != Format::Psse {
             return Err(
                 Problem::new(ProblemKind::Unsupported, "a SEQ file goes with a RAW file only").in_file(&name)

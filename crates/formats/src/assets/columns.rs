@@ -100,10 +100,6 @@ pub(super) fn normal(heading: &str) -> String {
         .collect()
 }
 
-pub(super) fn is_remark(heading: &str) -> bool {
-    ["note", "comment", "remark", "name"].iter().any(|start| normal(heading).starts_with(start))
-}
-
 /// The voltage of each bus.
 pub(super) struct Levels(HashMap<Id, Option<f64>>);
 

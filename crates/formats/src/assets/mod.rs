@@ -63,7 +63,7 @@ fn headings(sheet: &Sheet) -> Result<Option<(usize, Columns)>, Problem> {
     };
     let (row, mut columns) = (sheet.row(at), HashMap::new());
     for (column, heading) in
-        row.cells().enumerate().filter(|(_, heading)| !heading.is_empty() && !columns::is_remark(heading))
+        row.cells().enumerate().filter(|(_, heading)| !heading.is_empty() && !sheet::is_remark(heading))
     {
         let Some(name) = columns::all().find(|name| normal(name) == normal(heading)) else {
             let hint = nearest(heading, columns::all())
@@ -119,6 +119,7 @@ pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> 
                 .collect();
             let &(kind, target) = match matches[..] {
                 [only] => only,
+                [] if entry.id().is_empty() => return Err(entry.refuse("this row has no id")),
                 [] => {
                     let guess = nearest(entry.id(), elements.iter().map(|(_, id, _)| &**id))
                         .filter(|&guess| guess != entry.id());

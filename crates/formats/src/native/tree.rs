@@ -72,6 +72,22 @@ fn too_deep(at: (u32, u32)) -> Problem {
     refuse(at, format!("lists and maps are nested more than {DEEPEST} deep, which is the limit"))
 }
 
+/// A slip on line `last` or just above it, which the parser's own words would not name.
+fn slip(text: &str, last: u32) -> Option<String> {
+    let mut near = text.lines().zip(1..=last).skip(last.saturating_sub(2) as usize);
+    near.find_map(|(line, number)| {
+        let what = match line.trim_start() {
+            start if start.starts_with("//") => "starts with //, and a comment starts with #",
+            start if start.starts_with("```") => "is a Markdown fence: delete it",
+            _ if line.contains(":\u{a0}") || line.starts_with('\u{a0}') => {
+                "has a no-break space: type a plain one"
+            }
+            _ => return None,
+        };
+        Some(format!("line {number} {what}"))
+    })
+}
+
 /// A guess at the last line before `before` whose bracket has not been closed. The parser notices
 /// that only some lines later.
 fn open_bracket(text: &str, before: u32) -> Option<u32> {
@@ -117,9 +133,10 @@ pub(crate) fn parse(text: &str) -> Result<Node<'_>, Problem> {
             if matches!(error.kind(), ErrorKind::RecursionLimitExceeded) {
                 return too_deep(at);
             }
-            let hint = open_bracket(text, at.0)
-                .map_or(String::new(), |line| format!("; the bracket on line {line} is still open"));
-            refuse(at, format!("{}{hint}", error.kind()))
+            let hint = slip(text, at.0).or_else(|| {
+                open_bracket(text, at.0).map(|line| format!("the bracket on line {line} is still open"))
+            });
+            refuse(at, format!("{}{}", error.kind(), hint.map_or(String::new(), |hint| format!("; {hint}"))))
         })?;
         let at = place(&span.start);
         if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema()) {

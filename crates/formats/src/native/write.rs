@@ -1,7 +1,10 @@
 //! A case as text, with one element to a line and nothing that was not given.
 
-use serde_json::{Map, Value};
-use trifase_case::Case;
+use std::collections::HashMap;
+
+use serde::Serialize;
+use serde_json::Value;
+use trifase_case::{Case, Element};
 
 use crate::{Problem, ProblemKind};
 
@@ -11,11 +14,49 @@ enum Style {
     Json,
 }
 
-fn entries(case: &Case) -> Result<Map<String, Value>, Problem> {
-    let mut value = serde_json::to_value(case)
+/// A value at the top of a case.
+enum Part {
+    /// The text of each item of a list.
+    Items(Vec<String>),
+    Other(Value),
+}
+
+fn tree(part: &impl Serialize) -> Result<Value, Problem> {
+    let mut value = serde_json::to_value(part)
         .map_err(|error| Problem::new(ProblemKind::Unsupported, error.to_string()))?;
     prune(&mut value);
-    Ok(value.as_object_mut().map(std::mem::take).unwrap_or_default())
+    Ok(value)
+}
+
+/// The long lists become text an element at a time, because a tree of a whole large grid takes a gigabyte.
+fn parts(case: &Case, style: Style) -> Result<Vec<(String, Part)>, Problem> {
+    fn take<E: Element + Serialize>(
+        list: &mut Vec<E>,
+        style: Style,
+    ) -> Result<(&'static str, Vec<String>), Problem> {
+        let items =
+            list.iter().map(|element| Ok(flow(&tree(element)?, style))).collect::<Result<_, Problem>>()?;
+        // One stays, to keep the list's place among the keys.
+        list.truncate(1);
+        Ok((E::LIST, items))
+    }
+    let mut rest = case.clone();
+    let mut long = HashMap::from([
+        take(&mut rest.buses, style)?,
+        take(&mut rest.generators, style)?,
+        take(&mut rest.transformers, style)?,
+        take(&mut rest.lines, style)?,
+        take(&mut rest.branches, style)?,
+        take(&mut rest.switches, style)?,
+        take(&mut rest.shunts, style)?,
+        take(&mut rest.loads, style)?,
+    ]);
+    let part = |(key, value): (String, Value)| match (long.remove(key.as_str()), value) {
+        (Some(items), _) => (key, Part::Items(items)),
+        (_, Value::Array(items)) => (key, Part::Items(items.iter().map(|item| flow(item, style)).collect())),
+        (_, other) => (key, Part::Other(other)),
+    };
+    Ok(tree(&rest)?.as_object_mut().map(std::mem::take).unwrap_or_default().into_iter().map(part).collect())
 }
 
 /// Drops what is null or empty, which reads back as the same default.
@@ -37,11 +78,17 @@ fn prune(value: &mut Value) {
 
 pub(crate) fn yaml(case: &Case) -> Result<String, Problem> {
     let mut text = String::new();
-    for (key, value) in &entries(case)? {
-        if value.is_array() || value.is_object() {
-            text.push('\n');
+    for (key, part) in parts(case, Style::Yaml)? {
+        match part {
+            Part::Items(items) => {
+                text.extend(["\n", &key, ":\n"]);
+                items.iter().for_each(|item| text.extend(["  - ", item, "\n"]));
+            }
+            Part::Other(value) => {
+                text.extend(value.is_object().then_some('\n'));
+                block(&mut text, &key, &value, 0);
+            }
         }
-        block(&mut text, key, value, 0);
     }
     Ok(text)
 }
@@ -68,19 +115,20 @@ pub(crate) fn json(case: &Case) -> Result<String, Problem> {
     let lines = |[open, close]: [char; 2], lines: Vec<String>| {
         format!("{open}\n    {}\n  {close}", lines.join(",\n    "))
     };
-    let entry = |(key, value): (&String, &Value)| {
-        let value = match value {
-            Value::Array(items) => {
-                lines(['[', ']'], items.iter().map(|item| flow(item, Style::Json)).collect())
-            }
-            Value::Object(entries) => {
+    let entry = |(key, part): (String, Part)| {
+        let value = match part {
+            Part::Items(items) => lines(['[', ']'], items),
+            Part::Other(Value::Object(entries)) => {
                 lines(['{', '}'], entries.iter().map(|entry| pair(entry, Style::Json)).collect())
             }
-            scalar => flow(scalar, Style::Json),
+            Part::Other(scalar) => flow(&scalar, Style::Json),
         };
-        format!("  {}: {value}", string(key, Style::Json))
+        format!("  {}: {value}", string(&key, Style::Json))
     };
-    Ok(format!("{{\n{}\n}}\n", entries(case)?.iter().map(entry).collect::<Vec<_>>().join(",\n")))
+    Ok(format!(
+        "{{\n{}\n}}\n",
+        parts(case, Style::Json)?.into_iter().map(entry).collect::<Vec<_>>().join(",\n")
+    ))
 }
 
 fn pair((key, value): (&String, &Value), style: Style) -> String {
@@ -126,8 +174,11 @@ fn string(text: &str, style: Style) -> String {
     let escaped = |c: char| {
         matches!(c, '\u{7f}'..='\u{9f}' | '\u{2028}' | '\u{2029}' | '\u{feff}' | '\u{fffe}' | '\u{ffff}')
     };
-    Value::from(text)
-        .to_string()
+    let quoted = Value::from(text).to_string();
+    if !quoted.contains(escaped) {
+        return quoted;
+    }
+    quoted
         .chars()
         .map(|c| if escaped(c) { format!("\\u{:04x}", u32::from(c)) } else { c.to_string() })
         .collect()

@@ -34,7 +34,7 @@ pub(super) fn read(path: &Path, text: &str) -> Result<Sheet, Problem> {
         _ => (delimiter(text), text),
     };
     // Semicolons are used where the comma is the decimal mark.
-    let mut sheet = Sheet::new("", path, Marks::new(if delimiter == b';' { ',' } else { '.' }));
+    let mut sheet = Sheet::new("", path, Marks::new(Some(if delimiter == b';' { ',' } else { '.' })));
     size::within(text.bytes().filter(|&byte| byte == delimiter).count(), MOST_CELLS, "cells")
         .map_err(|message| Problem::too_large(message).in_file(&sheet.place))?;
 

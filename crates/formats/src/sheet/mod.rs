@@ -4,7 +4,7 @@ mod delimited;
 mod number;
 mod workbook;
 
-use std::path::Path;
+use std::{collections::HashSet, path::Path};
 
 use number::Marks;
 use trifase_case::size::{self, LARGEST_FILE, MOST_CELLS, MOST_STEPS};
@@ -52,6 +52,8 @@ pub(crate) struct Sheet {
     /// Each row's line, and its first edge.
     rows: Vec<(u32, u32)>,
     marks: Marks,
+    /// In a workbook, the places of text such as `1.100`. Any other cell like that is a true number.
+    doubtful: HashSet<(u32, usize)>,
 }
 
 /// The cells and the bytes of a file's sheets so far.
@@ -62,7 +64,15 @@ impl Sheet {
     fn new(name: &str, file: &Path, marks: Marks) -> Self {
         let place =
             if name.is_empty() { file.display().to_string() } else { format!("{}[{name}]", file.display()) };
-        Self { name: name.to_owned(), place, text: String::new(), edges: vec![0], rows: Vec::new(), marks }
+        Self {
+            name: name.to_owned(),
+            place,
+            text: String::new(),
+            edges: vec![0],
+            rows: Vec::new(),
+            marks,
+            doubtful: HashSet::new(),
+        }
     }
 
     /// Adds a cell, which comes after all the others.
@@ -117,7 +127,9 @@ impl Sheet {
     /// The number in a cell, or `None` if it is empty. `heading` names its column in messages.
     pub fn number(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
         let typed = row.cell(column);
-        self.marks.read(typed).map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
+        let is_sure = !self.name.is_empty() && !self.doubtful.contains(&(row.line, column));
+        let marks = if is_sure { Marks::new(Some('.')) } else { self.marks };
+        marks.read(typed).map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
     }
 
     /// The same for a share or a factor, which may be given in percent.
@@ -127,6 +139,12 @@ impl Sheet {
             _ => self.number(row, column, heading),
         }
     }
+}
+
+/// Whether a heading is of a column that is the user's own, and is passed over.
+pub(crate) fn is_remark(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    ["note", "comment", "remark", "name"].iter().any(|start| heading.starts_with(start))
 }
 
 /// The headings of a table are among its first so many rows.

@@ -8,7 +8,7 @@ pub(super) struct Marks {
     /// Whether some number has it as a decimal mark beyond doubt.
     plain: [bool; 2],
     /// The one that is taken if no number tells.
-    usual: char,
+    usual: Option<char>,
 }
 
 /// `1,234` and `1.234` are either a fraction or a thousand and more.
@@ -16,6 +16,11 @@ fn could_be_thousands(text: &str, mark: char) -> bool {
     text.trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(whole, rest)| {
         (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && is_digits(rest)
     })
+}
+
+/// Whether the number in this text depends on the decimal mark.
+pub(super) fn is_doubtful(text: &str) -> bool {
+    MARKS.iter().any(|&mark| could_be_thousands(text.trim().trim_start_matches(['−', '–']), mark))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -40,7 +45,7 @@ fn parse(text: &str, decimal: char) -> Option<f64> {
 }
 
 impl Marks {
-    pub fn new(usual: char) -> Self {
+    pub fn new(usual: Option<char>) -> Self {
         Self { plain: [false; 2], usual }
     }
 
@@ -64,7 +69,7 @@ impl Marks {
                 return Err(
                     "is ambiguous, because other numbers have another decimal mark: write them all alike",
                 );
-            } else if !self.plain[own] && self.usual != MARKS[own] {
+            } else if !self.plain[own] && self.usual != Some(MARKS[own]) {
                 return Err(
                     "is ambiguous, a fraction or thousands: add a 0 to a fraction, or leave out the mark",
                 );

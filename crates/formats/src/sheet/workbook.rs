@@ -5,10 +5,10 @@ use std::{
     path::Path,
 };
 
-use calamine::{Data, DataRef, Reader, SheetType, Xlsx};
+use calamine::{Data, DataRef, DataType, Reader, SheetType, Xlsx};
 use trifase_case::size::{self, LARGEST_FILE, LARGEST_WORKBOOK_PARTS};
 
-use super::{DATE, Marks, Sheet, Taken};
+use super::{DATE, Marks, Sheet, Taken, number};
 use crate::{Problem, ProblemKind};
 
 fn damaged(error: impl std::fmt::Display) -> Problem {
@@ -42,6 +42,10 @@ fn text(value: DataRef<'_>) -> String {
     const LAST_DAY: f64 = 2_958_466.0;
     match Data::from(value) {
         Data::DateTimeIso(text) => text + DATE,
+        Data::DateTime(time) if (0.0..=1.0).contains(&time.as_f64()) => {
+            let seconds = (time.as_f64() * 86_400.0).round() as u32;
+            format!("{:02}:{:02}:{:02}{DATE}", seconds / 3600, seconds / 60 % 60, seconds % 60)
+        }
         Data::DateTime(time) if (0.0..LAST_DAY).contains(&time.as_f64()) => {
             let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
             format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}{DATE}")
@@ -60,15 +64,20 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
     for name in names {
         // Cell by cell, because one stray cell far away would make a dense range enormous.
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut sheet = Sheet::new(&name, path, Marks::new('.'));
+        let mut sheet = Sheet::new(&name, path, Marks::new(None));
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+            let place = (cell.pos.0.saturating_add(1), cell.pos.1 as usize);
+            if let Some(typed) = cell.value.get_string() {
+                sheet.marks.see(typed.trim());
+                sheet.doubtful.extend(number::is_doubtful(typed).then_some(place));
+            }
             let text = match cell.value {
                 DataRef::Empty if cell.formula.is_some() => {
                     "a formula with no value: save it from a spreadsheet".into()
                 }
                 value => text(value),
             };
-            sheet.push((cell.pos.0.saturating_add(1), cell.pos.1 as usize), &text, &mut taken)?;
+            sheet.push(place, &text, &mut taken)?;
         }
         sheets.push(sheet);
     }

@@ -33,14 +33,15 @@ const MOST_ERRORS: usize = 20;
 /// Runs the `trifase` command on this process's standard output and error, and returns its exit status.
 /// The first argument is the name of the program.
 pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let command = match Cli::try_parse_from(arguments) {
-        Ok(cli) => cli.command,
-        Err(message) => {
+    let outcome = match Cli::try_parse_from(arguments) {
+        Ok(cli) => run(cli.command),
+        Err(message) if message.use_stderr() => {
             _ = message.print();
-            return if message.use_stderr() { Status::BadInput } else { Status::Done } as u8;
+            Ok(Status::BadInput)
         }
+        Err(help) => emit(None, |_| help.print()).map(|()| Status::Done),
     };
-    let status = run(command).unwrap_or_else(|error| match error {
+    let status = outcome.unwrap_or_else(|error| match error {
         Error::Input(problems) => {
             problems.iter().take(MOST_ERRORS).for_each(|problem| say("error", &problem.to_string()));
             if problems.len() > MOST_ERRORS {
@@ -128,7 +129,8 @@ fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFil
         .try_for_each(|input| keep(input, output))?;
     let file = CaseFile::read(path)?;
     let beside = path.with_extension("seq");
-    if solving.seq.is_none() && beside.is_file() {
+    let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"));
+    if is_raw && solving.seq.is_none() && beside.is_file() {
         say("warning", &format!("{} is not read unless --seq names it", beside.display()))
     }
     let mut file = file.with_files(solving.seq.as_deref(), &solving.assets, solving.profiles.as_deref())?;

@@ -75,7 +75,8 @@ impl SeriesArgs {
             }
             style @ (Style::Csv | Style::Json) => {
                 let path = self.output.path.as_deref().filter(|&path| path != Path::new("-"));
-                let summary = stream(&file, &series, style == Style::Json, path)?;
+                let needs_all = self.strict || self.charts.is_some();
+                let summary = stream(&file, &series, style == Style::Json, path, needs_all)?;
                 if path.is_some() {
                     emit(None, |out| summary.write(Style::Table, out))?;
                 }
@@ -98,8 +99,15 @@ impl SeriesArgs {
     }
 }
 
-/// A file is written as `NAME.incomplete`, and takes its name when it is whole.
-fn stream(file: &CaseFile, series: &Series, json: bool, path: Option<&Path>) -> Result<SeriesSummary, Error> {
+/// A file is written as `NAME.incomplete`, and takes its name when it is whole. A reader that has seen
+/// enough ends the series, unless the summary `needs_all` its steps.
+fn stream(
+    file: &CaseFile,
+    series: &Series,
+    json: bool,
+    path: Option<&Path>,
+    needs_all: bool,
+) -> Result<SeriesSummary, Error> {
     let target = path.map(|path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
     // A device or a pipe cannot be renamed over.
     let partial = target
@@ -112,20 +120,31 @@ fn stream(file: &CaseFile, series: &Series, json: bool, path: Option<&Path>) -> 
             None => Box::new(io::stdout()),
         })
     };
+    let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     let (mut writer, mut written) = (None, Ok(()));
     let summary = file.series(series, &Bar::new(), &mut |steps| {
-        written = match &mut writer {
-            Some(writer) => StepWriter::write(writer, steps),
-            None => create().and_then(|out| writer.insert(StepWriter::new(out, json)).write(steps)),
-        };
-        if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        if written.is_ok() {
+            written = match &mut writer {
+                Some(writer) => StepWriter::write(writer, steps),
+                None => create().and_then(|out| writer.insert(StepWriter::new(out, json)).write(steps)),
+            };
+        }
+        match &written {
+            Err(error) if !(needs_all && is_closed(error)) => ControlFlow::Break(()),
+            _ => ControlFlow::Continue(()),
+        }
     })?;
-    let finish = || {
-        writer.map(|writer| writer.finish(&summary)).transpose()?;
-        partial.iter().zip(&target).try_for_each(|(partial, target)| fs::rename(partial, target))
+    let rename = |(partial, target): (&PathBuf, &PathBuf)| {
+        File::options().write(true).open(partial)?.sync_all()?;
+        fs::rename(partial, target)
     };
-    match written.and_then(|()| finish()) {
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
+    let finished = written
+        .and_then(|()| writer.map(|writer| writer.finish(&summary).map(drop)).transpose())
+        .and_then(|_| partial.iter().zip(&target).try_for_each(rename));
+    match finished {
+        Err(error) if !is_closed(&error) => {
+            // On a full disk it ends inside a row.
+            partial.iter().for_each(|partial| _ = fs::remove_file(partial));
             let name = path.map_or("the output".into(), |path| path.display().to_string());
             Err(Problem::new(ProblemKind::Io, format!("{name} cannot be written: {error}")).into())
         }

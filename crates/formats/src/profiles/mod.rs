@@ -1,0 +1,133 @@
+//! A table of profiles: a column of steps or times, and a column for each profile.
+
+mod clock;
+
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+};
+
+use clock::Clock;
+use trifase_case::{Case, Id, nearest, size};
+
+use crate::{
+    Problem, ProblemKind,
+    sheet::{self, Row, Sheet},
+};
+
+/// The names that a heading may have: the profiles in use, and the ids of the elements that can have one.
+struct Names {
+    profiles: HashSet<Id>,
+    /// Each name by its lower case. Names that differ only in case share an entry.
+    all: HashMap<String, Vec<Id>>,
+}
+
+impl Names {
+    fn of(case: &mut Case) -> Self {
+        let mut names = Self { profiles: HashSet::new(), all: HashMap::new() };
+        for (id, profile) in case.profile_users() {
+            names.profiles.extend(profile.clone());
+            for name in [id].into_iter().chain(&*profile) {
+                let alike = names.all.entry(name.to_lowercase()).or_default();
+                alike.extend((!alike.contains(name)).then(|| name.clone()));
+            }
+        }
+        names
+    }
+
+    /// The name as it is typed, or else the only one in another letter case.
+    fn find(&self, heading: &str) -> Option<&Id> {
+        let alike = self.all.get(&heading.to_lowercase())?;
+        alike.iter().find(|name| &***name == heading).or(alike.first().filter(|_| alike.len() == 1))
+    }
+
+    fn unknown(&self, heading: &str) -> String {
+        let mut known: Vec<&str> = self.all.values().flatten().map(|name| &**name).collect();
+        known.sort_unstable();
+        let hint = nearest(heading, known).map_or(String::new(), |guess| format!("; did you mean {guess}?"));
+        format!("no element has the profile or the id {heading}{hint}")
+    }
+}
+
+/// The one table among the sheets.
+fn table<'a>(sheets: &'a [Sheet], names: &Names, path: &Path) -> Result<Clock<'a>, Problem> {
+    // A line such as `Date, 21 June` may stand above the table, and names no profile.
+    let is_sound = |clock: &Clock<'_>| clock.headings().cells().any(|heading| names.find(heading).is_some());
+    let best = |sheet: &'a Sheet| {
+        let tops = 0..sheet.height().saturating_sub(1).min(sheet::HEAD);
+        let mut found = tops.filter_map(|at| Clock::find(sheet, at, |heading| names.find(heading).is_some()));
+        found.clone().find(is_sound).or_else(|| found.next_back())
+    };
+    let (sound, others): (Vec<_>, Vec<_>) = sheets.iter().filter_map(best).partition(is_sound);
+    if let [first, second, ..] = &sound[..] {
+        let message =
+            format!("sheet {} is a table of profiles too: put them all on one sheet", first.sheet.name);
+        return Err(second.sheet.problem(second.headings().line, message));
+    }
+    sound.into_iter().chain(others).next().ok_or_else(|| {
+        let message = "a table of profiles has a column `step` or `time`, a column for each profile, and a row for each step";
+        Problem::new(ProblemKind::Syntax, message).in_file(&path.display().to_string())
+    })
+}
+
+/// The column of each profile. An element whose id is a heading gets a profile of that name.
+fn columns(case: &mut Case, names: &Names, clock: &Clock<'_>) -> Result<Vec<(usize, Id)>, String> {
+    let (mut columns, mut owners) = (Vec::new(), HashMap::new());
+    let headings = clock.headings().cells().enumerate();
+    for (column, heading) in headings.filter(|&(column, heading)| !heading.is_empty() && !clock.has(column)) {
+        match names.find(heading) {
+            Some(name) if owners.insert(name, 0).is_some() => {
+                return Err(format!("there are two columns {name}"));
+            }
+            Some(name) => columns.push((column, name.clone())),
+            None if sheet::is_remark(heading) => {}
+            None => return Err(names.unknown(heading)),
+        }
+    }
+    for (id, profile) in case.profile_users().filter(|(id, _)| !names.profiles.contains(*id)) {
+        match owners.get_mut(id) {
+            Some(count @ 0) => (*count, *profile) = (1, Some(id.clone())),
+            Some(_) => return Err(format!("several elements have the id {id}: give them profiles by name")),
+            None => {}
+        }
+    }
+    if columns.is_empty() { Err("no column is of a profile".into()) } else { Ok(columns) }
+}
+
+/// Lays the profiles of a CSV or XLSX table over a case. A heading names a profile, or else an element.
+pub fn overlay_profiles(case: &mut Case, path: &Path) -> Result<(), Problem> {
+    let (sheets, names) = (sheet::read(path)?, Names::of(case));
+    let clock = table(&sheets, &names, path)?;
+    let (sheet, headings, rows) = (clock.sheet, clock.headings(), clock.rows());
+    let fail = |message: String| sheet.problem(headings.line, message);
+    size::within(rows.len(), size::MOST_STEPS, "steps").map_err(fail)?;
+    let columns = columns(case, &names, &clock).map_err(fail)?;
+    clock.read(&mut case.series)?;
+    let strays = |row: &Row<'_>| {
+        row.cells().enumerate().any(|(k, cell)| !cell.is_empty() && headings.cell(k).is_empty())
+    };
+    if let Some(row) = rows.clone().find(strays) {
+        return Err(sheet.problem(row.line, "this row has a value in a column with no heading"));
+    }
+    for (column, name) in columns {
+        let mut values = Vec::with_capacity(rows.len());
+        for row in rows.clone() {
+            let value = sheet.factor(row, column, &name)?;
+            values.push(
+                value.ok_or_else(|| sheet.problem(row.line, format!("{name} has no value in this row")))?,
+            );
+        }
+        case.profiles.insert(name, values);
+    }
+    match case.profiles.iter().find(|(_, values)| values.len() != rows.len()) {
+        Some((name, values)) => {
+            let message = format!(
+                "the table has {} steps, and the case's profile {name} has {}",
+                rows.len(),
+                values.len()
+            );
+            Err(sheet.problem(rows.take(values.len() + 1).last().map_or(1, |row| row.line), message))
+        }
+        None => Ok(()),
+    }
+}
