@@ -1,9 +1,9 @@
-//! power-grid-model's own validation cases: every node voltage, within each case's tolerances.
+//! power-grid-model's own validation cases: every node voltage and branch flow, within each case's tolerances.
 
 use std::f64::consts::{PI, TAU};
 
 use serde_json::Value;
-use trifase::{Case, CaseFile, Format};
+use trifase::{Case, CaseFile, Format, Results};
 
 use crate::{case, shared, solve, text};
 
@@ -34,15 +34,17 @@ fn scenarios(folder: &str) -> Vec<(Case, Value)> {
     updates["data"].as_array().unwrap().iter().enumerate().map(scenario).collect()
 }
 
-/// The largest error, as a share of its tolerance.
-fn worst(case: &Case, expected: &Value, params: &Value) -> f64 {
-    let results = solve(case);
+fn tolerance(params: &Value, key: &str, expected: f64) -> f64 {
+    let atol = [&params["atol"][key], &params["atol"]["default"], &params["atol"]];
+    atol.into_iter().find_map(Value::as_f64).unwrap() + params["rtol"].as_f64().unwrap() * expected.abs()
+}
+
+/// The largest error of a voltage, as a share of its tolerance.
+fn worst_voltage(results: &Results, expected: &Value, params: &Value) -> f64 {
     let mut shares = Vec::new();
     for node in expected["node"].as_array().unwrap() {
         let bus = results.bus(&node["id"].to_string()).unwrap();
         for key in ["u", "u_pu", "u_angle"].into_iter().filter(|key| !node[key].is_null()) {
-            let atol = [&params["atol"][key], &params["atol"]["default"], &params["atol"]];
-            let atol = atol.into_iter().find_map(Value::as_f64).unwrap();
             // One file gives a live node the angle 0 in all three phases, which can only be meant for phase a.
             let one_angle = key == "u_angle" && node[key] == serde_json::json!([0.0, 0.0, 0.0]);
             for phase in 0..if one_angle { 1 } else { 3 } {
@@ -53,7 +55,34 @@ fn worst(case: &Case, expected: &Value, params: &Value) -> f64 {
                     "u_pu" => found.v_pu.unwrap_or(0.0) - expected,
                     _ => (found.angle_deg.unwrap_or(0.0).to_radians() - expected + PI).rem_euclid(TAU) - PI,
                 };
-                shares.push(error.abs() / (atol + params["rtol"].as_f64().unwrap() * expected.abs()));
+                shares.push(error.abs() / tolerance(params, key, expected));
+            }
+        }
+    }
+    shares.into_iter().max_by(f64::total_cmp).unwrap()
+}
+
+/// The same for the flows at the ends of branches.
+fn worst_flow(results: &Results, expected: &Value, params: &Value) -> f64 {
+    let mut shares = Vec::new();
+    let components = ["line", "asym_line", "link", "transformer", "three_winding_transformer"];
+    for branch in components.iter().filter_map(|name| expected[name].as_array()).flatten() {
+        let found = results.branches.iter().find(|found| *found.id == *branch["id"].to_string());
+        for (end, suffix) in [(0, "from"), (1, "to"), (0, "1"), (1, "2"), (2, "3")] {
+            for (quantity, phase) in ["p", "q", "i"].into_iter().flat_map(|name| [0, 1, 2].map(|k| (name, k)))
+            {
+                let key = format!("{quantity}_{suffix}");
+                let Some(expected) = branch[&key][phase].as_f64() else { continue };
+                let found = found.and_then(|found| found.ends.get(end)).map_or(0.0, |flow| match quantity {
+                    "p" => 1e6 * flow.nodes[phase].p_mw,
+                    "q" => 1e6 * flow.nodes[phase].q_mvar,
+                    _ => flow.nodes[phase].i_a.unwrap(),
+                });
+                let share = (found - expected).abs() / tolerance(params, &key, expected);
+                if share > 1.0 {
+                    println!("branch {}, {key}: {found} against {expected}", branch["id"]);
+                }
+                shares.push(share);
             }
         }
     }
@@ -75,11 +104,18 @@ fn every_case_matches_within_its_own_tolerances_also_as_yaml() {
         let params = json(&format!("{folder}/params.json"));
         let shares = scenarios(&folder).into_iter().flat_map(|(case, expected)| {
             trifase::save(&case, &yaml).unwrap_or_else(|error| panic!("{name}: {error}"));
-            [case, CaseFile::read(&yaml).unwrap().case].map(|case| worst(&case, &expected, &params))
+            [case, CaseFile::read(&yaml).unwrap().case].map(|mut case| {
+                let voltages = worst_voltage(&solve(&case), &expected, &params);
+                // Some flows are asked for to 1e-7 VA, which is below our default tolerance.
+                case.options.tolerance_kva = Some(1e-10);
+                [voltages, worst_flow(&solve(&case), &expected, &params)]
+            })
         });
-        let share = shares.max_by(f64::total_cmp).unwrap();
-        println!("{name}: {share:.1e} of its tolerance");
-        !(0.0..=1.0).contains(&share)
+        let shares: Vec<_> = shares.collect();
+        let [voltages, flows] =
+            [0, 1].map(|k| shares.iter().map(|both| both[k]).max_by(f64::total_cmp).unwrap());
+        println!("{name}: voltages {voltages:.1e} and flows {flows:.1e} of their tolerance");
+        ![voltages, flows].iter().all(|share| (0.0..=1.0).contains(share))
     };
     assert_eq!(names.iter().filter(misses).collect::<Vec<_>>(), [""; 0]);
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use serde_json::{Value, json};
-use trifase::{CaseFile, Error};
+use trifase::{CaseFile, Error, Format, case::Node, results::Voltage};
 
 use crate::support::*;
 
@@ -100,4 +100,36 @@ generators: [{id: G, bus: A, mva: 100, control: pv, p_mw: 10, per_phase: true}]"
     let error = export(&file.unwrap()).unwrap_err().to_string();
     assert_has(&error, "case.yaml:4");
     assert_has(&error, "generator G: it cannot be written for OpenDSS");
+}
+
+#[test]
+fn an_export_reads_back_to_the_same_voltages() {
+    let read = |path: &str| CaseFile::read(format!("{}/{path}", env!("CARGO_MANIFEST_DIR"))).unwrap();
+    let cases =
+        ["grid18", "corridor", "ieee13", "four-wire-15", "pv20"].map(|name| format!("cases/{name}.yaml"));
+    let scripts = ["controls", "generation", "impedances", "transformers", "village"]
+        .map(|name| format!("tests/reference/opendss/{name}.dss"));
+    for path in cases.iter().chain(&scripts).map(String::as_str).chain(["tests/opendss_export/devices.yaml"])
+    {
+        let file = read(path);
+        let script = export(&file).unwrap();
+        let again = CaseFile::parse(&script, Format::OpenDss, path).and_then(|file| file.solve());
+        let (first, again) = (file.solve().unwrap(), again.unwrap_or_else(|error| panic!("{error}")));
+        let phasor = |voltage: &Voltage| turn(voltage.angle_deg.unwrap()) * voltage.v_kv.unwrap();
+        let legend =
+            script.lines().filter_map(|line| line.strip_prefix("! bus ")).filter(|line| !line.ends_with('"'));
+        let live: Vec<_> = first.buses.iter().filter(|bus| bus.live).collect();
+        assert_eq!(legend.clone().count(), live.len());
+        for (bus, entries) in live.into_iter().zip(legend) {
+            for entry in entries.rsplit_once('"').unwrap().1.split_whitespace() {
+                let (node, place) = entry.split_once('=').unwrap();
+                let (name, number) = place.split_once('.').unwrap();
+                let there = ["a", "b", "c", "n"].get(number.parse::<usize>().unwrap() - 1).unwrap_or(&number);
+                let found = phasor(&again.bus(name).unwrap().nodes[&there.parse::<Node>().unwrap()]);
+                let error =
+                    (found - phasor(&bus.nodes[&node.parse::<Node>().unwrap()])).norm() / bus.kv.unwrap();
+                assert!(error < 1e-6, "{path}, {entry}: {error:e}");
+            }
+        }
+    }
 }

@@ -1,10 +1,10 @@
 //! OpenDSS scripts of our own.
 
-use std::fs;
+use std::{fs, path::PathBuf};
 
 use trifase::{CaseFile, Error, Format, case::Node};
 
-use crate::support::{Complex, refusal, solve, turn};
+use crate::support::{Complex, assert_has, refusal, solve, turn};
 
 const START: &str = "New Circuit.c basekv=11\nNew Line.l sourcebus b\n";
 
@@ -12,21 +12,35 @@ fn script(text: &str) -> Result<CaseFile, Error> {
     CaseFile::parse(&format!("{START}{text}"), Format::OpenDss, "grid.dss")
 }
 
+/// The scripts that have OpenDSS's answer beside them.
+fn references() -> Vec<PathBuf> {
+    let folder = fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/tests/reference/opendss")).unwrap();
+    let paths = folder.map(|entry| entry.unwrap().path());
+    let scripts: Vec<_> = paths.filter(|path| path.extension().is_some_and(|end| end == "dss")).collect();
+    assert!(!scripts.is_empty());
+    scripts
+}
+
 #[test]
-fn a_feeder_with_one_of_everything_matches_opendss() {
-    let text = include_str!("../reference/opendss/village.dss");
-    let mut case = CaseFile::parse(text, Format::OpenDss, "village.dss").unwrap().case;
-    let table = include_str!("../reference/opendss/expected.csv");
-    for method in ["pfpd", "newton-c-car"] {
-        case.options.method = Some(serde_json::from_value(method.into()).unwrap());
-        let results = solve(&case);
-        for row in csv::Reader::from_reader(table.as_bytes()).deserialize() {
-            let (bus, number, re, im): (String, u16, f64, f64) = row.unwrap();
-            let node = [Node::A, Node::B, Node::C, Node::N].get(usize::from(number) - 1).copied();
-            let bus = results.bus(&bus).unwrap();
-            let found = bus.nodes[&node.unwrap_or(Node::Numbered(number))];
-            let error_kv = turn(found.angle_deg.unwrap()) * found.v_kv.unwrap() - Complex::new(re, im) / 1e3;
-            assert!(error_kv.norm() < 1e-6 * bus.kv.unwrap(), "{method}, {}.{number}: {error_kv}", bus.id);
+fn our_scripts_match_opendss_also_as_yaml() {
+    let folder = tempfile::tempdir().unwrap();
+    for path in references() {
+        let mut case = CaseFile::read(&path).unwrap_or_else(|error| panic!("{error}")).case;
+        trifase::save(&case, folder.path().join("case.yaml")).unwrap();
+        assert!(CaseFile::read(folder.path().join("case.yaml")).unwrap().case == case, "{path:?}");
+        for method in ["pfpd", "newton-c-car"] {
+            case.options.method = Some(serde_json::from_value(method.into()).unwrap());
+            let results = solve(&case);
+            for row in csv::Reader::from_path(path.with_extension("csv")).unwrap().deserialize() {
+                let (bus, number, re, im): (String, u16, f64, f64) = row.unwrap();
+                let node = [Node::A, Node::B, Node::C, Node::N].get(usize::from(number) - 1).copied();
+                let bus = results.bus(&bus).unwrap();
+                let found = bus.nodes[&node.unwrap_or(Node::Numbered(number))];
+                let error_kv =
+                    turn(found.angle_deg.unwrap()) * found.v_kv.unwrap() - Complex::new(re, im) / 1e3;
+                let error = error_kv.norm() / bus.kv.unwrap();
+                assert!(error < 1e-6, "{path:?}, {method}, {}.{number}: {error:e}", bus.id);
+            }
         }
     }
 }
@@ -34,18 +48,19 @@ fn a_feeder_with_one_of_everything_matches_opendss() {
 #[test]
 fn what_could_change_the_answer_is_refused_at_its_line() {
     for (text, words) in [
-        ("New Storage.s bus1=b", "class storage"),
+        ("New UPFC.s bus1=b", "class upfc"),
+        ("New InvControl.s mode=voltvar", "class invcontrol"),
         ("New Load.x bus1=b kv=11 colour=red", "no property colour"),
-        ("New Load.x bus1=b kv=11 model=8", "model=8"),
-        ("New Load.x bus1=b kv=11 xfkva=50", "xfkva=50"),
+        ("New Load.x bus1=b kv=11 model=8", "zipv is not given"),
         ("New Load.x bus1=b kv=11 kw=(1 +)", "a number"),
-        ("New Capacitor.x bus1=b kv=110", "shunt x"),
+        ("New Load.x bus1=b.1.2.3.4 kv=11 rneut=0", "rneut"),
+        ("New Generator.x bus1=b kv=11 model=6", "model=6"),
         ("New Line.m b c linecode=none", "no linecode none"),
         ("New Line.m b c rmatrix=[1 | 2]", "3 rows"),
+        ("New Line.m b c phases=1e9", "from 1 to 60"),
+        ("New Transformer.t windings=1e9", "windings=1e9"),
         ("New Line.l b c", "twice"),
-        ("New Capacitor.x bus1=b bus2=c", "series capacitor"),
-        ("Set mode=daily", "mode=daily"),
-        ("Open Line.l 1 2", "whole terminal"),
+        ("Set mode=harmonics", "mode=harmonics"),
         ("DOScmd dir", "command doscmd"),
     ] {
         let message = script(text).and_then(|file| file.solve()).unwrap_err().to_string();
@@ -92,4 +107,43 @@ fn coils_go_with_single_phase_units_alone() {
     assert!(unit("vector_group: Dyn5, coils: {hv: [ab], lv: [a]}").contains("coils has no meaning"));
     assert!(unit("vector_group: Ii0, coils: {hv: [ab, bc], lv: [a]}").contains("same number of coils"));
     assert!(unit("vector_group: Ii0, coils: {hv: [ab], lv: [an]}").contains("no node n"));
+}
+
+#[test]
+fn a_script_reads_the_same_however_it_was_saved() {
+    let clean = include_str!("../reference/opendss/village.dss").replace("Shop", "Café");
+    let expected = CaseFile::parse(&clean, Format::OpenDss, "village.dss").unwrap().case;
+    let utf16 = format!("\u{feff}{clean}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let variants: [Vec<u8>; 8] = [
+        format!("\u{feff}{clean}").into(),
+        clean.replace('\n', "\r\n").into(),
+        clean.replace('\n', "\r").into(),
+        clean.replace(' ', "\t").into(),
+        clean.to_uppercase().into(),
+        format!("{clean}\u{1a}").into(),
+        clean.chars().map(|c| c as u8).collect(),
+        utf16,
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("master.dss"), "Redirect village.dss").unwrap();
+    for (index, bytes) in variants.iter().enumerate() {
+        fs::write(folder.path().join("village.dss"), bytes).unwrap();
+        for name in ["village.dss", "master.dss"] {
+            assert!(CaseFile::read(folder.path().join(name)).unwrap().case == expected, "{index}, {name}");
+        }
+    }
+}
+
+#[test]
+fn redirects_and_copies_have_limits() {
+    let folder = tempfile::tempdir().unwrap();
+    for depth in 0..40 {
+        fs::write(folder.path().join(format!("{depth}.dss")), format!("Redirect {}.dss", depth + 1)).unwrap();
+    }
+    assert_has(
+        &CaseFile::read(folder.path().join("0.dss")).unwrap_err().to_string(),
+        "more than 32 redirects",
+    );
+    let edits = format!("New Load.x bus1=b\n{}", "~ kw=1\n".repeat(60_000));
+    assert_has(&script(&edits).unwrap_err().to_string(), "more than 100,000 values for one object");
 }

@@ -61,7 +61,10 @@ pub fn catalogue() -> &'static Case {
         conductors: CONDUCTORS
             .into_iter()
             .map(|(name, diameter_mm, gmr_mm, r_ohm_per_km, rating_a)| {
-                (name.into(), Conductor { diameter_mm, gmr_mm: Some(gmr_mm), r_ohm_per_km, rating_a })
+                (
+                    name.into(),
+                    Conductor { equivalent: None, diameter_mm, gmr_mm: Some(gmr_mm), r_ohm_per_km, rating_a },
+                )
             })
             .collect(),
         line_types: TOWERS.iter().map(|tower| (tower.name.into(), line_type(tower))).collect(),

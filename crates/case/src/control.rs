@@ -67,6 +67,8 @@ pub struct Regulator {
     pub node: Option<Node>,
     /// The node that the voltage is measured against. Earth if not given.
     pub against: Option<Node>,
+    /// Measures all phases of its winding in place of `node`.
+    pub phases: Option<Sensing>,
     /// The ratio of its voltage transformer.
     pub pt_ratio: f64,
     /// The set point.
@@ -77,12 +79,62 @@ pub struct Regulator {
     pub line_drop_v: Option<[f64; 2]>,
     /// The rated primary current of its current transformer.
     pub ct_primary_a: Option<f64>,
+    /// The voltage of its own winding is kept below this, whatever the compensator asks for.
+    pub limit_v: Option<f64>,
+    /// What it does while the power flows backwards. The same as ever, if not given.
+    pub reverse: Option<Reversal>,
+    /// The most steps of one move.
+    pub most_steps: Option<f64>,
     /// The lowest and the highest position. −16 and 16 if not given.
     pub positions: Option<[f64; 2]>,
     /// Of the controls that want to act, those with the least delay go first. 15 if not given.
     pub delay_s: Option<f64>,
     /// `false` leaves the tap where it is.
     pub in_service: Option<bool>,
+}
+
+/// Which value of several phases a relay takes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Sensing {
+    /// The highest.
+    Highest,
+    /// The lowest.
+    Lowest,
+    /// Their mean. Not for a regulator.
+    Mean,
+}
+
+/// The settings of a regulator for power that flows into the winding at which it measures.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Reversal {
+    /// What it does then.
+    pub mode: ReversalMode,
+    /// The backward power above which it does so.
+    pub above_kw: f64,
+    /// The set point. The forward one if not given.
+    pub v_v: Option<f64>,
+    /// The width of the band. The forward one if not given.
+    pub band_v: Option<f64>,
+    /// The line-drop compensator. None if not given.
+    pub line_drop_v: Option<[f64; 2]>,
+}
+
+/// What a regulator does while the power flows backwards.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum ReversalMode {
+    /// It moves its tap the other way, for a feeder that is now fed from its far end.
+    #[default]
+    Opposite,
+    /// It regulates as before, with the reverse settings.
+    Cogeneration,
+    /// It goes to position 0.
+    Neutral,
 }
 
 /// What a capacitor's relay measures, in primary values.
@@ -97,6 +149,17 @@ pub enum Measurement {
     CurrentA,
     /// The reactive power into a branch, of all its phases. It switches on above `on_at`.
     ReactiveMvar,
+    /// The power factor of that power, negative if it leads. It switches on if that lags more than `on_at`,
+    /// and the reactive power is above half of the capacitor's.
+    PowerFactor,
+}
+
+impl Measurement {
+    /// How far a power factor lags: from −1, through 0 at unity, to 1.
+    #[doc(hidden)]
+    pub fn lag(factor: f64) -> f64 {
+        (1.0 - factor.abs()).copysign(factor)
+    }
 }
 
 /// A relay that switches a capacitor.
@@ -118,6 +181,8 @@ pub struct CapacitorControl {
     pub node: Option<Node>,
     /// The node that the voltage is measured against. Earth if not given.
     pub against: Option<Node>,
+    /// Measures all phases in place of `node`.
+    pub phases: Option<Sensing>,
     /// The value beyond which it switches on.
     pub on_at: f64,
     /// The value beyond which it switches off.
@@ -126,6 +191,8 @@ pub struct CapacitorControl {
     pub override_kv: Option<[f64; 2]>,
     /// Of the controls that want to act, those with the least delay go first. 15 if not given.
     pub delay_s: Option<f64>,
+    /// The delay of switching off. `delay_s` if not given.
+    pub off_delay_s: Option<f64>,
     /// `false` leaves the shunt as it is.
     pub in_service: Option<bool>,
 }

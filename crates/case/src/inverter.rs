@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Id, Power};
+use crate::{Band, Connection, Id, Power};
 
 /// An inverter, each of whose phases holds its own power. Powers are generated.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -22,6 +22,12 @@ pub struct Inverter {
     pub kva: f64,
     /// The least power factor of each phase, leading or lagging. 0.9 if not given.
     pub pf_min: Option<f64>,
+    /// How a total is connected.
+    pub connection: Option<Connection>,
+    /// The voltages between which it holds its power. All, if not given.
+    pub band: Option<Band>,
+    /// The voltage that its band refers to, line to line. That of the bus if not given.
+    pub kv: Option<f64>,
     /// The factors on its powers in a time series.
     pub profile: Option<Id>,
     /// `false` leaves it out of the power flow.

@@ -22,6 +22,7 @@ mod control;
 mod element;
 mod fault;
 mod forms;
+mod geometry;
 mod id;
 mod inverter;
 mod limits;
@@ -48,10 +49,11 @@ pub use cable::{
 };
 pub use case::{Case, FORMAT_VERSION};
 pub use catalogue::{catalogue, tower_for_kv};
-pub use control::{CapacitorControl, Measurement, Regulator, WindingName};
+pub use control::{CapacitorControl, Measurement, Regulator, Reversal, ReversalMode, Sensing, WindingName};
 pub use element::Element;
 pub use fault::{Fault, FaultKind, Subject, nearest};
 pub use forms::OneOrMany;
+pub use geometry::{GeometryType, PlacedWire, Screen};
 pub use id::Id;
 pub use inverter::Inverter;
 pub use limits::{LevelLimits, Limits, Preset};
@@ -59,7 +61,7 @@ pub use line::{
     CABLE_SPAN_M, CircuitState, GroundWireMode, Line, LineReactor, Phasing, Section, TOWER_SPAN_M,
 };
 pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
-pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Power, Shunt};
+pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Outside, Power, Shunt};
 pub use machine::{Control, Generator, Source};
 pub use node::{Node, NodePair};
 pub use notes::Notes;

@@ -8,7 +8,7 @@ use serde::{
     de::{self, MapAccess, Visitor, value::MapAccessDeserializer},
 };
 
-use crate::{Cable, Node, Overhead};
+use crate::{Cable, GeometryType, Node, Overhead};
 
 /// The cross-section of a line, told by its `kind`.
 #[derive(Clone, Debug, PartialEq, Serialize, JsonSchema)]
@@ -21,6 +21,8 @@ pub enum LineType {
     Cable(Cable),
     /// A gas-insulated line.
     Gil(Cable),
+    /// Any wires and cables, with the earthed ones reduced away.
+    Geometry(GeometryType),
     /// Phase matrices.
     Matrix(MatrixType),
     /// Sequence data.
@@ -34,6 +36,7 @@ impl LineType {
             Self::Overhead(tower) => tower.circuits.len(),
             Self::Cable(cable) | Self::Gil(cable) => cable.circuits.len(),
             Self::Matrix(matrix) => matrix.r_ohm_per_km.len() / matrix.nodes().len().max(1),
+            Self::Geometry(data) => data.wires.len() / data.nodes().len().max(1),
             Self::Sequence(_) => 1,
         }
     }
@@ -42,6 +45,7 @@ impl LineType {
     pub fn nodes(&self) -> &[Node] {
         match self {
             Self::Matrix(matrix) => matrix.nodes(),
+            Self::Geometry(data) => data.nodes(),
             _ => &Node::PHASES,
         }
     }
@@ -55,6 +59,7 @@ impl<'de> Deserialize<'de> for LineType {
             Overhead,
             Cable,
             Gil,
+            Geometry,
             Matrix,
             Sequence,
         }
@@ -73,7 +78,7 @@ impl<'de> Deserialize<'de> for LineType {
             fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<LineType, A::Error> {
                 if map.next_key::<String>()?.as_deref() != Some("kind") {
                     return Err(de::Error::custom(
-                        "a line type starts with `kind`: overhead, cable, gil, matrix or sequence",
+                        "a line type starts with `kind`: overhead, cable, gil, geometry, matrix or sequence",
                     ));
                 }
                 let kind = map.next_value()?;
@@ -82,6 +87,7 @@ impl<'de> Deserialize<'de> for LineType {
                     Kind::Overhead => Overhead::deserialize(rest).map(LineType::Overhead),
                     Kind::Cable => Cable::deserialize(rest).map(LineType::Cable),
                     Kind::Gil => Cable::deserialize(rest).map(LineType::Gil),
+                    Kind::Geometry => GeometryType::deserialize(rest).map(LineType::Geometry),
                     Kind::Matrix => MatrixType::deserialize(rest).map(LineType::Matrix),
                     Kind::Sequence => SequenceType::deserialize(rest).map(LineType::Sequence),
                 }
@@ -111,6 +117,8 @@ pub struct MatrixType {
     pub pi: Option<PiModel>,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
+    /// `true` allows what no real line has: a negative diagonal, and ends on two voltage levels.
+    pub equivalent: Option<bool>,
 }
 
 impl MatrixType {

@@ -75,8 +75,23 @@ pub struct Band {
     pub max_pu: f64,
     /// Below this it is its rated impedance. 0 if not given.
     pub low_pu: Option<f64>,
-    /// `true` starts from the rated power at both edges, whatever the law gives there.
-    pub rated_at_edges: Option<bool>,
+    /// Another behaviour beyond `min_pu` and `max_pu`.
+    pub outside: Option<Outside>,
+    /// It drops out below this, down to `low_pu`.
+    pub cutoff_pu: Option<f64>,
+}
+
+/// What a load does outside its band, if it does not go on from its law.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Outside {
+    /// It starts from its rated power at both edges, whatever its law gives there.
+    RatedPower,
+    /// It is the resistance that it has at the edge, beside its rated reactance.
+    RatedReactance,
+    /// Below the band it keeps the current of the edge. Above, its law still holds.
+    CurrentLimit,
 }
 
 /// How a load behaves under unbalance.

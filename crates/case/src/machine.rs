@@ -118,10 +118,14 @@ pub struct Source {
     pub z2_ohm: Option<[f64; 2]>,
     /// Zero-sequence impedance as [R, X]. The positive one if not given.
     pub z0_ohm: Option<[f64; 2]>,
+    /// The only node of a single-phase source, whose impedance is `z1_ohm`.
+    pub node: Option<Node>,
     /// The node that its star point returns to. `n` if the bus has it, else the earth, if not given.
     pub star_point: Option<Node>,
     /// The earthing of its star point. Solid if not given.
     pub neutral: Option<Neutral>,
+    /// `true` allows what no real grid has: any voltage, and negative resistances.
+    pub equivalent: Option<bool>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

@@ -153,4 +153,8 @@ pub enum EarthModel {
     Carson,
     /// The leading terms of Carson's series.
     CarsonClem,
+    /// The same terms, with the depth of the return rounded to 658.5·√(ρ/f) metres.
+    ModifiedCarson,
+    /// Images in a plane at a complex depth, after Deri.
+    Deri,
 }

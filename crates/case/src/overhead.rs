@@ -18,6 +18,8 @@ pub struct Conductor {
     pub r_ohm_per_km: f64,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
+    /// `true` allows what no real conductor has: a GMR above its radius.
+    pub equivalent: Option<bool>,
 }
 
 /// An overhead line's cross-section. Positions are [x, height] in metres.

@@ -10,6 +10,12 @@ pub const LARGEST_WORKBOOK_PARTS: usize = 48 << 20;
 pub const DEEPEST: usize = 32;
 /// The files that one script may include, each as often as it is named.
 pub const MOST_INCLUDES: usize = 100_000;
+/// The bytes of the commands of a script, with all that it includes.
+pub const LARGEST_SCRIPT: usize = 128 << 20;
+/// The commands of a script, and again the values that they assign or copy.
+pub const MOST_ASSIGNMENTS: usize = 6_000_000;
+/// The values that a script assigns to one object.
+pub const MOST_EDITS: usize = 100_000;
 /// The keys and values of a YAML or JSON file. Also the numbers and signs of a MATPOWER file, and
 /// again the numbers that its statements compute.
 pub const MOST_VALUES: usize = 16_000_000;

@@ -52,6 +52,9 @@ pub struct Transformer {
     pub hv_neutral: Option<Neutral>,
     /// Earthing of the second star point. Solid if not given.
     pub lv_neutral: Option<Neutral>,
+    /// Reactors to earth, of this many millionths of a unit's rating: half at each end of each coil,
+    /// and one more half at a star point.
+    pub earthing_ppm: Option<f64>,
     /// The third winding.
     pub tertiary: Option<Tertiary>,
     /// `false` leaves it out of the power flow.
@@ -71,8 +74,6 @@ pub struct Coils {
     /// Those of the third.
     #[serde(default)]
     pub tertiary: Vec<NodePair>,
-    /// Reactors to earth, of this many millionths of a unit's rating, half at each end of each coil.
-    pub earthing_ppm: Option<f64>,
 }
 
 /// A third winding. The values of each pair of windings are on the lesser rating of that pair.
@@ -138,4 +139,6 @@ pub enum MagnetisingAt {
     Lv,
     /// Half across each of those: the π circuit.
     Ends,
+    /// Half across the first winding and half in the middle: a π of the first leakage impedance alone.
+    HvLeg,
 }

@@ -26,6 +26,7 @@ fn core(unit: &Transformer, count: usize) -> Option<Matrix> {
     let (middle, shares) = match unit.magnetising_at.unwrap_or_default() {
         MagnetisingAt::Hv => (ZERO, [1.0, 0.0]),
         MagnetisingAt::Lv => (ZERO, [0.0, 1.0]),
+        MagnetisingAt::HvLeg => (magnetising / 2.0, [0.5, 0.0]),
         MagnetisingAt::Ends => (ZERO, [0.5, 0.5]),
         _ => (magnetising, [0.0, 0.0]),
     };
@@ -82,7 +83,7 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
     let (count, mva) = (ends.len(), unit.mva / coils.hv.len() as f64);
     let y = dense::schur(&core(unit, 2 + usize::from(third.is_some()))?, count)?;
     let y = Matrix::from_shape_fn((count, count), |(i, j)| y[[i, j]] * mva / (tapped_kv[i] * tapped_kv[j]));
-    let (mut model, ppm) = (Model::new(terminals), coils.earthing_ppm.unwrap_or(0.0));
+    let (mut model, ppm) = (Model::new(terminals), unit.earthing_ppm.unwrap_or(0.0));
     for k in 0..coils.hv.len() {
         let pairs: Vec<_> = ends.iter().map(|own| (own[k][0], own[k][1])).collect();
         model.add_between(&y, &pairs);
@@ -90,7 +91,8 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
             ends.iter().map(|own| live_ends(own[k].map(|end| model.terminals[end].node))).collect();
         for (w, &(start, end)) in pairs.iter().enumerate() {
             model.ties.extend((ppm != 0.0).then_some((start, None)));
-            for terminal in [start, end] {
+            let is_star_point = k == 0 && ends[w].iter().all(|coil| coil[1] == end);
+            for terminal in [start, end].into_iter().chain(is_star_point.then_some(end)) {
                 model.y[[terminal, terminal]] -= Complex::new(0.0, 0.5e-6 * ppm * mva / rated_kv[w].powi(2));
             }
             for &(from, before) in live[0].iter().filter(|_| w > 0) {

@@ -13,6 +13,7 @@ pub fn inverter(inverter: &Inverter, site: Site<'_>, subject: Subject<'_>, notes
     };
     let mut load = Load::default();
     load.model = Some(LoadModel::PerPhase);
+    (load.connection, load.band, load.kv) = (inverter.connection, inverter.band, inverter.kv);
     load.p_mw = consumed(inverter.p_kw.clone());
     load.q_mvar = inverter.q_kvar.clone().map(consumed);
     crate::load(&load, site, subject, notes)

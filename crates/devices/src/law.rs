@@ -13,6 +13,8 @@ pub enum Law {
     Zip([f64; 3], [f64; 3]),
     /// `vⁿ`, with `n` for active and for reactive power.
     Exponential(f64, f64),
+    /// Constant power inside a band of voltages, and an impedance above.
+    BandedPower(Band),
     /// A ZIP law inside a band of voltages.
     BandedZip([f64; 3], [f64; 3], Band),
     /// An exponential law inside a band of voltages.
@@ -37,26 +39,11 @@ impl Law {
         }
     }
 
-    /// The power and its slope, where this law holds only inside `band`.
-    fn within_band(&self, band: &Band, rated: Complex, v2: f64) -> [Complex; 2] {
-        let (v, low) = (v2.sqrt(), band.low_pu.unwrap_or(0.0));
-        let edge = |v: f64| if band.rated_at_edges == Some(true) { rated } else { self.power(rated, v * v) };
-        if v <= low {
-            [rated * v2, rated]
-        } else if v <= band.min_pu {
-            let rise = (edge(band.min_pu) / band.min_pu - rated * low) / (band.min_pu - low);
-            let current = rated * low + rise * (v - low);
-            [current * v, (current / v + rise) / 2.0]
-        } else if v > band.max_pu {
-            let admittance = edge(band.max_pu) / (band.max_pu * band.max_pu);
-            [admittance * v2, admittance]
-        } else {
-            [self.power(rated, v2), self.slope(rated, v2)]
-        }
-    }
-
     pub(crate) fn within(self, band: Option<Band>) -> Self {
         match (self, band) {
+            (Self::Power, Some(band)) if band.outside.is_none() && band.cutoff_pu.is_none() => {
+                Self::BandedPower(band)
+            }
             (Self::Power, Some(band)) => Self::BandedZip([0.0, 0.0, 1.0], [0.0, 0.0, 1.0], band),
             (Self::Zip(p, q), Some(band)) => Self::BandedZip(p, q, band),
             (Self::Exponential(p, q), Some(band)) => Self::BandedExponential(p, q, band),
@@ -68,6 +55,7 @@ impl Law {
     pub fn slope(&self, rated: Complex, v2: f64) -> Complex {
         let [p, q] = match *self {
             Self::Power => [0.0; 2],
+            Self::BandedPower(band) => return Self::Power.within_band(&band, rated, v2)[1],
             Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[1],
             Self::BandedExponential(p, q, band) => {
                 return Self::Exponential(p, q).within_band(&band, rated, v2)[1];
@@ -81,8 +69,20 @@ impl Law {
     /// The power at a voltage whose square is `v2`, of a load that takes `rated` at 1 p.u.
     #[inline]
     pub fn power(&self, rated: Complex, v2: f64) -> Complex {
+        match self {
+            Self::Power => rated,
+            Self::BandedPower(band) if v2 > band.min_pu.max(band.low_pu.unwrap_or(0.0)).powi(2) => {
+                let highest = band.max_pu * band.max_pu;
+                if v2 > highest { rated * (v2 / highest) } else { rated }
+            }
+            _ => self.any_power(rated, v2),
+        }
+    }
+
+    fn any_power(&self, rated: Complex, v2: f64) -> Complex {
         let (p, q) = match *self {
             Self::Power => return rated,
+            Self::BandedPower(band) => return Self::Power.within_band(&band, rated, v2)[0],
             Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[0],
             Self::BandedExponential(p, q, band) => {
                 return Self::Exponential(p, q).within_band(&band, rated, v2)[0];

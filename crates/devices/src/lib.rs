@@ -15,6 +15,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod band;
 mod bank;
 mod branch;
 mod inverter;

@@ -1,7 +1,7 @@
 //! Synchronous machines and sources.
 
-use trifase_case::{Control, Generator, Neutral, Notes, Source, Subject};
-use trifase_math::{Complex, SQRT_3, ZERO, sequence, turn};
+use trifase_case::{Control, Generator, Neutral, Node, Notes, Source, Subject};
+use trifase_math::{Complex, Matrix, SQRT_3, ZERO, sequence, turn};
 
 use crate::{Draw, Law, Machine, Model, Regulation, Site, model::neutral_ohm};
 
@@ -76,6 +76,16 @@ pub fn source(source: &Source, site: Site<'_>, subject: Subject<'_>, notes: &mut
         let direction = Complex::new(notes.or(subject, "r_over_x", source.r_over_x, 0.1), 1.0);
         direction / direction.norm() * (site.kv * site.kv / source.sk_mva.unwrap_or(0.0))
     });
+    let emf_kv = turn(source.angle_deg.unwrap_or(0.0)) * (source.v_pu.unwrap_or(1.0) * site.kv / SQRT_3);
+    if let Some(node) = source.node {
+        // It has the terminals of a star, with nothing on the second and third.
+        let mut model =
+            Model::new([node, Node::Earth, Node::Earth, site.neutral].map(|node| site.terminal(node)).into());
+        model.add_between(&Matrix::from_elem((1, 1), z1.inv()), &[(0, 3)]);
+        model.ties.push((0, Some(3)));
+        model.norton = vec![emf_kv / z1, ZERO, ZERO, -emf_kv / z1];
+        return model;
+    }
     let neutral = source.neutral.unwrap_or(Neutral::Solid);
     if source.z0_ohm.is_none() && neutral != Neutral::Isolated {
         notes.add(subject, "z0_ohm is not given, and taken as the positive-sequence impedance");
@@ -83,7 +93,6 @@ pub fn source(source: &Source, site: Site<'_>, subject: Subject<'_>, notes: &mut
     let [z0, z2] = [source.z0_ohm, source.z2_ohm].map(|z| z.map_or(z1, complex));
 
     let mut model = Model::star(site, [zero_sequence(z0, neutral), z1.inv(), z2.inv()]);
-    let emf_kv = turn(source.angle_deg.unwrap_or(0.0)) * (source.v_pu.unwrap_or(1.0) * site.kv / SQRT_3);
     model.norton = sequence::SETS[1].iter().map(|phase| phase * emf_kv / z1).chain([ZERO]).collect();
     model
 }

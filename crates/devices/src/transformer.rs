@@ -60,6 +60,20 @@ pub fn transformer(
         model.links.extend((0..3).filter(|_| w > 0).map(|k| Link { from: k, to: 3 * w + k, turn: angle }));
     }
     model.ties.extend(zero.earthing.iter().map(|&w| (3 * w, Some(return_of(w)))));
+    if let Some(ppm) = unit.earthing_ppm.filter(|&ppm| ppm != 0.0) {
+        let rated_kv = [unit.hv_kv, unit.lv_kv, unit.tertiary.as_ref().and_then(|third| third.kv)];
+        for (w, site) in sites.iter().enumerate() {
+            let half = Complex::new(0.0, -0.5e-6 * ppm * unit.mva / rated_kv[w].unwrap_or(site.kv).powi(2));
+            // Two coils of a delta meet at each phase. A star point has one half more than its three coils.
+            let is_delta = windings[w].kind == WindingKind::Delta;
+            (3 * w..3 * w + 3).for_each(|k| model.y[[k, k]] += half * if is_delta { 2.0 / 3.0 } else { 1.0 });
+            model.ties.push((3 * w, None));
+            if windings[w].earthing == Some(ZERO) {
+                model.y[[return_of(w), return_of(w)]] += 4.0 * half;
+                model.ties.push((return_of(w), None));
+            }
+        }
+    }
     Some(model)
 }
 
@@ -129,6 +143,7 @@ fn between_windings(pairs: &[Complex], magnetising: Complex, at: MagnetisingAt) 
     let n = star.len();
     let equations = Matrix::from_shape_fn((n + 1, n + 1), |(i, j)| match (i == n, j == n) {
         (true, true) if at == MagnetisingAt::Middle => -magnetising,
+        (true, true) if at == MagnetisingAt::HvLeg => -magnetising / 2.0,
         (true, false) | (false, true) => ONE,
         (false, false) if i == j => star[i] / 2.0,
         _ => ZERO,
@@ -137,6 +152,7 @@ fn between_windings(pairs: &[Complex], magnetising: Complex, at: MagnetisingAt) 
     let shares = match at {
         MagnetisingAt::Hv => [1.0, 0.0],
         MagnetisingAt::Lv => [0.0, 1.0],
+        MagnetisingAt::HvLeg => [0.5, 0.0],
         MagnetisingAt::Ends => [0.5, 0.5],
         _ => [0.0, 0.0],
     };

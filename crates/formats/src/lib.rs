@@ -71,9 +71,7 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
         Format::Psse => psse::read(&origin.text),
         Format::OpenDss => {
             // Its problems already name their files, of which there may be many.
-            let case;
-            (case, origin.overlaid) = opendss::read(&origin.text, name)?;
-            Ok((case, Places::Lines(Default::default())))
+            Ok(opendss::read(&origin.text, name)?)
         }
     };
     let case;

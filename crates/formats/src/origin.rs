@@ -14,6 +14,8 @@ pub(crate) enum Places {
     Native,
     /// The line of each element, by list.
     Lines(HashMap<&'static str, Vec<u32>>),
+    /// The file and the line of each element of a script.
+    Script(crate::opendss::Whereabouts),
 }
 
 /// What other files have done to a case since it was read.
@@ -75,6 +77,7 @@ impl Origin {
         let paths = paths.iter().map(String::as_str);
         let places: Vec<(Option<u32>, Option<u32>)> = match &self.places {
             Places::Native => native::locate(&self.text, paths).into_iter().map(Option::unzip).collect(),
+            Places::Script(_) => vec![(None, None); faults.len()],
             Places::Lines(lists) => {
                 let line = |path: &str| {
                     let mut steps = path.split('.');
@@ -86,6 +89,7 @@ impl Origin {
         let lines = self.lines(places.iter().filter_map(|place| place.0));
         let problem = |(fault, (line, column)): (Fault, _)| match self.overlaid.elements.get(&fault.element) {
             Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
+            None if let Places::Script(script) = &self.places => script.locate(fault),
             None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
         };
         faults.into_iter().zip(places).map(problem).collect()

@@ -40,6 +40,7 @@ impl Lumped {
     /// `None` if lines of this type need a [`Route`](crate::Route).
     pub fn new(name: &Id, library: &mut Library<'_>, notes: &mut Notes) -> Result<Option<Self>, Fault> {
         let model = match library.line_type(name)?.0 {
+            LineType::Geometry(data) => data.pi,
             LineType::Matrix(data) => data.pi,
             LineType::Sequence(data) => data.pi,
             _ => return Ok(None),

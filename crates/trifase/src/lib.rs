@@ -59,12 +59,13 @@ pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, Circuit, CircuitState, Coils, Conductor, Connection, Control, Core, Dielectric,
-        EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GroundWire,
-        GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor,
-        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
-        NodePair, OneOrMany, Options, Overhead, Phasing, PiModel, Power, Preset, Regulator, Section,
-        SequenceType, Shunt, Source, Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube,
-        VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GeometryType,
+        GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line,
+        LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
+        Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
+        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, Source,
+        Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
+        WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 }
 

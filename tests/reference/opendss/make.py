@@ -1,19 +1,22 @@
-"""Writes expected.csv: OpenDSS's answer for village.dss. Run it in this folder."""
+"""Records OpenDSS's answer for each script in this folder, as NAME.csv. Run it here."""
 
-import opendssdirect as dss
+from pathlib import Path
 
-for command in [
-    "redirect village.dss",
-    "set tolerance=1e-10 maxiterations=500",
-    "solve",
-]:
-    dss.Text.Command(command)
-assert dss.Solution.Converged()
-volts = dss.Circuit.AllBusVolts()
-with open("expected.csv", "w") as table:
-    print("bus,node,re_v,im_v", file=table)
-    for k, name in enumerate(dss.Circuit.AllNodeNames()):
-        print(
-            f"{name.replace('.', ',')},{volts[2 * k]:.6f},{volts[2 * k + 1]:.6f}",
-            file=table,
-        )
+import opendssdirect  # type: ignore[import-untyped]
+
+for script in sorted(Path.cwd().glob("*.dss")):
+    # `Clear` would keep the frequency and the earth model of the script before.
+    dss = opendssdirect.NewContext()
+    for command in [
+        f'redirect "{script}"',
+        "set tolerance=1e-10 maxiterations=500 maxcontroliter=100",
+        "solve",
+    ]:
+        dss.Text.Command(command)
+    assert dss.Solution.Converged(), script
+    volts = dss.Circuit.AllBusVolts()
+    with script.with_suffix(".csv").open("w") as table:
+        print("bus,node,re_v,im_v", file=table)
+        for k, name in enumerate(dss.Circuit.AllNodeNames()):
+            place = name.replace(".", ",")
+            print(f"{place},{volts[2 * k]:.6f},{volts[2 * k + 1]:.6f}", file=table)

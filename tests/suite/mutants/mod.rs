@@ -171,8 +171,20 @@ fn seq() {
 
 #[test]
 fn opendss() {
-    let script = samples::text("../reference/opendss/village.dss");
-    run("opendss", &[Sample("village.dss", script.into(), alone)]);
+    let names = [
+        "village.dss",
+        "cables.dss",
+        "controls.dss",
+        "generation.dss",
+        "impedances.dss",
+        "loads.dss",
+        "shapes.dss",
+        "transformers.dss",
+    ];
+    run(
+        "opendss",
+        &names.map(|name| Sample(name, samples::text(&format!("../reference/opendss/{name}")).into(), alone)),
+    );
 }
 
 #[test]

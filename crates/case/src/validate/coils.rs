@@ -40,7 +40,6 @@ pub(super) fn bank(check: &mut Checker<'_>, unit: &Transformer) {
         unit.tertiary.is_none() && !coils.tertiary.is_empty(),
         "without a tertiary",
     );
-    check.number("coils.earthing_ppm", coils.earthing_ppm, Range::Any);
     let windings = [
         ("hv", Some(&unit.hv), &coils.hv),
         ("lv", Some(&unit.lv), &coils.lv),

@@ -1,7 +1,7 @@
 //! Regulators and capacitor controls.
 
 use super::checker::{Checker, Range};
-use crate::{CapacitorControl, Element, FaultKind, Id, Measurement, Node, Regulator};
+use crate::{CapacitorControl, Element, FaultKind, Id, Measurement, Node, Regulator, ReversalMode, Sensing};
 
 /// The bus must have the nodes that a relay is wired to.
 fn wiring(check: &mut Checker<'_>, bus: &Id, node: Option<Node>, against: Option<Node>) {
@@ -37,11 +37,28 @@ pub(super) fn regulator(check: &mut Checker<'_>, relay: &Regulator) {
     check.number("delay_s", relay.delay_s, Range::NotNegative);
     check.numbers("line_drop_v", relay.line_drop_v.iter().flatten(), Range::Any);
     ordered(check, "positions", relay.positions);
-    check.needed(
-        "ct_primary_a",
-        relay.line_drop_v.is_some() && relay.ct_primary_a.is_none(),
-        "with line_drop_v",
-    );
+    check.number("limit_v", relay.limit_v, Range::Positive);
+    check.number("most_steps", relay.most_steps, Range::Between(1.0, 1e3));
+    if relay.phases == Some(Sensing::Mean) {
+        check.fail(FaultKind::Conflict, "phases", "a regulator follows the highest or the lowest phase");
+    }
+    if let Some(reverse) = &relay.reverse {
+        check.number("reverse.above_kw", reverse.above_kw, Range::NotNegative);
+        check.number("reverse.v_v", reverse.v_v, Range::Positive);
+        check.number("reverse.band_v", reverse.band_v, Range::Positive);
+        check.numbers("reverse.line_drop_v", reverse.line_drop_v.iter().flatten(), Range::Any);
+        let has_settings = reverse.v_v.or(reverse.band_v).is_some() || reverse.line_drop_v.is_some();
+        if has_settings && reverse.mode == ReversalMode::Neutral {
+            check.fail(
+                FaultKind::Conflict,
+                "reverse",
+                "a regulator that goes to neutral has no reverse settings",
+            );
+        }
+        check.unused("reverse", relay.bus.is_some(), "with a remote bus");
+    }
+    let compensates = relay.line_drop_v.or(relay.reverse.as_ref().and_then(|reverse| reverse.line_drop_v));
+    check.needed("ct_primary_a", compensates.is_some() && relay.ct_primary_a.is_none(), "with line_drop_v");
     check.unused("line_drop_v", relay.line_drop_v.is_some() && relay.bus.is_some(), "with a remote bus");
 
     let case = check.case;
@@ -83,8 +100,11 @@ pub(super) fn regulator(check: &mut Checker<'_>, relay: &Regulator) {
 
 pub(super) fn capacitor(check: &mut Checker<'_>, relay: &CapacitorControl) {
     let case = check.case;
-    check.number("on_at", Some(relay.on_at), Range::Any);
-    check.number("off_at", Some(relay.off_at), Range::Any);
+    let by_factor = relay.measures == Measurement::PowerFactor;
+    let range = if by_factor { Range::Between(-1.0, 1.0) } else { Range::Any };
+    check.number("on_at", relay.on_at, range);
+    check.number("off_at", relay.off_at, range);
+    check.number("off_delay_s", relay.off_delay_s, Range::NotNegative);
     check.number("delay_s", relay.delay_s, Range::NotNegative);
     ordered(check, "override_kv", relay.override_kv);
     wiring(check, &relay.bus, relay.node, relay.against);
@@ -94,7 +114,11 @@ pub(super) fn capacitor(check: &mut Checker<'_>, relay: &CapacitorControl) {
     let by_voltage = relay.measures == Measurement::VoltageKv;
     check.needed("branch", !by_voltage && relay.branch.is_none(), "to measure a current or a power");
     check.unused("branch", by_voltage && relay.branch.is_some(), "when a voltage is measured");
-    if if by_voltage { relay.on_at >= relay.off_at } else { relay.on_at <= relay.off_at } {
+    if by_factor {
+        if Measurement::lag(relay.on_at) <= Measurement::lag(relay.off_at) {
+            check.fail(FaultKind::Conflict, "on_at", "on_at must lag more than off_at");
+        }
+    } else if if by_voltage { relay.on_at >= relay.off_at } else { relay.on_at <= relay.off_at } {
         let side = if by_voltage { "below" } else { "above" };
         check.fail(FaultKind::Conflict, "on_at", format!("on_at must be {side} off_at"));
     }

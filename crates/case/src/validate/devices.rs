@@ -2,8 +2,8 @@
 
 use super::checker::{Checker, Range};
 use crate::{
-    Bus, Connection, Control, FaultKind, Generator, Id, Law, Load, LoadModel, Neutral, Node, Power, Shunt,
-    Source, Tap, Transformer, Winding, WindingKind,
+    Band, Bus, Connection, Control, FaultKind, Generator, Id, Law, Load, LoadModel, Neutral, Node, Power,
+    Shunt, Source, Tap, Transformer, Winding, WindingKind,
 };
 
 /// The bus of a three-phase device, which needs a nominal voltage if the device has values in ohms.
@@ -100,24 +100,45 @@ fn reactive_power(check: &mut Checker<'_>, machine: &Generator) {
 
 pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
     let impedances = [("z1_ohm", source.z1_ohm), ("z2_ohm", source.z2_ohm), ("z0_ohm", source.z0_ohm)];
-    let bus = three_phase(
-        check,
-        "bus",
-        &source.bus,
-        in_ohms(source.neutral) || impedances.iter().any(|(_, z)| z.is_some()),
-    );
+    let has_ohms = in_ohms(source.neutral) || impedances.iter().any(|(_, z)| z.is_some());
+    let bus = match source.node {
+        Some(node) => single_phase(check, source, node),
+        None => three_phase(check, "bus", &source.bus, has_ohms),
+    };
     if let Some(bus) = bus {
         check.has_nodes("star_point", bus, source.star_point.as_slice());
     }
-    check.number("v_pu", source.v_pu, Range::VOLTAGE_PU);
+    let is_equivalent = source.equivalent == Some(true);
+    check.number("v_pu", source.v_pu, if is_equivalent { Range::NotNegative } else { Range::VOLTAGE_PU });
     check.number("angle_deg", source.angle_deg, Range::Any);
     check.number("sk_mva", source.sk_mva, Range::Positive);
     check.number("r_over_x", source.r_over_x, Range::NotNegative);
     check.neutral("neutral", source.neutral);
-    impedances.into_iter().for_each(|(key, z)| check.impedance(key, z));
+    for (key, z) in impedances {
+        check.impedance(key, z.map(|[r, x]| [if is_equivalent { r.abs() } else { r }, x]));
+    }
     check.needed("sk_mva", source.sk_mva.is_none() && source.z1_ohm.is_none(), "unless z1_ohm is given");
     check.unused("sk_mva", source.sk_mva.is_some() && source.z1_ohm.is_some(), "beside z1_ohm");
     check.unused("r_over_x", source.r_over_x.is_some() && source.z1_ohm.is_some(), "beside z1_ohm");
+}
+
+fn single_phase<'a>(check: &mut Checker<'a>, source: &Source, node: Node) -> Option<&'a Bus> {
+    for (key, given) in [
+        ("sk_mva", source.sk_mva.is_some()),
+        ("z2_ohm", source.z2_ohm.is_some()),
+        ("z0_ohm", source.z0_ohm.is_some()),
+        ("neutral", source.neutral.is_some()),
+    ] {
+        check.unused(key, given, "on a single-phase source");
+    }
+    if node.is_return() || source.star_point == Some(node) {
+        check.fail(
+            FaultKind::Conflict,
+            "node",
+            format!("a source cannot feed node {node}, to which it returns"),
+        );
+    }
+    check.physical_bus("bus", &source.bus).inspect(|bus| check.has_nodes("node", bus, &[node]))
 }
 
 pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
@@ -126,6 +147,7 @@ pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
     check.number("mva", unit.mva, Range::Positive);
     check.number("lv_mva", unit.lv_mva, Range::Positive);
     check.number("shift_deg", unit.shift_deg, Range::Any);
+    check.number("earthing_ppm", unit.earthing_ppm, Range::Any);
     check.number("uk0_percent", unit.uk0_percent, Range::Positive);
     check.number("iron_loss_kw", unit.iron_loss_kw, Range::NotNegative);
     check.number("no_load_current_percent", unit.no_load_current_percent, Range::Between(0.0, 100.0));
@@ -158,7 +180,7 @@ pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
     );
     let lv_mva = unit.lv_mva.unwrap_or(unit.mva);
     pair(check, ["uk_percent", "copper_loss_kw"], unit.uk_percent, unit.copper_loss_kw, unit.mva.min(lv_mva));
-    if unit.hv == unit.lv {
+    if unit.hv == unit.lv && unit.coils.as_ref().is_none_or(|coils| coils.hv == coils.lv) {
         check.fail(FaultKind::Conflict, "lv", format!("both windings are on bus {}", unit.hv));
     }
 
@@ -290,12 +312,7 @@ pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
     // A numbered node may be a phase or a neutral, and a part on `earth` may be rated for a line voltage.
     let numbered = |pair: &crate::NodePair| matches!(pair.sorted().1, Some(Node::Numbered(_) | Node::Earth));
     let unknown = matches!(&load.p_mw, Power::Parts(parts) if parts.keys().any(numbered));
-    check.rated_kv("kv", load.kv, bus.filter(|_| !unknown));
-    if let Some(band) = load.band {
-        check.number("band.low_pu", band.low_pu, Range::NotNegative);
-        check.number("band.min_pu", band.min_pu, Range::NotNegative);
-        check.number("band.max_pu", band.max_pu, Range::Above(band.min_pu));
-    }
+    band(check, load.band, load.kv, bus.filter(|_| !unknown));
     check.number("motor_share", load.motor_share, Range::Between(0.0, 1.0));
     check.number("motor_xi", load.motor_xi, Range::Positive);
     check.number("motor_psi_deg", load.motor_psi_deg, Range::Between(-90.0, 90.0));
@@ -343,6 +360,16 @@ pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
             }
         }
     }
+}
+
+/// A band says what happens far from the rated voltage, which may then be any.
+pub(super) fn band(check: &mut Checker<'_>, band: Option<Band>, kv: Option<f64>, bus: Option<&Bus>) {
+    check.rated_kv("kv", kv, bus.filter(|bus| band.is_none() || bus.kv.is_none()));
+    let Some(band) = band else { return };
+    check.number("band.low_pu", band.low_pu, Range::NotNegative);
+    check.number("band.cutoff_pu", band.cutoff_pu, Range::Positive);
+    check.number("band.min_pu", band.min_pu, Range::NotNegative);
+    check.number("band.max_pu", band.max_pu, Range::Above(band.min_pu));
 }
 
 pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Option<&Bus>) {

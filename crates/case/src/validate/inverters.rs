@@ -2,9 +2,9 @@
 
 use super::{
     checker::{Checker, Range},
-    devices::{enough_phases, phases, power},
+    devices::{band, enough_phases, phases, power},
 };
-use crate::{FaultKind, Inverter, Power};
+use crate::{Connection, FaultKind, Inverter, Power};
 
 /// Room for the rounding of a power that is meant to be at its limit.
 const ROUNDING: f64 = 1.0 + 1e-6;
@@ -14,6 +14,14 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
     let bus = check.bus("bus", &inverter.bus);
     check.number("kva", inverter.kva, Range::Positive);
     check.number("pf_min", inverter.pf_min, Range::Between(0.1, 1.0));
+    band(check, inverter.band, inverter.kv, bus);
+    check.unused("kv", inverter.kv.is_some() && inverter.band.is_none(), "without a band");
+    let by_parts = matches!(inverter.p_kw, Power::Parts(_));
+    check.unused(
+        "connection",
+        by_parts && inverter.connection.is_some(),
+        "when the powers name their own nodes",
+    );
     power(check, "p_kw", &inverter.p_kw, bus);
     let q = inverter.q_kvar.as_ref().filter(|&q| *q != Power::Total(0.0));
     q.into_iter().for_each(|q| power(check, "q_kvar", q, bus));
@@ -28,7 +36,8 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
     // The active and reactive power of each phase, as if all were like it.
     let parts: Vec<(f64, f64)> = match (&inverter.p_kw, q) {
         (Power::Total(p), None | Some(Power::Total(_))) => {
-            bus.into_iter().for_each(|bus| enough_phases(check, phases(bus), false));
+            let delta = inverter.connection == Some(Connection::Delta);
+            bus.into_iter().for_each(|bus| enough_phases(check, phases(bus), delta));
             vec![(*p, q.map_or(0.0, Power::total))]
         }
         (Power::Parts(p), None) => p.values().map(|kw| (kw * p.len() as f64, 0.0)).collect(),

@@ -2,10 +2,11 @@
 
 use super::checker::{Checker, Range};
 use crate::{
-    Bundle, Cable, Case, Dielectric, FaultKind, LineType, MatrixType, Overhead, SequenceType, Subject, Tube,
-    size::MOST_CONDUCTORS,
+    Bundle, Cable, Case, Dielectric, FaultKind, GeometryType, LineType, MatrixType, Overhead, SequenceType,
+    Subject, Tube, size::MOST_CONDUCTORS,
 };
 
+const DIAMETER: Range = Range::Between(0.1, 5000.0);
 const POSITION: Range = Range::Between(-5e3, 5e3);
 
 pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
@@ -15,9 +16,10 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
         check.number("gmr_mm", conductor.gmr_mm, Range::Positive);
         check.number("r_ohm_per_km", conductor.r_ohm_per_km, Range::NotNegative);
         check.number("rating_a", conductor.rating_a, Range::Positive);
-        if conductor
-            .gmr_mm
-            .is_some_and(|gmr| gmr > conductor.diameter_mm / 2.0 && conductor.diameter_mm > 0.0)
+        if conductor.equivalent != Some(true)
+            && conductor
+                .gmr_mm
+                .is_some_and(|gmr| gmr > conductor.diameter_mm / 2.0 && conductor.diameter_mm > 0.0)
         {
             check.fail(
                 FaultKind::Geometry,
@@ -38,6 +40,7 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
                 );
                 cable(check, data)
             }
+            LineType::Geometry(data) => geometry(check, data),
             LineType::Matrix(data) => matrix(check, data),
             LineType::Sequence(data) => sequence(check, data),
         };
@@ -93,19 +96,19 @@ fn phase(check: &mut Checker<'_>, prefix: &str, bundle: &Option<Bundle>, sag_m: 
     }
 }
 
+fn layer(check: &mut Checker<'_>, key: &str, layer: &Dielectric) {
+    check.number(&format!("{key}.inner_diameter_mm"), layer.inner_diameter_mm, DIAMETER);
+    check.number(&format!("{key}.outer_diameter_mm"), layer.outer_diameter_mm, DIAMETER);
+    check.number(&format!("{key}.permittivity"), layer.permittivity, Range::Between(1.0, 1e4));
+    check.number(&format!("{key}.tan_delta"), layer.tan_delta, Range::NotNegative);
+}
+
 fn cable(check: &mut Checker<'_>, cable: &Cable) -> usize {
-    const DIAMETER: Range = Range::Between(0.1, 5000.0);
     let tube = |check: &mut Checker<'_>, key: &str, tube: &Tube| {
         check.number(&format!("{key}.inner_diameter_mm"), tube.inner_diameter_mm, DIAMETER);
         check.number(&format!("{key}.outer_diameter_mm"), tube.outer_diameter_mm, DIAMETER);
         check.number(&format!("{key}.r_dc_ohm_per_km"), tube.r_dc_ohm_per_km, Range::Positive);
         check.number(&format!("{key}.permeability"), tube.permeability, Range::Between(1.0, 1e4));
-    };
-    let layer = |check: &mut Checker<'_>, key: &str, layer: &Dielectric| {
-        check.number(&format!("{key}.inner_diameter_mm"), layer.inner_diameter_mm, DIAMETER);
-        check.number(&format!("{key}.outer_diameter_mm"), layer.outer_diameter_mm, DIAMETER);
-        check.number(&format!("{key}.permittivity"), layer.permittivity, Range::Between(1.0, 1e4));
-        check.number(&format!("{key}.tan_delta"), layer.tan_delta, Range::NotNegative);
     };
     let core = &cable.core;
     check.number("core.inner_diameter_mm", core.inner_diameter_mm, Range::NotNegative);
@@ -162,6 +165,35 @@ pub(super) fn in_trench(cable: &Cable) -> usize {
     (6 + 3 * usize::from(cable.armour.is_some())) * cable.circuits.len() + cable.continuity_conductors.len()
 }
 
+fn geometry(check: &mut Checker<'_>, data: &GeometryType) -> usize {
+    let (count, nodes) = (data.wires.len(), data.nodes().len());
+    check.distinct_nodes("nodes", data.nodes());
+    check.number("soil_ohm_m", data.soil_ohm_m, Range::SOIL);
+    check.number("rating_a", data.rating_a, Range::Positive);
+    if count == 0 || !count.is_multiple_of(nodes) {
+        let message =
+            format!("it has {count} wires for {nodes} nodes: list the node of each wire under nodes");
+        check.fail(FaultKind::Conflict, "wires", message);
+    }
+    for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
+        for (index, wire) in wires.iter().enumerate() {
+            let key = |name: &str| format!("{list}.{index}.{name}");
+            check.conductor(&key("conductor"), &wire.conductor);
+            check.numbers(&key("at"), &wire.at, POSITION);
+            let Some(screen) = &wire.screen else { continue };
+            check.number(&key("screen.diameter_mm"), screen.diameter_mm, DIAMETER);
+            check.number(&key("screen.r_ohm_per_km"), screen.r_ohm_per_km, Range::NotNegative);
+            check.number(&key("screen.strands"), screen.strands.map(f64::from), Range::Between(1.0, 1e3));
+            let (gmr_key, gmr_mm) = (key("screen.strand_gmr_mm"), screen.strand_gmr_mm);
+            check.number(&gmr_key, gmr_mm, Range::Positive);
+            check.needed(&gmr_key, screen.strands.is_some() && gmr_mm.is_none(), "with strands");
+            check.unused(&gmr_key, screen.strands.is_none() && gmr_mm.is_some(), "without strands");
+            layer(check, &key("screen.insulation"), &screen.insulation);
+        }
+    }
+    count + data.earthed_wires.len()
+}
+
 fn matrix(check: &mut Checker<'_>, data: &MatrixType) -> usize {
     let (size, nodes) = (data.r_ohm_per_km.len(), data.nodes().len());
     check.distinct_nodes("nodes", data.nodes());
@@ -196,7 +228,7 @@ fn matrix(check: &mut Checker<'_>, data: &MatrixType) -> usize {
             let message = format!("{key} must be symmetric, and row {} differs from row {}", i + 1, j + 1);
             check.fail(FaultKind::Conflict, key, message);
         }
-        if (0..size).any(|i| rows[i][i] < 0.0) && key != "x_ohm_per_km" {
+        if (0..size).any(|i| rows[i][i] < 0.0) && key != "x_ohm_per_km" && data.equivalent != Some(true) {
             check.fail(FaultKind::Range, key, format!("the diagonal of {key} must be 0 or more"));
         }
     }

@@ -69,7 +69,8 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         check.fail(FaultKind::Conflict, "sections", "all sections must have the same circuits and nodes");
     }
     along_the_route(check, line, circuits, nodes);
-    terminals(check, line, circuits, nodes);
+    let is_equivalent = matches!(types[0], LineType::Matrix(data) if data.equivalent == Some(true));
+    terminals(check, line, circuits, nodes, is_equivalent);
 }
 
 fn along_the_route(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Node]) {
@@ -110,7 +111,7 @@ fn along_the_route(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes:
     }
 }
 
-fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Node]) {
+fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Node], is_equivalent: bool) {
     one_each(check, "from", &line.from, circuits, "circuit");
     one_each(check, "to", &line.to, circuits, "circuit");
     if let Some(states) = &line.circuits {
@@ -127,7 +128,9 @@ fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Nod
         check.has_nodes("from", from, from_nodes);
         check.has_nodes("to", to, to_nodes);
         // Neutrals of any two levels may be bonded.
-        if line.total_km() == 0.0 || from_nodes.iter().chain(to_nodes).any(|node| node.phase().is_some()) {
+        if line.total_km() == 0.0
+            || !is_equivalent && from_nodes.iter().chain(to_nodes).any(|node| node.phase().is_some())
+        {
             check.same_level(from, to, if line.total_km() == 0.0 { 1.0 } else { SAME_LEVEL });
         }
         if from.id == to.id && from_nodes == to_nodes {

@@ -1,11 +1,18 @@
 //! Buses, which a script only names: their nodes, and their nominal voltages.
 
-use std::collections::{BTreeSet, HashMap, VecDeque};
+use std::collections::VecDeque;
 
-use trifase_case::{Bus, Id, Node};
+use foldhash::{HashMap, HashMapExt};
+use smallvec::SmallVec;
+use trifase_case::{Bus, Node};
 
-use super::{Translation, object::Property, words::tidy};
+use super::{Done, Translation, object::Property, words::tidy};
 use crate::Problem;
+
+pub(super) type Nodes = SmallVec<[Node; 4]>;
+
+/// Scripts number their nodes far below this.
+const FIRST_SPARE: u16 = 9001;
 
 /// The node that has this number in a script.
 pub(super) fn node(number: u16) -> Node {
@@ -13,97 +20,158 @@ pub(super) fn node(number: u16) -> Node {
     named.get(usize::from(number)).copied().unwrap_or(Node::Numbered(number))
 }
 
-/// One end of an element.
-#[derive(Clone)]
-pub(super) struct End {
-    pub bus: Id,
-    pub nodes: Vec<Node>,
+/// Nodes 1, 2, 3, …
+pub(super) fn first_nodes(count: usize) -> Nodes {
+    (1..=count as u16).map(node).collect()
 }
 
-impl End {
+/// One end of an element.
+#[derive(Clone)]
+pub(super) struct End<'a> {
+    pub bus: &'a str,
+    pub nodes: Nodes,
+}
+
+impl<'a> End<'a> {
     /// Conductors that `bus` gives no node lie on 1, 2, 3, … up to `phases`, and on earth after that.
-    pub fn of(bus: &Property, phases: usize, conductors: usize) -> Result<Self, Problem> {
-        let mut parts = bus.value.split('.');
-        let id = parts.next().unwrap_or_default().into();
-        let mut nodes: Vec<Node> =
-            (1..=conductors).map(|k| node(if k <= phases { k as u16 } else { 0 })).collect();
-        for (slot, number) in nodes.iter_mut().zip(parts) {
-            *slot = node(number.parse().map_err(|_| bus.expected("a bus with node numbers, such as b.1.2"))?);
+    pub fn of(bus: &Property<'a>, phases: usize, conductors: usize) -> Result<Self, Problem> {
+        let wrong = || bus.expected("a bus with node numbers, such as b.1.2");
+        let (name, numbers) =
+            bus.value.split_at(bus.value.bytes().position(|byte| byte == b'.').unwrap_or(bus.value.len()));
+        let mut nodes = first_nodes(phases);
+        nodes.resize(conductors, Node::Earth);
+        // A dot at the very end is a common slip, which OpenDSS passes over.
+        let numbers = numbers.strip_suffix('.').unwrap_or(numbers);
+        for (slot, digits) in nodes.iter_mut().zip(numbers.as_bytes().split(|&byte| byte == b'.').skip(1)) {
+            let number = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+            *slot = node(number.filter(|&number| number < FIRST_SPARE).ok_or_else(wrong)?);
         }
-        Ok(Self { bus: id, nodes })
+        if name.is_empty() { Err(wrong()) } else { Ok(Self { bus: name, nodes }) }
+    }
+
+    pub fn earth(bus: &'a str, conductors: usize) -> Self {
+        Self { bus, nodes: Nodes::from_elem(Node::Earth, conductors) }
     }
 }
 
+/// How the voltage of one bus tells that of another.
+#[derive(Clone, Copy)]
+pub(super) enum Tie {
+    Line,
+    /// An impedance, which in an equivalent may join two levels.
+    Impedance,
+    /// A transformer, with the line-to-line voltage of each end.
+    Windings([f64; 2]),
+}
+
 #[derive(Default)]
-struct Named {
-    id: Id,
-    nodes: BTreeSet<Node>,
-    /// Other buses, each with its voltage if a transformer gives it one.
-    links: Vec<(usize, Option<f64>)>,
-    /// The voltage of a source here.
-    kv: Option<f64>,
+struct Named<'a> {
+    name: &'a str,
+    nodes: Nodes,
     /// The voltage of a winding or a load here, for a bus that nothing feeds.
     hint_kv: Option<f64>,
 }
 
 /// The buses, in the order in which they were first named.
-#[derive(Default)]
-pub(super) struct Buses {
-    all: Vec<Named>,
-    index: HashMap<Id, usize>,
+pub(super) struct Buses<'a> {
+    all: Vec<Named<'a>>,
+    index: HashMap<&'a str, usize>,
+    ties: Vec<([usize; 2], Tie)>,
+    sources: Vec<(usize, f64)>,
 }
 
-impl Buses {
-    pub fn add(&mut self, end: &End) -> usize {
-        let index = *self.index.entry(end.bus.clone()).or_insert(self.all.len());
+impl<'a> Buses<'a> {
+    pub fn for_about(count: usize) -> Self {
+        let (all, ties) = (Vec::with_capacity(count), Vec::with_capacity(count));
+        Self { all, index: HashMap::with_capacity(count), ties, sources: Vec::new() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.all.len()
+    }
+
+    /// The position of its bus in the case.
+    pub fn add(&mut self, end: &End<'a>) -> usize {
+        let index = *self.index.entry(end.bus).or_insert(self.all.len());
         if index == self.all.len() {
-            self.all.push(Named { id: end.bus.clone(), ..Named::default() });
+            self.all.push(Named { name: end.bus, ..Named::default() });
         }
-        self.all[index].nodes.extend(end.nodes.iter().filter(|&&node| node != Node::Earth));
+        let nodes = &mut self.all[index].nodes;
+        for node in end.nodes.iter().filter(|&&node| node != Node::Earth) {
+            if let Err(at) = nodes.binary_search(node) {
+                nodes.insert(at, *node);
+            }
+        }
         index
     }
 
-    pub fn feed(&mut self, end: &End, kv: f64) {
-        let bus = self.add(end);
-        self.all[bus].kv.get_or_insert(kv);
+    /// Adds a node that no script can name.
+    pub fn spare(&mut self, bus: &'a str) -> Node {
+        let index = self.add(&End::earth(bus, 0));
+        let nodes = &mut self.all[index].nodes;
+        let spare = match nodes.last() {
+            Some(&Node::Numbered(last @ FIRST_SPARE..)) => Node::Numbered(last.saturating_add(1)),
+            _ => Node::Numbered(FIRST_SPARE),
+        };
+        nodes.push(spare);
+        spare
     }
 
-    pub fn hint(&mut self, end: &End, kv: f64) {
+    pub fn feed(&mut self, end: &End<'a>, kv: f64) -> usize {
+        let bus = self.add(end);
+        self.sources.push((bus, kv));
+        bus
+    }
+
+    pub fn hint(&mut self, end: &End<'a>, kv: f64) -> usize {
         let bus = self.add(end);
         self.all[bus].hint_kv.get_or_insert(kv);
+        bus
     }
 
-    /// Joins two ends by metal, or through a transformer with these line-to-line voltages.
-    pub fn join(&mut self, ends: [&End; 2], kv: [Option<f64>; 2]) {
-        let [from, to] = ends.map(|end| self.add(end));
+    pub fn join(&mut self, ends: [&End<'a>; 2], tie: Tie) -> [usize; 2] {
+        let buses = ends.map(|end| self.add(end));
         // One wire between two neutrals may join any two voltage levels.
-        if kv[0].is_some() || ends.iter().any(|end| end.nodes.len() > 1 || end.nodes[0].phase().is_some()) {
-            self.all[from].links.push((to, kv[1]));
-            self.all[to].links.push((from, kv[0]));
+        let is_live = |end: &&End<'_>| end.nodes.len() > 1 || end.nodes[0].phase().is_some();
+        if matches!(tie, Tie::Windings(_)) || ends.iter().any(is_live) {
+            self.ties.push((buses, tie));
         }
+        buses
     }
 
-    /// Each bus takes the voltage of the winding that feeds it, or a base that is near that.
-    fn voltages(&self, bases: &[f64]) -> Vec<Option<f64>> {
-        let snap = |kv: f64| {
-            let distance = |base: &f64| (base / kv).ln().abs();
-            let near = bases.iter().copied().filter(|base| distance(base) < 0.15);
-            near.min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or(tidy(kv))
+    /// Each bus takes the voltage of the source or winding that feeds it, or a base that is near that.
+    fn voltages(&self, bases: &[f64], given: &HashMap<usize, f64>) -> Vec<Option<f64>> {
+        let snap = |bus: usize, kv: f64, reach: f64| {
+            let ratio = |base: &f64| (base / kv).max(kv / base);
+            let near =
+                given.get(&bus).into_iter().chain(bases).filter(|&&base| base > 0.0 && ratio(&base) < reach);
+            tidy(near.min_by(|a, b| ratio(a).total_cmp(&ratio(b))).copied().unwrap_or(kv))
         };
-        let mut found = vec![None; self.all.len()];
-        let buses = || self.all.iter().enumerate();
-        let sources = buses().filter_map(|(index, bus)| Some((index, bus.kv?)));
-        let hints = buses().filter_map(|(index, bus)| Some((index, snap(bus.hint_kv?))));
-        for seed in sources.chain(hints).chain(buses().map(|(index, _)| (index, 1.0))) {
-            let mut queue = VecDeque::from([seed]);
+        // The ties of each bus, as a linked list of their ends.
+        let (mut first, mut next) = (vec![None; self.all.len()], vec![None; 2 * self.ties.len()]);
+        for end in (0..next.len()).rev() {
+            next[end] = first[self.ties[end / 2].0[end % 2]].replace(end as u32);
+        }
+        let sources = self.sources.iter().map(|&(bus, kv)| (bus, kv, 1.005));
+        let hints = self.all.iter().enumerate().filter_map(|(bus, named)| Some((bus, named.hint_kv?, 1.16)));
+        let (mut found, mut queue) = (vec![None; self.all.len()], VecDeque::new());
+        for (bus, kv, reach) in sources.chain(hints).chain((0..self.all.len()).map(|bus| (bus, 1.0, 1.0))) {
+            queue.extend(found[bus].is_none().then(|| (bus, snap(bus, kv, reach))));
             while let Some((bus, kv)) = queue.pop_front() {
-                if found[bus].is_none() {
-                    found[bus] = Some(kv);
-                    for &(other, own) in &self.all[bus].links {
-                        match own {
-                            Some(own) => queue.push_back((other, snap(own))),
+                if found[bus].is_some() {
+                    continue;
+                }
+                found[bus] = Some(kv);
+                for end in std::iter::successors(first[bus], |&end| next[end as usize]) {
+                    let ((buses, tie), far) = (self.ties[end as usize / 2], 1 - end as usize % 2);
+                    match (buses[far], tie) {
+                        (other, _) if found[other].is_some() => {}
+                        (other, Tie::Line) => queue.push_front((other, kv)),
+                        (other, Tie::Windings(kv)) => queue.push_back((other, snap(other, kv[far], 1.16))),
+                        (other, Tie::Impedance) => match given.get(&other) {
+                            Some(&own) => queue.push_back((other, tidy(own))),
                             None => queue.push_front((other, kv)),
-                        }
+                        },
                     }
                 }
             }
@@ -113,40 +181,39 @@ impl Buses {
 }
 
 impl Translation<'_> {
-    /// Lists the buses, and completes what had to wait for their voltages.
-    pub(super) fn finish_buses(&mut self) {
-        let voltages = self.buses.voltages(&self.script.bases_kv);
-        for (named, &kv) in self.buses.all.iter().zip(&voltages) {
-            let mut bus = Bus::new(named.id.clone(), kv);
-            let nodes: Vec<Node> = named.nodes.iter().copied().collect();
-            bus.nodes = Some(nodes).filter(|nodes| !nodes.is_empty() && *nodes != Node::PHASES);
-            bus.at = self.script.places.get(&*named.id).copied();
-            self.case.buses.push(bus);
-        }
-        let bus = |id: &Id| &self.case.buses[self.buses.index[id]];
-        let to_earth = |id: &Id| bus(id).nodes().contains(&Node::N).then_some(Node::Earth);
-        for &index in &self.in_ohms {
-            let shunt = &mut self.case.shunts[index];
-            let kv = bus(&shunt.bus).kv.unwrap_or(1.0);
-            for power in [&mut shunt.p_mw, &mut shunt.reactor_mvar, &mut shunt.capacitor_mvar] {
-                *power = power.map(|power| tidy(power * kv * kv));
+    pub(super) fn list_buses(&mut self) -> Done {
+        let (circuit, buses) = (self.circuit, &self.buses);
+        let bases = circuit.option("voltagebases").map_or(Ok(Vec::new()), Property::numbers)?;
+        let given =
+            circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*buses.index.get(bus)?, *kv))).collect();
+        let listed = |(named, kv): (&Named<'_>, _)| {
+            let mut bus = Bus::new(named.name, kv);
+            bus.nodes =
+                (!named.nodes.is_empty() && *named.nodes != Node::PHASES).then(|| named.nodes.to_vec());
+            bus
+        };
+        self.case.buses = buses.all.iter().zip(buses.voltages(&bases, &given)).map(listed).collect();
+        for (name, at) in &circuit.coordinates {
+            if let Some(&bus) = buses.index.get(name) {
+                self.case.buses[bus].at = Some(*at);
             }
         }
-        for shunt in self.case.shunts.iter_mut().filter(|shunt| shunt.star_point == Some(Node::Earth)) {
-            shunt.star_point = to_earth(&shunt.bus);
-        }
-        for load in &self.case.loads {
-            if load.kv.zip(bus(&load.bus).kv).is_some_and(|(rated, nominal)| rated > 1.5 * nominal) {
-                self.notes.list("loads are rated far above their voltage, and so take less power", &load.id);
-            }
-        }
-        for source in &mut self.case.sources {
-            source.star_point = to_earth(&source.bus);
-            source.v_pu = source.v_pu.zip(bus(&source.bus).kv).map(|(kv, nominal)| tidy(kv / nominal));
-        }
-        for machine in &mut self.case.generators {
-            let ratio = machine.kv.zip(bus(&machine.bus).kv).map_or(1.0, |(rated, nominal)| rated / nominal);
-            machine.v_pu = machine.v_pu.map(|v_pu| tidy(v_pu * ratio));
-        }
+        Ok(())
+    }
+
+    /// Once the buses are listed.
+    pub(super) fn kv(&self, bus: usize) -> f64 {
+        self.case.buses[bus].kv.unwrap_or(1.0)
+    }
+
+    /// `None` if star points on this bus return to that node by default.
+    pub(super) fn unless_usual(&self, bus: usize, point: Node) -> Option<Node> {
+        let usual = if self.case.buses[bus].nodes().contains(&Node::N) { Node::N } else { Node::Earth };
+        (point != usual).then_some(point)
+    }
+
+    /// Whether a case takes this rated voltage on this bus.
+    pub(super) fn is_plausible(&self, bus: usize, kv: f64) -> bool {
+        (0.65..1.55).contains(&(kv / self.kv(bus)))
     }
 }

@@ -1,173 +1,215 @@
-//! The constants of bare wires on poles, by OpenDSS's earth models.
+//! Wires and cables in their places, as line types of the kind `geometry`.
 
-use std::f64::consts::{PI, TAU};
-
-use trifase_math::{Complex, J, Matrix, ZERO, dense};
+use trifase_case::{EarthModel, GeometryType, Id, LineType, PiModel, PlacedWire};
 
 use super::{
-    object::{Object, Property},
-    script::Script,
+    Done, Translation,
+    buses::first_nodes,
+    classes::Term,
+    constants::MOST_CONDUCTORS,
+    disk::Place,
+    object::{END, Object, Property},
+    objects::Objects,
+    wires,
+    words::tidy,
 };
-use crate::Problem;
+use crate::{Problem, builder::positive};
 
-const MU_0: f64 = 4e-7 * PI;
-/// As OpenDSS rounds it.
-const EPSILON_0: f64 = 8.854e-12;
 const FOOT: f64 = 0.3048;
-pub(super) const MOST_CONDUCTORS: usize = 60;
 
-/// In ohms per metre, and metres.
-#[derive(Clone, Copy)]
-struct Wire {
-    r_dc: f64,
-    r_ac: f64,
-    gmr: f64,
-    radius: f64,
-}
-
-fn wire(script: &Script, name: &Property) -> Result<Wire, Problem> {
-    let object = script.named("wiredata", name)?;
-    let [mut r_dc, mut r_ac, mut gmr, mut radius, mut r_unit, mut gmr_unit, mut radius_unit] = [None; 7];
-    for property in &object.properties {
-        match property.name {
-            "rdc" => r_dc = Some(property.positive()?),
-            "rac" => r_ac = Some(property.positive()?),
-            "gmrac" => gmr = Some(property.positive()?),
-            "radius" => radius = Some(property.positive()?),
-            "diam" => radius = Some(property.positive()? / 2.0),
-            "runits" => r_unit = property.unit()?,
-            "gmrunits" => gmr_unit = property.unit()?,
-            "radunits" => radius_unit = property.unit()?,
-            _ => property.pass(script.frequency_hz())?,
-        }
-        // Each value that is still missing follows its partner at once, and later changes leave it alone.
-        (r_dc, r_ac) = (r_dc.or(r_ac.map(|r| r / 1.02)), r_ac.or(r_dc.map(|r| r * 1.02)));
-        (gmr, radius) = (gmr.or(radius.map(|r| r * 0.7788)), radius.or(gmr.map(|r| r / 0.7788)));
-        (gmr_unit, radius_unit) = (gmr_unit.or(radius_unit), radius_unit.or(gmr_unit));
+pub(super) fn earth_model(line: &Object<'_>) -> Result<EarthModel, Problem> {
+    let Some(given) = line.last("earthmodel") else { return Ok(EarthModel::Deri) };
+    match Term::find("deri carson fullcarson", given.value).map(|term| term.name) {
+        Some("deri") => Ok(EarthModel::Deri),
+        Some("carson") => Ok(EarthModel::ModifiedCarson),
+        Some(_) => Ok(EarthModel::Carson),
+        None => Err(given.expected("deri, carson or fullcarson")),
     }
-    let (Some(r_dc), Some(r_ac), Some(gmr), Some(radius)) = (r_dc, r_ac, gmr, radius) else {
-        return Err(object.place.syntax(format!("wiredata {} needs a resistance and a size", object.name)));
-    };
-    let [per, gmr_unit, radius_unit] = [r_unit, gmr_unit, radius_unit].map(|unit| unit.unwrap_or(1.0));
-    Ok(Wire { r_dc: r_dc / per, r_ac: r_ac / per, gmr: gmr * gmr_unit, radius: radius * radius_unit })
 }
 
 #[derive(Clone, Copy, Default)]
-struct Hung {
-    wire: Option<Wire>,
-    x: f64,
-    height: f64,
+struct Hung<'a> {
+    wire: Option<&'a Object<'a>>,
+    at: [f64; 2],
     unit: Option<f64>,
 }
 
 /// Wires and their places. The first `kept` stay, and the others are at zero volts.
-pub(super) struct Geometry {
-    wires: Vec<Hung>,
-    kept: usize,
+pub(super) struct Geometry<'a> {
+    wires: Vec<Hung<'a>>,
+    phases: usize,
+    pub kept: usize,
+    rating_a: Option<f64>,
+    place: &'a Place<'a>,
 }
 
-impl Geometry {
-    pub fn of(script: &Script, object: &Object) -> Result<Self, Problem> {
-        let mut wires = vec![Hung::default(); object.needed("nconds")?.count(MOST_CONDUCTORS)?];
+/// The wire or cable that a property names, as it stood when it was taken.
+fn wire<'a>(objects: &'a Objects<'a>, name: &Property<'_>) -> Result<&'a Object<'a>, Problem> {
+    let class = match name.name {
+        "cncable" | "cncables" => "cndata",
+        "tscable" | "tscables" => "tsdata",
+        _ => "wiredata",
+    };
+    unchanged(objects.named(class, name)?, name)
+}
+
+/// Whether a later edit reaches those that use the data depends on when OpenDSS last solved.
+fn unchanged<'a>(data: &'a Object<'a>, user: &Property<'_>) -> Result<&'a Object<'a>, Problem> {
+    let mut later = data.properties[data.before(user.place).len()..].iter();
+    let is_change = |given: &&Property<'_>| {
+        let before =
+            data.before(user.place).iter().any(|old| (old.name, old.value) == (given.name, given.value));
+        !before && !matches!(given.name, END | "normamps")
+    };
+    match later.find(is_change) {
+        Some(edit) => {
+            Err(edit.place.unsupported(format!("{} cannot be edited once it is in use", data.full_name())))
+        }
+        None => Ok(data),
+    }
+}
+
+impl<'a> Geometry<'a> {
+    pub fn named(objects: &'a Objects<'a>, name: &Property<'a>) -> Result<Self, Problem> {
+        let object = unchanged(objects.named("linegeometry", name)?, name)?;
+        let mut geometry =
+            Self { wires: Vec::new(), phases: 0, kept: 0, rating_a: None, place: object.place };
         let (mut active, mut unit, mut reduce) = (0, FOOT, false);
         for property in &object.properties {
+            let wires = &mut geometry.wires;
             match property.name {
+                "nconds" => (*wires, active) = (vec![Hung::default(); property.count(MOST_CONDUCTORS)?], 0),
+                "nphases" => geometry.phases = property.count(MOST_CONDUCTORS)?,
+                "reduce" => reduce = property.yes()?,
+                "normamps" => geometry.rating_a = positive(property.number()?),
+                "like" | END => {}
+                name if wires.is_empty() => {
+                    return Err(property.place.syntax(format!("give nconds before {name}")));
+                }
                 "cond" => {
                     active = property.count(wires.len())? - 1;
                     wires[active].unit.get_or_insert(unit);
                 }
-                "wire" => wires[active].wire = Some(wire(script, property)?),
-                "x" => wires[active].x = property.number()?,
-                "h" => wires[active].height = property.number()?,
+                "wire" | "cncable" | "tscable" => wires[active].wire = Some(wire(objects, property)?),
+                "x" | "h" => wires[active].at[usize::from(property.name == "h")] = property.number()?,
                 "units" => {
                     unit = property.unit()?.unwrap_or(1.0);
                     wires[active].unit = Some(unit);
                 }
-                "reduce" => reduce = property.yes()?,
-                "wires" => string(script, &mut wires, property)?,
                 "spacing" => {
-                    let spaced = Self::spaced(script, property)?.wires;
+                    let spaced = Self::of_spacing(objects, property)?.wires;
                     if spaced.len() != wires.len() {
                         return Err(property.expected("a spacing of as many conductors"));
                     }
                     wires.iter_mut().zip(spaced).for_each(|(own, at)| *own = Hung { wire: own.wire, ..at });
                 }
-                "nconds" | "nphases" => {}
-                _ => property.pass(script.frequency_hz())?,
+                _ => geometry.string(objects, property)?,
             }
         }
-        let kept = if reduce { object.needed("nphases")?.count(wires.len())? } else { wires.len() };
-        Ok(Self { wires, kept })
+        let count = object.needed("nconds")?.count(MOST_CONDUCTORS)?;
+        geometry.kept =
+            if reduce { object.needed("nphases")?.count(MOST_CONDUCTORS)?.min(count) } else { count };
+        Ok(geometry)
     }
 
     /// The places of a spacing, with no wires yet.
-    pub fn spaced(script: &Script, name: &Property) -> Result<Self, Problem> {
-        let object = script.named("linespacing", name)?;
+    pub fn of_spacing(objects: &'a Objects<'a>, name: &Property<'a>) -> Result<Self, Problem> {
+        let object = unchanged(objects.named("linespacing", name)?, name)?;
         let count = object.last("nconds").map_or(Ok(3), |count| count.count(MOST_CONDUCTORS))?;
         let (xs, heights) = (object.needed("x")?.numbers()?, object.needed("h")?.numbers()?);
-        if xs.len() != count || heights.len() != count {
+        if xs.len() < count || heights.len() < count {
             return Err(object.place.syntax("x and h need one value for each conductor"));
         }
         let unit = object.last("units").map_or(Ok(Some(FOOT)), Property::unit)?.or(Some(1.0));
-        let wires =
-            xs.into_iter().zip(heights).map(|(x, height)| Hung { wire: None, x, height, unit }).collect();
-        Ok(Self {
-            wires,
-            kept: object.last("nphases").map_or(Ok(count.min(3)), |phases| phases.count(count))?,
-        })
+        let wires = (0..count).map(|k| Hung { wire: None, at: [xs[k], heights[k]], unit }).collect();
+        let phases = object.last("nphases").map_or(Ok(count.min(3)), |phases| phases.count(count))?;
+        Ok(Self { wires, phases, kept: phases, rating_a: None, place: name.place })
     }
 
-    pub fn string(&mut self, script: &Script, names: &Property) -> Result<(), Problem> {
-        string(script, &mut self.wires, names)
-    }
-
-    /// Ohms and nanofarads per kilometre. `None` if a wire is missing, lies on the ground or touches another.
-    pub fn constants(&self, hz: f64, soil_ohm_m: f64, deri: bool) -> Option<(Matrix, Matrix)> {
-        let placed = |hung: &Hung| {
-            let unit = hung.unit.unwrap_or(FOOT);
-            Some((hung.wire?, hung.x * unit, hung.height * unit)).filter(|_| hung.height > 0.0)
-        };
-        let wires: Vec<_> = self.wires.iter().map(placed).collect::<Option<_>>()?;
-        let (n, omega_mu) = (wires.len(), TAU * hz * MU_0);
-        let (mut z, mut potential) = (Matrix::zeros((n, n)), Matrix::zeros((n, n)));
-        let depth = (J * omega_mu / soil_ohm_m).sqrt().inv();
-        for (i, &(wire, x, height)) in wires.iter().enumerate() {
-            for (j, &(_, other_x, other_height)) in wires.iter().enumerate() {
-                let (across, sum) = (x - other_x, height + other_height);
-                let apart = |own: f64| if i == j { own } else { across.hypot(height - other_height) };
-                let (image, earth, own) = if deri {
-                    (
-                        ((sum + 2.0 * depth).powi(2) + across * across).sqrt(),
-                        0.0,
-                        skin_resistance(wire.r_dc, hz),
-                    )
-                } else {
-                    (Complex::from(658.5 * (soil_ohm_m / hz).sqrt()), omega_mu / 8.0, wire.r_ac)
-                };
-                let resistance = earth + if i == j { own } else { 0.0 };
-                z[[i, j]] = 1e3 * (resistance + J * omega_mu / TAU * (image / apart(wire.gmr)).ln());
-                potential[[i, j]] =
-                    ((across.hypot(sum) / apart(wire.radius)).ln() / (TAU * EPSILON_0 * 1e12)).into();
-            }
+    /// Cables take the places of the phases. Bare wires take all places, or those that cables leave.
+    pub fn string(&mut self, objects: &'a Objects<'a>, names: &Property<'a>) -> Done {
+        let (members, is_bare) = (names.members(names.name)?, names.name == "wires");
+        let has_cables = self.wires[0].wire.is_some_and(|wire| wire.class.name != "wiredata");
+        let first = if is_bare && has_cables { self.phases.min(self.wires.len()) } else { 0 };
+        let places = &mut self.wires[first..];
+        if members.len() > places.len() || (is_bare && members.len() < places.len()) {
+            return Err(names.expected(&format!("{} names, one for each conductor", places.len())));
         }
-        Some((dense::schur(&z, self.kept)?, dense::leading(&dense::inverse(&potential)?, self.kept)))
+        places
+            .iter_mut()
+            .zip(&members)
+            .try_for_each(|(hung, name)| wire(objects, name).map(|wire| hung.wire = Some(wire)))
     }
 }
 
-fn string(script: &Script, wires: &mut [Hung], names: &Property) -> Result<(), Problem> {
-    let members = names.members("wire");
-    if members.len() != wires.len() {
-        return Err(names.expected("one wire for each conductor"));
+impl<'a> Translation<'a> {
+    /// The type of a line's `geometry`, and its number of conductors. OpenDSS works out a geometry once, so all
+    /// its lines have the earth model of the first, and the soil that was given last.
+    pub(super) fn geometry_type(
+        &mut self,
+        name: &Property<'a>,
+        model: EarthModel,
+    ) -> Result<(Id, usize), Problem> {
+        if let Some(known) = self.line_types.of_geometries.get(name.value) {
+            return Ok(known.clone());
+        }
+        let objects = &self.circuit.objects;
+        let geometry = Geometry::named(objects, name)?;
+        let soils = self.line_types.soils.get_or_insert_with(|| {
+            let mut given: Vec<_> =
+                objects.all.iter().filter_map(|user| user.last("geometry").zip(user.last("rho"))).collect();
+            given.sort_by_key(|(_, soil)| soil.place.order);
+            given.into_iter().map(|(geometry, soil)| (geometry.value, soil)).collect()
+        });
+        let soil = soils.get(name.value).copied();
+        let kind =
+            self.list_geometry(name.value, &geometry, model, soil.map(Property::positive).transpose()?)?;
+        self.line_types.of_geometries.insert(name.value, (kind.clone(), geometry.kept));
+        Ok((kind, geometry.kept))
     }
-    wires
-        .iter_mut()
-        .zip(&members)
-        .try_for_each(|(hung, name)| wire(script, name).map(|wire| hung.wire = Some(wire)))
-}
 
-/// The resistance of a solid round wire. The ratio I₀/I₁ is taken from its continued fraction.
-fn skin_resistance(r_dc: f64, hz: f64) -> f64 {
-    let argument = Complex::new(1.0, 1.0) * (hz * MU_0 / r_dc).sqrt();
-    let tail = (2..100).rev().fold(ZERO, |tail, k| (2.0 * f64::from(k) / argument + tail).inv());
-    (Complex::new(1.0, 1.0) * (2.0 / argument + tail)).re * (r_dc * hz * MU_0).sqrt() / 2.0
+    pub(super) fn list_geometry(
+        &mut self,
+        name: &str,
+        geometry: &Geometry<'a>,
+        model: EarthModel,
+        soil_ohm_m: Option<f64>,
+    ) -> Result<Id, Problem> {
+        let mut data = GeometryType::default();
+        geometry.place.spend(20 * geometry.wires.len())?;
+        for (index, hung) in geometry.wires.iter().enumerate() {
+            let missing = || geometry.place.syntax(format!("conductor {} of {name} has no wire", index + 1));
+            let object = hung.wire.ok_or_else(missing)?;
+            let (conductor, screen) =
+                wires::conductor(object, (model == EarthModel::Deri).then_some(self.circuit.hz))?;
+            if screen.is_some() && index >= geometry.phases {
+                return Err(geometry
+                    .place
+                    .unsupported(format!("cable {} of {name} is not one of its phases", index + 1)));
+            }
+            let mut wire = PlacedWire::default();
+            let mut ids =
+                (1..).map(
+                    |number| {
+                        if number == 1 { object.name.into() } else { format!("{}.{number}", object.name) }
+                    },
+                );
+            let conductors = &mut self.case.conductors;
+            wire.conductor = ids
+                .find(|id| conductors.get(id.as_str()).is_none_or(|known| *known == conductor))
+                .unwrap_or_default()
+                .into();
+            if conductors.insert(wire.conductor.clone(), conductor).is_none() {
+                self.locate("conductors", object.place);
+            }
+            (wire.at, wire.screen) = (hung.at.map(|length| tidy(length * hung.unit.unwrap_or(FOOT))), screen);
+            if index < geometry.kept { &mut data.wires } else { &mut data.earthed_wires }.push(wire);
+        }
+        data.nodes = (geometry.kept != 3).then(|| first_nodes(geometry.kept).to_vec());
+        data.earth_model = Some(model).filter(|model| model != self.case.earth_model.get_or_insert(*model));
+        let soil = soil_ohm_m.unwrap_or(100.0);
+        data.soil_ohm_m = Some(soil).filter(|soil| soil != self.case.soil_ohm_m.get_or_insert(*soil));
+        (data.pi, data.rating_a) = (Some(PiModel::Nominal), geometry.rating_a);
+        Ok(self.list_type(name, LineType::Geometry(data), geometry.place))
+    }
 }

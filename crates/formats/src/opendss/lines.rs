@@ -1,245 +1,320 @@
-//! Lines and line codes, as matrix types of one π each.
+//! Lines, each of which is one π.
 
-use std::f64::consts::TAU;
+use std::rc::Rc;
 
-use trifase_case::{Id, Line, LineType, MatrixType, Node, OneOrMany, PiModel};
-use trifase_math::Matrix;
+use foldhash::HashMap;
+use trifase_case::{EarthModel, Id, Line, LineType, OneOrMany};
 
 use super::{
-    Translation,
-    buses::{End, node},
-    geometry::{Geometry, MOST_CONDUCTORS},
+    Done, Translation,
+    buses::{End, Tie, first_nodes},
+    constants::{Constants, MOST_CONDUCTORS},
+    disk::Place,
+    geometry::{Geometry, earth_model},
     object::{END, Object, Property},
-    words::{self, tidy},
+    objects::Objects,
+    words::tidy,
 };
 use crate::{Problem, builder::positive};
 
-/// The rows of a lower triangle.
-pub(super) type Triangle = Vec<Vec<f64>>;
+/// A line code or a geometry, and how many of its properties a line has seen.
+type Version<'a> = (&'a str, usize);
 
-pub(super) fn triangle(size: usize, entry: impl Fn(usize, usize) -> f64) -> Triangle {
-    (0..size).map(|i| (0..=i).map(|j| entry(i, j)).collect()).collect()
+/// What lines share.
+#[derive(Default)]
+pub(super) struct Types<'a> {
+    codes: HashMap<Version<'a>, Rc<Constants>>,
+    /// The type of each code, by the bits of its units per kilometre.
+    of_codes: HashMap<(Version<'a>, u64), Id>,
+    /// The type of each geometry, and its number of conductors.
+    pub of_geometries: HashMap<&'a str, (Id, usize)>,
+    /// The `rho` that each geometry was given last.
+    pub soils: Option<HashMap<&'a str, &'a Property<'a>>>,
+    /// The earth model of the last line with a geometry or a spacing.
+    earth_model: Option<EarthModel>,
+    /// How many types have been listed under each name.
+    counts: HashMap<String, usize>,
 }
 
-/// Resistance, reactance and capacitance per unit of length.
-#[derive(Clone)]
-pub(super) struct Constants {
-    phases: usize,
-    /// The positive and zero sequence of each.
-    sequences: [[f64; 2]; 3],
-    /// These stand in place of the sequences, once one of them is given.
-    matrices: Option<[Triangle; 3]>,
-    /// Whether this command has changed the sequences.
-    fresh: bool,
+/// What gives a line its impedance.
+enum Source<'a> {
+    Own,
+    Code(Version<'a>),
+    Geometry(&'a Property<'a>),
+    Spacing(&'a Property<'a>, Box<Geometry<'a>>),
+}
+
+/// A line while its properties are assigned.
+struct Draft<'a> {
+    source: Source<'a>,
+    data: Option<Rc<Constants>>,
+    hz: f64,
+    length: f64,
     unit_m: Option<f64>,
-    rating_a: Option<f64>,
+    /// Its own units of length in one unit of its impedances.
+    units_per_unit: f64,
+    /// Whether its sequence values have changed since its matrices were worked out.
+    is_stale: bool,
+    has_capacitance: bool,
 }
 
-impl Constants {
-    fn new() -> Self {
-        let sequences = [[0.058, 0.1784], [0.1206, 0.4047], [3.4, 1.6]];
-        Self { phases: 3, sequences, matrices: None, fresh: false, unit_m: None, rating_a: None }
+fn ratio(from_m: Option<f64>, to_m: Option<f64>) -> f64 {
+    from_m.zip(to_m).map_or(1.0, |(from, to)| from / to)
+}
+
+impl<'a> Draft<'a> {
+    fn data(&mut self) -> &mut Constants {
+        Rc::make_mut(self.data.get_or_insert_with(|| Rc::new(Constants::new(self.hz))))
     }
 
-    /// A line of one phase has the positive sequence alone. A line code does not.
-    fn triangles(&self, of_line: bool) -> [Triangle; 3] {
-        let spread = |[positive, zero]: [f64; 2]| {
-            let mutual = if of_line && self.phases == 1 { 0.0 } else { (zero - positive) / 3.0 };
-            triangle(self.phases, |i, j| if i == j { positive + mutual } else { mutual })
+    /// Own impedances are in the unit of the length, whatever that was. It keeps the conductors of a geometry.
+    fn detach(&mut self, objects: &'a Objects<'a>) -> Done {
+        let kept = match &self.source {
+            Source::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
+            Source::Spacing(_, geometry) => Some(geometry.kept),
+            _ => None,
         };
-        self.matrices.clone().unwrap_or_else(|| self.sequences.map(spread))
+        if let Some(kept) = kept {
+            self.data().phases = kept;
+            self.data().work_out(true);
+        }
+        (self.source, self.unit_m, self.units_per_unit) = (Source::Own, None, 1.0);
+        Ok(())
     }
 
-    /// Takes a property that lines and line codes share. Returns whether it changes an impedance.
-    fn take(&mut self, property: &Property, of_line: bool, hz: f64) -> Result<bool, Problem> {
-        let quantity = ["r", "x"].iter().position(|letter| property.name.starts_with(letter)).unwrap_or(2);
+    /// What OpenDSS does as it builds the network. The default capacitances are per 1000 ft.
+    fn build(&mut self) {
+        if std::mem::take(&mut self.is_stale) && matches!(self.source, Source::Own | Source::Code(_)) {
+            if !std::mem::replace(&mut self.has_capacitance, true) {
+                let per_kft = ratio(Some(304.8), self.unit_m);
+                self.data().sequences[2].iter_mut().for_each(|c| *c /= per_kft);
+            }
+            self.data().work_out(true);
+        }
+    }
+}
+
+impl<'a> Translation<'a> {
+    fn code(&mut self, name: &Property<'a>) -> Result<(Version<'a>, Rc<Constants>), Problem> {
+        let object = self.circuit.objects.named("linecode", name)?;
+        let properties = object.before(name.place);
+        let version = (name.value, properties.len());
+        if let Some(known) = self.line_types.codes.get(&version) {
+            return Ok((version, known.clone()));
+        } else if properties.is_empty() {
+            return Err(name.place.syntax(format!("linecode {} is defined only later", name.value)));
+        }
+        let mut code = Constants::of_code(properties, object.hz)?;
+        if code.by_sequence {
+            code.work_out(true);
+        }
+        Ok((version, self.line_types.codes.entry(version).or_insert(Rc::new(code)).clone()))
+    }
+
+    fn assign(&mut self, line: &mut Draft<'a>, property: &'a Property<'a>) -> Done {
+        let objects = &self.circuit.objects;
         match property.name {
-            "phases" | "nphases" => {
+            END | "bus1" | "bus2" | "enabled" | "normamps" | "earthmodel" | "open" | "close" => {}
+            "length" => line.length = property.positive()?,
+            "units" => {
+                let before = std::mem::replace(&mut line.unit_m, property.unit()?);
+                line.units_per_unit = match (&line.source, &line.data) {
+                    (Source::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
+                    _ => line.units_per_unit * ratio(before, line.unit_m),
+                };
+            }
+            "linecode" => {
+                let (version, code) = self.code(property)?;
+                line.units_per_unit = ratio(code.unit_m, line.unit_m);
+                line.is_stale &= !code.by_sequence;
+                let own = line.is_stale.then(|| line.data().sequences);
+                (line.source, line.data) = (Source::Code(version), Some(code));
+                if let Some(own) = own {
+                    line.data().sequences = own;
+                    self.notes.list("lines have sequence values or switch=yes before a matrix, and OpenDSS then drops the matrix", property.value);
+                }
+            }
+            "geometry" => (line.source, line.is_stale) = (Source::Geometry(property), false),
+            "spacing" => {
+                line.source = Source::Spacing(property, Box::new(Geometry::of_spacing(objects, property)?));
+                line.is_stale = false;
+            }
+            "wires" | "cncables" | "tscables" => match &mut line.source {
+                Source::Spacing(_, geometry) => geometry.string(objects, property)?,
+                _ => return Err(property.place.syntax(format!("give spacing before {}", property.name))),
+            },
+            "phases" => {
                 let phases = property.count(MOST_CONDUCTORS)?;
-                if phases != self.phases && self.matrices.is_some() {
-                    return Err(property.expected("the size of the matrices that were given before"));
+                let is_laid_out = matches!(line.source, Source::Geometry(_) | Source::Spacing(..));
+                if !is_laid_out && phases != line.data.as_ref().map_or(3, |data| data.phases) {
+                    if !line.data().by_sequence {
+                        return Err(property.expected("the size of the matrices that were given before"));
+                    }
+                    (line.data().phases, line.is_stale) = (phases, false);
+                    line.data().work_out(true);
                 }
-                self.phases = phases;
-                return Ok(false);
             }
-            "r1" | "x1" | "r0" | "x0" | "c1" | "c0" | "b1" | "b0" => {
-                if self.matrices.is_some() {
-                    return Err(property.place.unsupported("sequence values cannot follow matrices"));
-                }
-                let scale = if property.name.starts_with('b') { 1e3 / (TAU * hz) } else { 1.0 };
-                self.sequences[quantity][usize::from(property.name.ends_with('0'))] =
-                    property.number()? * scale;
-                self.fresh = true;
+            "switch" if property.yes()? => {
+                line.detach(objects)?;
+                (line.data().sequences, line.length, line.is_stale) =
+                    ([[1.0; 2], [1.0; 2], [1.1, 1.0]], 0.001, true);
             }
-            "rmatrix" | "xmatrix" | "cmatrix" => {
-                if self.fresh {
+            "switch" => {}
+            "like" => {
+                if !matches!(line.source, Source::Own | Source::Code(_)) {
                     return Err(property
                         .place
-                        .unsupported("one command cannot give sequence values and matrices"));
+                        .unsupported("OpenDSS copies no geometry with like: write it out"));
                 }
-                let mut matrices = self.triangles(of_line);
-                matrices[quantity] = matrix(property, self.phases)?;
-                self.matrices = Some(matrices);
+                line.detach(objects)?;
+                line.is_stale = false;
             }
+            "rg" | "xg" | "rho" | "basefreq" => line.data().take(property)?,
             name => {
-                match name {
-                    END => self.fresh = false,
-                    "normamps" => self.rating_a = positive(property.number()?),
-                    "rho" => {}
-                    "kron" if !property.yes()? => {}
-                    _ => property.pass(hz)?,
-                }
-                return Ok(false);
+                line.detach(objects)?;
+                line.data().take(property)?;
+                line.is_stale |= !name.ends_with("matrix");
+                line.has_capacitance |= name.starts_with(['c', 'b']);
             }
         }
-        Ok(true)
-    }
-}
-
-/// A matrix with bars between its rows: whole, or its lower triangle.
-fn matrix(property: &Property, size: usize) -> Result<Triangle, Problem> {
-    let wrong = || property.expected(&format!("a matrix of {size} rows, or its lower triangle"));
-    let row = |text| words::items(text).map(words::number).collect::<Option<Vec<f64>>>();
-    let rows: Triangle = property.value.split('|').map(row).collect::<Option<_>>().ok_or_else(wrong)?;
-    match &rows[..] {
-        _ if rows.len() == size && rows.iter().enumerate().all(|(i, row)| row.len() > i) => {
-            Ok(triangle(size, |i, j| rows[i][j]))
-        }
-        _ => Err(wrong()),
-    }
-}
-
-impl Translation<'_> {
-    fn code(&mut self, name: &Property) -> Result<Constants, Problem> {
-        if let Some(known) = self.codes.get(&name.value) {
-            return Ok(known.clone());
-        }
-        let mut code = Constants::new();
-        for property in &self.script.named("linecode", name)?.properties {
-            if property.name == "units" {
-                code.unit_m = property.unit()?;
-            } else {
-                code.take(property, false, self.script.frequency_hz())?;
-            }
-        }
-        self.codes.insert(name.value.clone(), code.clone());
-        Ok(code)
+        Ok(())
     }
 
-    pub(super) fn line(&mut self, object: &Object) -> Result<(), Problem> {
-        let (script, hz) = (self.script, self.script.frequency_hz());
-        let (mut data, mut length, mut unit_m, mut last_unit_m) = (Constants::new(), 1.0, None, None);
-        let (mut geometry, mut shared, mut deri) = (None, None, true);
-        for property in &object.properties {
-            match property.name {
-                "bus1" | "bus2" => {}
-                "length" => length = property.positive()?,
-                "units" => {
-                    unit_m = property.unit()?;
-                    last_unit_m = unit_m;
-                    if shared.is_none() {
-                        data.unit_m = data.unit_m.or(unit_m);
-                    }
-                }
-                "linecode" => (data, geometry, shared) = (self.code(property)?, None, Some(property)),
-                "geometry" => {
-                    geometry = Some(Geometry::of(script, script.named("linegeometry", property)?)?);
-                    shared = Some(property);
-                }
-                "spacing" => (geometry, shared) = (Some(Geometry::spaced(script, property)?), Some(property)),
-                "wires" => geometry.as_mut().ok_or_else(|| property.refused())?.string(script, property)?,
-                "earthmodel" if matches!(&*property.value, "deri" | "carson") => {
-                    deri = property.value == "deri"
-                }
-                "switch" if property.yes()? => {
-                    let sequences = [[1.0; 2], [1.0; 2], [1.1, 1.0]];
-                    if geometry.is_some() {
-                        return Err(property.refused());
-                    }
-                    data = Constants { sequences, matrices: None, unit_m: None, ..data };
-                    (length, unit_m, last_unit_m, shared) = (0.001, None, None, None);
-                }
-                "switch" => {}
-                _ if data.take(property, true, hz)? => {
-                    if shared.is_some() {
-                        return Err(property
-                            .place
-                            .unsupported("a line with a code or geometry cannot have its own impedance"));
-                    }
-                    (data.unit_m, unit_m) = (None, None);
-                }
-                _ => {}
-            }
-        }
-        let (triangles, length_km) = if let Some(geometry) = geometry {
-            let impossible =
-                || object.place.syntax("its geometry needs a wire in each place, above ground and apart");
-            let (z, c) =
-                geometry.constants(hz, object.number_or("rho", 100.0)?, deri).ok_or_else(impossible)?;
-            let part = |of: &Matrix, real| {
-                triangle(of.nrows(), |i, j| if real { of[[i, j]].re } else { of[[i, j]].im })
-            };
-            ([part(&z, true), part(&z, false), part(&c, true)], length * unit_m.unwrap_or(1.0) / 1e3)
-        } else {
-            // Where one of the two units is missing they are the same, and a kilometre if both are.
-            let own_m = unit_m.or(data.unit_m).or(last_unit_m).unwrap_or(1e3);
-            let per_km = 1e3 / data.unit_m.unwrap_or(own_m);
-            let mut triangles = data.triangles(true);
-            triangles.iter_mut().flatten().flatten().for_each(|entry| *entry *= per_km);
-            (triangles, length * own_m / 1e3)
+    pub(super) fn line(&mut self, object: &'a Object<'a>) -> Done {
+        let mut draft = Draft {
+            source: Source::Own,
+            data: None,
+            hz: object.hz,
+            length: 1.0,
+            unit_m: None,
+            units_per_unit: 1.0,
+            is_stale: false,
+            has_capacitance: false,
         };
-        let size = triangles[0].len();
-        let mut ends =
-            [End::of(object.needed("bus1")?, size, size)?, End::of(object.needed("bus2")?, size, size)?];
-        for side in (0..2).filter(|&side| object.open[side]) {
-            ends[side] =
-                End { bus: format!("{}.open{}", object.name, side + 1).into(), nodes: conductors(size) };
+        let mut builds = 0;
+        for property in &object.properties {
+            if std::mem::replace(&mut builds, property.place.builds) < builds {
+                draft.build();
+            }
+            self.assign(&mut draft, property)?;
         }
-        let kind = self.line_type(shared.map_or(&object.name, |name| &name.value), triangles, data.rating_a);
-        self.series(object, object.name.as_str().into(), ends, kind, length_km)
+        draft.build();
+
+        let mut line = Line::default();
+        let (kind, size, unit_m) = match &draft.source {
+            Source::Geometry(name) => {
+                let model = *self.line_types.earth_model.insert(earth_model(object)?);
+                let (kind, size) = self.geometry_type(name, model)?;
+                (kind, size, draft.unit_m.unwrap_or(1.0))
+            }
+            Source::Spacing(name, geometry) => {
+                let own = earth_model(object)?;
+                let model = self.line_types.earth_model.replace(own).unwrap_or(EarthModel::Deri);
+                if model != own {
+                    let text =
+                        "lines with a spacing take the earth model of the line before them, as in OpenDSS";
+                    self.notes.list(text, object.name);
+                }
+                let soil = object.last("rho").map(Property::positive).transpose()?;
+                (
+                    self.list_geometry(name.value, geometry, model, soil)?,
+                    geometry.kept,
+                    draft.unit_m.unwrap_or(1.0),
+                )
+            }
+            _ => self.given_type(object, &mut draft)?,
+        };
+        let rating = object.last_of(&["normamps", "linecode", "geometry", "wires"]);
+        line.rating_a = rating
+            .filter(|given| given.name == "normamps")
+            .map(Property::number)
+            .transpose()?
+            .and_then(positive);
+        (line.id, line.line_type) = (object.name.into(), Some(kind));
+        line.length_km = Some(tidy(draft.length * unit_m / 1e3));
+        let end = |name| End::of(object.needed(name)?, size, size);
+        let mut ends = [end("bus1")?, end("bus2")?];
+        self.join(object, &mut ends, Tie::Line)?;
+        self.add_line(object, line, &ends)
     }
 
-    /// Lists a type under this name, or under the first numbered one that no different type has.
-    pub(super) fn line_type(
-        &mut self,
-        name: &str,
-        mut triangles: [Triangle; 3],
-        rating_a: Option<f64>,
-    ) -> Id {
-        triangles.iter_mut().flatten().flatten().for_each(|entry| *entry = tidy(*entry));
-        let ([r, x, c], mut data) = (triangles, MatrixType::default());
-        data.nodes = (r.len() != 3).then(|| conductors(r.len()));
-        (data.r_ohm_per_km, data.x_ohm_per_km, data.c_nf_per_km) = (r, x, Some(c));
-        (data.pi, data.rating_a) = (Some(PiModel::Nominal), rating_a);
-        let (kind, mut id, mut number) = (LineType::Matrix(data), Id::from(name), 1);
-        while *self.case.line_types.entry(id.clone()).or_insert_with(|| kind.clone()) != kind {
-            number += 1;
-            id = format!("{name}.{number}").into();
+    /// The type of a line without a geometry, its number of conductors, and the unit of its length.
+    fn given_type(&mut self, object: &Object<'a>, line: &mut Draft<'a>) -> Result<(Id, usize, f64), Problem> {
+        let data = line.data.take().unwrap_or_else(|| Rc::new(Constants::new(line.hz)));
+        let code = if let Source::Code(version) = line.source { Some(version) } else { None };
+        // Where one of the two units is missing they are the same, and a kilometre if both are.
+        let unit_m = match line.unit_m.or(code.and(data.unit_m)) {
+            Some(unit_m) => unit_m,
+            None => object.last("units").map_or(Ok(None), Property::unit)?.unwrap_or(1e3),
+        };
+        let per_km = 1e3 / (line.units_per_unit * unit_m);
+        // A line that has changed its code holds the only copy of the result.
+        let key = code.filter(|_| Rc::strong_count(&data) > 1).map(|code| (code, tidy(per_km).to_bits()));
+        if let Some(known) = key.and_then(|key| self.line_types.of_codes.get(&key)) {
+            return Ok((known.clone(), data.phases, unit_m));
         }
+        object.place.spend(2 * data.phases * data.phases)?;
+        let name = match code {
+            Some((name, _)) => name.into(),
+            None if object.is("switch")? => format!("switch-{}", data.phases),
+            None => object.name.into(),
+        };
+        let kind = self.list_type(&name, data.line_type(per_km, self.circuit.hz), object.place);
+        self.line_types.of_codes.extend(key.map(|key| (key, kind.clone())));
+        Ok((kind, data.phases, unit_m))
+    }
+
+    /// Lists a type under this name, or under a numbered one if a different type has the name.
+    pub(super) fn list_type(&mut self, name: &str, kind: LineType, place: &Place<'_>) -> Id {
+        /// Only so many of that name are searched for an equal one.
+        const SEARCHED: usize = 50;
+        let count = self.line_types.counts.entry(name.into()).or_default();
+        let id = |number: usize| Id::from(if number == 1 { name.into() } else { format!("{name}.{number}") });
+        let types = &mut self.case.line_types;
+        if let Some(equal) = (1..=*count).rev().take(SEARCHED).map(id).find(|id| types.get(id) == Some(&kind))
+        {
+            return equal;
+        }
+        *count += 1;
+        while types.contains_key(&id(*count)) {
+            *count += 1;
+        }
+        let id = id(*count);
+        types.insert(id.clone(), kind);
+        self.locate("line_types", place);
         id
     }
 
-    pub(super) fn series(
+    /// Opens what is open at the ends of a branch, and gives the positions of their buses.
+    pub(super) fn join(
         &mut self,
-        object: &Object,
-        id: Id,
-        ends: [End; 2],
-        kind: Id,
-        length_km: f64,
-    ) -> Result<(), Problem> {
-        self.buses.join([&ends[0], &ends[1]], [None; 2]);
-        self.places.add(format!("line type {kind}"), &object.place.file, Some(object.place.line));
-        let ([from, to], mut line) = (ends, Line::default());
-        (line.id, line.from, line.to) = (id, OneOrMany::One(from.bus), OneOrMany::One(to.bus));
-        (line.line_type, line.length_km, line.in_service) =
-            (Some(kind), Some(tidy(length_km)), object.in_service()?);
-        line.to_nodes = Some(to.nodes).filter(|nodes| *nodes != from.nodes);
-        line.from_nodes = Some(from.nodes).filter(|nodes| *nodes != conductors(nodes.len()));
+        object: &Object<'a>,
+        ends: &mut [End<'a>; 2],
+        tie: Tie,
+    ) -> Result<[usize; 2], Problem> {
+        if object.last("open").is_some() {
+            for (terminal, end) in ends.iter_mut().enumerate() {
+                self.open(object, terminal, end.nodes.len(), end)?;
+            }
+        }
+        Ok(self.buses.join([&ends[0], &ends[1]], tie))
+    }
+
+    pub(super) fn add_line(
+        &mut self,
+        object: &Object<'a>,
+        mut line: Line,
+        [from, to]: &[End<'a>; 2],
+    ) -> Done {
+        if from.bus == to.bus && from.nodes == to.nodes {
+            self.notes.list("branches with both ends on the same nodes are left out", &line.id);
+            return Ok(());
+        }
+        (line.from, line.to) = (OneOrMany::One(from.bus.into()), OneOrMany::One(to.bus.into()));
+        line.from_nodes = (from.nodes != first_nodes(from.nodes.len())).then(|| from.nodes.to_vec());
+        line.to_nodes = (to.nodes != from.nodes).then(|| to.nodes.to_vec());
+        line.in_service = object.in_service()?;
         self.add(object, line, |case| &mut case.lines);
         Ok(())
     }
-}
-
-fn conductors(count: usize) -> Vec<Node> {
-    (1..=count as u16).map(node).collect()
 }

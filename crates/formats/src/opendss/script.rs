@@ -1,363 +1,363 @@
 //! Runs the commands of a script, which leaves its objects and settings.
 
 use std::{
-    collections::HashMap,
     fs,
     path::{Path, PathBuf},
 };
 
+use foldhash::HashMap;
+use regex_lite::RegexBuilder;
+use trifase_case::{Notes, size};
+use trifase_math::SQRT_3;
+
 use super::{
-    classes,
-    object::{END, Object, Place, Property},
+    classes::{COMMANDS, OPTIONS, Role, Term},
+    disk::{Disk, File, Place},
+    object::{Object, Property, is_filed},
+    objects::{Objects, class_and_name},
     words::{self, Word},
 };
-use crate::{Problem, files};
+use crate::{Problem, ProblemKind};
 
-const COMMANDS: &str = "new edit more m ~ select save show solve enable disable plot reset compile set dump \
-    open close redirect help quit ? clear clearall about calcvoltagebases setkvbase export fileedit voltages \
-    currents powers seqvoltages seqcurrents seqpowers losses phaselosses cktlosses totals summary buscoords \
-    latlongcoords makebuslist interpolate visualize sample batchedit addbusmarker closedi";
-const OPTIONS: &str = "mode tolerance maxiterations miniterations loadmult voltagebases algorithm controlmode \
-    maxcontroliter defaultbasefrequency earthmodel normvminpu normvmaxpu emergvminpu emergvmaxpu casename \
-    demandinterval overloadreport voltexceptionreport diverbose markercode nodewidth marktransformers \
-    markcapacitors markregulators markswitches showexport editor log trace";
-const DEEPEST: usize = 32;
-const MOST_FILES: usize = 100_000;
-
-/// The state that a script leaves.
+/// What a script has built since its last `Clear`.
 #[derive(Default)]
-pub(super) struct Script {
-    pub name: Option<String>,
-    pub objects: Vec<Object>,
-    pub bases_kv: Vec<f64>,
-    pub places: HashMap<String, [f64; 2]>,
-    pub load_factor: Option<f64>,
+pub(super) struct Circuit<'a> {
+    pub name: Option<&'a str>,
+    pub objects: Objects<'a>,
+    /// The assignments of `Set` and `Solve`.
+    pub options: Vec<Property<'a>>,
+    /// Each `Solve` in which the controls could act.
+    pub solves: Vec<&'a Place<'a>>,
+    pub coordinates: Vec<(&'a str, [f64; 2])>,
+    /// The line-to-line voltages that `SetkVBase` gives to buses.
+    pub bus_kv: Vec<(&'a str, f64)>,
     pub controls_off: bool,
-    frequency_hz: Option<f64>,
-    earth_model: Option<Property>,
-    index: HashMap<(String, String), usize>,
+    pub notes: Notes,
+    /// The frequency of its solution.
+    pub hz: f64,
+    earth_model: Option<Property<'a>>,
     active: Option<usize>,
-    folder: PathBuf,
-    running: Vec<PathBuf>,
-    files: usize,
 }
 
-impl Script {
-    pub fn of(text: &str, name: &str) -> Result<Self, Problem> {
-        let mut script = Self::default();
-        script.run(text, Path::new(name))?;
-        Ok(script)
+impl<'a> Circuit<'a> {
+    pub fn option(&self, name: &str) -> Option<&Property<'a>> {
+        self.options.iter().rfind(|option| option.name == name)
+    }
+}
+
+struct Script<'a> {
+    circuit: Circuit<'a>,
+    file: &'a File<'a>,
+    files: Vec<String>,
+    running: Vec<PathBuf>,
+    variables: HashMap<&'a str, &'a str>,
+    default_hz: f64,
+    order: u32,
+    builds: u32,
+    bytes: usize,
+}
+
+/// The circuit that a script leaves, and the names of its files.
+pub(super) fn run<'a>(disk: &'a Disk, text: &str, name: &str) -> Result<(Circuit<'a>, Vec<String>), Problem> {
+    let mut script = Script {
+        circuit: Circuit::default(),
+        file: disk.arena.alloc(File { disk, name: "", index: 0, folder: "" }),
+        files: Vec::new(),
+        running: Vec::new(),
+        variables: HashMap::default(),
+        default_hz: 60.0,
+        order: 0,
+        builds: 0,
+        bytes: 0,
+    };
+    script.run(text, Path::new(name))?;
+    Ok((script.circuit, script.files))
+}
+
+impl<'a> Script<'a> {
+    fn keep(&self, text: &str) -> &'a mut str {
+        self.file.disk.arena.alloc_str(text)
     }
 
-    pub fn frequency_hz(&self) -> f64 {
-        self.frequency_hz.unwrap_or(60.0)
+    /// A word of a line as it was typed. File names and patterns need their capitals.
+    fn as_typed(&self, line: &str, word: &'a str) -> &'a str {
+        let typed = words::split(line).find(|typed| typed.1.to_lowercase() == word);
+        typed.map_or(word, |typed| self.keep(typed.1))
     }
 
-    fn position(&self, class: &str, name: &str, place: &Place) -> Result<usize, Problem> {
-        let found = self.index.get(&(class.to_owned(), name.to_owned())).copied();
-        found.ok_or_else(|| place.syntax(format!("there is no {class} {name}")))
-    }
-
-    /// The object of this class that a property names.
-    pub fn named(&self, class: &str, by: &Property) -> Result<&Object, Problem> {
-        Ok(&self.objects[self.position(class, &by.value, &by.place)?])
+    fn enter(&mut self, folder: &Path) {
+        let folder = self.keep(&folder.to_string_lossy());
+        self.file = self.file.disk.arena.alloc(File { folder, ..*self.file });
     }
 
     fn run(&mut self, text: &str, path: &Path) -> Result<(), Problem> {
+        let (arena, name) = (&self.file.disk.arena, path.display().to_string());
         self.running.push(fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
-        self.folder = path.parent().unwrap_or(Path::new("")).to_owned();
-        let (file, mut in_comment) = (path.display().to_string().into(), false);
-        let mut place = Place { file, line: 0 };
-        for line in text.lines() {
-            place.line += 1;
-            if in_comment || line.trim_start().starts_with("/*") {
-                in_comment = !line.contains("*/");
+        self.file =
+            arena.alloc(File { name: self.keep(&name), index: self.files.len() as u32, ..*self.file });
+        self.enter(path.parent().unwrap_or(Path::new("")));
+        self.bytes += text.len();
+        size::bytes_within(self.bytes, size::LARGEST_SCRIPT, "the script")
+            .map_err(|message| Problem::too_large(message).in_file(&name))?;
+        self.files.push(name);
+        let (mut words, mut in_comment) = (Vec::new(), false);
+        for (line, typed) in (1..).zip(text.lines().map(str::trim_ascii)) {
+            if in_comment || typed.starts_with("/*") {
+                in_comment = !typed.contains("*/");
                 continue;
             }
-            match line.trim_start().strip_prefix('~') {
-                Some(rest) => self.more(&words::split(rest), &place)?,
-                None => self.command(&words::split(line), &place)?,
+            let (typed, continues) = typed.strip_prefix('~').map_or((typed, false), |rest| (rest, true));
+            words.clear();
+            words.extend(continues.then_some((None, "more")));
+            words.extend(words::split(self.file.disk.fold(typed)).take(size::MOST_EDITS + 1));
+            if words.is_empty() {
+                continue;
             }
+            self.order += 1;
+            let place = arena.alloc(Place { file: self.file, line, order: self.order, builds: self.builds });
+            place.within(words.len(), size::MOST_EDITS, "words in this command")?;
+            place.within(self.order as usize, size::MOST_ASSIGNMENTS, "commands")?;
+            for (name, value) in &mut words {
+                if value.starts_with('@') {
+                    *value = self.substitute(value);
+                }
+                if name.is_some_and(|name| name.ends_with("file")) || is_filed(value) {
+                    *value = self.as_typed(typed, value);
+                }
+            }
+            self.command(&words, typed, place)?;
         }
         self.running.pop();
         Ok(())
     }
 
-    fn command(&mut self, words: &[Word], place: &Place) -> Result<(), Problem> {
-        let Some(((name, verb), rest)) = words.split_first() else { return Ok(()) };
+    /// The value of `@name`, which nodes or an extension may follow.
+    fn substitute(&self, word: &'a str) -> &'a str {
+        let (name, rest) = word.split_at(word.find(['^', '.']).unwrap_or(word.len()));
+        // A value this long is no name or number, and doubling it again and again would fill the memory.
+        let known = self.variables.get(name).filter(|value| rest.is_empty() || value.len() < 1000);
+        known
+            .map_or(word, |&value| if rest.is_empty() { value } else { self.keep(&format!("{value}{rest}")) })
+    }
+
+    fn more(&mut self, words: &[Word<'a>], place: &'a Place<'a>) -> Result<(), Problem> {
+        let index = self.circuit.active.ok_or_else(|| place.syntax("there is no object to continue"))?;
+        self.circuit.objects.edit(index, words, place)
+    }
+
+    fn select(&mut self, full: &str, place: &Place<'_>) -> Result<usize, Problem> {
+        Ok(*self.circuit.active.insert(self.circuit.objects.find(full, place)?))
+    }
+
+    fn command(&mut self, words: &[Word<'a>], typed: &str, place: &'a Place<'a>) -> Result<(), Problem> {
+        let Some((&(name, verb), rest)) = words.split_first() else { return Ok(()) };
         if let Some(name) = name {
             let Some((object, property)) = name.rsplit_once('.') else { return self.more(words, place) };
-            self.active = Some(self.find(object, place)?);
-            return self.more(&[&[(Some(property.to_owned()), verb.clone())], rest].concat(), place);
+            self.select(object, place)?;
+            return self.more(&[&[(Some(property), verb)], rest].concat(), place);
         }
-        let verb = verb.to_lowercase();
-        let unknown = || place.unsupported(format!("the command {verb} is not supported"));
-        let (_, verb) = words::complete(&verb, COMMANDS).ok_or_else(unknown)?;
+        let verb = match verb {
+            "new" | "more" => verb,
+            _ => match Term::find(COMMANDS, verb) {
+                Some(term) if term.is_read() => term.name,
+                Some(term) if term.is_harmless("") => return Ok(()),
+                _ => return Err(place.unsupported(format!("the command {verb:.60} is not supported"))),
+            },
+        };
         let target =
-            || rest.first().map(|word| &word.1).ok_or_else(|| place.syntax(format!("{verb} needs a name")));
+            || rest.first().map(|word| word.1).ok_or_else(|| place.syntax(format!("{verb} needs a name")));
         match verb {
             "new" => {
-                self.create(&target()?.to_lowercase(), place)?;
+                self.create(target()?, place)?;
                 self.more(&rest[1..], place)?;
             }
-            "edit" | "select" => {
-                self.active = Some(self.find(&target()?.to_lowercase(), place)?);
-                if verb == "edit" {
-                    self.more(&rest[1..], place)?;
-                }
+            "edit" => {
+                self.select(target()?, place)?;
+                self.more(&rest[1..], place)?;
             }
-            "more" | "m" => self.more(rest, place)?,
-            "batchedit" => self.batch(&target()?.to_lowercase(), &rest[1..], place)?,
+            "select" => _ = self.select(target()?, place)?,
+            "more" | "m" | "~" => self.more(rest, place)?,
+            "batchedit" => {
+                let pattern = self.as_typed(typed, target()?).split_once('.').unwrap_or_default().1;
+                self.batch(target()?, pattern, &rest[1..], place)?;
+            }
             "enable" | "disable" => {
-                self.active = Some(self.find(&target()?.to_lowercase(), place)?);
-                self.more(&[(Some("enabled".into()), (verb == "enable").to_string())], place)?;
+                let state = [(Some("enabled"), if verb == "enable" { "yes" } else { "no" })];
+                if target()?.ends_with(".*") {
+                    self.batch(target()?, "", &state, place)?;
+                } else {
+                    self.select(target()?, place)?;
+                    self.more(&state, place)?;
+                }
             }
             "open" | "close" => {
-                let index = self.find(&target()?.to_lowercase(), place)?;
-                let values: Vec<&str> = rest[1..].iter().map(|word| &*word.1).collect();
-                match (&*self.objects[index].class, &values[..]) {
-                    ("line", [end @ ("1" | "2")] | [end @ ("1" | "2"), "0"]) => {
-                        self.objects[index].open[usize::from(*end == "2")] = verb == "open";
-                    }
-                    _ => {
-                        return Err(
-                            place.unsupported("only a whole terminal of a line, 1 or 2, can be switched")
-                        );
+                let index = self.select(target()?, place)?;
+                let value = self.keep(&rest[1..].iter().map(|word| word.1).collect::<Vec<_>>().join(" "));
+                let name = if verb == "open" { "open" } else { "close" };
+                self.circuit.objects.mark(index, Property { name, value, place })?;
+            }
+            "redirect" | "compile" => {
+                self.redirect(self.as_typed(typed, target()?), verb == "compile", place)?
+            }
+            "cd" => self.enter(&place.path(self.as_typed(typed, target()?))),
+            "buscoords" | "latlongcoords" => {
+                self.coordinates(self.as_typed(typed, target()?), verb == "latlongcoords", place)?;
+            }
+            "setbusxy" | "setkvbase" => self.describe_bus(verb, rest, place)?,
+            "set" | "solve" => {
+                rest.iter().try_for_each(|&word| self.set(word, typed, place))?;
+                if verb == "solve" {
+                    self.builds += 1;
+                    self.circuit.solves.extend(Some(place).filter(|_| !self.circuit.controls_off));
+                }
+            }
+            "calcvoltagebases" | "buildy" => self.builds += 1,
+            "var" => self.variables.extend(rest.iter().filter_map(|&(name, value)| Some((name?, value)))),
+            _ => self.circuit = Circuit::default(),
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, (name, value): Word<'a>, typed: &str, place: &'a Place<'a>) -> Result<(), Problem> {
+        self.circuit.objects.count(1, place)?;
+        let unknown =
+            || place.unsupported(format!("the option {:.60} is not supported", name.unwrap_or(value)));
+        let term = name.and_then(|name| Term::find(OPTIONS, name)).ok_or_else(unknown)?;
+        let (option, circuit) = (Property { name: term.name, value, place }, &mut self.circuit);
+        match term.name {
+            _ if !term.is_read() && !term.is_harmless(value) => return Err(option.refused()),
+            "controlmode" => match Term::find("off static event time multirate", value) {
+                Some(mode) => circuit.controls_off = mode.name == "off",
+                None => return Err(option.refused()),
+            },
+            "mode" => {
+                let known = Term::find("snapshot daily yearly dutycycle time", value)
+                    .ok_or_else(|| option.refused())?;
+                // Each mode brings its own mode of control.
+                circuit.controls_off = false;
+                circuit.options.push(Property { value: known.name, ..option });
+                return Ok(());
+            }
+            "defaultbasefrequency" | "basefrequency" => {
+                circuit.hz = option.positive()?;
+                self.default_hz = if term.name == "basefrequency" { self.default_hz } else { circuit.hz };
+            }
+            "frequency" if option.number()? != circuit.hz => return Err(option.refused()),
+            "earthmodel" => circuit.earth_model = Some(option),
+            "allocationfactors" | "cfactors" => {
+                let objects = &mut circuit.objects;
+                for index in 0..objects.all.len() {
+                    if objects.all[index].class.name == "load" {
+                        objects.mark(index, Property { name: term.name, value, place })?;
                     }
                 }
             }
-            "redirect" | "compile" => self.redirect(target()?, verb == "compile", place)?,
-            "buscoords" | "latlongcoords" => self.coordinates(target()?, verb == "latlongcoords", place)?,
-            "set" | "solve" => rest.iter().try_for_each(|word| self.set(word, place))?,
-            "clear" | "clearall" => {
-                let Self { frequency_hz, folder, running, files, .. } = std::mem::take(self);
-                *self = Self { frequency_hz, folder, running, files, ..Self::default() };
+            "datapath" => {
+                // It often names a folder for reports on the author's machine.
+                let folder = place.path(self.as_typed(typed, value));
+                if folder.is_dir() {
+                    self.enter(&folder);
+                }
             }
             _ => {}
         }
+        self.circuit.options.push(option);
         Ok(())
     }
 
-    fn set(&mut self, (name, value): &Word, place: &Place) -> Result<(), Problem> {
-        let given = name.as_deref().unwrap_or(value);
-        let unknown = || place.unsupported(format!("the option {given} is not supported"));
-        let (_, name) = name.as_ref().and_then(|name| words::complete(name, OPTIONS)).ok_or_else(unknown)?;
-        let option = Property { name, value: value.to_lowercase(), place: place.clone() };
-        match (name, &*option.value) {
-            ("mode", mode) if mode.starts_with("sn") => {}
-            ("controlmode", mode @ ("off" | "static")) => self.controls_off = mode == "off",
-            ("defaultbasefrequency", _) if self.name.is_none() || option.number()? == self.frequency_hz() => {
-                self.frequency_hz = Some(option.positive()?);
+    fn create(&mut self, mut full: &'a str, place: &'a Place<'a>) -> Result<(), Problem> {
+        let circuit = &mut self.circuit;
+        if let Some(name) = full.strip_prefix("circuit.") {
+            if circuit.name.replace(name).is_some() {
+                return Err(place.syntax("a second circuit needs `Clear` before it"));
             }
-            ("mode" | "controlmode" | "defaultbasefrequency", _) => return Err(option.refused()),
-            ("loadmult", _) => self.load_factor = Some(option.number()?),
-            ("voltagebases", _) => self.bases_kv = option.numbers()?,
-            ("earthmodel", _) => self.earth_model = Some(option),
-            _ => {}
+            (full, circuit.hz) = ("vsource.source", self.default_hz);
         }
-        Ok(())
-    }
-
-    fn find(&self, full: &str, place: &Place) -> Result<usize, Problem> {
         let (class, name) = class_and_name(full, place)?;
-        self.position(class, name, place)
-    }
-
-    fn create(&mut self, full: &str, place: &Place) -> Result<(), Problem> {
-        let (mut class, mut name) = class_and_name(full, place)?;
-        if class == "circuit" {
-            self.name = Some(name.to_owned());
-            (class, name) = ("vsource", "source");
-        }
-        let passive = classes::PASSIVE.contains(&class);
-        if classes::properties(class).is_none() && !passive {
-            return Err(place.unsupported(format!("the class {class} is not supported")));
-        }
-        if self.index.insert((class.into(), name.into()), self.objects.len()).is_some() && !passive {
-            return Err(place.syntax(format!("{class} {name} is defined twice")));
-        }
-        self.active = Some(self.objects.len());
-        self.objects.push(Object {
-            class: class.into(),
-            name: name.into(),
-            place: place.clone(),
-            properties: self.earth_model.iter().filter(|_| class == "line").cloned().collect(),
-            used: false,
-            open: [false; 2],
-        });
+        let hz = if circuit.name.is_some() { circuit.hz } else { self.default_hz };
+        let properties = circuit.earth_model.into_iter().filter(|_| class.name == "line").collect();
+        circuit.active = Some(circuit.objects.create(Object { class, name, place, properties, hz })?);
         Ok(())
     }
 
-    /// Edits the objects whose names match a pattern: plain text, with `^`, `$` or `.*` at its ends.
-    fn batch(&mut self, full: &str, words: &[Word], place: &Place) -> Result<(), Problem> {
-        let (class, pattern) = class_and_name(full, place)?;
-        let text = pattern.trim_start_matches('^').trim_end_matches('$');
-        let text = text.trim_start_matches(".*").trim_end_matches(".*");
-        if text.contains(|c| r".*+?[](){}|\^$".contains(c)) {
-            return Err(place.unsupported("a pattern must be plain text, with ^, $ or .* at its ends"));
-        }
-        if classes::properties(class).is_none() && !classes::PASSIVE.contains(&class) {
-            return Err(place.unsupported(format!("the class {class} is not supported")));
-        }
-        let first = pattern.starts_with('^') && !pattern.starts_with("^.*");
-        let last = pattern.ends_with('$') && !pattern.ends_with(".*$");
-        for index in 0..self.objects.len() {
-            let name = &self.objects[index].name;
-            let matches = match (first, last) {
-                (true, true) => name == text,
-                (true, false) => name.starts_with(text),
-                (false, true) => name.ends_with(text),
-                (false, false) => name.contains(text),
-            };
-            if matches && self.objects[index].class == class {
-                self.active = Some(index);
+    /// Edits the objects of a class in whose names a regular expression is found.
+    fn batch(
+        &mut self,
+        full: &str,
+        pattern: &str,
+        words: &[Word<'a>],
+        place: &'a Place<'a>,
+    ) -> Result<(), Problem> {
+        let (class, _) = class_and_name(full, place)?;
+        let pattern = RegexBuilder::new(pattern).case_insensitive(true).build();
+        let pattern =
+            pattern.map_err(|error| place.syntax(format!("this is not a regular expression: {error}")))?;
+        // Looking at an object costs far less than an assignment.
+        self.circuit.objects.count(100 + self.circuit.objects.all.len() / 50, place)?;
+        for index in 0..self.circuit.objects.all.len() {
+            let object = &self.circuit.objects.all[index];
+            if object.class.name == class.name && class.role != Role::Idle && pattern.is_match(object.name) {
+                self.circuit.active = Some(index);
                 self.more(words, place)?;
             }
         }
         Ok(())
     }
 
-    /// Assigns properties to the active object.
-    fn more(&mut self, words: &[Word], place: &Place) -> Result<(), Problem> {
-        let index = self.active.ok_or_else(|| place.syntax("there is no object to continue"))?;
-        let class = self.objects[index].class.clone();
-        let property =
-            |name, value: &str| Property { name, value: value.to_lowercase(), place: place.clone() };
-        let Some(names) = classes::properties(&class) else {
-            for (name, value) in words.iter().filter(|_| class == "loadshape") {
-                let known = name.as_ref().and_then(|name| words::complete(name, super::shapes::PROPERTIES));
-                let file = words::split(value)
-                    .into_iter()
-                    .next()
-                    .filter(|word| word.0.as_deref() == Some("file") && words::split(value).len() == 1);
-                let kept = match (known, file.map(|(_, file)| self.open(&file, place))) {
-                    (Some((_, name)), Some(Ok((_, text)))) if !text.contains(',') => property(name, &text),
-                    (Some((_, name)), None) => property(name, value),
-                    _ => property("other", &format!("{}={value:.60}", name.as_deref().unwrap_or(""))),
-                };
-                self.objects[index].properties.push(kept);
-            }
-            return Ok(());
-        };
-        if self.objects[index].used {
-            return Err(place.unsupported(format!("a {class} cannot be edited once it is in use")));
-        }
-        let mut next = 0;
-        for (name, value) in words {
-            let (position, name) = match name {
-                Some(name) => words::complete(name, names)
-                    .ok_or_else(|| place.syntax(format!("a {class} has no property {name}")))?,
-                None => (next, names.split_ascii_whitespace().nth(next).unwrap_or("like")),
-            };
-            next = position + 1;
-            if !value.is_empty() {
-                self.assign(index, &class, property(name, value))?;
-            }
-        }
-        self.objects[index].properties.push(property(END, ""));
-        Ok(())
-    }
-
-    fn assign(&mut self, index: usize, class: &str, property: Property) -> Result<(), Problem> {
-        let mut take = |class: &str, by: &Property| {
-            self.position(class, &by.value, &by.place).map(|found| self.objects[found].used = true)
-        };
-        match property.name {
-            "linecode" => take("linecode", &property)?,
-            "geometry" => take("linegeometry", &property)?,
-            "spacing" => take("linespacing", &property)?,
-            "wire" | "wires" => {
-                property.members("wire").iter().try_for_each(|wire| take("wiredata", wire))?
-            }
-            "yearly" | "daily" | "duty" if !matches!(&*property.value, "none" | "default") => {
-                let actual = self.named("loadshape", &property)?.last("useactual");
-                if actual.map(Property::yes).transpose()? == Some(true) {
-                    return Err(property
-                        .place
-                        .unsupported("a load shape with useactual=yes is not supported"));
-                }
-            }
-            "like" | "xfmrcode" => {
-                // A copy has no connections of its own yet, and those that it was given stay.
-                let own =
-                    |property: &Property| property.name.starts_with("bus") || property.name == "enabled";
-                let model =
-                    self.named(if property.name == "like" { class } else { "xfmrcode" }, &property)?;
-                // OpenDSS connects the last part of such a copy to earth, which nobody means.
-                if class != "transformer" && class != "xfmrcode" && model.is_delta()? && model.phases()? == 3
-                {
-                    return Err(property
-                        .place
-                        .unsupported("like cannot copy a three-phase delta: write it out"));
-                }
-                let copied: Vec<_> =
-                    model.properties.iter().filter(|property| !own(property)).cloned().collect();
-                let properties = &mut self.objects[index].properties;
-                if properties.iter().any(|given| given.name == "bus") {
-                    return Err(property.place.unsupported(format!("give {} before bus", property.name)));
-                }
-                let mut kept = std::mem::replace(properties, copied);
-                kept.retain(|given| own(given) || (given.name == "leadlag" && property.name != "like"));
-                properties.extend(kept);
-                return Ok(());
-            }
-            _ => {}
-        }
-        self.objects[index].properties.push(property);
-        Ok(())
-    }
-
-    /// A file that a script names, perhaps with backslashes or in another letter case than the disk's.
-    fn open(&self, name: &str, place: &Place) -> Result<(PathBuf, String), Problem> {
-        let mut path = self.folder.clone();
-        for part in Path::new(&name.replace('\\', "/")) {
-            let listed = || {
-                let entries = fs::read_dir(Path::new(".").join(&path)).ok()?;
-                entries
-                    .flatten()
-                    .map(|entry| entry.file_name())
-                    .filter(|name| name.eq_ignore_ascii_case(part))
-                    .min()
-            };
-            let found = if path.join(part).exists() { None } else { listed() };
-            path.push(found.as_deref().unwrap_or(part));
-        }
-        if !path.is_file() {
-            let missing = place.syntax(format!("there is no file {}", path.display()));
-            return Err(Problem { kind: crate::ProblemKind::Io, ..missing });
-        }
-        let text = files::plain_lines(files::read_text(&path)?);
-        Ok((path, text))
-    }
-
-    fn redirect(&mut self, name: &str, stays: bool, place: &Place) -> Result<(), Problem> {
-        let (path, text) = self.open(name, place)?;
-        self.files += 1;
+    fn redirect(&mut self, name: &str, stays: bool, place: &Place<'_>) -> Result<(), Problem> {
+        let completed = || Some(place.path(&format!("{name}.dss"))).filter(|path| path.is_file());
+        let path = place.path(name);
+        let path = if path.is_file() { path } else { completed().unwrap_or(path) };
         if fs::canonicalize(&path).is_ok_and(|path| self.running.contains(&path)) {
             return Err(place.syntax(format!("{name} is already being read: the redirects form a cycle")));
-        } else if self.running.len() >= DEEPEST || self.files > MOST_FILES {
-            return Err(place.unsupported("the redirects are too many, or nested too deep"));
         }
-        let folder = self.folder.clone();
-        self.run(&text, &path)?;
-        if !stays {
-            self.folder = folder;
+        place.within(self.running.len(), size::DEEPEST, "redirects inside each other")?;
+        let caller = self.file;
+        self.run(&place.text(&path)?, &path)?;
+        self.file = caller;
+        if let Some(folder) = path.parent().filter(|_| stays) {
+            self.enter(folder);
         }
         Ok(())
     }
 
-    fn coordinates(&mut self, name: &str, swapped: bool, place: &Place) -> Result<(), Problem> {
-        for line in self.open(name, place)?.1.lines() {
-            if let [(_, bus), (_, x), (_, y), ..] = &words::split(line)[..]
-                && let Some((x, y)) = words::number(x).zip(words::number(y))
+    fn coordinates(&mut self, name: &str, swapped: bool, place: &Place<'_>) -> Result<(), Problem> {
+        let text = match place.text(&place.path(name)) {
+            Err(problem) if problem.kind == ProblemKind::Io => {
+                self.circuit.notes.say(&format!("the buses have no coordinates: {problem}"));
+                return Ok(());
+            }
+            text => text?,
+        };
+        for line in text.lines() {
+            let mut items = words::items(line);
+            if let Some(bus) = items.next()
+                && let Some(x) = items.next().and_then(words::number)
+                && let Some(y) = items.next().and_then(words::number)
             {
-                self.places.insert(bus.to_lowercase(), if swapped { [y, x] } else { [x, y] });
+                self.circuit.objects.count(1, place)?;
+                self.circuit
+                    .coordinates
+                    .push((self.file.disk.fold(bus), if swapped { [y, x] } else { [x, y] }));
             }
         }
         Ok(())
     }
-}
 
-fn class_and_name<'a>(full: &'a str, place: &Place) -> Result<(&'a str, &'a str), Problem> {
-    full.split_once('.').ok_or_else(|| place.syntax(format!("`{full}` must be written as class.name")))
+    /// `SetBusXY` and `SetkVBase`.
+    fn describe_bus(&mut self, verb: &str, words: &[Word<'a>], place: &'a Place<'a>) -> Result<(), Problem> {
+        let number = |name, at: usize| {
+            let word = words.iter().find(|word| word.0 == Some(name)).or(words.get(at));
+            Property { name, value: word.map_or("", |word| word.1), place }.number()
+        };
+        let bus = words.first().map_or("", |word| word.1);
+        if verb == "setbusxy" {
+            self.circuit.coordinates.push((bus, [number("x", 1)?, number("y", 2)?]));
+        } else {
+            let to_neutral = words.get(1).is_some_and(|word| word.0 == Some("kvln"));
+            let kv = number("kvll", 1)? * if to_neutral { SQRT_3 } else { 1.0 };
+            self.circuit.bus_kv.extend((kv > 0.0).then_some((bus, kv)));
+        }
+        Ok(())
+    }
 }

@@ -1,193 +1,170 @@
-//! Transformers, as banks of single-phase units.
+//! Transformers: by their vector group where they have one, and else as banks of single-phase units.
 
-use trifase_case::{Coils, MagnetisingAt, Node, NodePair, Tap, Tertiary, Transformer, VectorGroup};
-use trifase_math::{Complex, SQRT_3};
+use smallvec::SmallVec;
+use trifase_case::{Coils, MagnetisingAt, Neutral, Node, NodePair, Tertiary, Transformer, VectorGroup};
+use trifase_math::{Complex, SQRT_3, ZERO};
 
 use super::{
-    Translation,
-    buses::End,
-    object::{Object, Property},
+    Done, Translation,
+    buses::{End, Nodes, Tie},
+    object::Object,
+    windings::{Unit, Winding},
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};
 
-/// One winding, as the script gives it.
-#[derive(Clone)]
-pub(super) struct Winding {
-    bus: Option<Property>,
-    delta: bool,
-    kv: f64,
-    kva: f64,
-    tap: f64,
-    r_percent: f64,
-    neutral_ohm: Complex,
-    pub tap_range: [f64; 2],
-    steps: f64,
+/// A winding on its bus.
+pub(super) struct Side {
+    pub bus: usize,
+    /// Those of its phases, then its star point or the end of a single coil.
+    nodes: Nodes,
+    /// How many phases on from its own each coil of a three-phase delta ends.
+    step: Option<usize>,
+    /// The rated voltage across a coil.
+    coil_kv: f64,
 }
 
-impl Winding {
-    const DEFAULT: Self = Self {
-        bus: None,
-        delta: false,
-        kv: 12.47,
-        kva: 1000.0,
-        tap: 1.0,
-        r_percent: 0.2,
-        neutral_ohm: Complex::new(-1.0, 0.0),
-        tap_range: [0.9, 1.1],
-        steps: 32.0,
-    };
-
-    /// Returns whether the property is a winding's.
-    fn take(&mut self, property: &Property) -> Result<bool, Problem> {
-        match property.name {
-            "bus" => self.bus = Some(property.clone()),
-            "conn" => self.delta = property.is_delta()?,
-            "kv" => self.kv = property.positive()?,
-            "kva" => self.kva = property.positive()?,
-            "tap" => self.tap = property.positive()?,
-            "%r" => self.r_percent = property.number()?,
-            "rneut" => self.neutral_ohm.re = property.number()?,
-            "xneut" => self.neutral_ohm.im = property.number()?,
-            "mintap" => self.tap_range[0] = property.positive()?,
-            "maxtap" => self.tap_range[1] = property.positive()?,
-            "numtaps" => self.steps = property.positive()?,
-            _ => return Ok(false),
-        }
-        Ok(true)
-    }
-
-    pub fn tap(&self) -> Tap {
-        let (mut tap, step) = (Tap::default(), (self.tap_range[1] - self.tap_range[0]) / self.steps);
-        (tap.position, tap.step_percent) = (tidy((self.tap - 1.0) / step), tidy(100.0 * step));
-        tap
+impl Side {
+    /// The start and the end of a coil.
+    pub fn coil(&self, k: usize) -> [Node; 2] {
+        let last = self.nodes.len() - 1;
+        [self.nodes[k], self.nodes[self.step.map_or(last, |step| (k + step) % 3)]]
     }
 }
 
-/// The windings, and the reactances between 1 and 2, 1 and 3, and 2 and 3.
-pub(super) fn windings(object: &Object, hz: f64) -> Result<(Vec<Winding>, [f64; 3]), Problem> {
-    let (mut all, mut x, mut active, mut begun) = (vec![Winding::DEFAULT; 2], [7.0, 35.0, 30.0], 0, false);
-    for property in &object.properties {
-        match property.name {
-            "windings" => match property.number()? {
-                count @ (2.0 | 3.0) if !begun => (all, active) = (vec![Winding::DEFAULT; count as usize], 0),
-                _ => {
-                    return Err(property
-                        .place
-                        .unsupported("windings must be 2 or 3, and come before their data"));
-                }
-            },
-            "wdg" => active = property.count(all.len())? - 1,
-            "buses" | "conns" | "kvs" | "kvas" | "taps" | "%rs" => {
-                let one =
-                    if property.name == "buses" { "bus" } else { &property.name[..property.name.len() - 1] };
-                for (winding, member) in all.iter_mut().zip(property.members(one)) {
-                    winding.take(&member)?;
-                }
-                (active, begun) = (all.len() - 1, true);
-            }
-            "kva" if active == 0 || all.len() == 2 => {
-                all.iter_mut().try_for_each(|winding| winding.take(property).map(drop))?;
-            }
-            "xhl" | "x12" => x[0] = property.positive()?,
-            "xht" | "x13" => x[1] = property.positive()?,
-            "xlt" | "x23" => x[2] = property.positive()?,
-            "xscarray" => {
-                for (own, given) in x.iter_mut().zip(property.members("xscarray")) {
-                    *own = given.positive()?;
-                }
-            }
-            "%loadloss" => {
-                let half = property.number()? / 2.0;
-                (all[0].r_percent, all[1].r_percent, begun) = (half, half, true);
-            }
-            "phases" | "%noloadloss" | "%imag" | "ppm_antifloat" | "leadlag" => {}
-            _ if all[active].take(property)? => begun = true,
-            _ => property.pass(hz)?,
-        }
-    }
-    Ok((all, x))
-}
-
-/// How many phases on from its own a delta's coil ends. Between a wye and a delta the low side lags.
-fn delta_step(object: &Object, windings: &[Winding]) -> Result<usize, Problem> {
+/// Between a wye and a delta the low side lags, unless `leadlag` says otherwise.
+fn delta_step(object: &Object<'_>, windings: &[Winding]) -> Result<usize, Problem> {
     let leads = match object.last("leadlag") {
-        Some(given) if matches!(&*given.value, "lead" | "euro") => true,
-        Some(given) if !matches!(&*given.value, "lag" | "ansi") => return Err(given.expected("lead or lag")),
+        Some(given) if matches!(given.value, "lead" | "euro") => true,
+        Some(given) if !matches!(given.value, "lag" | "ansi") => return Err(given.expected("lead or lag")),
         _ => false,
     };
     let high = &windings[usize::from(windings[0].kv < windings[1].kv)];
     Ok(if windings[0].delta != windings[1].delta && high.delta != leads { 2 } else { 1 })
 }
 
-impl Translation<'_> {
-    pub(super) fn transformer(&mut self, object: &Object) -> Result<(), Problem> {
-        let (windings, x) = windings(object, self.script.frequency_hz())?;
-        let (phases, step, kva) = (object.phases()?, delta_step(object, &windings)?, windings[0].kva);
-        let ppm = object.number_or("ppm_antifloat", 1.0)?;
-        let mut sides: Vec<(End, Vec<NodePair>, f64, f64)> = Vec::new();
-        for (index, winding) in windings.iter().enumerate() {
-            let missing = || object.place.syntax(format!("winding {} has no bus", index + 1));
-            let bus = winding.bus.as_ref().ok_or_else(missing)?;
-            let mut end = End::of(bus, phases, phases + 1)?;
+impl<'a> Translation<'a> {
+    /// Its data, and its windings on their buses.
+    pub(super) fn sides(
+        &mut self,
+        object: &Object<'a>,
+        connect: bool,
+    ) -> Result<(Unit, SmallVec<[Side; 3]>), Problem> {
+        let (unit, buses) = self.unit(object)?;
+        let (phases, step) = (unit.phases, delta_step(object, &unit.windings)?);
+        let (mut sides, mut first) = (SmallVec::new(), None);
+        for (index, (winding, bus)) in unit.windings.iter().zip(buses).enumerate() {
+            let bus = bus.ok_or_else(|| object.place.syntax(format!("winding {} has no bus", index + 1)))?;
             if winding.delta && phases == 2 {
                 return Err(object.place.unsupported("a delta of two phases is not supported"));
-            } else if winding.delta && phases == 3 {
-                end.nodes.pop();
             }
-            let other =
-                |k: usize| end.nodes[if winding.delta && phases == 3 { (k + step) % 3 } else { phases }];
-            let coils: Vec<_> = (0..phases).map(|k| NodePair(end.nodes[k], Some(other(k)))).collect();
-            let kv = if winding.delta || phases == 1 { winding.kv } else { winding.kv / SQRT_3 };
+            let step = (winding.delta && phases == 3).then_some(step);
+            let mut end = End::of(&bus, phases, phases + usize::from(step.is_none()))?;
+            let coil_kv = if winding.delta || phases == 1 { winding.kv } else { winding.kv / SQRT_3 };
             let to_neutral = phases == 1 && end.nodes.iter().any(|node| node.phase().is_none());
-            let level_kv = if to_neutral { kv * SQRT_3 } else { winding.kv };
-            self.buses.hint(&end, level_kv);
-            if let Some(first) = sides.first() {
-                self.buses.join([&first.0, &end], [Some(first.3), Some(level_kv)]);
-            }
-            if !winding.delta && other(0) != Node::Earth {
-                // An open star point has one more share of the small reactors, and a solid one has 1 µΩ.
-                let siemens = match winding.neutral_ohm {
-                    ohm if ohm.re < 0.0 => Complex::new(0.0, -0.5e-9 * ppm * kva / phases as f64 / (kv * kv)),
-                    ohm if ohm.norm() == 0.0 => Complex::from(1e6),
-                    ohm => ohm.inv(),
-                };
-                if siemens.norm() > 0.0 {
-                    let id = format!("{}.neutral{}", object.name, index + 1).into();
-                    let point = End { bus: end.bus.clone(), nodes: vec![other(0)] };
-                    self.admittances(object, id, point, Some(Node::Earth), siemens)?;
+            let level_kv = if to_neutral { coil_kv * SQRT_3 } else { winding.kv };
+            if connect {
+                self.open(object, index, phases, &mut end)?;
+                match &first {
+                    Some((other, other_kv)) => {
+                        _ = self.buses.join([other, &end], Tie::Windings([*other_kv, level_kv]))
+                    }
+                    None => first = Some((end.clone(), level_kv)),
                 }
             }
-            sides.push((end, coils, tidy(kv), level_kv));
+            sides.push(Side { bus: self.buses.hint(&end, level_kv), nodes: end.nodes, step, coil_kv });
         }
+        Ok((unit, sides))
+    }
 
+    pub(super) fn transformer(&mut self, object: &'a Object<'a>) -> Done {
+        let (unit, sides) = self.sides(object, true)?;
+        self.later(object, move |to| to.add_transformer(object, &unit, &sides))
+    }
+
+    /// `None` unless each winding is on a, b and c, and each star point on its bus's return.
+    fn vector_group(&self, unit: &Unit, sides: &[Side]) -> Option<VectorGroup> {
+        // The hours by which the voltage of a coil leads that of its phase.
+        let lead = |side: &Side| side.step.map_or(0, |step| if step == 1 { 1 } else { 11 });
+        let mut group = String::new();
+        for (index, (side, winding)) in sides.iter().zip(&unit.windings).enumerate() {
+            let is_plain = unit.phases == 3
+                && side.nodes[..3] == Node::PHASES
+                && side.nodes.get(3).is_none_or(|&point| self.unless_usual(side.bus, point).is_none())
+                && self.is_plausible(side.bus, winding.kv)
+                && sides[..index].iter().all(|other| other.bus != side.bus);
+            is_plain.then(|| group += if winding.delta { "d" } else { "yn" })?;
+            group.extend((index > 0).then(|| ((12 + lead(side) - lead(&sides[0])) % 12).to_string()));
+        }
+        group.parse().ok()
+    }
+
+    fn add_transformer(&mut self, object: &Object<'a>, data: &Unit, sides: &[Side]) -> Done {
+        let (windings, kva, group) = (&data.windings, data.windings[0].kva, self.vector_group(data, sides));
         let test = |i: usize, j: usize| {
             let r = windings[i].r_percent + windings[j].r_percent;
-            (tidy(r.hypot(x[i + j - 1])), nonzero(tidy(r * kva / 100.0)))
+            (tidy(r.hypot(data.x_percent[i + j - 1])), Some(tidy(r * kva / 100.0)))
         };
-        let tap = |w: usize| (windings[w].tap != 1.0).then(|| windings[w].tap());
-        let (mut unit, mut coils) = (Transformer::default(), Coils::default());
-        (unit.id, unit.mva, unit.in_service) =
-            (object.name.as_str().into(), tidy(kva / 1e3), object.in_service()?);
-        (unit.hv, unit.hv_kv, unit.hv_tap) = (sides[0].0.bus.clone(), Some(sides[0].2), tap(0));
-        (unit.lv, unit.lv_kv, unit.lv_tap) = (sides[1].0.bus.clone(), Some(sides[1].2), tap(1));
+        let winding = |w: usize| {
+            let kv = if group.is_some() { windings[w].kv } else { sides[w].coil_kv };
+            let tap = (windings[w].tap != 1.0).then(|| windings[w].tap_at(windings[w].tap));
+            (self.case.buses[sides[w].bus].id.clone(), Some(tidy(kv)), tap)
+        };
+        let mut unit = Transformer::default();
+        (unit.id, unit.mva, unit.in_service) = (object.name.into(), tidy(kva / 1e3), object.in_service()?);
+        (unit.hv, unit.hv_kv, unit.hv_tap) = winding(0);
+        (unit.lv, unit.lv_kv, unit.lv_tap) = winding(1);
         (unit.uk_percent, unit.copper_loss_kw) = test(0, 1);
-        unit.vector_group = VectorGroup::single_phase(windings.len() == 3);
-        let (iron, magnetising) = (object.number_or("%noloadloss", 0.0)?, object.number_or("%imag", 0.0)?);
-        unit.iron_loss_kw = nonzero(tidy(iron * kva / 100.0));
-        unit.no_load_current_percent = nonzero(magnetising).map(|_| tidy(iron.hypot(magnetising)));
-        unit.magnetising_at = nonzero(iron.hypot(magnetising)).map(|_| MagnetisingAt::Lv);
-        (coils.hv, coils.lv, coils.earthing_ppm) = (sides[0].1.clone(), sides[1].1.clone(), nonzero(ppm));
-        if let Some((end, pairs, kv, _)) = sides.get(2) {
-            let mut third = Tertiary::default();
-            (third.bus, third.mva, third.kv, third.tap) =
-                (Some(end.bus.clone()), unit.mva, Some(*kv), tap(2));
+        let no_load_percent = data.iron_percent.hypot(data.magnetising_percent);
+        unit.iron_loss_kw = nonzero(tidy(data.iron_percent * kva / 100.0));
+        unit.no_load_current_percent = nonzero(data.magnetising_percent).map(|_| tidy(no_load_percent));
+        unit.magnetising_at = nonzero(no_load_percent).map(|_| MagnetisingAt::Lv);
+        unit.earthing_ppm = nonzero(data.ppm);
+        if sides.len() == 3 {
+            let (mut third, (bus, kv, tap)) = (Tertiary::default(), winding(2));
+            (third.bus, third.kv, third.tap, third.mva) = (Some(bus), kv, tap, unit.mva);
             (third.uk_hv_percent, third.copper_loss_hv_kw) = test(0, 2);
             (third.uk_lv_percent, third.copper_loss_lv_kw) = test(1, 2);
-            (unit.tertiary, coils.tertiary) = (Some(third), pairs.clone());
+            unit.tertiary = Some(third);
         }
-        unit.coils = Some(coils);
+        if group.is_none() {
+            let pairs = |side: &Side| {
+                let pair = |[start, end]: [Node; 2]| NodePair(start, self.unless_usual(side.bus, end));
+                (0..data.phases).map(|k| pair(side.coil(k))).collect()
+            };
+            let mut coils = Coils::default();
+            (coils.hv, coils.lv) = (pairs(&sides[0]), pairs(&sides[1]));
+            coils.tertiary = sides.get(2).map(pairs).unwrap_or_default();
+            unit.coils = Some(coils);
+        }
+        for (index, (side, winding)) in sides.iter().zip(windings).enumerate() {
+            let (point, ohm) = (side.coil(0)[1], winding.neutral_ohm);
+            let ohm = match ohm {
+                _ if point == Node::Earth || unit.in_service.is_some() => continue,
+                // A single coil of a delta has no star point, and so lacks the small reactor of one.
+                _ if winding.delta && data.phases == 1 && data.ppm != 0.0 => {
+                    Complex::new(0.0, -2e9 * side.coil_kv.powi(2) / (data.ppm * kva))
+                }
+                _ if winding.delta || ohm.re < 0.0 => continue,
+                // A solid star point has 1 µΩ.
+                ZERO => Complex::from(1e-6),
+                ohm => ohm,
+            };
+            self.earth(object, &format!("{}.neutral{}", object.name, index + 1), side.bus, point, ohm);
+        }
+        unit.vector_group = group.unwrap_or_else(|| VectorGroup::single_phase(sides.len() == 3));
         self.add(object, unit, |case| &mut case.transformers);
         Ok(())
+    }
+
+    /// Earths a star point through an impedance.
+    pub(super) fn earth(&mut self, object: &Object<'a>, id: &str, bus: usize, point: Node, ohm: Complex) {
+        let neutral = &mut self.case.buses[bus].neutral;
+        if point == Node::N && neutral.is_none() && ohm.norm() < 1e4 {
+            *neutral = Some(Neutral::Impedance { r_ohm: ohm.re, x_ohm: ohm.im });
+        } else {
+            let shunt = self.shunt(id, bus, &[point], Some(Node::Earth), ohm.inv(), None);
+            self.add(object, shunt, |case| &mut case.shunts);
+        }
     }
 }

@@ -1,64 +1,87 @@
 //! The words of one command, and the values that they spell.
 
 /// A value, with the name before its `=` if it has one.
-pub(super) type Word = (Option<String>, String);
+pub(super) type Word<'a> = (Option<&'a str>, &'a str);
 
-fn closer(opener: char) -> Option<char> {
-    [('"', '"'), ('\'', '\''), ('(', ')'), ('[', ']'), ('{', '}')]
-        .into_iter()
-        .find_map(|(open, close)| (open == opener).then_some(close))
+fn ends(text: &[u8]) -> bool {
+    matches!(text, [] | [b'!', ..] | [b'/', b'/', ..])
 }
 
-fn ends(text: &str) -> bool {
-    text.is_empty() || text.starts_with('!') || text.starts_with("//")
-}
-
-/// The first token without its brackets, and what follows it.
+/// The first token without its brackets, and what follows it after any blanks.
 fn token(text: &str) -> (&str, &str) {
-    if let Some(close) = text.chars().next().and_then(closer) {
-        return text[1..].split_once(close).unwrap_or((&text[1..], ""));
-    }
-    let stops = |&(at, c): &(usize, char)| c.is_whitespace() || c == ',' || c == '=' || ends(&text[at..]);
-    text.split_at(text.char_indices().find(stops).map_or(text.len(), |(at, _)| at))
+    let bytes = text.as_bytes();
+    let close = match bytes.first() {
+        Some(b'"') => '"',
+        Some(b'\'') => '\'',
+        Some(b'(') => ')',
+        Some(b'[') => ']',
+        Some(b'{') => '}',
+        _ => {
+            let stops = |at: usize| match bytes[at] {
+                0..=b'!' | b',' | b'=' => true,
+                b'/' => ends(&bytes[at..]),
+                _ => false,
+            };
+            let (first, rest) = text.split_at((0..bytes.len()).find(|&at| stops(at)).unwrap_or(bytes.len()));
+            return (first, skip_blanks(rest));
+        }
+    };
+    let (inside, rest) = text[1..].split_once(close).unwrap_or((&text[1..], ""));
+    (inside.trim_ascii(), skip_blanks(rest))
 }
 
-/// Splits a line, up to its comment. Names are in lower case.
-pub(super) fn split(line: &str) -> Vec<Word> {
-    let (mut words, mut rest) = (Vec::new(), line.trim_start());
-    while !ends(rest) {
-        let (first, after) = token(rest);
-        rest = after.trim_start();
-        if let Some(after) = rest.strip_prefix('=') {
-            let (value, after) = token(after.trim_start());
-            words.push((Some(first.to_lowercase()), value.trim().to_owned()));
-            rest = after.trim_start();
-        } else {
-            words.push((None, first.trim().to_owned()));
+/// Control characters count as blanks: old editors end a file with one.
+fn skip_blanks(text: &str) -> &str {
+    &text[text.bytes().position(|byte| byte > b' ').unwrap_or(text.len())..]
+}
+
+/// The words of a line, up to its comment.
+pub(super) fn split(line: &str) -> impl Iterator<Item = Word<'_>> {
+    let mut rest = skip_blanks(line);
+    std::iter::from_fn(move || {
+        if ends(rest.as_bytes()) {
+            return None;
         }
-        rest = rest.strip_prefix(',').unwrap_or(rest).trim_start();
-    }
-    words
+        let (mut name, mut value);
+        (name, (value, rest)) = (None, token(rest));
+        if let Some(after) = rest.strip_prefix('=') {
+            name = Some(value);
+            (value, rest) = token(skip_blanks(after));
+        }
+        rest = rest.strip_prefix(',').map_or(rest, skip_blanks);
+        Some((name, value))
+    })
 }
 
 /// The members of an array.
 pub(super) fn items(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| c.is_whitespace() || ",\"'".contains(c)).filter(|item| !item.is_empty())
+    split(text).map(|(name, value)| if name.is_some() { "=" } else { value }).filter(|item| !item.is_empty())
 }
 
 /// A number, or an expression in reverse Polish notation.
 pub(super) fn number(text: &str) -> Option<f64> {
+    text.parse().ok().or_else(|| calculate(text)).filter(|value| value.is_finite())
+}
+
+fn calculate(text: &str) -> Option<f64> {
     let mut stack: Vec<f64> = Vec::new();
     for item in items(text) {
         let value = match item {
+            _ if stack.len() > trifase_case::size::DEEPEST => return None,
             "pi" => std::f64::consts::PI,
-            "+" | "-" | "*" | "/" | "^" => {
+            "+" | "-" | "*" | "/" | "^" | "atan2" | "swap" => {
                 let (b, a) = (stack.pop()?, stack.pop()?);
                 match item {
                     "+" => a + b,
                     "-" => a - b,
                     "*" => a * b,
                     "/" => a / b,
-                    _ => a.powf(b),
+                    "^" => a.powf(b),
+                    "atan2" => a.atan2(b).to_degrees(),
+                    _ => {
+                        stack.push(b);
+                        a
+                    }
                 }
             }
             "sqr" => stack.pop()?.powi(2),
@@ -70,22 +93,30 @@ pub(super) fn number(text: &str) -> Option<f64> {
             "sin" => stack.pop()?.to_radians().sin(),
             "cos" => stack.pop()?.to_radians().cos(),
             "tan" => stack.pop()?.to_radians().tan(),
+            "asin" => stack.pop()?.asin().to_degrees(),
+            "acos" => stack.pop()?.acos().to_degrees(),
+            "atan" => stack.pop()?.atan().to_degrees(),
             _ => item.parse().ok()?,
         };
         stack.push(value);
     }
-    stack.pop().filter(|value| value.is_finite() && stack.is_empty())
+    stack.pop().filter(|_| stack.is_empty())
 }
 
-/// The name that `given` spells out, or else the first that it abbreviates, with its position.
-pub(super) fn complete(given: &str, names: &'static str) -> Option<(usize, &'static str)> {
-    let all = || names.split_ascii_whitespace().enumerate();
-    all()
-        .find(|(_, name)| *name == given)
-        .or_else(|| all().find(|(_, name)| !given.is_empty() && name.starts_with(given)))
-}
-
-/// Rounds off the noise that a change of units leaves in the last digits.
+/// Rounds to 13 digits, which takes off the noise that a change of units leaves.
 pub(super) fn tidy(value: f64) -> f64 {
-    format!("{value:.12e}").parse().unwrap_or(value)
+    const POWERS: [f64; 23] = {
+        let (mut powers, mut k) = ([1.0; 23], 1);
+        while k < powers.len() {
+            powers[k] = 10.0 * powers[k - 1];
+            k += 1;
+        }
+        powers
+    };
+    // These powers of ten are exact, so the quotient is the double nearest to the decimal.
+    match POWERS.iter().find(|&&power| value.abs() * power >= 1e12) {
+        Some(power) => (value * power).round() / power,
+        None if value == 0.0 => 0.0,
+        None => format!("{value:.12e}").parse().unwrap_or(value),
+    }
 }

@@ -160,14 +160,23 @@ pub(super) fn three_windings(reader: &mut Reader, record: &Record<'_>) -> Result
     [unit.copper_loss_kw, third.copper_loss_hv_kw, third.copper_loss_lv_kw] =
         tests.map(|(z, rating)| Some((z.re * rating / 1e3).max(0.0)));
 
-    let name = format!("transformer {}", unit.id);
     if no_load(&mut unit, record)? != (0.0, 0.0) {
-        let text = "the magnetising branch of three windings is in the middle, and power-grid-model has half of it at the first";
-        reader.out.notes.list(text, &name);
+        unit.magnetising_at = Some(MagnetisingAt::HvLeg);
     }
-    if windings[0] != "yn" || windings.contains(&"zn") {
+    // There, the other two windings each face a winding of the first's kind. A delta so closes their
+    // zero sequence at the middle of the star, and its own leg takes no part.
+    let sizes0 = [legs[1], legs[2], legs[1] + legs[2]];
+    let faces_delta = windings[0] == "d" && windings.contains(&"yn");
+    let is_followed = faces_delta && legs[1].im > 0.0 && legs[2].im > 0.0;
+    if is_followed {
+        [unit.uk0_percent, third.uk0_hv_percent, third.uk0_lv_percent] =
+            [0, 1, 2].map(|pair| Some(100.0 * sizes0[pair].norm() * tests[pair].1));
+        let text = "the leakage of a first winding in delta is left out of the zero sequence, as in power-grid-model";
+        reader.out.notes.list(text, &format!("transformer {}", unit.id));
+    }
+    if (windings[0] != "yn" && !is_followed) || windings.contains(&"zn") {
         let text = "three windings share one zero-sequence network, which may differ from power-grid-model's three separate ones";
-        reader.out.notes.list(text, &name);
+        reader.out.notes.list(text, &format!("transformer {}", unit.id));
     }
     unit.tertiary = Some(third);
     reader.out.add(record.line, unit, |case| &mut case.transformers);

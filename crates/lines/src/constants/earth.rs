@@ -7,6 +7,7 @@
 //! Carson      Z = k·[ln(D/d)          + 2∫ exp(−H·u)·cos(x·u) / (u + s) du]
 //! Pollaczek   Z = k·[K₀(md) − K₀(mD)  + 2∫ exp(−H·s)·cos(x·u) / (u + s) du]
 //! Carson-Clem Z = ωμ₀/8 + k·ln(Dₑ/d),   Dₑ = 2·exp(½ − γ) / |m|
+//! Deri        Z = k·ln(√(x² + (H + 2/m)²) / d)
 //! ```
 
 use std::f64::consts::{EULER_GAMMA, PI};
@@ -14,7 +15,7 @@ use std::f64::consts::{EULER_GAMMA, PI};
 use trifase_case::EarthModel;
 use trifase_math::{Complex, ZERO, integrate};
 
-use super::MU0;
+use super::{EPSILON0, MU0};
 
 /// Two conductors, or one with itself, in metres.
 #[derive(Clone, Copy)]
@@ -24,6 +25,13 @@ pub(super) struct Pair {
     pub horizontal: f64,
     /// The sum of their heights, or of their depths.
     pub vertical_sum: f64,
+}
+
+impl Pair {
+    /// Maxwell's potential coefficient above the ground, in km/F.
+    pub fn potential(self) -> f64 {
+        (self.horizontal.hypot(self.vertical_sum) / self.distance).ln() / (2.0 * PI * EPSILON0)
+    }
 }
 
 pub(super) struct Earth {
@@ -42,26 +50,38 @@ impl Earth {
 
     /// The impedance outside conductors above the ground, in Ω/km.
     pub fn overhead(&self, pair: Pair) -> Complex {
-        if self.model == EarthModel::CarsonClem {
-            return self.leading_terms(pair);
+        if let Some(z) = self.closed_form(pair) {
+            return z;
         }
+        // The integral has no end on the surface, where its value is all but that of a little above.
+        let pair =
+            Pair { vertical_sum: pair.vertical_sum.max(1e-3 * (pair.horizontal + pair.distance)), ..pair };
         let image = pair.horizontal.hypot(pair.vertical_sum);
         self.k * ((image / pair.distance).ln() + 2.0 * self.integral(pair, |u, _| u.into()))
     }
 
     /// The impedance outside buried conductors, in Ω/km.
     pub fn buried(&self, pair: Pair) -> Option<Complex> {
-        if self.model == EarthModel::CarsonClem {
-            return Some(self.leading_terms(pair));
+        if let Some(z) = self.closed_form(pair) {
+            return Some(z);
         }
         let k0 = |distance: f64| complex_bessel::besselk(0.0, self.m * distance).ok();
         let image = pair.horizontal.hypot(pair.vertical_sum);
         Some(self.k * (k0(pair.distance)? - k0(image)? + 2.0 * self.integral(pair, |_, s| s)))
     }
 
-    fn leading_terms(&self, pair: Pair) -> Complex {
-        let depth = 2.0 * (0.5 - EULER_GAMMA).exp() / self.m.norm();
-        self.k.im * PI / 4.0 + self.k * (depth / pair.distance).ln()
+    /// The models without an integral, which take a depth as they take a height.
+    fn closed_form(&self, pair: Pair) -> Option<Complex> {
+        let depth = match self.model {
+            EarthModel::CarsonClem => 2.0 * (0.5 - EULER_GAMMA).exp() / self.m.norm(),
+            EarthModel::ModifiedCarson => 658.5 * (2e-3 * PI * MU0).sqrt() / self.m.norm(),
+            EarthModel::Deri => {
+                let image = ((pair.vertical_sum + 2.0 / self.m).powi(2) + pair.horizontal.powi(2)).sqrt();
+                return Some(self.k * (image / pair.distance).ln());
+            }
+            _ => return None,
+        };
+        Some(self.k.im * PI / 4.0 + self.k * (depth / pair.distance).ln())
     }
 
     /// The integral of either formula, with `decay` giving `u` or `s`.

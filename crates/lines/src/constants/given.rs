@@ -48,7 +48,7 @@ pub(super) fn sequence(setting: &Setting<'_>, data: &SequenceType, notes: &mut N
     constants(z, y, &Node::PHASES, data.rating_a)
 }
 
-fn constants(z: Matrix, y: Matrix, nodes: &[Node], rating_a: Option<f64>) -> Constants {
+pub(super) fn constants(z: Matrix, y: Matrix, nodes: &[Node], rating_a: Option<f64>) -> Constants {
     let circuits = z.nrows() / nodes.len();
     let wires = active_wires(nodes, circuits);
     Constants {

@@ -2,6 +2,7 @@
 
 mod cable;
 mod earth;
+mod geometry;
 mod given;
 mod overhead;
 mod tube;
@@ -114,6 +115,14 @@ impl Setting<'_> {
         Complex::new(0.0, self.omega * MU0 / (2.0 * PI) * (outer / inner).ln())
     }
 
+    /// The shunt admittance of conductors with these potential coefficients, in S/km.
+    fn charging(&self, potential: &Matrix) -> Result<Matrix, Fault> {
+        let singular = || {
+            self.impossible("", "its conductors lie too close for their capacitance to be computed".into())
+        };
+        Ok(dense::inverse(potential).ok_or_else(singular)? * Complex::new(0.0, self.omega))
+    }
+
     fn impossible(&self, key: &str, message: String) -> Fault {
         self.subject.fault(FaultKind::Geometry, key, message)
     }
@@ -173,12 +182,15 @@ impl<'a> Library<'a> {
         }
         let (line_type, subject) = self.line_type(name)?;
         let omega = 2.0 * PI * case.frequency_hz();
-        let earth =
-            earth::Earth::new(case.earth_model.unwrap_or_default(), omega, given_soil.unwrap_or(100.0));
+        let geometry = if let LineType::Geometry(data) = line_type { Some(data) } else { None };
+        let model = geometry.and_then(|data| data.earth_model).or(case.earth_model).unwrap_or_default();
+        let given_soil = geometry.and_then(|data| data.soil_ohm_m).or(given_soil);
+        let earth = earth::Earth::new(model, omega, given_soil.unwrap_or(100.0));
         let setting = Setting { case, subject, omega, earth };
         let constants = match line_type {
             LineType::Overhead(tower) => overhead::constants(&setting, tower, notes)?,
             LineType::Cable(cable) | LineType::Gil(cable) => cable::constants(&setting, cable, notes)?,
+            LineType::Geometry(data) => geometry::constants(&setting, data, notes)?,
             LineType::Matrix(data) => given::matrix(&setting, data, notes),
             LineType::Sequence(data) => given::sequence(&setting, data, notes),
             _ => {
@@ -192,7 +204,7 @@ impl<'a> Library<'a> {
         if case.frequency_hz.is_none() {
             notes.say("frequency_hz is not given, and taken as 50");
         }
-        if given_soil.is_none() && constants.resistances.is_some() {
+        if given_soil.is_none() && (constants.resistances.is_some() || geometry.is_some()) {
             notes.say("soil_ohm_m is not given, and taken as 100");
         }
         if !case.line_types.contains_key(name) {

@@ -3,9 +3,9 @@
 use std::f64::consts::PI;
 
 use trifase_case::{Bundle, Fault, Id, Node, Notes, Overhead};
-use trifase_math::{Complex, Matrix, ZERO, dense};
+use trifase_math::{Matrix, ZERO};
 
-use super::{Constants, EPSILON0, Resistances, Role, Setting, Wire, active_wires, earth::Pair};
+use super::{Constants, Resistances, Role, Setting, Wire, active_wires, earth::Pair};
 
 /// A conductor or a bundle as one conductor at its mean height, in metres.
 struct Equivalent {
@@ -73,17 +73,13 @@ pub(super) fn constants(
                 );
                 return Err(setting.impossible(&one.key, message));
             }
-            let vertical_sum = one.height + other.height;
-            z[[i, j]] = setting.earth.overhead(Pair { distance, horizontal, vertical_sum });
-            potential[[i, j]] =
-                ((horizontal.hypot(vertical_sum) / distance).ln() / (2.0 * PI * EPSILON0)).into();
+            let pair = Pair { distance, horizontal, vertical_sum: one.height + other.height };
+            (z[[i, j]], potential[[i, j]]) = (setting.earth.overhead(pair), pair.potential().into());
             (z[[j, i]], potential[[j, i]]) = (z[[i, j]], potential[[i, j]]);
         }
         z[[i, i]] += one.r_ohm_per_km + setting.field(one.radius, one.gmr);
     }
-    let singular =
-        || setting.impossible("", "its conductors lie too close for their capacitance to be computed".into());
-    let y = dense::inverse(&potential).ok_or_else(singular)? * Complex::new(0.0, setting.omega);
+    let y = setting.charging(&potential)?;
 
     let resistance = |active: bool| {
         let own = |(i, j): (usize, usize)| i == j && (i < 3 * circuits) == active;

@@ -56,6 +56,7 @@ pub(super) fn lay(
     match data {
         LineType::Overhead(tower) => job.overhead(tower),
         LineType::Cable(cable) | LineType::Gil(cable) => job.buried(cable),
+        LineType::Geometry(data) => Ok(job.given(data.pi)),
         LineType::Matrix(data) => Ok(job.given(data.pi)),
         LineType::Sequence(data) => Ok(job.given(data.pi)),
         _ => Ok(job.given(None)),

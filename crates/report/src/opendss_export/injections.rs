@@ -2,7 +2,7 @@
 
 use trifase_case::LoadModel;
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
-use trifase_network::{Element, Law};
+use trifase_network::{Element, ElementKind, Law};
 
 use super::{Refusal, Script, names::Place, number, pair};
 
@@ -53,8 +53,29 @@ impl Script<'_> {
     }
 
     pub(super) fn source(&mut self, id: &str, element: &Element) -> Result<(), Refusal> {
+        if self.case.sources[element.index].node.is_some() {
+            return self.single_phase(id, element);
+        }
         let y = admittances(element);
         self.star(id, element, element.model.norton[0] / y[1], y)
+    }
+
+    fn single_phase(&mut self, id: &str, element: &Element) -> Result<(), Refusal> {
+        let (places, z) = (self.places_of(element), element.model.y[[0, 0]].inv());
+        let (bus, _) = places[0].ok_or("its node is earthed")?;
+        let [bus1, bus2] = [0, 3].map(|k| self.places.terminal(&[places[k]], bus).unwrap_or_default());
+        let emf = element.model.norton[0] * z;
+        let base = self
+            .node(element.model.terminals[0])
+            .map_or(1.0, |node| self.operating.network.nodes.base_kv(node));
+        let [kv, pu, angle] = [base, emf.norm() / base, emf.arg().to_degrees()].map(number);
+        let z = pair(z);
+        self.add(
+            "Vsource",
+            id,
+            &format!("Phases=1 Bus1={bus1} Bus2={bus2} BasekV={kv} pu={pu} Angle={angle} Z1={z}"),
+        );
+        Ok(())
     }
 
     pub(super) fn machine(
@@ -75,7 +96,8 @@ impl Script<'_> {
 
     pub(super) fn load(&mut self, id: &str, element: &Element, currents: &[Complex]) -> Result<(), Refusal> {
         let (model, voltages) = (&element.model, self.operating.voltages(element));
-        if self.case.loads[element.index].model() == LoadModel::Sequence {
+        if element.kind == ElementKind::Load && self.case.loads[element.index].model() == LoadModel::Sequence
+        {
             let [y0, _, y2] = admittances(element);
             if y2 == ZERO && model.draws.iter().all(|draw| draw.power == ZERO) {
                 return Ok(());
@@ -99,7 +121,12 @@ impl Script<'_> {
             };
             let bus = self.places.terminal(&[places[from], places[to]], 0).ok_or(APART)?;
             let [kv, kw, kvar] = [1.0 / weight.norm(), 1e3 * power.re, 1e3 * power.im].map(number);
-            let band = "Vminpu=0 Vlowpu=0 Vmaxpu=100";
+            let [min, low, max] = match draw.law {
+                Law::BandedPower(band) => [band.min_pu, band.low_pu.unwrap_or(0.0), band.max_pu],
+                _ => [0.0, 0.0, 100.0],
+            }
+            .map(number);
+            let band = format!("Vminpu={min} Vlowpu={low} Vmaxpu={max}");
             self.add("Load", id, &format!("Phases=1 Bus1={bus} kV={kv} kW={kw} kvar={kvar} {law} {band}"));
         }
         self.reactors(id, model, &model.y)
@@ -108,7 +135,7 @@ impl Script<'_> {
 
 fn law(law: &Law) -> Option<String> {
     Some(match *law {
-        Law::Power => "Model=1".into(),
+        Law::Power | Law::BandedPower(_) => "Model=1".into(),
         _ if *law == Law::IMPEDANCE => "Model=2".into(),
         Law::Zip(p, q) if p == [0.0, 1.0, 0.0] && q == p => "Model=5".into(),
         Law::Zip(p, q) => format!("Model=8 ZIPV=[{} {} 0]", p.map(number).join(" "), q.map(number).join(" ")),

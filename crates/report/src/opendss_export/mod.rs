@@ -6,6 +6,7 @@
 mod injections;
 mod names;
 mod passive;
+mod transformers;
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -85,9 +86,10 @@ impl Script<'_> {
         match element.kind {
             ElementKind::Generator => self.machine(id, element, currents),
             ElementKind::Source => self.source(id, element),
-            ElementKind::Load => self.load(id, element, currents),
+            ElementKind::Load | ElementKind::Inverter => self.load(id, element, currents),
             ElementKind::Line | ElementKind::Branch => self.line(id, element),
             ElementKind::Transformer => self.transformer(id, element),
+            _ if !element.model.draws.is_empty() => Err("OpenDSS has no such element"),
             _ => self.reactors(id, &element.model, &element.model.y),
         }
     }

@@ -72,7 +72,7 @@ impl Places {
             let place = network.nodes.owner(number).and_then(|Terminal { bus, node }| {
                 let wanted = match node {
                     Node::N => 4,
-                    Node::Numbered(number) => number.into(),
+                    Node::Numbered(number @ ..100) => number.into(),
                     _ => node.phase().map_or(5, |phase| phase as u32 + 1),
                 };
                 places.new_node(joined.find(bus), wanted)
