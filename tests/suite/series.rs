@@ -9,7 +9,7 @@ use trifase::{
 
 use crate::{command::Shell, support::*};
 
-fn run(case: &Case, flat: bool) -> (Vec<Step>, SeriesSummary) {
+pub fn run(case: &Case, flat: bool) -> (Vec<Step>, SeriesSummary) {
     let (mut series, mut all) = (Series::default(), Vec::new());
     series.flat = flat;
     let summary = trifase::series(case, &series, &mut |steps| {

@@ -1,6 +1,6 @@
 //! Puts the models of the elements together.
 
-use trifase_case::{Element as _, Fault, FaultKind, Notes, Subject};
+use trifase_case::{Case, Element as _, Fault, FaultKind, Notes, Subject};
 use trifase_devices::{Draw, Model, Terminal};
 use trifase_math::{
     Complex, J, ONE, ZERO,
@@ -73,7 +73,21 @@ pub(crate) fn network(
         let own = equations.own_admittance(anchor.nodes[0]);
         anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &equations.pattern, &mut equations.admittance);
     }
+    warn_of_round_off(case, &nodes, &equations, &mut warnings);
     Ok(Network { nodes, equations, elements, assumptions, warnings })
+}
+
+/// Beside an admittance this large, the round-off of `Y·V` is a thousandth of all the load.
+fn warn_of_round_off(case: &Case, nodes: &Nodes, equations: &Equations, warnings: &mut Notes) {
+    let most = 1e11 * equations.injections.iter().map(|injection| injection.power.l1_norm()).sum::<f64>();
+    for node in
+        (0..nodes.count()).step_by(3).filter(|&node| most > 0.0 && equations.own_admittance(node) > most)
+    {
+        if let Some(owner) = nodes.owner(node) {
+            let text = "an impedance is so small that round-off spoils the flows: write it as a switch, or a source as a slack";
+            warnings.add(case.buses[owner.bus].subject(owner.bus), text);
+        }
+    }
 }
 
 /// The blocks that an element or a port couples.

@@ -81,7 +81,10 @@ pub(crate) fn gather(
                     case.buses[held.bus].id, held.v_pu, control.v_pu
                 );
                 faults.push(element.subject(case).fault(FaultKind::Conflict, "v_pu", message));
-            } else if angle.zip(control.angle).is_some_and(|(one, other)| (one - other).abs() > SAME) {
+            } else if angle
+                .zip(control.angle)
+                .is_some_and(|(one, other)| ((one - other) / 2.0).sin().abs() > SAME)
+            {
                 faults.push(element.subject(case).fault(
                     FaultKind::Conflict,
                     "angle_deg",

@@ -16,6 +16,8 @@ impl Network {
         element.injections.clone().for_each(|k| self.injections[k].power = base.injections[k].power * factor);
         element.units.iter().for_each(|&k| self.units[k].p_mw = base.units[k].p_mw * factor);
         if element.kind == ElementKind::Load && element.model.y.iter().any(|&y| y != ZERO) {
+            // It may be all that earths a section, so a trace of it stays.
+            let factor = if factor.abs() < 1e-6 { 1e-6 } else { factor };
             let model = Arc::make_mut(&mut self.elements[place].model);
             let change = |at: [usize; 2]| element.model.y[at] * factor - model.y[at];
             Stamper::new(&self.nodes).add(&mut self.equations, &model.terminals, change);

@@ -4,8 +4,6 @@
 //! shifts of several sections to each other, by its turns ratio. Those bonds are linear equations, and
 //! the shifts that they leave open are the freedom of the grid.
 
-use std::collections::HashMap;
-
 use trifase_devices::Model;
 use trifase_math::{Complex, DisjointSets, ONE};
 
@@ -19,8 +17,8 @@ pub(crate) struct Freedom<'a> {
     nodes: &'a Nodes,
     /// Of the nodes, and then of earth.
     sections: DisjointSets,
-    /// The sections whose shifts follow from those of others.
-    bound: HashMap<usize, Shift>,
+    /// For each section, its shift if that follows from those of others. Empty until one does.
+    bound: Vec<Option<Shift>>,
     /// A weight below this is nothing.
     negligible: f64,
 }
@@ -28,13 +26,20 @@ pub(crate) struct Freedom<'a> {
 impl<'a> Freedom<'a> {
     /// `sections` has an item for each node, and a last one for earth.
     pub fn new(nodes: &'a Nodes, sections: DisjointSets, negligible: f64) -> Self {
-        Self { nodes, sections, bound: HashMap::new(), negligible }
+        Self { nodes, sections, bound: Vec::new(), negligible }
     }
 
     /// Whether a node can shift.
     pub fn is_free(&mut self, node: usize) -> bool {
-        self.sections.find(node) != self.sections.find(self.nodes.count())
-            && !self.of([(node, ONE)]).is_empty()
+        let section = self.sections.find(node);
+        match self.bound_to(section) {
+            None => section != self.sections.find(self.nodes.count()),
+            Some(shift) => !shift.is_empty() && !self.of([(node, ONE)]).is_empty(),
+        }
+    }
+
+    fn bound_to(&self, section: usize) -> Option<&Shift> {
+        self.bound.get(section)?.as_ref()
     }
 
     /// How a weighted sum of node voltages can shift, by the sections that are free, in their order.
@@ -46,9 +51,10 @@ impl<'a> Freedom<'a> {
                 add(&mut shift, section, weight * (self.nodes.base_kv(section) / self.nodes.base_kv(node)));
             }
         }
-        while let Some(place) = shift.iter().position(|(section, _)| self.bound.contains_key(section)) {
-            let (section, weight) = shift.swap_remove(place);
-            self.bound[&section].iter().for_each(|&(other, ratio)| add(&mut shift, other, weight * ratio));
+        let bound = |(place, term): (usize, &(usize, Complex))| Some((place, self.bound_to(term.0)?));
+        while let Some((place, others)) = shift.iter().enumerate().find_map(bound) {
+            let (_, weight) = shift.swap_remove(place);
+            others.iter().for_each(|&(other, ratio)| add(&mut shift, other, weight * ratio));
         }
         shift.retain(|(_, weight)| weight.l1_norm() > self.negligible);
         shift.sort_unstable_by_key(|&(section, _)| section);
@@ -62,7 +68,8 @@ impl<'a> Freedom<'a> {
         let Some(largest) = (0..shift.len()).max_by(|a, b| size(a).total_cmp(&size(b))) else { return false };
         let (section, weight) = shift.swap_remove(largest);
         shift.iter_mut().for_each(|(_, other)| *other /= -weight);
-        self.bound.insert(section, shift);
+        self.bound.resize(self.nodes.count(), None);
+        self.bound[section] = Some(shift);
         true
     }
 
@@ -78,7 +85,10 @@ impl<'a> Freedom<'a> {
         };
         let largest = connected().flat_map(row).map(|(_, y)| y.l1_norm()).fold(f64::MIN_POSITIVE, f64::max);
         for terminal in connected() {
-            self.hold(row(terminal).map(|(node, y)| (node, y / largest)));
+            let held = self.hold(row(terminal).map(|(node, y)| (node, y / largest)));
+            if held && !connected().any(|(_, node)| self.is_free(node)) {
+                break;
+            }
         }
     }
 }

@@ -24,9 +24,18 @@ pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &
     // The nodes in the order in which they were reached.
     let mut reached = Vec::with_capacity(nodes.count());
     for (seed, element) in elements.iter().enumerate().filter(|(_, element)| element.is_reference()) {
-        let (mut walked, mut looked_around) = (reached.len(), reached.len());
+        let island_start = reached.len();
+        let (mut walked, mut looked_around) = (island_start, island_start);
         // The nodes of three phases, and the phasor of phase a.
         let mut start = ([0, 1, 2].map(|k| element.model.terminals[k]), angle(case, element));
+        if nodes
+            .number_of(start.0[0])
+            .map(|node| phasors[node])
+            .is_some_and(|known| known != ZERO && (known * start.1.conj()).re < closes)
+        {
+            let text = "its angle is far from the one that another slack or source gives its bus through the transformers, so a large power may flow: check angle_deg";
+            warnings.add(element.subject(case), text);
+        }
         loop {
             let unknown =
                 |k: usize| Some((k, nodes.number_of(start.0[k]).filter(|&node| phasors[node] == ZERO)?));
@@ -48,19 +57,31 @@ pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &
                 }
             }
             // A phase that no path reaches, as behind an open pole, follows the other phases of its bus.
-            let Some(&node) = reached.get(looked_around).filter(|_| reached.len() < nodes.count()) else {
+            let mut around = reached[looked_around..]
+                .iter()
+                .inspect(|_| looked_around += 1)
+                .filter_map(|&node| nodes.owner(node));
+            let switched = elements.iter().filter(|element| !element.model.joins.is_empty());
+            let mut switched = switched.flat_map(|element| element.model.terminals.iter().copied());
+            let open = |at: Terminal| open_phase(nodes, &phasors, at.bus);
+            if reached.len() == nodes.count() || island_start == reached.len() {
                 break;
-            };
-            looked_around += 1;
-            if let Some((bus, own)) =
-                nodes.owner(node).and_then(|owner| Some((owner.bus, owner.node.phase()?)))
-            {
-                start =
-                    (Node::PHASES.map(|node| Terminal { bus, node }), phasors[node] * SETS[1][own].conj());
+            }
+            match around.find_map(open).or_else(|| switched.find_map(open)) {
+                Some(next) => start = next,
+                None => break,
             }
         }
     }
     phasors
+}
+
+/// The phases of a bus, and the phasor of phase a, if some of them have a phasor and some have none.
+fn open_phase(nodes: &Nodes, phasors: &[Complex], bus: usize) -> Option<([Terminal; 3], Complex)> {
+    let phases = Node::PHASES.map(|node| Terminal { bus, node });
+    let own = phases.map(|phase| nodes.number_of(phase).map(|node| phasors[node]));
+    let known = || (0..3).find_map(|k| Some(own[k].filter(|&phasor| phasor != ZERO)? * SETS[1][k].conj()));
+    Some((phases, own.contains(&Some(ZERO)).then(known)??))
 }
 
 fn paths(nodes: &Nodes, elements: &[Element]) -> Lists<Path> {

@@ -8,7 +8,7 @@ use crate::text::{fixed, markup, significant};
 const COLOURS: [&str; 7] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#555555", "#d55e00"];
 const LIMIT: &str = "#b2182b";
 const WIDTH: f64 = 880.0;
-const LEFT: f64 = 62.0;
+const LEFT: f64 = 76.0;
 const RIGHT: f64 = WIDTH - 16.0;
 const PLOT: f64 = 230.0;
 /// The mean width of a character of the labels.
@@ -124,8 +124,10 @@ impl Chart {
 
         let values = self.series.iter().chain(&self.limits).flat_map(|series| series.values.iter().flatten());
         let (low, high) =
-            values.fold((0.0_f64, 0.0_f64), |(low, high), &value| (low.min(value), high.max(value)));
-        let levels = ticks(low, high * 1.02);
+            values.fold((f64::MAX, 0.0_f64), |(low, high), &value| (low.min(value), high.max(value)));
+        // A curve that stays far from zero, such as a voltage, would look flat from there.
+        let is_far = matches!(self.axis, Axis::Numbers(_, false)) && (0.5 * high..=high).contains(&low);
+        let levels = ticks(if is_far { low } else { low.min(0.0) }, high * 1.02);
         let y = |value: f64| bottom - PLOT * (value - levels[0]) / (levels[levels.len() - 1] - levels[0]);
         for &level in &levels {
             let (at, shade) = (y(level), if level == 0.0 { "#888" } else { "#e4e4e4" });

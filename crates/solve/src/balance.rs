@@ -21,7 +21,8 @@ pub(crate) struct Balance<'a> {
 /// The port current that carries `power` at voltage `u`.
 #[inline]
 fn current(power: Complex, u: Complex) -> Complex {
-    power.conj() * u * u.norm_sqr().recip()
+    // An impedance takes none at 0 V, where a constant power has no meaning.
+    if power == ZERO { ZERO } else { power.conj() * u * u.norm_sqr().recip() }
 }
 
 impl<'a> Balance<'a> {

@@ -95,6 +95,21 @@ loads: [{{id: D, bus: 2, p_mw: {{b: 4}}}}]",
 }
 
 #[test]
+fn an_impedance_that_drowns_the_flows_in_round_off_is_warned_of() {
+    for (x_pu, warned) in [(1e-7, false), (1e-12, true)] {
+        let results = solved(&format!(
+            "{}
+sources: [{{id: S, bus: 1, sk_mva: 100}}]
+branches: [{{id: K, from: 1, to: 2, r_pu: 0, x_pu: {x_pu}}}]
+loads: [{{id: D, bus: 2, p_mw: 2}}]",
+            buses(2)
+        ));
+        assert_eq!(results.warnings.concat().contains("round-off spoils the flows"), warned);
+        assert!(warned || (results.generation_mw - 2.0).abs() < 1e-4);
+    }
+}
+
+#[test]
 fn switches_in_loops_and_in_parallel_share_the_current_and_bypass_a_line() {
     let grid = format!(
         "{}
@@ -125,7 +140,7 @@ fn machines_that_a_switch_joins_hold_one_voltage() {
     let grid = |v_pu: f64| {
         format!(
             "{}
-generators: [{{id: G, bus: 1, mva: 30, control: slack}}, {{id: H, bus: 2, mva: 10, control: slack, v_pu: {v_pu}}}]
+generators: [{{id: G, bus: 1, mva: 30, control: slack, angle_deg: 180}}, {{id: H, bus: 2, mva: 10, control: slack, angle_deg: -180, v_pu: {v_pu}}}]
 switches: [{{id: K, from: 1, to: 2}}]
 loads: [{{id: D, bus: 2, p_mw: 8, q_mvar: 4}}]",
             buses(2)
@@ -194,8 +209,9 @@ generators: [{{id: G, bus: H, mva: 500, control: slack}}, {{id: S, bus: L, mva: 
 transformers: [{{id: T, hv: H, lv: L, mva: 50, uk_percent: 10, vector_group: YNd1}}]"
         )
     };
-    for angle_deg in [-33.0_f64, 0.0] {
+    for (angle_deg, warned) in [(-33.0_f64, false), (0.0, true)] {
         for results in solutions(&grid(angle_deg)) {
+            assert_eq!(results.warnings.concat().contains("check angle_deg (generator S)"), warned);
             assert_near(
                 results.generators[0].flow.p_mw,
                 500.0 * (-30.0 - angle_deg).to_radians().sin(),

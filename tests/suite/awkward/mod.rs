@@ -39,11 +39,9 @@ pub fn by_each_method(case: &Case) -> Vec<Results> {
             assert_eq!(results.method, method, "{:?}: {:?}", case.name, results.warnings);
             Some(results)
         }
-        // Where little holds the zero sequence, polar power mismatches can let it run away.
-        Err(Error::NoSolution(_)) if method == Method::NewtonPPol => None,
-        // An unearthed star of constant powers has several solutions, and none attracts a fixed point.
+        // An unearthed star of constant powers has several solutions close together, and a method may miss them.
         Err(Error::NoSolution(unsolved))
-            if !holds_voltages(method) && unsolved.warnings.concat().contains("more than one solution") =>
+            if method != Method::Pfpd && unsolved.warnings.concat().contains("more than one solution") =>
         {
             None
         }

@@ -3,6 +3,7 @@
 use trifase::studies::{Rows, Study, StudyKind};
 
 use super::*;
+use crate::series::run;
 
 fn rows(case: &Case, kind: StudyKind) -> Rows {
     trifase::study(case, &Study::new(kind)).unwrap().rows
@@ -44,4 +45,54 @@ equivalents: [{{id: E, bus: 3, behind: 4}}]"
         assert!(row(id).outcome.converged && row(id).lost_load_mw == 0.0, "{:?}", row(id));
         assert_has(row(id).outcome.reason.as_ref().unwrap(), "generator G becomes a slack");
     }
+}
+
+fn behind_a_delta(rest: &str) -> Case {
+    case(&format!(
+        "buses: [{{id: H, kv: 110}}, {{id: L, kv: 20}}, {{id: dead, kv: 20}}]
+sources: [{{id: S, bus: H, sk_mva: 2000, r_over_x: 0}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 20, uk_percent: 10, vector_group: YNd1, lv_tap: {{position: 0, step_percent: 1}}}}]
+profiles: {{day: [0, 1, 0, 100, 1, 0, 0.5]}}
+{rest}"
+    ))
+}
+
+#[test]
+fn a_series_leaves_out_dead_buses_and_failed_steps_and_survives_the_loss_of_its_only_earth() {
+    let grid = behind_a_delta(
+        "loads:
+  - {id: wye, bus: L, p_mw: 5, profile: day}
+  - {id: rail, bus: L, p_mw: {bc: 4}, law: impedance}
+  - {id: off, bus: dead, p_mw: 3, profile: day}",
+    );
+    let between = -J * SQRT_3 / (1.0 + 0.044 * J);
+    let phases = [-0.5 + between / 2.0, -0.5 - between / 2.0].map(Complex::norm);
+    for (steps, summary) in [false, true].map(|flat| run(&grid, flat)) {
+        for step in [0, 2, 5].map(|index| &steps[index]) {
+            assert_near(step.v_min_pu.unwrap(), phases[0].min(phases[1]), 1e-4);
+            assert_near(step.load_kw.unwrap(), 4e3 * between.norm_sqr() / 3.0, 1e-3);
+        }
+        assert_eq!((summary.unsolved_steps, steps[3].load_kw, summary.buses.len()), (1, None, 2));
+        assert_near(summary.load_mwh, steps.iter().filter_map(|step| step.load_kw).sum::<f64>() / 1e3, 1e-9);
+    }
+}
+
+#[test]
+fn an_unrated_machine_keeps_its_size_through_a_series_and_its_limits_are_watched() {
+    let machine =
+        "generators: [{id: G, bus: L, control: pv, p_mw: 0.5, v_pu: 1.02, q_max_mvar: 0.1, profile: day}]
+loads: [{id: rail, bus: L, p_mw: {bc: 4}}]";
+    let idle = "regulators: [{id: R, transformer: T, pt_ratio: 100, v_v: 115, band_v: 100}]";
+    let [(plain, summary), (controlled, _)] =
+        ["", idle].map(|relay| run(&behind_a_delta(&format!("{machine}\n{relay}")), false));
+    for index in [0, 1, 6] {
+        assert_near(controlled[index].i2_percent.unwrap(), plain[index].i2_percent.unwrap(), 1e-5);
+    }
+    assert_has(&summary.warnings.concat(), "first at step 1: machines are beyond their reactive limits");
+}
+
+#[test]
+fn a_series_that_nothing_follows_says_so() {
+    let (_, summary) = run(&behind_a_delta("loads: [{id: off, bus: dead, p_mw: 3, profile: day}]"), false);
+    assert_has(&summary.warnings.concat(), "no live element follows a profile");
 }

@@ -245,6 +245,26 @@ loads: [{{id: D, bus: L, p_mw: {{{}: 0.1}}, law: impedance}}]",
 }
 
 #[test]
+fn on_a_dead_phase_an_impedance_takes_nothing_and_a_constant_power_has_no_solution() {
+    let grid = |law: &str| {
+        format!(
+            "buses: [{{id: 1, kv: 20}}, {{id: 2, kv: 20}}]
+sources: [{{id: S, bus: 1, z1_ohm: [0, 2]}}]
+switches: [{{id: K, from: 1, to: 2, nodes: [a, b]}}]
+shunts: [{{id: R, bus: 2, p_mw: 4}}]
+loads: [{{id: D, bus: 2, p_mw: {{c: 1}}, law: {law}}}]"
+        )
+    };
+    for results in solutions(&grid("impedance")) {
+        assert_near(node(&results, "2", "c"), 0.0, 1e-8);
+        assert_near(results.loads[0].flow.p_mw, 0.0, 1e-8);
+    }
+    for &method in Method::ALL.iter().filter(|&&method| method != Method::PfpdGen) {
+        assert!(matches!(by(method, &case(&grid("power"))), Err(Error::NoSolution(_))), "{method}");
+    }
+}
+
+#[test]
 fn an_open_phase_is_fed_back_through_the_loads_whichever_it_is() {
     for [open, one, other] in ORDERS.map(|order| order.map(|k| ["a", "b", "c"][k])) {
         let grid = |parts: &str| {
@@ -259,6 +279,10 @@ loads: [{{id: D, bus: 2, p_mw: {{{open}{one}: 4, {parts}}}, law: impedance}}]"
         let through = (balanced(one) - balanced(other)) / (500.0 + 4.0 * J);
         for results in solutions(&grid(&format!("{open}{other}: 1"))) {
             assert_near(node(&results, "2", open), balanced(one) - (100.0 + 2.0 * J) * through, 1e-8);
+        }
+        // And with 100 Ω to earth.
+        for results in solutions(&grid(&format!("{open}: {}", 4.0 / 3.0))) {
+            assert_near(node(&results, "2", open), balanced(one) * 100.0 / (200.0 + 2.0 * J), 1e-8);
         }
         let nodes = format!("{} and {}", open.min(one), open.max(one));
         assert_has(

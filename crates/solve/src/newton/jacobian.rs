@@ -92,6 +92,8 @@ pub(super) struct Jacobian<'a, T> {
     values: Vec<Block6<T>>,
     factors: Factors<Block6<T>>,
     pub holds: Vec<Hold>,
+    /// The nodes whose zero sequence is known to be held by little.
+    pub loose: Vec<bool>,
 }
 
 fn add<T: Pair>(block: &mut Block6<T>, row: usize, column: usize, a: Complex, b: Complex) {
@@ -134,12 +136,20 @@ impl<'a, T: Pair> Jacobian<'a, T> {
         let pattern = Pattern::new(own.size(), pairs);
         let symbolic = Symbolic::new(&pattern);
         let (values, factors) = (vec![Block6::ZERO; pattern.entries()], Factors::new(&symbolic));
-        Self { network, pattern, symbolic, values, factors, holds: Vec::new() }
+        Self {
+            network,
+            pattern,
+            symbolic,
+            values,
+            factors,
+            holds: Vec::new(),
+            loose: vec![false; network.size()],
+        }
     }
 
     /// Linearises at `v`, whose residual is in `balance`.
     pub fn assemble(&mut self, variant: Variant, balance: &mut Balance<'_>, v: &[Complex]) {
-        let Self { network, pattern, values, .. } = self;
+        let Self { network, pattern, values, loose, .. } = self;
         values.fill(Block6::ZERO);
         for row in 0..pattern.size() {
             for entry in network.pattern.row(row) {
@@ -153,11 +163,11 @@ impl<'a, T: Pair> Jacobian<'a, T> {
         let conjugate = f64::from(variant.exact);
         let mut draw = |port: &Port, power: Complex, slope: Complex| {
             let u = port.voltage(v);
-            let b = (slope * u.conj() / u - power / (u * u)).conj();
+            let b = if u == ZERO { ZERO } else { (slope * u.conj() / u - power / (u * u)).conj() };
             stamp(pattern, values, [port, port], slope.conj(), b * conjugate);
         };
         for injection in network.injections.iter().filter(|injection| injection.power != ZERO) {
-            let v2 = injection.port.voltage(v).norm_sqr();
+            let v2 = injection.port.voltage(v).norm_sqr().max(f64::MIN_POSITIVE);
             draw(&injection.port, balance.power(injection, v2), injection.law.slope(injection.power, v2));
         }
         network
@@ -167,7 +177,7 @@ impl<'a, T: Pair> Jacobian<'a, T> {
             .for_each(|(unit, power)| draw(&unit.port, -power, ZERO));
 
         // The power mismatch is conj(V)·r. With its rows divided by conj(V), one term tells it from r.
-        for node in (0..v.len()).filter(|&node| variant.power && is_phase(network, node, v)) {
+        for node in (0..v.len()).filter(|&node| variant.power && !loose[node] && is_phase(network, node, v)) {
             let b = -balance.residual[node] / v[node].conj();
             add(&mut values[pattern.entry(node / 3, node / 3)], node, node, ZERO, b * conjugate);
         }
@@ -203,6 +213,22 @@ impl<'a, T: Pair> Jacobian<'a, T> {
             }
         }
         self.factors.factorise(&self.symbolic, &sprung).map(|block| 3 * block)
+    }
+
+    /// Marks the nodes that would move far if all load were in the zero sequence, as
+    /// where only capacitance or a large resistor leads to earth.
+    pub fn find_loose(&mut self) {
+        let mut currents = vec![ZERO; self.loose.len()];
+        for injection in &self.network.injections {
+            let part = magnitude(injection.power) / injection.port.terms().count().max(1) as f64;
+            injection.port.terms().for_each(|(node, _)| currents[node] += part);
+        }
+        let mut x = split::<T>(&currents);
+        self.factors.solve(&self.symbolic, x.as_chunks_mut().0);
+        // Between power plants, whose wide angles need polar steps, a shift of 1 p.u. is usual.
+        let far =
+            if self.network.controls.iter().all(|control| control.angle.is_some()) { 0.4 } else { 20.0 };
+        self.loose = join(&x).into_iter().map(|shift| magnitude(shift) > far).collect();
     }
 
     /// What is left of `residual` after the voltages change by `dv`, to first order.

@@ -82,12 +82,15 @@ fn iterate<T: Pair>(network: &Network, settings: &Settings, damped: bool) -> Res
             jacobian.assemble(variant, &mut balance, &v);
             progress.singular_at = jacobian.factorise();
             progress.factorisations += 1;
+            if progress.factorisations == 1 && variant.polar {
+                jacobian.find_loose();
+            }
         }
         let (dv, powers) = jacobian.step(&balance.residual, &v);
         let longest = dv.iter().map(|dv| dv.norm()).fold(0.0, f64::max);
         let share = if damped { (DAMPED_STEP_PU / longest).min(1.0) } else { 1.0 };
         for (node, dv) in dv.into_iter().enumerate() {
-            v[node] = if variant.polar && is_phase(network, node, &v) {
+            v[node] = if variant.polar && !jacobian.loose[node] && is_phase(network, node, &v) {
                 let relative = share * dv / v[node];
                 v[node] * Complex::from_polar(1.0 + relative.re, relative.im)
             } else {

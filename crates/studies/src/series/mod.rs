@@ -12,7 +12,7 @@ pub use step::Step;
 use stepper::Stepper;
 use summary::Tally;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
-use trifase_case::{Case, Element, FORMAT_VERSION};
+use trifase_case::{Case, Element, FORMAT_VERSION, Method};
 use trifase_network::Network;
 
 use crate::{Failure, InverterControl, Progress, Verdict, inverters::output_mw};
@@ -84,6 +84,11 @@ impl Series {
         if case.series.step_minutes.is_none() {
             summary.assumptions.push("series.step_minutes is not given, and taken as 60".into());
         }
+        if case.options.method == Some(Method::PfpdGen) {
+            summary
+                .assumptions
+                .push("pfpd-gen solves another problem: each load is a fixed admittance".into());
+        }
         summary.timing_ms.build = start.elapsed().as_micros() as f64 / 1e3;
         let (start, count, mut tally) = (Instant::now(), first.len(), Tally::new(case, summary));
         progress.start("series", count);
@@ -115,6 +120,9 @@ impl Series {
             step
         };
         let mut stepper = Stepper::new(case, &network, self);
+        if !stepper.follows_a_profile() {
+            tally.summary.warnings.push("no live element follows a profile, so all steps are alike".into());
+        }
         let mut steps = vec![solve(&mut stepper, 0)];
         let (mut done, batch) = (1, RUN * (MOST_VALUES / (RUN * case.buses.len())).clamp(2, MOST_RUNS));
         while !steps.is_empty() {

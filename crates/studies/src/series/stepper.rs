@@ -2,7 +2,7 @@
 
 use trifase_case::{Case, Element as _, Id};
 use trifase_math::Complex;
-use trifase_network::{ElementKind, Network};
+use trifase_network::{ElementKind, Network, Unit};
 use trifase_quality::{Operating, Unsolved};
 use trifase_solve::{NoSolution, Settings, Solution, Warm};
 
@@ -58,6 +58,11 @@ impl<'a> Stepper<'a> {
         }
     }
 
+    /// Whether any element that takes part has a profile.
+    pub fn follows_a_profile(&self) -> bool {
+        !self.following.is_empty() || self.case.equivalents.iter().any(|equivalent| equivalent.in_service())
+    }
+
     /// Whether a step starts from the state that the last one left.
     pub fn is_sequential(&self) -> bool {
         self.controlled.is_some()
@@ -67,7 +72,8 @@ impl<'a> Stepper<'a> {
     pub fn solve(&mut self, step: usize) -> Result<Solution, Failure> {
         let is_controlled = self.series.control != InverterControl::None;
         if let Some(last) = &mut self.controlled {
-            let case = at_step(self.case, last, step);
+            let mut case = at_step(self.case, last, step);
+            crate::sweeps::keep_ratings(&mut case, self.base);
             let settled = Settled::new(&case, self.base.rebuild(self.case, &case).map_err(Failure::Faults)?)?;
             (*last, self.network) = (settled.case.into_owned(), settled.network);
             (self.available_mw, self.meters) =
@@ -121,6 +127,14 @@ impl<'a> Stepper<'a> {
     /// Fills in the figures of the step that was last solved.
     pub fn measure(&self, solution: &Solution, step: &mut Step) {
         self.meters.read(self.case, Operating { network: &self.network, solution }, step);
+        let is_beyond = |(unit, power): (&Unit, &Complex)| {
+            let margin = 1e-6 * unit.mva;
+            !unit.is_slack && !(unit.q_mvar[0] - margin..=unit.q_mvar[1] + margin).contains(&power.im)
+        };
+        if !self.settings.q_limits && self.network.units.iter().zip(&solution.unit_powers).any(is_beyond) {
+            step.warnings
+                .push("machines are beyond their reactive limits; --q-limits holds them within".into());
+        }
     }
 }
 
