@@ -53,6 +53,28 @@ transformers: [{{id: T, hv: H, lv: L, mva: 50, uk_percent: 10, shift_deg: 7, vec
     }
 }
 
+#[test]
+fn a_bank_of_coils_solves_in_either_order_of_its_phases() {
+    for hv in ["a, b, c", "c, b, a", "ab, bc, ca"] {
+        for lv in ["ab, bc, ca", "ac, cb, ba", "ba, cb, ac", "a, b, c", "b, a, c"] {
+            let coil_kv = |coils: &str, kv: f64| if coils.len() > 7 { kv } else { kv / SQRT_3 };
+            let grid = format!(
+                "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}]
+sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: {}, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}}}]
+loads: [{{id: D, bus: L, p_mw: 0.9, q_mvar: 0.3, model: per-phase, connection: delta}}]",
+                coil_kv(hv, 20.0),
+                coil_kv(lv, 0.4)
+            );
+            let expected = upper_root(0.06 * J, Complex::new(0.9, 0.3));
+            for results in solutions(&grid) {
+                assert_near(across(&results, "L", ["b", "c"]).norm() / SQRT_3, expected, 1e-8);
+                assert!(!results.warnings.concat().contains("vector groups"), "{grid}");
+            }
+        }
+    }
+}
+
 /// An earthed star that is fed, an earthed star with a load, and a delta.
 struct Winding {
     bus: &'static str,
