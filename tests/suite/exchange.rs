@@ -133,3 +133,52 @@ fn an_export_reads_back_to_the_same_voltages() {
         }
     }
 }
+
+#[test]
+fn a_power_grid_model_file_reads_the_same_however_it_was_saved() {
+    let mut data = feeder();
+    data["data"]["line"][0]["owner"] = "Süd".into();
+    let (clean, expected) = (format!("{data:#}"), read(&data).unwrap().case);
+    let folder = tempfile::tempdir().unwrap();
+    let read = |name: &str, bytes: Vec<u8>| {
+        fs::write(folder.path().join(name), bytes).unwrap();
+        CaseFile::read(folder.path().join(name))
+    };
+    let variants: [Vec<u8>; 4] = [
+        format!("\u{feff}{clean}").into(),
+        clean.replace('\n', "\r\n").into(),
+        clean.replace(' ', "\t").into(),
+        clean.chars().map(|c| c as u8).collect(),
+    ];
+    for (index, bytes) in variants.into_iter().enumerate() {
+        assert!(read("INPUT.JSON", bytes).unwrap().case == expected, "{index}");
+    }
+    let broken = read("input.json", clean.replace("1.02", "NaN").into());
+    assert_has(&broken.unwrap_err().to_string(), "`u_ref` must be a finite number");
+}
+
+/// The voltages are those of power-grid-model's own asymmetric Newton-Raphson.
+#[test]
+fn three_windings_follow_power_grid_model() {
+    for (windings, clocks, i0, expected) in [
+        ([1, 1, 2], [0, 1], 0.005, Complex::new(0.989331685, -0.026907236)),
+        ([2, 1, 1], [1, 1], 0.0, Complex::new(0.844047068, -0.517341934)),
+        ([2, 1, 2], [1, 0], 0.0, Complex::new(0.844047068, -0.517341934)),
+    ] {
+        let mut data = feeder();
+        data["data"] = json!({
+            "node": [[1, 110e3], [2, 20e3], [3, 10e3]],
+            "source": [{"id": 4, "node": 1, "status": 1, "u_ref": 1}],
+            "three_winding_transformer": [{"id": 5, "node_1": 1, "node_2": 2, "node_3": 3,
+                "status_1": 1, "status_2": 1, "status_3": 1, "u1": 110e3, "u2": 20e3, "u3": 10e3,
+                "sn_1": 40e6, "sn_2": 40e6, "sn_3": 40e6, "uk_12": 0.12, "uk_13": 0.14, "uk_23": 0.1,
+                "pk_12": 12e4, "pk_13": 14e4, "pk_23": 1e5, "i0": i0, "p0": i0 * 4e6,
+                "winding_1": windings[0], "winding_2": windings[1], "winding_3": windings[2],
+                "clock_12": clocks[0], "clock_13": clocks[1],
+                "tap_side": 0, "tap_pos": 1, "tap_min": -5, "tap_max": 5, "tap_size": 1e3}],
+            "asym_load": [{"id": 6, "node": 2, "status": 1, "type": 0,
+                "p_specified": [3e6, 2e6, 2e6], "q_specified": [0, 0, 0]}],
+        });
+        assert_near(node(&read(&data).unwrap().solve().unwrap(), "2", "a"), expected, 1e-7);
+    }
+}

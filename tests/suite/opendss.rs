@@ -1,10 +1,10 @@
 //! OpenDSS scripts of our own.
 
-use std::{fs, path::PathBuf};
+use std::{fs, ops::ControlFlow, path::PathBuf};
 
-use trifase::{CaseFile, Error, Format, case::Node};
+use trifase::{CaseFile, Error, Format, case::Node, studies::{Series, Step}};
 
-use crate::support::{Complex, assert_has, refusal, solve, turn};
+use crate::support::{Complex, assert_has, assert_near, refusal, solve, turn};
 
 const START: &str = "New Circuit.c basekv=11\nNew Line.l sourcebus b\n";
 
@@ -146,4 +146,19 @@ fn redirects_and_copies_have_limits() {
     );
     let edits = format!("New Load.x bus1=b\n{}", "~ kw=1\n".repeat(60_000));
     assert_has(&script(&edits).unwrap_err().to_string(), "more than 100,000 values for one object");
+}
+
+#[test]
+fn shapes_give_the_day_of_opendss() {
+    // The power of its source after each `Solve` in `mode=daily stepsize=3h number=1`.
+    let expected_kw = [380.2841, 295.2034, 433.7114, 509.0562, 483.9282, 566.4408, 430.4197, 405.3456];
+    let text = include_str!("../reference/opendss/shapes.dss");
+    let (file, mut found_kw) = (CaseFile::parse(text, Format::OpenDss, "shapes.dss").unwrap(), Vec::new());
+    let mut keep = |steps: &[Step]| {
+        found_kw.extend(steps.iter().map(|step| step.source_p_kw));
+        ControlFlow::Continue(())
+    };
+    trifase::series(&file.case, &Series::default(), &mut keep).unwrap();
+    assert_eq!(found_kw.len(), expected_kw.len());
+    found_kw.into_iter().zip(expected_kw).for_each(|(found, expected)| assert_near(found, expected, 1e-4));
 }

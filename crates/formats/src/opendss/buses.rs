@@ -70,6 +70,8 @@ struct Named<'a> {
     nodes: Nodes,
     /// The voltage of a winding or a load here, for a bus that nothing feeds.
     hint_kv: Option<f64>,
+    /// Whether a source or a branch has a conductor on each phase.
+    reached: [bool; 3],
 }
 
 /// The buses, in the order in which they were first named.
@@ -117,8 +119,25 @@ impl<'a> Buses<'a> {
         spare
     }
 
-    pub fn feed(&mut self, end: &End<'a>, kv: f64) -> usize {
+    /// Adds the end of a source or a branch.
+    fn connect(&mut self, end: &End<'a>) -> usize {
         let bus = self.add(end);
+        end.nodes
+            .iter()
+            .filter_map(|node| node.phase())
+            .for_each(|phase| self.all[bus].reached[phase] = true);
+        bus
+    }
+
+    /// Whether this is a phase that was not reached until now, on a bus that has one that is.
+    pub fn reach(&mut self, bus: usize, node: Node) -> bool {
+        let reached = &mut self.all[bus].reached;
+        reached.contains(&true)
+            && node.phase().is_some_and(|phase| !std::mem::replace(&mut reached[phase], true))
+    }
+
+    pub fn feed(&mut self, end: &End<'a>, kv: f64) -> usize {
+        let bus = self.connect(end);
         self.sources.push((bus, kv));
         bus
     }
@@ -130,7 +149,7 @@ impl<'a> Buses<'a> {
     }
 
     pub fn join(&mut self, ends: [&End<'a>; 2], tie: Tie) -> [usize; 2] {
-        let buses = ends.map(|end| self.add(end));
+        let buses = ends.map(|end| self.connect(end));
         // One wire between two neutrals may join any two voltage levels.
         let is_live = |end: &&End<'_>| end.nodes.len() > 1 || end.nodes[0].phase().is_some();
         if matches!(tie, Tie::Windings(_)) || ends.iter().any(is_live) {

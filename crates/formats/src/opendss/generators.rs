@@ -68,7 +68,7 @@ impl<'a> Translation<'a> {
         self.check_generation(object, &load, power)?;
         let wiring = self.wiring(object)?;
         self.later(object, move |to| {
-            let loads = to.loads(&wiring, -power, load);
+            let loads = to.loads(object, &wiring, -power, load);
             to.add_loads(object, loads, rated);
             Ok(())
         })
@@ -81,9 +81,15 @@ impl<'a> Translation<'a> {
                 return Err(object.needed("model")?.refused());
             }
             self.notes.list(
-                "outside their band, OpenDSS gives one-phase delta generators a third of our power",
+                "outside their band or with a current limit, OpenDSS gives one-phase delta generators a third of our power",
                 &load.id,
             );
+        }
+        if object.last_of(&["like", "phases", "conn"]).is_some_and(|last| last.name == "like")
+            && object.phases()? < 3
+        {
+            self.notes
+                .list("copies of generators of one or two phases run here, and not in OpenDSS", &load.id);
         }
         if load.band.is_some_and(|band| band.outside == Some(Outside::CurrentLimit)) && power.im != 0.0 {
             self.notes.list(

@@ -119,7 +119,7 @@ impl<'a> Translation<'a> {
         } else {
             count
         };
-        let mva = siemens * parts * shunt.kv.unwrap_or(self.kv(bus)).powi(2);
+        let mva = siemens * parts * shunt.kv.and(rated_kv).unwrap_or(self.kv(bus)).powi(2);
         shunt.p_mw = nonzero(tidy(mva.re));
         *(if mva.im > 0.0 { &mut shunt.capacitor_mvar } else { &mut shunt.reactor_mvar }) =
             Some(tidy(mva.im.abs())).filter(|&mvar| mvar > 0.0 || mva.re == 0.0);

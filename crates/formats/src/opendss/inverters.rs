@@ -255,7 +255,7 @@ impl<'a> Translation<'a> {
         let power = plant.output(1.0, plant.temperature);
         let (load, wiring) = (self.generation(object, power)?, self.wiring(object)?);
         self.later(object, move |to| {
-            let loads = to.loads(&wiring, -power, load);
+            let loads = to.loads(object, &wiring, -power, load);
             match inverter(&loads[0], power, plant.converter.kva).filter(|_| loads.len() == 1) {
                 Some(mut inverter) => {
                     inverter.id = object.name.into();
@@ -277,7 +277,7 @@ impl<'a> Translation<'a> {
         let (load, wiring) = (self.generation(object, power)?, self.wiring(object)?);
         self.notes.list("batteries stay at the power that the script gives them", object.name);
         self.later(object, move |to| {
-            for load in to.loads(&wiring, -power, load) {
+            for load in to.loads(object, &wiring, -power, load) {
                 to.add(object, load, |case| &mut case.loads);
             }
             Ok(())

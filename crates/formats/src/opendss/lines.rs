@@ -208,14 +208,16 @@ impl<'a> Translation<'a> {
                 (kind, size, draft.unit_m.unwrap_or(1.0))
             }
             Source::Spacing(name, geometry) => {
+                let soil = object.last("rho").map(Property::positive).transpose()?;
                 let own = earth_model(object)?;
-                let model = self.line_types.earth_model.replace(own).unwrap_or(EarthModel::Deri);
+                let before = self.line_types.earth_model.replace(own).unwrap_or(EarthModel::Deri);
+                // Another soil makes OpenDSS work it out again.
+                let model = if soil.is_some_and(|soil| soil != 100.0) { own } else { before };
                 if model != own {
                     let text =
                         "lines with a spacing take the earth model of the line before them, as in OpenDSS";
                     self.notes.list(text, object.name);
                 }
-                let soil = object.last("rho").map(Property::positive).transpose()?;
                 (
                     self.list_geometry(name.value, geometry, model, soil)?,
                     geometry.kept,

@@ -14,6 +14,8 @@ use super::{
 };
 use crate::{Problem, builder::nonzero};
 
+const LEAK_SIEMENS: f64 = 1e-12;
+
 pub(super) fn kvar_of(kw: f64, factor: f64) -> f64 {
     kw * (1.0 / (factor * factor) - 1.0).sqrt() * factor.signum()
 }
@@ -39,13 +41,13 @@ fn demand(objects: &Objects<'_>, object: &Object<'_>) -> Result<Complex, Problem
     let (mut kw, mut kvar, mut kva, mut factor, mut given) =
         (10.0, 5.397_428_221_380_87, 0.0, 0.88_f64, Given::Kw);
     let (mut transformer_kva, mut allocation, mut kwh, mut days, mut peak) = (0.0, 0.5, 0.0, 30.0, 4.0);
-    let mut has_factor = false;
+    let (mut has_factor, mut is_new_factor) = (false, false);
     for property in &object.properties {
         match property.name {
             "kw" => (kw, given) = (property.number()?, Given::Kw),
             "kvar" => (kvar, given, has_factor) = (property.number()?, Given::Kvar, false),
             "kva" => (kva, given) = (property.number()?, Given::Kva),
-            "pf" => (factor, has_factor) = (property.power_factor()?, true),
+            "pf" => (factor, has_factor, is_new_factor) = (property.power_factor()?, true, true),
             "xfkva" => (transformer_kva, given) = (property.number()?, Given::Transformer),
             "allocationfactor" | "allocationfactors" => {
                 (allocation, given) = (property.number()?, Given::Transformer)
@@ -65,10 +67,12 @@ fn demand(objects: &Objects<'_>, object: &Object<'_>) -> Result<Complex, Problem
                 }
                 Given::Kvar => {}
                 Given::Kva => (kw, kvar) = (kva * factor.abs(), kvar_of(kva * factor.abs(), factor)),
+                Given::Transformer | Given::Energy if !is_new_factor => {}
                 _ => kvar = kvar_of(kw, factor),
             },
             _ => {}
         }
+        is_new_factor &= property.name != END;
         // These two are worked out at once, with the power factor of that moment.
         match (property.name, given) {
             ("xfkva" | "allocationfactor" | "allocationfactors", _) if transformer_kva > 0.0 => {
@@ -165,8 +169,23 @@ impl<'a> Translation<'a> {
 
     /// `load` on this wiring, with these kW and kvar. Parts between phases and parts to earth are rated
     /// differently, so a wiring with both gives two loads.
-    pub(super) fn loads(&mut self, wiring: &Wiring, power: Complex, mut load: Load) -> SmallVec<[Load; 1]> {
+    pub(super) fn loads(
+        &mut self,
+        object: &Object<'a>,
+        wiring: &Wiring,
+        power: Complex,
+        mut load: Load,
+    ) -> SmallVec<[Load; 1]> {
         let Wiring { bus, pairs, .. } = wiring;
+        for &node in pairs.iter().flatten().filter(|_| wiring.in_service.is_none()) {
+            if self.buses.reach(*bus, node) {
+                // A case refuses a load with no way back, and in OpenDSS it simply has no voltage.
+                let id = format!("{}.unfed-{node}", self.case.buses[*bus].id);
+                self.notes.list("loads are on a phase that no line or winding reaches", &load.id);
+                let shunt = self.shunt(&id, *bus, &[node], Some(Node::Earth), LEAK_SIEMENS.into(), None);
+                self.add(object, shunt, |case| &mut case.shunts);
+            }
+        }
         let (part_mva, place) = (power / (1e3 * pairs.len() as f64), &self.case.buses[*bus]);
         (load.bus, load.in_service) = (place.id.clone(), wiring.in_service);
         let live =
@@ -269,7 +288,7 @@ impl<'a> Translation<'a> {
             }
             self.notes.list("the rneut of loads has no effect, as in OpenDSS", object.name);
         }
-        let loads = self.loads(wiring, power, load);
+        let loads = self.loads(object, wiring, power, load);
         self.add_loads(object, loads, rated);
         Ok(())
     }

@@ -7,7 +7,6 @@ mod transformers;
 use std::collections::HashMap;
 
 use record::Record;
-use serde::de::IgnoredAny;
 use trifase_case::{Bus, Case, Id};
 
 use crate::{
@@ -48,9 +47,11 @@ const PASSED_OVER: [&str; 7] = [
 
 /// Whether JSON text is a data set of power-grid-model, and not a case of ours.
 pub(crate) fn recognises(text: &str) -> bool {
-    text.contains("\"data\"")
-        && serde_json::from_str::<HashMap<String, IgnoredAny>>(text)
-            .is_ok_and(|keys| keys.contains_key("data") && !keys.contains_key("trifase"))
+    // A broken file of theirs should get the message of its fault, so it is not parsed here.
+    let has = |key: &str| {
+        text.match_indices(key).any(|(at, _)| text[at + key.len()..].trim_start().starts_with(':'))
+    };
+    has("\"data\"") && !has("\"trifase\"")
 }
 
 struct Reader {
