@@ -2,7 +2,11 @@
 
 use std::{fs, ops::ControlFlow, path::PathBuf};
 
-use trifase::{CaseFile, Error, Format, case::Node, studies::{Series, Step}};
+use trifase::{
+    CaseFile, Error, Format,
+    case::Node,
+    studies::{Series, Step},
+};
 
 use crate::support::{Complex, assert_has, assert_near, refusal, solve, turn};
 
@@ -155,7 +159,7 @@ fn shapes_give_the_day_of_opendss() {
     let text = include_str!("../reference/opendss/shapes.dss");
     let (file, mut found_kw) = (CaseFile::parse(text, Format::OpenDss, "shapes.dss").unwrap(), Vec::new());
     let mut keep = |steps: &[Step]| {
-        found_kw.extend(steps.iter().map(|step| step.source_p_kw));
+        found_kw.extend(steps.iter().map(|step| step.source_p_kw.unwrap()));
         ControlFlow::Continue(())
     };
     trifase::series(&file.case, &Series::default(), &mut keep).unwrap();

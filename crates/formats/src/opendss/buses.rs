@@ -22,6 +22,9 @@ pub(super) fn node(number: u16) -> Node {
 
 /// Nodes 1, 2, 3, …
 pub(super) fn first_nodes(count: usize) -> Nodes {
+    if count <= 4 {
+        return Nodes::from_buf_and_len([Node::A, Node::B, Node::C, Node::N], count);
+    }
     (1..=count as u16).map(node).collect()
 }
 
@@ -39,11 +42,14 @@ impl<'a> End<'a> {
         let (name, numbers) =
             bus.value.split_at(bus.value.bytes().position(|byte| byte == b'.').unwrap_or(bus.value.len()));
         let mut nodes = first_nodes(phases);
-        nodes.resize(conductors, Node::Earth);
+        (phases..conductors).for_each(|_| nodes.push(Node::Earth));
         // A dot at the very end is a common slip, which OpenDSS passes over.
         let numbers = numbers.strip_suffix('.').unwrap_or(numbers);
         for (slot, digits) in nodes.iter_mut().zip(numbers.as_bytes().split(|&byte| byte == b'.').skip(1)) {
-            let number = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+            let number = match *digits {
+                [digit @ b'0'..=b'9'] => Some(u16::from(digit - b'0')),
+                _ => str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok()),
+            };
             *slot = node(number.filter(|&number| number < FIRST_SPARE).ok_or_else(wrong)?);
         }
         if name.is_empty() { Err(wrong()) } else { Ok(Self { bus: name, nodes }) }
@@ -100,8 +106,8 @@ impl<'a> Buses<'a> {
         }
         let nodes = &mut self.all[index].nodes;
         for node in end.nodes.iter().filter(|&&node| node != Node::Earth) {
-            if let Err(at) = nodes.binary_search(node) {
-                nodes.insert(at, *node);
+            if !nodes.contains(node) {
+                nodes.insert(nodes.partition_point(|own| own < node), *node);
             }
         }
         index

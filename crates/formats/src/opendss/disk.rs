@@ -69,11 +69,16 @@ impl Place<'_> {
         Problem { kind: ProblemKind::Unsupported, ..self.syntax(message) }
     }
 
+    #[cold]
     pub fn too_large(&self, message: String) -> Problem {
         Problem { line: Some(self.line), ..Problem::too_large(message).in_file(self.file.name) }
     }
 
+    #[inline]
     pub fn within(&self, count: usize, limit: usize, things: &str) -> Done {
+        if count <= limit {
+            return Ok(());
+        }
         size::within(count, limit, things).map_err(|message| self.too_large(message))
     }
 
@@ -113,7 +118,12 @@ impl Place<'_> {
     }
 
     pub fn text(&self, path: &Path) -> Result<String, Problem> {
-        Ok(files::plain_lines(files::decode(self.bytes(path)?, path)?))
+        let text = files::decode(self.bytes(path)?, path)?;
+        // A return before a line feed does no harm, which spares most files a copy.
+        let pairs = text.as_bytes().iter().zip(text.as_bytes().get(1..).unwrap_or_default());
+        let has_bare_return =
+            pairs.fold(false, |found, (&byte, &next)| found | ((byte == b'\r') & (next != b'\n')));
+        Ok(if has_bare_return { files::plain_lines(text) } else { text })
     }
 
     /// Visits one column of a text file, counted from 0.

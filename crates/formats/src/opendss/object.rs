@@ -23,7 +23,11 @@ pub(super) struct Property<'a> {
 }
 
 /// Whether an array is written as `file=…`, `sngfile=…` or `dblfile=…`.
+#[inline]
 pub(super) fn is_filed(value: &str) -> bool {
+    if !matches!(value.as_bytes(), [b'f' | b's' | b'd' | b'F' | b'S' | b'D', ..]) {
+        return false;
+    }
     let rest =
         |start: &str| value.get(..start.len()).filter(|own| own.eq_ignore_ascii_case(start)).map(str::len);
     let after = ["file", "sngfile", "dblfile"].into_iter().find_map(rest);

@@ -7,30 +7,38 @@ fn ends(text: &[u8]) -> bool {
     matches!(text, [] | [b'!', ..] | [b'/', b'/', ..])
 }
 
+/// The bytes at which a bare token may end.
+const STOPS: [bool; 256] = {
+    let (mut stops, mut byte) = ([false; 256], 0);
+    while byte < stops.len() {
+        stops[byte] = matches!(byte as u8, 0..=b'!' | b',' | b'=' | b'/');
+        byte += 1;
+    }
+    stops
+};
+
 /// The first token without its brackets, and what follows it after any blanks.
+#[inline(always)]
 fn token(text: &str) -> (&str, &str) {
     let bytes = text.as_bytes();
     let close = match bytes.first() {
-        Some(b'"') => '"',
-        Some(b'\'') => '\'',
-        Some(b'(') => ')',
-        Some(b'[') => ']',
-        Some(b'{') => '}',
+        Some(&quote @ (b'"' | b'\'')) => quote,
+        Some(b'(') => b')',
+        Some(b'[') => b']',
+        Some(b'{') => b'}',
         _ => {
-            let stops = |at: usize| match bytes[at] {
-                0..=b'!' | b',' | b'=' => true,
-                b'/' => ends(&bytes[at..]),
-                _ => false,
-            };
+            let stops =
+                |at: usize| STOPS[usize::from(bytes[at])] && (bytes[at] != b'/' || ends(&bytes[at..]));
             let (first, rest) = text.split_at((0..bytes.len()).find(|&at| stops(at)).unwrap_or(bytes.len()));
             return (first, skip_blanks(rest));
         }
     };
-    let (inside, rest) = text[1..].split_once(close).unwrap_or((&text[1..], ""));
-    (inside.trim_ascii(), skip_blanks(rest))
+    let end = (1..bytes.len()).find(|&at| bytes[at] == close).unwrap_or(bytes.len());
+    (text[1..end].trim_ascii(), skip_blanks(text.get(end + 1..).unwrap_or("")))
 }
 
 /// Control characters count as blanks: old editors end a file with one.
+#[inline(always)]
 fn skip_blanks(text: &str) -> &str {
     &text[text.bytes().position(|byte| byte > b' ').unwrap_or(text.len())..]
 }
@@ -114,7 +122,7 @@ pub(super) fn tidy(value: f64) -> f64 {
         powers
     };
     // These powers of ten are exact, so the quotient is the double nearest to the decimal.
-    match POWERS.iter().find(|&&power| value.abs() * power >= 1e12) {
+    match POWERS.get(POWERS.partition_point(|&power| value.abs() * power < 1e12)) {
         Some(power) => (value * power).round() / power,
         None if value == 0.0 => 0.0,
         None => format!("{value:.12e}").parse().unwrap_or(value),
