@@ -1,6 +1,6 @@
 //! Studies and series of such grids.
 
-use trifase::studies::{Rows, Study, StudyKind};
+use trifase::studies::{InverterControl, Rows, Series, Step, Study, StudyKind};
 
 use super::*;
 use crate::series::run;
@@ -95,4 +95,23 @@ loads: [{id: rail, bus: L, p_mw: {bc: 4}}]";
 fn a_series_that_nothing_follows_says_so() {
     let (_, summary) = run(&behind_a_delta("loads: [{id: off, bus: dead, p_mw: 3, profile: day}]"), false);
     assert_has(&summary.warnings.concat(), "no live element follows a profile");
+}
+
+#[test]
+fn optimal_control_holds_the_phase_voltages_of_an_inverter_on_a_three_wire_bus() {
+    let grid = case(
+        "buses: [{id: 1, kv: 20}]
+sources: [{id: S, bus: 1, z1_ohm: [16, 18], z0_ohm: [48, 50]}]
+inverters: [{id: P, bus: 1, kva: 12000, p_kw: 10000, profile: sun}]
+profiles: {sun: [1]}",
+    );
+    let (mut series, mut steps) = (Series::default(), Vec::new());
+    series.control = InverterControl::Optimal;
+    let mut keep = |solved: &[Step]| {
+        steps.extend_from_slice(solved);
+        std::ops::ControlFlow::Continue(())
+    };
+    trifase::series(&grid, &series, &mut keep).unwrap();
+    assert_eq!(steps[0].feasible, Some(true));
+    assert!(steps[0].v_max_pu < Some(1.1 + 1e-6) && steps[0].delivered_kw > Some(5e3), "{:?}", steps[0]);
 }

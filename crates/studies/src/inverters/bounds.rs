@@ -1,5 +1,7 @@
 //! The limits that a control holds, as functions of the node voltages.
 
+use std::collections::HashSet;
+
 use trifase_case::{Case, Node};
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
 use trifase_network::{BusState, Network, Port, Terminal};
@@ -47,9 +49,13 @@ impl Bound {
 pub(super) struct Bounds(pub Vec<Bound>);
 
 impl Bounds {
-    /// The voltage band applies to the voltages that the results judge.
+    /// The voltage band applies to the voltages that the results judge, and to those that an inverter
+    /// is connected across: it could otherwise raise them at will, through the zero sequence.
     pub fn new(case: &Case, network: &Network, unbalance: bool) -> Self {
         let (nodes, mut bounds) = (&network.nodes, Vec::new());
+        let terminals = super::inverters(network).flat_map(|inverter| &inverter.model.terminals);
+        let with_a_star: HashSet<usize> =
+            terminals.filter(|at| at.node.is_return()).map(|at| at.bus).collect();
         for (bus, data) in
             case.buses.iter().enumerate().filter(|(bus, _)| nodes.state(*bus) == BusState::Live)
         {
@@ -70,15 +76,18 @@ impl Bounds {
                 None => port(&[(from, weight.into())]),
             };
             let three_phase = Node::PHASES.iter().all(used);
-            let voltages: Vec<Port> = if three_phase && !has(Node::N) && data.kv.is_none_or(|kv| kv > 1.0) {
-                (0..3)
-                    .map(|k| across(Node::PHASES[k], Some(Node::PHASES[(k + 1) % 3]), 1.0 / SQRT_3))
-                    .collect()
-            } else {
+            let three_wire = three_phase && !has(Node::N) && data.kv.is_none_or(|kv| kv > 1.0);
+            let mut voltages: Vec<Port> = Vec::new();
+            if three_wire {
+                voltages.extend(
+                    (0..3).map(|k| across(Node::PHASES[k], Some(Node::PHASES[(k + 1) % 3]), 1.0 / SQRT_3)),
+                );
+            }
+            if !three_wire || with_a_star.contains(&bus) {
                 let neutral = [Node::N, Node::E].into_iter().find(used);
                 let phases = nodes.of_bus(bus).filter(|node| !node.is_return() && used(node));
-                phases.map(|node| across(node, neutral, 1.0)).collect()
-            };
+                voltages.extend(phases.map(|node| across(node, neutral, 1.0)));
+            }
             let limits = trifase_quality::bus_limits(case, data);
             for of in voltages {
                 bounds.push(Bound {
