@@ -184,6 +184,8 @@ fn what_cannot_be_read_is_an_error_with_its_line() {
     assert_has(&error(&whole.replace("80,30", "8O,30")), "grid.raw:9: field 6 is `8O`");
     assert_has(&error(&whole.replace("'1',1,1,1", "'1',4,1,1")), "grid.raw:15: CW is 4");
     assert_has(&read(&[(LINE, "1,9,'1',0,0.1")]).unwrap_err().to_string(), "grid.raw:14: there is no bus 9");
+    let control = read(&[(TRANSFORMER, &two(0.1, "1,,,,,,-1e30,,,,,,,7")), (TABLE, "7, 0.9,0.8, 1.1,1.4")]);
+    assert_has(&control.unwrap_err().to_string(), "field 7 is `-1e30`, and must be a whole number");
     assert_has(&read(&[(FACTS, "'F',1,0,1")]).unwrap_err().to_string(), "a FACTS device is in service");
 }
 

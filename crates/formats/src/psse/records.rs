@@ -80,10 +80,10 @@ impl<'a> Record<'a> {
 
     pub fn code(&self, field: usize, default: i64) -> Result<i64, Problem> {
         match self.number(field, default as f64)? {
-            number if number.fract() == 0.0 => Ok(number as i64),
-            number => Err(Problem::syntax(
+            number if number.fract() == 0.0 && number.abs() < 1e15 => Ok(number as i64),
+            _ => Err(Problem::syntax(
                 self.line,
-                format!("field {} is {number}, and must be a whole number", field + 1),
+                format!("field {} is `{}`, and must be a whole number of at most 15 digits", field + 1, self.text(field)),
             )),
         }
     }
