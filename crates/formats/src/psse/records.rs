@@ -83,7 +83,11 @@ impl<'a> Record<'a> {
             number if number.fract() == 0.0 && number.abs() < 1e15 => Ok(number as i64),
             _ => Err(Problem::syntax(
                 self.line,
-                format!("field {} is `{}`, and must be a whole number of at most 15 digits", field + 1, self.text(field)),
+                format!(
+                    "field {} is `{}`, and must be a whole number of at most 15 digits",
+                    field + 1,
+                    self.text(field)
+                ),
             )),
         }
     }
