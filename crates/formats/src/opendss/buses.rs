@@ -2,11 +2,15 @@
 
 use std::collections::VecDeque;
 
-use foldhash::{HashMap, HashMapExt};
+use foldhash::{HashMap, HashMapExt, HashSet};
 use smallvec::SmallVec;
-use trifase_case::{Bus, Node};
+use trifase_case::{Bus, Node, size};
 
-use super::{Done, Translation, object::Property, words::tidy};
+use super::{
+    Done, Translation,
+    object::{Object, Property},
+    words::tidy,
+};
 use crate::Problem;
 
 pub(super) type Nodes = SmallVec<[Node; 4]>;
@@ -60,6 +64,20 @@ impl<'a> End<'a> {
     }
 }
 
+/// Refuses too many buses, before their elements have filled the memory.
+pub(super) fn check_count(objects: &[Object<'_>]) -> Done {
+    if 3 * objects.len() <= size::MOST_BUSES {
+        return Ok(());
+    }
+    let mut names = HashSet::default();
+    for object in objects {
+        let given = ["bus1", "bus2"].into_iter().filter_map(|name| object.last(name));
+        names.extend(given.filter_map(|bus| bus.value.split('.').next()));
+        object.place.within(names.len(), size::MOST_BUSES, "buses")?;
+    }
+    Ok(())
+}
+
 /// How the voltage of one bus tells that of another.
 #[derive(Clone, Copy)]
 pub(super) enum Tie {
@@ -92,10 +110,6 @@ impl<'a> Buses<'a> {
     pub fn for_about(count: usize) -> Self {
         let (all, ties) = (Vec::with_capacity(count), Vec::with_capacity(count));
         Self { all, index: HashMap::with_capacity(count), ties, sources: Vec::new() }
-    }
-
-    pub fn count(&self) -> usize {
-        self.all.len()
     }
 
     /// The position of its bus in the case.

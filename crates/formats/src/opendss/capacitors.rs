@@ -114,6 +114,11 @@ impl<'a> Translation<'a> {
             return self.series(object, ends(object, phases)?, z);
         }
         let rated_kv = Some(part_kv(object)?).filter(|_| size.is_none_or(|given| given.name == "kvar"));
+        if object.is_delta()? && steps.len() > 1 {
+            let text =
+                "each step of a delta capacitor counts once, where OpenDSS counts the earlier ones again";
+            self.notes.list(text, object.name);
+        }
         let ends = ends(object, phases)?;
         if ends[0].bus != ends[1].bus && super::impedances::star_point(&ends).is_none() {
             let siemens = steps.iter().filter(|step| step.1).fold(ZERO, |sum, step| sum + step.0);

@@ -225,6 +225,10 @@ impl<'a> Translation<'a> {
         }
         let between_phases =
             capacitor.is_delta()? && phases == 3 && own.1.is_none() && (overrides || by_voltage);
+        if between_phases && capacitor.phases()? == 1 {
+            let text = "controls of one-phase delta capacitors measure between two phases, where OpenDSS sees no voltage";
+            self.notes.list(text, object.name);
+        }
         (relay.measures, relay.node, relay.phases) = (measures, Some(end.nodes[own.0]), own.1);
         relay.against = between_phases.then(|| end.nodes[(own.0 + 1) % 3]);
         (relay.bus, relay.branch) = (end.bus.into(), branch.filter(|_| !by_voltage).map(Into::into));
@@ -234,21 +238,27 @@ impl<'a> Translation<'a> {
         let delays = [object.number_or("delay", 15.0)?, object.number_or("delayoff", 15.0)?];
         let count = steps(capacitor, self.circuit.hz)?.len();
         for step in 0..count {
-            let mut relay = relay.clone();
-            (relay.id, relay.shunt) =
-                (step_id(object, step, count).into(), step_id(capacitor, step, count).into());
-            if !self.case.shunts.iter().any(|shunt| shunt.id == relay.shunt) {
-                return Err(name
-                    .place
-                    .unsupported("only a capacitor that is a star or a delta can be switched"));
-            }
             let (on_s, off_s) = (
                 delays[0] + STEP_DELAY_S * step as f64,
                 delays[1] + STEP_DELAY_S * (count - 1 - step) as f64,
             );
             (relay.delay_s, relay.off_delay_s) =
                 ((on_s != 15.0).then(|| tidy(on_s)), (off_s != on_s).then(|| tidy(off_s)));
-            self.add(object, relay, |case| &mut case.capacitor_controls);
+            let id = step_id(capacitor, step, count);
+            let is_part = |rest: &&str| rest.is_empty() || rest.starts_with(".part");
+            let parts =
+                self.case.shunts.iter().filter_map(|shunt| shunt.id.strip_prefix(&id).filter(is_part));
+            let parts: Vec<String> = parts.map(Into::into).collect();
+            if parts.is_empty() {
+                return Err(name
+                    .place
+                    .unsupported("a capacitor in series, or one with a cmatrix, cannot be switched"));
+            }
+            for part in parts {
+                (relay.id, relay.shunt) =
+                    ((step_id(object, step, count) + &part).into(), format!("{id}{part}").into());
+                self.add(object, relay.clone(), |case| &mut case.capacitor_controls);
+            }
         }
         Ok(())
     }

@@ -146,6 +146,12 @@ impl<'a> Translation<'a> {
             let text = "deltas give phases after conn, and OpenDSS then earths one of their corners";
             self.notes.list(text, &object.full_name());
         }
+        if object.is_delta()?
+            && phases < 3
+            && object.last_of(&["like", "conn"]).is_some_and(|last| last.name == "like")
+        {
+            self.notes.list("copies of open deltas take their power here, and not in OpenDSS", &id);
+        }
         let is_ring = object.is_delta()? && phases != 2 && !is_broken && star_point(&ends).is_some();
         if object.is_delta()? && !is_ring {
             ends = corners(&ends[0], phases);

@@ -75,7 +75,9 @@ struct Converter {
 
 impl Converter {
     fn of(object: &Object<'_>, kva: f64, rated_kw: f64) -> Result<Self, Problem> {
-        let (most, share) = (object.number_or("kvarmax", kva)?, |name| object.number_or(name, 0.0));
+        // The rating of a battery follows `kwrated`, and its reactive limit does not.
+        let first_kvar = if object.class.name == "storage" { object.number_or("kva", 25.0)? } else { kva };
+        let (most, share) = (object.number_or("kvarmax", first_kvar)?, |name| object.number_or(name, 0.0));
         let factor = match object.last_of(&["pf", "kvar"]) {
             Some(given) if given.name == "kvar" => None,
             given => Some(given.map_or(Ok(1.0), Property::power_factor)?),
@@ -246,6 +248,10 @@ impl<'a> Translation<'a> {
             _ => return Err(object.needed("model")?.refused()),
         }
         load.id = object.full_name().into();
+        if power.im > object.number_or("kvarmaxabs", f64::INFINITY)?.abs() {
+            let text = "inverters generate the kvar that they are given, where OpenDSS goes far beyond once these pass kvarmaxabs";
+            self.notes.list(text, &load.id);
+        }
         self.check_generation(object, &load, power)?;
         Ok(load)
     }

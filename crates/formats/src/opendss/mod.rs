@@ -32,7 +32,7 @@ use disk::{Disk, Place};
 use foldhash::HashMap;
 use object::Object;
 use script::Circuit;
-use trifase_case::{Case, Element, Fault, Notes, size};
+use trifase_case::{Case, Element, Fault, Notes};
 
 use crate::{Problem, ProblemKind, origin::Places};
 
@@ -134,6 +134,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
     };
     switching::operate(&mut circuit)?;
     let objects = &circuit.objects.all;
+    buses::check_count(objects)?;
     let mut to = Translation {
         circuit: &circuit,
         case: Case::new(),
@@ -146,16 +147,13 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
         followers: Vec::new(),
     };
     (to.case.name, to.case.frequency_hz) = (Some(title.into()), Some(circuit.hz));
-    let count = |class: &str| {
-        objects.iter().filter(|object| object.class.name == class).take(size::MOST_BUSES).count()
-    };
+    let count = |class: &str| objects.iter().filter(|object| object.class.name == class).count();
     to.case.lines.reserve(count("line") + count("reactor"));
     to.case.transformers.reserve(count("transformer"));
     to.case.loads.reserve(count("load"));
 
     for object in objects {
         to.element(object).map_err(|problem| object.blame(problem))?;
-        object.place.within(to.buses.count(), size::MOST_BUSES, "buses")?;
     }
     to.list_buses()?;
     for (object, job) in std::mem::take(&mut to.waiting) {

@@ -148,6 +148,7 @@ impl<'a> Objects<'a> {
         let class = self.all[index].class.name;
         let own = |given: &Property<'_>| match given.name {
             "bus1" | "bus2" | "buses" | "open" | "close" | "earthmodel" | "leadlag" | "enabled" => true,
+            "kvar" => class == "pvsystem",
             name => name == "bus" && class == "transformer",
         };
         let model = self.named(class, &like)?.properties.iter();
