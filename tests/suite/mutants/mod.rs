@@ -133,7 +133,12 @@ fn cases() -> impl Iterator<Item = String> {
         samples::text("grid.yaml"),
         samples::text("../opendss_export/devices.yaml"),
     ];
-    examples.into_iter().map(str::to_owned).chain(others)
+    // These bring the keys that only imported feeders use.
+    let imported = ["cables", "controls", "generation", "transformers"].map(|name| {
+        let file = CaseFile::read(samples::path(&format!("../reference/opendss/{name}.dss"))).unwrap();
+        trifase_formats::render(&file.case, trifase::Format::Yaml).unwrap()
+    });
+    examples.into_iter().map(str::to_owned).chain(others).chain(imported)
 }
 
 #[test]

@@ -74,7 +74,7 @@ fn too_deep(at: (u32, u32)) -> Problem {
 
 /// A slip on line `last` or just above it, which the parser's own words would not name.
 fn slip(text: &str, last: u32) -> Option<String> {
-    let mut near = text.lines().zip(1..=last).skip(last.saturating_sub(2) as usize);
+    let mut near = text.lines().zip(1..=last).skip(last.saturating_sub(3) as usize);
     near.find_map(|(line, number)| {
         let what = match line.trim_start() {
             start if start.starts_with("//") => "starts with //, and a comment starts with #",
