@@ -1,12 +1,16 @@
 //! A prepared model, against separate solves and the circuit laws.
 
-use std::ops::ControlFlow;
+use std::{
+    ops::ControlFlow,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    sync::atomic::{AtomicUsize, Ordering},
+};
 
 use trifase::{
-    Case,
+    Case, Format,
     case::{Control, Power},
     model::{Injection, Model},
-    studies::{Rows, Series, Step, Study, StudyKind},
+    studies::{Progress, Rows, Series, Step, Study, StudyKind},
 };
 
 use crate::support::*;
@@ -223,6 +227,34 @@ fn scenarios_refuse_profiles_that_would_change_nothing() {
     assert_has(&refusal(&named), "follow the profile demand, and the case has no profiles");
     given.profiles.insert("demand".into(), vec![1.0, 0.5]);
     assert_has(&refusal(&given), "no element names one");
+}
+
+/// The Python package ends a call in this way at Ctrl-C.
+#[test]
+fn a_step_that_unwinds_drops_the_rest() {
+    struct Stop(AtomicUsize);
+    impl Progress for Stop {
+        fn step(&self) {
+            self.0.fetch_add(1, Ordering::Relaxed);
+            resume_unwind(Box::new(()));
+        }
+    }
+    let steps = |work: &dyn Fn(&Stop)| {
+        let stop = Stop(AtomicUsize::new(0));
+        assert!(catch_unwind(AssertUnwindSafe(|| work(&stop))).is_err());
+        stop.0.into_inner()
+    };
+    let file =
+        trifase::CaseFile::parse(&trifase::render(&case(MIXED), Format::Yaml).unwrap(), Format::Yaml, "");
+    let (file, mut study) = (file.unwrap(), Study::new(StudyKind::Loading));
+    study.percent = vec![100.0; 1000];
+    let model = trifase::prepare(&with_profile(case(MIXED), vec![1.0; 64_000])).unwrap();
+    let (scenarios, zeros) = (model.clone().scenarios(None).unwrap(), vec![0.0; 6 * 64_000]);
+    // Each thread may have begun one.
+    let most = std::thread::available_parallelism().unwrap().get().max(100) * 4;
+    assert!(steps(&|stop| _ = file.study(&study, stop)) < most);
+    assert!(steps(&|stop| _ = model.solve(&zeros, &zeros, stop)) < most);
+    assert!(steps(&|stop| _ = scenarios.solve(0..usize::MAX, stop)) < most);
 }
 
 #[test]

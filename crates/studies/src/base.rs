@@ -41,7 +41,7 @@ impl std::error::Error for Failure {}
 pub trait Progress: Sync {
     /// A stage of so many steps begins.
     fn start(&self, _stage: &str, _steps: usize) {}
-    /// One step is done.
+    /// One step is done. If this unwinds, the steps that have not begun are dropped.
     fn step(&self) {}
 }
 
@@ -138,7 +138,7 @@ impl<'a> Base<'a> {
             self.progress.step();
             answer
         };
-        items.par_iter().map(step).collect()
+        items.par_iter().panic_fuse().map(step).collect()
     }
 
     /// The live three-phase buses among `ids`, or all of them, by their position in the case.

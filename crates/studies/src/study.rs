@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use serde::Serialize;
-use trifase_case::{Case, FORMAT_VERSION, Id};
+use trifase_case::{Case, FORMAT_VERSION, Id, size};
 
 use crate::{
     AttractionRow, CompensatorRow, EarthingRow, Failure, MethodRow, MitigationRow, OutageRow, Outcome,
@@ -170,6 +170,8 @@ impl Study {
 
     /// Runs it on a case.
     pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<StudyResult, Failure> {
+        size::within(self.percent.len(), size::MOST_SWEEP_VALUES, "values in the sweep")
+            .map_err(Failure::unfit)?;
         self.on(&Base::new(case, progress)?)
     }
 

@@ -154,7 +154,7 @@ impl Model {
             injections::set(case, &p_mw[row * columns..], &q_mvar[row * columns..]);
         };
         let runs = batch.voltages_pu.par_chunks_mut(RUN * width).zip(batch.iterations.par_chunks_mut(RUN));
-        runs.enumerate().for_each(|(run, (voltages, iterations))| {
+        runs.enumerate().panic_fuse().for_each(|(run, (voltages, iterations))| {
             let first = run * RUN;
             rows.solve(first..first + iterations.len(), edit, |row, solved| {
                 iterations[row - first] = solved.map_err(|failure| failure.to_string()).map(|(_, at)| {

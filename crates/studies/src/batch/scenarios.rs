@@ -163,7 +163,7 @@ impl Scenarios {
             };
             State { model: &self.model, blank, events, progress }.solve(&left.map(with_ratings), steps(state))
         };
-        states.into_par_iter().flat_map_iter(solve).collect()
+        states.into_par_iter().panic_fuse().flat_map_iter(solve).collect()
     }
 }
 
@@ -195,7 +195,7 @@ impl State<'_> {
             });
             run
         };
-        steps.clone().into_par_iter().step_by(RUN).flat_map_iter(run).collect()
+        steps.clone().into_par_iter().step_by(RUN).panic_fuse().flat_map_iter(run).collect()
     }
 
     fn load_mw(&self, loads: &[usize], step: usize) -> f64 {
