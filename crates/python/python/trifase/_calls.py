@@ -1,0 +1,105 @@
+"""The commands, as functions."""
+
+from __future__ import annotations
+
+import json
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, Literal
+
+from ._case import Case, CaseLike, file_of, ids_of
+from ._errors import InputError, warn
+from ._files import StrPath
+from ._results import LineResults, Report, Results, SeriesResults, StudyResults
+
+
+def solve(case: CaseLike, **options: Any) -> Results:
+    """Solves the power flow of a case, or of the file at a path.
+
+    `options` override those of the case: `method`, `tolerance_kva`, `max_iterations`, `q_limits`,
+    `untransposed` and so on. Raises `InputError` or `NoSolutionError`.
+    """
+    results = Results(file_of(case, options).solve())
+    warn(results.warnings)
+    return results
+
+
+def line(case: CaseLike, id: str | int | None = None, **options: Any) -> LineResults:
+    """The constants of a line and the state of its conductors, or the constants of a line type.
+
+    A name alone, as in `line("380kv-flat")`, is a tower of the catalogue.
+    """
+    if id is None:
+        if not isinstance(case, str) or os.path.exists(case):
+            raise InputError("name a line or a line type after the case")
+        id = case
+        case = Case()
+    results = LineResults(file_of(case, options).line(str(id)))
+    warn(results.warnings)
+    return results
+
+
+def series(
+    case: CaseLike,
+    *,
+    control: Literal["none", "on-off", "optimal"] = "none",
+    flat: bool = False,
+    limit_unbalance: bool = False,
+    **options: Any,
+) -> SeriesResults:
+    """Solves each step of the case's profiles. A step with no solution is marked, and the run goes on.
+
+    `control` is how the inverters keep the voltages within their limits, and `limit_unbalance` makes optimal
+    control hold the unbalance too. `flat` starts each step flat, and not from the last.
+    """
+    results = SeriesResults(*file_of(case, options).series(control, flat, limit_unbalance))
+    warn(results.warnings)
+    return results
+
+
+def study(
+    kind: str,
+    case: CaseLike,
+    *,
+    percent: float | Iterable[float] = (),
+    buses: str | int | Iterable[str | int] = (),
+    mva: float | None = None,
+    v_pu: float | None = None,
+    hours: float | None = None,
+    changes: int | None = None,
+    remedy: Literal["rephasing", "transposition"] | None = None,
+    **options: Any,
+) -> StudyResults:
+    """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
+
+    - `lengths`, `loading`, `motors`, `attraction`: sweeps through `percent`.
+    - `compensator`: one of `mva` that holds `v_pu`, at each of `buses`.
+    - `sources`: the causes of the unbalance at each of `buses`.
+    - `earthing`: the losses of the ground wires over `hours`.
+    - `mitigate`: the best few `changes`, by one `remedy` or by both.
+    - `outages`, `methods`: each outage, and each method.
+    """
+    if not isinstance(kind, str):
+        raise TypeError('the kind of study comes first, as in study("outages", case)')
+    if changes is not None and not (hasattr(changes, "__index__") and changes >= 0):
+        raise InputError("changes must be a whole number, 0 or more")
+    values = list(percent) if isinstance(percent, Iterable) else [percent]
+    settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
+    settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
+    printed, charts, improved = file_of(case, options).study(kind, settings)
+    results = StudyResults(printed, dict(charts), Case(json.loads(improved)) if improved else None)
+    warn(results.warnings)
+    return results
+
+
+def report(case: CaseLike, path: StrPath | None = None, **options: Any) -> Report:
+    """Makes the power-quality report, and writes its HTML to `path` if that is given."""
+    if path and isinstance(case, str | os.PathLike) and Path(case).resolve() == Path(path).resolve():
+        raise InputError(f"{case} is an input: write to another file")
+    html, charts, complies, warnings = file_of(case, options).report()
+    made = Report(html, dict(charts), complies, warnings)
+    if path is not None:
+        made.save(path)
+    warn(warnings)
+    return made

@@ -1,0 +1,259 @@
+"""The command's JSON, as numbers, arrays and tables."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ._case import Case
+from ._files import StrPath, write_whole
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+T = TypeVar("T")
+
+
+# The columns that a table has even with no rows, so that a script for one grid works on the next.
+_FLOW = ("bus", "p_mw", "q_mvar", "p1_mw", "q1_mvar", "i1_a", "i2_a", "i0_a", "iuf_percent")
+
+
+def frame(
+    records: Iterable[dict[str, Any]], index: str | list[str] | None = None, if_empty: Iterable[str] = ()
+) -> pd.DataFrame:
+    """A table whose nested keys are joined, as in the command's CSV: `nodes.a.v_pu`."""
+    import pandas as pd
+
+    keys = [index] if isinstance(index, str) else index or []
+    rows = list(records)
+    table = pd.json_normalize(rows) if rows else pd.DataFrame(columns=list(dict.fromkeys([*keys, *if_empty])))
+    for name in table.columns[table.isna().all().to_numpy()]:
+        table[name] = np.nan
+    return table.set_index(keys) if keys else table
+
+
+def _complex(pairs: list[Any]) -> NDArray[np.complex128]:
+    parts = np.array(pairs, dtype=float) if pairs else np.zeros((0, 0, 2))
+    return np.asarray(parts[..., 0] + 1j * parts[..., 1], dtype=np.complex128)
+
+
+class _Key(Generic[T]):
+    """A key of the JSON, as an attribute that is converted at its first use."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self._name = name
+
+    def __get__(self, results: _Printed | None, owner: type | None = None) -> T:
+        if results is None:
+            return self  # type: ignore[return-value]
+        value = results.__dict__[self._name] = self._convert(results._data[self._name])
+        return value
+
+    def _convert(self, value: Any) -> T:
+        return value  # type: ignore[no-any-return]
+
+
+class _Table(_Key["pd.DataFrame"]):
+    def __init__(self, index: str | None = "id", without: str = "", if_empty: Iterable[str] = ()) -> None:
+        self._index, self._without, self._if_empty = index, without, if_empty
+
+    def _convert(self, value: Any) -> pd.DataFrame:
+        rows = ({key: cell for key, cell in row.items() if key != self._without} for row in value)
+        return frame(rows, self._index, self._if_empty)
+
+
+class _Matrix(_Key[NDArray[np.complex128]]):
+    def _convert(self, value: Any) -> NDArray[np.complex128]:
+        return _complex(value)
+
+
+class _Printed:
+    """What a command prints. Every key of its JSON is an attribute, and `print` shows its table."""
+
+    assumptions = _Key[list[str]]()
+    warnings = _Key[list[str]]()
+
+    def __init__(self, printed: tuple[str, str]) -> None:
+        self._json, self._text = printed
+        self._data: dict[str, Any] = json.loads(self._json)
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name):
+            if name.startswith("_") or name not in self._data:
+                raise AttributeError(f"{type(self).__name__} has no {name}")
+            return self._data[name]
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._data})
+
+    def __str__(self) -> str:
+        return self._text.rstrip()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON, as plain dicts and lists."""
+        return dict(json.loads(self._json))
+
+
+class Results(_Printed):
+    """A solved power flow. Its tables are indexed by id, which is always text."""
+
+    name = _Key[str | None]()
+    converged = _Key[bool]()
+    method = _Key[str]()
+    iterations = _Key[int]()
+    factorisations = _Key[int]()
+    mismatch_kva = _Key[float]()
+    timing_ms = _Key[dict[str, float]]()
+    generation_mw = _Key[float]()
+    load_mw = _Key[float]()
+    losses_mw = _Key[float]()
+    line_losses_mw = _Key[float]()
+    buses = _Table()
+    generators = _Table(if_empty=(*_FLOW, "i2_percent", "loading_percent"))
+    sources = _Table(if_empty=_FLOW)
+    branches = _Table(without="ends", if_empty=("kind", "losses_mw", "losses_mvar", "loading_percent"))
+    loads = _Table(if_empty=_FLOW)
+    inverters = _Table(if_empty=_FLOW)
+    shunts = _Table(if_empty=_FLOW)
+    stations = _Table()
+    violations = _Table(index=None, if_empty=("quantity", "element", "id", "value", "limit"))
+
+    @cached_property
+    def nodes(self) -> pd.DataFrame:
+        """The voltage of each node to remote earth, by bus and node."""
+        rows = (
+            {"bus": bus["id"], "node": node, **voltage}
+            for bus in self._data["buses"]
+            for node, voltage in bus["nodes"].items()
+        )
+        return frame(rows, ["bus", "node"])
+
+    @cached_property
+    def branch_ends(self) -> pd.DataFrame:
+        """The flow into each end of each branch, by branch and bus."""
+        branches = self._data["branches"]
+        return frame(({"id": it["id"], **end} for it in branches for end in it["ends"]), ["id", "bus"], _FLOW)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Results: {len(self._data['buses'])} buses, {self.losses_mw:.5g} MW lost, "
+            f"{len(self._data['violations'])} limits broken, {self.iterations} iterations>"
+        )
+
+
+class LineResults(_Printed):
+    """One line or line type. The matrices per km are those of its first section, by `conductors`."""
+
+    id = _Key[str]()
+    length_km = _Key[float | None]()
+    conductors = _Key[list[str]]()
+    z_ohm_per_km = _Matrix()
+    y_siemens_per_km = _Matrix()
+    terminals = _Key[list[str]]()
+    y_terminal_siemens = _Matrix()
+    sections = _Key[list[dict[str, Any]]]()
+    losses_mw = _Key[dict[str, float] | None]()
+
+    @cached_property
+    def sequence(self) -> pd.DataFrame:
+        """The complex sequence impedances and admittances, by circuit."""
+        rows = (
+            {key: complex(*value) if isinstance(value, list) else value for key, value in row.items()}
+            for row in self._data["sequence"]
+        )
+        return frame(rows, "circuit")
+
+    @cached_property
+    def towers(self) -> pd.DataFrame:
+        """The voltage and current of each conductor and of the earthing, by tower and name.
+
+        `leaving` marks the second set of conductors at a tower where the line changes.
+        """
+        rows = (
+            {"tower": tower["number"], "km": tower["km"], **state, "leaving": key == "leaving"}
+            for tower in self._data["towers"]
+            for key in ("conductors", "earthing", "leaving")
+            for state in ([tower[key]] if key == "earthing" else tower.get(key, []))
+            if state
+        )
+        return frame(rows, ["tower", "name"])
+
+    def __repr__(self) -> str:
+        return f"<LineResults {self.id!r}: conductors {', '.join(self.conductors)}>"
+
+
+class SeriesResults(_Printed):
+    """A time series: its `steps`, and the keys of its summary."""
+
+    step_count = _Key[int]()
+    step_minutes = _Key[float]()
+    unsolved_steps = _Key[int]()
+    infeasible_steps = _Key[int]()
+    source_mwh = _Key[float]()
+    load_mwh = _Key[float]()
+    losses_mwh = _Key[float]()
+    available_mwh = _Key[float]()
+    delivered_mwh = _Key[float]()
+    extremes = _Table(index="quantity")
+    buses = _Table()
+
+    def __init__(self, printed: tuple[str, str], steps: list[str]) -> None:
+        super().__init__(printed)
+        self._steps = steps
+
+    def _rows(self) -> list[dict[str, Any]]:
+        return [step for text in self._steps for step in json.loads(text)]
+
+    @cached_property
+    def steps(self) -> pd.DataFrame:
+        """A row for each step, numbered from 1."""
+        import pandas as pd
+
+        table = frame(self._rows(), "step")
+        return table.assign(time=pd.to_datetime(table["time"]))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The command's JSON, as plain dicts and lists."""
+        return {"steps": self._rows(), **super().to_dict()}
+
+    def __repr__(self) -> str:
+        return f"<SeriesResults: {self.step_count} steps, {self.unsolved_steps} with no solution>"
+
+
+class StudyResults(_Printed):
+    """A study: its `rows`, and in `base` the case as it is.
+
+    `charts` holds SVG documents by name. `improved` is the case with the changes of `mitigate`.
+    """
+
+    kind = _Key[str]()
+    base = _Key[dict[str, Any]]()
+    rows = _Table(index=None)
+
+    def __init__(self, printed: tuple[str, str], charts: dict[str, str], improved: Case | None) -> None:
+        super().__init__(printed)
+        self.charts, self.improved = charts, improved
+
+    def __repr__(self) -> str:
+        return f"<StudyResults {self.kind!r}: {len(self._data['rows'])} rows>"
+
+
+@dataclass(frozen=True)
+class Report:
+    """The power-quality report: its HTML, its charts as SVG by name, and whether the grid `complies`."""
+
+    html: str = field(repr=False)
+    charts: dict[str, str] = field(repr=False)
+    complies: bool
+    warnings: list[str]
+
+    def save(self, path: StrPath) -> None:
+        """Writes the HTML, whole or not at all."""
+        write_whole(path, self.html.encode())

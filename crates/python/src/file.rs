@@ -1,0 +1,198 @@
+//! A case, and the calls that take one.
+
+use std::{ops::ControlFlow, path::PathBuf};
+
+use pyo3::prelude::*;
+use trifase::{
+    CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
+    studies::{self, InverterControl, Progress, Remedy, Series, Study},
+};
+
+use crate::{
+    call::{exception, json, run},
+    model::{Model, Scenarios},
+};
+
+/// The JSON and the table that the command would print.
+type Printed = (String, String);
+/// The name and the SVG of each chart.
+type Figures = Vec<(String, String)>;
+
+/// A case that cannot change.
+#[pyclass(frozen, module = "trifase._native")]
+pub struct File {
+    file: CaseFile,
+}
+
+fn usage(message: String) -> Error {
+    Problem::new(ProblemKind::Unsupported, message).into()
+}
+
+/// A case that was made in Python comes as JSON with no name. The user never sees that text, so a line of it
+/// would only mislead.
+fn without_places(mut error: Error) -> Error {
+    if let Error::Input(problems) = &mut error {
+        for problem in problems.iter_mut().filter(|problem| problem.file.as_deref() == Some("")) {
+            (problem.file, problem.line, problem.column, problem.excerpt) = (None, None, None, None);
+        }
+    }
+    error
+}
+
+fn printed(results: &impl Printable) -> Result<Printed, Error> {
+    let text = |style: Style| {
+        let mut bytes = Vec::new();
+        results.write(style, &mut bytes).map_err(|error| Problem::new(ProblemKind::Io, error.to_string()))?;
+        Ok::<_, Error>(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    Ok((text(Style::Json)?, text(Style::Table)?))
+}
+
+fn named(figures: Vec<trifase::Figure>) -> Figures {
+    figures.into_iter().map(|figure| (figure.name, figure.svg)).collect()
+}
+
+fn choose<T: Copy>(key: &str, name: &str, choices: &[(impl AsRef<str>, T)]) -> PyResult<T> {
+    choices.iter().find(|choice| choice.0.as_ref() == name).map(|choice| choice.1).ok_or_else(|| {
+        let names: Vec<&str> = choices.iter().map(|choice| choice.0.as_ref()).collect();
+        exception(usage(format!("{key} `{name}` is unknown; expected one of {}", names.join(", "))))
+    })
+}
+
+impl File {
+    fn call<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&CaseFile, &dyn Progress) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        run(py, |progress| work(&self.file, progress))?.map_err(|error| exception(without_places(error)))
+    }
+}
+
+/// The keyword arguments of `trifase.study`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct StudySettings {
+    percent: Vec<f64>,
+    buses: Vec<String>,
+    mva: Option<f64>,
+    v_pu: Option<f64>,
+    hours: Option<f64>,
+    changes: Option<usize>,
+    remedy: Option<String>,
+}
+
+#[pymethods]
+impl File {
+    #[staticmethod]
+    fn read(
+        py: Python<'_>,
+        path: PathBuf,
+        seq: Option<PathBuf>,
+        assets: Vec<PathBuf>,
+        profiles: Option<PathBuf>,
+    ) -> PyResult<Self> {
+        let read = || CaseFile::read(path)?.with_files(seq.as_deref(), &assets, profiles.as_deref());
+        Ok(Self { file: run(py, |_| read())?.map_err(exception)? })
+    }
+
+    #[staticmethod]
+    fn from_yaml(text: &str, name: &str) -> PyResult<Self> {
+        Ok(Self { file: CaseFile::parse(text, Format::Yaml, name).map_err(exception)? })
+    }
+
+    #[staticmethod]
+    fn from_json(text: &str) -> PyResult<Self> {
+        Ok(Self { file: CaseFile::parse(text, Format::Json, "").map_err(without_places).map_err(exception)? })
+    }
+
+    fn to_json(&self) -> PyResult<String> {
+        trifase::render(&self.file.case, Format::Json).map_err(exception)
+    }
+
+    fn options(&self) -> PyResult<String> {
+        json(&self.file.case.options)
+    }
+
+    /// With the options of `other` in place of its own.
+    fn with_options(&self, other: &Self) -> Self {
+        let mut file = self.file.clone();
+        file.case.options.clone_from(&other.file.case.options);
+        Self { file }
+    }
+
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.call(py, |file, _| file.save(path))
+    }
+
+    fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&file.solve()?))
+    }
+
+    fn line(&self, py: Python<'_>, id: &str) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&file.line(id)?))
+    }
+
+    /// The summary, and the steps as some JSON lists.
+    fn series(
+        &self,
+        py: Python<'_>,
+        control: &str,
+        flat: bool,
+        limit_unbalance: bool,
+    ) -> PyResult<(Printed, Vec<String>)> {
+        use InverterControl::{None, OnOff, Optimal};
+        let mut series = Series::default();
+        series.control =
+            choose("control", control, &[("none", None), ("on-off", OnOff), ("optimal", Optimal)])?;
+        (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
+        let mut lists = Vec::new();
+        let summary = self.call(py, |file, progress| {
+            printed(&file.series(&series, progress, &mut |steps| {
+                lists.push(json(&steps));
+                ControlFlow::Continue(())
+            })?)
+        })?;
+        Ok((summary, lists.into_iter().collect::<PyResult<_>>()?))
+    }
+
+    /// The results, their charts, and the improved case if there is one.
+    fn study(
+        &self,
+        py: Python<'_>,
+        kind: &str,
+        settings: StudySettings,
+    ) -> PyResult<(Printed, Figures, Option<String>)> {
+        let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
+        let mut study = Study::new(choose("study", kind, &kinds)?);
+        let StudySettings { percent, buses, mva, v_pu, hours, changes, remedy } = settings;
+        (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
+        (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
+        if let Some(remedy) = remedy {
+            let remedies = [("rephasing", Remedy::Rephasing), ("transposition", Remedy::Transposition)];
+            study.remedy = choose("remedy", &remedy, &remedies)?;
+        }
+        self.call(py, |file, progress| {
+            let result = file.study(&study, progress)?;
+            let improved = result.improved.as_ref().map(|case| trifase::render(case, Format::Json));
+            Ok((printed(&result)?, named(studies::figures(&result)), improved.transpose()?))
+        })
+    }
+
+    /// The HTML, its charts, whether the grid complies, and the warnings.
+    fn report(&self, py: Python<'_>) -> PyResult<(String, Figures, bool, Vec<String>)> {
+        self.call(py, |file, progress| {
+            let report = file.report(progress)?;
+            Ok((report.html, named(report.figures), report.complies, report.warnings))
+        })
+    }
+
+    fn prepare(&self, py: Python<'_>) -> PyResult<Model> {
+        self.call(py, |file, _| file.prepare().map(Model))
+    }
+
+    fn scenarios(&self, py: Python<'_>, outages: Option<Vec<String>>) -> PyResult<Scenarios> {
+        let outages: Option<Vec<_>> = outages.map(|ids| ids.into_iter().map(Into::into).collect());
+        self.call(py, |file, _| Ok(Scenarios(file.prepare()?.scenarios(outages.as_deref())?)))
+    }
+}

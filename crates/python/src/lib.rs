@@ -1,0 +1,39 @@
+//! `trifase._native`, the private, compiled part of the Python package.
+//!
+//! It only passes calls on to the `trifase` crate. Records cross as the JSON of the command, so a new key
+//! reaches Python with no change here. The powers and voltages of a batch cross as arrays, without a copy.
+
+mod call;
+mod file;
+mod model;
+
+#[pyo3::pymodule]
+mod _native {
+    use std::ffi::OsString;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::{
+        file::File,
+        model::{Model, Scenarios},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
+    #[pyfunction]
+    fn command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| trifase::run_command(arguments))
+    }
+
+    #[pyfunction]
+    fn schema() -> String {
+        trifase::schema()
+    }
+
+    #[pyfunction]
+    fn examples() -> Vec<(&'static str, &'static str)> {
+        trifase::EXAMPLES.iter().map(|example| (example.name, example.text)).collect()
+    }
+}
