@@ -14,6 +14,9 @@ use super::{
 };
 use crate::Problem;
 
+/// Names become keys of a case, and a key of YAML has at most 1024 characters with its escapes.
+const LONGEST_NAME: usize = 160;
+
 #[derive(Default)]
 pub(super) struct Objects<'a> {
     pub all: Vec<Object<'a>>,
@@ -61,6 +64,7 @@ impl<'a> Objects<'a> {
         let index = *self.index.entry((class.name, name)).or_insert(self.all.len());
         if index == self.all.len() {
             place.within(index + 1, size::MOST_ELEMENTS, "objects")?;
+            place.within(name.len(), LONGEST_NAME, "bytes in its name")?;
             self.all.push(object);
         } else if class.role == Role::Element {
             return Err(place.syntax(format!("{} {name} is defined twice", class.name)));
