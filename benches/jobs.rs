@@ -19,6 +19,7 @@ use trifase::{
     Case, CaseFile, Printable, Style,
     studies::{Rows, Series, Study, StudyKind},
 };
+use trifase_math::sparse::{Block3, Factors, Symbolic};
 use trifase_network::Network;
 use trifase_solve::Settings;
 use trifase_studies::Settled;
@@ -59,6 +60,25 @@ fn outages(case: &Case) -> impl Iterator<Item = Case> {
     })
 }
 
+/// The triangular solves, beside the time that the system's `memcmp` takes to read as many bytes.
+fn kernel(network: &Network) -> Outcome<Value> {
+    const FLOPS_A_BLOCK: usize = 9 * 8;
+    let symbolic = Symbolic::new(&network.pattern);
+    let mut factors = Factors::new(&symbolic);
+    factors.factorise(&symbolic, &network.admittance);
+    let mut x = network.no_load.clone();
+    let (ms, ()) = least_ms(|| {
+        x.copy_from_slice(&network.no_load);
+        factors.solve(&symbolic, black_box(&mut x).as_chunks_mut().0);
+        Ok(())
+    })?;
+    let bytes = vec![1_u8; symbolic.blocks() * size_of::<Block3>()];
+    let (first, second) = bytes.split_at(bytes.len() / 2);
+    let (read_ms, _) = least_ms(|| Ok(black_box(first) == black_box(second)))?;
+    let gflops = (symbolic.blocks() * FLOPS_A_BLOCK) as f64 / ms / 1e6;
+    Ok(json!({ "ms": ms, "read_ms": read_ms, "mb": bytes.len() as f64 / 1e6, "gflops": gflops }))
+}
+
 fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
     let read = || -> Outcome<Case> {
         let mut case = CaseFile::read(path)?.case;
@@ -71,6 +91,7 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
         Ok(Settled::new(case, build(case)?)?.solution.mismatches_kva.len())
     };
     let (ms, count) = match job {
+        "kernel" => return kernel(&build(&case)?),
         "build" => least_ms(|| Ok(build(&case)?.elements.len()))?,
         "solve" => {
             let (network, settings) = (build(&case)?, Settings::of(&case.options));
