@@ -1,6 +1,7 @@
 """Transmission grids, from a flat start to 1 kVA."""
 
 import json
+import warnings
 from collections.abc import Iterator
 from typing import Any
 
@@ -23,7 +24,8 @@ def lightsim(bench: Bench, name: str, title: str) -> Row:
 
     path = bench.corpus / "matpower" / f"{name}.m"
     case = matpower.read(path)
-    pristine = init_from_matpower(case)
+    with warnings.catch_warnings(action="ignore"):
+        pristine = init_from_matpower(case)
     flat = np.ones(len(case["bus"]), dtype=complex)
     state: dict[str, Any] = {}
 

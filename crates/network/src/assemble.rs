@@ -142,6 +142,13 @@ impl<'a> Stamper<'a> {
                 let (row, column) = (rows[0][1], columns[0][1]);
                 let base = self.nodes.base_kv(3 * row) * self.nodes.base_kv(3 * column);
                 let block = &mut equations.admittance[equations.pattern.entry(row, column)];
+                if let ([[a, _, 0], [b, _, 1], [c, _, 2]], [[p, _, 0], [q, _, 1], [r, _, 2]]) =
+                    (rows, columns)
+                {
+                    let (rows, columns) = ([*a, *b, *c], [*p, *q, *r]);
+                    *block = Block3::from_fn(|i, j| block[(i, j)] + y([rows[i], columns[j]]) * base);
+                    continue;
+                }
                 for &[i, _, row] in rows {
                     columns.iter().for_each(|&[j, _, column]| block[(row, column)] += y([i, j]) * base);
                 }

@@ -34,7 +34,10 @@ impl<'a> Freedom<'a> {
         let section = self.sections.find(node);
         match self.bound_to(section) {
             None => section != self.sections.find(self.nodes.count()),
-            Some(shift) => !shift.is_empty() && !self.of([(node, ONE)]).is_empty(),
+            Some(shift) => {
+                let is_held = |term: &(usize, Complex)| self.bound_to(term.0).is_some_and(Vec::is_empty);
+                !shift.iter().all(is_held) && !self.of([(node, ONE)]).is_empty()
+            }
         }
     }
 

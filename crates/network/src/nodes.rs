@@ -19,7 +19,7 @@ pub enum BusState {
 }
 
 /// The numbering of the nodes. Nodes that a switch joins share a number.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 pub struct Nodes {
     states: Vec<BusState>,
     /// Where each bus starts in `nodes`.
@@ -122,14 +122,18 @@ impl Nodes {
     }
 
     /// A place for every node of every bus, before any are joined. Remote earth has 0.
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, terminal: Terminal) -> usize {
-        let mut own = self.starts[terminal.bus]..self.starts[terminal.bus + 1];
-        let is_it = |position: &usize| self.nodes[*position].0 == terminal.node;
         // Nearly every bus starts with a, b and c.
-        let likely =
-            terminal.node.phase().map(|phase| own.start + phase).filter(|position| *position < own.end);
-        likely.filter(is_it).or_else(|| own.find(is_it)).unwrap_or(0)
+        let likely = self.starts[terminal.bus] + terminal.node.phase().unwrap_or(0);
+        let is_it = likely < self.starts[terminal.bus + 1] && self.nodes[likely].0 == terminal.node;
+        if is_it { likely } else { self.search(terminal) }
+    }
+
+    #[inline(never)]
+    fn search(&self, terminal: Terminal) -> usize {
+        let mut own = self.starts[terminal.bus]..self.starts[terminal.bus + 1];
+        own.find(|&position| self.nodes[position].0 == terminal.node).unwrap_or(0)
     }
 
     /// How many numbers there are, padding included. It is a multiple of three.
@@ -138,7 +142,7 @@ impl Nodes {
     }
 
     /// The number of a node. `None` if it is solidly earthed or takes no part.
-    #[inline]
+    #[inline(always)]
     pub fn number_of(&self, terminal: Terminal) -> Option<usize> {
         match self.nodes[self.position(terminal)].1 {
             Slot::Number(number) => Some(number),

@@ -33,13 +33,23 @@ impl Port {
     /// `u`.
     #[inline]
     pub fn voltage(&self, v: &[Complex]) -> Complex {
-        (0..3).map(|k| self.weights[k] * v[self.nodes[k]]).sum()
+        let term = |k: usize| self.weights[k] * v[self.nodes[k]];
+        if self.is_single() { term(0) } else { term(0) + term(1) + term(2) }
     }
 
     /// Adds the port current `j` to node currents.
     #[inline]
     pub fn inject(&self, j: Complex, currents: &mut [Complex]) {
-        (0..3).for_each(|k| currents[self.nodes[k]] += self.weights[k].conj() * j);
+        currents[self.nodes[0]] += self.weights[0].conj() * j;
+        if !self.is_single() {
+            (1..3).for_each(|k| currents[self.nodes[k]] += self.weights[k].conj() * j);
+        }
+    }
+
+    /// Most loads of a feeder are on one node.
+    #[inline]
+    fn is_single(&self) -> bool {
+        self.nodes[1] == self.nodes[0] && self.weights[1] == ZERO && self.weights[2] == ZERO
     }
 
     /// The part of these node currents that is a port current.

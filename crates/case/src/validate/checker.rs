@@ -2,7 +2,9 @@
 
 use foldhash::HashMap;
 
-use crate::{Bus, Case, Fault, FaultKind, Id, LineType, Neutral, Node, Station, Subject, catalogue, nearest};
+use crate::{
+    Branch, Bus, Case, Fault, FaultKind, Id, LineType, Neutral, Node, Station, Subject, catalogue, nearest,
+};
 
 /// No quantity of a grid comes near these, and within them no product of a few overflows.
 const LARGEST: f64 = 1e30;
@@ -59,6 +61,8 @@ pub(super) struct Checker<'a> {
     pub faults: Vec<Fault>,
     /// The path from the element to the keys that are being checked, with its last dot.
     prefix: String,
+    /// The branches, if a mutual may name one.
+    pub branches: HashMap<&'a Id, &'a Branch>,
     line_types: HashMap<&'a Id, &'a LineType>,
     buses: HashMap<&'a Id, &'a Bus>,
     stations: HashMap<&'a Id, &'a Station>,
@@ -70,8 +74,10 @@ impl<'a> Checker<'a> {
         let buses = case.buses.iter().rev().map(|bus| (&bus.id, bus)).collect();
         let stations =
             case.stations.iter().rev().flat_map(|s| s.buses.iter().map(move |bus| (bus, s))).collect();
+        let named = if case.mutuals.is_empty() { &[][..] } else { &case.branches };
+        let branches = named.iter().map(|branch| (&branch.id, branch)).collect();
         let (faults, prefix, line_types) = (Vec::new(), String::new(), case.line_types.iter().collect());
-        Self { case, subject: Subject::CASE, faults, prefix, line_types, buses, stations }
+        Self { case, subject: Subject::CASE, faults, prefix, branches, line_types, buses, stations }
     }
 
     /// Checks a part of the element, whose keys lie under `prefix`.
@@ -234,9 +240,14 @@ impl<'a> Checker<'a> {
         }
     }
 
+    /// A type of the case or of the catalogue. It is quicker than the case's own search.
+    pub fn known_type(&self, name: &Id) -> Option<&'a LineType> {
+        self.line_types.get(name).copied().or_else(|| self.case.line_type(name))
+    }
+
     pub fn line_type(&mut self, key: &str, name: &Id) -> Option<&'a LineType> {
         let case = self.case;
-        let found = self.line_types.get(name).copied().or_else(|| case.line_type(name));
+        let found = self.known_type(name);
         if found.is_none() {
             self.unknown(
                 key,

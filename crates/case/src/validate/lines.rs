@@ -284,7 +284,7 @@ pub(super) fn mutual(check: &mut Checker<'_>, mutual: &Mutual) {
             branch.ratio.or(branch.shift_deg).is_none()
                 && branch.zero_sequence.unwrap_or_default() == ZeroSequencePath::Series
         };
-        if !check.case.branches.iter().any(|branch| branch.id == *id && is_line(branch))
+        if !check.branches.get(id).is_some_and(|branch| is_line(branch))
             || mutual.branches[0] == mutual.branches[1]
         {
             check.fail(

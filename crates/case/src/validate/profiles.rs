@@ -11,7 +11,9 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
     }
     for (name, values) in &case.profiles {
         let key = format!("profiles.{name}");
-        if let Some(step) = values.iter().position(|value| !value.is_finite()) {
+        // Without an early exit, the processor tests several at once.
+        let faulty = values.iter().fold(false, |faulty, value| faulty | (value * 0.0).is_nan());
+        if faulty && let Some(step) = values.iter().position(|value| !value.is_finite()) {
             check.fail(
                 FaultKind::Range,
                 &key,

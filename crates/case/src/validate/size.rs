@@ -30,9 +30,9 @@ pub(super) fn counts(case: &Case) -> Result<(), String> {
 }
 
 /// The spans of a section, and its conductors.
-fn of_section(case: &Case, section: &Section) -> Option<(usize, usize)> {
+fn of_section(check: &Checker<'_>, section: &Section) -> Option<(usize, usize)> {
     let spans = |span_m: f64| (section.length_km * 1e3 / section.span_m.unwrap_or(span_m)).round() as usize;
-    Some(match case.line_type(section.line_type.as_ref()?)? {
+    Some(match check.known_type(section.line_type.as_ref()?)? {
         LineType::Overhead(tower) => {
             (spans(tower.span_m.unwrap_or(TOWER_SPAN_M)).max(1), super::line_types::on_tower(tower))
         }
@@ -53,8 +53,7 @@ fn of_section(case: &Case, section: &Section) -> Option<(usize, usize)> {
 pub(super) fn spans<'a>(check: &mut Checker<'a>, case: &'a Case) {
     let mut in_all = 0;
     for (index, line) in case.lines.iter().enumerate() {
-        let route = line.route();
-        let sections = route.iter().filter_map(|section| of_section(case, section));
+        let sections = (0..line.sections.len().max(1)).filter_map(|k| of_section(check, &line.section(k)));
         let (spans, conductors) =
             sections.fold((0, 0), |(spans, most), own| (spans + own.0, own.1.max(most)));
         // Each of these may cut a span in two.

@@ -2,16 +2,13 @@
 
 use std::sync::Arc;
 
-use trifase_case::{Fault, FaultKind, Line, Notes, OneOrMany, Phasing, PiModel, Subject};
+use trifase_case::{Fault, Line, Notes, OneOrMany, Phasing, PiModel, Subject};
 
 use super::{
     joint::{Passage, Tie},
     section::{self, Laid},
 };
 use crate::{Constants, Library, Role};
-
-/// The state of a line takes about a kilobyte for each cell.
-pub(super) const MOST_CELLS: usize = 200_000;
 
 /// Equal cells with nothing special between them.
 #[derive(Clone, Debug)]
@@ -62,13 +59,8 @@ impl Plan {
     ) -> Result<Self, Fault> {
         let mut plan = Self { stretches: Vec::new(), boundaries: Vec::new(), sections: Vec::new() };
         let mut previous: Option<Laid> = None;
-        let mut cells = 0;
         for section in line.route() {
             let mut laid = section::lay(&section, subject, library, notes)?;
-            cells += laid.stretches.iter().map(|stretch| stretch.cells).sum::<usize>();
-            if cells > MOST_CELLS {
-                return Err(too_many_cells(subject));
-            }
             plan.boundaries
                 .push(Boundary { phasing: section.phasing, ..junction(previous.as_ref(), Some(&laid)) });
             plan.boundaries.append(&mut laid.boundaries);
@@ -107,10 +99,6 @@ impl Plan {
         }
         self.stretches.len()
     }
-}
-
-pub(super) fn too_many_cells(subject: Subject<'_>) -> Fault {
-    subject.fault(FaultKind::Range, "", format!("it has more than {MOST_CELLS} spans: give a longer span_m"))
 }
 
 /// Where two sections meet, or where the line ends. A passive conductor runs on if the next section

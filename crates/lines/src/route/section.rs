@@ -9,7 +9,7 @@ use trifase_case::{
 
 use super::{
     joint::{Passage, Tie},
-    plan::{Boundary, MOST_CELLS, Stretch, too_many_cells},
+    plan::{Boundary, Stretch},
 };
 use crate::{Constants, Library, Role};
 
@@ -54,13 +54,18 @@ pub(super) fn lay(
     let (data, line_type) = library.line_type(name)?;
     let job = Job { section, line, line_type, constants, notes };
     match data {
-        LineType::Overhead(tower) => job.overhead(tower),
-        LineType::Cable(cable) | LineType::Gil(cable) => job.buried(cable),
+        LineType::Overhead(tower) => Ok(job.overhead(tower)),
+        LineType::Cable(cable) | LineType::Gil(cable) => Ok(job.buried(cable)),
         LineType::Geometry(data) => Ok(job.given(data.pi)),
         LineType::Matrix(data) => Ok(job.given(data.pi)),
         LineType::Sequence(data) => Ok(job.given(data.pi)),
         _ => Ok(job.given(None)),
     }
+}
+
+/// Validation has bounded it.
+fn cell_count(length_km: f64, span_m: f64) -> usize {
+    (length_km * 1e3 / span_m).round().max(1.0) as usize
 }
 
 impl Job<'_> {
@@ -91,18 +96,13 @@ impl Job<'_> {
         }
     }
 
-    fn cells(&self, length_km: f64, span_m: f64) -> Result<usize, Fault> {
-        let cells = (length_km * 1e3 / span_m).round().max(1.0) as usize;
-        if cells > MOST_CELLS { Err(too_many_cells(self.line)) } else { Ok(cells) }
-    }
-
-    fn overhead(self, tower: &Overhead) -> Result<Laid, Fault> {
+    fn overhead(self, tower: &Overhead) -> Laid {
         let section = self.section;
         let span_m = self.notes.or(self.line_type, "span_m", section.span_m.or(tower.span_m), TOWER_SPAN_M);
         let footing = section.tower_footing_ohm.or(tower.tower_footing_ohm);
         let footing = (!tower.ground_wires.is_empty())
             .then(|| self.notes.or(self.line_type, "tower_footing_ohm", footing, 15.0));
-        let cells = self.cells(section.length_km, span_m)?;
+        let cells = cell_count(section.length_km, span_m);
         let mode = |wire| {
             section.ground_wires.as_ref().and_then(|modes| modes.get(wire).copied()).unwrap_or_default()
         };
@@ -152,17 +152,17 @@ impl Job<'_> {
             });
             boundaries.extend((tower < cells).then(|| Boundary::new(passages.collect(), footing)));
         }
-        Ok(Laid {
+        Laid {
             constants: self.constants,
             stretches,
             boundaries,
             first: ends(0),
             last: ends(cells),
             earthing_ohm: footing,
-        })
+        }
     }
 
-    fn buried(self, cable: &Cable) -> Result<Laid, Fault> {
+    fn buried(self, cable: &Cable) -> Laid {
         let section = self.section;
         if section.bonding.is_none() {
             self.notes.add(self.line, "bonding is not given, and taken as solid");
@@ -218,7 +218,7 @@ impl Job<'_> {
 
         let (mut stretches, mut boundaries) = (Vec::new(), Vec::new());
         for (index, &length_km) in lengths.iter().enumerate() {
-            let cells = self.cells(length_km, section.span_m.or(cable.span_m).unwrap_or(CABLE_SPAN_M))?;
+            let cells = cell_count(length_km, section.span_m.or(cable.span_m).unwrap_or(CABLE_SPAN_M));
             stretches.push(self.stretch(length_km / cells as f64, cells, vec![Tie::Free; roles.len()], None));
             if index > 0 {
                 let boundary = if index % per_major == 0 { link_box() } else { crossing() };
@@ -226,13 +226,6 @@ impl Job<'_> {
                 boundaries.push(Boundary { cores_move_back: transposed, ..boundary });
             }
         }
-        Ok(Laid {
-            constants: self.constants,
-            stretches,
-            boundaries,
-            first,
-            last,
-            earthing_ohm: Some(box_ohm),
-        })
+        Laid { constants: self.constants, stretches, boundaries, first, last, earthing_ohm: Some(box_ohm) }
     }
 }

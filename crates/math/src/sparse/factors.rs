@@ -5,6 +5,7 @@ use std::ops::{Index, IndexMut};
 use super::{
     Block, Symbolic,
     kernel::{self, Job, Kernel},
+    order::NONE,
 };
 
 /// `A = L·U` in the order of a [`Symbolic`]. `L` has a unit diagonal, and the diagonal of `U` is
@@ -36,7 +37,40 @@ impl<B> IndexMut<usize> for Loaded<'_, B> {
     }
 }
 
-impl<B: Block> Loaded<'_, B> {
+impl<'a, B: Block> Loaded<'a, B> {
+    /// Loads other factors with what `convert` makes of each block, given its row and its column.
+    pub fn converted<'b, C: Block>(
+        &self,
+        into: &'b mut Factors<C>,
+        convert: impl Fn(usize, usize, &B) -> C,
+    ) -> Loaded<'b, C>
+    where
+        'a: 'b,
+    {
+        let Self(Factors { slots }, symbolic) = self;
+        let rows = || symbolic.order.iter().map(|&row| row as usize);
+        let triangle = || {
+            let of_step = |(k, row)| {
+                symbolic.later_rows[symbolic.later.span(k)].iter().map(move |&other| (row, other as usize))
+            };
+            rows().enumerate().flat_map(of_step)
+        };
+        into.slots.clear();
+        // In the order of the slots, which is that of the memory.
+        let mut push = |(row, column): (usize, usize)| {
+            let slot = into.slots.len();
+            into.slots.push(if symbolic.entries[slot] == NONE {
+                C::ZERO
+            } else {
+                convert(row, column, &slots[slot])
+            });
+        };
+        rows().for_each(|row| push((row, row)));
+        triangle().for_each(|(row, other)| push((other, row)));
+        triangle().for_each(push);
+        Loaded(into, symbolic)
+    }
+
     /// Returns the first block row whose pivot had to be replaced, if any.
     pub fn factorise(self) -> Option<usize> {
         kernel::run(self)
@@ -49,11 +83,9 @@ impl<B: Block> Factors<B> {
         Self { slots: Vec::with_capacity(symbolic.blocks()) }
     }
 
-    /// Takes in the matrix with these `values`, to be added to and then factorised. With none, it is zero.
+    /// Takes in the matrix with these `values`, to be added to and then factorised.
     pub fn load<'a>(&'a mut self, symbolic: &'a Symbolic, values: &[B]) -> Loaded<'a, B> {
-        self.slots.clear();
-        self.slots
-            .extend(symbolic.entries.iter().map(|&entry| *values.get(entry as usize).unwrap_or(&B::ZERO)));
+        kernel::run(Load(&mut self.slots, symbolic, values));
         Loaded(self, symbolic)
     }
 
@@ -66,6 +98,21 @@ impl<B: Block> Factors<B> {
     /// `x ← A⁻¹·x`.
     pub fn solve(&self, symbolic: &Symbolic, x: &mut [B::Vector]) {
         kernel::run(Solve(self, symbolic, x));
+    }
+}
+
+struct Load<'a, B>(&'a mut Vec<B>, &'a Symbolic, &'a [B]);
+
+impl<B: Block> Job for Load<'_, B> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, _: impl Kernel) {
+        let Self(slots, symbolic, values) = self;
+        slots.clear();
+        for &entry in &symbolic.entries {
+            slots.push(if entry == NONE { B::ZERO } else { values[entry as usize] });
+        }
     }
 }
 

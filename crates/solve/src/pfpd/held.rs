@@ -3,11 +3,9 @@
 //! The rows of the held buses in `Y` are replaced by those of the identity, on the same pattern.
 //! Solving that for `δ_G` gives `δ_L = −Y_LL⁻¹·Y_LG·δ_G` too.
 
-use std::ops::Index;
-
 use trifase_math::{
     Complex, ONE, ZERO,
-    sparse::{Block3, Factors, Symbolic},
+    sparse::{Block3, Factors, Loaded, Symbolic},
 };
 use trifase_network::{Control, Equations};
 
@@ -49,20 +47,14 @@ impl Held {
     }
 
     /// For the all-inclusive matrix `y`.
-    pub fn factorise(
-        &mut self,
-        balance: &Balance<'_>,
-        symbolic: &Symbolic,
-        y: &impl Index<usize, Output = Block3>,
-    ) {
+    pub fn factorise(&mut self, balance: &Balance<'_>, y: &Loaded<'_, Block3>) {
         let (equations, pattern) = (balance.equations, &balance.equations.pattern);
         let held = balance.controls.holding().flat_map(|control| control.measured.terms());
         let held = held.map(|(node, _)| (node / 3, node % 3));
         match self {
             Self::Unneeded => {}
             Self::Full(factors) => {
-                let mut own = factors.load(symbolic, &[]);
-                (0..pattern.entries()).for_each(|entry| own[entry] = y[entry]);
+                let mut own = y.converted(factors, |_, _, block| *block);
                 for (block, row) in held {
                     for entry in pattern.row(block) {
                         (0..3).for_each(|column| own[entry][(row, column)] = ZERO);
@@ -72,14 +64,12 @@ impl Held {
                 own.factorise();
             }
             Self::Positive { factors, .. } => {
-                let (phasors, mut own) = (equations.no_load.as_chunks::<3>().0, factors.load(symbolic, &[]));
-                for (row, here) in phasors.iter().enumerate() {
-                    for entry in pattern.row(row) {
-                        let (y, [a, b, c]) = (&y[entry], &phasors[pattern.column(entry)]);
-                        let current = |k: usize| y[(k, 0)] * a + y[(k, 1)] * b + y[(k, 2)] * c;
-                        own[entry] = along(here, &[current(0), current(1), current(2)]);
-                    }
-                }
+                let phasors = equations.no_load.as_chunks::<3>().0;
+                let mut own = y.converted(factors, |row, column, y| {
+                    let [a, b, c] = &phasors[column];
+                    let current = |k: usize| y[(k, 0)] * a + y[(k, 1)] * b + y[(k, 2)] * c;
+                    along(&phasors[row], &[current(0), current(1), current(2)])
+                });
                 for (block, _) in held {
                     pattern.row(block).for_each(|entry| own[entry] = ZERO);
                     own[pattern.entry(block, block)] = ONE;

@@ -1,6 +1,6 @@
 //! The two matrices that PFPD factorises: the all-inclusive `Y`, and its load block `Y_LL`.
 
-use std::ops::{Index, IndexMut};
+use std::ops::IndexMut;
 
 use trifase_math::{
     Complex, J, ZERO, magnitude,
@@ -58,14 +58,14 @@ impl Matrices {
                 control.measured.stamp(-J * SLACK_STIFFNESS * local, pattern, &mut y);
             }
         }
-        self.held.factorise(balance, &self.symbolic, &y);
+        self.held.factorise(balance, &y);
         progress.singular_at = y.factorise().map(|block| 3 * block);
         progress.factorisations += 1;
     }
 
-    /// Factorises the load block of another matrix.
-    pub fn factorise_held(&mut self, balance: &Balance<'_>, y: &impl Index<usize, Output = Block3>) {
-        self.held.factorise(balance, &self.symbolic, y);
+    /// Factorises the load block of another matrix, in the room of `Y`.
+    pub fn factorise_held(&mut self, balance: &Balance<'_>, y: &[Block3]) {
+        self.held.factorise(balance, &self.whole.load(&self.symbolic, y));
     }
 
     /// `u = V + Y⁻¹·r`.

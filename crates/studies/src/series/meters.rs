@@ -9,6 +9,7 @@ use super::Step;
 
 /// The number of a node that is solidly earthed. No voltage has it.
 const EARTHED: usize = usize::MAX;
+const NO_SET: u32 = u32::MAX;
 
 #[derive(Clone, Debug)]
 pub(super) struct Meters {
@@ -17,8 +18,11 @@ pub(super) struct Meters {
     /// The bus, the phase and the neutral of each terminal that has an injection, and the neutral's base over
     /// the phase's: a station's earth may have the base of another level.
     served: Vec<([usize; 3], f64)>,
-    /// The live three-phase buses, and their phases.
-    three_phase: Vec<(usize, [usize; 3])>,
+    /// Each bus's set of phases: a block of the voltages, or after those one of `scattered`. `NO_SET` unless
+    /// it is live and has all three.
+    sets: Vec<u32>,
+    /// The phases of the buses on which they do not make up a block.
+    scattered: Vec<[usize; 3]>,
 }
 
 impl Meters {
@@ -45,12 +49,20 @@ impl Meters {
                 served.push(([bus, number(bus, node), neutral.unwrap_or(EARTHED)], ratio));
             }
         }
-        let has_phases = |&bus: &usize| {
+        let has_phases = |bus: usize| {
             let is_used = |node: Node| has(bus, node) && nodes.is_used(Terminal { bus, node });
             nodes.state(bus) == BusState::Live && Node::PHASES.into_iter().all(is_used)
         };
-        let phases = |bus: usize| (bus, Node::PHASES.map(|node| number(bus, node)));
-        Self { elements, served, three_phase: (0..case.buses.len()).filter(has_phases).map(phases).collect() }
+        let mut scattered = Vec::new();
+        let set = |bus: usize| match Node::PHASES.map(|node| number(bus, node)) {
+            _ if !has_phases(bus) => NO_SET,
+            [a, b, c] if a != EARTHED && a.is_multiple_of(3) && [b, c] == [a + 1, a + 2] => (a / 3) as u32,
+            phases => {
+                scattered.push(phases);
+                (nodes.count() / 3 + scattered.len() - 1) as u32
+            }
+        };
+        Self { elements, served, sets: (0..case.buses.len()).map(set).collect(), scattered }
     }
 
     /// Fills in the figures of a step, from the network that they were found in, at any powers.
@@ -67,13 +79,15 @@ impl Meters {
             lowest.offer(-square, bus);
             highest.offer(square, bus);
         }
-        step.bus_vuf2 = vec![f32::NAN; case.buses.len()];
-        for &(bus, [a, b, c]) in &self.three_phase {
-            let [_, v1, v2] = sequence::components([pu(a), pu(b), pu(c)]);
-            let square = 1e4 * v2.norm_sqr() / v1.norm_sqr();
-            step.bus_vuf2[bus] = square as f32;
+        let mut squares = sequence::squared_unbalances(solution.voltages.as_chunks().0);
+        let scattered: Vec<_> = self.scattered.iter().map(|phases| phases.map(pu)).collect();
+        squares.extend(sequence::squared_unbalances(&scattered));
+        let of_bus = |(bus, &set): (usize, &u32)| {
+            let square = squares.get(set as usize).map_or(f64::NAN, |square| 1e4 * square);
             worst.offer(square, bus);
-        }
+            square as f32
+        };
+        step.bus_vuf2 = self.sets.iter().enumerate().map(of_bus).collect();
         let root = |Largest(square, bus)| {
             case.buses.get(bus).map(|bus| (square.abs().sqrt(), bus.id.clone())).unzip()
         };
@@ -116,7 +130,8 @@ impl Largest {
 
     #[inline]
     fn offer(&mut self, value: f64, bus: usize) {
-        if value > self.0 && value.is_finite() {
+        if value > self.0 && value < f64::INFINITY {
+            std::hint::cold_path();
             *self = Self(value, bus);
         }
     }
