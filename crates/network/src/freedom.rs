@@ -45,20 +45,46 @@ impl<'a> Freedom<'a> {
         self.bound.get(section)?.as_ref()
     }
 
+    /// Restates the shift of a section, and of those that it follows, by the sections that are free now.
+    /// Otherwise the thousand transformers of a feeder would make one chain, to be walked for each.
+    fn shorten(&mut self, section: usize) {
+        let follows_bound = |this: &Self, section: usize| {
+            this.bound_to(section).is_some_and(|shift| shift.iter().any(|term| this.bound_to(term.0).is_some()))
+        };
+        let mut waiting = Vec::from_iter(follows_bound(self, section).then_some(section));
+        while let Some((&last, shift)) = waiting.last().and_then(|last| Some((last, self.bound_to(*last)?))) {
+            if let Some(&(next, _)) = shift.iter().find(|term| follows_bound(self, term.0)) {
+                waiting.push(next);
+            } else {
+                self.bound[last] = Some(self.substituted(shift));
+                waiting.pop();
+            }
+        }
+    }
+
+    /// A shift with each section that is bound replaced by its own.
+    fn substituted(&self, shift: &Shift) -> Shift {
+        let mut sum = Shift::new();
+        for &(section, weight) in shift {
+            match self.bound_to(section) {
+                Some(others) => others.iter().for_each(|&(other, ratio)| add(&mut sum, other, weight * ratio)),
+                None => add(&mut sum, section, weight),
+            }
+        }
+        sum
+    }
+
     /// How a weighted sum of node voltages can shift, by the sections that are free, in their order.
     pub fn of(&mut self, terms: impl IntoIterator<Item = (usize, Complex)>) -> Shift {
         let (mut shift, earth) = (Shift::new(), self.sections.find(self.nodes.count()));
         for (node, weight) in terms {
             let section = self.sections.find(node);
             if section != earth {
+                self.shorten(section);
                 add(&mut shift, section, weight * (self.nodes.base_kv(section) / self.nodes.base_kv(node)));
             }
         }
-        let bound = |(place, term): (usize, &(usize, Complex))| Some((place, self.bound_to(term.0)?));
-        while let Some((place, others)) = shift.iter().enumerate().find_map(bound) {
-            let (_, weight) = shift.swap_remove(place);
-            others.iter().for_each(|&(other, ratio)| add(&mut shift, other, weight * ratio));
-        }
+        let mut shift = self.substituted(&shift);
         shift.retain(|(_, weight)| weight.l1_norm() > self.negligible);
         shift.sort_unstable_by_key(|&(section, _)| section);
         shift

@@ -31,14 +31,14 @@ impl Port {
     }
 
     /// `u`.
-    #[inline]
+    #[inline(always)]
     pub fn voltage(&self, v: &[Complex]) -> Complex {
         let term = |k: usize| self.weights[k] * v[self.nodes[k]];
         if self.is_single() { term(0) } else { term(0) + term(1) + term(2) }
     }
 
     /// Adds the port current `j` to node currents.
-    #[inline]
+    #[inline(always)]
     pub fn inject(&self, j: Complex, currents: &mut [Complex]) {
         currents[self.nodes[0]] += self.weights[0].conj() * j;
         if !self.is_single() {
