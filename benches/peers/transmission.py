@@ -120,8 +120,8 @@ def veragrid(bench: Bench) -> Iterator[Row]:
 
     # VeraGrid's machines hold each phase, and its loads each phase's power.
     for machine in twin["generators"]:
-        machine["per_phase"] = True
-        machine.pop("angle_deg", None)
+        stiff = {"angle_deg": 0, "x2_pu": 1e-7, "x0_pu": 1e-7}
+        machine |= stiff if machine["control"] == "slack" else {"per_phase": True}
     for load in twin["loads"]:
         load["model"] = "per-phase"
     twin["options"]["method"] = "newton-p-pol"

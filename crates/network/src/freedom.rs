@@ -49,7 +49,8 @@ impl<'a> Freedom<'a> {
     /// Otherwise the thousand transformers of a feeder would make one chain, to be walked for each.
     fn shorten(&mut self, section: usize) {
         let follows_bound = |this: &Self, section: usize| {
-            this.bound_to(section).is_some_and(|shift| shift.iter().any(|term| this.bound_to(term.0).is_some()))
+            this.bound_to(section)
+                .is_some_and(|shift| shift.iter().any(|term| this.bound_to(term.0).is_some()))
         };
         let mut waiting = Vec::from_iter(follows_bound(self, section).then_some(section));
         while let Some((&last, shift)) = waiting.last().and_then(|last| Some((last, self.bound_to(*last)?))) {
@@ -67,7 +68,9 @@ impl<'a> Freedom<'a> {
         let mut sum = Shift::new();
         for &(section, weight) in shift {
             match self.bound_to(section) {
-                Some(others) => others.iter().for_each(|&(other, ratio)| add(&mut sum, other, weight * ratio)),
+                Some(others) => {
+                    others.iter().for_each(|&(other, ratio)| add(&mut sum, other, weight * ratio))
+                }
                 None => add(&mut sum, section, weight),
             }
         }

@@ -57,26 +57,34 @@ impl Kernel for Portable {
 impl Kernel for Fused {
     /// A column is six doubles: a vector of four and one of two. The columns are summed once with
     /// the real parts of `x` and once with the imaginary parts, and only the second sum is shuffled.
+    /// `y` comes in last, so that the blocks of a row do not wait for each other.
     #[inline(always)]
     fn subtract_columns(self, columns: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]) {
         use std::arch::x86_64::*;
         // SAFETY: a `Fused` exists only where the features do. `Complex` is two doubles in C layout,
         // so each load and store stays within an array of three, and none needs alignment.
         unsafe {
-            let y = y.as_mut_ptr().cast::<f64>();
-            let (mut head, mut tail) = (_mm256_loadu_pd(y), _mm_loadu_pd(y.add(4)));
-            let (mut turned_head, mut turned_tail) = (_mm256_setzero_pd(), _mm_setzero_pd());
+            let (mut heads, mut tails) = ([_mm256_setzero_pd(); 2], [_mm_setzero_pd(); 2]);
             for k in 0..3 {
                 let column = columns[k].as_ptr().cast::<f64>();
                 let (first, last) = (_mm256_loadu_pd(column), _mm_loadu_pd(column.add(4)));
-                let (re, im) = (_mm256_set1_pd(x[k].re), _mm256_set1_pd(x[k].im));
-                head = _mm256_fnmadd_pd(first, re, head);
-                tail = _mm_fnmadd_pd(last, _mm256_castpd256_pd128(re), tail);
-                turned_head = _mm256_fnmadd_pd(first, im, turned_head);
-                turned_tail = _mm_fnmadd_pd(last, _mm256_castpd256_pd128(im), turned_tail);
+                for part in 0..2 {
+                    let wide = _mm256_set1_pd(if part == 0 { x[k].re } else { x[k].im });
+                    let narrow = _mm256_castpd256_pd128(wide);
+                    (heads[part], tails[part]) = match k {
+                        0 => (_mm256_mul_pd(first, wide), _mm_mul_pd(last, narrow)),
+                        _ => (
+                            _mm256_fmadd_pd(first, wide, heads[part]),
+                            _mm_fmadd_pd(last, narrow, tails[part]),
+                        ),
+                    };
+                }
             }
-            _mm256_storeu_pd(y, _mm256_addsub_pd(head, _mm256_permute_pd::<0b0101>(turned_head)));
-            _mm_storeu_pd(y.add(4), _mm_addsub_pd(tail, _mm_permute_pd::<0b01>(turned_tail)));
+            let head = _mm256_addsub_pd(heads[0], _mm256_permute_pd::<0b0101>(heads[1]));
+            let tail = _mm_addsub_pd(tails[0], _mm_permute_pd::<0b01>(tails[1]));
+            let y = y.as_mut_ptr().cast::<f64>();
+            _mm256_storeu_pd(y, _mm256_sub_pd(_mm256_loadu_pd(y), head));
+            _mm_storeu_pd(y.add(4), _mm_sub_pd(_mm_loadu_pd(y.add(4)), tail));
         }
     }
 }
