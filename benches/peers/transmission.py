@@ -54,7 +54,7 @@ def lightsim(bench: Bench, name: str, title: str) -> Row:
 
 def tower_shapes(bench: Bench) -> tuple[Any, Any]:
     """The tower's series impedance and shunt admittance, over their positive-sequence terms."""
-    tower = bench.json("line", bench.root / "cases" / "grid18.yaml", TOWER)
+    tower = bench.json("line", bench.corpus / "matpower" / "case118.m", TOWER)
     z, y = (np.array(tower[key]) @ [1, 1j] for key in ("z_ohm_per_km", "y_siemens_per_km"))
     z = z[:3, :3] - z[:3, 3:] @ np.linalg.solve(z[3:, 3:], z[3:, :3])
     positive = np.exp(-2j * np.pi / 3 * np.arange(3))
