@@ -119,10 +119,14 @@ fn impedances_on_several_phases_move_it_as_millman_says() {
 #[test]
 fn a_load_to_earth_that_returns_through_capacitance_alone_is_warned_of() {
     let cable = "kind: sequence, pi: nominal, r1_ohm_per_km: 0, x1_ohm_per_km: 1e-4, c1_nf_per_km: 0, r0_ohm_per_km: 0, x0_ohm_per_km: 1e-4, c0_nf_per_km: 300";
-    let grid = behind_a_delta("loads: [{id: D, bus: L, p_mw: {a: 0.1}, law: impedance}]");
+    let solve = |mw: f64| {
+        let grid = behind_a_delta(&format!("loads: [{{id: D, bus: L, p_mw: {{a: {mw}}}, law: impedance}}]"));
+        let all = by_each_method(&case(&format!("line_types: {{bare: {{{cable}}}}}\n{grid}")));
+        all.into_iter().map(move |results| (mw, results))
+    };
     let z0 = 1.0 / (J * 100.0 * std::f64::consts::PI * 1.5e-6);
-    for results in by_each_method(&case(&format!("line_types: {{bare: {{{cable}}}}}\n{grid}"))) {
-        let expected = 3.0 * PHASE_V * turn(-30.0) / (2.0 * SUPPLY_OHM + z0 + 4000.0);
+    for (mw, results) in [0.01, 0.04, 0.06, 0.1, 0.3].into_iter().flat_map(solve) {
+        let expected = 3.0 * PHASE_V * turn(-30.0) / (2.0 * SUPPLY_OHM + z0 + 400.0 / mw);
         assert_near(current(&results.loads[0].flow, "a"), expected, 1e-5);
         assert_has(
             &results.assumptions.concat(),

@@ -223,12 +223,22 @@ impl<'a, T: Pair> Jacobian<'a, T> {
             let part = magnitude(injection.power) / injection.port.terms().count().max(1) as f64;
             injection.port.terms().for_each(|(node, _)| currents[node] += part);
         }
-        let mut x = split::<T>(&currents);
-        self.factors.solve(&self.symbolic, x.as_chunks_mut().0);
-        // Between power plants, whose wide angles need polar steps, a shift of 1 p.u. is usual.
-        let far =
-            if self.network.controls.iter().all(|control| control.angle.is_some()) { 0.4 } else { 20.0 };
-        self.loose = join(&x).into_iter().map(|shift| magnitude(shift) > far).collect();
+        let shifts = |currents: &[Complex]| {
+            let mut x = split::<T>(currents);
+            self.factors.solve(&self.symbolic, x.as_chunks_mut().0);
+            join(&x).into_iter().map(magnitude)
+        };
+        let far = if self.network.controls.iter().all(|control| control.angle.is_some()) {
+            // The error of a polar step meets the positive-sequence admittances, and swamps much weaker ones.
+            let mean = |node: usize| currents[node / 3 * 3..][..3].iter().sum::<Complex>() / 3.0;
+            let balanced: Vec<_> =
+                self.network.no_load.iter().enumerate().map(|(k, v)| v * mean(k)).collect();
+            (30.0 * shifts(&balanced).fold(0.0, f64::max)).min(0.4)
+        } else {
+            // Between power plants, whose wide angles need polar steps, a shift of 1 p.u. is usual.
+            20.0
+        };
+        self.loose = shifts(&currents).map(|shift| shift > far).collect();
     }
 
     /// What is left of `residual` after the voltages change by `dv`, to first order.
