@@ -116,16 +116,11 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
             _ => Err("another study answered".into()),
         })?,
         // Every tenth outage as a run of its own. The time is that of one.
-        "outages-alone" | "outages-alone-solve" => {
+        "outages-alone" => {
             let cases: Vec<Case> = outages(&case).step_by(10).collect();
-            let (ms, times) = least_ms(|| {
-                Ok(cases
-                    .iter()
-                    .filter_map(|case| Some(trifase::solve(case).ok()?.timing_ms.solve))
-                    .collect::<Vec<_>>())
-            })?;
-            let solving = times.iter().sum::<f64>() / times.len() as f64;
-            (if job == "outages-alone" { ms / cases.len() as f64 } else { solving }, cases.len())
+            let (ms, solved) =
+                least_ms(|| Ok(cases.iter().filter(|case| trifase::solve(case).is_ok()).count()))?;
+            (ms / cases.len() as f64, solved)
         }
         _ => return Err(format!("there is no job {job}").into()),
     };

@@ -13,6 +13,7 @@ from typing import Any
 
 #: Each node's voltage in per unit, by its bus and its phase.
 Voltages = Mapping[tuple[str, str], complex]
+TURNS = 4
 
 
 @dataclass
@@ -51,6 +52,12 @@ def least_ms(work: Callable[[], object], prepare: Callable[[], object] = lambda:
     return 1e3 * min(times)
 
 
+def in_turns(*timings: Callable[[], float]) -> list[float]:
+    """The least of each, over turns: a shared machine is slow for seconds at a time."""
+    turns = [[timing() for timing in timings] for _ in range(TURNS)]
+    return [min(times) for times in zip(*turns, strict=True)]
+
+
 def agree(ours: Voltages, theirs: Voltages, within: float) -> float:
     """The largest difference at any of their nodes. A benchmark of other answers stops here."""
     differences = [abs(ours[node] - v) for node, v in theirs.items()]
@@ -76,9 +83,7 @@ class Bench:
         build = ["cargo", "build", "--release", "--bins", "--bench=jobs", "--message-format=json"]
         said = subprocess.run(build, cwd=root, check=True, stdout=subprocess.PIPE).stdout
         built = [json.loads(line) for line in said.splitlines()]
-        self.programs = {
-            it["target"]["name"]: it["executable"] for it in built if it.get("executable")
-        }
+        self.programs = {it["target"]["name"]: it["executable"] for it in built if it.get("executable")}
 
     def _start(self, program: str, words: tuple[object, ...], threads: int) -> bytes:
         line = [self.programs[program], *map(str, words)]
@@ -91,6 +96,9 @@ class Bench:
     def job(self, *words: object, threads: int = 1) -> Any:
         """One job of jobs.rs: its `ms`, `count` and `peak_mb`."""
         return json.loads(self._start("jobs", words, threads))
+
+    def timing(self, *words: object, threads: int = 1) -> Callable[[], float]:
+        return lambda: float(self.job(*words, threads=threads)["ms"])
 
     def run(self, *words: object) -> bytes:
         """What the command prints."""

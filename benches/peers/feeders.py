@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 import power_grid_model as pgm
-from bench import Bench, Row, Voltages, agree, least_ms, voltages
+from bench import Bench, Row, Voltages, agree, in_turns, least_ms, voltages
 from opendssdirect import dss
 
 TOLERANCE_PU = 1e-8
@@ -24,8 +24,7 @@ def european(bench: Bench) -> Path:
     dss(f'redirect "{path}"\n{SETTINGS}')
     dss("batchedit monitor..* enabled=no\nbatchedit energymeter..* enabled=no")
     rough, fine = (
-        voltages(bench.json("solve", path, "--tolerance-kva", kva))
-        for kva in (LV_TOLERANCE_KVA, 1e-12)
+        voltages(bench.json("solve", path, "--tolerance-kva", kva)) for kva in (LV_TOLERANCE_KVA, 1e-12)
     )
     agree(rough, fine, TOLERANCE_PU)
     return path
@@ -88,8 +87,10 @@ def pgm_solve(model: Any, update: Any = None) -> Any:
 def snapshot(bench: Bench) -> Iterator[Row]:
     path = european(bench)
     data, _, buses = pgm_european()
-    peer_ms = least_ms(lambda: pgm_solve(pgm.PowerGridModel(data)))
-    ours_ms = bench.job("build-solve", path, LV_TOLERANCE_KVA)["ms"]
+    ours_ms, peer_ms = in_turns(
+        bench.timing("build-solve", path, LV_TOLERANCE_KVA),
+        lambda: least_ms(lambda: pgm_solve(pgm.PowerGridModel(data))),
+    )
     found = pgm_solve(pgm.PowerGridModel(data))
     v = found["u_pu"] * np.exp(1j * found["u_angle"])
     theirs = {(bus, phase): v[i, k] for i, bus in enumerate(buses) for k, phase in enumerate("abc")}
@@ -119,24 +120,23 @@ def day(bench: Bench) -> Iterator[Row]:
         dss.Solution.Solve()
         magnitudes.append(np.array(dss.Circuit.AllBusVMag())[places] / LV_VOLTS)
     model = pgm.PowerGridModel(data)
-    peers = [
-        ("OpenDSS", least_ms(dss.Solution.Solve, lambda: start(MINUTES)), magnitudes),
-        (
-            "power-grid-model",
-            least_ms(lambda: pgm_solve(model, update)),
-            pgm_solve(model, update)["u_pu"][:, served[0], served[1]],
-        ),
-    ]
-    ours_ms = bench.job("series", path, LV_TOLERANCE_KVA)["ms"]
-    for peer, ms, pu in peers:
+    ours_ms, dss_ms, pgm_ms = in_turns(
+        bench.timing("series", path, LV_TOLERANCE_KVA),
+        lambda: least_ms(dss.Solution.Solve, lambda: start(MINUTES)),
+        lambda: least_ms(lambda: pgm_solve(model, update)),
+    )
+    found = pgm_solve(model, update)["u_pu"][:, served[0], served[1]]
+    for peer, ms, pu in [("OpenDSS", dss_ms, magnitudes), ("power-grid-model", pgm_ms, found)]:
         difference = agree(ours, extremes(pu), 1e-6)
         yield Row("European LV, 1,440 steps", ours_ms, peer, ms, 20, difference)
 
 
 def ieee8500(bench: Bench) -> Iterator[Row]:
     path = bench.corpus / "opendss" / "ieee8500" / "Master.dss"
-    peer_ms = least_ms(lambda: dss(f'redirect "{path}"\n{SETTINGS}\nsolve'))
-    ours_ms = bench.job("read-solve", path)["ms"]
+    ours_ms, peer_ms = in_turns(
+        bench.timing("read-solve", path),
+        lambda: least_ms(lambda: dss(f'redirect "{path}"\n{SETTINGS}\nsolve')),
+    )
     v = np.array(dss.Circuit.AllBusVolts()).view(complex)
     nodes = (name.split(".") for name in dss.Circuit.AllNodeNames())
     theirs = {

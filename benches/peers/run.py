@@ -18,11 +18,11 @@ WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "outages", "copies", "
 
 
 def install_and_restart(home: Path) -> None:
-    python = home / "bin" / "python"
-    if not python.exists():
+    python = str(home / "bin" / "python")
+    if not os.path.exists(python):
         venv.create(home, with_pip=True)
     pip = [python, "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    subprocess.run([*pip, "--requirement", HERE / "requirements.txt"], check=True)
+    subprocess.run([*pip, "--requirement", str(HERE / "requirements.txt")], check=True)
     one_thread = {f"{pool}_NUM_THREADS": "1" for pool in ("OMP", "OPENBLAS", "NUMBA")}
     os.execve(python, [python, "-B", *sys.argv], os.environ | one_thread)
 

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 
 use trifase::{Case, case::CircuitState};
 use trifase_network::{Condensed, ElementKind, Network};
-use trifase_solve::{Settings, Warm, solve_near};
+use trifase_solve::{Settings, Warm};
 
 use crate::support::*;
 
@@ -64,7 +64,7 @@ fn a_lumped_line_is_its_route() {
 fn a_feeder_without_its_idle_buses_has_the_voltages_of_the_whole() {
     for seed in 0..5 {
         let base = Network::build(&feeder(seed)).unwrap();
-        assert!(3 * Condensed::new(&base).unwrap().equations.size() < 2 * base.size());
+        assert!(3 * Condensed::new(&base, &[]).unwrap().equations.size() < 2 * base.size());
         let (mut network, mut warm, settings) = (base.clone(), Warm::default(), Settings::default());
         for step in 0..6 {
             let loads = base.elements.iter().enumerate().filter(|(_, it)| it.kind == ElementKind::Load);
@@ -79,10 +79,12 @@ fn a_feeder_without_its_idle_buses_has_the_voltages_of_the_whole() {
 fn a_tap_that_is_moved_in_place_gives_the_network_that_is_built_with_it() {
     let (mut case, settings) = (feeder(1), Settings::default());
     let mut network = Network::build(&case).unwrap();
-    let before = trifase_solve::solve(&network, &settings).unwrap();
+    let place = network.elements.iter().position(|it| it.kind == ElementKind::Transformer).unwrap();
+    let mut warm = Warm::with_moving(vec![place]);
+    let before = warm.solve(&network, &settings).unwrap();
     case.transformers[0].hv_tap.as_mut().unwrap().position = -2.0;
     network.retap(&case, [0]).unwrap();
     let anew = trifase_solve::solve(&Network::build(&case).unwrap(), &settings).unwrap();
-    assert_same_voltages(&solve_near(&network, &settings, &before).unwrap().voltages, &anew.voltages);
+    assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &anew.voltages);
     assert!(anew.voltages[3].norm() > 1.04 * before.voltages[3].norm());
 }

@@ -57,6 +57,7 @@ pub struct Branch {
 
 impl Branch {
     /// Whether it has a ratio or a shift, or joins two voltage levels.
+    #[doc(hidden)]
     pub fn is_transformer(&self, from_kv: f64, to_kv: f64) -> bool {
         self.ratio.is_some() || self.shift_deg.is_some_and(|shift| shift != 0.0) || from_kv != to_kv
     }
@@ -80,6 +81,7 @@ pub enum ZeroSequencePath {
 
 impl ZeroSequencePath {
     /// That of two star or delta windings, the first of which is at the sending bus if `first_is_from`.
+    #[doc(hidden)]
     pub fn of(group: &VectorGroup, first_is_from: bool) -> Option<Self> {
         let &[first, second] = group.windings() else { return None };
         let [from, to] = if first_is_from { [first, second] } else { [second, first] };

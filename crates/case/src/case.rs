@@ -122,6 +122,7 @@ impl Case {
     }
 
     /// The id and the profile of every element that may have one.
+    #[doc(hidden)]
     pub fn profile_users(&mut self) -> impl Iterator<Item = (&Id, &mut Option<Id>)> {
         let loads = self.loads.iter_mut().map(|load| (&load.id, &mut load.profile));
         let inverters = self.inverters.iter_mut().map(|inverter| (&inverter.id, &mut inverter.profile));

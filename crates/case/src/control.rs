@@ -21,6 +21,7 @@ pub enum WindingName {
 
 impl WindingName {
     /// Its bus, if the transformer has such a winding with terminals.
+    #[doc(hidden)]
     pub fn bus(self, unit: &Transformer) -> Option<&Id> {
         match self {
             Self::Hv => Some(&unit.hv),
@@ -30,6 +31,7 @@ impl WindingName {
     }
 
     /// Its tap changer.
+    #[doc(hidden)]
     pub fn tap(self, unit: &Transformer) -> Option<&Tap> {
         match self {
             Self::Hv => unit.hv_tap.as_ref(),
@@ -39,6 +41,7 @@ impl WindingName {
     }
 
     /// Its tap changer, to move.
+    #[doc(hidden)]
     pub fn tap_mut(self, unit: &mut Transformer) -> Option<&mut Tap> {
         match self {
             Self::Hv => unit.hv_tap.as_mut(),

@@ -44,6 +44,7 @@ impl Inverter {
     }
 
     /// The least power factor, given or by default.
+    #[doc(hidden)]
     pub fn pf_min(&self) -> f64 {
         self.pf_min.unwrap_or(Self::PF_MIN)
     }

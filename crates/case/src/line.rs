@@ -91,6 +91,7 @@ impl Line {
     }
 
     /// Multiplies its length, and every distance along it.
+    #[doc(hidden)]
     pub fn stretch(&mut self, factor: f64) {
         self.expected_z1_ohm.clear();
         let lengths =
@@ -208,6 +209,7 @@ impl Phasing {
     }
 
     /// This phasing after each phase `k` has been swapped for phase `k` of `swap`.
+    #[doc(hidden)]
     pub fn swapped(self, swap: Self) -> Self {
         Self(self.phases().map(|phase| swap.0[phase]))
     }

@@ -299,6 +299,7 @@ pub struct Shunt {
 
 impl Shunt {
     /// The shunt that takes `g_mw` and gives `b_mvar` at nominal voltage.
+    #[doc(hidden)]
     pub fn of_admittance(id: Id, bus: Id, g_mw: f64, b_mvar: f64) -> Self {
         let (capacitor_mvar, reactor_mvar) =
             if b_mvar < 0.0 { (None, Some(-b_mvar)) } else { (Some(b_mvar + 0.0), None) };

@@ -85,6 +85,7 @@ impl Generator {
     }
 
     /// The reactive power in Mvar that it generates under pq control, whichever key gives it.
+    #[doc(hidden)]
     pub fn reactive_mvar(&self) -> f64 {
         let p_mw = self.p_mw.unwrap_or(0.0);
         match (self.power_factor, &self.q_polynomial) {

@@ -91,6 +91,7 @@ pub struct NodePair(pub Node, pub Option<Node>);
 
 impl NodePair {
     /// The same connection with its nodes in order, so that `cb` equals `bc`.
+    #[doc(hidden)]
     pub fn sorted(self) -> Self {
         match self {
             Self(first, Some(second)) if second < first => Self(second, Some(first)),

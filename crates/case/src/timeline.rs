@@ -20,6 +20,7 @@ impl Timeline {
     pub const FORMAT: &str = "%Y-%m-%d %H:%M:%S";
 
     /// A date in this order of `%Y`, `%m` and `%d`, with or without a time of day.
+    #[doc(hidden)]
     pub fn parse(text: &str, date: &str) -> Option<NaiveDateTime> {
         let times = [" %H:%M:%S%.f", " %H:%M", "T%H:%M:%S%.f", "T%H:%M", " %I:%M:%S %p", " %I:%M %p"];
         let timed =

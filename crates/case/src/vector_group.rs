@@ -35,6 +35,7 @@ pub struct Winding {
 impl Winding {
     /// The sign of its zero-sequence voltage. Four hours on the clock only rename the phases, and six
     /// reverse every coil.
+    #[doc(hidden)]
     pub fn polarity(self) -> f64 {
         if (self.clock / 2).is_multiple_of(2) { 1.0 } else { -1.0 }
     }

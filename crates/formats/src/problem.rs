@@ -40,6 +40,7 @@ pub struct Problem {
 
 impl Problem {
     /// A problem with no place yet.
+    #[doc(hidden)]
     pub fn new(kind: ProblemKind, message: impl Into<String>) -> Self {
         // A message quotes the input, in which one word may be a whole file.
         const LONGEST: usize = 2000;

@@ -15,17 +15,18 @@ pub struct Condensed {
     /// The equations, with the powers that they last followed.
     pub equations: Equations,
     reduction: Arc<Reduction>,
-    /// The entries that change with the powers.
+    /// The entries that change with the powers, or with what moves.
     varying: Vec<usize>,
 }
 
 impl Condensed {
-    /// `None` if few buses are idle.
-    pub fn new(network: &Network) -> Option<Self> {
+    /// The elements at the places in `moving` may get other admittances. `None` if few buses are idle.
+    pub fn new(network: &Network, moving: &[usize]) -> Option<Self> {
         let mut varies = vec![false; network.pattern.size()];
         let powered =
             |kind| matches!(kind, ElementKind::Load | ElementKind::Generator | ElementKind::Inverter);
         let elements = network.elements.iter().filter(|element| powered(element.kind));
+        let elements = elements.chain(moving.iter().map(|&place| &network.elements[place]));
         for &terminal in elements.flat_map(|element| &element.model.terminals) {
             network.nodes.number_of(terminal).into_iter().for_each(|node| varies[node / 3] = true);
         }
@@ -64,7 +65,7 @@ impl Condensed {
         Some(Self { equations, reduction: Arc::new(reduction), varying })
     }
 
-    /// Takes on the powers that the whole network has now.
+    /// Takes on the powers and admittances that the whole network has now.
     pub fn follow(&mut self, whole: &Equations) {
         let Equations { injections, units, admittance, .. } = &mut self.equations;
         injections.iter_mut().zip(&whole.injections).for_each(|(own, whole)| own.power = whole.power);

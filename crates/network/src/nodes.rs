@@ -150,10 +150,18 @@ impl Nodes {
         }
     }
 
-    /// Whether anything is connected to a node.
+    /// Whether a bus has a node, and anything is connected to it.
     #[inline]
-    pub fn is_used(&self, terminal: Terminal) -> bool {
-        self.nodes[self.position(terminal)].1 != Slot::Unused
+    pub fn is_used(&self, Terminal { bus, node }: Terminal) -> bool {
+        self.nodes[self.starts[bus]..self.starts[bus + 1]]
+            .iter()
+            .any(|own| own.0 == node && own.1 != Slot::Unused)
+    }
+
+    /// Whether a bus is live in all three phases, and so has sequence voltages.
+    pub fn has_three_phases(&self, bus: usize) -> bool {
+        self.state(bus) == BusState::Live
+            && Node::PHASES.iter().all(|&node| self.is_used(Terminal { bus, node }))
     }
 
     /// A node that has this number. `None` for padding.

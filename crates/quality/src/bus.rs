@@ -82,7 +82,7 @@ impl BusResult {
             Self { id: bus.id.clone(), name: bus.name.clone(), kv: bus.kv, live, ..Self::default() };
         let per_unit = |node: Node| {
             let terminal = Terminal { bus: index, node };
-            let present = live && nodes.of_bus(index).any(|own| own == node) && nodes.is_used(terminal);
+            let present = live && nodes.is_used(terminal);
             present.then(|| operating.voltage(terminal) * (SQRT_3 / bus.kv.unwrap_or(1.0)))
         };
         let voltage = |pu: Option<Complex>, nominal: f64| Voltage {

@@ -152,6 +152,7 @@ fn scale(pairs: &[&Pair<'_>]) -> Result<&'static Scale, Fault> {
 
 impl Comparison {
     /// Buses are matched by id, or else by name, whatever the case of their letters.
+    #[doc(hidden)]
     pub fn new(results: &Results, table: &VoltageTable) -> Result<Self, Fault> {
         let mut by_name: HashMap<String, Option<&BusResult>> = HashMap::new();
         for (bus, name) in results.buses.iter().filter_map(|bus| Some((bus, bus.name.as_ref()?))) {

@@ -52,6 +52,7 @@ pub struct Unsolved {
 
 impl Unsolved {
     /// For a network that was built from `case`.
+    #[doc(hidden)]
     pub fn new(case: &Case, network: &Network, failure: &NoSolution) -> Self {
         let mut by_bus = vec![0.0_f64; case.buses.len()];
         for (number, &kva) in failure.closest_kva.iter().enumerate() {

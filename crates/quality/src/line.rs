@@ -186,6 +186,7 @@ impl LineSection {
 
 impl LineResult {
     /// The constants of a line type of a validated case, or of the catalogue.
+    #[doc(hidden)]
     pub fn of_type(case: &Case, name: &Id, soil_ohm_m: Option<f64>) -> Result<Self, Fault> {
         let mut notes = Notes::default();
         let constants = Library::new(case).constants(name, soil_ohm_m, &mut notes)?;
@@ -205,6 +206,7 @@ impl LineResult {
     }
 
     /// Line `index` of a validated case, and with `operating` its state in that power flow.
+    #[doc(hidden)]
     pub fn of_line(case: &Case, index: usize, operating: Option<Operating<'_>>) -> Result<Self, Fault> {
         let line = &case.lines[index];
         let route = line.route();

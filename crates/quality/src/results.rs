@@ -76,6 +76,7 @@ pub struct Results {
 
 impl Results {
     /// The results of a network that was built from `case`.
+    #[doc(hidden)]
     pub fn new(case: &Case, operating: Operating<'_>) -> Self {
         let Operating { network, solution } = operating;
         let listed = || (0..case.buses.len()).filter(|&bus| network.nodes.state(bus) != BusState::Reduced);
@@ -202,35 +203,21 @@ impl Results {
     }
 
     /// The totals alone, with every list empty.
+    #[doc(hidden)]
     pub fn summary(&self) -> Self {
-        let Self {
-            trifase,
-            converged,
-            method,
-            iterations,
-            factorisations,
-            mismatch_kva,
-            timing_ms,
-            generation_mw,
-            load_mw,
-            losses_mw,
-            line_losses_mw,
-            ..
-        } = *self;
-        let name = self.name.clone();
         Self {
-            trifase,
-            name,
-            converged,
-            method,
-            iterations,
-            factorisations,
-            mismatch_kva,
-            timing_ms,
-            generation_mw,
-            load_mw,
-            losses_mw,
-            line_losses_mw,
+            trifase: self.trifase,
+            name: self.name.clone(),
+            converged: self.converged,
+            method: self.method,
+            iterations: self.iterations,
+            factorisations: self.factorisations,
+            mismatch_kva: self.mismatch_kva,
+            timing_ms: self.timing_ms,
+            generation_mw: self.generation_mw,
+            load_mw: self.load_mw,
+            losses_mw: self.losses_mw,
+            line_losses_mw: self.line_losses_mw,
             ..Self::default()
         }
     }

@@ -6,7 +6,8 @@ use serde::Serialize;
 use crate::{Tabular, page::Page, rows::Rows, text::count};
 
 /// One fault, and its place.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
 pub struct Finding {
     /// The file.
     pub file: Option<String>,

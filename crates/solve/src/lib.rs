@@ -23,7 +23,7 @@ pub use outcome::{NoSolution, Solution, Stop};
 pub use settings::Settings;
 use trifase_case::Method;
 use trifase_network::Network;
-pub use warm::{Warm, solve_near};
+pub use warm::Warm;
 
 /// Solves a network from a flat start.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
@@ -38,7 +38,7 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolut
     let outcome = if network.controls.iter().any(|control| control.is_per_phase()) {
         Err(progress::Progress::new(network, settings).no_solution(Stop::Unfit))
     } else {
-        pfpd::solve(network, settings, &mut pfpd::Start::Flat)
+        pfpd::solve(network, settings, &mut None)
     };
     match outcome {
         Err(failure) if settings.fallback && settings.method == Method::Pfpd => {

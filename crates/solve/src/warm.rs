@@ -1,4 +1,4 @@
-//! Solving one network many times, with other powers, and solving a network that is like another.
+//! Solving one network many times, with other powers or taps.
 
 use trifase_case::Method;
 use trifase_network::{Condensed, Equations, Network};
@@ -13,8 +13,10 @@ use crate::{
 /// The factors and the solution of the last solve. It serves one network, whose powers may change.
 #[derive(Clone, Default)]
 pub struct Warm {
-    start: Start,
+    start: Option<Start>,
     size: Size,
+    /// The elements whose admittances change too.
+    moving: Vec<usize>,
 }
 
 /// Which equations are iterated on.
@@ -31,6 +33,11 @@ fn can_start_warm(equations: &Equations, settings: &Settings) -> bool {
 }
 
 impl Warm {
+    /// For a network in which the elements at these places get other admittances. Each solve then factorises.
+    pub fn with_moving(moving: Vec<usize>) -> Self {
+        Self { moving, ..Self::default() }
+    }
+
     /// Starts from the last solution, and factorises only if progress is slow. Methods other than `pfpd`
     /// start flat, and so does a second try.
     pub fn solve(&mut self, network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
@@ -39,6 +46,7 @@ impl Warm {
     }
 
     fn try_warm(&mut self, network: &Network, settings: &Settings) -> Option<Solution> {
+        self.start.iter_mut().for_each(|start| start.is_stale = !self.moving.is_empty());
         match &mut self.size {
             Size::Whole => pfpd::solve(network, settings, &mut self.start).ok(),
             Size::Condensed(condensed) => {
@@ -52,14 +60,14 @@ impl Warm {
             }
             // The reduction is trusted once its answer has met the current law at every node of the whole.
             Size::Undecided => {
-                if let Some(condensed) = Condensed::new(network) {
+                if let Some(condensed) = Condensed::new(network, &self.moving) {
                     self.size = Size::Condensed(Box::new(condensed));
                     let solution = self.try_warm(network, settings);
                     if solution.as_ref().is_some_and(|solution| is_solution(network, settings, solution)) {
                         return solution;
                     }
                 }
-                *self = Self { start: Start::Flat, size: Size::Whole };
+                (self.start, self.size) = (None, Size::Whole);
                 self.try_warm(network, settings)
             }
         }
@@ -72,15 +80,4 @@ fn is_solution(equations: &Equations, settings: &Settings, solution: &Solution) 
     let mut balance = Balance::at(equations, tolerance_mva, settings.q_limits, solution);
     balance.evaluate(&solution.voltages);
     balance.holds()
-}
-
-/// Solves a network from the solution of another with the same nodes and controls, such as itself with
-/// other taps. `None` where that start does not apply, or fails.
-///
-/// Which machines end at a reactive limit may depend on the start, so it does not apply with limits.
-pub fn solve_near(network: &Network, settings: &Settings, near: &Solution) -> Option<Solution> {
-    let fits = (near.voltages.len(), near.unit_powers.len(), near.limits.len())
-        == (network.size(), network.units.len(), network.controls.len());
-    let applies = fits && !settings.q_limits && can_start_warm(network, settings);
-    applies.then(|| pfpd::solve(network, settings, &mut Start::at(network, near)).ok())?
 }

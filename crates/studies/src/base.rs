@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use trifase_case::{Case, Fault, FaultKind, Id, Subject};
 use trifase_network::Network;
 use trifase_quality::{Operating, Results, Unsolved};
-use trifase_solve::{Settings, Solution};
+use trifase_solve::{NoSolution, Settings, Solution};
 
 use crate::Settled;
 
@@ -23,6 +23,10 @@ impl Failure {
     /// A study that does not fit its case.
     pub(crate) fn unfit(message: impl Into<String>) -> Self {
         Self::Faults(vec![Subject::CASE.fault(FaultKind::Conflict, "", message)])
+    }
+
+    pub(crate) fn unsolved(case: &Case, network: &Network, why: &NoSolution) -> Self {
+        Self::NoSolution(Box::new(Unsolved::new(case, network, why)))
     }
 }
 
@@ -57,16 +61,19 @@ pub(crate) struct Base<'a> {
 /// The network of a case, if its method applies to it.
 pub(crate) fn network(case: &Case) -> Result<Network, Failure> {
     let network = Network::build(case).map_err(Failure::Faults)?;
-    trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
-        .map_err(|fault| Failure::Faults(vec![fault]))?;
+    check_fit(case, &network)?;
     Ok(network)
+}
+
+pub(crate) fn check_fit(case: &Case, network: &Network) -> Result<(), Failure> {
+    trifase_solve::check_fit(case, network, case.options.method.unwrap_or_default())
+        .map_err(|fault| Failure::Faults(vec![fault]))
 }
 
 /// One power flow, with the taps and capacitors as they stand.
 pub(crate) fn solution(case: &Case, network: &Network, settings: &Settings) -> Result<Solution, Failure> {
     trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
-    trifase_solve::solve(network, settings)
-        .map_err(|failure| Failure::NoSolution(Box::new(Unsolved::new(case, network, &failure))))
+    trifase_solve::solve(network, settings).map_err(|why| Failure::unsolved(case, network, &why))
 }
 
 pub(crate) fn solve(

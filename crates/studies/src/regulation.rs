@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use foldhash::HashSet;
 use trifase_case::{CapacitorControl, Case, Element as _, Regulator, Subject};
-use trifase_network::Network;
+use trifase_network::{ElementKind, Network};
 use trifase_quality::{Operating, Results};
-use trifase_solve::{Settings, Solution};
+use trifase_solve::{Settings, Solution, Warm};
 
 use crate::{
-    Failure,
+    Failure, base,
     relays::{Action, Relays, moved},
 };
 
@@ -30,16 +31,25 @@ pub struct Settled<'a> {
 impl<'a> Settled<'a> {
     /// Solves `network`, which was built from `case`, and lets the controls act until they rest.
     pub fn new(case: &'a Case, mut network: Network) -> Result<Self, Failure> {
-        let (mut case, settings) = (Cow::Borrowed(case), Settings::of(&case.options));
+        let settings = Settings::of(&case.options);
+        if case.regulators.is_empty() && case.capacitor_controls.is_empty() {
+            let solution = base::solution(case, &network, &settings)?;
+            return Ok(Self { case: Cow::Borrowed(case), network, solution });
+        }
+        let buses = case.buses.iter().enumerate().map(|(index, bus)| (&bus.id, index)).collect();
+        let mut case = Cow::Borrowed(case);
         let mut seen: Vec<(Vec<Option<f64>>, Vec<Action>)> = Vec::new();
-        let (mut last, mut rebuilt) = (None, false);
+        let (mut warm, mut rebuilt) = (None, false);
         loop {
-            let warm = last.as_ref().and_then(|near| trifase_solve::solve_near(&network, &settings, near));
-            let solution = warm.map_or_else(|| crate::base::solution(&case, &network, &settings), Ok)?;
-            if case.regulators.is_empty() && case.capacitor_controls.is_empty() {
-                return Ok(Self { case, network, solution });
-            }
-            let mut relays = Relays::new(&case, Operating { network: &network, solution: &solution });
+            // Which machines end at a reactive limit may depend on the start.
+            let solution = if settings.q_limits {
+                base::solution(&case, &network, &settings)?
+            } else {
+                base::check_fit(&case, &network)?;
+                let warm = warm.get_or_insert_with(|| Warm::with_moving(regulated(&case, &network)));
+                warm.solve(&network, &settings).map_err(|why| Failure::unsolved(&case, &network, &why))?
+            };
+            let mut relays = Relays::new(&case, &buses, Operating { network: &network, solution: &solution });
             let actions = relays.actions().map_err(|fault| Failure::Faults(vec![fault]))?;
             let (at_end, state) = (relays.at_end, state(&case));
             let cycle = seen.iter().position(|(earlier, _)| *earlier == state);
@@ -67,10 +77,10 @@ impl<'a> Settled<'a> {
             }
             actions.iter().for_each(|action| action.apply(case.to_mut()));
             let taps: Option<Vec<usize>> = actions.iter().map(Action::transformer).collect();
-            last = taps.and_then(|taps| network.retap(&case, taps)).map(|()| solution);
-            if last.is_none() {
+            if taps.and_then(|taps| network.retap(&case, taps)).is_none() {
                 // No control changes a line.
-                (network, rebuilt) = (network.rebuild(&case, &case).map_err(Failure::Faults)?, true);
+                network = network.rebuild(&case, &case).map_err(Failure::Faults)?;
+                (warm, rebuilt) = (None, true);
             }
             seen.push((state, actions));
         }
@@ -85,6 +95,16 @@ impl<'a> Settled<'a> {
     pub fn results(&self) -> Results {
         Results::new(&self.case, self.operating())
     }
+}
+
+/// The places among the elements of the transformers that have a regulator.
+fn regulated(case: &Case, network: &Network) -> Vec<usize> {
+    let ids: HashSet<_> = case.regulators.iter().map(|relay| &relay.transformer).collect();
+    let is_regulated = |&place: &usize| {
+        let element = &network.elements[place];
+        element.kind == ElementKind::Transformer && ids.contains(&case.transformers[element.index].id)
+    };
+    (0..network.elements.len()).filter(is_regulated).collect()
 }
 
 /// The position of each regulator's tap, then 1 or 0 for each controlled shunt.

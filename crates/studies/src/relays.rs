@@ -6,7 +6,7 @@ use trifase_case::{
     Sensing, Subject,
 };
 use trifase_math::{Complex, SQRT_3, ZERO};
-use trifase_network::{BusState, ElementKind, Terminal};
+use trifase_network::{BusState, Element, ElementKind, Terminal};
 use trifase_quality::Operating;
 
 /// A regulator moves this share of the steps that it lacks, so that those in series do not overshoot.
@@ -54,14 +54,14 @@ pub(crate) fn moved(relay: &Regulator) -> trifase_case::WindingName {
 pub(crate) struct Relays<'a> {
     case: &'a Case,
     operating: Operating<'a>,
-    buses: HashMap<&'a Id, usize>,
+    buses: &'a HashMap<&'a Id, usize>,
     /// The regulators that would move, and cannot.
     pub at_end: Vec<usize>,
 }
 
 impl<'a> Relays<'a> {
-    pub fn new(case: &'a Case, operating: Operating<'a>) -> Self {
-        let buses = case.buses.iter().enumerate().map(|(index, bus)| (&bus.id, index)).collect();
+    /// `buses` has the position of each bus in the case.
+    pub fn new(case: &'a Case, buses: &'a HashMap<&'a Id, usize>, operating: Operating<'a>) -> Self {
         Self { case, operating, buses, at_end: Vec::new() }
     }
 
@@ -93,14 +93,9 @@ impl<'a> Relays<'a> {
     }
 
     /// The currents in kA into the branch that `is_it`, at a bus. `None` if it takes no part.
-    fn currents_ka(
-        &self,
-        bus: usize,
-        is_it: impl Fn(ElementKind, &str) -> bool,
-    ) -> Option<Vec<(Node, Complex)>> {
+    fn currents_ka(&self, bus: usize, is_it: impl Fn(&Element) -> bool) -> Option<Vec<(Node, Complex)>> {
         let mut elements = self.operating.network.elements.iter().enumerate();
-        let (place, element) =
-            elements.find(|(_, element)| is_it(element.kind, element.subject(self.case).id))?;
+        let (place, element) = elements.find(|(_, element)| is_it(element))?;
         // The current of a closed switch follows only from those of all the other elements.
         let currents = match element.model.joins.is_empty() {
             true => self.operating.own_currents(element),
@@ -141,7 +136,7 @@ impl<'a> Relays<'a> {
             let unit = &case.transformers[transformer];
             let own = self.live(winding.bus(unit)?)?;
             let currents =
-                self.currents_ka(own, |kind, id| kind == ElementKind::Transformer && id == &*unit.id)?;
+                self.currents_ka(own, |it| (it.kind, it.index) == (ElementKind::Transformer, transformer))?;
             let bus = relay.bus.as_ref().map_or(Some(own), |bus| self.live(bus))?;
             Some((transformer, moved(relay).tap(unit)?, own, bus, currents))
         };
@@ -207,11 +202,11 @@ impl<'a> Relays<'a> {
     fn switch(&self, index: usize, relay: &CapacitorControl) -> Result<Option<Action>, Fault> {
         let shunt = self.case.shunts.iter().position(|shunt| shunt.id == relay.shunt);
         let Some((shunt, bus)) = shunt.zip(self.live(&relay.bus)) else { return Ok(None) };
-        let currents = self.currents_ka(bus, |kind, id| {
+        let currents = self.currents_ka(bus, |element| {
             matches!(
-                kind,
+                element.kind,
                 ElementKind::Line | ElementKind::Transformer | ElementKind::Branch | ElementKind::Switch
-            ) && relay.branch.as_deref() == Some(id)
+            ) && relay.branch.as_deref() == Some(element.subject(self.case).id)
         });
         let mut sensed = self.sensed(bus, relay.node, relay.against, relay.phases.is_some());
         let through = |node| {

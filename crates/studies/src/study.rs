@@ -169,6 +169,7 @@ impl Study {
     }
 
     /// Runs it on a case.
+    #[doc(hidden)]
     pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<StudyResult, Failure> {
         size::within(self.percent.len(), size::MOST_SWEEP_VALUES, "values in the sweep")
             .map_err(Failure::unfit)?;

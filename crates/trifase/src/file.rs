@@ -133,12 +133,11 @@ impl CaseFile {
         let outcome = read.and_then(|file| file.survey(&mut checked));
         checked.valid = outcome.is_ok();
         if let Err(Error::Input(problems)) = outcome {
-            let finding = |Problem { file, line, column, element, message, .. }| Finding {
-                file: file.map(String::from),
-                line,
-                column,
-                element,
-                message,
+            let finding = |Problem { file, line, column, element, message, .. }| {
+                let mut finding = Finding::default();
+                (finding.file, finding.line, finding.column) = (file.map(String::from), line, column);
+                (finding.element, finding.message) = (element, message);
+                finding
             };
             checked.faults = problems.into_iter().map(finding).collect();
         }

@@ -40,9 +40,6 @@ pub use cli::run_command;
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table};
-// With that feature ndarray multiplies by BLAS, which has to be linked.
-#[cfg(feature = "lapack")]
-use ndarray_linalg as _;
 pub use run::{compare, line, prepare, report, schema, series, solve, solve_file, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};

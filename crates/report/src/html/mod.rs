@@ -43,6 +43,7 @@ struct Writer<'a> {
 
 impl Report {
     /// Lays out a dossier.
+    #[doc(hidden)]
     pub fn new(dossier: &Dossier) -> Self {
         let results = &dossier.results;
         let mut writer =

@@ -35,29 +35,21 @@ use crate::{
 };
 
 /// Where an iteration starts. Each solve that ends with every voltage held leaves its own end here.
-#[derive(Clone, Default)]
-pub(crate) enum Start {
-    /// At the no-load voltages.
-    #[default]
-    Flat,
-    /// At these voltages, with this power of each control.
-    At(Vec<Complex>, Vec<Complex>),
-    /// The same, with matrices that were factorised near there.
-    Factorised(Vec<Complex>, Vec<Complex>, Box<Matrices>),
+#[derive(Clone)]
+pub(crate) struct Start {
+    voltages: Vec<Complex>,
+    /// Of each control.
+    powers: Vec<Complex>,
+    matrices: Box<Matrices>,
+    /// Whether the admittances have changed too much for those factors.
+    pub is_stale: bool,
 }
 
-impl Start {
-    /// At a solution of these equations, or of others with the same nodes and controls.
-    pub fn at(equations: &Equations, solution: &Solution) -> Self {
-        let states = Balance::at(equations, 0.0, false, solution).controls.states;
-        Self::At(solution.voltages.clone(), states.iter().map(|state| state.power).collect())
-    }
-}
-
+/// With no `start`, it starts at the no-load voltages.
 pub(crate) fn solve(
     equations: &Equations,
     settings: &Settings,
-    start: &mut Start,
+    start: &mut Option<Start>,
 ) -> Result<Solution, NoSolution> {
     let accelerated = settings.method == Method::Pfpd;
     let mut progress = Progress::new(equations, settings);
@@ -67,20 +59,18 @@ pub(crate) fn solve(
         settings.q_limits,
         settings.method == Method::PfpdGen,
     );
-    let cold = matches!(start, Start::Flat);
-    if let Start::At(_, powers) | Start::Factorised(_, powers, _) = start {
-        powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
-    }
-    let new_matrices = || Box::new(Matrices::new(equations, !accelerated));
-    let (mut matrices, mut v) = match std::mem::take(start) {
-        Start::Factorised(v, _, matrices) => (matrices, v),
-        Start::At(v, _) => {
-            let mut matrices = new_matrices();
-            matrices.factorise(&balance, Some(&v), &mut progress);
-            (matrices, v)
+    let cold = start.is_none();
+    let (mut matrices, mut v) = match start.take() {
+        Some(Start { voltages, powers, mut matrices, is_stale }) => {
+            powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
+            if is_stale {
+                matrices.factorise(&balance, Some(&voltages), &mut progress);
+            }
+            (matrices, voltages)
         }
-        Start::Flat => {
-            let (mut matrices, v) = (new_matrices(), guess::flat_start(equations));
+        None => {
+            let mut matrices = Box::new(Matrices::new(equations, !accelerated));
+            let v = guess::flat_start(equations);
             match settings.initial_q_pu {
                 Some(q_pu) => guess::share_of_rating(equations, &mut balance, q_pu),
                 None if accelerated => {}
@@ -128,7 +118,7 @@ pub(crate) fn solve(
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {
                     let powers = states.iter().map(|state| state.power).collect();
-                    *start = Start::Factorised(v.clone(), powers, matrices);
+                    *start = Some(Start { voltages: v.clone(), powers, matrices, is_stale: false });
                 }
                 return Ok(progress.solution(balance, v));
             }

@@ -13,7 +13,7 @@ pub use scenarios::{ScenarioRow, Scenarios};
 use serde::Serialize;
 use trifase_case::{Case, Fault, FaultKind, Id, Node, Subject};
 use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
-use trifase_network::{BusState, ElementKind, Network, Terminal};
+use trifase_network::{ElementKind, Network, Terminal};
 
 use crate::{Failure, Progress};
 
@@ -199,12 +199,6 @@ impl Model {
 
     /// Each live three-phase bus, with its unbalance factor in each row of a batch's voltages.
     pub fn vuf_percent(&self, voltages_pu: &[Complex]) -> Vec<(&Id, Vec<f64>)> {
-        let nodes = &self.network.nodes;
-        let has_three_phases = |&bus: &usize| {
-            let has =
-                |node| nodes.of_bus(bus).any(|own| own == node) && nodes.is_used(Terminal { bus, node });
-            nodes.state(bus) == BusState::Live && Node::PHASES.into_iter().all(has)
-        };
         let of_bus = |bus: usize| {
             let places = Node::PHASES.map(|node| self.place(Terminal { bus, node }));
             let percent = |row: &[Complex]| {
@@ -213,6 +207,9 @@ impl Model {
             };
             (&self.case.buses[bus].id, voltages_pu.chunks_exact(self.nodes.len()).map(percent).collect())
         };
-        (0..self.case.buses.len()).filter(has_three_phases).map(of_bus).collect()
+        (0..self.case.buses.len())
+            .filter(|&bus| self.network.nodes.has_three_phases(bus))
+            .map(of_bus)
+            .collect()
     }
 }

@@ -6,7 +6,7 @@ use trifase_case::{Case, Connection, Element as _, Fault, Id, LoadModel, Node, N
 use trifase_devices::{self as devices, Site};
 use trifase_math::DisjointSets;
 use trifase_network::{Element, ElementKind, Model, Network};
-use trifase_quality::{Operating, Unsolved};
+use trifase_quality::Operating;
 use trifase_solve::{Settings, Warm};
 
 use crate::{Failure, Settled};
@@ -58,9 +58,7 @@ impl<'a> Rows<'a> {
             }
             let outcome = inverters.check(&case).map_err(Failure::Faults).and_then(|()| {
                 remodel(&case, &mut network);
-                warm.solve(&network, &settings).map_err(|failure| {
-                    Failure::NoSolution(Box::new(Unsolved::new(&case, &network, &failure)))
-                })
+                warm.solve(&network, &settings).map_err(|why| Failure::unsolved(&case, &network, &why))
             });
             match outcome {
                 Ok(solution) => keep(row, Ok((&case, Operating { network: &network, solution: &solution }))),

@@ -60,7 +60,7 @@ impl Bounds {
             case.buses.iter().enumerate().filter(|(bus, _)| nodes.state(*bus) == BusState::Live)
         {
             let has = |node: Node| nodes.of_bus(bus).any(|own| own == node);
-            let used = |node: &Node| has(*node) && nodes.is_used(Terminal { bus, node: *node });
+            let used = |node: &Node| nodes.is_used(Terminal { bus, node: *node });
             let port = |terms: &[(Node, Complex)]| {
                 let mut port = Port { nodes: [0; 3], weights: [ZERO; 3] };
                 for (k, &(node, weight)) in terms.iter().enumerate() {
@@ -75,7 +75,7 @@ impl Bounds {
                 Some(to) => port(&[(from, weight.into()), (to, (-weight).into())]),
                 None => port(&[(from, weight.into())]),
             };
-            let three_phase = Node::PHASES.iter().all(used);
+            let three_phase = nodes.has_three_phases(bus);
             let three_wire = three_phase && !has(Node::N) && data.kv.is_none_or(|kv| kv > 1.0);
             let mut voltages: Vec<Port> = Vec::new();
             if three_wire {

@@ -2,7 +2,7 @@
 
 use trifase_case::{Case, Node};
 use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
-use trifase_network::{BusState, Element, ElementKind, Network, Terminal};
+use trifase_network::{Element, ElementKind, Network, Terminal};
 use trifase_quality::Operating;
 
 use super::Step;
@@ -49,13 +49,9 @@ impl Meters {
                 served.push(([bus, number(bus, node), neutral.unwrap_or(EARTHED)], ratio));
             }
         }
-        let has_phases = |bus: usize| {
-            let is_used = |node: Node| has(bus, node) && nodes.is_used(Terminal { bus, node });
-            nodes.state(bus) == BusState::Live && Node::PHASES.into_iter().all(is_used)
-        };
         let mut scattered = Vec::new();
         let set = |bus: usize| match Node::PHASES.map(|node| number(bus, node)) {
-            _ if !has_phases(bus) => NO_SET,
+            _ if !nodes.has_three_phases(bus) => NO_SET,
             [a, b, c] if a != EARTHED && a.is_multiple_of(3) && [b, c] == [a + 1, a + 2] => (a / 3) as u32,
             phases => {
                 scattered.push(phases);

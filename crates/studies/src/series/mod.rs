@@ -13,7 +13,6 @@ use stepper::Stepper;
 use summary::Tally;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
 use trifase_case::{Case, Element, FORMAT_VERSION, Method};
-use trifase_network::Network;
 
 use crate::{Failure, InverterControl, Progress, Verdict, inverters::output_mw};
 
@@ -56,6 +55,7 @@ impl Series {
 
     /// Solves every step, and hands them to `sink` in order, some at a time. If that breaks off, the summary
     /// is of the steps so far.
+    #[doc(hidden)]
     pub fn run(
         &self,
         case: &Case,
@@ -63,9 +63,7 @@ impl Series {
         sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
     ) -> Result<SeriesSummary, Failure> {
         let start = Instant::now();
-        let network = Network::build(case).map_err(Failure::Faults)?;
-        trifase_solve::check_fit(case, &network, case.options.method.unwrap_or_default())
-            .map_err(|fault| Failure::Faults(vec![fault]))?;
+        let network = crate::base::network(case)?;
         self.check_control(case)?;
         let Some((_, first)) = case.profiles.first() else {
             return Err(Failure::unfit(

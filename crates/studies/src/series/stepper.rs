@@ -3,8 +3,8 @@
 use trifase_case::{Case, Element as _, Id};
 use trifase_math::Complex;
 use trifase_network::{ElementKind, Network, Unit};
-use trifase_quality::{Operating, Unsolved};
-use trifase_solve::{NoSolution, Settings, Solution, Warm};
+use trifase_quality::Operating;
+use trifase_solve::{Settings, Solution, Warm};
 
 use super::{Series, Step, meters::Meters};
 use crate::{Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw};
@@ -108,20 +108,17 @@ impl<'a> Stepper<'a> {
         } else {
             self.warm.solve(&self.network, &self.settings)
         };
-        outcome.map_err(|failure| self.unsolved(&failure))
+        outcome.map_err(|failure| Failure::unsolved(self.case, &self.network, &failure))
     }
 
     fn control(&mut self) -> Result<Solution, Failure> {
         let Series { control, limit_unbalance, .. } = *self.series;
         let outcome =
             control_inverters(self.case, &mut self.network, &self.settings, control, limit_unbalance);
-        let (solution, verdict) = outcome.map_err(|failure| self.unsolved(&failure))?;
+        let (solution, verdict) =
+            outcome.map_err(|failure| Failure::unsolved(self.case, &self.network, &failure))?;
         self.verdict = verdict;
         Ok(solution)
-    }
-
-    fn unsolved(&self, failure: &NoSolution) -> Failure {
-        Failure::NoSolution(Box::new(Unsolved::new(self.case, &self.network, failure)))
     }
 
     /// Fills in the figures of the step that was last solved.

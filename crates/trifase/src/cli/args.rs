@@ -8,7 +8,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use super::study::{ReportArgs, StudyArgs};
+use super::{report::ReportArgs, study::StudyArgs};
 
 const AFTER_HELP: &str = "\
 Start with:

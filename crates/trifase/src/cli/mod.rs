@@ -3,6 +3,7 @@
 mod args;
 mod output;
 mod progress;
+mod report;
 mod series;
 mod study;
 

@@ -5,7 +5,7 @@ use std::{
     path::Path,
 };
 
-use crate::{Error, Printable, Problem, ProblemKind, Style};
+use crate::{Error, Figure, Printable, Problem, ProblemKind, Style};
 
 use super::args::{Output, OutputFormat};
 
@@ -25,6 +25,15 @@ pub fn emit(
         }
         _ => Ok(()),
     }
+}
+
+pub fn save_figures(figures: &[Figure], folder: &Path) -> Result<(), Error> {
+    std::fs::create_dir_all(folder).map_err(|error| {
+        Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
+    })?;
+    figures.iter().try_for_each(|figure| {
+        emit(Some(&folder.join(format!("{}.svg", figure.name))), |out| out.write_all(figure.svg.as_bytes()))
+    })
 }
 
 /// A line on standard error, without the control characters of users' text.

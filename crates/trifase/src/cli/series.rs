@@ -18,9 +18,8 @@ use super::{
     Status,
     args::{Output, Solving},
     open,
-    output::{emit, usage, warn},
+    output::{emit, save_figures, usage, warn},
     progress::Bar,
-    study::save_figures,
 };
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,9 +1,9 @@
-//! `trifase study` and `trifase report`.
+//! `trifase study`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use crate::{
-    Error, Figure, Problem, ProblemKind,
+    Error,
     studies::{self, Remedy, Study, StudyKind},
 };
 use clap::{
@@ -15,7 +15,7 @@ use super::{
     Status,
     args::{Output, Solving, positive},
     open,
-    output::{emit, keep, usage, warn},
+    output::{keep, save_figures, usage, warn},
     printed,
     progress::Bar,
 };
@@ -123,45 +123,4 @@ impl StudyArgs {
         }
         Ok(Status::judged(self.strict, result.breaks_a_limit()))
     }
-}
-
-#[derive(Args)]
-pub struct ReportArgs {
-    /// The case
-    case: PathBuf,
-    /// The HTML file to write
-    #[arg(short, long, value_name = "FILE.html")]
-    output: PathBuf,
-    /// Also write the charts as SVG files into this folder
-    #[arg(long, value_name = "FOLDER")]
-    charts: Option<PathBuf>,
-    /// Exit with status 3 if a limit is broken
-    #[arg(long)]
-    strict: bool,
-    #[command(flatten)]
-    solving: Solving,
-}
-
-impl ReportArgs {
-    pub(super) fn run(self) -> Result<Status, Error> {
-        let mut file = open(&self.case, &self.solving, Some(&self.output))?;
-        file.case.name =
-            file.case.name.or_else(|| Some(self.case.file_name()?.to_string_lossy().into_owned()));
-        let report = file.report(&Bar::new())?;
-        emit(Some(&self.output), |out| out.write_all(report.html.as_bytes()))?;
-        warn(&report.warnings);
-        if let Some(folder) = self.charts {
-            save_figures(&report.figures, &folder)?;
-        }
-        Ok(Status::judged(self.strict, !report.complies))
-    }
-}
-
-pub(super) fn save_figures(figures: &[Figure], folder: &Path) -> Result<(), Error> {
-    std::fs::create_dir_all(folder).map_err(|error| {
-        Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
-    })?;
-    figures.iter().try_for_each(|figure| {
-        emit(Some(&folder.join(format!("{}.svg", figure.name))), |out| out.write_all(figure.svg.as_bytes()))
-    })
 }
