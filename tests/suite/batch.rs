@@ -120,6 +120,23 @@ fn each_row_is_what_a_separate_solve_gives() {
 }
 
 #[test]
+fn a_load_that_alone_earths_its_section_may_be_off_in_some_rows() {
+    let grid = case(&UNEARTHED.replace("{a: 0, b: 0, c: 0}", "{a: 1, b: 2, c: 3}"));
+    let model = trifase::prepare(&grid).unwrap();
+    let rows =
+        [[2.0, 1.0, 3.0, 5.0], [0.0, 0.0, 0.0, 4.0], [3.0, 1.0, 0.5, 5.0], [1.0, 2.0, 0.0, 0.0], [1.0; 4]];
+    let batch = model.solve(rows.as_flattened(), &[0.0; 20], &()).unwrap();
+    for (p_mw, voltages) in rows.iter().zip(batch.voltages_pu.chunks(6)) {
+        let alone = solve(&with_powers(&grid, &model, p_mw, &[0.0; 4]));
+        for (label, &v) in model.nodes().iter().zip(voltages) {
+            assert_near(v, node(&alone, &label.bus, &label.node.to_string()), 1e-7);
+        }
+    }
+    let lone = model.solve(&[1.0, 0.0, 0.0, 5.0], &[0.0; 4], &()).unwrap();
+    assert_has(lone.iterations[0].as_ref().unwrap_err(), "has no return path");
+}
+
+#[test]
 fn the_admittance_matrix_takes_the_losses() {
     let case = example("grid18");
     let (model, results) = (trifase::prepare(&case).unwrap(), solve(&case));

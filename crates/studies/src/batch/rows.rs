@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use trifase_case::{Case, Connection, Element as _, Fault, Id, LoadModel, Node, Notes};
 use trifase_devices::{self as devices, Site};
-use trifase_math::DisjointSets;
+use trifase_math::{DisjointSets, ZERO};
 use trifase_network::{Element, ElementKind, Model, Network};
 use trifase_quality::Operating;
 use trifase_solve::{Settings, Warm};
@@ -24,6 +24,8 @@ pub(super) struct Rows<'a> {
     network: &'a Network,
     /// Whether the powers decide more than the models of their own elements.
     rebuilds: bool,
+    /// Whether they do so where one starts or stops being zero.
+    zeros_matter: bool,
 }
 
 impl<'a> Rows<'a> {
@@ -31,9 +33,8 @@ impl<'a> Rows<'a> {
     pub fn new(case: &'a Case, network: &'a Network) -> Self {
         let rebuilds = case.regulators.iter().any(|relay| relay.in_service())
             || case.capacitor_controls.iter().any(|relay| relay.in_service())
-            || !case.equivalents.is_empty()
-            || loads_join_sections(case, network);
-        Self { case, network, rebuilds }
+            || !case.equivalents.is_empty();
+        Self { case, network, rebuilds, zeros_matter: loads_join_sections(case, network) }
     }
 
     /// Solves one run. `edit` sets the powers of a row, in a case that still has those of the row before.
@@ -48,24 +49,65 @@ impl<'a> Rows<'a> {
         let mut inverters = InverterCheck::new(&case);
         for row in rows {
             edit(row, &mut case);
-            if self.rebuilds {
+            if let Err(faults) = inverters.check(&case) {
+                keep(row, Err(Failure::Faults(faults)));
+            } else if self.rebuilds || !self.remodel(&case, &mut network) {
                 let built = self.network.rebuild(self.case, &case).map_err(Failure::Faults);
                 match built.and_then(|network| Settled::new(&case, network)) {
                     Ok(settled) => keep(row, Ok((&settled.case, settled.operating()))),
                     Err(failure) => keep(row, Err(failure)),
                 }
-                continue;
-            }
-            let outcome = inverters.check(&case).map_err(Failure::Faults).and_then(|()| {
-                remodel(&case, &mut network);
-                warm.solve(&network, &settings).map_err(|why| Failure::unsolved(&case, &network, &why))
-            });
-            match outcome {
-                Ok(solution) => keep(row, Ok((&case, Operating { network: &network, solution: &solution }))),
-                Err(failure) => keep(row, Err(failure)),
+            } else {
+                match warm.solve(&network, &settings) {
+                    Ok(solution) => {
+                        keep(row, Ok((&case, Operating { network: &network, solution: &solution })))
+                    }
+                    Err(why) => keep(row, Err(Failure::unsolved(&case, &network, &why))),
+                }
             }
         }
     }
+
+    /// Gives the loads, machines and inverters of `network` the models that they have in `case`. It gives
+    /// up, with `false`, at one that may change which sections have a path to earth.
+    fn remodel(&self, case: &Case, network: &mut Network) -> bool {
+        let loads = case.loads.iter().filter(|load| load.in_service());
+        let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
+        let notes = &mut Notes::default();
+        for place in 0..network.elements.len() {
+            let (nodes, element) = (&network.nodes, &network.elements[place]);
+            let site = || {
+                let bus = element.model.terminals[0].bus;
+                let returns =
+                    [Node::N, Node::E].into_iter().find(|&node| nodes.of_bus(bus).any(|own| own == node));
+                let (kv, nodes) = (case.buses[bus].kv.unwrap_or(1.0), case.buses[bus].nodes());
+                Site { bus, kv, nodes, neutral: returns.unwrap_or(Node::Earth) }
+            };
+            let (index, subject) = (element.index, element.subject(case));
+            let model = match (element.kind, &element.model.machine) {
+                (ElementKind::Load, _) => devices::load(&case.loads[index], site(), subject, notes),
+                (ElementKind::Inverter, _) => {
+                    devices::inverter(&case.inverters[index], site(), subject, notes)
+                }
+                (ElementKind::Generator, Some(machine)) => {
+                    let regulated = machine.regulation.as_ref().map_or(0, |held| held.bus);
+                    devices::generator(&case.generators[index], site(), regulated, load_mw, subject, notes)
+                }
+                _ => continue,
+            };
+            let prepared = &self.network.elements[place].model;
+            if self.zeros_matter && (model.ties != prepared.ties || !is_idle(&model).eq(is_idle(prepared))) {
+                return false;
+            }
+            network.replace(place, model);
+        }
+        true
+    }
+}
+
+/// For each of its draws.
+fn is_idle(model: &Model) -> impl Iterator<Item = bool> {
+    model.draws.iter().map(|draw| draw.power == ZERO)
 }
 
 /// The inverters and their buses alone, which is quick to validate: their ratings bound their powers.
@@ -115,32 +157,4 @@ fn loads_join_sections(case: &Case, network: &Network) -> bool {
         let mut section = |terminal| sections.find(number(model, terminal));
         (1..if is_delta { 3 } else { model.terminals.len() }).any(|terminal| section(terminal) != section(0))
     })
-}
-
-/// Gives the loads, machines and inverters of `network` the models that they have in `case`.
-fn remodel(case: &Case, network: &mut Network) {
-    let loads = case.loads.iter().filter(|load| load.in_service());
-    let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
-    let notes = &mut Notes::default();
-    for place in 0..network.elements.len() {
-        let (nodes, element) = (&network.nodes, &network.elements[place]);
-        let site = || {
-            let bus = element.model.terminals[0].bus;
-            let returns =
-                [Node::N, Node::E].into_iter().find(|&node| nodes.of_bus(bus).any(|own| own == node));
-            let (kv, nodes) = (case.buses[bus].kv.unwrap_or(1.0), case.buses[bus].nodes());
-            Site { bus, kv, nodes, neutral: returns.unwrap_or(Node::Earth) }
-        };
-        let (index, subject) = (element.index, element.subject(case));
-        let model = match (element.kind, &element.model.machine) {
-            (ElementKind::Load, _) => devices::load(&case.loads[index], site(), subject, notes),
-            (ElementKind::Inverter, _) => devices::inverter(&case.inverters[index], site(), subject, notes),
-            (ElementKind::Generator, Some(machine)) => {
-                let regulated = machine.regulation.as_ref().map_or(0, |held| held.bus);
-                devices::generator(&case.generators[index], site(), regulated, load_mw, subject, notes)
-            }
-            _ => continue,
-        };
-        network.replace(place, model);
-    }
 }
