@@ -12,9 +12,15 @@ from opendssdirect import dss
 
 TOLERANCE_PU = 1e-8
 LV_TOLERANCE_KVA = 1e-6
+MV_TOLERANCE_KVA = 1e-7
 MINUTES = 1440
 LV_VOLTS = 416 / math.sqrt(3)
 SETTINGS = f"set tolerance={TOLERANCE_PU} maxiterations=500 maxcontroliter=100"
+
+
+def check_tolerance(bench: Bench, path: Path, kva: float) -> None:
+    rough, fine = (voltages(bench.json("solve", path, "--tolerance-kva", it)) for it in (kva, 1e-12))
+    agree(rough, fine, TOLERANCE_PU)
 
 
 def european(bench: Bench) -> Path:
@@ -23,10 +29,7 @@ def european(bench: Bench) -> Path:
     path = bench.write("lv.dss", f'redirect "{master}"\nbatchedit load..* vminpu=0.5 vmaxpu=2\n')
     dss(f'redirect "{path}"\n{SETTINGS}')
     dss("batchedit monitor..* enabled=no\nbatchedit energymeter..* enabled=no")
-    rough, fine = (
-        voltages(bench.json("solve", path, "--tolerance-kva", kva)) for kva in (LV_TOLERANCE_KVA, 1e-12)
-    )
-    agree(rough, fine, TOLERANCE_PU)
+    check_tolerance(bench, path, LV_TOLERANCE_KVA)
     return path
 
 
@@ -133,8 +136,9 @@ def day(bench: Bench) -> Iterator[Row]:
 
 def ieee8500(bench: Bench) -> Iterator[Row]:
     path = bench.corpus / "opendss" / "ieee8500" / "Master.dss"
+    check_tolerance(bench, path, MV_TOLERANCE_KVA)
     ours_ms, peer_ms = in_turns(
-        bench.timing("read-solve", path),
+        bench.timing("read-solve", path, MV_TOLERANCE_KVA),
         lambda: least_ms(lambda: dss(f'redirect "{path}"\n{SETTINGS}\nsolve')),
     )
     v = np.array(dss.Circuit.AllBusVolts()).view(complex)
