@@ -73,21 +73,41 @@ pub(crate) fn network(
         let own = equations.own_admittance(anchor.nodes[0]);
         anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &equations.pattern, &mut equations.admittance);
     }
-    warn_of_round_off(case, &nodes, &equations, &mut warnings);
+    check_round_off(case, &nodes, &equations, &mut warnings)?;
     Ok(Network { nodes, equations, elements, assumptions, warnings })
 }
 
-/// Beside an admittance this large, the round-off of `Y·V` is a thousandth of all the load.
-fn warn_of_round_off(case: &Case, nodes: &Nodes, equations: &Equations, warnings: &mut Notes) {
-    let most = 1e11 * equations.injections.iter().map(|injection| injection.power.l1_norm()).sum::<f64>();
-    for node in
-        (0..nodes.count()).step_by(3).filter(|&node| most > 0.0 && equations.own_admittance(node) > most)
-    {
-        if let Some(owner) = nodes.owner(node) {
-            let text = "an impedance is so small that round-off spoils the flows: write it as a switch, or a source as a slack";
-            warnings.add(case.buses[owner.bus].subject(owner.bus), text);
+/// Beside an admittance of 1e11 times all the load, the round-off of `Y·V` is a thousandth of that load. At
+/// 1e15 times, between two buses, it is more than all of it, and any voltages would pass for a solution.
+fn check_round_off(
+    case: &Case,
+    nodes: &Nodes,
+    equations: &Equations,
+    warnings: &mut Notes,
+) -> Result<(), Vec<Fault>> {
+    let load_mva: f64 = equations.injections.iter().map(|injection| injection.power.l1_norm()).sum();
+    let drowns = 1e15 * load_mva.max(1.0);
+    let spoils = if load_mva > 0.0 { 1e11 * load_mva } else { drowns };
+    let pattern = &equations.pattern;
+    let stiff = (0..nodes.count()).filter(|&node| equations.own_admittance(node) > spoils);
+    for (node, bus) in stiff.filter_map(|node| Some((node, nodes.owner(node)?.bus))) {
+        let subject = case.buses[bus].subject(bus);
+        let is_drowning = |entry: &usize| {
+            pattern.column(*entry) != node / 3
+                && equations.admittance[*entry].row(node % 3).iter().any(|y| y.l1_norm() > drowns)
+        };
+        if let Some(other) =
+            pattern.row(node / 3).find(is_drowning).and_then(|entry| nodes.owner(3 * pattern.column(entry)))
+        {
+            let other = &case.buses[other.bus].id;
+            let message =
+                format!("the impedance to bus {other} is too small to compute with: write it as a switch");
+            return Err(vec![subject.fault(FaultKind::Range, "", message)]);
         }
+        let text = "an impedance is so small that round-off spoils the flows: write it as a switch, or a source as a slack";
+        warnings.add(subject, text);
     }
+    Ok(())
 }
 
 /// The blocks that an element or a port couples.

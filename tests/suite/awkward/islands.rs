@@ -95,15 +95,21 @@ loads: [{{id: D, bus: 2, p_mw: {{b: 4}}}}]",
 }
 
 #[test]
-fn an_impedance_that_drowns_the_flows_in_round_off_is_warned_of() {
-    for (x_pu, warned) in [(1e-7, false), (1e-12, true)] {
-        let results = solved(&format!(
+fn an_impedance_that_drowns_the_flows_in_round_off_is_warned_of_or_refused() {
+    let grid = |x_pu: f64| {
+        format!(
             "{}
 sources: [{{id: S, bus: 1, sk_mva: 100}}]
-branches: [{{id: K, from: 1, to: 2, r_pu: 0, x_pu: {x_pu}}}]
+branches: [{{id: K, from: 1, to: 2, r_pu: 0, x_pu: {x_pu:e}}}]
 loads: [{{id: D, bus: 2, p_mw: 2}}]",
             buses(2)
-        ));
+        )
+    };
+    for x_pu in [1e-15, 1e-100] {
+        assert_has(&refusal(&grid(x_pu)), "bus 1: the impedance to bus 2 is too small to compute with");
+    }
+    for (x_pu, warned) in [(1e-7, false), (1e-12, true)] {
+        let results = solved(&grid(x_pu));
         assert_eq!(results.warnings.concat().contains("round-off spoils the flows"), warned);
         assert!(warned || (results.generation_mw - 2.0).abs() < 1e-4);
     }
