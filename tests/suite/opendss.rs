@@ -64,7 +64,7 @@ fn what_could_change_the_answer_is_refused_at_its_line() {
         ("New Line.m b c phases=1e9", "from 1 to 60"),
         ("New Transformer.t windings=1e9", "windings=1e9"),
         ("New Line.l b c", "twice"),
-        ("New Load.x bus1=b kv=11 kw=1e20", "more than 1e10 kVA"),
+        ("New Load.x bus1=b kv=11 kw=1e20", "more than 1e13 MVA"),
         (&format!("New Line.{} b c", "x".repeat(2000)), "160 bytes in its name"),
         ("Set mode=harmonics", "mode=harmonics"),
         ("DOScmd dir", "command doscmd"),

@@ -3,7 +3,7 @@
 use trifase_case::{Case, Element as _, Fault, FaultKind, Notes, Subject};
 use trifase_devices::{Draw, Model, Terminal};
 use trifase_math::{
-    Complex, J, ONE, ZERO,
+    Complex, J, ONE, ZERO, magnitude,
     sparse::{Block, Block3, Pattern},
 };
 
@@ -11,6 +11,9 @@ use crate::{
     BusState, Element, ElementKind, Equations, Injection, Network, Nodes, Port, controls, floating, no_load,
     sites::Sites,
 };
+
+/// A load above this shorts its bus to less than the round-off of a voltage.
+const LARGEST_MVA: f64 = 1e13;
 
 /// `reduced` marks the buses inside equivalents, and may be empty.
 pub(crate) fn network(
@@ -47,6 +50,10 @@ pub(crate) fn network(
         };
         injections.extend(model.draws.iter().map(injection));
         element.injections = start..injections.len();
+        if model.draws.iter().any(|draw| magnitude(draw.power) > LARGEST_MVA) {
+            let message = format!("its power is more than {LARGEST_MVA:e} MVA: check its unit");
+            return Err(vec![element.subject(case).fault(FaultKind::Range, "", message)]);
+        }
     }
     let (controls, units) = controls::gather(case, &nodes, &mut elements)?;
     let anchors = floating::anchors(case, &nodes, &elements, &injections, &mut assumptions, &mut warnings)?;

@@ -15,8 +15,6 @@ use super::{
 use crate::{Problem, builder::nonzero};
 
 const LEAK_SIEMENS: f64 = 1e-12;
-/// A load above this shorts its bus to less than the round-off of a voltage.
-const LARGEST_KVA: f64 = 1e10;
 
 pub(super) fn kvar_of(kw: f64, factor: f64) -> f64 {
     kw * (1.0 / (factor * factor) - 1.0).sqrt() * factor.signum()
@@ -274,9 +272,6 @@ impl<'a> Translation<'a> {
             3 | 4 => band.outside = Some(Outside::RatedPower),
             6 | 7 => (band.outside, power.im) = (Some(Outside::RatedReactance), rated.im),
             _ => {}
-        }
-        if power.norm() > LARGEST_KVA {
-            return Err(object.place.syntax(format!("it takes more than {LARGEST_KVA:e} kVA")));
         }
         load.band = (model != 2).then_some(band);
         // `rneut` is part of the matrix that OpenDSS iterates with, and cancels out of its solution.
