@@ -158,6 +158,11 @@ impl Nodes {
             .any(|own| own.0 == node && own.1 != Slot::Unused)
     }
 
+    /// Where a bus's star points return, unless to remote earth: its neutral, or else its station's earth.
+    pub fn return_of(&self, bus: usize) -> Option<Node> {
+        [Node::N, Node::E].into_iter().find(|&node| self.of_bus(bus).any(|own| own == node))
+    }
+
     /// Whether a bus is live in all three phases, and so has sequence voltages.
     pub fn has_three_phases(&self, bus: usize) -> bool {
         self.state(bus) == BusState::Live

@@ -10,6 +10,10 @@ use trifase_solve::{NoSolution, Settings, Solution};
 
 use crate::Settled;
 
+/// One thread takes this many steps or rows, each from the one before. Where such a run starts depends on no
+/// other run, so the results are the same on any number of threads.
+pub(crate) const RUN: usize = 64;
+
 /// Why a case gave no results.
 #[derive(Clone, Debug)]
 pub enum Failure {
@@ -61,18 +65,17 @@ pub(crate) struct Base<'a> {
 /// The network of a case, if its method applies to it.
 pub(crate) fn network(case: &Case) -> Result<Network, Failure> {
     let network = Network::build(case).map_err(Failure::Faults)?;
-    check_fit(case, &network)?;
+    check_fit(case, &network, &Settings::of(&case.options))?;
     Ok(network)
 }
 
-pub(crate) fn check_fit(case: &Case, network: &Network) -> Result<(), Failure> {
-    trifase_solve::check_fit(case, network, case.options.method.unwrap_or_default())
-        .map_err(|fault| Failure::Faults(vec![fault]))
+pub(crate) fn check_fit(case: &Case, network: &Network, settings: &Settings) -> Result<(), Failure> {
+    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))
 }
 
 /// One power flow, with the taps and capacitors as they stand.
 pub(crate) fn solution(case: &Case, network: &Network, settings: &Settings) -> Result<Solution, Failure> {
-    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))?;
+    check_fit(case, network, settings)?;
     trifase_solve::solve(network, settings).map_err(|why| Failure::unsolved(case, network, &why))
 }
 

@@ -45,7 +45,7 @@ impl<'a> Settled<'a> {
             let solution = if settings.q_limits {
                 base::solution(&case, &network, &settings)?
             } else {
-                base::check_fit(&case, &network)?;
+                base::check_fit(&case, &network, &settings)?;
                 let warm = warm.get_or_insert_with(|| Warm::with_moving(regulated(&case, &network)));
                 warm.solve(&network, &settings).map_err(|why| Failure::unsolved(&case, &network, &why))?
             };
@@ -95,6 +95,12 @@ impl<'a> Settled<'a> {
     pub fn results(&self) -> Results {
         Results::new(&self.case, self.operating())
     }
+}
+
+/// Whether any regulator or capacitor control is in service.
+pub(crate) fn has_controls(case: &Case) -> bool {
+    case.regulators.iter().any(Regulator::in_service)
+        || case.capacitor_controls.iter().any(CapacitorControl::in_service)
 }
 
 /// The places among the elements of the transformers that have a regulator.

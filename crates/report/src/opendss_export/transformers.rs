@@ -38,8 +38,7 @@ impl Script<'_> {
             let bus =
                 model.terminals.iter().map(|terminal| terminal.bus).find(|&bus| case.buses[bus].id == *id)?;
             let base_kv = || Some(nodes.base_kv(self.node(Terminal { bus, node: Node::A })?) * SQRT_3);
-            let neutral =
-                [Node::N, Node::E].into_iter().find(|&node| nodes.of_bus(bus).any(|own| own == node));
+            let neutral = nodes.return_of(bus);
             let kv = case.buses[bus].kv.or_else(base_kv)?;
             Some(Site { bus, kv, nodes: case.buses[bus].nodes(), neutral: neutral.unwrap_or(Node::Earth) })
         };

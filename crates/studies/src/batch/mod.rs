@@ -8,14 +8,14 @@ use std::collections::BTreeMap;
 
 pub use injections::Injection;
 use rayon::prelude::*;
-use rows::{RUN, Rows};
+use rows::Rows;
 pub use scenarios::{ScenarioRow, Scenarios};
 use serde::Serialize;
 use trifase_case::{Case, Fault, FaultKind, Id, Node, Subject};
 use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
 use trifase_network::{ElementKind, Network, Terminal};
 
-use crate::{Failure, Progress};
+use crate::{Failure, Progress, base::RUN};
 
 const NO_VOLTAGE: Complex = Complex::new(f64::NAN, f64::NAN);
 

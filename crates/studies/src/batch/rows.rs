@@ -9,11 +9,7 @@ use trifase_network::{Element, ElementKind, Model, Network};
 use trifase_quality::Operating;
 use trifase_solve::{Settings, Warm};
 
-use crate::{Failure, Settled};
-
-/// One thread takes this many rows. The first starts flat and each other from the one before, so a row
-/// depends on nothing outside its run.
-pub(super) const RUN: usize = 64;
+use crate::{Failure, Settled, regulation::has_controls};
 
 /// A row at its solution: its case, with the taps where they ended, and its network.
 pub(super) type Solved<'a> = Result<(&'a Case, Operating<'a>), Failure>;
@@ -31,9 +27,7 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// For a network that was built from `case`.
     pub fn new(case: &'a Case, network: &'a Network) -> Self {
-        let rebuilds = case.regulators.iter().any(|relay| relay.in_service())
-            || case.capacitor_controls.iter().any(|relay| relay.in_service())
-            || !case.equivalents.is_empty();
+        let rebuilds = has_controls(case) || !case.equivalents.is_empty();
         Self { case, network, rebuilds, zeros_matter: loads_join_sections(case, network) }
     }
 
@@ -78,10 +72,9 @@ impl<'a> Rows<'a> {
             let (nodes, element) = (&network.nodes, &network.elements[place]);
             let site = || {
                 let bus = element.model.terminals[0].bus;
-                let returns =
-                    [Node::N, Node::E].into_iter().find(|&node| nodes.of_bus(bus).any(|own| own == node));
+                let neutral = nodes.return_of(bus).unwrap_or(Node::Earth);
                 let (kv, nodes) = (case.buses[bus].kv.unwrap_or(1.0), case.buses[bus].nodes());
-                Site { bus, kv, nodes, neutral: returns.unwrap_or(Node::Earth) }
+                Site { bus, kv, nodes, neutral }
             };
             let (index, subject) = (element.index, element.subject(case));
             let model = match (element.kind, &element.model.machine) {

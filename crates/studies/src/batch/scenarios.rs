@@ -11,11 +11,12 @@ use trifase_case::{Case, Fault, FaultKind, Id, nearest};
 use trifase_network::{ElementKind, Network};
 use trifase_quality::Results;
 
-use super::{
-    Model, refusal,
-    rows::{RUN, Rows},
+use super::{Model, refusal, rows::Rows};
+use crate::{
+    Failure, Outcome, Progress,
+    base::{Base, RUN},
+    outages,
 };
-use crate::{Failure, Outcome, Progress, base::Base, outages};
 
 /// The intact grid and each outage, at each step of the profiles.
 ///

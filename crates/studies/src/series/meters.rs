@@ -29,7 +29,6 @@ impl Meters {
     pub fn new(case: &Case, network: &Network) -> Self {
         let nodes = &network.nodes;
         let number = |bus: usize, node: Node| nodes.number_of(Terminal { bus, node }).unwrap_or(EARTHED);
-        let has = |bus: usize, node: Node| nodes.of_bus(bus).any(|own| own == node);
         let (mut elements, mut served) = (Vec::new(), Vec::new());
         for (place, Element { kind, model, injections, units, .. }) in network.elements.iter().enumerate() {
             use ElementKind::{Branch, Line, Switch, Transformer};
@@ -42,8 +41,7 @@ impl Meters {
             ));
             let phases = model.terminals.iter().filter(|terminal| !terminal.node.is_return());
             for &Terminal { bus, node } in phases.filter(|_| !injections.is_empty()) {
-                let neutral = [Node::N, Node::E].into_iter().find(|&node| has(bus, node));
-                let neutral = neutral.and_then(|node| nodes.number_of(Terminal { bus, node }));
+                let neutral = nodes.return_of(bus).and_then(|node| nodes.number_of(Terminal { bus, node }));
                 let ratio = neutral
                     .map_or(0.0, |number| nodes.base_kv(number) * SQRT_3 / case.buses[bus].kv.unwrap_or(1.0));
                 served.push(([bus, number(bus, node), neutral.unwrap_or(EARTHED)], ratio));

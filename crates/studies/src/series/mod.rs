@@ -14,11 +14,10 @@ use summary::Tally;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
 use trifase_case::{Case, Element, FORMAT_VERSION, Method};
 
-use crate::{Failure, InverterControl, Progress, Verdict, inverters::output_mw};
+use crate::{
+    Failure, InverterControl, Progress, Verdict, base::RUN, inverters::output_mw, regulation::has_controls,
+};
 
-/// One thread takes this many steps in a row. Each run starts from the first step's state, so the results
-/// are the same on any number of threads.
-const RUN: usize = 64;
 /// Steps are held before they are handed on: so many runs, or fewer where they would hold more values
 /// of buses than this.
 const MOST_RUNS: usize = 16;
@@ -38,15 +37,13 @@ pub struct Series {
 
 impl Series {
     fn check_control(&self, case: &Case) -> Result<(), Failure> {
-        let has_relays = case.regulators.iter().any(Element::in_service)
-            || case.capacitor_controls.iter().any(Element::in_service);
         Err(Failure::unfit(match self.control {
             control if self.limit_unbalance && control != InverterControl::Optimal => {
                 "only optimal control can limit the unbalance"
             }
             InverterControl::None => return Ok(()),
             _ if !case.inverters.iter().any(Element::in_service) => "the case has no inverters to control",
-            _ if has_relays => {
+            _ if has_controls(case) => {
                 "inverters cannot be controlled together with regulators or capacitor controls: take those out of service"
             }
             _ => return Ok(()),

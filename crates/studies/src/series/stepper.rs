@@ -7,7 +7,10 @@ use trifase_quality::Operating;
 use trifase_solve::{Settings, Solution, Warm};
 
 use super::{Series, Step, meters::Meters};
-use crate::{Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw};
+use crate::{
+    Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw,
+    regulation::has_controls,
+};
 
 #[derive(Clone)]
 pub(super) struct Stepper<'a> {
@@ -39,10 +42,8 @@ impl<'a> Stepper<'a> {
             };
             Some((place, &case.profiles.get(name.as_ref()?)?[..]))
         };
-        let has_controls = case.regulators.iter().any(|relay| relay.in_service())
-            || case.capacitor_controls.iter().any(|relay| relay.in_service());
         // An equivalent is reduced with its loads, so it has to be built anew.
-        let rebuilds = has_controls || !case.equivalents.is_empty();
+        let rebuilds = has_controls(case) || !case.equivalents.is_empty();
         Self {
             case,
             base,
