@@ -2,14 +2,14 @@
 
 use std::f64::consts::TAU;
 
-use trifase_math::{Complex, J, Matrix, ZERO, dense};
+use trifase_math::{Complex, J, ZERO, dense};
 
 use super::{
     Done, Translation,
-    constants::matrix,
+    constants::symmetric,
     impedances::ends,
-    loads::part_kv,
     object::{END, Object},
+    wiring::part_kv,
 };
 use crate::Problem;
 
@@ -107,9 +107,7 @@ impl<'a> Translation<'a> {
             if object.is_delta()? || object.last_of(&["numsteps", "r", "xl", "harm", "states"]).is_some() {
                 return Err(given.refused());
             }
-            let (rows, omega) = (matrix(given, phases)?, TAU * self.circuit.hz);
-            let y =
-                Matrix::from_shape_fn((phases, phases), |(i, j)| J * omega * rows[i.max(j)][i.min(j)] / 1e6);
+            let y = symmetric(given, phases)? * J * (TAU * self.circuit.hz / 1e6);
             let z = dense::inverse(&y).ok_or_else(|| given.expected("a matrix that has an inverse"))?;
             return self.series(object, ends(object, phases)?, z);
         }

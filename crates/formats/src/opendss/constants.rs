@@ -3,7 +3,7 @@
 use std::f64::consts::TAU;
 
 use trifase_case::{LineType, MatrixType, PiModel, SequenceType};
-use trifase_math::Complex;
+use trifase_math::{Complex, Matrix};
 
 use super::{
     Done,
@@ -24,7 +24,7 @@ pub(super) fn triangle(size: usize, entry: impl Fn(usize, usize) -> f64) -> Tria
 }
 
 /// A matrix with bars between its rows: whole, or its lower triangle.
-pub(super) fn matrix(property: &Property<'_>, size: usize) -> Result<Triangle, Problem> {
+fn matrix(property: &Property<'_>, size: usize) -> Result<Triangle, Problem> {
     let wrong = || property.expected(&format!("a matrix of {size} rows, or its lower triangle"));
     let row =
         |text| words::items(text).take(MOST_CONDUCTORS).map(words::number).collect::<Option<Vec<f64>>>();
@@ -32,6 +32,12 @@ pub(super) fn matrix(property: &Property<'_>, size: usize) -> Result<Triangle, P
         property.value.split('|').take(size).map(row).collect::<Option<_>>().ok_or_else(wrong)?;
     let fits = rows.len() == size && rows.iter().enumerate().all(|(i, row)| row.len() > i);
     fits.then(|| triangle(size, |i, j| rows[i][j])).ok_or_else(wrong)
+}
+
+/// The same, with both its triangles.
+pub(super) fn symmetric(property: &Property<'_>, size: usize) -> Result<Matrix, Problem> {
+    let rows = matrix(property, size)?;
+    Ok(Matrix::from_shape_fn((size, size), |(i, j)| rows[i.max(j)][i.min(j)].into()))
 }
 
 /// A type of one π, from its resistance, reactance and capacitance per kilometre.

@@ -1,16 +1,13 @@
-//! Reactors and faults, and any impedance as a shunt or as a line of 1 km.
-
-use std::f64::consts::TAU;
+//! Any impedance, as a shunt or as a line of 1 km.
 
 use trifase_case::{Connection, Line, LineType, Node, Shunt};
-use trifase_math::{Complex, J, Matrix, ZERO, dense};
+use trifase_math::{Complex, Matrix, ZERO};
 
 use super::{
     Done, Translation,
     buses::{End, Tie},
-    constants::{matrix, matrix_type, triangle},
-    loads::part_kv,
-    object::{Object, Property},
+    constants::{matrix_type, triangle},
+    object::Object,
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};
@@ -61,30 +58,6 @@ pub(super) fn star_point([first, second]: &[End<'_>; 2]) -> Option<Node> {
 fn corners<'a>(end: &End<'a>, phases: usize) -> [End<'a>; 2] {
     let from = |first: usize| (first..first + phases).map(|k| end.nodes[k % end.nodes.len()]).collect();
     [0, 1].map(|first| End { bus: end.bus, nodes: from(first) })
-}
-
-/// The impedance matrix of a reactor that gives matrices or sequence impedances.
-fn coupled(object: &Object<'_>, given: &Property<'_>, phases: usize) -> Result<Matrix, Problem> {
-    if given.name == "z1" {
-        let z1 = given.complex()?;
-        let [z0, z2] = ["z0", "z2"].map(|name| object.last(name).map_or(Ok(z1), Property::complex));
-        if z2? != z1 || phases != 3 {
-            return Err(given.place.unsupported("sequence impedances need three phases, and z2 equal to z1"));
-        }
-        let mutual = (z0? - z1) / 3.0;
-        return Ok(Matrix::from_shape_fn((3, 3), |(i, j)| if i == j { z1 + mutual } else { mutual }));
-    }
-    let part = |name: &str, unit: Complex| {
-        let rows = matrix(object.needed(name)?, phases)?;
-        Ok::<_, Problem>(Matrix::from_shape_fn((phases, phases), |(i, j)| unit * rows[i.max(j)][i.min(j)]))
-    };
-    let (r, x) = (part("rmatrix", 1.0.into())?, part("xmatrix", J)?);
-    if !object.is("parallel")? {
-        return Ok(r + x);
-    }
-    let sum = dense::inverse(&r).unwrap_or_else(|| r.mapv(|_| ZERO))
-        + dense::inverse(&x).unwrap_or_else(|| x.mapv(|_| ZERO));
-    dense::inverse(&sum).ok_or_else(|| given.expected("a matrix that has an inverse"))
 }
 
 /// Equal admittances from the nodes of an end to a star point, or else in a ring.
@@ -222,42 +195,5 @@ impl<'a> Translation<'a> {
             line.line_type = Some(to.list_type(&line.id, LineType::Matrix(data), object.place));
             to.add_line(object, line, &ends)
         })
-    }
-
-    pub(super) fn reactor(&mut self, object: &'a Object<'a>) -> Done {
-        let phases =
-            object.last("phases").map_or(Ok(3), |phases| phases.count(super::constants::MOST_CONDUCTORS))?;
-        object.last_of(&["rcurve", "lcurve"]).map_or(Ok(()), |curve| Err(curve.refused()))?;
-        let given = object.last_of(&["kvar", "x", "z", "lmh", "rmatrix", "xmatrix", "z1"]);
-        let r = match object.last_of(&["r", "z"]) {
-            Some(given) if given.name == "z" => given.complex()?.re,
-            given => given.map_or(Ok(0.0), Property::number)?,
-        };
-        let (x, rated_kv) = match given.map(|given| (given.name, given)) {
-            Some(("x", given)) => (given.number()?, None),
-            Some(("z", given)) => (given.complex()?.im, None),
-            Some(("lmh", given)) => (given.number()? * TAU * self.circuit.hz / 1e3, None),
-            None | Some(("kvar", _)) => {
-                let kv = part_kv(object)?;
-                (1e3 * kv * kv * phases as f64 / object.number_or("kvar", 100.0)?, Some(kv))
-            }
-            Some((_, given)) if object.is_delta()? => return Err(given.refused()),
-            Some((_, given)) => {
-                return self.series(object, ends(object, phases)?, coupled(object, given, phases)?);
-            }
-        };
-        let series = if x.is_finite() { Complex::new(r, x).inv() } else { ZERO };
-        let siemens = series + nonzero(object.number_or("rp", 0.0)?).map_or(0.0, f64::recip);
-        self.admittances(object, object.full_name(), phases, siemens, rated_kv, None)
-    }
-
-    /// A fault with an `ontime` comes only later.
-    pub(super) fn fault(&mut self, object: &'a Object<'a>) -> Done {
-        if object.number_or("ontime", 0.0)? > 0.0 {
-            return Ok(());
-        }
-        let phases = object.last("phases").map_or(Ok(1), |phases| phases.count(3))?;
-        let ohm = object.last("r").map_or(Ok(1e-4), Property::positive)?;
-        self.admittances(object, object.full_name(), phases, ohm.recip().into(), None, None)
     }
 }

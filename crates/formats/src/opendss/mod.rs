@@ -4,6 +4,7 @@
 //! goes through that list as the engine would.
 
 mod buses;
+mod capacitor_controls;
 mod capacitors;
 mod classes;
 mod constants;
@@ -17,6 +18,8 @@ mod lines;
 mod loads;
 mod object;
 mod objects;
+mod reactors;
+mod regulators;
 mod script;
 mod shapes;
 mod sources;
@@ -24,6 +27,7 @@ mod switching;
 mod transformers;
 mod windings;
 mod wires;
+mod wiring;
 mod words;
 
 use buses::Buses;
