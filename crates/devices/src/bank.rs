@@ -102,11 +102,11 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
     let nodes_of =
         |own: &Vec<[usize; 2]>| own.iter().map(|coil| coil.map(|end| model.terminals[end].node)).collect();
     let nodes: Vec<Vec<[Node; 2]>> = ends.iter().map(nodes_of).collect();
+    let sequences: Vec<usize> = nodes.iter().map(|own| sequence(&nodes[0], own)).collect();
     for k in 0..coils.hv.len() {
         let pairs: Vec<_> = ends.iter().map(|own| (own[k][0], own[k][1])).collect();
         model.add_between(&y, &pairs);
-        let live: Vec<_> =
-            nodes.iter().map(|own| live_ends(nominal(own[k], sequence(&nodes[0], own)))).collect();
+        let live: Vec<_> = (0..count).map(|w| live_ends(nominal(nodes[w][k], sequences[w]))).collect();
         for (w, &(start, end)) in pairs.iter().enumerate() {
             model.ties.extend((ppm != 0.0).then_some((start, None)));
             let is_star_point = k == 0 && ends[w].iter().all(|coil| coil[1] == end);
@@ -118,6 +118,7 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
                     from: ends[0][k][from],
                     to: ends[w][k][to],
                     turn: after / before,
+                    swaps: sequences[w] != sequences[0],
                 };
                 model.links.extend(live[w].iter().map(link));
             }

@@ -180,7 +180,7 @@ pub fn branch(
         if z == ZERO {
             model.joins.push((phase, phase + 3));
         } else {
-            model.links.push(Link { from: phase, to: phase + 3, turn: shift.conj() });
+            model.links.push(Link::new(phase, phase + 3, shift.conj()));
             match path {
                 ZeroSequencePath::Series => model.ties.push((phase, Some(phase + 3))),
                 _ => model.ties.extend([(0, Some(phase)), (3, Some(3 + phase))]),

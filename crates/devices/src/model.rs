@@ -52,8 +52,18 @@ pub struct Link {
     pub from: usize,
     /// Another.
     pub to: usize,
-    /// At no load, the angle of `to` over that of `from`, as a unit phasor.
+    /// At no load, the angle of `to` over that of `from`, as a unit phasor, if the phases at `from` are in the
+    /// order a, b, c. In reverse order it is the opposite angle.
     pub turn: Complex,
+    /// Whether the phases at its two ends are in opposite orders.
+    pub swaps: bool,
+}
+
+impl Link {
+    /// One that keeps the order of the phases.
+    pub(crate) fn new(from: usize, to: usize, turn: Complex) -> Self {
+        Self { from, to, turn, swaps: false }
+    }
 }
 
 /// Power that depends on one voltage `u = Σ weight · V(terminal)`, which is 1 p.u. when rated.
@@ -137,7 +147,7 @@ impl Model {
 
     /// A line whose first terminals are its `conductors` at one end, and then at the other.
     pub fn of_line(terminals: Vec<Terminal>, y: Matrix, conductors: usize, leaks_to_earth: bool) -> Self {
-        let links = (0..conductors).map(|from| Link { from, to: conductors + from, turn: ONE }).collect();
+        let links = (0..conductors).map(|from| Link::new(from, conductors + from, ONE)).collect();
         let through = (0..conductors).map(|from| (from, Some(conductors + from)));
         let leaks = (0..if leaks_to_earth { conductors } else { 0 }).map(|from| (from, None));
         let (norton, draws, joins, ties) =

@@ -57,7 +57,7 @@ pub fn transformer(
     for &w in &connected {
         model.ties.extend([(3 * w, Some(3 * w + 1)), (3 * w, Some(3 * w + 2))]);
         let angle = windings[w].ratio / windings[w].ratio.norm();
-        model.links.extend((0..3).filter(|_| w > 0).map(|k| Link { from: k, to: 3 * w + k, turn: angle }));
+        model.links.extend((0..3).filter(|_| w > 0).map(|k| Link::new(k, 3 * w + k, angle)));
     }
     model.ties.extend(zero.earthing.iter().map(|&w| (3 * w, Some(return_of(w)))));
     if let Some(ppm) = unit.earthing_ppm.filter(|&ppm| ppm != 0.0) {

@@ -1,8 +1,8 @@
 //! The flat start: each node's angle, walked from the slacks and sources through the transformers.
 
-use trifase_case::{Case, Node, Notes};
+use trifase_case::{Case, Element as _, Node, Notes};
 use trifase_devices::{Link, Terminal};
-use trifase_math::{Complex, Lists, ZERO, sequence::SETS, turn};
+use trifase_math::{Complex, Lists, ONE, ZERO, sequence::SETS, turn};
 
 use crate::{Element, Nodes};
 
@@ -14,7 +14,21 @@ const MISMATCH_DEG: f64 = 25.0;
 struct Path {
     to: u32,
     element: u32,
-    turn: Complex,
+    link: u32,
+    is_backwards: bool,
+    /// Most are conductors, which do not.
+    turns: bool,
+}
+
+impl Path {
+    /// A transformer turns phases that come in reverse order the other way.
+    fn turn(&self, nodes: &Nodes, elements: &[Element], phasors: &[Complex]) -> Complex {
+        let model = &elements[self.element as usize].model;
+        let Link { from, to, turn, swaps } = model.links[self.link as usize];
+        let bus = model.terminals[if self.is_backwards { to } else { from }].bus;
+        let is_opposite = is_reversed(of_phases(nodes, phasors, bus)) != (swaps && self.is_backwards);
+        if is_opposite == self.is_backwards { turn } else { turn.conj() }
+    }
 }
 
 pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &mut Notes) -> Vec<Complex> {
@@ -46,7 +60,8 @@ pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &
             while let Some(&from) = reached.get(walked) {
                 walked += 1;
                 for path in &paths[from] {
-                    let (to, phasor) = (path.to as usize, phasors[from] * path.turn);
+                    let (to, own) = (path.to as usize, phasors[from]);
+                    let phasor = if path.turns { own * path.turn(nodes, elements, &phasors) } else { own };
                     if phasors[to] == ZERO {
                         (phasors[to], island[to]) = (phasor, seed);
                         reached.push(to);
@@ -73,13 +88,30 @@ pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &
             }
         }
     }
+    for (index, bus) in case.buses.iter().enumerate() {
+        let own = of_phases(nodes, &phasors, index);
+        if !own.contains(&None) && is_reversed(own) {
+            let text = "the phases are in reverse order, which suits no machine and no sequence load: check the nodes and coils that feed them";
+            warnings.add(bus.subject(index), text);
+        }
+    }
     phasors
+}
+
+/// The phasors of the phases that a bus has. They are zero until the walk reaches them.
+fn of_phases(nodes: &Nodes, phasors: &[Complex], bus: usize) -> [Option<Complex>; 3] {
+    Node::PHASES.map(|node| nodes.number_of(Terminal { bus, node }).map(|number| phasors[number]))
+}
+
+/// Whether each phase leads the one before it, as far as they are known.
+fn is_reversed(phases: [Option<Complex>; 3]) -> bool {
+    let [a, b, c] = phases.map(Option::unwrap_or_default);
+    (b * a.conj() + c * b.conj() + a * c.conj()).im > 0.5
 }
 
 /// The phases of a bus, and the phasor of phase a, if some of them have a phasor and some have none.
 fn open_phase(nodes: &Nodes, phasors: &[Complex], bus: usize) -> Option<([Terminal; 3], Complex)> {
-    let phases = Node::PHASES.map(|node| Terminal { bus, node });
-    let own = phases.map(|phase| nodes.number_of(phase).map(|node| phasors[node]));
+    let (phases, own) = (Node::PHASES.map(|node| Terminal { bus, node }), of_phases(nodes, phasors, bus));
     let known = || (0..3).find_map(|k| Some(own[k].filter(|&phasor| phasor != ZERO)? * SETS[1][k].conj()));
     Some((phases, own.contains(&Some(ZERO)).then(known)??))
 }
@@ -87,10 +119,11 @@ fn open_phase(nodes: &Nodes, phasors: &[Complex], bus: usize) -> Option<([Termin
 fn paths(nodes: &Nodes, elements: &[Element]) -> Lists<Path> {
     let mut paths = Vec::with_capacity(6 * elements.len());
     for (element, model) in (0..).zip(elements.iter().map(|element| &element.model)) {
-        for &Link { from, to, turn } in &model.links {
+        for (link, &Link { from, to, turn, .. }) in (0..).zip(&model.links) {
             if let [Some(from), Some(to)] = [from, to].map(|end| nodes.number_of(model.terminals[end])) {
-                paths.push((from, Path { to: to as u32, element, turn }));
-                paths.push((to, Path { to: from as u32, element, turn: turn.conj() }));
+                let path = Path { to: to as u32, element, link, is_backwards: false, turns: turn != ONE };
+                paths.push((from, path));
+                paths.push((to, Path { to: from as u32, is_backwards: true, ..path }));
             }
         }
     }

@@ -108,7 +108,8 @@ impl Results {
             );
         }
         results.add_elements(case, operating, &mut warnings);
-        for (index, _) in listed().zip(&results.buses).filter(|(_, bus)| bus.v1_pu.is_some_and(|v| v < 0.6)) {
+        let is_low = |bus: &BusResult| bus.v1_pu.zip(bus.v2_pu).is_some_and(|(v1, v2)| v1.max(v2) < 0.6);
+        for (index, _) in listed().zip(&results.buses).filter(|(_, bus)| is_low(bus)) {
             warnings.add(
                 case.buses[index].subject(index),
                 "the voltage is below 0.6 p.u.: the grid is near collapse, or a phase is open",

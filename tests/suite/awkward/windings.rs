@@ -53,24 +53,56 @@ transformers: [{{id: T, hv: H, lv: L, mva: 50, uk_percent: 10, shift_deg: 7, vec
     }
 }
 
+/// A delta load on the far side of a transformer, which is all that lies between it and its source.
+fn assert_feeds_a_delta_load(grid: &str, loaded: &str, is_reversed: bool) {
+    let load =
+        format!("{{id: D, bus: {loaded}, p_mw: 0.9, q_mvar: 0.3, model: per-phase, connection: delta}}");
+    let expected = upper_root(0.06 * J, Complex::new(0.9, 0.3));
+    for results in solutions(&format!("{grid}\nloads: [{load}]")) {
+        assert_near(across(&results, loaded, ["b", "c"]).norm() / SQRT_3, expected, 1e-8);
+        assert_near(sequences(&results, loaded)[1 + usize::from(is_reversed)].norm(), expected, 1e-8);
+        let warned: Vec<_> = results.warnings.iter().map(|text| text.contains("reverse order")).collect();
+        assert_eq!(warned, vec![true; usize::from(is_reversed)], "{grid}: {:?}", results.warnings);
+    }
+}
+
 #[test]
-fn a_bank_of_coils_solves_in_either_order_of_its_phases() {
-    for hv in ["a, b, c", "c, b, a", "ab, bc, ca"] {
-        for lv in ["ab, bc, ca", "ac, cb, ba", "ba, cb, ac", "a, b, c", "b, a, c"] {
+fn a_bank_of_coils_solves_in_either_order_of_its_phases_from_either_side() {
+    let highs = [("a, b, c", false), ("c, b, a", true), ("ab, bc, ca", false)];
+    let lows = [
+        ("ab, bc, ca", false),
+        ("ac, cb, ba", true),
+        ("ba, cb, ac", false),
+        ("a, b, c", false),
+        ("b, a, c", true),
+    ];
+    for ((hv, high), (lv, low)) in highs.into_iter().flat_map(|hv| lows.map(|lv| (hv, lv))) {
+        for [fed, loaded] in [["H", "L"], ["L", "H"]] {
             let coil_kv = |coils: &str, kv: f64| if coils.len() > 7 { kv } else { kv / SQRT_3 };
             let grid = format!(
                 "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}]
-sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
-transformers: [{{id: T, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: {}, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}}}]
-loads: [{{id: D, bus: L, p_mw: 0.9, q_mvar: 0.3, model: per-phase, connection: delta}}]",
+sources: [{{id: S, bus: {fed}, sk_mva: 100, r_over_x: 0}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: {}, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}}}]",
                 coil_kv(hv, 20.0),
                 coil_kv(lv, 0.4)
             );
-            let expected = upper_root(0.06 * J, Complex::new(0.9, 0.3));
-            for results in solutions(&grid) {
-                assert_near(across(&results, "L", ["b", "c"]).norm() / SQRT_3, expected, 1e-8);
-                assert!(!results.warnings.concat().contains("vector groups"), "{grid}");
-            }
+            assert_feeds_a_delta_load(&grid, loaded, high != low);
+        }
+    }
+}
+
+#[test]
+fn phases_in_reverse_order_pass_through_every_clock_number() {
+    for clock in 0..12 {
+        for [fed, loaded] in [["H", "L"], ["L", "H"]] {
+            let grid = format!(
+                "buses: [{{id: A, kv: 20}}, {{id: H, kv: 20}}, {{id: L, kv: 20}}]
+sources: [{{id: S, bus: A, sk_mva: 100, r_over_x: 0}}]
+lines: [{{id: X, from: A, to: {fed}, type: bare, to_nodes: [a, c, b], length_km: 0}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 1, uk_percent: 5, vector_group: YN{}{clock}}}]",
+                ["yn", "d"][clock % 2]
+            );
+            assert_feeds_a_delta_load(&grid, loaded, true);
         }
     }
 }
