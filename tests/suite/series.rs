@@ -4,6 +4,8 @@ use std::ops::ControlFlow;
 
 use trifase::{
     Case,
+    case::Preset,
+    results::Quantity,
     studies::{Series, SeriesSummary, Step},
 };
 
@@ -82,6 +84,36 @@ fn the_weekly_percentile_forgives_a_twentieth_of_the_week() {
     let (bus, _, heavy) = percentile(51);
     assert_near(bus.vuf_p95_percent, heavy, 1e-5);
     assert_eq!((bus.week, bus.violated), (2, true));
+}
+
+#[test]
+fn each_machine_is_judged_at_every_step_as_a_single_solve_judges_it() {
+    let factors = [0.5, 1.0, 0.8, 1.1, 0.5];
+    let mut case = following("grid18", factors.into());
+    case.limits.preset = Some(Preset::None);
+    assert!(!run(&case, false).1.breaks_a_limit());
+
+    (case.limits.i2_continuous_percent, case.limits.i2_trip_percent) = (Some(2.0), Some(3.0));
+    let alone = factors.map(|factor| {
+        let mut alone = case.clone();
+        alone.loads.iter_mut().for_each(|load| load.scale(factor));
+        alone.generators.iter_mut().for_each(|machine| machine.scale(factor));
+        trifase::solve(&alone).unwrap()
+    });
+    let summary = run(&case, false).1;
+    assert!(summary.breaks_a_limit() && summary.generators.len() == alone[0].generators.len());
+    assert!((1..factors.len()).contains(&summary.generators[0].steps_above_trip));
+    for machine in &summary.generators {
+        let broken = alone.iter().flat_map(|results| &results.violations).filter(|it| it.id == machine.id);
+        let count = |quantity| broken.clone().filter(|it| it.quantity == quantity).count();
+        assert_eq!(machine.steps_above_continuous, count(Quantity::I2Continuous));
+        assert_eq!(machine.steps_above_trip, count(Quantity::I2Trip));
+        let own = alone
+            .each_ref()
+            .map(|it| it.generators.iter().find(|it| it.id == machine.id).unwrap().i2_percent);
+        assert_near(machine.i2_percent, own.into_iter().fold(0.0, f64::max), 1e-5);
+        assert_near(machine.i2_percent, own[machine.step - 1], 1e-5);
+    }
 }
 
 #[test]

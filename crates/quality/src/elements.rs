@@ -113,8 +113,8 @@ impl Solved<'_> {
     }
 
     pub fn generator(&self, machine: &Machine, limit: Option<Limit>) -> GeneratorResult {
-        let (data, limits, sides) =
-            (&self.case.generators[self.element.index], &self.case.limits, self.sides());
+        let (data, sides) = (&self.case.generators[self.element.index], self.sides());
+        let [i2_continuous_percent, i2_trip_percent] = crate::i2_limits_percent(self.case, data);
         let of_rated = |ka: f64| 100.0 * ka * SQRT_3 * machine.kv / machine.mva;
         GeneratorResult {
             id: self.id(),
@@ -125,14 +125,8 @@ impl Solved<'_> {
                 .first()
                 .and_then(Side::components)
                 .map_or(0.0, |[_, i]| of_rated(magnitude(i[2]))),
-            i2_continuous_percent: data
-                .i2_continuous_percent
-                .or(limits.i2_continuous_percent)
-                .unwrap_or(crate::limits::I2_CONTINUOUS),
-            i2_trip_percent: data
-                .i2_trip_percent
-                .or(limits.i2_trip_percent)
-                .unwrap_or(crate::limits::I2_TRIP),
+            i2_continuous_percent,
+            i2_trip_percent,
             loading_percent: sides.first().map_or(0.0, |side| of_rated(side.largest_ka())),
             at_q_limit: limit.map(|limit| if limit == Limit::Min { "min" } else { "max" }),
         }

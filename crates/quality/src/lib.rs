@@ -24,6 +24,6 @@ pub use currents::Operating;
 pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
 pub use failure::{Unsolved, WorstBus};
 pub use flow::{Current, Flow};
-pub use limits::{Quantity, Violation, of_bus as bus_limits, vuf_limit_percent};
+pub use limits::{Quantity, Violation, i2_limits_percent, is_above, of_bus as bus_limits, vuf_limit_percent};
 pub use line::{ConductorState, LineLosses, LineResult, LineSection, RouteSection, SequenceValues, Tower};
 pub use results::{Results, Timing};

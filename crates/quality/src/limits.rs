@@ -3,12 +3,12 @@
 use std::fmt;
 
 use serde::Serialize;
-use trifase_case::{Bus, Case, Id, LevelLimits, Notes};
+use trifase_case::{Bus, Case, Generator, Id, LevelLimits, Notes};
 
 use crate::Results;
 
-pub(crate) const I2_CONTINUOUS: f64 = 8.0;
-pub(crate) const I2_TRIP: f64 = 10.0;
+const I2_CONTINUOUS: f64 = 8.0;
+const I2_TRIP: f64 = 10.0;
 /// A voltage that is held at its very limit is not beyond it.
 const MARGIN: f64 = 1e-7;
 
@@ -91,6 +91,19 @@ pub fn vuf_limit_percent(case: &Case, bus: &Bus) -> Option<f64> {
     of_bus(case, bus).vuf_percent
 }
 
+/// The negative-sequence current that a machine may carry for good, and the setting of its protection.
+pub fn i2_limits_percent(case: &Case, machine: &Generator) -> [f64; 2] {
+    [
+        machine.i2_continuous_percent.or(case.limits.i2_continuous_percent).unwrap_or(I2_CONTINUOUS),
+        machine.i2_trip_percent.or(case.limits.i2_trip_percent).unwrap_or(I2_TRIP),
+    ]
+}
+
+/// Whether a value breaks an upper limit.
+pub fn is_above(value: f64, limit: f64) -> bool {
+    value > limit + MARGIN
+}
+
 /// Fills in each bus's limit and the violations, the worst of each quantity first. `buses` are those
 /// of the results.
 pub(crate) fn judge<'a>(
@@ -107,7 +120,7 @@ pub(crate) fn judge<'a>(
                     value: Option<f64>,
                     limit: Option<f64>| {
         let Some((value, limit)) = value.zip(limit) else { return };
-        if if quantity == Quantity::Undervoltage { value < limit - MARGIN } else { value > limit + MARGIN } {
+        if if quantity == Quantity::Undervoltage { is_above(limit, value) } else { is_above(value, limit) } {
             found.push(Violation { quantity, element, id: id.clone(), value, limit });
         }
     };
@@ -160,7 +173,7 @@ pub(crate) fn judge<'a>(
     found.sort_by(|a, b| (a.quantity as u8).cmp(&(b.quantity as u8)).then(excess(b).total_cmp(&excess(a))));
     results.violations = found;
 
-    let unset = |own: fn(&trifase_case::Generator) -> Option<f64>, all: Option<f64>| {
+    let unset = |own: fn(&Generator) -> Option<f64>, all: Option<f64>| {
         all.is_none() && case.generators.iter().any(|machine| own(machine).is_none())
     };
     defaults[2] = unset(|m| m.i2_continuous_percent, case.limits.i2_continuous_percent)

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use trifase_studies::{SeriesSummary, Step};
+use trifase_studies::{MachineUnbalance, SeriesSummary, Step};
 
 use crate::{
     Figure, Tabular,
@@ -38,6 +38,13 @@ impl Tabular for SeriesSummary {
             format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh."),
             format!("Buses above their weekly unbalance limit: {broken}."),
         ]));
+        if !self.generators.is_empty() {
+            let above = self.generators.iter().filter(|machine| machine.breaks_a_limit()).count();
+            let tripping = self.generators.iter().filter(|machine| machine.steps_above_trip > 0).count();
+            page.paragraph([format!(
+                "Machines above a limit on I2: {above}, of which {tripping} would trip."
+            )]);
+        }
         if self.available_mwh > 0.0 {
             page.paragraph([format!(
                 "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",
@@ -93,6 +100,7 @@ impl Tabular for SeriesSummary {
             1,
             self.buses[..shown].iter().map(bus),
         );
+        machines(&mut page, &self.generators, full);
         page.list("Assumptions", &self.assumptions);
         page
     }
@@ -100,11 +108,33 @@ impl Tabular for SeriesSummary {
     fn rows(&self) -> Rows {
         let mut rows = Rows::default();
         rows.table("bus", &self.buses);
+        rows.table("generator", &self.generators);
         rows.table("extreme", &self.extremes);
-        rows.start("summary").fields(self, &["buses", "extremes", "assumptions", "warnings"]);
+        rows.start("summary").fields(self, &["buses", "generators", "extremes", "assumptions", "warnings"]);
         rows.notes(&self.assumptions, &self.warnings);
         rows
     }
+}
+
+fn machines(page: &mut Page, all: &[MachineUnbalance], full: bool) {
+    let shown = if full { all.len() } else { all.len().min(10) };
+    let row = |machine: &MachineUnbalance| {
+        vec![
+            machine.id.to_string(),
+            fixed(machine.i2_percent, 3),
+            machine.step.to_string(),
+            fixed(machine.i2_continuous_percent, 1),
+            machine.steps_above_continuous.to_string(),
+            fixed(machine.i2_trip_percent, 1),
+            machine.steps_above_trip.to_string(),
+        ]
+    };
+    page.table(
+        &format!("Largest negative-sequence current of each machine ({shown} of {})", all.len()),
+        &["machine", "I2 %", "step", "continuous %", "steps above", "trip %", "steps above"],
+        1,
+        all[..shown].iter().map(row),
+    );
 }
 
 /// The curves of a series, and the histogram of its iterations.

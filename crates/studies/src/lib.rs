@@ -36,7 +36,7 @@ pub use mitigate::MitigationRow;
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
 pub use regulation::Settled;
-pub use series::{Extreme, Series, SeriesSummary, Step, WeeklyUnbalance};
+pub use series::{Extreme, MachineUnbalance, Series, SeriesSummary, Step, WeeklyUnbalance};
 pub use sources::{Contribution, SourcesRow};
 pub use study::{Remedy, Rows, Study, StudyKind, StudyResult};
 pub use sweeps::{SweepRow, solvable_load_percent};

@@ -71,8 +71,8 @@ pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
         AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, InverterControl,
-        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
-        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        MachineUnbalance, MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows,
+        Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
     };
 }
 

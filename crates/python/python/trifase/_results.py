@@ -203,6 +203,7 @@ class SeriesResults(_Printed):
     delivered_mwh = _Key[float]()
     extremes = _Table(index="quantity")
     buses = _Table()
+    generators = _Table(if_empty=("i2_percent", "step", "steps_above_continuous", "steps_above_trip"))
 
     def __init__(self, printed: tuple[str, str], steps: list[str]) -> None:
         super().__init__(printed)

@@ -102,6 +102,7 @@ impl Meters {
                     let percent = 100.0 * magnitude(sequence::components(phases)[2]) * SQRT_3 * machine.kv
                         / machine.mva;
                     step.i2_percent = Some(step.i2_percent.map_or(percent, |so_far| so_far.max(percent)));
+                    step.machine_i2.push((element.index, percent));
                 }
                 voltages.iter().zip(&currents).map(|(v, i)| v * i.conj()).sum()
             };

@@ -1,5 +1,6 @@
 //! A power flow for each step of the profiles.
 
+mod machines;
 mod meters;
 mod step;
 mod stepper;
@@ -7,6 +8,7 @@ mod summary;
 
 use std::{ops::ControlFlow, time::Instant};
 
+pub use machines::MachineUnbalance;
 use rayon::prelude::*;
 pub use step::Step;
 use stepper::Stepper;

@@ -48,6 +48,9 @@ pub struct Step {
     /// The square of the unbalance of every bus, and NaN where it has none.
     #[serde(skip)]
     pub(super) bus_vuf2: Vec<f32>,
+    /// Each machine's position in the case, and its `i2_percent`.
+    #[serde(skip)]
+    pub(super) machine_i2: Vec<(usize, f64)>,
     #[serde(skip)]
     pub(super) factorisations: usize,
     #[serde(skip)]

@@ -6,7 +6,7 @@ use serde::Serialize;
 use trifase_case::{Case, Id};
 use trifase_quality::Timing;
 
-use super::Step;
+use super::{MachineUnbalance, Step, machines::Machines};
 
 /// A curve has at most this many points.
 const POINTS: usize = 480;
@@ -76,6 +76,8 @@ pub struct SeriesSummary {
     pub extremes: Vec<Extreme>,
     /// Each three-phase bus, the worst first.
     pub buses: Vec<WeeklyUnbalance>,
+    /// Each machine, the nearest to its limits first.
+    pub generators: Vec<MachineUnbalance>,
     /// How many steps took each number of iterations.
     pub iterations: BTreeMap<usize, usize>,
     /// How long it took.
@@ -94,9 +96,11 @@ impl SeriesSummary {
     pub const QUANTITIES: [&str; 6] =
         ["source_p_kw", "losses_kw", "v_min_pu", "v_max_pu", "vuf_percent", "i2_percent"];
 
-    /// Whether a bus is above its limit, or a step has no solution or is infeasible.
+    /// Whether a bus or a machine is above its limit, or a step has no solution or is infeasible.
     pub fn breaks_a_limit(&self) -> bool {
-        self.unsolved_steps + self.infeasible_steps > 0 || self.buses.iter().any(|bus| bus.violated)
+        self.unsolved_steps + self.infeasible_steps > 0
+            || self.buses.iter().any(|bus| bus.violated)
+            || self.generators.iter().any(MachineUnbalance::breaks_a_limit)
     }
 }
 
@@ -104,6 +108,7 @@ pub(super) struct Tally<'a> {
     case: &'a Case,
     pub summary: SeriesSummary,
     extremes: [Option<Extreme>; 6],
+    machines: Machines,
     /// The 10-minute interval under way, its steps, and each bus's sum of squares.
     interval: (usize, usize, Vec<f64>),
     /// The week under way, and each bus's 10-minute values.
@@ -119,6 +124,7 @@ impl<'a> Tally<'a> {
             case,
             summary,
             extremes: Default::default(),
+            machines: Machines::new(case),
             interval: (0, 0, vec![0.0; buses]),
             week: (0, vec![Vec::new(); buses]),
             worst: vec![None; buses],
@@ -184,6 +190,7 @@ impl<'a> Tally<'a> {
                 point[k] = Some(value);
             }
         }
+        self.machines.add(self.case, step);
         self.interval.1 += 1;
         self.interval.2.iter_mut().zip(&step.bus_vuf2).for_each(|(sum, &square)| *sum += f64::from(square));
     }
@@ -241,6 +248,7 @@ impl<'a> Tally<'a> {
         buses.sort_by(|a, b| {
             b.violated.cmp(&a.violated).then(b.vuf_p95_percent.total_cmp(&a.vuf_p95_percent))
         });
-        SeriesSummary { buses, extremes: self.extremes.into_iter().flatten().collect(), ..self.summary }
+        let extremes = self.extremes.into_iter().flatten().collect();
+        SeriesSummary { buses, generators: self.machines.finish(), extremes, ..self.summary }
     }
 }

@@ -48,7 +48,7 @@ pub struct SeriesArgs {
     /// Write the charts as SVG files into this folder
     #[arg(long, value_name = "FOLDER")]
     charts: Option<PathBuf>,
-    /// Exit with status 3 if a bus is above its weekly limit, or a step has no solution or is infeasible
+    /// Exit with status 3 if a bus or a machine is above its limit on unbalance, or a step has no solution or is infeasible
     #[arg(long)]
     strict: bool,
     #[command(flatten)]

@@ -1,0 +1,79 @@
+//! The negative-sequence current of each machine over a series.
+
+use serde::Serialize;
+use trifase_case::{Case, Generator, Id};
+use trifase_quality::{i2_limits_percent, is_above};
+
+use super::Step;
+
+/// The largest negative-sequence current of a machine, and how often it is above its limits.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct MachineUnbalance {
+    /// The machine.
+    pub id: Id,
+    /// That current, of its rated current.
+    pub i2_percent: f64,
+    /// The first step that has it.
+    pub step: usize,
+    /// The time of that step.
+    pub time: Option<String>,
+    /// What it may carry for good.
+    pub i2_continuous_percent: f64,
+    /// How many steps are above that.
+    pub steps_above_continuous: usize,
+    /// The setting of its protection.
+    pub i2_trip_percent: f64,
+    /// How many steps are above that.
+    pub steps_above_trip: usize,
+}
+
+impl MachineUnbalance {
+    fn new(case: &Case, machine: &Generator) -> Self {
+        let [i2_continuous_percent, i2_trip_percent] = i2_limits_percent(case, machine);
+        Self {
+            id: machine.id.clone(),
+            i2_percent: f64::NEG_INFINITY,
+            step: 0,
+            time: None,
+            i2_continuous_percent,
+            steps_above_continuous: 0,
+            i2_trip_percent,
+            steps_above_trip: 0,
+        }
+    }
+
+    /// Whether any step is above either limit.
+    pub fn breaks_a_limit(&self) -> bool {
+        self.steps_above_continuous + self.steps_above_trip > 0
+    }
+}
+
+/// By their positions in the case. Those that have not run have no entry.
+pub(super) struct Machines(Vec<Option<MachineUnbalance>>);
+
+impl Machines {
+    pub fn new(case: &Case) -> Self {
+        Self(vec![None; case.generators.len()])
+    }
+
+    pub fn add(&mut self, case: &Case, step: &Step) {
+        for &(index, percent) in &step.machine_i2 {
+            let own =
+                self.0[index].get_or_insert_with(|| MachineUnbalance::new(case, &case.generators[index]));
+            if percent > own.i2_percent {
+                (own.i2_percent, own.step, own.time) = (percent, step.step, step.time.clone());
+            }
+            own.steps_above_continuous += usize::from(is_above(percent, own.i2_continuous_percent));
+            own.steps_above_trip += usize::from(is_above(percent, own.i2_trip_percent));
+        }
+    }
+
+    /// The nearest to its limits first.
+    pub fn finish(self) -> Vec<MachineUnbalance> {
+        let share = |it: &MachineUnbalance| it.i2_percent / it.i2_continuous_percent.min(it.i2_trip_percent);
+        let mut all: Vec<_> = self.0.into_iter().flatten().collect();
+        all.sort_by(|a, b| share(b).total_cmp(&share(a)));
+        all
+    }
+}
