@@ -93,7 +93,7 @@ fn each_machine_is_judged_at_every_step_as_a_single_solve_judges_it() {
     case.limits.preset = Some(Preset::None);
     assert!(!run(&case, false).1.breaks_a_limit());
 
-    (case.limits.i2_continuous_percent, case.limits.i2_trip_percent) = (Some(2.0), Some(3.0));
+    (case.limits.i2_continuous_percent, case.limits.i2_trip_percent) = (Some(2.0), Some(2.5));
     let alone = factors.map(|factor| {
         let mut alone = case.clone();
         alone.loads.iter_mut().for_each(|load| load.scale(factor));

@@ -42,23 +42,13 @@ fn core(unit: &Transformer, count: usize) -> Option<Matrix> {
     Some(y)
 }
 
-/// The voltages of a coil's ends at no load, if the phases of its bus are in this sequence.
-fn nominal(nodes: [Node; 2], sequence: usize) -> [Complex; 2] {
-    match nodes.map(|node| node.phase().map_or(ZERO, |phase| SETS[sequence][phase])) {
+/// The voltages of a coil's ends at no load, if the phases of its bus are in the order a, b, c.
+fn nominal(nodes: [Node; 2]) -> [Complex; 2] {
+    match nodes.map(|node| node.phase().map_or(ZERO, |phase| SETS[1][phase])) {
         [start, end] if start != end => [start, end],
         _ if nodes[0].is_return() => [ZERO, ONE],
         _ => [ONE, ZERO],
     }
-}
-
-/// 2 if a winding's coils go round the other way from the first winding's, which swaps two phases. Else 1.
-fn sequence(first: &[[Node; 2]], own: &[[Node; 2]]) -> usize {
-    let turn = |coils: &[[Node; 2]]| {
-        let across = |k: usize| coils.get(k).map(|&coil| nominal(coil, 1)).map(|[start, end]| start - end);
-        across(1).zip(across(0)).map_or(ONE, |(second, first)| second / first)
-    };
-    let (first, own) = (turn(first), turn(own));
-    1 + usize::from(first.im.abs() > 0.1 && (own - first.conj()).norm() < 0.1)
 }
 
 /// The ends of a coil that are away from earth at no load, each with its angle against the coil's voltage.
@@ -102,11 +92,10 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
     let nodes_of =
         |own: &Vec<[usize; 2]>| own.iter().map(|coil| coil.map(|end| model.terminals[end].node)).collect();
     let nodes: Vec<Vec<[Node; 2]>> = ends.iter().map(nodes_of).collect();
-    let sequences: Vec<usize> = nodes.iter().map(|own| sequence(&nodes[0], own)).collect();
     for k in 0..coils.hv.len() {
         let pairs: Vec<_> = ends.iter().map(|own| (own[k][0], own[k][1])).collect();
         model.add_between(&y, &pairs);
-        let live: Vec<_> = (0..count).map(|w| live_ends(nominal(nodes[w][k], sequences[w]))).collect();
+        let live: Vec<_> = nodes.iter().map(|own| live_ends(nominal(own[k]))).collect();
         for (w, &(start, end)) in pairs.iter().enumerate() {
             model.ties.extend((ppm != 0.0).then_some((start, None)));
             let is_star_point = k == 0 && ends[w].iter().all(|coil| coil[1] == end);
@@ -117,8 +106,8 @@ pub fn bank(unit: &Transformer, coils: &Coils, sites: [Option<Site<'_>>; 3]) -> 
                 let link = |&(to, after): &(usize, Complex)| Link {
                     from: ends[0][k][from],
                     to: ends[w][k][to],
-                    turn: after / before,
-                    swaps: sequences[w] != sequences[0],
+                    leads: [before, after],
+                    is_coil: true,
                 };
                 model.links.extend(live[w].iter().map(link));
             }

@@ -52,17 +52,17 @@ pub struct Link {
     pub from: usize,
     /// Another.
     pub to: usize,
-    /// At no load, the angle of `to` over that of `from`, as a unit phasor, if the phases at `from` are in the
-    /// order a, b, c. In reverse order it is the opposite angle.
-    pub turn: Complex,
-    /// Whether the phases at its two ends are in opposite orders.
-    pub swaps: bool,
+    /// At no load, how far `from` and `to` lead the voltage that they share, as unit phasors. Where the phases
+    /// of its bus are in reverse order, an end lags by as much.
+    pub leads: [Complex; 2],
+    /// Whether it is a single-phase unit, whose ends need not have their phases in the same order.
+    pub is_coil: bool,
 }
 
 impl Link {
-    /// One that keeps the order of the phases.
+    /// One through which the positive sequence turns by this unit phasor.
     pub(crate) fn new(from: usize, to: usize, turn: Complex) -> Self {
-        Self { from, to, turn, swaps: false }
+        Self { from, to, leads: [ONE, turn], is_coil: false }
     }
 }
 

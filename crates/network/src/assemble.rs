@@ -56,7 +56,8 @@ pub(crate) fn network(
         }
     }
     let (controls, units) = controls::gather(case, &nodes, &mut elements)?;
-    let anchors = floating::anchors(case, &nodes, &elements, &injections, &mut assumptions, &mut warnings)?;
+    let (anchors, unearthed) =
+        floating::anchors(case, &nodes, &elements, &injections, &mut assumptions, &mut warnings)?;
     let no_load = no_load::walk(case, &nodes, &elements, &mut warnings);
 
     let pattern = pattern(&nodes, &elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
@@ -81,7 +82,7 @@ pub(crate) fn network(
         anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &equations.pattern, &mut equations.admittance);
     }
     check_round_off(case, &nodes, &equations, &mut warnings)?;
-    Ok(Network { nodes, equations, elements, assumptions, warnings })
+    Ok(Network { nodes, equations, elements, unearthed, assumptions, warnings })
 }
 
 /// Beside an admittance of 1e11 times all the load, the round-off of `Y·V` is a thousandth of that load. At

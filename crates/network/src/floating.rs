@@ -26,6 +26,7 @@ enum Paths {
     All,
 }
 
+/// The anchors, and the nodes that have no firm path to earth.
 pub(crate) fn anchors(
     case: &Case,
     nodes: &Nodes,
@@ -33,7 +34,7 @@ pub(crate) fn anchors(
     injections: &[Injection],
     assumptions: &mut Notes,
     warnings: &mut Notes,
-) -> Result<Vec<Port>, Vec<Fault>> {
+) -> Result<(Vec<Port>, Vec<usize>), Vec<Fault>> {
     let mut firm = freedom(case, nodes, elements, Paths::Firm);
     let loose: Vec<usize> =
         (0..nodes.count()).filter(|&node| nodes.owner(node).is_some() && firm.is_free(node)).collect();
@@ -52,7 +53,7 @@ pub(crate) fn anchors(
         }
     }
     if loose.is_empty() {
-        return Ok(Vec::new());
+        return Ok((Vec::new(), loose));
     }
     let mut all = freedom(case, nodes, elements, Paths::All);
     close_through_loads(case, nodes, &bridges, &mut all, warnings)?;
@@ -62,8 +63,8 @@ pub(crate) fn anchors(
             assumptions.add(case.buses[owner.bus].subject(owner.bus), text);
         }
     };
-    let (phases, returns): (Vec<_>, Vec<_>) =
-        loose.into_iter().partition(|&node| phase(nodes, node).is_some());
+    let (phases, returns): (Vec<usize>, Vec<usize>) =
+        loose.iter().partition(|&&node| phase(nodes, node).is_some());
     let anchors = [&phases, &returns].map(|among| hold_each(case, nodes, among, &mut all)).concat();
     for anchor in &anchors {
         note(anchor, "a section has no path to earth, so its zero-sequence voltage is set to 0 at one bus");
@@ -73,7 +74,7 @@ pub(crate) fn anchors(
         let text = "a section has no firm path to earth, so its zero-sequence voltage is set by its loads, capacitance and transformer cores";
         note(&port, text);
     }
-    Ok(anchors)
+    Ok((anchors, loose))
 }
 
 /// What a node is, unless it is near zero volts in normal service.

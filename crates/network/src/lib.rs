@@ -24,6 +24,7 @@ mod mutuals;
 mod network;
 mod no_load;
 mod nodes;
+mod paths;
 mod port;
 mod sites;
 

@@ -16,6 +16,8 @@ pub struct Network {
     pub equations: Equations,
     /// The elements that take part.
     pub elements: Vec<Element>,
+    /// The nodes that have no firm path to earth.
+    pub unearthed: Vec<usize>,
     /// The defaults that stand in for missing data.
     pub assumptions: Notes,
     /// What the user should know, though it does not stop the solve.

@@ -230,6 +230,33 @@ loads: [{{id: D, bus: N, p_mw: {{a: 0.08}}}}]"
 }
 
 #[test]
+fn an_idle_line_behind_an_open_delta_follows_its_supply() {
+    let unit = |id: &str, hv: &str, lv: &str| {
+        format!(
+            "{{id: {id}, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: 0.4, uk_percent: 5, vector_group: Ii0, earthing_ppm: 1, coils: {{hv: [{hv}], lv: [{lv}]}}}}",
+            20.0 / SQRT_3
+        )
+    };
+    let grid = format!(
+        "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}, {{id: M, kv: 0.4}}]
+sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
+transformers: [{}, {}]
+lines: [{{id: F, from: L, to: M, type: bare, length_km: 0.02}}]
+loads: [{{id: D, bus: H, p_mw: {{a: 0.5}}}}]",
+        unit("T", "a", "ab"),
+        unit("U", "b", "bc")
+    );
+    for results in solutions(&grid) {
+        // The millionth that earths each coil draws its current through 0.08 p.u.
+        assert_near(
+            across(&results, "M", ["a", "b"]).norm() / SQRT_3,
+            upper_root(0.03 * J, 0.5.into()),
+            2e-7,
+        );
+    }
+}
+
+#[test]
 fn an_open_delta_drops_twice_as_much_across_its_open_side() {
     for (pair, coils) in [(["a", "b"], 1.0), (["b", "c"], 1.0), (["c", "a"], 2.0)] {
         for (hv, kv, lag) in [("[ab, bc]", 20.0, 0.0), ("[a, b]", 20.0 / SQRT_3, 30.0)] {

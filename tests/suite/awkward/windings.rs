@@ -53,6 +53,11 @@ transformers: [{{id: T, hv: H, lv: L, mva: 50, uk_percent: 10, shift_deg: 7, vec
     }
 }
 
+fn assert_warns_only_of_the_order(results: &Results, is_reversed: bool) {
+    let warned: Vec<_> = results.warnings.iter().map(|text| text.contains("reverse order")).collect();
+    assert_eq!(warned, vec![true; usize::from(is_reversed)], "{:?}: {:?}", results.name, results.warnings);
+}
+
 /// A delta load on the far side of a transformer, which is all that lies between it and its source.
 fn assert_feeds_a_delta_load(grid: &str, loaded: &str, is_reversed: bool) {
     let load =
@@ -61,8 +66,7 @@ fn assert_feeds_a_delta_load(grid: &str, loaded: &str, is_reversed: bool) {
     for results in solutions(&format!("{grid}\nloads: [{load}]")) {
         assert_near(across(&results, loaded, ["b", "c"]).norm() / SQRT_3, expected, 1e-8);
         assert_near(sequences(&results, loaded)[1 + usize::from(is_reversed)].norm(), expected, 1e-8);
-        let warned: Vec<_> = results.warnings.iter().map(|text| text.contains("reverse order")).collect();
-        assert_eq!(warned, vec![true; usize::from(is_reversed)], "{grid}: {:?}", results.warnings);
+        assert_warns_only_of_the_order(&results, is_reversed);
     }
 }
 
@@ -87,6 +91,36 @@ transformers: [{{id: T, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: {}, uk_percent: 
                 coil_kv(lv, 0.4)
             );
             assert_feeds_a_delta_load(&grid, loaded, high != low);
+        }
+    }
+}
+
+#[test]
+fn two_single_units_make_an_open_delta_of_either_order_from_any_two_phases() {
+    for [first, second] in ORDERS.map(|order| [0, 1].map(|k| ["a", "b", "c"][order[k]])) {
+        let unit = |id: &str, hv: &str, lv: &str| {
+            format!(
+                "{{id: {id}, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: 0.4, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}}}",
+                20.0 / SQRT_3
+            )
+        };
+        let grid = format!(
+            "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}]
+sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
+transformers: [{}, {}]
+loads: [{{id: D, bus: L, p_mw: {{ab: 0.5}}}}]",
+            unit("T", first, "ab"),
+            unit("U", second, "bc")
+        );
+        let is_reversed = (balanced(second) / balanced(first)).im > 0.0;
+        for results in solutions(&grid) {
+            assert_near(
+                across(&results, "L", ["a", "b"]).norm() / SQRT_3,
+                upper_root(0.08 * J, 0.5.into()),
+                1e-8,
+            );
+            assert_near(across(&results, "L", ["b", "c"]) / SQRT_3, balanced(second), 1e-8);
+            assert_warns_only_of_the_order(&results, is_reversed);
         }
     }
 }

@@ -136,15 +136,9 @@ impl<'a, T: Pair> Jacobian<'a, T> {
         let pattern = Pattern::new(own.size(), pairs);
         let symbolic = Symbolic::new(&pattern);
         let (values, factors) = (vec![Block6::ZERO; pattern.entries()], Factors::new(&symbolic));
-        Self {
-            network,
-            pattern,
-            symbolic,
-            values,
-            factors,
-            holds: Vec::new(),
-            loose: vec![false; network.size()],
-        }
+        let mut loose = vec![false; network.size()];
+        network.unearthed.iter().for_each(|&node| loose[node] = true);
+        Self { network, pattern, symbolic, values, factors, holds: Vec::new(), loose }
     }
 
     /// Linearises at `v`, whose residual is in `balance`.
@@ -238,7 +232,8 @@ impl<'a, T: Pair> Jacobian<'a, T> {
             // Between power plants, whose wide angles need polar steps, a shift of 1 p.u. is usual.
             20.0
         };
-        self.loose = shifts(&currents).map(|shift| shift > far).collect();
+        let shifts = shifts(&currents);
+        self.loose.iter_mut().zip(shifts).for_each(|(loose, shift)| *loose |= shift > far);
     }
 
     /// What is left of `residual` after the voltages change by `dv`, to first order.
