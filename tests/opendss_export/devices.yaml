@@ -9,6 +9,8 @@ buses:
   - {id: zigzag, kv: 0.4}
   - {id: reversed, kv: 6}
   - {id: auto, kv: 66}
+  - {id: ring, kv: 25}
+  - {id: pole, kv: 0.208, nodes: [a]}
 stations:
   - {id: yard, earthing_ohm: 0.5, buses: [mv, MV]}
 sources:
@@ -24,6 +26,9 @@ transformers:
   - {id: TZ, hv: MV, lv: zigzag, mva: 0.25, uk_percent: 4, copper_loss_kw: 3, vector_group: Yzn5}
   - {id: TY, hv: mv, lv: reversed, mva: 4, uk_percent: 6, vector_group: Yyn6, shift_deg: 4, z0_magnetising_percent: [10, 60]}
   - {id: TA, hv: "HV.1 \"x\"\nClear /*", lv: auto, mva: 60, uk_percent: 8, vector_group: YNa0}
+  - {id: TR, hv: auto, lv: ring, mva: 2, uk_percent: 5, vector_group: YNd1, earthing_ppm: 1}
+  - {id: TP, hv: ring, lv: pole, mva: 0.05, hv_kv: 25, lv_kv: 0.12, uk_percent: 2, vector_group: Ii0, earthing_ppm: 1,
+     coils: {hv: [bc], lv: [a]}}
 switches:
   - {id: coupler, from: mv, to: MV}
 shunts:

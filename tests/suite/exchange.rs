@@ -87,7 +87,7 @@ fn ids_stay_text_in_an_export_and_names_are_unique() {
     names.sort_unstable();
     names.dedup();
     assert_eq!(names.len(), count);
-    assert_eq!(names.iter().filter(|name| name.starts_with("Transformer.")).count(), 9);
+    assert_eq!(names.iter().filter(|name| name.starts_with("Transformer.")).count(), 13);
 }
 
 #[test]

@@ -129,7 +129,7 @@ impl Script<'_> {
         let anchors: BTreeMap<_, _> = stamped.keys().copied().filter_map(beyond).collect();
         if !anchors.is_empty() {
             self.text += "\n! Sections with no path to earth have their zero sequence held at 0. No current flows here.\n";
-            self.mesh("anchor", &anchors, 0.0);
+            self.mesh("anchor", &anchors, |_| 0.0);
         }
     }
 }

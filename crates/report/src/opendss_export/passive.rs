@@ -7,7 +7,7 @@ use trifase_network::{Element, Model};
 
 use super::{Refusal, Script, names::Place, number, pair};
 
-/// Below this share of an element's largest admittance, an entry is round-off.
+/// Below this share of an element's largest admittance at a node, an entry is round-off.
 const ROUND_OFF: f64 = 1e-12;
 
 impl Script<'_> {
@@ -17,18 +17,26 @@ impl Script<'_> {
         if y.indexed_iter().any(|((i, j), entry)| (entry - y[[j, i]]).norm() > 1e-8 * largest) {
             return Err("it is not reciprocal, as with an equivalent that holds motors");
         }
-        let mut entries = BTreeMap::new();
+        let (mut entries, mut least) = (BTreeMap::new(), BTreeMap::new());
         for ((i, j), entry) in y.indexed_iter() {
             if let Some(at) = self.node(model.terminals[i]).zip(self.node(model.terminals[j])) {
                 *entries.entry(at).or_insert(ZERO) += (entry + y[[j, i]]) / 2.0;
+                let own = least.entry(at.0).or_insert(0.0_f64);
+                *own = own.max(ROUND_OFF * entry.norm().max(model.y[[i, j]].norm()));
             }
         }
-        self.mesh(id, &entries, ROUND_OFF * largest);
+        self.mesh(id, &entries, |node| least[&node]);
         Ok(())
     }
 
     /// A symmetric matrix by node numbers, as one reactor between each two nodes and one from each to earth.
-    pub(super) fn mesh(&mut self, id: &str, entries: &BTreeMap<(usize, usize), Complex>, least: f64) {
+    /// An admittance counts if it is above the `least` of its nodes.
+    pub(super) fn mesh(
+        &mut self,
+        id: &str,
+        entries: &BTreeMap<(usize, usize), Complex>,
+        least: impl Fn(usize) -> f64,
+    ) {
         let mut parts = BTreeMap::new();
         for (&(i, j), &y) in entries {
             *parts.entry((i, None)).or_insert(ZERO) += y;
@@ -36,7 +44,9 @@ impl Script<'_> {
                 parts.insert((i, Some(j)), -y);
             }
         }
-        for ((i, j), y) in parts.into_iter().filter(|(_, y)| y.norm() > least) {
+        let counts =
+            |&((i, j), y): &((usize, Option<usize>), Complex)| y.norm() > least(i).max(j.map_or(0.0, &least));
+        for ((i, j), y) in parts.into_iter().filter(counts) {
             self.reactor(id, [self.places.of(Some(i)), self.places.of(j)], y.inv());
         }
     }
