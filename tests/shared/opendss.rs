@@ -5,7 +5,7 @@ use std::{collections::HashMap, fs};
 use serde_json::Value;
 use trifase::{
     Case, CaseFile, Results,
-    case::{Node, WindingName},
+    case::{Method, Node, WindingName},
 };
 use trifase_math::{Complex, turn};
 
@@ -60,7 +60,14 @@ fn compare(name: &str) -> Result<(), String> {
     let copy = folder.path().join("case.yaml");
     trifase::save(&file.case, &copy).unwrap();
     assert!(CaseFile::read(copy).unwrap().case == file.case, "{name} changes as YAML");
-    if own.max(recorded) < 1e-6 { Ok(()) } else { Err(format!("{own:e}, {recorded:e}")) }
+    let mut case = as_recorded(&file.case, &expected);
+    case.options.method = Some(Method::NewtonPPol);
+    let newton = error(&solve(&case)?, name);
+    if own.max(recorded).max(newton) < 1e-6 {
+        Ok(())
+    } else {
+        Err(format!("{own:e}, {recorded:e}, {newton:e}"))
+    }
 }
 
 #[test]

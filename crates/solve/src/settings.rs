@@ -53,10 +53,14 @@ impl Settings {
     }
 }
 
-/// The mean size of the loads and of the scheduled generation: the scale of the grid's powers.
-pub(crate) fn mean_power_mva(equations: &Equations) -> f64 {
+/// The size of each load and of each scheduled generation.
+pub(crate) fn powers_mva(equations: &Equations) -> impl Iterator<Item = f64> {
     let loads = equations.injections.iter().map(|injection| trifase_math::magnitude(injection.power));
-    let sizes = loads.chain(equations.units.iter().map(|unit| unit.p_mw.abs())).filter(|&size| size > 0.0);
-    let (sum, count) = sizes.fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
+    loads.chain(equations.units.iter().map(|unit| unit.p_mw.abs())).filter(|&size| size > 0.0)
+}
+
+/// Their mean: the scale of the grid's powers.
+pub(crate) fn mean_power_mva(equations: &Equations) -> f64 {
+    let (sum, count) = powers_mva(equations).fold((0.0, 0.0), |(sum, count), size| (sum + size, count + 1.0));
     if count > 0.0 { sum / count } else { 1.0 }
 }

@@ -94,6 +94,20 @@ loads: [{{id: D, bus: {loaded}, p_mw: 40, connection: delta, law: impedance}}]"
 }
 
 #[test]
+fn a_stiff_regulator_far_from_its_flat_ratio_passes_its_load_on() {
+    let grid = "buses: [{id: A, kv: 20}, {id: H, kv: 20}, {id: L, kv: 20}]
+sources: [{id: S, bus: A, sk_mva: 100, r_over_x: 0}]
+lines: [{id: F, from: A, to: H, type: bare, length_km: 10}]
+transformers: [{id: T, hv: H, lv: L, mva: 10, uk_percent: 0.01, vector_group: YNyn0, lv_tap: {position: 12, step_percent: 0.625}}]
+loads: [{id: D, bus: L, p_mw: 2, model: per-phase}]";
+    let z = 0.01 * J + 10.0 * BARE_OHM / 400.0 + 1e-5 * J;
+    for results in solutions(grid) {
+        assert_near(sequences(&results, "L")[1].norm(), 1.075 * upper_root(z, 2.0.into()), 1e-8);
+        assert!(results.method != Method::NewtonPPol || results.iterations <= 5, "{}", results.iterations);
+    }
+}
+
+#[test]
 fn a_tap_on_a_tertiary_moves_that_winding_alone() {
     let grid = "buses: [{id: H, kv: 110}, {id: L, kv: 20}, {id: X, kv: 10}]
 generators: [{id: G, bus: H, mva: 500, control: slack}]

@@ -19,7 +19,7 @@ use crate::{
     balance::Balance,
     pfpd::flat_start,
     progress::{Next, Progress},
-    settings::mean_power_mva,
+    settings::{mean_power_mva, powers_mva},
 };
 
 #[derive(Clone, Copy, Debug)]
@@ -76,10 +76,13 @@ fn iterate<T: Pair>(network: &Network, settings: &Settings, damped: bool) -> Res
     let unit_mva = mean_power_mva(network);
     let root = if settings.freeze == Freeze::FourthRoot { 0.25 } else { 0.5 };
     let freeze_mva = unit_mva * (progress.tolerance_mva / unit_mva).powf(root);
-    let mut frozen = false;
+    let (mut frozen, flows_mva) = (false, 2.0 * powers_mva(network).sum::<f64>());
     loop {
         if !frozen {
-            jacobian.assemble(variant, &mut balance, &v);
+            // A mismatch beyond all the grid's power is that of a stiff branch off its flat ratio, such as a
+            // regulator. That is linear in the currents, and would lead the power form astray.
+            let power = variant.power && mismatch <= flows_mva;
+            jacobian.assemble(Variant { power, ..variant }, &mut balance, &v);
             progress.singular_at = jacobian.factorise();
             progress.factorisations += 1;
             if progress.factorisations == 1 && variant.polar {
