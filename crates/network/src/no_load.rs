@@ -84,9 +84,14 @@ pub(crate) fn walk(case: &Case, nodes: &Nodes, elements: &[Element], warnings: &
     phasors
 }
 
-/// The phases of a bus, and the phasor of phase a, if some of them have a phasor and some have none.
+/// The phases of a bus in their order, and the phasor of phase a, if some of them have a phasor and some have none.
 fn open_phase(nodes: &Nodes, phasors: &[Complex], bus: usize) -> Option<([Terminal; 3], Complex)> {
-    let (phases, own) = (Node::PHASES.map(|node| Terminal { bus, node }), of_phases(nodes, phasors, bus));
+    let (mut phases, mut own) =
+        (Node::PHASES.map(|node| Terminal { bus, node }), of_phases(nodes, phasors, bus));
+    if is_reversed(own) {
+        phases.swap(1, 2);
+        own.swap(1, 2);
+    }
     let known = || (0..3).find_map(|k| Some(own[k].filter(|&phasor| phasor != ZERO)? * SETS[1][k].conj()));
     Some((phases, own.contains(&Some(ZERO)).then(known)??))
 }
