@@ -117,6 +117,35 @@ fn each_machine_is_judged_at_every_step_as_a_single_solve_judges_it() {
 }
 
 #[test]
+fn a_trip_at_one_step_fails_the_series_and_the_report_of_a_grid_that_complies_as_it_stands() {
+    let shell = Shell::with(
+        "trifase: 1
+buses: [{id: B, kv: 10}]
+generators: [{id: G, bus: B, mva: 100, control: slack, x2_pu: 0.01}]
+loads: [{id: D, bus: B, p_mw: {bc: 5}, profile: day}]",
+    );
+    // A load between two phases has as much negative sequence as positive: 5 % of the rating for each unit.
+    for (peak, status, verdict) in
+        [(1.5, 0, "0, of which 0"), (1.8, 3, "1, of which 0"), (2.2, 3, "1, of which 1")]
+    {
+        shell.write("p.csv", &format!("step,day\n1,1\n2,{peak}"));
+        shell.ok("solve grid.yaml --profiles p.csv --strict");
+        for command in ["series grid.yaml", "report grid.yaml -o r.html"] {
+            assert_eq!(
+                shell.run(&format!("{command} --profiles p.csv --strict")).status,
+                status,
+                "{command}"
+            );
+        }
+        let report = shell.read("r.html");
+        assert_has(&report, &format!("Machines above a limit on I2: {verdict} would trip."));
+        assert_eq!(report.contains("does not comply over its time series"), status == 3);
+        let machine = &shell.json("series grid.yaml --profiles p.csv")["generators"][0];
+        assert_near(machine["i2_percent"].as_f64().unwrap(), 5.0 * peak, 0.05);
+    }
+}
+
+#[test]
 fn the_command_streams_the_steps_and_goes_on_after_one_with_no_solution() {
     let shell = Shell::edited("bus: 16, p_mw: 350", "bus: 16, profile: town, p_mw: 350");
     shell.write("day.csv", "Time;town\n21.06.2026 23:30;1,0\n21.06.2026 23:45;30\n22.06.2026 00:00;0,5");

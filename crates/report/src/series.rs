@@ -22,29 +22,28 @@ const LABELS: [&str; 6] = [
     "machine I2, %",
 ];
 
+/// A sentence each on its steps, its buses, and its machines if it has any.
+pub(crate) fn verdicts(summary: &SeriesSummary) -> Vec<String> {
+    let SeriesSummary { step_count, step_minutes, unsolved_steps, buses, generators, .. } = summary;
+    let broken = buses.iter().filter(|bus| bus.violated).count();
+    let above = generators.iter().filter(|machine| machine.breaks_a_limit()).count();
+    let tripping = generators.iter().filter(|machine| machine.steps_above_trip > 0).count();
+    let mut sentences = vec![
+        format!("{} of {step_minutes} min, {unsolved_steps} with no solution.", count(*step_count, "step")),
+        format!("Buses above their weekly unbalance limit: {broken}."),
+    ];
+    if !generators.is_empty() {
+        sentences.push(format!("Machines above a limit on I2: {above}, of which {tripping} would trip."));
+    }
+    sentences
+}
+
 impl Tabular for SeriesSummary {
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
-        let broken = self.buses.iter().filter(|bus| bus.violated).count();
-        let steps = format!(
-            "{} of {} min, {} with no solution.",
-            count(self.step_count, "step"),
-            self.step_minutes,
-            self.unsolved_steps
-        );
         let [source, load, losses] = [self.source_mwh, self.load_mwh, self.losses_mwh].map(significant);
-        page.paragraph(self.name.iter().cloned().chain([
-            steps,
-            format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh."),
-            format!("Buses above their weekly unbalance limit: {broken}."),
-        ]));
-        if !self.generators.is_empty() {
-            let above = self.generators.iter().filter(|machine| machine.breaks_a_limit()).count();
-            let tripping = self.generators.iter().filter(|machine| machine.steps_above_trip > 0).count();
-            page.paragraph([format!(
-                "Machines above a limit on I2: {above}, of which {tripping} would trip."
-            )]);
-        }
+        let energies = format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh.");
+        page.paragraph(self.name.iter().cloned().chain(verdicts(self)).chain([energies]));
         if self.available_mwh > 0.0 {
             page.paragraph([format!(
                 "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",

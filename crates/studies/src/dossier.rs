@@ -102,4 +102,10 @@ impl Dossier {
     pub fn study(&self, kind: StudyKind) -> Option<&StudyResult> {
         self.studies.iter().find(|study| study.kind == kind)
     }
+
+    /// Whether no limit is broken, in the case as it is or over its time series.
+    pub fn complies(&self) -> bool {
+        self.results.violations.is_empty()
+            && !self.series.as_ref().is_some_and(crate::SeriesSummary::breaks_a_limit)
+    }
 }

@@ -72,7 +72,7 @@ impl Report {
         Self {
             html,
             figures: writer.figures,
-            complies: results.violations.is_empty(),
+            complies: dossier.complies(),
             warnings: results.warnings.clone(),
         }
     }

@@ -14,6 +14,7 @@ pub(super) fn html(dossier: &Dossier) -> String {
     let judged =
         results.buses.iter().all(|bus| bus.vuf_percent < Some(0.01) || bus.vuf_limit_percent.is_some());
     let (class, headline) = match results.violations.len() {
+        0 if !dossier.complies() => ("fail", "The grid does not comply over its time series".to_owned()),
         0 if judged => ("pass", "The grid is within all its limits".to_owned()),
         0 => ("open", "No limit is broken, but some buses have no unbalance limit".to_owned()),
         1 => ("fail", "The grid does not comply: 1 limit is broken".to_owned()),
@@ -28,6 +29,7 @@ pub(super) fn html(dossier: &Dossier) -> String {
     let findings = [
         ("Unbalance", unbalance(results)),
         ("Machines", machines(results)),
+        ("Time series", dossier.series.as_ref().map(|series| crate::series::verdicts(series).join(" "))),
         ("Cause", rows(StudyKind::Sources).and_then(summary)),
         ("Cure", rows(StudyKind::Mitigate).and_then(summary)),
         ("Outages", rows(StudyKind::Outages).and_then(summary)),
