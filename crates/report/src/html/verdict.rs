@@ -97,11 +97,12 @@ fn summary(rows: &Rows) -> Option<String> {
                 )
             });
             let unsolved = rows.iter().filter(|row| !row.outcome.converged).count();
-            format!(
-                "{}No solution is found for {unsolved} of {}.",
-                worst.unwrap_or_default(),
-                count(rows.len(), "outage")
-            )
+            let (worst, all) = (worst.unwrap_or_default(), count(rows.len(), "outage"));
+            if unsolved == 0 {
+                format!("{worst}Every outage has a solution.")
+            } else {
+                format!("{worst}No solution is found for {unsolved} of {all}.")
+            }
         }
         Rows::Earthing(rows) => {
             let total = rows.last()?;
