@@ -173,3 +173,14 @@ fn a_year_of_minutes_is_read() {
     assert_eq!((case.profiles[0].len(), case.profiles[0][525_599]), (525_600, 0.525599));
     assert_eq!(case.validate(), []);
 }
+
+#[test]
+fn a_case_that_could_not_be_read_again_is_not_saved_over_an_earlier_one() {
+    let (folder, mut case) = (tempfile::tempdir().unwrap(), example("grid18"));
+    let path = folder.path().join("case.json");
+    trifase::save(&case, &path).unwrap();
+    case.profiles.extend(["one", "two"].map(|name| (name.into(), vec![0.0; 8_000_000])));
+    let error = trifase::save(&case, &path).unwrap_err().to_string();
+    assert_has(&error, "could not be read again: there are more than 16,000,000 keys and values");
+    assert!(trifase::CaseFile::read(&path).unwrap().case.profiles.is_empty());
+}

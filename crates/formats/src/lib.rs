@@ -100,6 +100,7 @@ pub fn write(case: &Case, path: &Path) -> Result<(), Problem> {
         )
     };
     let text = Format::of_extension(path).ok_or_else(unknown).and_then(|format| render(case, format));
+    let text = text.and_then(|text| native::check_size(&text).map(|()| text));
     let text = text.map_err(|problem| problem.in_file(&name))?;
     write_atomically(path, |file| file.write_all(text.as_bytes()))
 }

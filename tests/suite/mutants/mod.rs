@@ -62,6 +62,10 @@ fn exercise(path: &Path, read: Read, thorough: bool) -> Result<(), Error> {
     let saved = path.with_file_name(if thorough { "saved.json" } else { "saved.yaml" });
     let format = if thorough { trifase::Format::Json } else { trifase::Format::Yaml };
     let text = trifase_formats::render(&file.case, format).unwrap();
+    if text.len() > trifase_case::size::MOST_VALUES {
+        // It may be too large to read again, and saving must then refuse it.
+        file.save(&saved)?;
+    }
     let again = CaseFile::parse(&text, format, &saved.to_string_lossy()).unwrap();
     assert!(trifase_formats::render(&again.case, format).unwrap() == text, "it reads back as another case");
 

@@ -50,6 +50,19 @@ pub(crate) fn read(text: &str) -> Result<Case, Problem> {
     })
 }
 
+/// Refuses a text that [`read`] would find too large. Tables and scripts can make such a case.
+pub(crate) fn check_size(text: &str) -> Result<(), Problem> {
+    let refuse = |why: String| {
+        Problem::too_large(format!("it is not written, since it could not be read again: {why}"))
+    };
+    size::bytes_within(text.len(), size::LARGEST_FILE, "the text").map_err(refuse)?;
+    // A value takes two bytes at least.
+    if text.len() > 2 * size::MOST_VALUES {
+        tree::parse(text).map_err(|problem| refuse(problem.message))?;
+    }
+    Ok(())
+}
+
 /// The line and column of each path, or of as much of it as the file has.
 pub(crate) fn locate<'a>(text: &str, paths: impl Iterator<Item = &'a str>) -> Vec<Option<(u32, u32)>> {
     let root = tree::parse(text).ok();
