@@ -53,14 +53,14 @@ fn compare(name: &str) -> Result<(), String> {
     let file = CaseFile::read(entry).map_err(|error| error.to_string())?;
     let solve = |case: &Case| trifase::solve(case).map_err(|error| error.to_string());
     let settled = file.solve().map_err(|error| error.to_string())?;
-    let (own, recorded) = (error(&settled, name), error(&solve(&as_recorded(&file.case, &expected))?, name));
+    let mut case = as_recorded(&file.case, &expected);
+    let (own, recorded) = (error(&settled, name), error(&solve(&case)?, name));
     println!("{name}: {own:.0e} with our controls, {recorded:.0e} with the recorded taps");
 
     let folder = tempfile::tempdir().unwrap();
     let copy = folder.path().join("case.yaml");
     trifase::save(&file.case, &copy).unwrap();
     assert!(CaseFile::read(copy).unwrap().case == file.case, "{name} changes as YAML");
-    let mut case = as_recorded(&file.case, &expected);
     case.options.method = Some(Method::NewtonPPol);
     let newton = error(&solve(&case)?, name);
     if own.max(recorded).max(newton) < 1e-6 {

@@ -103,6 +103,12 @@ pub(crate) fn has_controls(case: &Case) -> bool {
         || case.capacitor_controls.iter().any(CapacitorControl::in_service)
 }
 
+/// Whether other powers need a network that is built anew: controls then act, and an equivalent is reduced with
+/// its loads.
+pub(crate) fn needs_rebuilding(case: &Case) -> bool {
+    has_controls(case) || !case.equivalents.is_empty()
+}
+
 /// The places among the elements of the transformers that have a regulator.
 fn regulated(case: &Case, network: &Network) -> Vec<usize> {
     let ids: HashSet<_> = case.regulators.iter().map(|relay| &relay.transformer).collect();

@@ -74,6 +74,17 @@ fn refusals(yaml: &str) -> String {
     messages.remove(0)
 }
 
+/// Two single-phase units with these further `keys`, from two phases of H at 20 kV to ab and bc of L at 400 V.
+fn open_delta([first, second]: [&str; 2], keys: &str) -> String {
+    let unit = |id: &str, hv: &str, lv: &str| {
+        format!(
+            "{{id: {id}, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: 0.4, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}{keys}}}",
+            20.0 / SQRT_3
+        )
+    };
+    format!("[{}, {}]", unit("T", first, "ab"), unit("U", second, "bc"))
+}
+
 /// The voltage from one node of a bus to another, in per unit of the phase voltage.
 fn across(results: &Results, bus: &str, [from, to]: [&str; 2]) -> Complex {
     node(results, bus, from) - node(results, bus, to)

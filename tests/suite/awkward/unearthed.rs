@@ -231,20 +231,13 @@ loads: [{{id: D, bus: N, p_mw: {{a: 0.08}}}}]"
 
 #[test]
 fn an_idle_line_behind_an_open_delta_follows_its_supply() {
-    let unit = |id: &str, hv: &str, lv: &str| {
-        format!(
-            "{{id: {id}, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: 0.4, uk_percent: 5, vector_group: Ii0, earthing_ppm: 1, coils: {{hv: [{hv}], lv: [{lv}]}}}}",
-            20.0 / SQRT_3
-        )
-    };
     let grid = format!(
         "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}, {{id: M, kv: 0.4}}]
 sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
-transformers: [{}, {}]
+transformers: {}
 lines: [{{id: F, from: L, to: M, type: bare, length_km: 0.02}}]
 loads: [{{id: D, bus: H, p_mw: {{a: 0.5}}}}]",
-        unit("T", "a", "ab"),
-        unit("U", "b", "bc")
+        open_delta(["a", "b"], ", earthing_ppm: 1")
     );
     for results in solutions(&grid) {
         // The millionth that earths each coil draws its current through 0.08 p.u.

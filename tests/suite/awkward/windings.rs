@@ -98,19 +98,12 @@ transformers: [{{id: T, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: {}, uk_percent: 
 #[test]
 fn two_single_units_make_an_open_delta_of_either_order_from_any_two_phases() {
     for [first, second] in ORDERS.map(|order| [0, 1].map(|k| ["a", "b", "c"][order[k]])) {
-        let unit = |id: &str, hv: &str, lv: &str| {
-            format!(
-                "{{id: {id}, hv: H, lv: L, mva: 1, hv_kv: {}, lv_kv: 0.4, uk_percent: 5, vector_group: Ii0, coils: {{hv: [{hv}], lv: [{lv}]}}}}",
-                20.0 / SQRT_3
-            )
-        };
         let grid = format!(
             "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4}}]
 sources: [{{id: S, bus: H, sk_mva: 100, r_over_x: 0}}]
-transformers: [{}, {}]
+transformers: {}
 loads: [{{id: D, bus: L, p_mw: {{ab: 0.5}}}}]",
-            unit("T", first, "ab"),
-            unit("U", second, "bc")
+            open_delta([first, second], "")
         );
         let is_reversed = (balanced(second) / balanced(first)).im > 0.0;
         for results in solutions(&grid) {

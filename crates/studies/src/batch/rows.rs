@@ -9,7 +9,7 @@ use trifase_network::{Element, ElementKind, Model, Network};
 use trifase_quality::Operating;
 use trifase_solve::{Settings, Warm};
 
-use crate::{Failure, Settled, regulation::has_controls};
+use crate::{Failure, Settled, regulation::needs_rebuilding};
 
 /// A row at its solution: its case, with the taps where they ended, and its network.
 pub(super) type Solved<'a> = Result<(&'a Case, Operating<'a>), Failure>;
@@ -27,8 +27,12 @@ pub(super) struct Rows<'a> {
 impl<'a> Rows<'a> {
     /// For a network that was built from `case`.
     pub fn new(case: &'a Case, network: &'a Network) -> Self {
-        let rebuilds = has_controls(case) || !case.equivalents.is_empty();
-        Self { case, network, rebuilds, zeros_matter: loads_join_sections(case, network) }
+        Self {
+            case,
+            network,
+            rebuilds: needs_rebuilding(case),
+            zeros_matter: loads_join_sections(case, network),
+        }
     }
 
     /// Solves one run. `edit` sets the powers of a row, in a case that still has those of the row before.

@@ -101,7 +101,6 @@ impl Meters {
                 if let Some((machine, &phases)) = element.model.machine.as_ref().zip(currents.first_chunk()) {
                     let percent = 100.0 * magnitude(sequence::components(phases)[2]) * SQRT_3 * machine.kv
                         / machine.mva;
-                    step.i2_percent = Some(step.i2_percent.map_or(percent, |so_far| so_far.max(percent)));
                     step.machine_i2.push((element.index, percent));
                 }
                 voltages.iter().zip(&currents).map(|(v, i)| v * i.conj()).sum()
@@ -112,6 +111,7 @@ impl Meters {
                 _ => load += 1e3 * mva.re,
             }
         }
+        step.i2_percent = step.machine_i2.iter().map(|&(_, percent)| percent).reduce(f64::max);
         (step.source_p_kw, step.source_q_kvar) = (Some(source.re), Some(source.im));
         (step.load_kw, step.losses_kw) = (Some(load), Some(source.re + other - load));
     }

@@ -9,7 +9,7 @@ use trifase_solve::{Settings, Solution, Warm};
 use super::{Series, Step, meters::Meters};
 use crate::{
     Failure, InverterControl, Settled, Verdict, control_inverters, inverters::output_mw,
-    regulation::has_controls,
+    regulation::needs_rebuilding,
 };
 
 #[derive(Clone)]
@@ -42,8 +42,6 @@ impl<'a> Stepper<'a> {
             };
             Some((place, &case.profiles.get(name.as_ref()?)?[..]))
         };
-        // An equivalent is reduced with its loads, so it has to be built anew.
-        let rebuilds = has_controls(case) || !case.equivalents.is_empty();
         Self {
             case,
             base,
@@ -52,7 +50,7 @@ impl<'a> Stepper<'a> {
             series,
             warm: Warm::default(),
             meters: Meters::new(case, base),
-            controlled: rebuilds.then(|| at_step(case, case, 0)),
+            controlled: needs_rebuilding(case).then(|| at_step(case, case, 0)),
             network: base.clone(),
             available_mw: 0.0,
             verdict: Verdict::Met,
