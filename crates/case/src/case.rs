@@ -5,9 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Branch, Bus, CapacitorControl, Conductor, EarthModel, Equivalent, Fault, Generator, Id, Inverter, Limits,
-    Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline, Transformer,
-    catalogue, validate,
+    Branch, Bus, CapacitorControl, CaseError, Conductor, EarthModel, Equivalent, Generator, Id, Inverter,
+    Limits, Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline,
+    Transformer, catalogue, validate,
 };
 
 /// The version of the case and result formats that this release writes.
@@ -106,8 +106,8 @@ impl Case {
         Self { trifase: FORMAT_VERSION, ..Self::default() }
     }
 
-    /// Every fault that shows without building the network.
-    pub fn validate(&self) -> Vec<Fault> {
+    /// Every error that shows without building the network.
+    pub fn validate(&self) -> Vec<CaseError> {
         validate::case(self)
     }
 

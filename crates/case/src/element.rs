@@ -18,7 +18,7 @@ pub trait Element: Sized {
     /// Whether it is switched in.
     fn in_service(&self) -> bool;
 
-    /// The element at position `index` of its list, for faults and assumptions.
+    /// The element at position `index` of its list, for errors and assumptions.
     fn subject(&self, index: usize) -> Subject<'_> {
         Subject { list: Self::LIST, noun: Self::NOUN, index, id: self.id() }
     }

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use trifase_case::Fault;
+use trifase_case::CaseError;
 
 use crate::{Format, Problem, native};
 
@@ -72,7 +72,7 @@ impl Origin {
     }
 
     /// The faults of the case, each with its place in the file.
-    pub fn locate(&self, faults: Vec<Fault>) -> Vec<Problem> {
+    pub fn locate(&self, faults: Vec<CaseError>) -> Vec<Problem> {
         let paths: Vec<String> = faults.iter().map(|fault| self.overlaid.original(&fault.path)).collect();
         let paths = paths.iter().map(String::as_str);
         let places: Vec<(Option<u32>, Option<u32>)> = match &self.places {
@@ -87,11 +87,12 @@ impl Origin {
             }
         };
         let lines = self.lines(places.iter().filter_map(|place| place.0));
-        let problem = |(fault, (line, column)): (Fault, _)| match self.overlaid.elements.get(&fault.element) {
-            Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
-            None if let Places::Script(script) = &self.places => script.locate(fault),
-            None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
-        };
+        let problem =
+            |(fault, (line, column)): (CaseError, _)| match self.overlaid.elements.get(&fault.element) {
+                Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
+                None if let Places::Script(script) = &self.places => script.locate(fault),
+                None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
+            };
         faults.into_iter().zip(places).map(problem).collect()
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use trifase_case::{Fault, FaultKind};
+use trifase_case::{CaseError, CaseErrorKind};
 
 /// The kind of a [`Problem`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum ProblemKind {
     /// It would change the answer, and cannot be handled.
     Unsupported,
     /// It was read, and describes something impossible.
-    Invalid(FaultKind),
+    Invalid(CaseErrorKind),
 }
 
 /// Something wrong with the input.
@@ -70,8 +70,8 @@ impl Problem {
     }
 }
 
-impl From<Fault> for Problem {
-    fn from(fault: Fault) -> Self {
+impl From<CaseError> for Problem {
+    fn from(fault: CaseError) -> Self {
         Self { element: fault.element, ..Self::new(ProblemKind::Invalid(fault.kind), fault.message) }
     }
 }

@@ -16,7 +16,7 @@
 //! let tower = Library::new(&case).constants(&"380kv-flat".into(), None, &mut Notes::default())?;
 //! let (z, _) = tower.sequence_matrices(0).expect("three phases");
 //! assert!((z[1][1].im - 0.27).abs() < 0.001);
-//! # Ok::<(), trifase_case::Fault>(())
+//! # Ok::<(), trifase_case::CaseError>(())
 //! ```
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.

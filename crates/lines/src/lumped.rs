@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trifase_case::{Fault, Id, Line, LineType, Notes, PiModel};
+use trifase_case::{CaseError, Id, Line, LineType, Notes, PiModel};
 use trifase_math::{Complex, Matrix, dense, magnitude};
 
 use crate::{Constants, Library};
@@ -38,7 +38,7 @@ impl Lumped {
     }
 
     /// `None` if lines of this type need a [`Route`](crate::Route).
-    pub fn new(name: &Id, library: &mut Library<'_>, notes: &mut Notes) -> Result<Option<Self>, Fault> {
+    pub fn new(name: &Id, library: &mut Library<'_>, notes: &mut Notes) -> Result<Option<Self>, CaseError> {
         let model = match library.line_type(name)?.0 {
             LineType::Geometry(data) => data.pi,
             LineType::Matrix(data) => data.pi,

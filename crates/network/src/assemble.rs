@@ -1,6 +1,6 @@
 //! Puts the models of the elements together.
 
-use trifase_case::{Case, Element as _, Fault, FaultKind, Notes, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Element as _, Notes, Subject};
 use trifase_devices::{Draw, Model, Terminal};
 use trifase_math::{
     Complex, J, ONE, ZERO, magnitude,
@@ -22,12 +22,12 @@ pub(crate) fn network(
     reduced: &[bool],
     mut assumptions: Notes,
     mut warnings: Notes,
-) -> Result<Network, Vec<Fault>> {
+) -> Result<Network, Vec<CaseError>> {
     let case = sites.case;
     if !elements.iter().any(Element::is_reference) {
         let message =
             "nothing feeds the grid: it needs a generator with `control: slack`, or a source, in service";
-        return Err(vec![Subject::CASE.fault(FaultKind::Topology, "generators", message)]);
+        return Err(vec![Subject::CASE.error(CaseErrorKind::Topology, "generators", message)]);
     }
     let nodes = Nodes::new(sites, &mut elements, reduced);
     for (index, bus) in case.buses.iter().enumerate() {
@@ -52,7 +52,7 @@ pub(crate) fn network(
         element.injections = start..injections.len();
         if model.draws.iter().any(|draw| magnitude(draw.power) > LARGEST_MVA) {
             let message = format!("its power is more than {LARGEST_MVA:e} MVA: check its unit");
-            return Err(vec![element.subject(case).fault(FaultKind::Range, "", message)]);
+            return Err(vec![element.subject(case).error(CaseErrorKind::Range, "", message)]);
         }
     }
     let (controls, units) = controls::gather(case, &nodes, &mut elements)?;
@@ -92,7 +92,7 @@ fn check_round_off(
     nodes: &Nodes,
     equations: &Equations,
     warnings: &mut Notes,
-) -> Result<(), Vec<Fault>> {
+) -> Result<(), Vec<CaseError>> {
     let load_mva: f64 = equations.injections.iter().map(|injection| injection.power.l1_norm()).sum();
     let drowns = 1e15 * load_mva.max(1.0);
     let spoils = if load_mva > 0.0 { 1e11 * load_mva } else { drowns };
@@ -110,7 +110,7 @@ fn check_round_off(
             let other = &case.buses[other.bus].id;
             let message =
                 format!("the impedance to bus {other} is too small to compute with: write it as a switch");
-            return Err(vec![subject.fault(FaultKind::Range, "", message)]);
+            return Err(vec![subject.error(CaseErrorKind::Range, "", message)]);
         }
         let text = "an impedance is so small that round-off spoils the flows: write it as a switch, or a source as a slack";
         warnings.add(subject, text);

@@ -1,7 +1,7 @@
 //! Groups the machines by the voltage that they hold.
 
 use indexmap::IndexMap;
-use trifase_case::{Case, Fault, FaultKind, Node};
+use trifase_case::{Case, CaseError, CaseErrorKind, Node};
 use trifase_devices::{Machine, Regulation, Terminal};
 use trifase_math::DisjointSets;
 
@@ -19,13 +19,13 @@ pub(crate) fn gather(
     case: &Case,
     nodes: &Nodes,
     elements: &mut [Element],
-) -> Result<(Vec<Control>, Vec<Unit>), Vec<Fault>> {
+) -> Result<(Vec<Control>, Vec<Unit>), Vec<CaseError>> {
     let phases = |bus: usize| {
         let [a, b, c] = Node::PHASES.map(|node| nodes.number_of(Terminal { bus, node }));
         Some([a?, b?, c?]).filter(|_| nodes.state(bus) == BusState::Live)
     };
     let mut islands = None;
-    let mut faults = Vec::new();
+    let mut errors = Vec::new();
     let mut groups: IndexMap<[usize; 3], Vec<(usize, [usize; 3])>> = IndexMap::new();
     for (index, element) in elements.iter().enumerate() {
         let Some((_, held)) = regulation(element) else { continue };
@@ -44,14 +44,14 @@ pub(crate) fn gather(
                     "it cannot hold the voltage of bus {}, which it does not feed on all three phases",
                     case.buses[held.bus].id
                 );
-                faults.push(element.subject(case).fault(FaultKind::Topology, "regulates", message));
+                errors.push(element.subject(case).error(CaseErrorKind::Topology, "regulates", message));
             }
         }
     }
 
     for (_, members) in groups.iter().filter(|([a, b, _], _)| a != b && groups.contains_key(&[*a; 3])) {
         let message = "it holds the positive sequence of a bus that another machine holds phase by phase";
-        faults.push(elements[members[0].0].subject(case).fault(FaultKind::Conflict, "v_pu", message));
+        errors.push(elements[members[0].0].subject(case).error(CaseErrorKind::Conflict, "v_pu", message));
     }
 
     let (mut controls, mut units) = (Vec::new(), Vec::new());
@@ -80,13 +80,13 @@ pub(crate) fn gather(
                     "it holds bus {} at {} p.u., and {first} holds it at {}",
                     case.buses[held.bus].id, held.v_pu, control.v_pu
                 );
-                faults.push(element.subject(case).fault(FaultKind::Conflict, "v_pu", message));
+                errors.push(element.subject(case).error(CaseErrorKind::Conflict, "v_pu", message));
             } else if angle
                 .zip(control.angle)
                 .is_some_and(|(one, other)| ((one - other) / 2.0).sin().abs() > SAME)
             {
-                faults.push(element.subject(case).fault(
-                    FaultKind::Conflict,
+                errors.push(element.subject(case).error(
+                    CaseErrorKind::Conflict,
                     "angle_deg",
                     "another slack holds its bus at another angle",
                 ));
@@ -104,7 +104,7 @@ pub(crate) fn gather(
         }
         controls.push(control);
     }
-    if faults.is_empty() { Ok((controls, units)) } else { Err(faults) }
+    if errors.is_empty() { Ok((controls, units)) } else { Err(errors) }
 }
 
 fn islands(case: &Case, elements: &[Element]) -> DisjointSets {

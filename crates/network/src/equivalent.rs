@@ -4,7 +4,7 @@
 //! singular if the sub-network takes no current in some sequence, so a known admittance is added at
 //! that bus first, and taken away afterwards.
 
-use trifase_case::{Element as _, Fault, FaultKind, Node, Notes, Subject};
+use trifase_case::{CaseError, CaseErrorKind, Element as _, Node, Notes, Subject};
 use trifase_devices::{Model, Terminal};
 use trifase_math::{
     Complex, DisjointSets, Matrix, ONE, ZERO, dense,
@@ -18,7 +18,7 @@ pub(crate) fn reduce(
     sites: &Sites<'_>,
     elements: &mut Vec<Element>,
     assumptions: &mut Notes,
-) -> Result<Vec<bool>, Vec<Fault>> {
+) -> Result<Vec<bool>, Vec<CaseError>> {
     let case = sites.case;
     let mut reduced = vec![false; case.buses.len()];
     for (index, equivalent) in case.equivalents.iter().enumerate() {
@@ -26,7 +26,7 @@ pub(crate) fn reduce(
         let Some((feeding, behind)) = sites.any(&equivalent.bus).zip(sites.any(&equivalent.behind)) else {
             continue;
         };
-        let refuse = |message: String| vec![subject.fault(FaultKind::Topology, "behind", message)];
+        let refuse = |message: String| vec![subject.error(CaseErrorKind::Topology, "behind", message)];
         if reduced[feeding.bus] || reduced[behind.bus] {
             return Err(refuse("it lies inside an earlier equivalent".into()));
         }
@@ -69,7 +69,7 @@ fn admittance(
     subject: Subject<'_>,
     bus: usize,
     mut inner: Vec<Element>,
-) -> Result<Model, Vec<Fault>> {
+) -> Result<Model, Vec<CaseError>> {
     let touched =
         |node: Node| inner.iter().any(|element| element.model.terminals.contains(&Terminal { bus, node }));
     let nodes = Node::PHASES.into_iter().chain(Some(Node::E).filter(|&node| touched(node)));
@@ -95,7 +95,7 @@ fn admittance(
     let symbolic = Symbolic::new(&network.pattern);
     let mut factors = Factors::new(&symbolic);
     let singular =
-        || vec![subject.fault(FaultKind::Topology, "", "the sub-network has no finite admittance")];
+        || vec![subject.error(CaseErrorKind::Topology, "", "the sub-network has no finite admittance")];
     let numbers: Option<Vec<usize>> =
         model.terminals.iter().map(|&terminal| network.nodes.number_of(terminal)).collect();
     let (Some(numbers), None) = (numbers, factors.factorise(&symbolic, &values)) else {

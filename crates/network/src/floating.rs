@@ -9,7 +9,7 @@
 
 use std::{cmp::Reverse, collections::BTreeMap};
 
-use trifase_case::{Case, Element as _, Fault, FaultKind, Node, Notes, ZeroSequencePath};
+use trifase_case::{Case, CaseError, CaseErrorKind, Element as _, Node, Notes, ZeroSequencePath};
 use trifase_math::{DisjointSets, ONE, ZERO};
 
 use crate::{
@@ -34,7 +34,7 @@ pub(crate) fn anchors(
     injections: &[Injection],
     assumptions: &mut Notes,
     warnings: &mut Notes,
-) -> Result<(Vec<Port>, Vec<usize>), Vec<Fault>> {
+) -> Result<(Vec<Port>, Vec<usize>), Vec<CaseError>> {
     let mut firm = freedom(case, nodes, elements, Paths::Firm);
     let loose: Vec<usize> =
         (0..nodes.count()).filter(|&node| nodes.owner(node).is_some() && firm.is_free(node)).collect();
@@ -44,7 +44,7 @@ pub(crate) fn anchors(
             let mut ends = injection.port.terms().map(|(node, _)| node);
             if ends.next() == ends.next() {
                 let message = "it is short-circuited: a switch or a line of no length joins its two ends";
-                return Err(vec![element.subject(case).fault(FaultKind::Topology, "", message)]);
+                return Err(vec![element.subject(case).error(CaseErrorKind::Topology, "", message)]);
             } else if !loose.is_empty() && !firm.of(injection.port.terms()).is_empty() {
                 let text = "the currents of these loads return only through other loads, capacitance or a transformer's core, which can displace the star point far";
                 warnings.add(element.subject(case), text);
@@ -143,7 +143,7 @@ fn close_through_loads(
     bridges: &[(&Element, &Injection)],
     freedom: &mut Freedom<'_>,
     warnings: &mut Notes,
-) -> Result<(), Vec<Fault>> {
+) -> Result<(), Vec<CaseError>> {
     let mut groups: BTreeMap<Vec<usize>, (Shift, Vec<_>)> = BTreeMap::new();
     for &(element, injection) in bridges {
         let shift = freedom.of(injection.port.terms());
@@ -153,7 +153,7 @@ fn close_through_loads(
             groups.entry(sections).or_insert((shift, Vec::new())).1.push((element, injection.law, across));
         }
     }
-    let mut faults = Vec::new();
+    let mut errors = Vec::new();
     for (sections, (shift, loads)) in &groups {
         // A loop through several sections is a return too.
         let is_in_a_loop = || {
@@ -168,14 +168,14 @@ fn close_through_loads(
         for (element, law, across) in loads {
             let subject = element.subject(case);
             if !closed {
-                faults.push(subject.fault(FaultKind::Topology, "", no_return(across)));
+                errors.push(subject.error(CaseErrorKind::Topology, "", no_return(across)));
             } else if *law != Law::IMPEDANCE {
                 warnings.add(subject, "these loads alone set the voltage of an unearthed star point, which may then have more than one solution");
             }
         }
     }
     groups.into_values().for_each(|(shift, _)| _ = freedom.hold(shift));
-    if faults.is_empty() { Ok(()) } else { Err(faults) }
+    if errors.is_empty() { Ok(()) } else { Err(errors) }
 }
 
 fn no_return(across: &[Node]) -> String {

@@ -1,6 +1,6 @@
 //! A line's route, connected to its buses.
 
-use trifase_case::{Case, CircuitState, Element as _, Fault, FaultKind, Line, Node, Notes, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, CircuitState, Element as _, Line, Node, Notes, Subject};
 use trifase_devices::{Model, Site, Terminal};
 use trifase_lines::{Library, Lumped, Route, RouteEnd};
 use trifase_math::{Complex, sequence};
@@ -18,7 +18,7 @@ pub struct LineModel {
 }
 
 /// The model of line `index` of a validated case, as its network has it.
-pub fn line_model(case: &Case, index: usize, notes: &mut Notes) -> Result<LineModel, Fault> {
+pub fn line_model(case: &Case, index: usize, notes: &mut Notes) -> Result<LineModel, CaseError> {
     LineModel::new(&Sites::new(case), index, &mut Library::new(case), notes)
 }
 
@@ -62,8 +62,8 @@ impl<'a> Circuits<'a> {
     }
 }
 
-fn unresolved(subject: Subject<'_>) -> Fault {
-    subject.fault(FaultKind::Reference, "", "its buses or its type are unknown")
+fn unresolved(subject: Subject<'_>) -> CaseError {
+    subject.error(CaseErrorKind::Reference, "", "its buses or its type are unknown")
 }
 
 impl LineModel {
@@ -72,7 +72,7 @@ impl LineModel {
         index: usize,
         library: &mut Library<'_>,
         notes: &mut Notes,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, CaseError> {
         let line = &sites.case.lines[index];
         let subject = line.subject(index);
         let Circuits { buses, nodes, states } =
@@ -98,11 +98,11 @@ impl LineModel {
     }
 
     /// The element, for which the cells are cascaded.
-    pub(crate) fn element(&self, case: &Case, index: usize) -> Result<Element, Fault> {
+    pub(crate) fn element(&self, case: &Case, index: usize) -> Result<Element, CaseError> {
         let line = &case.lines[index];
         let singular = || {
-            line.subject(index).fault(
-                FaultKind::Range,
+            line.subject(index).error(
+                CaseErrorKind::Range,
                 "",
                 "its admittance cannot be computed: a part of it resonates or floats",
             )
@@ -177,7 +177,7 @@ pub(crate) fn compare_impedance(case: &Case, element: &Element, warnings: &mut N
 }
 
 /// A line of no length, which joins its buses.
-pub(crate) fn tie(sites: &Sites<'_>, index: usize) -> Result<Element, Fault> {
+pub(crate) fn tie(sites: &Sites<'_>, index: usize) -> Result<Element, CaseError> {
     let line = &sites.case.lines[index];
     let Circuits { buses, nodes, states } =
         Circuits::of(sites, line).ok_or_else(|| unresolved(line.subject(index)))?;

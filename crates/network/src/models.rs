@@ -2,7 +2,9 @@
 
 use foldhash::HashMap;
 use rayon::prelude::*;
-use trifase_case::{Branch, Case, Element as Listed, Fault, FaultKind, Id, Notes, Subject, tower_for_kv};
+use trifase_case::{
+    Branch, Case, CaseError, CaseErrorKind, Element as Listed, Id, Notes, Subject, tower_for_kv,
+};
 use trifase_devices::{self as devices, Asymmetry, BranchKind, Model, Site, ZeroSequence};
 use trifase_lines::{Library, Lumped, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
 use trifase_math::Complex;
@@ -14,7 +16,7 @@ struct Builder<'a, 'n> {
     library: Library<'a>,
     notes: &'n mut Notes,
     elements: Vec<Element>,
-    faults: Vec<Fault>,
+    errors: Vec<CaseError>,
 }
 
 fn in_service<E: Listed>(list: &[E]) -> impl Iterator<Item = (Subject<'_>, &E)> {
@@ -39,18 +41,18 @@ pub(crate) fn all(
     known: &[Option<&Element>],
     notes: &mut Notes,
     warnings: &mut Notes,
-) -> Result<Vec<Element>, Vec<Fault>> {
+) -> Result<Vec<Element>, Vec<CaseError>> {
     let case = sites.case;
     let elements = Vec::with_capacity(case.lines.len() + case.branches.len() + 2 * case.loads.len());
-    let mut builder = Builder { sites, library: Library::new(case), notes, elements, faults: Vec::new() };
+    let mut builder = Builder { sites, library: Library::new(case), notes, elements, errors: Vec::new() };
     builder.machines();
     builder.transformers();
     builder.lines(known);
     if !builder.branches() && case.options.untransposed == Some(true) {
         warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
     }
-    if let Err(fault) = mutuals::couple(case, &mut builder.elements, |bus| sites.at(bus).kv) {
-        builder.fail(fault);
+    if let Err(error) = mutuals::couple(case, &mut builder.elements, |bus| sites.at(bus).kv) {
+        builder.fail(error);
     }
     builder
         .elements
@@ -58,8 +60,8 @@ pub(crate) fn all(
         .filter(|element| element.kind == Kind::Line)
         .for_each(|line| lines::compare_impedance(case, line, warnings));
     builder.shunt_elements();
-    let Builder { elements, faults, .. } = builder;
-    if faults.is_empty() { Ok(elements) } else { Err(faults) }
+    let Builder { elements, errors, .. } = builder;
+    if errors.is_empty() { Ok(elements) } else { Err(errors) }
 }
 
 pub(crate) fn is_finite(model: &Model) -> bool {
@@ -84,18 +86,18 @@ impl<'a> Builder<'a, '_> {
     fn add(&mut self, kind: Kind, subject: Subject<'_>, model: impl Into<Option<Model>>) {
         match model.into().filter(is_finite) {
             Some(model) => self.elements.push(Element::new(kind, subject.index, model)),
-            None => self.fail(subject.fault(
-                FaultKind::Range,
+            None => self.fail(subject.error(
+                CaseErrorKind::Range,
                 "",
                 "its impedances cancel out or are zero, so it has no admittance",
             )),
         }
     }
 
-    /// Many lines may share the fault of one line type.
-    fn fail(&mut self, fault: Fault) {
-        if !self.faults.contains(&fault) {
-            self.faults.push(fault);
+    /// Many lines may share the error of one line type.
+    fn fail(&mut self, error: CaseError) {
+        if !self.errors.contains(&error) {
+            self.errors.push(error);
         }
     }
 
@@ -131,7 +133,7 @@ impl<'a> Builder<'a, '_> {
             let (library, notes, has_length) = (&mut self.library, &mut *self.notes, line.total_km() > 0.0);
             let built = known.get(index).copied().flatten().cloned().or_else(|| {
                 let name = Lumped::type_of(line).filter(|_| has_length)?;
-                // The route reports the faults of a type.
+                // The route reports the errors of a type.
                 let lumped = types.entry(name).or_insert_with(|| Lumped::new(name, library, notes).ok()?);
                 lines::lumped(sites, index, lumped.as_ref()?).filter(|element| is_finite(&element.model))
             });
@@ -144,7 +146,7 @@ impl<'a> Builder<'a, '_> {
             return;
         }
         // Starting the threads costs as much as cascading a few dozen lines.
-        let cascade = |(index, model): (usize, Option<Result<LineModel, Fault>>)| match model {
+        let cascade = |(index, model): (usize, Option<Result<LineModel, CaseError>>)| match model {
             Some(model) => model?.element(case, index),
             None => lines::tie(sites, index),
         };
@@ -156,7 +158,7 @@ impl<'a> Builder<'a, '_> {
         for element in built {
             match element {
                 Ok(element) => self.elements.push(element),
-                Err(fault) => self.fail(fault),
+                Err(error) => self.fail(error),
             }
         }
         self.elements[first..].sort_by_key(|element| element.index);
@@ -200,14 +202,14 @@ impl<'a> Builder<'a, '_> {
             self.notes.list(&format!("lines take the asymmetry of tower {name}, with phasing abc"), &level);
         }
         let constants =
-            self.library.constants(&name, None, self.notes).map_err(|fault| self.fail(fault)).ok()?;
+            self.library.constants(&name, None, self.notes).map_err(|error| self.fail(error)).ok()?;
         let asymmetry = constants.sequence_matrices(0).and_then(|(z, y)| {
             Asymmetry::of_tower(z, y)?
                 .strung(branch.phasing.unwrap_or_default(), branch.transposed == Some(true))
         });
         if asymmetry.is_none() {
-            self.fail(Subject::CASE.fault(
-                FaultKind::Range,
+            self.fail(Subject::CASE.error(
+                CaseErrorKind::Range,
                 "options",
                 format!("line type {name} has no positive-sequence impedance"),
             ));

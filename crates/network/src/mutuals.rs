@@ -8,12 +8,16 @@ use std::{
     sync::Arc,
 };
 
-use trifase_case::{Case, Element as _, Fault, FaultKind};
+use trifase_case::{Case, CaseError, CaseErrorKind, Element as _};
 use trifase_math::{DisjointSets, Matrix, dense};
 
 use crate::{Element, ElementKind};
 
-pub(crate) fn couple(case: &Case, elements: &mut [Element], kv: impl Fn(usize) -> f64) -> Result<(), Fault> {
+pub(crate) fn couple(
+    case: &Case,
+    elements: &mut [Element],
+    kv: impl Fn(usize) -> f64,
+) -> Result<(), CaseError> {
     if case.mutuals.is_empty() {
         return Ok(());
     }
@@ -32,8 +36,8 @@ pub(crate) fn couple(case: &Case, elements: &mut [Element], kv: impl Fn(usize) -
     for pairs in groups.into_values() {
         let first = pairs[0].0;
         let singular = || {
-            case.mutuals[first].subject(first).fault(
-                FaultKind::Range,
+            case.mutuals[first].subject(first).error(
+                CaseErrorKind::Range,
                 "",
                 "its branches need a series zero-sequence impedance that is larger than this",
             )

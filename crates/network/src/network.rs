@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use trifase_case::{Case, Fault, Notes};
+use trifase_case::{Case, CaseError, Notes};
 
 use crate::{Element, ElementKind, Equations, Nodes, assemble, equivalent, models, sites::Sites};
 
@@ -39,14 +39,14 @@ impl DerefMut for Network {
 }
 
 impl Network {
-    /// Validates `case` and builds its network, or gives every fault of the first stage that has any.
-    pub fn build(case: &Case) -> Result<Self, Vec<Fault>> {
+    /// Validates `case` and builds its network, or gives every error of the first stage that has any.
+    pub fn build(case: &Case) -> Result<Self, Vec<CaseError>> {
         Self::with_lines(case, &[])
     }
 
     /// Builds the network of `case`, which is an edit of `original`, the case of this network. Lines
     /// that the edit leaves alone are not computed again, and their assumptions are not repeated.
-    pub fn rebuild(&self, original: &Case, case: &Case) -> Result<Self, Vec<Fault>> {
+    pub fn rebuild(&self, original: &Case, case: &Case) -> Result<Self, Vec<CaseError>> {
         let physics = |case: &Case| (case.frequency_hz, case.soil_ohm_m, case.earth_model);
         let same_types = case.line_types == original.line_types && case.conductors == original.conductors;
         let same_setting = same_types
@@ -64,10 +64,10 @@ impl Network {
         Self::with_lines(case, &known)
     }
 
-    fn with_lines(case: &Case, known: &[Option<&Element>]) -> Result<Self, Vec<Fault>> {
-        let faults = case.validate();
-        if !faults.is_empty() {
-            return Err(faults);
+    fn with_lines(case: &Case, known: &[Option<&Element>]) -> Result<Self, Vec<CaseError>> {
+        let errors = case.validate();
+        if !errors.is_empty() {
+            return Err(errors);
         }
         let sites = Sites::new(case);
         let (mut assumptions, mut warnings) = (Notes::default(), Notes::default());

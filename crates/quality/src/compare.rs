@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
 use trifase_case::{
-    FORMAT_VERSION, Fault, FaultKind, Id, Observed, ObservedVoltage, Subject, VoltageTable, VoltageUnit,
+    CaseError, CaseErrorKind, FORMAT_VERSION, Id, Observed, ObservedVoltage, Subject, VoltageTable,
+    VoltageUnit,
 };
 use trifase_math::{SQRT_3, turn};
 
@@ -93,8 +94,8 @@ fn wrapped(angle_deg: f64) -> f64 {
     (angle_deg + 180.0).rem_euclid(360.0) - 180.0
 }
 
-fn refuse(message: String) -> Fault {
-    Subject::CASE.fault(FaultKind::Conflict, "", message)
+fn refuse(message: String) -> CaseError {
+    Subject::CASE.error(CaseErrorKind::Conflict, "", message)
 }
 
 impl<'a> Pair<'a> {
@@ -128,7 +129,7 @@ impl<'a> Pair<'a> {
 }
 
 /// The reading that makes their magnitudes most like ours. The readings are at least √3 apart.
-fn scale(pairs: &[&Pair<'_>]) -> Result<&'static Scale, Fault> {
+fn scale(pairs: &[&Pair<'_>]) -> Result<&'static Scale, CaseError> {
     let stated = pairs[0].theirs.unit;
     let largest = pairs.iter().map(|pair| pair.v_pu).fold(0.0, f64::max);
     let misfit = |scale: &Scale| {
@@ -153,7 +154,7 @@ fn scale(pairs: &[&Pair<'_>]) -> Result<&'static Scale, Fault> {
 impl Comparison {
     /// Buses are matched by id, or else by name, whatever the case of their letters.
     #[doc(hidden)]
-    pub fn new(results: &Results, table: &VoltageTable) -> Result<Self, Fault> {
+    pub fn new(results: &Results, table: &VoltageTable) -> Result<Self, CaseError> {
         let mut by_name: HashMap<String, Option<&BusResult>> = HashMap::new();
         for (bus, name) in results.buses.iter().filter_map(|bus| Some((bus, bus.name.as_ref()?))) {
             by_name.entry(name.to_lowercase()).and_modify(|taken| *taken = None).or_insert(Some(bus));
@@ -191,7 +192,7 @@ impl Comparison {
         let scales = groups
             .iter()
             .map(|(group, pairs)| Ok((*group, scale(pairs)?)))
-            .collect::<Result<IndexMap<_, _>, Fault>>()?;
+            .collect::<Result<IndexMap<_, _>, CaseError>>()?;
         assumptions.extend(scales.iter().map(|((_, kind), scale)| {
             format!(
                 "its {} are read as {}",

@@ -1,7 +1,7 @@
 //! One line: its constants, its terminal matrix, and the state of its conductors.
 
 use serde::Serialize;
-use trifase_case::{Case, Element as _, FORMAT_VERSION, Fault, FaultKind, Id, Node, Notes};
+use trifase_case::{Case, CaseError, CaseErrorKind, Element as _, FORMAT_VERSION, Id, Node, Notes};
 use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
 use trifase_math::{Complex, Matrix, dense, magnitude, sequence};
 use trifase_network::{ElementKind, LineModel, line_model};
@@ -187,7 +187,7 @@ impl LineSection {
 impl LineResult {
     /// The constants of a line type of a validated case, or of the catalogue.
     #[doc(hidden)]
-    pub fn of_type(case: &Case, name: &Id, soil_ohm_m: Option<f64>) -> Result<Self, Fault> {
+    pub fn of_type(case: &Case, name: &Id, soil_ohm_m: Option<f64>) -> Result<Self, CaseError> {
         let mut notes = Notes::default();
         let constants = Library::new(case).constants(name, soil_ohm_m, &mut notes)?;
         Ok(Self {
@@ -207,7 +207,7 @@ impl LineResult {
 
     /// Line `index` of a validated case, and with `operating` its state in that power flow.
     #[doc(hidden)]
-    pub fn of_line(case: &Case, index: usize, operating: Option<Operating<'_>>) -> Result<Self, Fault> {
+    pub fn of_line(case: &Case, index: usize, operating: Option<Operating<'_>>) -> Result<Self, CaseError> {
         let line = &case.lines[index];
         let route = line.route();
         let name = |section: usize| route[section].line_type.clone().unwrap_or_default();
@@ -231,7 +231,8 @@ impl LineResult {
             result.sections = model.route.sections().iter().enumerate().map(section).collect();
         }
 
-        let singular = || line.subject(index).fault(FaultKind::Range, "", "a part of it resonates or floats");
+        let singular =
+            || line.subject(index).error(CaseErrorKind::Range, "", "a part of it resonates or floats");
         let y = model.route.admittance().ok_or_else(singular)?;
         // A passive end at remote earth is at zero volts, which is Kron's reduction.
         let is_kept = |(terminal, at): &(Terminal, &trifase_network::Terminal)| {

@@ -1,6 +1,6 @@
 //! Whether a method applies to a grid.
 
-use trifase_case::{Case, Fault, FaultKind, Method, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Method, Subject};
 use trifase_network::Network;
 
 use crate::fixed_point::{Tree, unfit_control};
@@ -12,8 +12,9 @@ pub(crate) fn is_fixed_point(method: Method) -> bool {
 }
 
 /// Says why `method` cannot solve this network, which was built from `case`, and what can.
-pub fn check_fit(case: &Case, network: &Network, method: Method) -> Result<(), Fault> {
-    let refuse = |why: String| Err(Subject::CASE.fault(FaultKind::Conflict, "", format!("{method} {why}")));
+pub fn check_fit(case: &Case, network: &Network, method: Method) -> Result<(), CaseError> {
+    let refuse =
+        |why: String| Err(Subject::CASE.error(CaseErrorKind::Conflict, "", format!("{method} {why}")));
     let bus_of = |node: usize| network.nodes.owner(node).map_or("", |owner| &*case.buses[owner.bus].id);
     let held = unfit_control(network).filter(|_| is_fixed_point(method));
     if method == Method::Sweep

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use rayon::prelude::*;
-use trifase_case::{Case, Fault, FaultKind, Id, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Id, Subject};
 use trifase_network::Network;
 use trifase_quality::{Operating, Results, Unsolved};
 use trifase_solve::{NoSolution, Settings, Solution};
@@ -18,7 +18,7 @@ pub(crate) const RUN: usize = 64;
 #[derive(Clone, Debug)]
 pub enum Failure {
     /// The case or the study's settings are at fault.
-    Faults(Vec<Fault>),
+    Input(Vec<CaseError>),
     /// No solution was found.
     NoSolution(Box<Unsolved>),
 }
@@ -26,7 +26,7 @@ pub enum Failure {
 impl Failure {
     /// A study that does not fit its case.
     pub(crate) fn unfit(message: impl Into<String>) -> Self {
-        Self::Faults(vec![Subject::CASE.fault(FaultKind::Conflict, "", message)])
+        Self::Input(vec![Subject::CASE.error(CaseErrorKind::Conflict, "", message)])
     }
 
     pub(crate) fn unsolved(case: &Case, network: &Network, why: &NoSolution) -> Self {
@@ -37,7 +37,7 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Faults(faults) => faults.iter().take(1).try_for_each(|fault| fault.fmt(f)),
+            Self::Input(errors) => errors.iter().take(1).try_for_each(|error| error.fmt(f)),
             Self::NoSolution(unsolved) => unsolved.fmt(f),
         }
     }
@@ -64,13 +64,13 @@ pub(crate) struct Base<'a> {
 
 /// The network of a case, if its method applies to it.
 pub(crate) fn network(case: &Case) -> Result<Network, Failure> {
-    let network = Network::build(case).map_err(Failure::Faults)?;
+    let network = Network::build(case).map_err(Failure::Input)?;
     check_fit(case, &network, &Settings::of(&case.options))?;
     Ok(network)
 }
 
 pub(crate) fn check_fit(case: &Case, network: &Network, settings: &Settings) -> Result<(), Failure> {
-    trifase_solve::check_fit(case, network, settings.method).map_err(|fault| Failure::Faults(vec![fault]))
+    trifase_solve::check_fit(case, network, settings.method).map_err(|error| Failure::Input(vec![error]))
 }
 
 /// One power flow, with the taps and capacitors as they stand.
@@ -132,7 +132,7 @@ impl<'a> Base<'a> {
     }
 
     pub fn build(&self, edited: &Case) -> Result<Network, Failure> {
-        self.network.rebuild(self.case, edited).map_err(Failure::Faults)
+        self.network.rebuild(self.case, edited).map_err(Failure::Input)
     }
 
     /// Solves an edit of the case from a flat start, as a separate run would.

@@ -98,7 +98,7 @@ fn on(base: &Base<'_>, change: Change) -> Result<Vec<MethodRow>, Failure> {
     let row = |&method: &Method| {
         let mut settings = Settings::of(&base.case.options);
         (settings.method, settings.fallback) = (method, false);
-        let fit = check_fit(base.case, &network, method).map_err(|fault| (fault.message, Vec::new()));
+        let fit = check_fit(base.case, &network, method).map_err(|error| (error.message, Vec::new()));
         let start = Instant::now();
         let outcome = fit.and_then(|()| {
             trifase_solve::solve(&network, &settings)

@@ -113,10 +113,10 @@ pub(crate) fn without(
 ) -> Result<(Case, Network), Failure> {
     let mut case = base.edited(|case| take_out(case, element, circuit));
     let mut built = base.build(&case);
-    if let Err(Failure::Faults(faults)) = &built {
+    if let Err(Failure::Input(errors)) = &built {
         // A machine that is cut off from the bus that it regulates holds its own, where it was.
         for (index, machine) in case.generators.iter_mut().enumerate() {
-            if faults.iter().any(|fault| fault.path == format!("generators.{index}.regulates")) {
+            if errors.iter().any(|error| error.path == format!("generators.{index}.regulates")) {
                 (machine.regulates, machine.v_pu) =
                     (None, base.results()?.bus(&machine.bus).and_then(|bus| bus.v1_pu));
                 events.push(format!("generator {} holds its own bus", machine.id));
@@ -175,10 +175,10 @@ pub(crate) fn without(
 
 /// The buses that were live and are no more: all of them, if the grid has lost its only slack.
 fn cut_off<'a>(base: &Base<'a>, built: &Result<Network, Failure>) -> HashSet<&'a Id> {
-    let unfed = |faults: &[trifase_case::Fault]| faults.iter().all(|fault| fault.element.is_empty());
+    let unfed = |errors: &[trifase_case::CaseError]| errors.iter().all(|error| error.element.is_empty());
     let is_lost = |bus: usize| match built {
         Ok(network) => network.nodes.state(bus) == BusState::Dead,
-        Err(failure) => matches!(failure, Failure::Faults(faults) if unfed(faults)),
+        Err(failure) => matches!(failure, Failure::Input(errors) if unfed(errors)),
     };
     let buses = base.case.buses.iter().enumerate();
     buses

@@ -50,14 +50,14 @@ impl<'a> Settled<'a> {
                 warm.solve(&network, &settings).map_err(|why| Failure::unsolved(&case, &network, &why))?
             };
             let mut relays = Relays::new(&case, &buses, Operating { network: &network, solution: &solution });
-            let actions = relays.actions().map_err(|fault| Failure::Faults(vec![fault]))?;
+            let actions = relays.actions().map_err(|error| Failure::Input(vec![error]))?;
             let (at_end, state) = (relays.at_end, state(&case));
             let cycle = seen.iter().position(|(earlier, _)| *earlier == state);
             let cycle = cycle.or((seen.len() >= MOST_ROUNDS).then_some(MOST_ROUNDS - 10));
             if actions.is_empty() || cycle.is_some() {
                 if rebuilt {
                     // A rebuilt network lacks the notes of its lines.
-                    network = Network::build(&case).map_err(Failure::Faults)?;
+                    network = Network::build(&case).map_err(Failure::Input)?;
                 }
                 for index in at_end {
                     let text = "regulators are at their last tap, with the voltage outside the band";
@@ -79,7 +79,7 @@ impl<'a> Settled<'a> {
             let taps: Option<Vec<usize>> = actions.iter().map(Action::transformer).collect();
             if taps.and_then(|taps| network.retap(&case, taps)).is_none() {
                 // No control changes a line.
-                network = network.rebuild(&case, &case).map_err(Failure::Faults)?;
+                network = network.rebuild(&case, &case).map_err(Failure::Input)?;
                 (warm, rebuilt) = (None, true);
             }
             seen.push((state, actions));

@@ -2,8 +2,8 @@
 
 use foldhash::HashMap;
 use trifase_case::{
-    CapacitorControl, Case, Element as _, Fault, FaultKind, Id, Measurement, Node, Regulator, ReversalMode,
-    Sensing, Subject,
+    CapacitorControl, Case, CaseError, CaseErrorKind, Element as _, Id, Measurement, Node, Regulator,
+    ReversalMode, Sensing, Subject,
 };
 use trifase_math::{Complex, SQRT_3, ZERO};
 use trifase_network::{BusState, Element, ElementKind, Terminal};
@@ -66,7 +66,7 @@ impl<'a> Relays<'a> {
     }
 
     /// Those of the controls with the least delay.
-    pub fn actions(&mut self) -> Result<Vec<Action>, Fault> {
+    pub fn actions(&mut self) -> Result<Vec<Action>, CaseError> {
         let case = self.case;
         let mut wanted = Vec::new();
         for (index, relay) in case.regulators.iter().enumerate().filter(|(_, relay)| relay.in_service()) {
@@ -129,7 +129,7 @@ impl<'a> Relays<'a> {
         currents.iter().map(|&(node, current)| self.voltage_kv(bus, node, None) * current.conj()).sum()
     }
 
-    fn regulate(&mut self, index: usize, relay: &Regulator) -> Result<Option<Action>, Fault> {
+    fn regulate(&mut self, index: usize, relay: &Regulator) -> Result<Option<Action>, CaseError> {
         let (case, winding) = (self.case, relay.winding.unwrap_or_default());
         let place = || {
             let transformer = case.transformers.iter().position(|unit| unit.id == relay.transformer)?;
@@ -199,7 +199,7 @@ impl<'a> Relays<'a> {
         Ok(action)
     }
 
-    fn switch(&self, index: usize, relay: &CapacitorControl) -> Result<Option<Action>, Fault> {
+    fn switch(&self, index: usize, relay: &CapacitorControl) -> Result<Option<Action>, CaseError> {
         let shunt = self.case.shunts.iter().position(|shunt| shunt.id == relay.shunt);
         let Some((shunt, bus)) = shunt.zip(self.live(&relay.bus)) else { return Ok(None) };
         let currents = self.currents_ka(bus, |element| {
@@ -249,12 +249,12 @@ fn combined(rule: Option<Sensing>, values: impl ExactSizeIterator<Item = f64>) -
     }
 }
 
-fn on_node(currents: &[(Node, Complex)], node: Node, relay: Subject<'_>) -> Result<Complex, Fault> {
+fn on_node(currents: &[(Node, Complex)], node: Node, relay: Subject<'_>) -> Result<Complex, CaseError> {
     let through =
         currents.iter().filter(|current| current.0 == node).map(|current| current.1).reduce(|a, b| a + b);
     through.ok_or_else(|| {
-        relay.fault(
-            FaultKind::Reference,
+        relay.error(
+            CaseErrorKind::Reference,
             "node",
             format!("what it measures has no terminal on node {node} of that bus"),
         )

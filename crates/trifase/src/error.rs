@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use trifase_case::Fault;
+use trifase_case::CaseError;
 use trifase_formats::{Origin, Problem};
 use trifase_quality::Unsolved;
 use trifase_studies::Failure;
@@ -19,7 +19,7 @@ pub enum Error {
 
 impl Error {
     /// The faults of a case, placed in the file that it came from.
-    pub(crate) fn of(faults: Vec<Fault>, origin: Option<&Origin>) -> Self {
+    pub(crate) fn of(faults: Vec<CaseError>, origin: Option<&Origin>) -> Self {
         Self::Input(match origin {
             Some(origin) => origin.locate(faults),
             None => faults.into_iter().map(Problem::from).collect(),
@@ -28,7 +28,7 @@ impl Error {
 
     pub(crate) fn of_study(failure: Failure, origin: Option<&Origin>) -> Self {
         match failure {
-            Failure::Faults(faults) => Self::of(faults, origin),
+            Failure::Input(faults) => Self::of(faults, origin),
             Failure::NoSolution(unsolved) => Self::NoSolution(unsolved),
         }
     }
@@ -40,8 +40,8 @@ impl From<Problem> for Error {
     }
 }
 
-impl From<Fault> for Error {
-    fn from(fault: Fault) -> Self {
+impl From<CaseError> for Error {
+    fn from(fault: CaseError) -> Self {
         Problem::from(fault).into()
     }
 }

@@ -55,8 +55,8 @@ pub mod model {
 pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
-        CapacitorControl, Circuit, CircuitState, Coils, Conductor, Connection, Control, Core, Dielectric,
-        EarthModel, End, Equivalent, Fault, FaultKind, Formation, Freeze, Generator, GeometryType,
+        CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
+        Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeometryType,
         GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line,
         LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
         Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
@@ -64,6 +64,13 @@ pub mod case {
         Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
         WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
+
+    /// The earlier name of [`CaseError`].
+    #[deprecated(note = "it is now `CaseError`, since a fault is a short circuit")]
+    pub type Fault = CaseError;
+    // A type alias could be deprecated too, but its variants could not be imported.
+    /// The earlier name of [`CaseErrorKind`].
+    pub use trifase_case::CaseErrorKind as FaultKind;
 }
 
 /// Studies: their settings, and their rows.

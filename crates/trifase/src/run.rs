@@ -2,7 +2,7 @@
 
 use std::{ops::ControlFlow, path::Path, time::Instant};
 
-use trifase_case::{Case, FaultKind, Method, Subject, catalogue, nearest};
+use trifase_case::{Case, CaseErrorKind, Method, Subject, catalogue, nearest};
 use trifase_formats::{Origin, Problem};
 use trifase_network::Network;
 use trifase_quality::{Comparison, LineResult, Results, Timing};
@@ -165,7 +165,7 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
             Some(guess) => format!("there is no line or line type {id}; did you mean {guess}?"),
             None => format!("there is no line or line type {id}"),
         };
-        Err(Subject::CASE.fault(FaultKind::Reference, "", message))
+        Err(Subject::CASE.error(CaseErrorKind::Reference, "", message))
     };
     result.map_err(|fault| Error::of(vec![fault], origin))
 }

@@ -3,7 +3,8 @@
 use foldhash::HashMap;
 
 use crate::{
-    Branch, Bus, Case, Fault, FaultKind, Id, LineType, Neutral, Node, Station, Subject, catalogue, nearest,
+    Branch, Bus, Case, CaseError, CaseErrorKind, Id, LineType, Neutral, Node, Station, Subject, catalogue,
+    nearest,
 };
 
 /// No quantity of a grid comes near these, and within them no product of a few overflows.
@@ -54,11 +55,11 @@ impl Range {
     }
 }
 
-/// Gathers the faults of one element after another.
+/// Gathers the errors of one element after another.
 pub(super) struct Checker<'a> {
     pub case: &'a Case,
     pub subject: Subject<'a>,
-    pub faults: Vec<Fault>,
+    pub errors: Vec<CaseError>,
     /// The path from the element to the keys that are being checked, with its last dot.
     prefix: String,
     /// The branches, if a mutual may name one.
@@ -76,8 +77,8 @@ impl<'a> Checker<'a> {
             case.stations.iter().rev().flat_map(|s| s.buses.iter().map(move |bus| (bus, s))).collect();
         let named = if case.mutuals.is_empty() { &[][..] } else { &case.branches };
         let branches = named.iter().map(|branch| (&branch.id, branch)).collect();
-        let (faults, prefix, line_types) = (Vec::new(), String::new(), case.line_types.iter().collect());
-        Self { case, subject: Subject::CASE, faults, prefix, branches, line_types, buses, stations }
+        let (errors, prefix, line_types) = (Vec::new(), String::new(), case.line_types.iter().collect());
+        Self { case, subject: Subject::CASE, errors, prefix, branches, line_types, buses, stations }
     }
 
     /// Checks a part of the element, whose keys lie under `prefix`.
@@ -90,11 +91,11 @@ impl<'a> Checker<'a> {
     }
 
     #[cold]
-    pub fn fail(&mut self, kind: FaultKind, key: &str, message: impl Into<String>) {
-        let fault = self.subject.fault(kind, &format!("{}{key}", self.prefix), message);
+    pub fn fail(&mut self, kind: CaseErrorKind, key: &str, message: impl Into<String>) {
+        let error = self.subject.error(kind, &format!("{}{key}", self.prefix), message);
         // Several circuits or sections of one element may break a rule in the same words.
-        if !self.faults.iter().rev().take(8).any(|said| *said == fault) {
-            self.faults.push(fault);
+        if !self.errors.iter().rev().take(8).any(|said| *said == error) {
+            self.errors.push(error);
         }
     }
 
@@ -110,7 +111,7 @@ impl<'a> Checker<'a> {
         if let Some(rule) = range.broken_by(value) {
             let shown = if value.is_finite() { format!(", not {value:?}") } else { String::new() };
             self.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 key,
                 format!("{} must be {rule}{}", last(key), shown.trim_end_matches(".0")),
             );
@@ -127,7 +128,7 @@ impl<'a> Checker<'a> {
         self.number(key, r, Range::NotNegative);
         self.number(key, x, Range::Any);
         if r.hypot(x) < SMALLEST {
-            self.fail(FaultKind::Range, key, format!("{} must not be zero", last(key)));
+            self.fail(CaseErrorKind::Range, key, format!("{} must not be zero", last(key)));
         }
     }
 
@@ -142,14 +143,14 @@ impl<'a> Checker<'a> {
     #[inline]
     pub fn unused(&mut self, key: &str, given: bool, situation: &str) {
         if given {
-            self.fail(FaultKind::Conflict, key, format!("{} has no meaning {situation}", last(key)));
+            self.fail(CaseErrorKind::Conflict, key, format!("{} has no meaning {situation}", last(key)));
         }
     }
 
     #[inline]
     pub fn needed(&mut self, key: &str, missing: bool, situation: &str) {
         if missing {
-            self.fail(FaultKind::Missing, key, format!("{} is needed {situation}", last(key)));
+            self.fail(CaseErrorKind::Missing, key, format!("{} is needed {situation}", last(key)));
         }
     }
 
@@ -169,7 +170,7 @@ impl<'a> Checker<'a> {
         let bus = self.bus(key, id)?;
         if bus.kv.is_none() {
             self.fail(
-                FaultKind::Missing,
+                CaseErrorKind::Missing,
                 key,
                 format!("bus {id} needs a kv, because this element is in physical units"),
             );
@@ -185,7 +186,7 @@ impl<'a> Checker<'a> {
         for &node in nodes.iter().filter(|node| !bus.nodes().contains(node)) {
             let implied = node == Node::Earth || (node == Node::E && self.station_of(&bus.id).is_some());
             if !implied {
-                self.fail(FaultKind::Reference, key, format!("bus {} has no node {node}", bus.id));
+                self.fail(CaseErrorKind::Reference, key, format!("bus {} has no node {node}", bus.id));
             }
         }
     }
@@ -193,13 +194,13 @@ impl<'a> Checker<'a> {
     pub fn distinct_nodes(&mut self, key: &str, nodes: &[Node]) {
         if nodes.is_empty() || nodes.len() > 64 {
             return self.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 key,
                 format!("{} must list between 1 and 64 nodes", last(key)),
             );
         }
         if let Some(index) = (0..nodes.len()).find(|&i| nodes[..i].contains(&nodes[i])) {
-            self.fail(FaultKind::Conflict, key, format!("node {} is listed twice", nodes[index]));
+            self.fail(CaseErrorKind::Conflict, key, format!("node {} is listed twice", nodes[index]));
         }
     }
 
@@ -218,7 +219,7 @@ impl<'a> Checker<'a> {
                 to.id,
                 kv(to)
             );
-            self.fail(FaultKind::Conflict, "to", message);
+            self.fail(CaseErrorKind::Conflict, "to", message);
         }
     }
 
@@ -234,7 +235,7 @@ impl<'a> Checker<'a> {
                     last(key),
                     bus.id
                 );
-                self.fail(FaultKind::Conflict, key, message);
+                self.fail(CaseErrorKind::Conflict, key, message);
             }
             Some(_) => {}
         }
@@ -263,7 +264,7 @@ impl<'a> Checker<'a> {
     pub fn tower(&mut self, key: &str, name: &Id) {
         if self.line_type(key, name).is_some_and(|found| found.nodes() != Node::PHASES) {
             self.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 key,
                 format!("line type {name} must have phases a, b and c, and no other node"),
             );
@@ -283,10 +284,10 @@ impl<'a> Checker<'a> {
     }
 
     fn unknown<'k>(&mut self, key: &str, noun: &str, name: &str, known: impl Iterator<Item = &'k str>) {
-        // Guessing compares with every known name, so a case with thousands of faults goes without.
-        let guess = (self.faults.len() < 50).then(|| nearest(name, known)).flatten();
+        // Guessing compares with every known name, so a case with thousands of errors goes without.
+        let guess = (self.errors.len() < 50).then(|| nearest(name, known)).flatten();
         let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));
-        self.fail(FaultKind::Reference, key, format!("there is no {noun} {name}{hint}"));
+        self.fail(CaseErrorKind::Reference, key, format!("there is no {noun} {name}{hint}"));
     }
 }
 

@@ -1,7 +1,7 @@
 //! The rules of banks of single-phase transformers.
 
 use super::checker::{Checker, Range};
-use crate::{FaultKind, Id, Tap, Transformer, WindingKind};
+use crate::{CaseErrorKind, Id, Tap, Transformer, WindingKind};
 
 pub(super) fn winding(
     check: &mut Checker<'_>,
@@ -50,7 +50,7 @@ pub(super) fn bank(check: &mut Checker<'_>, unit: &Transformer) {
         let key = format!("coils.{name}");
         if !(1..=3).contains(&pairs.len()) || pairs.len() != coils.hv.len() {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 &key,
                 "every winding needs the same number of coils, from 1 to 3",
             );
@@ -58,7 +58,11 @@ pub(super) fn bank(check: &mut Checker<'_>, unit: &Transformer) {
         for pair in pairs {
             check.has_nodes(&key, bus, &[pair.0, pair.1.unwrap_or(pair.0)]);
             if pair.1.map_or(pair.0.is_return(), |end| end == pair.0) {
-                check.fail(FaultKind::Conflict, &key, format!("the coil {pair} needs two different nodes"));
+                check.fail(
+                    CaseErrorKind::Conflict,
+                    &key,
+                    format!("the coil {pair} needs two different nodes"),
+                );
             }
         }
     }

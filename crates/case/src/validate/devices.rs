@@ -2,7 +2,7 @@
 
 use super::checker::{Checker, Range};
 use crate::{
-    Band, Bus, Connection, Control, FaultKind, Generator, Id, Law, Load, LoadModel, Neutral, Node, Power,
+    Band, Bus, CaseErrorKind, Connection, Control, Generator, Id, Law, Load, LoadModel, Neutral, Node, Power,
     Shunt, Source, Tap, Transformer, Winding, WindingKind,
 };
 
@@ -40,7 +40,7 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     check.number("x2_pu", machine.x2_pu, Range::Positive);
     check.number("x0_pu", machine.x0_pu, Range::Positive);
     if machine.q_min_mvar.zip(machine.q_max_mvar).is_some_and(|(least, most)| least > most) {
-        check.fail(FaultKind::Conflict, "q_min_mvar", "q_min_mvar is above q_max_mvar");
+        check.fail(CaseErrorKind::Conflict, "q_min_mvar", "q_min_mvar is above q_max_mvar");
     }
     if let Some(remote) = &machine.regulates {
         three_phase(check, "regulates", remote, false);
@@ -88,12 +88,16 @@ fn reactive_power(check: &mut Checker<'_>, machine: &Generator) {
 
     if machine.power_factor.is_some_and(|factor| !(0.01..=1.0).contains(&factor.abs())) {
         let message = "power_factor must be from 0.01 to 1, or from -1 to -0.01 to absorb reactive power";
-        check.fail(FaultKind::Range, "power_factor", message);
+        check.fail(CaseErrorKind::Range, "power_factor", message);
     }
     if let Some(terms) = &machine.q_polynomial {
         check.numbers("q_polynomial", terms, Range::Any);
         if !(1..=6).contains(&terms.len()) {
-            check.fail(FaultKind::Range, "q_polynomial", "q_polynomial must have from 1 to 6 coefficients");
+            check.fail(
+                CaseErrorKind::Range,
+                "q_polynomial",
+                "q_polynomial must have from 1 to 6 coefficients",
+            );
         }
     }
 }
@@ -133,7 +137,7 @@ fn single_phase<'a>(check: &mut Checker<'a>, source: &Source, node: Node) -> Opt
     }
     if node.is_return() || source.star_point == Some(node) {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "node",
             format!("a source cannot feed node {node}, to which it returns"),
         );
@@ -157,7 +161,7 @@ pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
         if current < least * (1.0 - 1e-9) {
             let message =
                 format!("no_load_current_percent is {current}, and the iron loss alone draws {least:.4} %");
-            check.fail(FaultKind::Conflict, "no_load_current_percent", message);
+            check.fail(CaseErrorKind::Conflict, "no_load_current_percent", message);
         }
     }
     winding(
@@ -181,7 +185,7 @@ pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
     let lv_mva = unit.lv_mva.unwrap_or(unit.mva);
     pair(check, ["uk_percent", "copper_loss_kw"], unit.uk_percent, unit.copper_loss_kw, unit.mva.min(lv_mva));
     if unit.hv == unit.lv && unit.coils.as_ref().is_none_or(|coils| coils.hv == coils.lv) {
-        check.fail(FaultKind::Conflict, "lv", format!("both windings are on bus {}", unit.hv));
+        check.fail(CaseErrorKind::Conflict, "lv", format!("both windings are on bus {}", unit.hv));
     }
 
     let group = &unit.vector_group;
@@ -189,7 +193,7 @@ pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
         (None, None) => {}
         (None, Some(_)) => check.needed("tertiary", true, &format!("because {group} has three windings")),
         (Some(_), None) => check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "vector_group",
             format!("{group} has two windings, and a tertiary is given"),
         ),
@@ -236,7 +240,7 @@ fn winding(
     if let Some(tap) = tap.as_ref().filter(|tap| !(0.25..=4.0).contains(&tap.ratio())) {
         let message =
             format!("position {} times {} % is beyond any tap changer", tap.position, tap.step_percent);
-        check.fail(FaultKind::Range, tap_key, message);
+        check.fail(CaseErrorKind::Range, tap_key, message);
     }
     if connection.kind == WindingKind::Auto {
         check.unused(
@@ -265,7 +269,7 @@ fn pair(
         let message = format!(
             "the copper loss gives a resistance of {resistance_percent:.3} %, above the impedance of {uk_percent} %"
         );
-        check.fail(FaultKind::Conflict, loss_key, message);
+        check.fail(CaseErrorKind::Conflict, loss_key, message);
     }
 }
 
@@ -281,7 +285,7 @@ pub(super) fn shunt(check: &mut Checker<'_>, shunt: &Shunt) {
     check.number("p_mw", shunt.p_mw, Range::Any);
     check.neutral("neutral", shunt.neutral);
     if shunt.capacitor_mvar.or(shunt.reactor_mvar).or(shunt.p_mw).is_none() {
-        check.fail(FaultKind::Missing, "", "give capacitor_mvar, reactor_mvar or p_mw");
+        check.fail(CaseErrorKind::Missing, "", "give capacitor_mvar, reactor_mvar or p_mw");
     }
     let delta = shunt.connection == Some(Connection::Delta);
     check.unused("neutral", delta && shunt.neutral.is_some(), "on a delta");
@@ -301,9 +305,9 @@ pub(super) fn phases(bus: &Bus) -> usize {
 
 pub(super) fn enough_phases(check: &mut Checker<'_>, count: usize, delta: bool) {
     if delta && !matches!(count, 2 | 3) {
-        check.fail(FaultKind::Conflict, "connection", "a delta needs two or three phases");
+        check.fail(CaseErrorKind::Conflict, "connection", "a delta needs two or three phases");
     } else if count == 0 {
-        check.fail(FaultKind::Conflict, "bus", "its bus has no phase");
+        check.fail(CaseErrorKind::Conflict, "bus", "its bus has no phase");
     }
 }
 
@@ -323,7 +327,7 @@ pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
         power(check, "q_mvar", q, bus);
         if matches!(q, Power::Parts(_)) != by_parts && *q != Power::Total(0.0) {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 "q_mvar",
                 "give p_mw and q_mvar in the same form: both as totals, or both by phase",
             );
@@ -336,12 +340,16 @@ pub(super) fn load(check: &mut Checker<'_>, load: &Load) {
     check.unused("connection", by_parts && load.connection.is_some(), "when the powers name their own nodes");
     match (load.model(), bus) {
         (LoadModel::Sequence, _) if by_parts => {
-            check.fail(FaultKind::Conflict, "model", "a sequence load is balanced: give p_mw as one total");
+            check.fail(
+                CaseErrorKind::Conflict,
+                "model",
+                "a sequence load is balanced: give p_mw as one total",
+            );
         }
         (LoadModel::Sequence, Some(bus)) if phases(bus) < 3 => {
             let message =
                 format!("bus {} lacks a phase: give `model: per-phase`, or the powers by phase", bus.id);
-            check.fail(FaultKind::Conflict, "bus", message);
+            check.fail(CaseErrorKind::Conflict, "bus", message);
         }
         (LoadModel::Sequence, _) => {}
         (LoadModel::PerPhase, bus) => {
@@ -379,7 +387,7 @@ pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Opti
     };
     check.numbers(key, parts.values(), Range::Any);
     if parts.is_empty() {
-        check.fail(FaultKind::Missing, key, format!("{key} names no phase"));
+        check.fail(CaseErrorKind::Missing, key, format!("{key} names no phase"));
     }
     for pair in parts.keys() {
         if let Some(bus) = bus {
@@ -387,13 +395,13 @@ pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Opti
         }
         if pair.0.is_return() && pair.1.is_none_or(Node::is_return) {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 key,
                 format!("{pair} has no phase, and so no voltage to draw power from"),
             );
         } else if pair.sorted() != *pair && parts.contains_key(&pair.sorted()) {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 key,
                 format!("{} and {pair} are the same connection", pair.sorted()),
             );
@@ -404,7 +412,7 @@ pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Opti
 fn law(check: &mut Checker<'_>, law: &Law) {
     let Law::Terms(terms) = law else { return };
     if terms.zip.is_some() == terms.exponent.is_some() {
-        check.fail(FaultKind::Conflict, "law", "a law gives either zip or exponent");
+        check.fail(CaseErrorKind::Conflict, "law", "a law gives either zip or exponent");
     }
     check.unused("law.zip_q", terms.zip_q.is_some() && terms.zip.is_none(), "without zip");
     check.unused(
@@ -419,7 +427,7 @@ fn law(check: &mut Checker<'_>, law: &Law) {
         if let Some(sum) =
             shares.map(|shares| shares.iter().sum::<f64>()).filter(|sum| (sum - 1.0).abs() > 1e-6)
         {
-            check.fail(FaultKind::Range, key, format!("the three shares must add up to 1, not {sum:.6}"));
+            check.fail(CaseErrorKind::Range, key, format!("the three shares must add up to 1, not {sum:.6}"));
         }
     }
 }

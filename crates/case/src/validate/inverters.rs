@@ -4,13 +4,13 @@ use super::{
     checker::{Checker, Range},
     devices::{band, enough_phases, phases, power},
 };
-use crate::{Connection, FaultKind, Inverter, Power};
+use crate::{CaseErrorKind, Connection, Inverter, Power};
 
 /// Room for the rounding of a power that is meant to be at its limit.
 const ROUNDING: f64 = 1.0 + 1e-6;
 
 pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
-    let before = check.faults.len();
+    let before = check.errors.len();
     let bus = check.bus("bus", &inverter.bus);
     check.number("kva", inverter.kva, Range::Positive);
     check.number("pf_min", inverter.pf_min, Range::Between(0.1, 1.0));
@@ -30,7 +30,7 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
     let factors =
         inverter.profile.as_ref().and_then(|name| case.profiles.get(name)).map_or(&[][..], Vec::as_slice);
     if let Some(step) = factors.iter().position(|&factor| factor < 0.0) {
-        check.fail(FaultKind::Range, "profile", format!("its profile is negative at step {}", step + 1));
+        check.fail(CaseErrorKind::Range, "profile", format!("its profile is negative at step {}", step + 1));
     }
 
     // The active and reactive power of each phase, as if all were like it.
@@ -47,26 +47,26 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
         }
         _ => {
             let message = "give p_kw and q_kvar in the same form: both as totals, or both by the same phases";
-            return check.fail(FaultKind::Conflict, "q_kvar", message);
+            return check.fail(CaseErrorKind::Conflict, "q_kvar", message);
         }
     };
-    if check.faults.len() > before {
+    if check.errors.len() > before {
         return;
     }
     for (p, q) in parts {
         if p < 0.0 {
-            check.fail(FaultKind::Range, "p_kw", "p_kw is generated, and must be 0 or more");
+            check.fail(CaseErrorKind::Range, "p_kw", "p_kw is generated, and must be 0 or more");
         } else if p.hypot(q) > inverter.kva * ROUNDING {
             let message = format!("a phase carries more than its share of the {} kVA", inverter.kva);
-            check.fail(FaultKind::Conflict, "kva", message);
+            check.fail(CaseErrorKind::Conflict, "kva", message);
         } else if let Some(step) =
             factors.iter().position(|factor| factor * p.hypot(q) > inverter.kva * ROUNDING)
         {
             let message = format!("its profile takes it above its {} kVA at step {}", inverter.kva, step + 1);
-            check.fail(FaultKind::Conflict, "profile", message);
+            check.fail(CaseErrorKind::Conflict, "profile", message);
         } else if p * ROUNDING < inverter.pf_min() * p.hypot(q) {
             let message = format!("the power factor of a phase is below pf_min, {}", inverter.pf_min());
-            check.fail(FaultKind::Conflict, "q_kvar", message);
+            check.fail(CaseErrorKind::Conflict, "q_kvar", message);
         }
     }
 }

@@ -2,8 +2,8 @@
 
 use super::checker::{Checker, Range};
 use crate::{
-    Bundle, Cable, Case, Dielectric, FaultKind, GeometryType, LineType, MatrixType, Overhead, SequenceType,
-    Subject, Tube, size::MOST_CONDUCTORS,
+    Bundle, Cable, Case, CaseErrorKind, Dielectric, GeometryType, LineType, MatrixType, Overhead,
+    SequenceType, Subject, Tube, size::MOST_CONDUCTORS,
 };
 
 const DIAMETER: Range = Range::Between(0.1, 5000.0);
@@ -22,7 +22,7 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
                 .is_some_and(|gmr| gmr > conductor.diameter_mm / 2.0 && conductor.diameter_mm > 0.0)
         {
             check.fail(
-                FaultKind::Geometry,
+                CaseErrorKind::Geometry,
                 "gmr_mm",
                 "gmr_mm is a radius, and cannot exceed half of diameter_mm",
             );
@@ -46,7 +46,7 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
         };
         if conductors > MOST_CONDUCTORS {
             check.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 "",
                 format!("it has {conductors} conductors, and the limit is {MOST_CONDUCTORS}"),
             );
@@ -117,7 +117,7 @@ fn cable(check: &mut Checker<'_>, cable: &Cable) -> usize {
     check.number("core.r_ac_ohm_per_km", core.r_ac_ohm_per_km, Range::Positive);
     if core.r_ac_ohm_per_km.is_some_and(|ac| ac < core.r_dc_ohm_per_km) {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "core.r_ac_ohm_per_km",
             "the AC resistance cannot be below the DC resistance",
         );
@@ -147,7 +147,7 @@ fn cable(check: &mut Checker<'_>, cable: &Cable) -> usize {
         };
         if !complete {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 &key,
                 "a circuit gives either formation and at, or the positions a, b and c",
             );
@@ -173,7 +173,7 @@ fn geometry(check: &mut Checker<'_>, data: &GeometryType) -> usize {
     if count == 0 || !count.is_multiple_of(nodes) {
         let message =
             format!("it has {count} wires for {nodes} nodes: list the node of each wire under nodes");
-        check.fail(FaultKind::Conflict, "wires", message);
+        check.fail(CaseErrorKind::Conflict, "wires", message);
     }
     for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
         for (index, wire) in wires.iter().enumerate() {
@@ -201,7 +201,7 @@ fn matrix(check: &mut Checker<'_>, data: &MatrixType) -> usize {
     if size == 0 || !size.is_multiple_of(nodes) {
         let message =
             format!("the matrix has {size} rows for {nodes} nodes: list the node of each row under nodes");
-        check.fail(FaultKind::Conflict, "r_ohm_per_km", message);
+        check.fail(CaseErrorKind::Conflict, "r_ohm_per_km", message);
     }
     let matrices = [
         ("r_ohm_per_km", Some(&data.r_ohm_per_km)),
@@ -215,7 +215,7 @@ fn matrix(check: &mut Checker<'_>, data: &MatrixType) -> usize {
         let whole = rows.iter().all(|row| row.len() == size);
         if rows.len() != size || !(whole || rows.iter().enumerate().all(|(i, row)| row.len() == i + 1)) {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 key,
                 format!("{key} must be {size} by {size}, or the lower triangle of that"),
             );
@@ -226,10 +226,10 @@ fn matrix(check: &mut Checker<'_>, data: &MatrixType) -> usize {
             lower.find(|&(i, j)| whole && (rows[i][j] - rows[j][i]).abs() > 1e-6 * rows[i][i].abs())
         {
             let message = format!("{key} must be symmetric, and row {} differs from row {}", i + 1, j + 1);
-            check.fail(FaultKind::Conflict, key, message);
+            check.fail(CaseErrorKind::Conflict, key, message);
         }
         if (0..size).any(|i| rows[i][i] < 0.0) && key != "x_ohm_per_km" && data.equivalent != Some(true) {
-            check.fail(FaultKind::Range, key, format!("the diagonal of {key} must be 0 or more"));
+            check.fail(CaseErrorKind::Range, key, format!("the diagonal of {key} must be 0 or more"));
         }
     }
     size

@@ -5,7 +5,7 @@ use super::{
     line_types::spans,
 };
 use crate::{
-    Bonding, BondingScheme, Branch, FaultKind, Line, LineType, Mutual, Node, OneOrMany, Section,
+    Bonding, BondingScheme, Branch, CaseErrorKind, Line, LineType, Mutual, Node, OneOrMany, Section,
     ZeroSequencePath,
 };
 
@@ -66,7 +66,7 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
 
     let (circuits, nodes) = (types[0].circuits(), types[0].nodes());
     if types[1..].iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
-        check.fail(FaultKind::Conflict, "sections", "all sections must have the same circuits and nodes");
+        check.fail(CaseErrorKind::Conflict, "sections", "all sections must have the same circuits and nodes");
     }
     along_the_route(check, line, circuits, nodes);
     let is_equivalent = matches!(types[0], LineType::Matrix(data) if data.equivalent == Some(true));
@@ -77,12 +77,12 @@ fn along_the_route(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes:
     for (index, &fraction) in line.transpose_at.iter().enumerate() {
         if !(fraction > 0.0 && fraction < 1.0) {
             check.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 "transpose_at",
                 "transpose_at holds fractions of the length, above 0 and below 1",
             );
         } else if index > 0 && fraction <= line.transpose_at[index - 1] {
-            check.fail(FaultKind::Conflict, "transpose_at", "transpose_at must be in rising order");
+            check.fail(CaseErrorKind::Conflict, "transpose_at", "transpose_at must be in rising order");
         }
     }
     let three_phase = nodes.starts_with(&Node::PHASES);
@@ -134,7 +134,7 @@ fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Nod
             check.same_level(from, to, if line.total_km() == 0.0 { 1.0 } else { SAME_LEVEL });
         }
         if from.id == to.id && from_nodes == to_nodes {
-            check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
+            check.fail(CaseErrorKind::Conflict, "to", format!("both ends are on bus {}", from.id));
         }
     }
 }
@@ -149,7 +149,7 @@ fn count(check: &mut Checker<'_>, key: &str, given: usize, expected: usize, of: 
     if given != expected {
         let name = key.rsplit('.').next().unwrap_or(key);
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             key,
             format!("{name} lists {given}, and needs {expected}: one for each {of}"),
         );
@@ -213,13 +213,13 @@ fn bonding(check: &mut Checker<'_>, bonding: &Bonding, length_km: f64) {
     let sum: f64 = minors.iter().sum();
     if minors.is_empty() || !minors.len().is_multiple_of(3) {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             at,
             format!("{} minor sections are listed, and each major section needs three", minors.len()),
         );
     } else if (sum - length_km).abs() > 1e-6 * sum {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             at,
             format!("the minor sections add up to {sum:.4} km, and length_km is {length_km}"),
         );
@@ -258,7 +258,7 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     check.has_nodes("from", from, &Node::PHASES);
     check.has_nodes("to", to, &Node::PHASES);
     if from.id == to.id {
-        check.fail(FaultKind::Conflict, "to", format!("both ends are on bus {}", from.id));
+        check.fail(CaseErrorKind::Conflict, "to", format!("both ends are on bus {}", from.id));
     }
     if branch.is_transformer(from.kv.unwrap_or(1.0), to.kv.unwrap_or(1.0)) {
         for (key, given) in [
@@ -272,7 +272,7 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     let transforms =
         branch.ratio.is_some_and(|ratio| ratio != 1.0) || branch.shift_deg.is_some_and(|shift| shift != 0.0);
     if branch.r_pu == 0.0 && branch.x_pu == 0.0 && (transforms || from.kv != to.kv) {
-        check.fail(FaultKind::Range, "x_pu", "a transformer needs an impedance");
+        check.fail(CaseErrorKind::Range, "x_pu", "a transformer needs an impedance");
     }
 }
 
@@ -288,7 +288,7 @@ pub(super) fn mutual(check: &mut Checker<'_>, mutual: &Mutual) {
             || mutual.branches[0] == mutual.branches[1]
         {
             check.fail(
-                FaultKind::Reference,
+                CaseErrorKind::Reference,
                 "branches",
                 format!(
                     "{id} is not one of two different branches that are lines, with a series zero sequence"

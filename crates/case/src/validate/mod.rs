@@ -16,12 +16,12 @@ use checker::{Checker, Range};
 use foldhash::{HashSet, HashSetExt};
 
 use crate::{
-    Bus, Case, Element, Equivalent, FORMAT_VERSION, Fault, FaultKind, Node, Station, Subject, Switch,
+    Bus, Case, CaseError, CaseErrorKind, Element, Equivalent, FORMAT_VERSION, Node, Station, Subject, Switch,
 };
 
-pub(crate) fn case(case: &Case) -> Vec<Fault> {
+pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     if let Err(message) = size::counts(case) {
-        return vec![Subject::CASE.fault(FaultKind::Range, "", message)];
+        return vec![Subject::CASE.error(CaseErrorKind::Range, "", message)];
     }
     let mut check = Checker::new(case);
     settings(&mut check, case);
@@ -43,10 +43,10 @@ pub(crate) fn case(case: &Case) -> Vec<Fault> {
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
     profiles::all(&mut check, case);
-    if check.faults.is_empty() {
+    if check.errors.is_empty() {
         size::spans(&mut check, case);
     }
-    check.faults
+    check.errors
 }
 
 fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: fn(&mut Checker<'a>, &'a E)) {
@@ -54,9 +54,9 @@ fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: fn(&mut C
     for (index, element) in list.iter().enumerate() {
         check.subject = element.subject(index);
         if element.id().trim().is_empty() {
-            check.fail(FaultKind::Missing, "id", "the id is empty");
+            check.fail(CaseErrorKind::Missing, "id", "the id is empty");
         } else if !seen.insert(element.id()) {
-            check.fail(FaultKind::Conflict, "id", "this id is used twice");
+            check.fail(CaseErrorKind::Conflict, "id", "this id is used twice");
         }
         rules(check, element);
     }
@@ -66,7 +66,7 @@ fn settings(check: &mut Checker<'_>, case: &Case) {
     if case.trifase != FORMAT_VERSION {
         let message =
             format!("this release reads format {FORMAT_VERSION}, and the case is in format {}", case.trifase);
-        check.fail(FaultKind::Range, "trifase", message);
+        check.fail(CaseErrorKind::Range, "trifase", message);
     }
     check.number("frequency_hz", case.frequency_hz, Range::Between(1.0, 1e4));
     check.number("soil_ohm_m", case.soil_ohm_m, Range::SOIL);
@@ -90,7 +90,7 @@ fn band(check: &mut Checker<'_>, prefix: &str, lowest: Option<f64>, highest: Opt
         check.number(&format!("{prefix}v_max_pu"), highest, Range::Positive);
     }
     if lowest.zip(highest).is_some_and(|(lowest, highest)| lowest > highest) {
-        check.fail(FaultKind::Conflict, &format!("{prefix}v_min_pu"), "v_min_pu is above v_max_pu");
+        check.fail(CaseErrorKind::Conflict, &format!("{prefix}v_min_pu"), "v_min_pu is above v_max_pu");
     }
 }
 
@@ -134,12 +134,12 @@ fn limits(check: &mut Checker<'_>, case: &Case) {
 fn one_level(check: &mut Checker<'_>, key: &str, kv: f64, mut earlier: impl Iterator<Item = f64>) {
     if !check.case.buses.iter().any(|bus| bus.kv == Some(kv)) {
         check.fail(
-            FaultKind::Reference,
+            CaseErrorKind::Reference,
             key,
             format!("a rule is given for {kv} kV, and no bus has that voltage"),
         );
     } else if earlier.any(|other| other == kv) {
-        check.fail(FaultKind::Conflict, key, format!("two rules are given for {kv} kV"));
+        check.fail(CaseErrorKind::Conflict, key, format!("two rules are given for {kv} kV"));
     }
 }
 
@@ -152,7 +152,7 @@ fn bus(check: &mut Checker<'_>, bus: &Bus) {
     check.distinct_nodes("nodes", bus.nodes());
     if bus.nodes().iter().any(|node| matches!(node, Node::E | Node::Earth)) {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "nodes",
             "e and earth are not listed: a bus has node e when a station names it",
         );
@@ -167,13 +167,13 @@ fn bus(check: &mut Checker<'_>, bus: &Bus) {
 fn station(check: &mut Checker<'_>, station: &Station) {
     check.number("earthing_ohm", station.earthing_ohm, Range::Positive);
     if station.buses.is_empty() {
-        check.fail(FaultKind::Missing, "buses", "a station needs at least one bus");
+        check.fail(CaseErrorKind::Missing, "buses", "a station needs at least one bus");
     }
     for id in &station.buses {
         check.physical_bus("buses", id);
         if let Some(first) = check.station_of(id).filter(|first| first.id != station.id) {
             check.fail(
-                FaultKind::Conflict,
+                CaseErrorKind::Conflict,
                 "buses",
                 format!("bus {id} already stands on station {}", first.id),
             );
@@ -193,7 +193,7 @@ fn switch(check: &mut Checker<'_>, switch: &Switch) {
         check.has_nodes("nodes", to, nodes);
     } else if !from.nodes().iter().any(|node| to.nodes().contains(node)) {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "to",
             format!("buses {} and {} have no node in common", from.id, to.id),
         );
@@ -205,7 +205,7 @@ fn equivalent(check: &mut Checker<'_>, equivalent: &Equivalent) {
         && bus.nodes() != Node::PHASES
     {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "bus",
             format!("bus {} must have nodes a, b and c, and no others", bus.id),
         );
@@ -213,7 +213,7 @@ fn equivalent(check: &mut Checker<'_>, equivalent: &Equivalent) {
     check.bus("behind", &equivalent.behind);
     if equivalent.bus == equivalent.behind {
         check.fail(
-            FaultKind::Conflict,
+            CaseErrorKind::Conflict,
             "behind",
             "`behind` must be a bus inside the sub-network, not the one that feeds it",
         );

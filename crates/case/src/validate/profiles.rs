@@ -1,13 +1,13 @@
 //! Profiles, and their clock.
 
 use super::checker::{Checker, Range};
-use crate::{Case, Control, Element, FaultKind, Id, Subject};
+use crate::{Case, CaseErrorKind, Control, Element, Id, Subject};
 
 pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
     check.subject = Subject::CASE;
     check.number("series.step_minutes", case.series.step_minutes, Range::Between(1e-3, 1e6));
     if case.series.start.is_some() && case.series.time(0).is_none() {
-        check.fail(FaultKind::Range, "series.start", "write the start as in 2026-06-21 00:00");
+        check.fail(CaseErrorKind::Range, "series.start", "write the start as in 2026-06-21 00:00");
     }
     for (name, values) in &case.profiles {
         let key = format!("profiles.{name}");
@@ -15,19 +15,19 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
         let faulty = values.iter().fold(false, |faulty, value| faulty | (value * 0.0).is_nan());
         if faulty && let Some(step) = values.iter().position(|value| !value.is_finite()) {
             check.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 &key,
                 format!("step {} of profile {name} is not a number", step + 1),
             );
         }
         match case.profiles.first() {
             _ if values.is_empty() => {
-                check.fail(FaultKind::Missing, &key, format!("profile {name} is empty"))
+                check.fail(CaseErrorKind::Missing, &key, format!("profile {name} is empty"))
             }
             Some((first, others)) if others.len() != values.len() => {
                 let message =
                     format!("profile {name} has {} steps, and {first} has {}", values.len(), others.len());
-                check.fail(FaultKind::Conflict, &key, message);
+                check.fail(CaseErrorKind::Conflict, &key, message);
             }
             _ => {}
         }
@@ -42,7 +42,7 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
             .filter(|_| load.motor_share > Some(0.0));
         if let Some(step) = values.and_then(|values| values.iter().position(|&value| value < 0.0)) {
             check.fail(
-                FaultKind::Range,
+                CaseErrorKind::Range,
                 "profile",
                 format!("its profile is negative at step {}, and motors do not generate", step + 1),
             );
@@ -64,6 +64,6 @@ pub(super) fn named(check: &mut Checker<'_>, profile: Option<&Id>) {
     if let Some(name) =
         profile.filter(|&name| !check.case.profiles.is_empty() && !check.case.profiles.contains_key(name))
     {
-        check.fail(FaultKind::Reference, "profile", format!("there is no profile {name}"));
+        check.fail(CaseErrorKind::Reference, "profile", format!("there is no profile {name}"));
     }
 }

@@ -2,7 +2,7 @@
 
 use super::checker::Checker;
 use crate::{
-    BondingScheme, CABLE_SPAN_M, Case, Element, FaultKind, LineType, Section, Subject, TOWER_SPAN_M,
+    BondingScheme, CABLE_SPAN_M, Case, CaseErrorKind, Element, LineType, Section, Subject, TOWER_SPAN_M,
     size::{self, MOST_SPANS_IN_ALL, MOST_STEPS},
 };
 
@@ -62,11 +62,11 @@ pub(super) fn spans<'a>(check: &mut Checker<'a>, case: &'a Case) {
         if let Err(message) = size::within(spans, size::most_spans(conductors), "spans") {
             check.subject = line.subject(index);
             let message = format!("{message} for a line of {conductors} conductors: give a longer span_m");
-            check.fail(FaultKind::Range, "", message);
+            check.fail(CaseErrorKind::Range, "", message);
         }
     }
     if let Err(message) = size::within(in_all, MOST_SPANS_IN_ALL, "spans in all the lines") {
         check.subject = Subject::CASE;
-        check.fail(FaultKind::Range, "lines", message + ": give a longer span_m");
+        check.fail(CaseErrorKind::Range, "lines", message + ": give a longer span_m");
     }
 }

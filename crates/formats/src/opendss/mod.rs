@@ -36,7 +36,7 @@ use disk::{Disk, Place};
 use foldhash::HashMap;
 use object::Object;
 use script::Circuit;
-use trifase_case::{Case, Element, Fault, Notes};
+use trifase_case::{Case, CaseError, Element, Notes};
 
 use crate::{Problem, ProblemKind, origin::Places};
 
@@ -54,7 +54,7 @@ pub(crate) struct Whereabouts {
 type Lists = HashMap<&'static str, Vec<[u32; 2]>>;
 
 impl Whereabouts {
-    pub(crate) fn locate(&self, fault: Fault) -> Problem {
+    pub(crate) fn locate(&self, fault: CaseError) -> Problem {
         let mut steps = fault.path.split('.');
         let mut place = || self.lists.get(steps.next()?)?.get(steps.next()?.parse::<usize>().ok()?).copied();
         let (file, line) = place().map_or((0, None), |[file, line]| (file, Some(line)));

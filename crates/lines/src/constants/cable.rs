@@ -6,7 +6,7 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{Cable, Dielectric, Fault, Formation, Layout, Node, Notes, Tube};
+use trifase_case::{Cable, CaseError, Dielectric, Formation, Layout, Node, Notes, Tube};
 use trifase_math::{Complex, Matrix, SQRT_3, dense};
 
 use super::{Constants, EPSILON0, Resistances, Role, Setting, Wire, active_wires, earth::Pair, tube};
@@ -37,7 +37,11 @@ struct Buried {
     rows: Vec<usize>,
 }
 
-pub(super) fn constants(setting: &Setting<'_>, cable: &Cable, notes: &mut Notes) -> Result<Constants, Fault> {
+pub(super) fn constants(
+    setting: &Setting<'_>,
+    cable: &Cable,
+    notes: &mut Notes,
+) -> Result<Constants, CaseError> {
     let coaxial = coaxial(setting, cable, notes)?;
     let (circuits, metals) = (cable.circuits.len(), coaxial.y.nrows());
     let cores = 3 * circuits;
@@ -107,7 +111,7 @@ fn add_earth_return(
     buried: &[Buried],
     wires: &[Wire],
     z: &mut Matrix,
-) -> Result<(), Fault> {
+) -> Result<(), CaseError> {
     for (i, one) in buried.iter().enumerate() {
         let (name, depth) = (&wires[one.rows[0]].name, one.at[1]);
         if depth <= one.radius_m.max(0.05) {
@@ -165,7 +169,7 @@ fn layers(cable: &Cable) -> Vec<Layer<'_>> {
     layers
 }
 
-fn coaxial(setting: &Setting<'_>, cable: &Cable, notes: &mut Notes) -> Result<Coaxial, Fault> {
+fn coaxial(setting: &Setting<'_>, cable: &Cable, notes: &mut Notes) -> Result<Coaxial, CaseError> {
     let layers = layers(cable);
     let n = layers.len();
     let jacket_mm = cable.jacket.outer_diameter_mm.unwrap_or(0.0);

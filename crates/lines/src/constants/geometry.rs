@@ -5,7 +5,7 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{Fault, GeometryType, Notes, PlacedWire, Screen};
+use trifase_case::{CaseError, GeometryType, Notes, PlacedWire, Screen};
 use trifase_math::{Complex, Matrix, dense};
 
 use super::{Constants, EPSILON0, Setting, earth::Pair, given};
@@ -51,7 +51,7 @@ pub(super) fn constants(
     setting: &Setting<'_>,
     data: &GeometryType,
     notes: &mut Notes,
-) -> Result<Constants, Fault> {
+) -> Result<Constants, CaseError> {
     let (mut all, mut rating_a) = (Vec::new(), data.rating_a);
     for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
         for (index, wire) in wires.iter().enumerate() {
@@ -92,7 +92,7 @@ pub(super) fn constants(
 }
 
 /// The geometric mean distance of a filament from an earlier one.
-fn mean_distance(setting: &Setting<'_>, all: &[Filament], i: usize, j: usize) -> Result<f64, Fault> {
+fn mean_distance(setting: &Setting<'_>, all: &[Filament], i: usize, j: usize) -> Result<f64, CaseError> {
     let (one, other) = (&all[i], &all[j]);
     let apart = one.apart(other);
     match one.around {
@@ -116,7 +116,7 @@ fn mean_distance(setting: &Setting<'_>, all: &[Filament], i: usize, j: usize) ->
 }
 
 /// The shunt admittance of bare wires above the ground.
-fn through_air(setting: &Setting<'_>, all: &[Filament]) -> Result<Matrix, Fault> {
+fn through_air(setting: &Setting<'_>, all: &[Filament]) -> Result<Matrix, CaseError> {
     let mut potential = Matrix::zeros((all.len(), all.len()));
     for (i, one) in all.iter().enumerate() {
         if one.at[1] <= one.radius {
@@ -138,7 +138,7 @@ fn through_insulation(
     setting: &Setting<'_>,
     placed: &[&PlacedWire],
     all: &[Filament],
-) -> Result<Matrix, Fault> {
+) -> Result<Matrix, CaseError> {
     let mut y = Matrix::zeros((all.len(), all.len()));
     for (k, wire) in placed.iter().enumerate() {
         let Some(Screen { insulation, diameter_mm, .. }) = &wire.screen else { continue };

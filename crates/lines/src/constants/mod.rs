@@ -10,7 +10,7 @@ mod tube;
 use std::{collections::HashMap, f64::consts::PI, sync::Arc};
 
 pub use given::{ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
-use trifase_case::{Case, Conductor, Fault, FaultKind, Id, LineType, Node, Notes, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Conductor, Id, LineType, Node, Notes, Subject};
 use trifase_math::{Complex, Matrix, dense, sequence};
 
 /// The magnetic constant, in H/km.
@@ -116,21 +116,21 @@ impl Setting<'_> {
     }
 
     /// The shunt admittance of conductors with these potential coefficients, in S/km.
-    fn charging(&self, potential: &Matrix) -> Result<Matrix, Fault> {
+    fn charging(&self, potential: &Matrix) -> Result<Matrix, CaseError> {
         let singular = || {
             self.impossible("", "its conductors lie too close for their capacitance to be computed".into())
         };
         Ok(dense::inverse(potential).ok_or_else(singular)? * Complex::new(0.0, self.omega))
     }
 
-    fn impossible(&self, key: &str, message: String) -> Fault {
-        self.subject.fault(FaultKind::Geometry, key, message)
+    fn impossible(&self, key: &str, message: String) -> CaseError {
+        self.subject.error(CaseErrorKind::Geometry, key, message)
     }
 
     /// A conductor, and its GMR in metres.
-    fn conductor(&self, name: &Id, notes: &mut Notes) -> Result<(&Conductor, f64), Fault> {
+    fn conductor(&self, name: &Id, notes: &mut Notes) -> Result<(&Conductor, f64), CaseError> {
         let missing =
-            || self.subject.fault(FaultKind::Reference, "", format!("there is no conductor {name}"));
+            || self.subject.error(CaseErrorKind::Reference, "", format!("there is no conductor {name}"));
         let conductor = self.case.conductor(name).ok_or_else(missing)?;
         let gmr_mm = conductor.gmr_mm.unwrap_or_else(|| {
             notes.say(&format!("gmr_mm of conductor {name} is not given, and taken as that of a solid wire"));
@@ -153,13 +153,13 @@ impl<'a> Library<'a> {
         Self { case, known: HashMap::new() }
     }
 
-    pub(crate) fn line_type(&self, name: &Id) -> Result<(&'a LineType, Subject<'a>), Fault> {
+    pub(crate) fn line_type(&self, name: &Id) -> Result<(&'a LineType, Subject<'a>), CaseError> {
         let in_case = self.case.line_types.get_full(name);
         let Some((index, id, line_type)) =
             in_case.or_else(|| trifase_case::catalogue().line_types.get_full(name))
         else {
-            return Err(Subject::CASE.fault(
-                FaultKind::Reference,
+            return Err(Subject::CASE.error(
+                CaseErrorKind::Reference,
                 "",
                 format!("there is no line type {name}"),
             ));
@@ -173,7 +173,7 @@ impl<'a> Library<'a> {
         name: &Id,
         soil_ohm_m: Option<f64>,
         notes: &mut Notes,
-    ) -> Result<Arc<Constants>, Fault> {
+    ) -> Result<Arc<Constants>, CaseError> {
         let case = self.case;
         let given_soil = soil_ohm_m.or(case.soil_ohm_m);
         let key = (name.clone(), given_soil.map_or(0, f64::to_bits));
@@ -194,8 +194,8 @@ impl<'a> Library<'a> {
             LineType::Matrix(data) => given::matrix(&setting, data, notes),
             LineType::Sequence(data) => given::sequence(&setting, data, notes),
             _ => {
-                return Err(subject.fault(
-                    FaultKind::Conflict,
+                return Err(subject.error(
+                    CaseErrorKind::Conflict,
                     "kind",
                     "this kind of line cannot be computed",
                 ));
@@ -211,7 +211,7 @@ impl<'a> Library<'a> {
             notes.say(&format!("line type {name} is a typical tower from the catalogue"));
         }
         if dense::inverse(&constants.z).is_none() || !constants.y.iter().all(|y| y.is_finite()) {
-            return Err(subject.fault(FaultKind::Range, "", "its series impedance is zero or singular"));
+            return Err(subject.error(CaseErrorKind::Range, "", "its series impedance is zero or singular"));
         }
         let constants = Arc::new(constants);
         self.known.insert(key, Arc::clone(&constants));

@@ -2,7 +2,7 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{Bundle, Fault, Id, Node, Notes, Overhead};
+use trifase_case::{Bundle, CaseError, Id, Node, Notes, Overhead};
 use trifase_math::{Matrix, ZERO};
 
 use super::{Constants, Resistances, Role, Setting, Wire, active_wires, earth::Pair};
@@ -32,7 +32,7 @@ pub(super) fn constants(
     setting: &Setting<'_>,
     tower: &Overhead,
     notes: &mut Notes,
-) -> Result<Constants, Fault> {
+) -> Result<Constants, CaseError> {
     let circuits = tower.circuits.len();
     let mut wires = active_wires(&Node::PHASES, circuits);
     let mut strung = Vec::new();
@@ -102,7 +102,7 @@ fn equivalent(
     strung: Strung<'_>,
     name: &str,
     notes: &mut Notes,
-) -> Result<Equivalent, Fault> {
+) -> Result<Equivalent, CaseError> {
     let (conductor, gmr) = setting.conductor(strung.conductor, notes)?;
     let radius = conductor.diameter_mm / 2e3;
     let (n, spacing) = strung.bundle.map_or((1.0, 0.0), |bundle| (f64::from(bundle.count), bundle.spacing_m));

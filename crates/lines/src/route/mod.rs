@@ -9,7 +9,7 @@ use std::sync::Arc;
 pub(crate) use joint::Joint;
 use joint::{Passage, Tie};
 use plan::{Boundary, Plan};
-use trifase_case::{CircuitState, Fault, FaultKind, Line, Notes, Subject};
+use trifase_case::{CaseError, CaseErrorKind, CircuitState, Line, Notes, Subject};
 use trifase_math::{Complex, dense};
 
 use crate::{Constants, Library, cell::Cell};
@@ -66,7 +66,7 @@ impl Route {
         kv: &[f64],
         library: &mut Library<'_>,
         notes: &mut Notes,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, CaseError> {
         let mut plan = Plan::new(line, subject, library, notes)?;
         let total_km = line.total_km();
         for &fraction in &line.transpose_at {
@@ -74,7 +74,7 @@ impl Route {
             if at == 0 || at == plan.stretches.len() {
                 let message =
                     format!("the tower nearest to the transposition at {fraction} is an end of the line");
-                return Err(subject.fault(FaultKind::Range, "transpose_at", message));
+                return Err(subject.error(CaseErrorKind::Range, "transpose_at", message));
             }
             plan.boundaries[at].transpositions += 1;
         }
@@ -90,8 +90,8 @@ impl Route {
             }
         }
         let too_long = || {
-            subject.fault(
-                FaultKind::Range,
+            subject.error(
+                CaseErrorKind::Range,
                 "length_km",
                 "its constants and its length give no usable admittance",
             )

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trifase_case::{Fault, Line, Notes, OneOrMany, Phasing, PiModel, Subject};
+use trifase_case::{CaseError, Line, Notes, OneOrMany, Phasing, PiModel, Subject};
 
 use super::{
     joint::{Passage, Tie},
@@ -56,7 +56,7 @@ impl Plan {
         subject: Subject<'_>,
         library: &mut Library<'_>,
         notes: &mut Notes,
-    ) -> Result<Self, Fault> {
+    ) -> Result<Self, CaseError> {
         let mut plan = Self { stretches: Vec::new(), boundaries: Vec::new(), sections: Vec::new() };
         let mut previous: Option<Laid> = None;
         for section in line.route() {

@@ -3,8 +3,8 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use trifase_case::{
-    BondingScheme, CABLE_SPAN_M, Cable, End, Fault, FaultKind, GroundWireMode, LineType, Notes, Overhead,
-    PiModel, Section, Subject, TOWER_SPAN_M,
+    BondingScheme, CABLE_SPAN_M, Cable, CaseError, CaseErrorKind, End, GroundWireMode, LineType, Notes,
+    Overhead, PiModel, Section, Subject, TOWER_SPAN_M,
 };
 
 use super::{
@@ -47,9 +47,11 @@ pub(super) fn lay(
     line: Subject<'_>,
     library: &mut Library<'_>,
     notes: &mut Notes,
-) -> Result<Laid, Fault> {
-    let name =
-        section.line_type.as_ref().ok_or_else(|| line.fault(FaultKind::Missing, "type", "it has no type"))?;
+) -> Result<Laid, CaseError> {
+    let name = section
+        .line_type
+        .as_ref()
+        .ok_or_else(|| line.error(CaseErrorKind::Missing, "type", "it has no type"))?;
     let constants = library.constants(name, section.soil_ohm_m, notes)?;
     let (data, line_type) = library.line_type(name)?;
     let job = Job { section, line, line_type, constants, notes };

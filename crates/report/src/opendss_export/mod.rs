@@ -11,7 +11,7 @@ mod transformers;
 use std::collections::{BTreeMap, HashMap};
 
 use names::{Names, Places, quoted};
-use trifase_case::{Case, Fault, FaultKind, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Subject};
 use trifase_math::{Complex, ZERO};
 use trifase_network::{Element, ElementKind, Terminal};
 use trifase_quality::Operating;
@@ -36,7 +36,7 @@ struct Script<'a> {
 }
 
 /// The OpenDSS script of a solved case, or the fault of each element that OpenDSS cannot hold.
-pub fn opendss_export(case: &Case, operating: Operating<'_>) -> Result<String, Vec<Fault>> {
+pub fn opendss_export(case: &Case, operating: Operating<'_>) -> Result<String, Vec<CaseError>> {
     let network = operating.network;
     let places = Places::new(case, network);
     let mut text = HEADER.to_owned();
@@ -51,7 +51,7 @@ pub fn opendss_export(case: &Case, operating: Operating<'_>) -> Result<String, V
     for (element, currents) in elements {
         if let Err(why) = script.element(element, &currents) {
             let message = format!("it cannot be written for OpenDSS: {why}");
-            faults.push(element.subject(case).fault(FaultKind::Conflict, "", message));
+            faults.push(element.subject(case).error(CaseErrorKind::Conflict, "", message));
         }
     }
     script.anchors();
@@ -60,7 +60,7 @@ pub fn opendss_export(case: &Case, operating: Operating<'_>) -> Result<String, V
     script.text += "Set Tolerance=1e-9 MaxIterations=200\nSolve\n\n";
     script.text += &script.places.legend(case, network);
     if faults.is_empty() && !script.has_circuit {
-        faults.push(Subject::CASE.fault(FaultKind::Topology, "", "OpenDSS needs a source"));
+        faults.push(Subject::CASE.error(CaseErrorKind::Topology, "", "OpenDSS needs a source"));
     }
     if faults.is_empty() { Ok(script.text) } else { Err(faults) }
 }

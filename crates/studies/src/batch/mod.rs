@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use rows::Rows;
 pub use scenarios::{ScenarioRow, Scenarios};
 use serde::Serialize;
-use trifase_case::{Case, Fault, FaultKind, Id, Node, Subject};
+use trifase_case::{Case, CaseError, CaseErrorKind, Id, Node, Subject};
 use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
 use trifase_network::{ElementKind, Network, Terminal};
 
@@ -86,8 +86,8 @@ pub fn prepare(case: &Case) -> Result<Model, Failure> {
     Ok(Model { case, profiles, network, nodes, terminals, places, injections })
 }
 
-fn refusal(kind: FaultKind, message: String) -> Fault {
-    Subject::CASE.fault(kind, "", message)
+fn refusal(kind: CaseErrorKind, message: String) -> CaseError {
+    Subject::CASE.error(kind, "", message)
 }
 
 impl Model {
@@ -139,12 +139,12 @@ impl Model {
     /// Both slices hold row after row, with a value for each of the [injections](Self::injections). A row
     /// gives what a separate solve of the case with those powers gives, within the tolerance. So taps
     /// start where the case has them in every row. The results are the same on any number of threads.
-    pub fn solve(&self, p_mw: &[f64], q_mvar: &[f64], progress: &dyn Progress) -> Result<Batch, Fault> {
+    pub fn solve(&self, p_mw: &[f64], q_mvar: &[f64], progress: &dyn Progress) -> Result<Batch, CaseError> {
         let count = self.check(p_mw, q_mvar)?;
         let (width, columns) = (self.nodes.len(), self.injections.len());
         let mut batch = Batch { voltages_pu: Vec::new(), iterations: vec![Ok(0); count] };
         batch.voltages_pu.try_reserve_exact(count.saturating_mul(width)).map_err(|_| {
-            refusal(FaultKind::Range, format!("the voltages of {count} rows do not fit in memory"))
+            refusal(CaseErrorKind::Range, format!("the voltages of {count} rows do not fit in memory"))
         })?;
         batch.voltages_pu.resize(count * width, NO_VOLTAGE);
         progress.start("batch", count);
@@ -171,15 +171,18 @@ impl Model {
     }
 
     /// Returns the number of rows.
-    fn check(&self, p_mw: &[f64], q_mvar: &[f64]) -> Result<usize, Fault> {
+    fn check(&self, p_mw: &[f64], q_mvar: &[f64]) -> Result<usize, CaseError> {
         let columns = self.injections.len();
         if columns == 0 {
-            return Err(refusal(FaultKind::Missing, "the case has no powers that a batch could set".into()));
+            return Err(refusal(
+                CaseErrorKind::Missing,
+                "the case has no powers that a batch could set".into(),
+            ));
         }
         if p_mw.len() != q_mvar.len() || !p_mw.len().is_multiple_of(columns) {
             let (p, q) = (p_mw.len(), q_mvar.len());
             let message = format!("p_mw has {p} values and q_mvar {q}: both need {columns} for each row");
-            return Err(refusal(FaultKind::Conflict, message));
+            return Err(refusal(CaseErrorKind::Conflict, message));
         }
         for (row, (p_mw, q_mvar)) in p_mw.chunks(columns).zip(q_mvar.chunks(columns)).enumerate() {
             for ((injection, p), q) in self.injections.iter().zip(p_mw).zip(q_mvar) {
@@ -189,9 +192,9 @@ impl Model {
                     _ if !injection.takes_q && *q != 0.0 => "its control sets its q_mvar, which must stay 0",
                     _ => continue,
                 };
-                let mut fault = refusal(FaultKind::Range, format!("{rule} (row {row}, counted from 0)"));
-                fault.element = format!("{} {}", injection.element, injection.id);
-                return Err(fault);
+                let mut error = refusal(CaseErrorKind::Range, format!("{rule} (row {row}, counted from 0)"));
+                error.element = format!("{} {}", injection.element, injection.id);
+                return Err(error);
             }
         }
         Ok(p_mw.len() / columns)

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use trifase_case::{Case, Connection, Element as _, Fault, Id, LoadModel, Node, Notes};
+use trifase_case::{Case, CaseError, Connection, Element as _, Id, LoadModel, Node, Notes};
 use trifase_devices::{self as devices, Site};
 use trifase_math::{DisjointSets, ZERO};
 use trifase_network::{Element, ElementKind, Model, Network};
@@ -47,10 +47,10 @@ impl<'a> Rows<'a> {
         let mut inverters = InverterCheck::new(&case);
         for row in rows {
             edit(row, &mut case);
-            if let Err(faults) = inverters.check(&case) {
-                keep(row, Err(Failure::Faults(faults)));
+            if let Err(errors) = inverters.check(&case) {
+                keep(row, Err(Failure::Input(errors)));
             } else if self.rebuilds || !self.remodel(&case, &mut network) {
-                let built = self.network.rebuild(self.case, &case).map_err(Failure::Faults);
+                let built = self.network.rebuild(self.case, &case).map_err(Failure::Input);
                 match built.and_then(|network| Settled::new(&case, network)) {
                     Ok(settled) => keep(row, Ok((&settled.case, settled.operating()))),
                     Err(failure) => keep(row, Err(failure)),
@@ -118,14 +118,14 @@ impl InverterCheck {
         Self(part)
     }
 
-    fn check(&mut self, case: &Case) -> Result<(), Vec<Fault>> {
+    fn check(&mut self, case: &Case) -> Result<(), Vec<CaseError>> {
         if case.inverters.is_empty() {
             return Ok(());
         }
         self.0.inverters.clone_from(&case.inverters);
-        let mut faults = self.0.validate();
-        faults.retain(|fault| fault.path.starts_with("inverters."));
-        if faults.is_empty() { Ok(()) } else { Err(faults) }
+        let mut errors = self.0.validate();
+        errors.retain(|error| error.path.starts_with("inverters."));
+        if errors.is_empty() { Ok(()) } else { Err(errors) }
     }
 }
 

@@ -7,7 +7,7 @@ use std::{
 
 use rayon::prelude::*;
 use serde::Serialize;
-use trifase_case::{Case, Fault, FaultKind, Id, nearest};
+use trifase_case::{Case, CaseError, CaseErrorKind, Id, nearest};
 use trifase_network::{ElementKind, Network};
 use trifase_quality::Results;
 
@@ -68,7 +68,7 @@ pub struct ScenarioRow {
 impl Model {
     /// The scenarios in which the elements with these ids are out in turn: each whole, and then circuit
     /// by circuit. `None` takes those of the outage study. A case with no profiles has one step.
-    pub fn scenarios(self, outages: Option<&[Id]>) -> Result<Scenarios, Fault> {
+    pub fn scenarios(self, outages: Option<&[Id]>) -> Result<Scenarios, CaseError> {
         self.check_profiles()?;
         let all = outages::list(&self.network);
         let ids: Vec<&str> = all.iter().map(|(element, _)| element.subject(&self.case).id).collect();
@@ -76,7 +76,7 @@ impl Model {
         if let Some(id) = outages.into_iter().flatten().find(|&id| !known.contains(&**id)) {
             let hint = nearest(id, ids).map_or(String::new(), |guess| format!("; did you mean {guess}?"));
             let message = format!("there is no line, branch, transformer or generator {id} in service{hint}");
-            return Err(refusal(FaultKind::Reference, message));
+            return Err(refusal(CaseErrorKind::Reference, message));
         }
         let chosen: HashSet<&str> = outages.map_or(known, |ids| ids.iter().map(|id| &**id).collect());
         let places = (0..all.len()).filter(|&place| chosen.contains(ids[place]));
@@ -86,7 +86,7 @@ impl Model {
     }
 
     /// Profiles that are named and not given, or given and not named, would make every step the same.
-    fn check_profiles(&self) -> Result<(), Fault> {
+    fn check_profiles(&self) -> Result<(), CaseError> {
         let Case { loads, generators, inverters, .. } = &self.case;
         let names = loads.iter().map(|it| &it.profile).chain(generators.iter().map(|it| &it.profile));
         let named = names.chain(inverters.iter().map(|it| &it.profile)).flatten().next();
@@ -95,7 +95,7 @@ impl Model {
             (None, false) => "the case has profiles, and no element names one as its `profile`".into(),
             _ => return Ok(()),
         };
-        Err(refusal(FaultKind::Missing, message))
+        Err(refusal(CaseErrorKind::Missing, message))
     }
 
     /// Gives the elements that follow a profile their powers at a step, counted from 0.

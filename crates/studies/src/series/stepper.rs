@@ -73,7 +73,7 @@ impl<'a> Stepper<'a> {
         if let Some(last) = &mut self.controlled {
             let mut case = at_step(self.case, last, step);
             crate::sweeps::keep_ratings(&mut case, self.base);
-            let settled = Settled::new(&case, self.base.rebuild(self.case, &case).map_err(Failure::Faults)?)?;
+            let settled = Settled::new(&case, self.base.rebuild(self.case, &case).map_err(Failure::Input)?)?;
             (*last, self.network) = (settled.case.into_owned(), settled.network);
             (self.available_mw, self.meters) =
                 (output_mw(&self.network), Meters::new(self.case, &self.network));

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-/// The kind of a [`Fault`].
+/// The kind of a [`CaseError`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum FaultKind {
+pub enum CaseErrorKind {
     /// A number is out of range.
     Range,
     /// Something that is needed is not given.
@@ -23,9 +23,9 @@ pub enum FaultKind {
 /// Something wrong with a case.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
-pub struct Fault {
+pub struct CaseError {
     /// Its kind.
-    pub kind: FaultKind,
+    pub kind: CaseErrorKind,
     /// The element at fault, such as `line L4-7`. Empty for the case as a whole.
     pub element: String,
     /// The keys and positions that lead to it, such as `lines.3.length_km`.
@@ -34,7 +34,7 @@ pub struct Fault {
     pub message: String,
 }
 
-impl fmt::Display for Fault {
+impl fmt::Display for CaseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         if !self.element.is_empty() {
             write!(f, "{}: ", self.element)?;
@@ -43,7 +43,7 @@ impl fmt::Display for Fault {
     }
 }
 
-/// An element and its place in a case, for wording faults and assumptions.
+/// An element and its place in a case, for wording errors and assumptions.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Subject<'a> {
     /// The key of its list, such as `lines`.
@@ -60,14 +60,14 @@ impl Subject<'_> {
     /// The case as a whole.
     pub const CASE: Self = Self { list: "", noun: "", index: 0, id: "" };
 
-    /// A fault at `key` of this element. The key may be empty, or a path with dots.
-    pub fn fault(&self, kind: FaultKind, key: &str, message: impl Into<String>) -> Fault {
+    /// An error at `key` of this element. The key may be empty, or a path with dots.
+    pub fn error(&self, kind: CaseErrorKind, key: &str, message: impl Into<String>) -> CaseError {
         let path = match (self.list, key) {
             ("", key) => key.to_owned(),
             (list, "") => format!("{list}.{}", self.index),
             (list, key) => format!("{list}.{}.{key}", self.index),
         };
-        Fault { kind, element: self.to_string(), path, message: message.into() }
+        CaseError { kind, element: self.to_string(), path, message: message.into() }
     }
 }
 
