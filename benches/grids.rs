@@ -2,19 +2,20 @@
 
 use criterion::{BenchmarkId, Criterion, criterion_group, criterion_main};
 use trifase::{CaseFile, Format};
+use trifase_case::grid::Grid;
+use trifase_lines::Library;
 use trifase_math::{ZERO, sequence};
-use trifase_network::{Network, line_model};
+use trifase_network::{LineModel, Network};
 use trifase_solve::Settings;
 
 fn grids(criterion: &mut Criterion) {
     for name in ["grid18", "grid300", "grid600"] {
         let case = trifase::example(name).expect("it is built in").case().expect("it is valid");
-        let network = Network::build(&case).expect("it is valid");
+        let build = || Grid::new(&case).and_then(|grid| Network::build(&grid)).expect("it is valid");
+        let network = build();
         let mut settings = Settings::default();
         settings.tolerance_kva = Some(1.0);
-        criterion.bench_function(&format!("build/{name}"), |bencher| {
-            bencher.iter(|| Network::build(&case).expect("it is valid"))
-        });
+        criterion.bench_function(&format!("build/{name}"), |bencher| bencher.iter(build));
         criterion.bench_function(&format!("solve/{name}"), |bencher| {
             bencher.iter(|| trifase_solve::solve(&network, &settings).expect("it has a solution"))
         });
@@ -32,7 +33,9 @@ lines: [{{id: L, from: 1, to: 2, type: 380kv-flat, span_m: 100, length_km: {}}}]
             f64::from(spans) / 10.0
         );
         let case = CaseFile::parse(&text, Format::Yaml, "line").expect("it is valid").case;
-        let route = line_model(&case, 0, &mut Default::default()).expect("it is valid").route;
+        let grid = Grid::new(&case).expect("it is valid");
+        let library = Library::new(grid.line_types.clone(), grid.frequency_hz, 1.0);
+        let route = LineModel::new(&grid, 0, &library).expect("it is valid").route;
         let voltages: Vec<_> = [220e3, 219e3]
             .iter()
             .flat_map(|v| sequence::SETS[1].map(|phase| phase * v))

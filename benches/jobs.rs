@@ -19,10 +19,10 @@ use trifase::{
     Case, CaseFile, Printable, Style,
     studies::{Rows, Series, Study, StudyKind},
 };
+use trifase_case::grid::Grid;
+use trifase_engine::Engine;
 use trifase_math::sparse::{Block3, Factors, Symbolic};
 use trifase_network::Network;
-use trifase_solve::Settings;
-use trifase_studies::Settled;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
@@ -44,7 +44,7 @@ fn least_ms<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<(f64, T)> {
 }
 
 fn build(case: &Case) -> Outcome<Network> {
-    Network::build(case).map_err(|faults| faults[0].clone().into())
+    Grid::new(case).and_then(|grid| Network::build(&grid)).map_err(|errors| errors[0].clone().into())
 }
 
 /// The case without each of its lines, transformers and machines but the slack, one at a time.
@@ -88,13 +88,13 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
     };
     let case = read()?;
     let settle = |case: &Case| -> Outcome<usize> {
-        Ok(Settled::new(case, build(case)?)?.solution.mismatches_kva.len())
+        Ok(Engine::new(case)?.solve()?.operating.solution.mismatches_kva.len())
     };
     let (ms, count) = match job {
         "kernel" => return kernel(&build(&case)?),
         "build" => least_ms(|| Ok(build(&case)?.elements.len()))?,
         "solve" => {
-            let (network, settings) = (build(&case)?, Settings::of(&case.options));
+            let (network, settings) = (build(&case)?, Engine::new(&case)?.settings);
             least_ms(|| Ok(trifase_solve::solve(&network, &settings)?.mismatches_kva.len()))?
         }
         "build-solve" => least_ms(|| settle(&case))?,
@@ -111,9 +111,10 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
             let summary = trifase::series(&case, &Series::default(), &mut |_| ControlFlow::Continue(()))?;
             Ok(summary.iterations.iter().map(|(iterations, steps)| iterations * steps).sum())
         })?,
-        "outages" => least_ms(|| match trifase::study(&case, &Study::new(StudyKind::Outages))?.rows {
-            Rows::Outages(rows) => Ok(rows.len()),
-            _ => Err("another study answered".into()),
+        "outages" => least_ms(|| {
+            let rows = trifase::study(&case, &Study::new(StudyKind::Outages))?.rows;
+            let Rows::Outages(rows) = rows else { return Err("another study answered".into()) };
+            Ok(rows.len())
         })?,
         // Every tenth outage as a run of its own. The time is that of one.
         "outages-alone" => {

@@ -133,7 +133,7 @@ fn compare() {
         // In dense form, the round-off of the slack's huge current reaches a weakly earthed zero sequence
         // as 1e-6 p.u. So the machines are solidly earthed here.
         case.generators.iter_mut().for_each(|machine| machine.neutral = Some(trifase::case::Neutral::Solid));
-        let network = Network::build(&case).unwrap();
+        let network = Network::build(&trifase_case::grid::Grid::new(&case).unwrap()).unwrap();
         let mut settings = Settings::default();
         (settings.method, settings.keep_iterates) = (Method::PfpdPlain, true);
         let sparse = trifase_solve::solve(&network, &settings).unwrap().iterates;

@@ -2,8 +2,8 @@
 //! forms, and the generators and transformers of Sereeter, Vuik and Witteveen.
 
 use trifase::{Results, case::Node};
+use trifase_case::grid::ElementKind;
 use trifase_math::{Matrix, ONE, ZERO, dense};
-use trifase_network::{ElementKind, Network};
 
 use crate::support::*;
 
@@ -223,14 +223,13 @@ fn transformers_have_the_nine_matrices_of_sereeters_table_2() {
     // 1 + j6 % on 6 MVA, with taps α = 1.05 and β = 0.975.
     let (leakage, tapped_kv) = (6.0 / Complex::new(0.01, 0.06), [20.0 * 1.05, 4.0 * 0.975]);
     for (group, primary, secondary, mutual) in table {
-        let network = Network::build(&case(&format!(
+        let network = network(&case(&format!(
             "buses: [{{id: P, kv: 20}}, {{id: S, kv: 4}}]\nsources: [{{id: S, bus: P, sk_mva: 100}}]
 transformers: [{{id: T, hv: P, lv: S, mva: 6, uk_percent: {}, copper_loss_kw: 60, vector_group: {group},
   hv_tap: {{position: 2, step_percent: 2.5}}, lv_tap: {{position: -1, step_percent: 2.5}}}}]",
             37f64.sqrt()
-        )))
-        .unwrap();
-        let unit = network.elements.iter().find(|element| element.kind == ElementKind::Transformer).unwrap();
+        )));
+        let unit = network.element(ElementKind::Transformer.at(0)).unwrap();
         let blocks = [[primary.view(), mutual.view()], [mutual.t(), secondary.view()]];
         let expected = Matrix::from_shape_fn((6, 6), |(i, j)| {
             blocks[i / 3][j / 3][[i % 3, j % 3]] * leakage / (tapped_kv[i / 3] * tapped_kv[j / 3])

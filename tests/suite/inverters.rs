@@ -2,11 +2,13 @@
 
 use std::ops::ControlFlow;
 
-use trifase::{Case, Results, case::Method, results::Quantity};
-use trifase_network::Network;
-use trifase_quality::Operating;
-use trifase_solve::Settings;
-use trifase_studies::{InverterControl, Series, SeriesSummary, Step, Verdict, control_inverters};
+use trifase::{
+    Case, Results,
+    case::Method,
+    results::Quantity,
+    studies::{InverterControl, Series, SeriesSummary, Step},
+};
+use trifase_engine::{Engine, Feasibility};
 
 use crate::support::*;
 
@@ -28,10 +30,11 @@ fn at_step(step: usize) -> Case {
     case
 }
 
-fn controlled(case: &Case, control: InverterControl, unbalance: bool) -> (Results, Verdict) {
-    let (mut network, settings) = (Network::build(case).unwrap(), Settings::of(&case.options));
-    let (solution, verdict) = control_inverters(case, &mut network, &settings, control, unbalance).unwrap();
-    (Results::new(case, Operating { network: &network, solution: &solution }), verdict)
+fn controlled(case: &Case, control: InverterControl, unbalance: bool) -> (Results, Feasibility) {
+    let mut engine = Engine::new(case).unwrap();
+    engine.control_inverters(control, unbalance).unwrap();
+    let flow = engine.solve().unwrap();
+    (flow.results(), flow.feasibility().unwrap())
 }
 
 fn highest_pu(results: &Results) -> f64 {
@@ -132,7 +135,7 @@ fn optimal_control_delivers_what_an_independent_optimiser_finds() {
         assert_near(highest_pu(&solve(&case)), number(&row["uncontrolled_pu"]), 1e-5);
         let (results, verdict) = controlled(&case, InverterControl::Optimal, false);
         println!("{row}: {}", delivered_kw(&results));
-        assert_eq!(verdict, Verdict::Met, "{row}");
+        assert_eq!(verdict, Feasibility::Met, "{row}");
         assert_near(delivered_kw(&results) / number(&row["delivered_kw"]), 1.0, 1e-3);
         // With the least reactive power, the voltage comes down to its limit and no further.
         assert!((limit - 1e-5..=limit + 1e-7).contains(&highest_pu(&results)), "{row}");
@@ -153,7 +156,7 @@ fn optimal_control_holds_a_limit_on_unbalance_when_asked() {
     case.limits.vuf_percent = Some(free / 2.0);
     for unbalance in [false, true] {
         let (results, verdict) = controlled(&case, InverterControl::Optimal, unbalance);
-        assert_eq!(verdict, Verdict::Met);
+        assert_eq!(verdict, Feasibility::Met);
         assert_eq!(results.violations.iter().any(|broken| broken.quantity == Quantity::Vuf), !unbalance);
     }
 }
@@ -165,7 +168,7 @@ fn a_step_that_no_set_point_saves_is_infeasible() {
         // Below the source's own voltage.
         case.limits.v_max_pu = Some(1.02);
         for control in [InverterControl::OnOff, InverterControl::Optimal] {
-            assert_eq!(controlled(&case, control, false).1, Verdict::Infeasible);
+            assert_eq!(controlled(&case, control, false).1, Feasibility::Infeasible);
         }
     }
 }

@@ -5,16 +5,15 @@ use trifase::{
     case::{Freeze, Method},
     studies::{Rows, Study, StudyKind},
 };
+use trifase_case::grid::Grid;
 use trifase_math::Complex;
-use trifase_network::Network;
-use trifase_solve::Settings;
 
 use crate::{command::Shell, support::*};
 
 fn solution(case: &Case, method: Method) -> trifase_solve::Solution {
-    let mut settings = Settings::of(&case.options);
+    let mut settings = trifase_solve::Settings::of(&Grid::new(case).unwrap().solving);
     (settings.method, settings.keep_iterates, settings.fallback) = (method, true, false);
-    trifase_solve::solve(&Network::build(case).unwrap(), &settings)
+    trifase_solve::solve(&network(case), &settings)
         .unwrap_or_else(|error| panic!("{:?} by {method}: {error}", case.name))
 }
 

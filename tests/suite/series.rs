@@ -129,7 +129,7 @@ loads: [{id: D, bus: B, p_mw: {bc: 5}, profile: day}]",
         [(1.5, 0, "0, of which 0"), (1.8, 3, "1, of which 0"), (2.2, 3, "1, of which 1")]
     {
         shell.write("p.csv", &format!("step,day\n1,1\n2,{peak}"));
-        shell.ok("solve grid.yaml --profiles p.csv --strict");
+        shell.ok("solve grid.yaml --strict");
         for command in ["series grid.yaml", "report grid.yaml -o r.html"] {
             assert_eq!(
                 shell.run(&format!("{command} --profiles p.csv --strict")).status,

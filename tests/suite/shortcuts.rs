@@ -2,9 +2,10 @@
 
 use std::fmt::Write as _;
 
-use trifase::{Case, case::CircuitState};
-use trifase_network::{Condensed, ElementKind, Network};
-use trifase_solve::{Settings, Warm};
+use trifase::{Case, case::OneOrMany};
+use trifase_case::grid::{Change, ElementKind};
+use trifase_engine::{Engine, Start};
+use trifase_network::Condensed;
 
 use crate::support::*;
 
@@ -49,8 +50,8 @@ fn assert_same_voltages(one: &[Complex], other: &[Complex]) {
 fn a_lumped_line_is_its_route() {
     let mut case = feeder(0);
     let short = solve(&case);
-    // A line that states its circuits takes the route.
-    case.lines.iter_mut().for_each(|line| line.circuits = Some(vec![CircuitState::InService]));
+    // A line that states its phasing takes the route.
+    case.lines.iter_mut().for_each(|line| line.phasing = Some(OneOrMany::One("abc".parse().unwrap())));
     let long = solve(&case);
     assert!(distance(&short, &long) < 1e-10);
     assert_eq!(short.assumptions, long.assumptions);
@@ -60,31 +61,43 @@ fn a_lumped_line_is_its_route() {
     }
 }
 
+/// The voltages of a case that is built anew, and solved from a flat start.
+fn anew(case: &Case) -> Vec<Complex> {
+    trifase_solve::solve(&network(case), &Default::default()).unwrap().voltages
+}
+
 #[test]
 fn a_feeder_without_its_idle_buses_has_the_voltages_of_the_whole() {
     for seed in 0..5 {
-        let base = Network::build(&feeder(seed)).unwrap();
-        assert!(3 * Condensed::new(&base, &[]).unwrap().equations.size() < 2 * base.size());
-        let (mut network, mut warm, settings) = (base.clone(), Warm::default(), Settings::default());
+        let base = feeder(seed);
+        let mut engine = Engine::new(&base).unwrap();
+        assert!(
+            3 * Condensed::new(engine.network(), &[]).unwrap().equations.size() < 2 * engine.network().size()
+        );
+        engine.start = Start::Last;
         for step in 0..6 {
-            let loads = base.elements.iter().enumerate().filter(|(_, it)| it.kind == ElementKind::Load);
-            loads.for_each(|(place, _)| network.scale(&base, place, ((place + step) % 4) as f64 / 2.0));
-            let whole = trifase_solve::solve(&network, &settings).unwrap();
-            assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &whole.voltages);
+            let mut case = base.clone();
+            for (index, load) in case.loads.iter_mut().enumerate() {
+                let factor = ((index + step) % 4) as f64 / 2.0;
+                load.p_mw.scale(factor);
+                engine.apply([Change::Factor(ElementKind::Load.at(index), factor)]);
+            }
+            assert_same_voltages(&engine.solve().unwrap().operating.solution.voltages, &anew(&case));
         }
     }
 }
 
 #[test]
 fn a_tap_that_is_moved_in_place_gives_the_network_that_is_built_with_it() {
-    let (mut case, settings) = (feeder(1), Settings::default());
-    let mut network = Network::build(&case).unwrap();
-    let place = network.elements.iter().position(|it| it.kind == ElementKind::Transformer).unwrap();
-    let mut warm = Warm::with_moving(vec![place]);
+    let (mut case, settings) = (feeder(1), Default::default());
+    let mut network = network(&case);
+    let mut warm = trifase_solve::Warm::with_moving(vec![
+        network.topology.place(ElementKind::Transformer.at(0)).unwrap(),
+    ]);
     let before = warm.solve(&network, &settings).unwrap();
     case.transformers[0].hv_tap.as_mut().unwrap().position = -2.0;
-    network.retap(&case, [0]).unwrap();
-    let anew = trifase_solve::solve(&Network::build(&case).unwrap(), &settings).unwrap();
-    assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &anew.voltages);
-    assert!(anew.voltages[3].norm() > 1.04 * before.voltages[3].norm());
+    assert!(network.follow_taps(&trifase_case::grid::Grid::new(&case).unwrap(), 0));
+    warm.refactorise();
+    assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &anew(&case));
+    assert!(anew(&case)[3].norm() > 1.04 * before.voltages[3].norm());
 }

@@ -5,7 +5,9 @@ use trifase::{
     Case, CaseFile, Error, Format, Results,
     results::{BranchResult, Flow, Voltage},
 };
+use trifase_case::grid::Grid;
 pub use trifase_math::{Complex, J, SQRT_3, turn};
+use trifase_network::Network;
 
 pub fn parse(yaml: &str) -> Result<CaseFile, Error> {
     CaseFile::parse(&format!("trifase: 1\n{yaml}"), Format::Yaml, "case.yaml")
@@ -17,6 +19,10 @@ pub fn case(yaml: &str) -> Case {
 
 pub fn solve(case: &Case) -> Results {
     trifase::solve(case).unwrap_or_else(|error| panic!("{error}"))
+}
+
+pub fn network(case: &Case) -> Network {
+    Network::build(&Grid::new(case).unwrap()).unwrap()
 }
 
 pub fn solved(yaml: &str) -> Results {

@@ -1,7 +1,7 @@
 //! Transformers against coils wired by hand, and against closed forms.
 
+use trifase_case::grid::ElementKind;
 use trifase_math::{Matrix, ONE, ZERO, dense};
-use trifase_network::{ElementKind, Network};
 
 use crate::support::*;
 
@@ -21,11 +21,8 @@ fn grid(keys: &str, rest: &str) -> String {
 
 /// The admittance between the phases of H and L.
 fn matrix(keys: &str) -> Matrix {
-    let network = Network::build(&case(&grid(keys, ""))).unwrap();
-    dense::leading(
-        &network.elements.iter().find(|element| element.kind == ElementKind::Transformer).unwrap().model.y,
-        6,
-    )
+    let network = network(&case(&grid(keys, "")));
+    dense::leading(&network.element(ElementKind::Transformer.at(0)).unwrap().model.y, 6)
 }
 
 /// Three single-phase units. Nodes 0 to 5 are the phases, and 6 and 7 the star points. `coils(k)` are

@@ -47,7 +47,7 @@ pub struct Case {
     /// Towers, cables and per-length data, by name.
     #[serde(default)]
     pub line_types: IndexMap<Id, LineType>,
-    /// The paper's sections.
+    /// The busbars, which the paper calls sections.
     #[serde(default)]
     pub buses: Vec<Bus>,
     /// Earthing grids.

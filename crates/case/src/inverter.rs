@@ -3,7 +3,10 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Band, Connection, Id, Power};
+use crate::{Band, CaseErrorKind, Connection, Id, Power};
+
+/// Room for the rounding of a power that is meant to be at its limit.
+pub(crate) const ROUNDING: f64 = 1.0 + 1e-6;
 
 /// An inverter, each of whose phases holds its own power. Powers are generated.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
@@ -44,8 +47,34 @@ impl Inverter {
     }
 
     /// The least power factor, given or by default.
-    #[doc(hidden)]
-    pub fn pf_min(&self) -> f64 {
+    pub(crate) fn pf_min(&self) -> f64 {
         self.pf_min.unwrap_or(Self::PF_MIN)
+    }
+}
+
+/// Why an inverter cannot deliver what it would if all its phases were like one: the kind of error, the key
+/// and the message.
+pub(crate) fn beyond(
+    p_kw: f64,
+    q_kvar: f64,
+    kva: f64,
+    pf_min: f64,
+) -> Option<(CaseErrorKind, &'static str, String)> {
+    if p_kw < 0.0 {
+        Some((CaseErrorKind::Range, "p_kw", "p_kw is generated, and must be 0 or more".into()))
+    } else if p_kw.hypot(q_kvar) > kva * ROUNDING {
+        Some((
+            CaseErrorKind::Conflict,
+            "kva",
+            format!("a phase carries more than its share of the {kva} kVA"),
+        ))
+    } else if p_kw * ROUNDING < pf_min * p_kw.hypot(q_kvar) {
+        Some((
+            CaseErrorKind::Conflict,
+            "q_kvar",
+            format!("the power factor of a phase is below pf_min, {pf_min}"),
+        ))
+    } else {
+        None
     }
 }

@@ -1,6 +1,6 @@
-//! The case: a grid as plain data in physical units, and its validation.
+//! The case: a grid as plain data in physical units, its validation, and the [`grid`] that it resolves to.
 //!
-//! Every type here is a record of the case file, with the same names. A field that is `None` was
+//! Every type at this level is a record of the case file, with the same names. A field that is `None` was
 //! not given, and takes the default that its documentation states. Powers are three-phase totals
 //! and `kv` is line to line, unless a field says otherwise.
 //!
@@ -23,6 +23,7 @@ mod element;
 mod error;
 mod forms;
 mod geometry;
+pub mod grid;
 mod id;
 mod inverter;
 mod limits;

@@ -22,6 +22,8 @@ pub struct Limits {
     pub v_max_pu: Option<f64>,
     /// The highest current in a line or a transformer, of its rating. 100 if not given.
     pub loading_percent: Option<f64>,
+    /// The same in a machine that gives its `mva`. 100 if not given.
+    pub machine_loading_percent: Option<f64>,
     /// The negative-sequence current that machines may carry for good. 8 if not given.
     pub i2_continuous_percent: Option<f64>,
     /// The setting of their negative-sequence protection. 10 if not given.

@@ -90,23 +90,6 @@ impl Line {
         }
     }
 
-    /// Multiplies its length, and every distance along it.
-    #[doc(hidden)]
-    pub fn stretch(&mut self, factor: f64) {
-        self.expected_z1_ohm.clear();
-        let lengths =
-            self.length_km.iter_mut().chain(self.reactors.iter_mut().map(|reactor| &mut reactor.at_km));
-        lengths
-            .chain(self.sections.iter_mut().map(|section| &mut section.length_km))
-            .for_each(|km| *km *= factor);
-        for bonding in self.sections.iter_mut().map(|section| &mut section.bonding).chain([&mut self.bonding])
-        {
-            if let Some(Bonding::Plan(plan)) = bonding {
-                plan.minor_sections_km.iter_mut().flatten().for_each(|km| *km *= factor);
-            }
-        }
-    }
-
     /// Its whole length.
     pub fn total_km(&self) -> f64 {
         if self.sections.is_empty() {

@@ -32,6 +32,8 @@ pub struct Generator {
     pub bus: Id,
     /// Rated power. Estimated from the output if not given.
     pub mva: Option<f64>,
+    /// `true` if `mva` is only an estimate, as an importer makes one. The loading is then not judged.
+    pub mva_estimated: Option<bool>,
     /// Rated voltage. That of the bus if not given.
     pub kv: Option<f64>,
     /// What it holds.
@@ -82,17 +84,6 @@ impl Generator {
     /// Multiplies the powers that it is given by `factor`.
     pub fn scale(&mut self, factor: f64) {
         [&mut self.p_mw, &mut self.q_mvar].into_iter().flatten().for_each(|power| *power *= factor);
-    }
-
-    /// The reactive power in Mvar that it generates under pq control, whichever key gives it.
-    #[doc(hidden)]
-    pub fn reactive_mvar(&self) -> f64 {
-        let p_mw = self.p_mw.unwrap_or(0.0);
-        match (self.power_factor, &self.q_polynomial) {
-            (Some(factor), _) => p_mw.abs() * (1.0 - factor * factor).sqrt() / factor,
-            (None, Some(terms)) => terms.iter().rev().fold(0.0, |sum, term| sum * p_mw + term),
-            (None, None) => self.q_mvar.unwrap_or(0.0),
-        }
     }
 }
 

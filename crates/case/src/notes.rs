@@ -73,6 +73,13 @@ impl Notes {
         })
     }
 
+    /// Adds the sentences of `other` that are new here.
+    pub fn append(&mut self, other: &Self) {
+        for (text, affected) in &other.notes {
+            self.notes.entry(text.clone()).or_insert_with(|| affected.clone());
+        }
+    }
+
     /// The sentences, in the order in which they first came up.
     pub fn sentences(&self) -> Vec<String> {
         let sentence = |(text, affected): (&String, &Affected)| {

@@ -1,98 +1,128 @@
-//! How a load's power follows its voltage.
+//! How a load's power follows its voltage, inside its band and outside.
 
-use trifase_case::Band;
+use trifase_case::grid::{Band, Curve, Outside};
 use trifase_math::Complex;
 
-/// The factor on rated active and reactive power, as a function of the voltage in per unit.
+/// A load fades out over a few times this, around its cut-off voltage.
+const FADE_PU: f64 = 1e-3;
+
+/// A load's power as a function of its voltage.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
-pub enum Law {
-    /// 1.
-    Power,
-    /// `z·v² + i·v + p`, with `[z, i, p]` for active and for reactive power.
-    Zip([f64; 3], [f64; 3]),
-    /// `vⁿ`, with `n` for active and for reactive power.
-    Exponential(f64, f64),
-    /// Constant power inside a band of voltages, and an impedance above.
-    BandedPower(Band),
-    /// A ZIP law inside a band of voltages.
-    BandedZip([f64; 3], [f64; 3], Band),
-    /// An exponential law inside a band of voltages.
-    BandedExponential(f64, f64, Band),
+pub struct Law {
+    /// What holds inside the band.
+    pub curve: Curve,
+    /// The band, unless the curve holds at all voltages.
+    pub band: Option<Band>,
 }
 
 impl Law {
+    /// Constant power.
+    pub const POWER: Self = Self { curve: Curve::Power, band: None };
     /// Constant impedance.
-    pub const IMPEDANCE: Self = Self::Zip([1.0, 0.0, 0.0], [1.0, 0.0, 0.0]);
+    pub const IMPEDANCE: Self = Self { curve: Curve::IMPEDANCE, band: None };
 
-    pub(crate) fn of(law: Option<&trifase_case::Law>) -> Self {
-        use trifase_case::Law as Given;
-        match law {
-            Some(Given::Current) => Self::Zip([0.0, 1.0, 0.0], [0.0, 1.0, 0.0]),
-            Some(Given::Impedance) => Self::IMPEDANCE,
-            Some(Given::Terms(terms)) => match (terms.zip, terms.exponent) {
-                (Some(zip), _) => Self::Zip(zip, terms.zip_q.unwrap_or(zip)),
-                (_, Some(exponent)) => Self::Exponential(exponent, terms.exponent_q.unwrap_or(exponent)),
-                _ => Self::Power,
-            },
-            _ => Self::Power,
-        }
-    }
-
-    pub(crate) fn within(self, band: Option<Band>) -> Self {
-        match (self, band) {
-            (Self::Power, Some(band)) if band.outside.is_none() && band.cutoff_pu.is_none() => {
-                Self::BandedPower(band)
+    /// The power at a voltage whose square is `v2`, of a load that takes `rated` at 1 p.u.
+    #[inline]
+    pub fn power(&self, rated: Complex, v2: f64) -> Complex {
+        match (&self.curve, &self.band) {
+            (Curve::Power, None) => rated,
+            // The usual load of a feeder needs no root.
+            (Curve::Power, Some(band @ Band { outside: None, cutoff_pu: None, .. }))
+                if v2 > band.min_pu.max(band.low_pu).powi(2) =>
+            {
+                let highest = band.max_pu * band.max_pu;
+                if v2 > highest { rated * (v2 / highest) } else { rated }
             }
-            (Self::Power, Some(band)) => Self::BandedZip([0.0, 0.0, 1.0], [0.0, 0.0, 1.0], band),
-            (Self::Zip(p, q), Some(band)) => Self::BandedZip(p, q, band),
-            (Self::Exponential(p, q), Some(band)) => Self::BandedExponential(p, q, band),
-            _ => self,
+            (curve, None) => power(curve, rated, v2),
+            (curve, Some(band)) => within_band(curve, band, rated, v2)[0],
         }
     }
 
     /// The derivative of [`power`](Self::power) against `v2`.
     pub fn slope(&self, rated: Complex, v2: f64) -> Complex {
-        let [p, q] = match *self {
-            Self::Power => [0.0; 2],
-            Self::BandedPower(band) => return Self::Power.within_band(&band, rated, v2)[1],
-            Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[1],
-            Self::BandedExponential(p, q, band) => {
-                return Self::Exponential(p, q).within_band(&band, rated, v2)[1];
-            }
-            Self::Zip(p, q) => [p, q].map(|[z, i, _]| z + i / (2.0 * v2.sqrt())),
-            Self::Exponential(p, q) => [p, q].map(|n| n / 2.0 * v2.powf(n / 2.0 - 1.0)),
-        };
-        Complex::new(rated.re * p, rated.im * q)
-    }
-
-    /// The power at a voltage whose square is `v2`, of a load that takes `rated` at 1 p.u.
-    #[inline]
-    pub fn power(&self, rated: Complex, v2: f64) -> Complex {
-        match self {
-            Self::Power => rated,
-            Self::BandedPower(band) if v2 > band.min_pu.max(band.low_pu.unwrap_or(0.0)).powi(2) => {
-                let highest = band.max_pu * band.max_pu;
-                if v2 > highest { rated * (v2 / highest) } else { rated }
-            }
-            _ => self.any_power(rated, v2),
+        match &self.band {
+            None => slope(&self.curve, rated, v2),
+            Some(band) => within_band(&self.curve, band, rated, v2)[1],
         }
     }
+}
 
-    fn any_power(&self, rated: Complex, v2: f64) -> Complex {
-        let (p, q) = match *self {
-            Self::Power => return rated,
-            Self::BandedPower(band) => return Self::Power.within_band(&band, rated, v2)[0],
-            Self::BandedZip(p, q, band) => return Self::Zip(p, q).within_band(&band, rated, v2)[0],
-            Self::BandedExponential(p, q, band) => {
-                return Self::Exponential(p, q).within_band(&band, rated, v2)[0];
+fn power(curve: &Curve, rated: Complex, v2: f64) -> Complex {
+    let [p, q] = match *curve {
+        Curve::Power => return rated,
+        Curve::Zip(p, q) => {
+            let v = v2.sqrt();
+            [p, q].map(|[z, i, p]| z * v2 + i * v + p)
+        }
+        Curve::Exponential(p, q) => [p, q].map(|n| v2.powf(n / 2.0)),
+    };
+    Complex::new(rated.re * p, rated.im * q)
+}
+
+fn slope(curve: &Curve, rated: Complex, v2: f64) -> Complex {
+    let [p, q] = match *curve {
+        Curve::Power => [0.0; 2],
+        Curve::Zip(p, q) => [p, q].map(|[z, i, _]| z + i / (2.0 * v2.sqrt())),
+        Curve::Exponential(p, q) => [p, q].map(|n| n / 2.0 * v2.powf(n / 2.0 - 1.0)),
+    };
+    Complex::new(rated.re * p, rated.im * q)
+}
+
+/// The power and its slope against `v2`, where a curve holds only inside `band`.
+fn within_band(curve: &Curve, band: &Band, rated: Complex, v2: f64) -> [Complex; 2] {
+    let (v, low) = (v2.sqrt(), band.low_pu);
+    let edge =
+        |v: f64| if band.outside == Some(Outside::RatedPower) { rated } else { power(curve, rated, v * v) };
+    let impedance = |admittance: Complex| [admittance * v2, admittance];
+    let (is_below, is_above) = (v <= band.min_pu, v > band.max_pu);
+    if v <= low {
+        return impedance(rated);
+    }
+    let [power, slope] = match band.outside {
+        Some(Outside::CurrentLimit) if is_below => {
+            let current = edge(band.min_pu) / band.min_pu;
+            [current * v, current / (2.0 * v)]
+        }
+        Some(Outside::RatedReactance) if is_below || is_above => {
+            let at = if is_below { band.min_pu } else { band.max_pu };
+            impedance(Complex::new(edge(at).re / (at * at), rated.im))
+        }
+        None | Some(Outside::RatedPower) if is_below => {
+            let rise = (edge(band.min_pu) / band.min_pu - rated * low) / (band.min_pu - low);
+            let current = rated * low + rise * (v - low);
+            [current * v, (current / v + rise) / 2.0]
+        }
+        None | Some(Outside::RatedPower) if is_above => {
+            impedance(edge(band.max_pu) / (band.max_pu * band.max_pu))
+        }
+        None | Some(Outside::RatedPower | Outside::RatedReactance | Outside::CurrentLimit) => {
+            [power(curve, rated, v2), slope(curve, rated, v2)]
+        }
+    };
+    let Some(cutoff) = band.cutoff_pu else { return [power, slope] };
+    let share = 1.0 / (1.0 + ((cutoff - v) / FADE_PU).exp());
+    [power * share, slope * share + power * share * (1.0 - share) / (2.0 * v * FADE_PU)]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_slope_is_the_derivative_in_every_part_of_every_kind_of_band() {
+        let kinds =
+            [None, Some(Outside::RatedPower), Some(Outside::RatedReactance), Some(Outside::CurrentLimit)];
+        for outside in kinds {
+            let band = Band { min_pu: 0.9, max_pu: 1.1, low_pu: 0.5, cutoff_pu: Some(0.7), outside };
+            let law = Law { curve: Curve::Exponential(0.7, 2.5), band: Some(band) };
+            let rated = Complex::new(3.0, 1.0);
+            for v2 in [0.4, 0.699, 0.8, 1.0, 1.2].map(|v: f64| v * v) {
+                let numeric = (law.power(rated, v2 + 1e-8) - law.power(rated, v2 - 1e-8)) / 2e-8;
+                assert!(
+                    (law.slope(rated, v2) - numeric).norm() < 1e-6 * numeric.norm(),
+                    "{outside:?} at {v2}"
+                );
             }
-            Self::Zip(p, q) => {
-                let v = v2.sqrt();
-                (p[0] * v2 + p[1] * v + p[2], q[0] * v2 + q[1] * v + q[2])
-            }
-            Self::Exponential(p, q) => (v2.powf(p / 2.0), v2.powf(q / 2.0)),
-        };
-        Complex::new(rated.re * p, rated.im * q)
+        }
     }
 }

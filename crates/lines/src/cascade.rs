@@ -45,6 +45,13 @@ impl Part {
     }
 }
 
+impl Run {
+    /// Its conductors at the sending end, then at the receiving end.
+    pub(crate) fn admittance(&self) -> Option<Matrix> {
+        Some(Part::of(self)?.y)
+    }
+}
+
 impl Route {
     /// The matrix, in siemens, from the voltages of the [terminals](Self::terminals) to the currents
     /// into the line. `None` if a part of the line is in exact resonance, or floats.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use trifase_case::PiModel;
+use trifase_case::grid::PiModel;
 use trifase_math::{Complex, Matrix, dense};
 
 use crate::Constants;
@@ -24,7 +24,7 @@ impl Cell {
         let (z, y) = (&constants.z * length, &constants.y * length);
         let (series, shunt) = match model {
             PiModel::Exact => exact(&z, &y)?,
-            _ => (dense::inverse(&z)?, y * Complex::from(0.5)),
+            PiModel::Nominal => (dense::inverse(&z)?, y * Complex::from(0.5)),
         };
         Some(Self { constants: Arc::clone(constants), length_km, series, shunt })
     }

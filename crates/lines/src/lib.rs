@@ -9,11 +9,12 @@
 //! remote earth.
 //!
 //! ```
-//! use trifase_case::{Case, Notes};
+//! use trifase_case::{Case, Notes, grid::LineType};
 //! use trifase_lines::Library;
 //!
-//! let case = Case::new();
-//! let tower = Library::new(&case).constants(&"380kv-flat".into(), None, &mut Notes::default())?;
+//! let tower = LineType::new(&Case::new(), &"380kv-flat".into(), None, &mut Notes::default());
+//! let library = Library::new(Vec::from_iter(tower).into(), 50.0, 1.0);
+//! let tower = library.constants(0)?;
 //! let (z, _) = tower.sequence_matrices(0).expect("three phases");
 //! assert!((z[1][1].im - 0.27).abs() < 0.001);
 //! # Ok::<(), trifase_case::CaseError>(())
@@ -21,14 +22,16 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod ammeters;
 mod cascade;
 mod cell;
+mod chain;
 mod constants;
 mod lumped;
 mod route;
 mod state;
 
-pub use constants::{Constants, Library, Role, Wire, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z};
+pub use constants::{Constants, Library, Role, Wire};
 pub use lumped::Lumped;
 pub use route::{Route, RouteEnd, Terminal};
 pub use state::{JointState, Losses, State, WireState};

@@ -2,24 +2,15 @@
 
 use std::sync::Arc;
 
-use trifase_case::{CaseError, Id, Line, LineType, Notes, PiModel};
-use trifase_math::{Complex, Matrix, dense, magnitude};
+use trifase_case::grid::{CircuitState, Laying, Line, PiModel};
+use trifase_math::{Matrix, dense};
 
-use crate::{Constants, Library};
-
-impl Constants {
-    /// Whether an active conductor has an admittance to earth.
-    pub(crate) fn leaks_to_earth(&self) -> bool {
-        let to_earth = |row: usize| (0..self.active()).map(|column| self.y[[row, column]]).sum::<Complex>();
-        (0..self.active()).any(|row| magnitude(to_earth(row)) > 1e-9 * magnitude(self.y[[row, row]]))
-    }
-}
+use crate::Constants;
 
 /// A line type of one circuit, whose series admittance falls with the length as its shunt grows.
 #[derive(Clone, Debug)]
 pub struct Lumped {
-    /// Its constants.
-    pub constants: Arc<Constants>,
+    constants: Arc<Constants>,
     /// Whether a conductor has an admittance to earth.
     pub leaks_to_earth: bool,
     /// The series admittance of one kilometre.
@@ -27,28 +18,31 @@ pub struct Lumped {
 }
 
 impl Lumped {
-    /// The type of a line that has nothing along its route.
-    pub fn type_of(line: &Line) -> Option<&Id> {
-        let plain = line.sections.is_empty()
+    /// The type and the model of a line that is switched in, and has nothing along its route.
+    pub fn type_of(line: &Line) -> Option<(usize, PiModel)> {
+        let ([section], [circuit]) = (&line.sections[..], &line.circuits[..]) else { return None };
+        let is_plain = section.phasing.is_empty()
+            && section.length_km > 0.0
+            && circuit.state == CircuitState::InService
             && line.transpose_at.is_empty()
             && line.reactors.is_empty()
-            && line.phasing.is_none()
-            && line.circuits.is_none();
-        line.line_type.as_ref().filter(|_| plain)
+            && line.resistance_factor == 1.0;
+        match section.laying {
+            Laying::Plain(model) => is_plain.then_some((section.line_type, model)),
+            Laying::Towers(_) | Laying::Buried(_) => None,
+        }
     }
 
-    /// `None` if lines of this type need a [`Route`](crate::Route).
-    pub fn new(name: &Id, library: &mut Library<'_>, notes: &mut Notes) -> Result<Option<Self>, CaseError> {
-        let model = match library.line_type(name)?.0 {
-            LineType::Geometry(data) => data.pi,
-            LineType::Matrix(data) => data.pi,
-            LineType::Sequence(data) => data.pi,
-            _ => return Ok(None),
-        };
-        let constants = library.constants(name, None, notes)?;
-        let one_pi = model == Some(PiModel::Nominal) || dense::largest(&constants.y) == 0.0;
-        let series = dense::inverse(&constants.z).filter(|_| one_pi && constants.circuits == 1);
-        Ok(series.map(|series| Self { leaks_to_earth: constants.leaks_to_earth(), constants, series }))
+    /// `None` if lines of these constants need a [`Route`](crate::Route).
+    pub fn new(constants: &Arc<Constants>, model: PiModel) -> Option<Self> {
+        let one_pi = model == PiModel::Nominal || dense::largest(&constants.y) == 0.0;
+        let series = dense::inverse(&constants.z).filter(|_| one_pi)?;
+        Some(Self { leaks_to_earth: constants.leaks_to_earth(), constants: Arc::clone(constants), series })
+    }
+
+    /// The current that a line of this type may carry.
+    pub fn rating_a(&self) -> Option<f64> {
+        self.constants.ratings_a[0]
     }
 
     /// The terminal matrix of a line of this length, as [`Route::admittance`](crate::Route::admittance)

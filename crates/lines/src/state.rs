@@ -1,16 +1,11 @@
 //! The state of every conductor at every joint, from the voltages at the terminals.
-//!
-//! The joints form a block-tridiagonal system. One sweep forward and one back solve it, so the cost
-//! grows in step with the number of cells.
 
-use ndarray::s;
-use trifase_math::{Complex, Matrix, ONE, ZERO, dense, magnitude};
+use trifase_math::{Complex, Matrix, ZERO, dense};
 
-use crate::{Role, Route, RouteEnd, Terminal, cell::Cell, route::Joint};
+use crate::{Role, Route, cell::Cell, route::Joint};
 
 /// One conductor at one side of a joint.
 #[derive(Clone, Copy, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct WireState<'a> {
     /// An active conductor has the name of the phase that it carries, a passive one that of its position.
     pub name: &'a str,
@@ -24,7 +19,6 @@ pub struct WireState<'a> {
 
 /// A tower, a link box, a splice or an end.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct JointState<'a> {
     /// Its distance from the sending end.
     pub km: f64,
@@ -38,7 +32,6 @@ pub struct JointState<'a> {
 
 /// Where a line's losses arise, in watts.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-#[non_exhaustive]
 pub struct Losses {
     /// In the active conductors. A section that is given by its constants has all its loss here.
     pub phases: f64,
@@ -56,67 +49,43 @@ pub struct Losses {
 
 /// A whole line at one operating point.
 #[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
 pub struct State<'a> {
     /// From the sending end to the receiving end.
     pub joints: Vec<JointState<'a>>,
     /// The losses.
     pub losses: Losses,
-    /// The largest current of an active conductor anywhere along the line, in amperes.
-    pub largest_a: f64,
-    /// The largest such current over the rating of its own section, where that is known.
-    pub loading: Option<f64>,
 }
-
-/// A joint, and the cell that leaves it.
-type Link<'a> = (&'a Joint, Option<&'a Cell>);
 
 impl Route {
     /// The state that goes with these voltages of the [terminals](Self::terminals), in volts.
     /// `None` if a part of the line is in exact resonance, or floats.
     pub fn state(&self, terminal_voltages: &[Complex]) -> Option<State<'_>> {
-        let mut chain: Vec<Link<'_>> = Vec::with_capacity(self.cells() + 1);
-        for (run, joint) in self.runs.iter().zip(&self.joints) {
-            chain.push((joint, Some(&run.cell)));
-            chain.extend(std::iter::repeat_n((&run.inner, Some(&run.cell)), run.cells - 1));
+        let admittances: Vec<Matrix> = self.runs.iter().map(|run| run.cell.admittance()).collect();
+        let (mut chain, mut cells) = (Vec::with_capacity(self.cells() + 1), Vec::with_capacity(self.cells()));
+        for ((run, joint), y) in self.runs.iter().zip(&self.joints).zip(&admittances) {
+            chain.push((joint, Some(y)));
+            chain.extend(std::iter::repeat_n((&run.inner, Some(y)), run.cells - 1));
+            cells.extend(std::iter::repeat_n(&run.cell, run.cells));
         }
         chain.push((self.joints.last()?, None));
-        let voltages = self.voltages(&chain, terminal_voltages)?;
+        let given = Matrix::from_shape_vec((terminal_voltages.len(), 1), terminal_voltages.to_vec()).ok()?;
+        let voltages = self.joint_voltages(&chain, &given)?;
+        let voltages: Vec<&[Complex]> = voltages.iter().map(|v| v.as_slice()).collect::<Option<_>>()?;
 
-        let mut state = State {
-            joints: Vec::with_capacity(chain.len()),
-            losses: Losses::default(),
-            largest_a: 0.0,
-            loading: None,
-        };
+        let mut state = State { joints: Vec::with_capacity(chain.len()), losses: Losses::default() };
         let (mut km, mut arriving) = (0.0, None);
-        for (k, &(joint, cell)) in chain.iter().enumerate() {
+        for (k, &(joint, _)) in chain.iter().enumerate() {
+            let cell = cells.get(k).copied();
             let ends = cell.map(|cell| {
-                let sending = (&joint.leaving[..], &voltages[k][..]);
-                cell_state(cell, sending, (&chain[k + 1].0.arriving, &voltages[k + 1]), &mut state.losses)
+                let sending = (&joint.leaving[..], voltages[k]);
+                cell_state(cell, sending, (&chain[k + 1].0.arriving, voltages[k + 1]), &mut state.losses)
             });
-            for (cell, (sending, receiving)) in cell.iter().zip(&ends) {
-                let constants = &cell.constants;
-                for (k, wire) in [sending, receiving]
-                    .into_iter()
-                    .flat_map(|wires| wires[..constants.active()].iter().enumerate())
-                {
-                    let (amperes, rating) =
-                        (magnitude(wire.current), constants.ratings_a[k / constants.nodes.len()]);
-                    state.largest_a = state.largest_a.max(amperes);
-                    state.loading = rating
-                        .map(|rating| amperes / rating)
-                        .into_iter()
-                        .chain(state.loading)
-                        .reduce(f64::max);
-                }
-            }
             let (leaving, next) = ends.unzip();
             let before: Option<Vec<_>> = std::mem::replace(&mut arriving, next);
             let earthing = joint.earthing.map(|node| {
-                (voltages[k][node], earthing_current(joint, node, &voltages[k], [&before, &leaving]))
+                (voltages[k][node], earthing_current(joint, node, voltages[k], [&before, &leaving]))
             });
-            joint_losses(joint, &voltages[k], &mut state.losses);
+            joint_losses(joint, voltages[k], &mut state.losses);
             let (wires, leaving) = match before {
                 Some(wires) => (wires, leaving.filter(|_| joint.cut)),
                 None => (leaving?, None),
@@ -125,59 +94,6 @@ impl Route {
             km += cell.map_or(0.0, |cell| cell.length_km);
         }
         Some(state)
-    }
-
-    /// The voltage of every node of every joint.
-    fn voltages(&self, chain: &[Link<'_>], terminal_voltages: &[Complex]) -> Option<Vec<Vec<Complex>>> {
-        // Forward, each joint's voltages become `last column − other columns · next joint's voltages`.
-        let mut sweeps: Vec<Matrix> = Vec::with_capacity(chain.len());
-        for (k, &(joint, cell)) in chain.iter().enumerate() {
-            let ahead = chain.get(k + 1).map(|link| link.0);
-            let known = ahead.map_or(0, |joint| joint.nodes);
-            let mut own = Matrix::zeros((joint.nodes, joint.nodes));
-            let mut right = Matrix::zeros((joint.nodes, known + 1));
-            joint.stamp(&mut own, |node| node);
-            if let Some((cell, ahead)) = cell.zip(ahead) {
-                for ((i, j), series) in cell.series.indexed_iter() {
-                    own[[joint.leaving[i], joint.leaving[j]]] += series + cell.shunt[[i, j]];
-                    right[[joint.leaving[i], ahead.arriving[j]]] -= series;
-                }
-            }
-            if let (Some(sweep), Some(&(behind, Some(cell)))) =
-                (sweeps.last(), k.checked_sub(1).map(|k| &chain[k]))
-            {
-                for ((i, j), series) in cell.series.indexed_iter() {
-                    let (row, from) = (joint.arriving[i], sweep.row(behind.leaving[j]));
-                    own[[row, joint.arriving[j]]] += series + cell.shunt[[i, j]];
-                    own.row_mut(row).scaled_add(*series, &from.slice(s![..joint.nodes]));
-                    right[[row, known]] += series * from[joint.nodes];
-                }
-            }
-            let here = [(k == 0).then_some(RouteEnd::From), ahead.is_none().then_some(RouteEnd::To)];
-            for (&(terminal, node), &voltage) in self.terminals.iter().zip(terminal_voltages) {
-                let (Terminal::Active { end, .. } | Terminal::Earthing(end)) = terminal;
-                if here.contains(&Some(end)) {
-                    own.row_mut(node).fill(ZERO);
-                    right.row_mut(node).fill(ZERO);
-                    (own[[node, node]], right[[node, known]]) = (ONE, voltage);
-                }
-            }
-            sweeps.push(dense::solve(&own, &right)?);
-        }
-
-        let mut voltages: Vec<Vec<Complex>> = Vec::with_capacity(chain.len());
-        for sweep in sweeps.iter().rev() {
-            let ahead = voltages.last().map_or(&[][..], Vec::as_slice);
-            let pull = dense::apply(sweep, ahead);
-            voltages.push(sweep.column(ahead.len()).iter().zip(pull).map(|(v, pull)| v - pull).collect());
-        }
-        voltages.reverse();
-        // Pivoting leaves round-off on the terminals, which are known exactly.
-        for (&(terminal, node), &voltage) in self.terminals.iter().zip(terminal_voltages) {
-            let (Terminal::Active { end, .. } | Terminal::Earthing(end)) = terminal;
-            voltages[if end == RouteEnd::From { 0 } else { chain.len() - 1 }][node] = voltage;
-        }
-        Some(voltages)
     }
 }
 

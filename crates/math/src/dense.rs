@@ -19,8 +19,17 @@ pub fn product(a: &Matrix, b: &Matrix) -> Matrix {
 
 /// The product `a·x`.
 pub fn apply(a: &Matrix, x: &[Complex]) -> Vec<Complex> {
-    let dot = |i| x.iter().enumerate().map(|(j, x)| a[[i, j]] * x).sum();
-    (0..a.nrows()).map(dot).collect()
+    products(a, x).collect()
+}
+
+/// The same, row by row.
+#[inline]
+pub fn products(a: &Matrix, x: &[Complex]) -> impl ExactSizeIterator<Item = Complex> {
+    let (by_rows, width) = (a.as_slice(), a.ncols());
+    (0..a.nrows()).map(move |i| match by_rows {
+        Some(all) => all[i * width..][..width].iter().zip(x).map(|(a, x)| a * x).sum(),
+        None => a.row(i).iter().zip(x).map(|(a, x)| a * x).sum(),
+    })
 }
 
 /// The largest magnitude of any entry.

@@ -3,10 +3,7 @@
 //! Phase b lags phase a by 120° in the positive sequence, and the transform keeps amplitudes:
 //! a balanced set of 1 V has a positive-sequence component of 1 V.
 
-use crate::{
-    Complex, Matrix, ONE, SQRT_3,
-    sparse::kernel::{self, Job, Kernel},
-};
+use crate::{Complex, Matrix, ONE, SQRT_3};
 
 /// The operator `α = 1∠120°`.
 pub const ALPHA: Complex = Complex::new(-0.5, SQRT_3 / 2.0);
@@ -23,27 +20,6 @@ pub fn components([a, b, c]: [Complex; 3]) -> [Complex; 3] {
     // `α·b + α²·c` and `α²·b + α·c` differ only in the sign of their second part.
     let (shared, turned) = (a - (b + c) * 0.5, Complex::new(c.im - b.im, b.re - c.re) * ALPHA.im);
     [(a + b + c) * THIRD, (shared + turned) * THIRD, (shared - turned) * THIRD]
-}
-
-/// The square of the negative sequence over that of the positive one, for each set of three phases.
-pub fn squared_unbalances(sets: &[[Complex; 3]]) -> Vec<f64> {
-    struct Each<'a>(&'a [[Complex; 3]]);
-
-    impl Job for Each<'_> {
-        type Output = Vec<f64>;
-
-        #[inline(always)]
-        fn with(self, _: impl Kernel) -> Vec<f64> {
-            let mut squares = vec![0.0; self.0.len()];
-            for (square, &set) in squares.iter_mut().zip(self.0) {
-                let [_, positive, negative] = components(set);
-                *square = negative.norm_sqr() / positive.norm_sqr();
-            }
-            squares
-        }
-    }
-
-    kernel::run(Each(sets))
 }
 
 /// The phase matrix of a symmetrical device, from its zero, positive and negative terms.

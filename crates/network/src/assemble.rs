@@ -1,70 +1,53 @@
-//! Puts the models of the elements together.
+//! The one assembly: it puts the models of the elements together.
 
-use trifase_case::{Case, CaseError, CaseErrorKind, Element as _, Notes, Subject};
-use trifase_devices::{Draw, Model, Terminal};
+use smallvec::SmallVec;
+use trifase_case::{
+    CaseError, CaseErrorKind, Notes,
+    grid::{ElementKind, Grid},
+};
+use trifase_devices::{PortPower, Terminal};
 use trifase_math::{
     Complex, J, ONE, ZERO, magnitude,
     sparse::{Block, Block3, Pattern},
 };
 
-use crate::{
-    BusState, Element, ElementKind, Equations, Injection, Network, Nodes, Port, controls, floating, no_load,
-    sites::Sites,
-};
+use crate::{Element, Equations, Injection, Nodes, Port, Topology, controls};
 
 /// A load above this shorts its bus to less than the round-off of a voltage.
-const LARGEST_MVA: f64 = 1e13;
+pub(crate) const LARGEST_MVA: f64 = 1e13;
 
-/// `reduced` marks the buses inside equivalents, and may be empty.
-pub(crate) fn network(
-    sites: &Sites<'_>,
-    mut elements: Vec<Element>,
-    reduced: &[bool],
-    mut assumptions: Notes,
-    mut warnings: Notes,
-) -> Result<Network, Vec<CaseError>> {
-    let case = sites.case;
-    if !elements.iter().any(Element::is_reference) {
-        let message =
-            "nothing feeds the grid: it needs a generator with `control: slack`, or a source, in service";
-        return Err(vec![Subject::CASE.error(CaseErrorKind::Topology, "generators", message)]);
-    }
-    let nodes = Nodes::new(sites, &mut elements, reduced);
-    for (index, bus) in case.buses.iter().enumerate() {
-        if nodes.state(index) == BusState::Dead && bus.in_service() {
-            warnings.add(
-                bus.subject(index),
-                "no slack or source feeds these buses, so they are dead, with all that is on them",
-            );
-        }
-    }
-
+/// The equations of these elements, which are told their places among the injections and the units.
+pub(crate) fn equations(
+    grid: &Grid,
+    topology: &Topology,
+    elements: &mut [Element],
+) -> Result<Equations, Vec<CaseError>> {
+    let nodes = &topology.nodes;
     let mut injections = Vec::new();
-    for element in &mut elements {
+    for element in elements.iter_mut() {
         let (start, model) = (injections.len(), &element.model);
-        let injection = |draw: &Draw| Injection {
-            port: port(&nodes, model, draw),
-            power: draw.power,
-            law: draw.law,
-            is_load: model.machine.is_none() && element.kind != ElementKind::Inverter,
+        let injection = |own: &PortPower| Injection {
+            port: nodes.port(model, own),
+            power: own.power,
+            law: own.law,
+            is_load: element.at.kind == ElementKind::Load,
         };
-        injections.extend(model.draws.iter().map(injection));
+        injections.extend(model.powers.iter().map(injection));
         element.injections = start..injections.len();
-        if model.draws.iter().any(|draw| magnitude(draw.power) > LARGEST_MVA) {
+        if model.powers.iter().any(|own| magnitude(own.power) > LARGEST_MVA) {
             let message = format!("its power is more than {LARGEST_MVA:e} MVA: check its unit");
-            return Err(vec![element.subject(case).error(CaseErrorKind::Range, "", message)]);
+            return Err(vec![grid.subject(element.at).error(CaseErrorKind::Range, "", message)]);
         }
     }
-    let (controls, units) = controls::gather(case, &nodes, &mut elements)?;
-    let (anchors, unearthed) =
-        floating::anchors(case, &nodes, &elements, &injections, &mut assumptions, &mut warnings)?;
-    let no_load = no_load::walk(case, &nodes, &elements, &mut warnings);
+    let (controls, units) = controls::gather(grid, nodes, elements)?;
+    let anchors = &topology.anchors;
+    let no_load = topology.no_load.clone();
 
-    let pattern = pattern(&nodes, &elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
+    let pattern = pattern(nodes, elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
     let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
     let mut equations =
         Equations { pattern, admittance, source_currents, injections, controls, units, no_load };
-    let mut stamper = Stamper::new(&nodes);
+    let mut stamper = Stamper::new(nodes);
     for model in elements.iter().map(|element| &element.model) {
         stamper.add(&mut equations, &model.terminals, |at| model.y[at]);
         for (current, &terminal) in model.norton.iter().zip(&model.terminals) {
@@ -81,14 +64,13 @@ pub(crate) fn network(
         let own = equations.own_admittance(anchor.nodes[0]);
         anchor.stamp(-J * if own > 0.0 { own } else { 1.0 }, &equations.pattern, &mut equations.admittance);
     }
-    check_round_off(case, &nodes, &equations, &mut warnings)?;
-    Ok(Network { nodes, equations, elements, unearthed, assumptions, warnings })
+    Ok(equations)
 }
 
 /// Beside an admittance of 1e11 times all the load, the round-off of `Y·V` is a thousandth of that load. At
 /// 1e15 times, between two buses, it is more than all of it, and any voltages would pass for a solution.
-fn check_round_off(
-    case: &Case,
+pub(crate) fn check_round_off(
+    grid: &Grid,
     nodes: &Nodes,
     equations: &Equations,
     warnings: &mut Notes,
@@ -99,7 +81,7 @@ fn check_round_off(
     let pattern = &equations.pattern;
     let stiff = (0..nodes.count()).filter(|&node| equations.own_admittance(node) > spoils);
     for (node, bus) in stiff.filter_map(|node| Some((node, nodes.owner(node)?.bus))) {
-        let subject = case.buses[bus].subject(bus);
+        let subject = grid.bus_subject(bus);
         let is_drowning = |entry: &usize| {
             pattern.column(*entry) != node / 3
                 && equations.admittance[*entry].row(node % 3).iter().any(|y| y.l1_norm() > drowns)
@@ -107,7 +89,7 @@ fn check_round_off(
         if let Some(other) =
             pattern.row(node / 3).find(is_drowning).and_then(|entry| nodes.owner(3 * pattern.column(entry)))
         {
-            let other = &case.buses[other.bus].id;
+            let other = &grid.buses[other.bus].id;
             let message =
                 format!("the impedance to bus {other} is too small to compute with: write it as a switch");
             return Err(vec![subject.error(CaseErrorKind::Range, "", message)]);
@@ -145,12 +127,12 @@ fn pattern<'a>(nodes: &Nodes, elements: &[Element], ports: impl Iterator<Item = 
 pub(crate) struct Stamper<'a> {
     nodes: &'a Nodes,
     /// The terminals that have a number: the terminal, its block and its place there.
-    connected: Vec<[usize; 3]>,
+    connected: SmallVec<[[usize; 3]; 8]>,
 }
 
 impl<'a> Stamper<'a> {
     pub fn new(nodes: &'a Nodes) -> Self {
-        Self { nodes, connected: Vec::new() }
+        Self { nodes, connected: SmallVec::new() }
     }
 
     pub fn add(
@@ -183,15 +165,4 @@ impl<'a> Stamper<'a> {
             }
         }
     }
-}
-
-/// The port of a draw, in per unit. A terminal that is earthed drops out.
-fn port(nodes: &Nodes, model: &Model, draw: &Draw) -> Port {
-    let terms = draw.port.map(|(terminal, weight)| {
-        let number = nodes.number_of(model.terminals[terminal])?;
-        Some((number, weight * nodes.base_kv(number)))
-    });
-    let unused: (usize, Complex) = (terms.iter().flatten().next().map_or(0, |term| term.0), ZERO);
-    let terms = terms.map(|term| term.unwrap_or(unused));
-    Port { nodes: terms.map(|term| term.0), weights: terms.map(|term| term.1) }
 }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use trifase_math::{Complex, ZERO, sparse::Reduction};
 
-use crate::{Control, ElementKind, Equations, Injection, Network, Port, Unit};
+use crate::{Control, Equations, Injection, Network, Port, Unit};
 
 /// The equations of the buses that have a load, a machine or a source, and of the junctions between them.
 #[derive(Clone, Debug)]
@@ -23,12 +23,10 @@ impl Condensed {
     /// The elements at the places in `moving` may get other admittances. `None` if few buses are idle.
     pub fn new(network: &Network, moving: &[usize]) -> Option<Self> {
         let mut varies = vec![false; network.pattern.size()];
-        let powered =
-            |kind| matches!(kind, ElementKind::Load | ElementKind::Generator | ElementKind::Inverter);
-        let elements = network.elements.iter().filter(|element| powered(element.kind));
+        let elements = network.elements.iter().filter(|element| element.at.kind.has_power());
         let elements = elements.chain(moving.iter().map(|&place| &network.elements[place]));
         for &terminal in elements.flat_map(|element| &element.model.terminals) {
-            network.nodes.number_of(terminal).into_iter().for_each(|node| varies[node / 3] = true);
+            network.nodes().number_of(terminal).into_iter().for_each(|node| varies[node / 3] = true);
         }
         let mut busy = varies.clone();
         let held = network.controls.iter().flat_map(|control| control.measured.nodes);

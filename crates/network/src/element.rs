@@ -2,92 +2,64 @@
 
 use std::{ops::Range, sync::Arc};
 
-use trifase_case::{Case, Element as _, Subject};
+use smallvec::SmallVec;
+use trifase_case::grid::{ElementKind, ElementRef, Regulation};
 use trifase_devices::Model;
+use trifase_math::Matrix;
 
-/// The list of the case that an element comes from.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum ElementKind {
-    /// The earthing of a bus's neutral.
-    Neutral,
-    /// An earthing grid.
-    Station,
-    /// A machine.
-    Generator,
-    /// A source.
-    Source,
-    /// A transformer.
-    Transformer,
-    /// A line.
-    Line,
-    /// A per-unit branch.
-    Branch,
-    /// A closed switch.
-    Switch,
-    /// A shunt.
-    Shunt,
-    /// A load.
-    Load,
-    /// An inverter.
-    Inverter,
-    /// A reduced sub-network.
-    Equivalent,
-}
-
-/// An element that is in service.
+/// An element that takes part.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Element {
-    /// Its list in the case.
-    pub kind: ElementKind,
-    /// Its position there.
-    pub index: usize,
-    /// Its model, in kV, kA and siemens. The edits of a network share it.
+    /// Which element of the grid it is.
+    pub at: ElementRef,
+    /// Its model, in kV, kA and siemens. The copies of a network share it.
     pub model: Arc<Model>,
-    /// The circuits of a line that are in service, from 0, with the current that each may carry.
-    pub circuits: Vec<(usize, Option<f64>)>,
-    /// Its draws, among the network's injections.
+    /// For a line that is not uniform: rows that take its terminal voltages in volts to the currents along
+    /// its route, as shares of their ratings.
+    pub ammeters: Option<Arc<Matrix>>,
+    /// The voltage that a machine holds in this network, where it may have to stand in for a slack.
+    pub regulation: Option<Regulation>,
+    /// Its powers, among the network's injections.
     pub injections: Range<usize>,
     /// Its place among the network's units, if it holds a voltage: one for each phase, if it holds those.
-    pub units: Vec<usize>,
+    pub units: SmallVec<[usize; 2]>,
+    /// Whether its model depends on other elements, and so serves no other network.
+    pub(crate) depends_on_others: bool,
 }
 
 impl Element {
-    pub(crate) fn new(kind: ElementKind, index: usize, model: Model) -> Self {
+    pub(crate) fn new(at: ElementRef, model: Model) -> Self {
+        Self::sharing(at, Arc::new(model), None)
+    }
+
+    fn sharing(at: ElementRef, model: Arc<Model>, ammeters: Option<Arc<Matrix>>) -> Self {
         Self {
-            kind,
-            index,
-            model: Arc::new(model),
-            circuits: Vec::new(),
+            at,
+            model,
+            ammeters,
+            regulation: None,
             injections: 0..0,
-            units: Vec::new(),
+            units: SmallVec::new(),
+            depends_on_others: false,
         }
     }
 
-    /// Its name and place in the case that the network was built from.
-    pub fn subject<'a>(&self, case: &'a Case) -> Subject<'a> {
-        let index = self.index;
-        match self.kind {
-            ElementKind::Neutral => case.buses[index].subject(index),
-            ElementKind::Station => case.stations[index].subject(index),
-            ElementKind::Generator => case.generators[index].subject(index),
-            ElementKind::Source => case.sources[index].subject(index),
-            ElementKind::Transformer => case.transformers[index].subject(index),
-            ElementKind::Line => case.lines[index].subject(index),
-            ElementKind::Branch => case.branches[index].subject(index),
-            ElementKind::Switch => case.switches[index].subject(index),
-            ElementKind::Shunt => case.shunts[index].subject(index),
-            ElementKind::Load => case.loads[index].subject(index),
-            ElementKind::Inverter => case.inverters[index].subject(index),
-            ElementKind::Equivalent => case.equivalents[index].subject(index),
-        }
+    /// The same element for another network, if its model is its own.
+    pub(crate) fn reused(&self) -> Option<Self> {
+        (!self.depends_on_others)
+            .then(|| Self::sharing(self.at, Arc::clone(&self.model), self.ammeters.clone()))
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.
     #[inline]
     pub fn is_reference(&self) -> bool {
-        let regulation = self.model.machine.as_ref().and_then(|machine| machine.regulation.as_ref());
-        !self.model.norton.is_empty() || regulation.is_some_and(|regulation| regulation.angle_deg.is_some())
+        !self.model.norton.is_empty() || self.regulation.is_some_and(|held| held.angle_deg.is_some())
+    }
+
+    /// Whether it is only conductors between two places: a line, a switch, or a branch that is no transformer.
+    pub(crate) fn is_conductor(&self) -> bool {
+        self.at.kind.is_branch()
+            && self.at.kind != ElementKind::Transformer
+            && self.model.links.iter().all(|link| link.turn.is_none())
     }
 }

@@ -12,7 +12,6 @@ use crate::Port;
 
 /// Power that follows the voltage of a port.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Injection {
     /// Where it is taken.
     pub port: Port,
@@ -26,7 +25,6 @@ pub struct Injection {
 
 /// A machine that helps to hold a voltage.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Unit {
     /// Where it injects.
     pub port: Port,
@@ -44,7 +42,6 @@ pub struct Unit {
 
 /// A voltage that one or more machines hold together.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Control {
     /// The voltage that is held.
     pub measured: Port,
@@ -65,7 +62,6 @@ impl Control {
 
 /// The current law at every node, and the voltages that are held. They know no element and no bus.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Equations {
     /// The blocks of the admittance matrix.
     pub pattern: Pattern,
@@ -80,7 +76,7 @@ pub struct Equations {
     pub controls: Vec<Control>,
     /// The machines that hold them.
     pub units: Vec<Unit>,
-    /// Each node's flat start: 1 p.u. at the angle that the transformers give it, or 0 on a neutral.
+    /// Each node's flat start: its voltage at no load, which is 0 on a neutral.
     pub no_load: Vec<Complex>,
 }
 

@@ -4,72 +4,63 @@
 //! singular if the sub-network takes no current in some sequence, so a known admittance is added at
 //! that bus first, and taken away afterwards.
 
-use trifase_case::{CaseError, CaseErrorKind, Element as _, Node, Notes, Subject};
-use trifase_devices::{Model, Terminal};
-use trifase_math::{
-    Complex, DisjointSets, Matrix, ONE, ZERO, dense,
-    sparse::{Factors, Symbolic},
+use trifase_case::{
+    CaseError, CaseErrorKind, Node, Notes,
+    grid::{ElementKind, ElementRef, Grid},
 };
+use trifase_devices::{Model, Terminal};
+use trifase_math::{Complex, DisjointSets, Matrix, ONE, ZERO, dense};
 
-use crate::{Element, ElementKind, assemble, sites::Sites};
+use crate::{Element, Linear, Topology, assemble};
 
-/// Replaces each sub-network's elements by one. Returns which buses are gone.
+/// Replaces each sub-network's elements by one. Returns the bus that feeds each bus that is gone.
 pub(crate) fn reduce(
-    sites: &Sites<'_>,
+    grid: &Grid,
     elements: &mut Vec<Element>,
     assumptions: &mut Notes,
-) -> Result<Vec<bool>, Vec<CaseError>> {
-    let case = sites.case;
-    let mut reduced = vec![false; case.buses.len()];
-    for (index, equivalent) in case.equivalents.iter().enumerate() {
-        let subject = equivalent.subject(index);
-        let Some((feeding, behind)) = sites.any(&equivalent.bus).zip(sites.any(&equivalent.behind)) else {
-            continue;
-        };
+) -> Result<Vec<Option<usize>>, Vec<CaseError>> {
+    let count = grid.buses.len();
+    let mut feeders = vec![None; if grid.equivalents.is_empty() { 0 } else { count }];
+    for (index, equivalent) in grid.equivalents.iter().enumerate() {
+        let (at, feeding, behind) = (ElementKind::Equivalent.at(index), equivalent.bus, equivalent.behind);
+        let subject = grid.subject(at);
         let refuse = |message: String| vec![subject.error(CaseErrorKind::Topology, "behind", message)];
-        if reduced[feeding.bus] || reduced[behind.bus] {
+        if feeders[feeding].or(feeders[behind]).is_some() {
             return Err(refuse("it lies inside an earlier equivalent".into()));
         }
 
-        let mut parts = DisjointSets::new(case.buses.len());
+        let mut parts = DisjointSets::new(count);
         for element in elements.iter() {
             let mut buses =
-                element.model.terminals.iter().map(|terminal| terminal.bus).filter(|&bus| bus != feeding.bus);
+                element.model.terminals.iter().map(|terminal| terminal.bus).filter(|&bus| bus != feeding);
             if let Some(first) = buses.next() {
                 buses.for_each(|bus| parts.merge(first, bus));
             }
         }
-        let inside: Vec<bool> =
-            (0..case.buses.len()).map(|bus| parts.find(bus) == parts.find(behind.bus)).collect();
+        let inside: Vec<bool> = (0..count).map(|bus| parts.find(bus) == parts.find(behind)).collect();
         let inner: Vec<_> = elements
             .extract_if(.., |element| element.model.terminals.iter().any(|terminal| inside[terminal.bus]))
             .collect();
-        if let Some(active) = inner.iter().find(|element| {
-            matches!(element.kind, ElementKind::Generator | ElementKind::Source | ElementKind::Inverter)
-        }) {
-            let (name, bus) = (active.subject(case), &equivalent.bus);
+        if let Some(active) = inner.iter().find(|element| element.at.kind.generates()) {
+            let (name, bus) = (grid.subject(active.at), &grid.buses[feeding].id);
             return Err(refuse(format!(
                 "{name} is behind bus {bus} too: only a passive, radial sub-network can be reduced"
             )));
         }
-        reduced.iter_mut().zip(&inside).for_each(|(reduced, inside)| *reduced |= inside);
+        (0..count).filter(|&bus| inside[bus]).for_each(|bus| feeders[bus] = Some(feeding));
 
-        let model = admittance(sites, subject, feeding.bus, inner)?;
+        let model = admittance(grid, at, inner)?;
         assumptions.add(
             subject,
             "the loads inside an equivalent are fixed admittances, and its losses count as load",
         );
-        elements.push(Element::new(ElementKind::Equivalent, index, model));
+        elements.push(Element { depends_on_others: true, ..Element::new(at, model) });
     }
-    Ok(reduced)
+    Ok(feeders)
 }
 
-fn admittance(
-    sites: &Sites<'_>,
-    subject: Subject<'_>,
-    bus: usize,
-    mut inner: Vec<Element>,
-) -> Result<Model, Vec<CaseError>> {
+fn admittance(grid: &Grid, at: ElementRef, mut inner: Vec<Element>) -> Result<Model, Vec<CaseError>> {
+    let bus = grid.equivalents[at.index].bus;
     let touched =
         |node: Node| inner.iter().any(|element| element.model.terminals.contains(&Terminal { bus, node }));
     let nodes = Node::PHASES.into_iter().chain(Some(Node::E).filter(|&node| touched(node)));
@@ -77,39 +68,26 @@ fn admittance(
     let n = model.terminals.len();
 
     let load_mva: f64 =
-        inner.iter().flat_map(|element| &element.model.draws).map(|draw| draw.power.norm()).sum();
-    let probe_siemens = if load_mva > 0.0 { load_mva } else { 1.0 } / sites.at(bus).kv.powi(2);
+        inner.iter().flat_map(|element| &element.model.powers).map(|own| own.power.norm()).sum();
+    let probe_siemens = if load_mva > 0.0 { load_mva } else { 1.0 } / grid.buses[bus].kv.powi(2);
     let probe = Matrix::eye(n) * Complex::from(probe_siemens);
     let ties = (0..n).map(|terminal| (terminal, None)).collect();
-    inner.push(Element::new(
-        ElementKind::Equivalent,
-        subject.index,
-        Model { y: probe.clone(), norton: vec![ZERO; n], ties, ..model.clone() },
-    ));
-    let network = assemble::network(sites, inner, &[], Notes::default(), Notes::default())?;
-
-    let mut values = network.admittance.clone();
-    for injection in &network.injections {
-        injection.port.stamp(injection.power.conj(), &network.pattern, &mut values);
-    }
-    let symbolic = Symbolic::new(&network.pattern);
-    let mut factors = Factors::new(&symbolic);
-    let singular =
-        || vec![subject.error(CaseErrorKind::Topology, "", "the sub-network has no finite admittance")];
-    let numbers: Option<Vec<usize>> =
-        model.terminals.iter().map(|&terminal| network.nodes.number_of(terminal)).collect();
-    let (Some(numbers), None) = (numbers, factors.factorise(&symbolic, &values)) else {
-        return Err(singular());
+    inner.push(Element::new(at, Model { y: probe.clone(), norton: vec![ZERO; n], ties, ..model.clone() }));
+    let topology = Topology::new(grid, &mut inner, &[])?;
+    let (nodes, linear) = (&topology.nodes, Linear::new(&assemble::equations(grid, &topology, &mut inner)?));
+    let singular = || {
+        vec![grid.subject(at).error(CaseErrorKind::Topology, "", "the sub-network has no finite admittance")]
     };
+    let numbers: Option<Vec<usize>> =
+        model.terminals.iter().map(|&terminal| nodes.number_of(terminal)).collect();
+    let (Some(numbers), None) = (numbers, linear.singular_at) else { return Err(singular()) };
 
     let mut z = Matrix::zeros((n, n));
     for (j, &column) in numbers.iter().enumerate() {
-        let mut v = vec![[ZERO; 3]; network.pattern.size()];
-        v.as_flattened_mut()[column] = ONE * network.nodes.base_kv(column);
-        factors.solve(&symbolic, &mut v);
-        for (i, &row) in numbers.iter().enumerate() {
-            z[[i, j]] = v.as_flattened()[row] * network.nodes.base_kv(row);
-        }
+        let mut v = vec![ZERO; nodes.count()];
+        v[column] = ONE * nodes.base_kv(column);
+        linear.solve(&mut v);
+        numbers.iter().enumerate().for_each(|(i, &row)| z[[i, j]] = v[row] * nodes.base_kv(row));
     }
     model.y = dense::inverse(&z).ok_or_else(singular)? - probe;
 

@@ -1,7 +1,9 @@
-//! From a case to the network that the solvers see.
+//! From a grid to the network that the solvers see.
 //!
-//! The [`Equations`] of a [`Network`] are three things, whatever the elements were: an admittance matrix, a
-//! list of [`Injection`]s and a list of [`Control`]s.
+//! Each element in service gets its model. The [`Topology`] follows from how those are wired: the islands and
+//! their slacks, the numbers of the nodes, their paths to earth and their voltages at no load. One assembly then
+//! gives the [`Equations`] of a [`Regime`]. They are three things, whatever the elements were: an admittance
+//! matrix, a list of [`Injection`]s and a list of [`Control`]s. [`Linear`] solves the matrix alone.
 //!
 //! Voltages are in per unit of each node's nominal phase voltage. Currents are multiplied by that
 //! voltage, so that they read as MVA, and admittances are in MVA too. Nodes are numbered in blocks
@@ -10,30 +12,29 @@
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod assemble;
+mod build;
 mod condensed;
 mod controls;
-mod edit;
 mod element;
 mod equations;
 mod equivalent;
-mod floating;
-mod freedom;
+mod follow;
+mod linear;
 mod lines;
 mod models;
 mod mutuals;
+mod negative;
 mod network;
-mod no_load;
-mod nodes;
-mod paths;
 mod port;
-mod sites;
+mod stiff;
+mod topology;
 
 pub use condensed::Condensed;
-pub use element::{Element, ElementKind};
+pub use element::Element;
 pub use equations::{Control, Equations, Injection, Unit};
-pub use lines::{LineModel, line_model};
-pub use models::branches_that_are_lines;
+pub use linear::Linear;
+pub use lines::LineModel;
 pub use network::Network;
-pub use nodes::{BusState, Nodes};
 pub use port::Port;
-pub use trifase_devices::{Law, Machine, Model, Terminal};
+pub use topology::{BusState, Islands, Nodes, Topology};
+pub use trifase_devices::{Law, Model, Regime, Terminal};

@@ -3,31 +3,34 @@
 //! Coupled branches have one series impedance matrix. Each keeps its own rows of the inverse, and so
 //! gains the terminals of the others, into which it draws no current.
 
-use std::{
-    collections::{BTreeMap, HashMap},
-    sync::Arc,
-};
+use std::{collections::BTreeMap, sync::Arc};
 
-use trifase_case::{Case, CaseError, CaseErrorKind, Element as _};
+use foldhash::HashSet;
+use trifase_case::{
+    CaseError, CaseErrorKind,
+    grid::{ElementKind, Grid, Mutual},
+};
+use trifase_devices::Regime;
 use trifase_math::{DisjointSets, Matrix, dense};
 
-use crate::{Element, ElementKind};
+use crate::Element;
 
-pub(crate) fn couple(
-    case: &Case,
-    elements: &mut [Element],
-    kv: impl Fn(usize) -> f64,
-) -> Result<(), CaseError> {
-    if case.mutuals.is_empty() {
+/// The branches that a mutual impedance names.
+pub(crate) fn branches(grid: &Grid) -> HashSet<usize> {
+    grid.mutuals.iter().flat_map(|mutual| mutual.branches).collect()
+}
+
+/// For elements in the order of the grid.
+pub(crate) fn couple(grid: &Grid, elements: &mut [Element], regime: Regime) -> Result<(), CaseError> {
+    if grid.mutuals.is_empty() {
         return Ok(());
     }
-    let branches = elements.iter().enumerate().filter(|(_, element)| element.kind == ElementKind::Branch);
-    let places: HashMap<_, _> =
-        branches.map(|(place, element)| (&case.branches[element.index].id, place)).collect();
-    let pair = |(index, mutual): (usize, &trifase_case::Mutual)| {
-        Some((index, [*places.get(&mutual.branches[0])?, *places.get(&mutual.branches[1])?]))
+    let place =
+        |branch: usize| elements.binary_search_by_key(&ElementKind::Branch.at(branch), |it| it.at).ok();
+    let pair = |(index, mutual): (usize, &Mutual)| {
+        Some((index, [place(mutual.branches[0])?, place(mutual.branches[1])?]))
     };
-    let pairs: Vec<(usize, [usize; 2])> = case.mutuals.iter().enumerate().filter_map(pair).collect();
+    let pairs: Vec<(usize, [usize; 2])> = grid.mutuals.iter().enumerate().filter_map(pair).collect();
     let mut sets = DisjointSets::new(elements.len());
     pairs.iter().for_each(|&(_, [a, b])| sets.merge(a, b));
     let mut groups: BTreeMap<usize, Vec<(usize, [usize; 2])>> = BTreeMap::new();
@@ -36,7 +39,7 @@ pub(crate) fn couple(
     for pairs in groups.into_values() {
         let first = pairs[0].0;
         let singular = || {
-            case.mutuals[first].subject(first).error(
+            grid.mutual_subject(first).error(
                 CaseErrorKind::Range,
                 "",
                 "its branches need a series zero-sequence impedance that is larger than this",
@@ -62,10 +65,12 @@ pub(crate) fn couple(
             );
         }
         for &(index, [a, b]) in &pairs {
-            let (mutual, [kv_a, kv_b]) =
-                (&case.mutuals[index], [a, b].map(|place| kv(elements[place].model.terminals[0].bus)));
-            let ohm = trifase_math::Complex::new(mutual.r0_pu, mutual.x0_pu)
-                * (kv_a * kv_b / case.base_mva() / 3.0);
+            let (mutual, [kv_a, kv_b]) = (
+                &grid.mutuals[index],
+                [a, b].map(|place| grid.buses[elements[place].model.terminals[0].bus].kv),
+            );
+            let ohm = trifase_math::Complex::new(mutual.z0_pu.re, mutual.z0_pu.im * regime.order)
+                * (kv_a * kv_b / grid.base_mva / 3.0);
             for (i, j) in (0..9).map(|k| (at(a) + k / 3, at(b) + k % 3)) {
                 z[[i, j]] += ohm;
                 z[[j, i]] += ohm;
@@ -76,6 +81,7 @@ pub(crate) fn couple(
             members.iter().map(|&place| elements[place].model.terminals.clone()).collect();
         for (k, &place) in members.iter().enumerate() {
             let order: Vec<usize> = [k].into_iter().chain((0..n).filter(|&other| other != k)).collect();
+            elements[place].depends_on_others = true;
             let model = Arc::make_mut(&mut elements[place].model);
             let entry = |(i, j): (usize, usize)| {
                 let sign = if i / 3 == j / 3 % 2 { 1.0 } else { -1.0 };

@@ -1,24 +1,30 @@
-//! The network, and the steps that build it.
+//! The network.
 
-use std::ops::{Deref, DerefMut};
+use std::{
+    ops::{Deref, DerefMut},
+    sync::Arc,
+};
 
-use trifase_case::{Case, CaseError, Notes};
+use trifase_case::{
+    Notes,
+    grid::{ElementRef, Grid},
+};
+use trifase_lines::Library;
 
-use crate::{Element, ElementKind, Equations, Nodes, assemble, equivalent, models, sites::Sites};
+use crate::{Element, Equations, Nodes, Topology};
 
-/// A grid in per unit: its equations, and what they were made of.
+/// A grid in one regime and in per unit: its equations, and what they were made of.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Network {
-    /// The numbering of the nodes.
-    pub nodes: Nodes,
+    /// How it is connected. Changes of powers and taps keep it.
+    pub topology: Arc<Topology>,
     /// Its equations, whose parts read as the network's own.
     pub equations: Equations,
-    /// The elements that take part.
+    /// The elements that take part, in the order of the grid.
     pub elements: Vec<Element>,
-    /// The nodes that have no firm path to earth.
-    pub unearthed: Vec<usize>,
-    /// The defaults that stand in for missing data.
+    /// The constants of its line types.
+    pub library: Arc<Library>,
+    /// The defaults that stand in for missing data, those of the grid included.
     pub assumptions: Notes,
     /// What the user should know, though it does not stop the solve.
     pub warnings: Notes,
@@ -39,41 +45,22 @@ impl DerefMut for Network {
 }
 
 impl Network {
-    /// Validates `case` and builds its network, or gives every error of the first stage that has any.
-    pub fn build(case: &Case) -> Result<Self, Vec<CaseError>> {
-        Self::with_lines(case, &[])
+    /// The numbering of the nodes.
+    #[inline]
+    pub fn nodes(&self) -> &Nodes {
+        &self.topology.nodes
     }
 
-    /// Builds the network of `case`, which is an edit of `original`, the case of this network. Lines
-    /// that the edit leaves alone are not computed again, and their assumptions are not repeated.
-    pub fn rebuild(&self, original: &Case, case: &Case) -> Result<Self, Vec<CaseError>> {
-        let physics = |case: &Case| (case.frequency_hz, case.soil_ohm_m, case.earth_model);
-        let same_types = case.line_types == original.line_types && case.conductors == original.conductors;
-        let same_setting = same_types
-            && physics(case) == physics(original)
-            && case.buses == original.buses
-            && case.stations == original.stations;
-        let mut known = vec![None; case.lines.len()];
-        for element in
-            self.elements.iter().filter(|element| same_setting && element.kind == ElementKind::Line)
-        {
-            if case.lines.get(element.index) == original.lines.get(element.index) {
-                known[element.index] = Some(element);
-            }
-        }
-        Self::with_lines(case, &known)
+    /// An element of the grid, if it takes part.
+    pub fn element(&self, at: ElementRef) -> Option<&Element> {
+        Some(&self.elements[self.topology.place(at)?])
     }
 
-    fn with_lines(case: &Case, known: &[Option<&Element>]) -> Result<Self, Vec<CaseError>> {
-        let errors = case.validate();
-        if !errors.is_empty() {
-            return Err(errors);
-        }
-        let sites = Sites::new(case);
-        let (mut assumptions, mut warnings) = (Notes::default(), Notes::default());
-        case.assumptions.iter().for_each(|text| assumptions.say(text));
-        let mut elements = models::all(&sites, known, &mut assumptions, &mut warnings)?;
-        let reduced = equivalent::reduce(&sites, &mut elements, &mut assumptions)?;
-        assemble::network(&sites, elements, &reduced, assumptions, warnings)
+    /// The current that a circuit of a line may carry in its weakest section, if that is known.
+    pub fn rating_a(&self, grid: &Grid, line: usize, circuit: usize) -> Option<f64> {
+        let line = &grid.lines[line];
+        let sections = line.sections.iter().filter(|section| section.length_km > 0.0);
+        let ratings = sections.filter_map(|it| self.library.constants(it.line_type).ok()?.ratings_a[circuit]);
+        line.rating_a.or_else(|| ratings.reduce(f64::min))
     }
 }

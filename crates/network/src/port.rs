@@ -20,9 +20,16 @@ pub struct Port {
 }
 
 impl Port {
-    /// The positive sequence of three nodes.
-    pub fn positive_sequence(nodes: [usize; 3]) -> Self {
-        Self { nodes, weights: sequence::SETS[1].map(|phase| phase.conj() / 3.0) }
+    /// The zero, positive or negative sequence of three nodes: 0, 1 or 2.
+    pub fn sequence(sequence: usize, nodes: [usize; 3]) -> Self {
+        Self { nodes, weights: sequence::SETS[sequence].map(|phase| phase.conj() / 3.0) }
+    }
+
+    /// From up to three nodes with their weights.
+    pub fn of_terms(terms: [Option<(usize, Complex)>; 3]) -> Self {
+        let unused = (terms.iter().flatten().next().map_or(0, |term| term.0), ZERO);
+        let terms = terms.map(|term| term.unwrap_or(unused));
+        Self { nodes: terms.map(|term| term.0), weights: terms.map(|term| term.1) }
     }
 
     /// One node, to earth.

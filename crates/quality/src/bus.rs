@@ -1,11 +1,14 @@
 //! The voltages of a bus, and their unbalance.
 
 use serde::Serialize;
-use trifase_case::{Case, Id, Node, NodePair};
-use trifase_math::{Complex, SQRT_3, ZERO, magnitude, sequence};
+use trifase_case::{Id, Node, NodePair};
+use trifase_math::{Complex, SQRT_3, magnitude, sequence};
 use trifase_network::{BusState, Terminal};
 
-use crate::{ByNode, Operating};
+use crate::{
+    BusReading, ByNode, Meters, Operating, Voltmeter,
+    phasor::{NEGLIGIBLE_PU, angle_deg, percent},
+};
 
 /// A voltage phasor.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize)]
@@ -54,48 +57,60 @@ pub struct BusResult {
     pub nema_percent: Option<f64>,
     /// IEEE's unbalance: the largest deviation of a phase voltage from their mean.
     pub ieee_percent: Option<f64>,
+    /// The lowest of the voltages that a voltage band applies to.
+    pub v_min_pu: Option<f64>,
+    /// The highest.
+    pub v_max_pu: Option<f64>,
     /// Each node to remote earth.
     pub nodes: ByNode<Node, Voltage>,
-    /// Each phase to the neutral, or to the station's earth, or to remote earth.
+    /// Each phase to the neutral, or to the station's earth, or to remote earth. Its per-unit value is of
+    /// what that phase is meant to have, which differs on a single-phase supply and on a high leg.
     pub phase_to_neutral: ByNode<Node, Voltage>,
     /// Between the phases.
     pub phase_to_phase: ByNode<NodePair, Voltage>,
 }
 
-/// The angle of a phasor. One that is only round-off has none to speak of, and gets 0.
-pub(crate) fn angle_deg(phasor: Complex, negligible: f64) -> f64 {
-    if phasor.l1_norm() > negligible { phasor.arg().to_degrees() } else { 0.0 }
-}
-
-/// `100·part/whole`, unless the whole is nothing.
-pub(crate) fn percent(part: f64, whole: f64, negligible: f64) -> Option<f64> {
-    (whole > negligible).then(|| 100.0 * part / whole)
-}
-
-const NEGLIGIBLE_PU: f64 = 1e-12;
-
 impl BusResult {
-    pub(crate) fn new(case: &Case, index: usize, operating: Operating<'_>) -> Self {
-        let (bus, nodes) = (&case.buses[index], &operating.network.nodes);
-        let live = nodes.state(index) == BusState::Live;
-        let mut result =
-            Self { id: bus.id.clone(), name: bus.name.clone(), kv: bus.kv, live, ..Self::default() };
+    /// That of a bus, with its reading.
+    #[doc(hidden)]
+    pub fn new(operating: Operating<'_>, index: usize, reading: &BusReading) -> Self {
+        let (grid, topology) = (operating.grid, &*operating.network.topology);
+        let (bus, at) = (&grid.buses[index], |node: Node| Terminal { bus: index, node });
+        let live = topology.nodes.state(index) == BusState::Live;
+        let [nema_percent, ieee_percent] = Meters::deviations_percent(operating, index);
+        let mut result = Self {
+            id: bus.id.clone(),
+            name: bus.name.clone(),
+            kv: bus.nominal_kv,
+            live,
+            vuf_percent: reading.vuf_percent(),
+            vuf_limit_percent: reading.vuf_percent().and(grid.limits.buses[index].vuf()),
+            nema_percent,
+            ieee_percent,
+            v_min_pu: reading.v_min_pu(),
+            v_max_pu: reading.v_max_pu(),
+            ..Self::default()
+        };
         let per_unit = |node: Node| {
-            let terminal = Terminal { bus: index, node };
-            let present = live && nodes.is_used(terminal);
-            present.then(|| operating.voltage(terminal) * (SQRT_3 / bus.kv.unwrap_or(1.0)))
+            (live && topology.nodes.is_used(at(node)))
+                .then(|| operating.voltage(at(node)) * (SQRT_3 / bus.kv))
         };
         let voltage = |pu: Option<Complex>, nominal: f64| Voltage {
-            v_kv: pu.zip(bus.kv).map(|(pu, kv)| magnitude(pu) * kv / SQRT_3),
+            v_kv: pu.zip(bus.nominal_kv).map(|(pu, kv)| magnitude(pu) * kv / SQRT_3),
             v_pu: pu.map(|pu| magnitude(pu) / nominal),
             angle_deg: pu.map(|pu| angle_deg(pu, NEGLIGIBLE_PU)),
         };
-        let neutral = per_unit(Node::N).or_else(|| per_unit(Node::E)).unwrap_or_default();
-        result.nodes.0 = nodes.of_bus(index).map(|node| (node, voltage(per_unit(node), 1.0))).collect();
+        result.nodes.0 =
+            topology.nodes.of_bus(index).map(|node| (node, voltage(per_unit(node), 1.0))).collect();
         result.phase_to_neutral.0.reserve_exact(result.nodes.len());
         for &(node, to_earth) in result.nodes.0.iter().filter(|(node, _)| !node.is_return()) {
-            let own = || voltage(per_unit(node).map(|v| v - neutral), 1.0);
-            result.phase_to_neutral.0.push((node, if neutral == ZERO { to_earth } else { own() }));
+            let nominal = Voltmeter::nominal_pu(topology, at(node));
+            let own = || {
+                Voltmeter::to_neutral(grid, topology, at(node)).read(&operating.solution.voltages) * nominal
+            };
+            let is_the_same = bus.star_point == Node::Earth && nominal == 1.0;
+            let own = if is_the_same { to_earth } else { voltage(to_earth.v_pu.map(|_| own()), nominal) };
+            result.phase_to_neutral.0.push((node, own));
         }
         let phases = Node::PHASES.map(per_unit);
         for (i, j) in [(0, 1), (1, 2), (2, 0)] {
@@ -108,34 +123,19 @@ impl BusResult {
             }
         }
 
-        if let [Some(a), Some(b), Some(c)] = phases {
+        if let ([Some(a), Some(b), Some(c)], true) = (phases, topology.has_three_phases(index)) {
             let components = sequence::components([a, b, c]);
             let [v0, v1, v2] = components.map(magnitude);
             [result.v0_pu, result.v1_pu, result.v2_pu] = [v0, v1, v2].map(Some);
             [result.v0_angle_deg, result.v1_angle_deg, result.v2_angle_deg] =
                 components.map(|v| Some(angle_deg(v, NEGLIGIBLE_PU)));
-            [result.vuf_percent, result.vuf0_percent] = [v2, v0].map(|part| percent(part, v1, NEGLIGIBLE_PU));
-            result.nema_percent = deviation([a - b, b - c, c - a]);
-            result.ieee_percent = deviation([a, b, c].map(|v| v - neutral));
+            result.vuf0_percent = percent(v0, v1, NEGLIGIBLE_PU);
         }
         result
     }
 
-    /// The lowest and the highest of the voltages that a voltage band applies to: those between the
-    /// phases on a three-wire bus above 1 kV, and those to the neutral elsewhere.
+    /// The lowest and the highest of the voltages that a voltage band applies to: `v_min_pu` and `v_max_pu`.
     pub fn extremes_pu(&self) -> Option<(f64, f64)> {
-        let three_wire =
-            self.v1_pu.is_some() && !self.nodes.contains_key(&Node::N) && self.kv.is_none_or(|kv| kv > 1.0);
-        let between = self.phase_to_phase.values().filter(|_| three_wire);
-        let magnitudes = between
-            .chain(self.phase_to_neutral.values().filter(|_| !three_wire))
-            .filter_map(|voltage| voltage.v_pu);
-        magnitudes.map(|v| (v, v)).reduce(|(low, high), (v, _)| (low.min(v), high.max(v)))
+        self.v_min_pu.zip(self.v_max_pu)
     }
-}
-
-fn deviation(voltages: [Complex; 3]) -> Option<f64> {
-    let magnitudes = voltages.map(magnitude);
-    let mean = magnitudes.iter().sum::<f64>() / 3.0;
-    percent(magnitudes.iter().map(|v| (v - mean).abs()).fold(0.0, f64::max), mean, NEGLIGIBLE_PU)
 }

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use serde::Serialize;
-use trifase_case::{Case, FORMAT_VERSION, Id, Method};
+use trifase_case::{FORMAT_VERSION, Id, Method, grid::Grid};
 use trifase_network::Network;
 use trifase_solve::NoSolution;
 
-use crate::Timing;
+use crate::{Timing, Violation};
 
 /// A bus at which the current law was far from holding.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -29,6 +29,8 @@ pub struct Unsolved {
     pub name: Option<String>,
     /// Always `false`.
     pub converged: bool,
+    /// Always `false` too.
+    pub complies: bool,
     /// The method that was tried.
     pub method: Method,
     /// How many iterations it took.
@@ -44,6 +46,8 @@ pub struct Unsolved {
     pub solvable_load_percent: Option<f64>,
     /// The buses with the largest mismatches, the worst first.
     pub worst_buses: Vec<WorstBus>,
+    /// The one violation, `no-solution`.
+    pub violations: Vec<Violation>,
     /// The defaults that stood in for missing data.
     pub assumptions: Vec<String>,
     /// What else should be known.
@@ -51,12 +55,12 @@ pub struct Unsolved {
 }
 
 impl Unsolved {
-    /// For a network that was built from `case`.
+    /// For a network that was built from `grid`.
     #[doc(hidden)]
-    pub fn new(case: &Case, network: &Network, failure: &NoSolution) -> Self {
-        let mut by_bus = vec![0.0_f64; case.buses.len()];
+    pub fn new(grid: &Grid, network: &Network, failure: &NoSolution) -> Self {
+        let mut by_bus = vec![0.0_f64; grid.buses.len()];
         for (number, &kva) in failure.closest_kva.iter().enumerate() {
-            if let Some(owner) = network.nodes.owner(number) {
+            if let Some(owner) = network.nodes().owner(number) {
                 by_bus[owner.bus] = by_bus[owner.bus].max(if kva.is_finite() { kva } else { f64::MAX });
             }
         }
@@ -66,8 +70,9 @@ impl Unsolved {
         let notable = order.into_iter().take(5).filter(|&bus| Some(by_bus[bus] * 1e3) > largest);
         Self {
             trifase: FORMAT_VERSION,
-            name: case.name.clone(),
+            name: grid.name.as_deref().map(String::from),
             converged: false,
+            complies: false,
             method: failure.method,
             iterations: failure.mismatches_kva.len(),
             mismatch_kva: largest,
@@ -75,8 +80,9 @@ impl Unsolved {
             reason: failure.to_string(),
             solvable_load_percent: None,
             worst_buses: notable
-                .map(|bus| WorstBus { id: case.buses[bus].id.clone(), mismatch_kva: by_bus[bus] })
+                .map(|bus| WorstBus { id: grid.buses[bus].id.clone(), mismatch_kva: by_bus[bus] })
                 .collect(),
+            violations: vec![Violation::no_solution()],
             assumptions: network.assumptions.sentences(),
             warnings: network.warnings.sentences(),
         }

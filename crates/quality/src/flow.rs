@@ -1,13 +1,13 @@
 //! The currents and powers at one bus of an element.
 
 use serde::Serialize;
-use trifase_case::{Case, Id, Node};
-use trifase_math::{Complex, magnitude, sequence};
+use trifase_case::{Id, Node};
+use trifase_math::{Complex, ZERO, magnitude, sequence};
 use trifase_network::Terminal;
 
 use crate::{
-    ByNode,
-    bus::{angle_deg, percent},
+    ByNode, Operating,
+    phasor::{angle_deg, percent},
 };
 
 /// The current in one conductor, and the power that it carries against remote earth.
@@ -55,7 +55,7 @@ pub struct Flow {
 
 /// The terminals of an element that belong to one bus and circuit, in kV and kA.
 pub(crate) struct Side {
-    pub bus: usize,
+    bus: usize,
     conductors: Vec<(Node, Complex, Complex)>,
 }
 
@@ -97,27 +97,28 @@ impl Side {
         sides
     }
 
-    /// The largest current in a conductor other than the earthing, in kA.
-    pub fn largest_ka(&self) -> f64 {
-        self.conductors
-            .iter()
-            .filter(|conductor| conductor.0 != Node::E)
-            .map(|conductor| magnitude(conductor.2))
-            .fold(0.0, f64::max)
-    }
-
-    /// The sequence components of the voltages and of the currents.
-    pub fn components(&self) -> Option<[[Complex; 3]; 2]> {
-        let [a, b, c] = Node::PHASES.map(|node| self.conductors.iter().find(|conductor| conductor.0 == node));
-        let phases = [a?, b?, c?];
-        Some([phases.map(|phase| phase.1), phases.map(|phase| phase.2)].map(sequence::components))
+    /// The sequence components of the voltages and of the currents, if it is on a phase of a bus that has all
+    /// three. A phase that it is not connected to carries no current.
+    fn components(&self, operating: Operating<'_>) -> Option<[[Complex; 3]; 2]> {
+        let own = Node::PHASES.map(|node| self.conductors.iter().find(|conductor| conductor.0 == node));
+        let is_part =
+            || own.iter().any(Option::is_some) && operating.network.topology.has_three_phases(self.bus);
+        if own.contains(&None) && !is_part() {
+            return None;
+        }
+        let phase = |k: usize| match own[k] {
+            Some(&(_, v, i)) => [v, i],
+            None => [operating.voltage(Terminal::phases(self.bus)[k]), ZERO],
+        };
+        let phases = [0, 1, 2].map(phase);
+        Some([0, 1].map(|side| sequence::components(phases.map(|phase| phase[side]))))
     }
 
     /// The flow into the element, or with `sign` −1 out of it.
-    pub fn flow(&self, case: &Case, sign: f64) -> Flow {
-        let bus = &case.buses[self.bus];
-        let amperes = |ka: Complex| bus.kv.map(|_| 1e3 * magnitude(ka));
-        let negligible_ka = NEGLIGIBLE_MVA / bus.kv.unwrap_or(1.0);
+    pub fn flow(&self, operating: Operating<'_>, sign: f64) -> Flow {
+        let bus = &operating.grid.buses[self.bus];
+        let amperes = |ka: Complex| bus.nominal_kv.map(|_| 1e3 * magnitude(ka));
+        let negligible_ka = NEGLIGIBLE_MVA / bus.kv;
         let mut flow = Flow {
             bus: bus.id.clone(),
             nodes: ByNode(Vec::with_capacity(self.conductors.len())),
@@ -136,7 +137,7 @@ impl Side {
                 },
             ));
         }
-        if let Some([v, i]) = self.components() {
+        if let Some([v, i]) = self.components(operating) {
             let power = 3.0 * sign * v[1] * i[1].conj();
             (flow.p1_mw, flow.q1_mvar) = (Some(power.re), Some(power.im));
             [flow.i0_a, flow.i1_a, flow.i2_a] = i.map(amperes);

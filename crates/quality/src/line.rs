@@ -1,21 +1,24 @@
 //! One line: its constants, its terminal matrix, and the state of its conductors.
 
 use serde::Serialize;
-use trifase_case::{Case, CaseError, CaseErrorKind, Element as _, FORMAT_VERSION, Id, Node, Notes};
+use trifase_case::{
+    CaseError, CaseErrorKind, FORMAT_VERSION, Id, Node, Notes,
+    grid::{ElementKind, Grid, LineType},
+};
 use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
 use trifase_math::{Complex, Matrix, dense, magnitude, sequence};
-use trifase_network::{ElementKind, LineModel, line_model};
+use trifase_network::LineModel;
 
-use crate::{Operating, bus::angle_deg};
+use crate::{Operating, phasor::angle_deg};
 
 /// A complex matrix, as rows of `[re, im]`.
-type Rows = Vec<Vec<[f64; 2]>>;
+type ComplexMatrix = Vec<Vec<[f64; 2]>>;
 
 fn pair(z: Complex) -> [f64; 2] {
     [z.re, z.im]
 }
 
-fn rows(matrix: &Matrix, kept: &[usize]) -> Rows {
+fn rows(matrix: &Matrix, kept: &[usize]) -> ComplexMatrix {
     kept.iter().map(|&i| kept.iter().map(|&j| pair(matrix[[i, j]])).collect()).collect()
 }
 
@@ -53,9 +56,9 @@ pub struct LineSection {
     /// The conductor of each row, by position and with the phases first.
     pub conductors: Vec<String>,
     /// Series impedance.
-    pub z_ohm_per_km: Rows,
+    pub z_ohm_per_km: ComplexMatrix,
     /// Shunt admittance.
-    pub y_siemens_per_km: Rows,
+    pub y_siemens_per_km: ComplexMatrix,
     /// The sequence values of each circuit.
     pub sequence: Vec<SequenceValues>,
 }
@@ -144,7 +147,7 @@ pub struct LineResult {
     /// The rows of the terminal matrix, such as `from.a` or `to.e`.
     pub terminals: Vec<String>,
     /// From the terminal voltages to the currents into the line.
-    pub y_terminal_siemens: Rows,
+    pub y_terminal_siemens: ComplexMatrix,
     /// Its state in the power flow, from the sending end. Empty if it takes no part.
     pub towers: Vec<Tower>,
     /// Its losses in the power flow.
@@ -185,45 +188,50 @@ impl LineSection {
 }
 
 impl LineResult {
-    /// The constants of a line type of a validated case, or of the catalogue.
+    /// The constants of a line type, with the notes that resolving it gave.
     #[doc(hidden)]
-    pub fn of_type(case: &Case, name: &Id, soil_ohm_m: Option<f64>) -> Result<Self, CaseError> {
-        let mut notes = Notes::default();
-        let constants = Library::new(case).constants(name, soil_ohm_m, &mut notes)?;
-        Ok(Self {
+    pub fn of_type(line_type: LineType, frequency_hz: f64, mut notes: Notes) -> Result<Self, CaseError> {
+        let (id, library) = (line_type.id.clone(), Library::new(vec![line_type].into(), frequency_hz, 1.0));
+        let first = LineSection::new(id.clone(), library.constants(0)?);
+        library.note(&mut notes);
+        Ok(Self::of_section(id, first, &notes))
+    }
+
+    fn of_section(id: Id, first: LineSection, assumptions: &Notes) -> Self {
+        Self {
             trifase: FORMAT_VERSION,
-            id: name.clone(),
+            id,
             length_km: None,
-            first: LineSection::new(name.clone(), &constants),
+            first,
             sections: Vec::new(),
             terminals: Vec::new(),
             y_terminal_siemens: Vec::new(),
             towers: Vec::new(),
             losses_mw: None,
-            assumptions: notes.sentences(),
+            assumptions: assumptions.sentences(),
             warnings: Vec::new(),
-        })
+        }
     }
 
-    /// Line `index` of a validated case, and with `operating` its state in that power flow.
+    /// Line `index` of a grid, and with `operating` its state in that power flow.
     #[doc(hidden)]
-    pub fn of_line(case: &Case, index: usize, operating: Option<Operating<'_>>) -> Result<Self, CaseError> {
-        let line = &case.lines[index];
-        let route = line.route();
-        let name = |section: usize| route[section].line_type.clone().unwrap_or_default();
-        let mut result = Self {
-            id: line.id.clone(),
-            length_km: Some(line.total_km()),
-            ..Self::of_type(case, &name(0), route[0].soil_ohm_m)?
-        };
-        if line.total_km() == 0.0 {
+    pub fn of_line(grid: &Grid, index: usize, operating: Option<Operating<'_>>) -> Result<Self, CaseError> {
+        let (line, at) = (&grid.lines[index], ElementKind::Line.at(index));
+        let own = Library::new(grid.line_types.clone(), grid.frequency_hz, 1.0);
+        let library = operating.map_or(&own, |operating| &operating.network.library);
+        let name = |section: usize| grid.line_types[line.sections[section].line_type].id.clone();
+        let first = LineSection::new(name(0), library.constants(line.sections[0].line_type)?);
+        let model = (line.length_km() > 0.0).then(|| LineModel::new(grid, index, library)).transpose()?;
+        let mut notes =
+            operating.map_or(&*grid.assumptions, |operating| &operating.network.assumptions).clone();
+        own.note(&mut notes);
+        let mut result =
+            Self { length_km: Some(line.length_km()), ..Self::of_section(line.id.clone(), first, &notes) };
+        let Some(model) = model else {
             result.warnings.push("the line has no length, so it is a closed switch".into());
             return Ok(result);
-        }
-        let mut notes = Notes::default();
-        let model = line_model(case, index, &mut notes)?;
-        result.assumptions = operating.map_or(&notes, |operating| &operating.network.assumptions).sentences();
-        if route.len() > 1 {
+        };
+        if line.sections.len() > 1 {
             let section = |(k, (km, constants)): (usize, &(f64, std::sync::Arc<Constants>))| RouteSection {
                 length_km: *km,
                 constants: LineSection::new(name(k), constants),
@@ -232,7 +240,7 @@ impl LineResult {
         }
 
         let singular =
-            || line.subject(index).error(CaseErrorKind::Range, "", "a part of it resonates or floats");
+            || grid.subject(at).error(CaseErrorKind::Range, "", "a part of it resonates or floats");
         let y = model.route.admittance().ok_or_else(singular)?;
         // A passive end at remote earth is at zero volts, which is Kron's reduction.
         let is_kept = |(terminal, at): &(Terminal, &trifase_network::Terminal)| {
@@ -249,14 +257,7 @@ impl LineResult {
         result.terminals = terminals().map(|(_, (terminal, _))| terminal_name(&model, terminal)).collect();
         result.y_terminal_siemens = rows(&y, &terminals().map(|(row, _)| row).collect::<Vec<_>>());
 
-        let takes_part = |operating: &Operating<'_>| {
-            operating
-                .network
-                .elements
-                .iter()
-                .any(|element| (element.kind, element.index) == (ElementKind::Line, index))
-        };
-        let Some(operating) = operating.filter(takes_part) else {
+        let Some(operating) = operating.filter(|operating| operating.network.element(at).is_some()) else {
             result.warnings.push("the line takes no part in a power flow, so it has no state".into());
             return Ok(result);
         };

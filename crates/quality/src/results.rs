@@ -1,13 +1,12 @@
 //! The results of one power flow.
 
 use serde::Serialize;
-use trifase_case::{Case, Element as _, FORMAT_VERSION, Method, Notes};
-use trifase_network::{BusState, ElementKind, Terminal};
-use trifase_solve::Limit;
+use trifase_case::{FORMAT_VERSION, Method, Notes, grid::ElementKind};
+use trifase_network::{BusState, Terminal};
 
 use crate::{
-    BranchResult, BusResult, GeneratorResult, InjectionResult, Operating, StationResult, Violation,
-    elements::Solved, limits,
+    BranchResult, BusResult, GeneratorResult, InjectionResult, Meters, Operating, Readings, StationResult,
+    Violation, elements::Solved, judge, violations, warnings,
 };
 
 /// How long each stage took, in milliseconds.
@@ -32,6 +31,8 @@ pub struct Results {
     pub name: Option<String>,
     /// Always `true`: the circuit laws hold.
     pub converged: bool,
+    /// Whether no limit is broken.
+    pub complies: bool,
     /// The method.
     pub method: Method,
     /// How many iterations it took.
@@ -75,128 +76,71 @@ pub struct Results {
 }
 
 impl Results {
-    /// The results of a network that was built from `case`.
+    /// The results of a solution, with the notes of its network and its controls.
     #[doc(hidden)]
-    pub fn new(case: &Case, operating: Operating<'_>) -> Self {
-        let Operating { network, solution } = operating;
-        let listed = || (0..case.buses.len()).filter(|&bus| network.nodes.state(bus) != BusState::Reduced);
+    pub fn new(
+        operating: Operating<'_>,
+        meters: &Meters,
+        [mut assumptions, mut warnings]: [Notes; 2],
+    ) -> Self {
+        let (Operating { grid, network, solution }, readings) = (operating, meters.read(operating));
+        let listed = || (0..grid.buses.len()).filter(|&bus| network.nodes().state(bus) != BusState::Reduced);
+        let violations = violations(grid, &judge(grid, &readings));
         let mut results = Self {
             trifase: FORMAT_VERSION,
-            name: case.name.clone(),
+            name: grid.name.as_deref().map(String::from),
             converged: true,
+            complies: violations.is_empty(),
             method: solution.method,
             iterations: solution.mismatches_kva.len(),
             factorisations: solution.factorisations,
             mismatch_kva: solution.mismatches_kva.last().copied().unwrap_or(0.0),
-            buses: listed().map(|bus| BusResult::new(case, bus, operating)).collect(),
+            generation_mw: readings.generation_mw,
+            load_mw: readings.load_mw,
+            losses_mw: readings.losses_mw,
+            buses: listed().map(|bus| BusResult::new(operating, bus, &readings.buses[bus])).collect(),
+            violations,
             ..Self::default()
         };
-        let (mut assumptions, mut warnings) = (network.assumptions.clone(), network.warnings.clone());
-        if solution.method == Method::PfpdGen {
-            assumptions.say("pfpd-gen solves another problem: each load is a fixed admittance, and takes its power only at rated voltage");
-        }
-        if let Some(why) = &solution.in_place_of {
-            warnings.say(&format!(
-                "pfpd found no solution ({why}), so this one is from a damped {}",
-                solution.method
-            ));
-        }
-        if let Some(owner) = solution.singular_at.and_then(|node| network.nodes.owner(node)) {
-            warnings.add(
-                case.buses[owner.bus].subject(owner.bus),
-                "the matrix is singular or nearly so, and the voltages to earth may be one answer of many",
-            );
-        }
-        results.add_elements(case, operating, &mut warnings);
+        results.add_elements(operating, meters, &readings);
+
+        warnings::assumed_in_judging(grid, &mut assumptions);
+        warnings::of_solution(operating, &readings, &mut warnings);
+        warnings::of_ratings(grid, network, &mut warnings);
         let is_low = |bus: &BusResult| bus.v1_pu.zip(bus.v2_pu).is_some_and(|(v1, v2)| v1.max(v2) < 0.6);
-        for (index, _) in listed().zip(&results.buses).filter(|(_, bus)| is_low(bus)) {
-            warnings.add(
-                case.buses[index].subject(index),
-                "the voltage is below 0.6 p.u.: the grid is near collapse, or a phase is open",
-            );
+        for (bus, _) in listed().zip(&results.buses).filter(|(_, bus)| is_low(bus)) {
+            let text = "the voltage is below 0.6 p.u.: the grid is near collapse, or a phase is open";
+            warnings.add(grid.bus_subject(bus), text);
         }
-        limits::judge(
-            case,
-            listed().map(|bus| &case.buses[bus]),
-            &mut results,
-            &mut assumptions,
-            &mut warnings,
-        );
+        let unbalances = listed().filter_map(|bus| Some((bus, readings.buses[bus].vuf_percent()?)));
+        warnings::of_unjudged_buses(grid, unbalances, &mut warnings);
         (results.assumptions, results.warnings) = (assumptions.sentences(), warnings.sentences());
         results
     }
 
-    fn add_elements(&mut self, case: &Case, operating: Operating<'_>, warnings: &mut Notes) {
-        let Operating { network, solution } = operating;
-        let control_of = |unit: usize| network.controls.partition_point(|control| control.units.end <= unit);
-        let limit_of = |unit: usize| solution.limits[control_of(unit)];
-        let is_stuck = |unit: usize| {
-            let control = &network.controls[control_of(unit)];
-            let excess_pu = control.measured.voltage(&solution.voltages).norm() - control.v_pu;
-            limit_of(unit)
-                .is_some_and(|limit| if limit == Limit::Max { excess_pu > 1e-6 } else { excess_pu < -1e-6 })
-        };
-        for (element, currents) in network.elements.iter().zip(&operating.currents()) {
-            let solved = Solved { case, element, voltages: operating.voltages(element), currents };
-            let is_live = |terminal: &Terminal| network.nodes.state(terminal.bus) == BusState::Live;
-            let power_mw = solved.power().re;
-            match (element.kind, &element.model.machine) {
-                (_, Some(machine)) => {
-                    let result =
-                        solved.generator(machine, element.units.iter().find_map(|&unit| limit_of(unit)));
-                    let (q, margin) =
-                        (result.flow.q1_mvar.unwrap_or(0.0), 1e-6 * machine.mva + self.mismatch_kva / 1e3);
-                    if q < machine.q_mvar[0] - margin || q > machine.q_mvar[1] + margin {
-                        let enforced = element.units.iter().any(|&unit| !network.units[unit].is_slack);
-                        let cure = if enforced {
-                            "--q-limits holds them within"
-                        } else {
-                            "a slack or pq machine is never limited"
-                        };
-                        warnings.add(
-                            element.subject(case),
-                            &format!("machines are beyond their reactive limits; {cure}"),
-                        );
-                    }
-                    if result.loading_percent > 105.0 {
-                        warnings.add(element.subject(case), "machines carry more than their rated current");
-                    }
-                    if element.units.iter().any(|&unit| is_stuck(unit)) {
-                        let text = "machines are left at a reactive limit with their voltage beyond the set point, because they kept switching: the grid is near collapse";
-                        warnings.add(element.subject(case), text);
-                    }
-                    self.generation_mw -= power_mw;
-                    self.generators.push(result);
+    fn add_elements(&mut self, operating: Operating<'_>, meters: &Meters, readings: &Readings) {
+        let (network, terminals) = (operating.network, meters.terminals(operating));
+        let is_live = |terminal: &Terminal| network.nodes().state(terminal.bus) == BusState::Live;
+        for (place, element) in network.elements.iter().enumerate() {
+            let [voltages, currents] = terminals(place);
+            let solved = Solved { operating, element, voltages, currents };
+            match element.at.kind {
+                ElementKind::Generator => {
+                    self.generators.extend(readings.machine(element.at.index).map(|it| solved.generator(it)));
                 }
-                (ElementKind::Source, _) => {
-                    self.generation_mw -= power_mw;
-                    self.sources.push(solved.injection(self.method));
-                }
-                (ElementKind::Inverter, _) => {
-                    self.generation_mw -= power_mw;
-                    self.inverters.push(solved.injection(self.method));
-                }
-                // A dead line is listed only if a live one drives a current in it.
-                (
-                    ElementKind::Line | ElementKind::Branch | ElementKind::Transformer | ElementKind::Switch,
-                    _,
-                ) => {
-                    if element.model.terminals.iter().any(is_live) || power_mw.abs() > 1e-9 {
-                        let branch = solved.branch();
-                        self.losses_mw += branch.losses_mw;
+                ElementKind::Source => self.sources.push(solved.injection(None)),
+                ElementKind::Inverter => self.inverters.push(solved.injection(None)),
+                ElementKind::Load => self.loads.push(solved.load()),
+                ElementKind::Equivalent => self.loads.push(solved.injection(Some("equivalent"))),
+                ElementKind::Shunt => self.shunts.push(solved.injection(None)),
+                ElementKind::Station => self.stations.push(solved.station()),
+                ElementKind::Bus => {}
+                ElementKind::Line | ElementKind::Branch | ElementKind::Transformer | ElementKind::Switch => {
+                    // A dead line is listed only if a live one drives a current in it.
+                    if element.model.terminals.iter().any(is_live) || solved.power().re.abs() > 1e-9 {
+                        let branch = solved.branch(readings.loading_percent(element.at));
                         self.line_losses_mw += if branch.kind == "line" { branch.losses_mw } else { 0.0 };
                         self.branches.push(branch);
-                    }
-                }
-                (kind, _) => {
-                    self.load_mw += power_mw;
-                    match kind {
-                        ElementKind::Load | ElementKind::Equivalent => {
-                            self.loads.push(solved.injection(self.method))
-                        }
-                        ElementKind::Shunt => self.shunts.push(solved.injection(self.method)),
-                        ElementKind::Station => self.stations.push(solved.station()),
-                        _ => {}
                     }
                 }
             }
@@ -210,6 +154,7 @@ impl Results {
             trifase: self.trifase,
             name: self.name.clone(),
             converged: self.converged,
+            complies: self.complies,
             method: self.method,
             iterations: self.iterations,
             factorisations: self.factorisations,

@@ -2,10 +2,12 @@
 
 use indexmap::IndexMap;
 use serde::Serialize;
+use serde_json::Value;
+use trifase_case::Options;
 
-use crate::{Tabular, page::Page, rows::Rows, text::count};
+use crate::{page::Page, printable::Tabular, records::Records, text::count};
 
-/// One fault, and its place.
+/// One error in a case, and its place.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Finding {
@@ -15,7 +17,7 @@ pub struct Finding {
     pub line: Option<u32>,
     /// The column, from 1.
     pub column: Option<u32>,
-    /// The element at fault.
+    /// The element that is wrong.
     pub element: String,
     /// What is wrong.
     pub message: String,
@@ -29,16 +31,31 @@ pub struct Checked {
     pub trifase: u32,
     /// The name of the case.
     pub name: Option<String>,
-    /// Whether it has no faults.
+    /// Whether it has no errors.
     pub valid: bool,
     /// How many it has of each kind of element.
     pub elements: IndexMap<&'static str, usize>,
-    /// Its faults.
+    /// Its errors.
     pub faults: Vec<Finding>,
+    /// The options with which it would be solved, as far as they are given.
+    pub options: IndexMap<String, String>,
     /// The defaults that would stand in for missing data.
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
+}
+
+impl Checked {
+    /// Notes those of the options that are given.
+    #[doc(hidden)]
+    pub fn note_options(&mut self, options: &Options) {
+        if let Ok(Value::Object(fields)) = serde_json::to_value(options) {
+            let given = fields.into_iter().filter(|(_, value)| !value.is_null() && !value.is_array());
+            self.options = given
+                .map(|(key, value)| (key, value.as_str().map_or(value.to_string(), String::from)))
+                .collect();
+        }
+    }
 }
 
 impl Tabular for Checked {
@@ -68,13 +85,17 @@ impl Tabular for Checked {
                 .join(": ")
         };
         page.list("Faults", &self.faults.iter().map(fault).collect::<Vec<_>>());
+        page.list(
+            "Options",
+            &Vec::from_iter(self.options.iter().map(|(key, value)| format!("{key}: {value}"))),
+        );
         page.list("Warnings", &self.warnings);
         page.list("Assumptions", &self.assumptions);
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
         rows.start("summary").fields(self, &["faults", "assumptions", "warnings"]);
         rows.table("fault", &self.faults);
         rows.notes(&self.assumptions, &self.warnings);

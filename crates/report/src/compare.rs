@@ -3,9 +3,9 @@
 use trifase_quality::{Comparison, Difference};
 
 use crate::{
-    Tabular,
     page::Page,
-    rows::Rows,
+    printable::Tabular,
+    records::Records,
     text::{count, fixed},
 };
 
@@ -72,8 +72,8 @@ impl Tabular for Comparison {
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
         rows.table("difference", &self.differences);
         self.only_in_table.iter().for_each(|bus| _ = rows.start("only_in_table").set("bus", bus));
         self.only_in_case.iter().for_each(|bus| _ = rows.start("only_in_case").set("bus", bus));

@@ -1,13 +1,13 @@
 //! Which numbers go into which chart.
 
-use indexmap::{IndexMap, IndexSet};
+use indexmap::IndexSet;
 use trifase_quality::{ConductorState, LineResult, Results};
-use trifase_studies::{Detail, MethodRow, Reading, Rows, StudyKind, StudyResult};
+use trifase_studies::{Detail, MethodRow, OutageRow, Reading, RowKind, StudyKind, StudyResult};
 
 use crate::{
     chart::{Axis, Chart, Series},
+    details::{details, largest, side_by_side, swept},
     line::passive,
-    study::{details, outage_name, swept},
     text::name,
 };
 
@@ -40,37 +40,8 @@ pub(crate) fn figure(
     Figure { name: name.to_owned(), svg: chart.svg() }
 }
 
-/// The `most` largest items, in their own order.
-fn largest<T>(items: impl IntoIterator<Item = T>, most: usize, size: impl Fn(&T) -> f64) -> Vec<T> {
-    let mut items: Vec<_> = items.into_iter().enumerate().collect();
-    items.sort_by(|a, b| size(&b.1).total_cmp(&size(&a.1)));
-    items.truncate(most);
-    items.sort_by_key(|item| item.0);
-    items.into_iter().map(|item| item.1).collect()
-}
-
 fn some_of(noun: &str, shown: usize, all: usize) -> String {
     if shown < all { format!("{noun} (the worst {shown} of {all})") } else { noun.to_owned() }
-}
-
-/// The ids of the `most` largest readings, and for each detail their values.
-pub(crate) fn side_by_side(
-    details: &[(String, &Detail)],
-    list: fn(&Detail) -> &[Reading],
-    most: usize,
-) -> (Vec<String>, Vec<Vec<Option<f64>>>) {
-    let mut by_id: IndexMap<&str, Vec<Option<f64>>> = IndexMap::new();
-    for (column, (_, detail)) in details.iter().enumerate() {
-        for reading in list(detail) {
-            by_id.entry(&reading.id).or_insert_with(|| vec![None; details.len()])[column] =
-                Some(reading.percent);
-        }
-    }
-    let rows = largest(by_id, most, |(_, values)| values.iter().flatten().copied().fold(0.0, f64::max));
-    (
-        rows.iter().map(|(id, _)| (*id).to_owned()).collect(),
-        (0..details.len()).map(|column| rows.iter().map(|(_, values)| values[column]).collect()).collect(),
-    )
 }
 
 /// The charts of a study. Those of `attraction`, the sweeps and `compensator` are the paper's Figs. 17 to 22.
@@ -96,8 +67,8 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
         let (names, values): (_, Vec<_>) = rows.into_iter().unzip();
         vec![figure(&file, labels, Axis::Names(names), vec![series(name, values)], Vec::new())]
     };
-    match &study.rows {
-        Rows::Sweep(_) => {
+    match study.rows.kind() {
+        RowKind::Sweep(_) => {
             let currents = || {
                 compared(
                     "motors-currents",
@@ -110,9 +81,11 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 .chain((study.kind == StudyKind::Motors).then(currents))
                 .collect()
         }
-        Rows::Compensator(_) => vec![buses("Voltage unbalance without and with a synchronous compensator")],
-        Rows::Mitigate(_) => vec![buses("Voltage unbalance after each change")],
-        Rows::Attraction(rows) => {
+        RowKind::Compensator(_) => {
+            vec![buses("Voltage unbalance without and with a synchronous compensator")]
+        }
+        RowKind::Mitigate(_) => vec![buses("Voltage unbalance after each change")],
+        RowKind::Attraction(rows) => {
             let mut rows: Vec<_> = rows
                 .iter()
                 .filter_map(|row| {
@@ -139,7 +112,7 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 Vec::new(),
             )]
         }
-        Rows::Methods(rows) => {
+        RowKind::Methods(rows) => {
             let own = crate::methods::variants(rows).next().unwrap_or_default();
             // More lines than this in one chart cannot be told apart.
             let ran: Vec<_> = own.iter().filter(|row| !row.mismatches_kva.is_empty()).collect();
@@ -161,7 +134,7 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
             };
             ran.chunks(4).enumerate().map(chart).collect()
         }
-        Rows::Earthing(rows) => {
+        RowKind::Earthing(rows) => {
             let lines = rows.iter().filter(|row| row.id.is_some());
             let shown = largest(lines.clone(), BARS, |row| row.extra_mw.abs());
             let x_label = some_of("line", shown.len(), lines.count());
@@ -171,7 +144,7 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 shown.iter().map(|row| (name(&row.id), Some(row.extra_mwh_per_year))).collect(),
             )
         }
-        Rows::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
+        RowKind::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
             let shown = largest(&worst.sources, BARS, |source| source.share_percent.abs());
             let labels = [
                 &format!("What causes the unbalance at bus {}", worst.bus),
@@ -184,11 +157,9 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 shown.iter().map(|source| (name(&source.id), Some(source.share_percent))).collect(),
             )
         }),
-        Rows::Outages(rows) => {
-            let label = |row| {
-                outage_name(row)
-                    .split_once(' ')
-                    .map_or(String::new(), |(_, id)| id.replace(", circuit ", " #"))
+        RowKind::Outages(rows) => {
+            let label = |row: &OutageRow| {
+                row.circuit.map_or(row.id.to_string(), |circuit| format!("{} #{circuit}", row.id))
             };
             let shown: Vec<_> = rows
                 .iter()
@@ -206,7 +177,6 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 shown,
             )
         }
-        _ => Vec::new(),
     }
 }
 

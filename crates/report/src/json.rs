@@ -6,13 +6,13 @@ use std::io::{self, Write};
 use serde_json::ser::Formatter;
 
 #[derive(Default)]
-pub(crate) struct Rows {
+pub(crate) struct RowPerLine {
     depth: usize,
     /// Whether the list that is ending had any rows.
     filled: bool,
 }
 
-impl Formatter for Rows {
+impl Formatter for RowPerLine {
     fn begin_object<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
         self.depth += 1;
         out.write_all(b"{")

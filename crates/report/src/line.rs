@@ -4,9 +4,9 @@ use indexmap::IndexSet;
 use trifase_quality::{ConductorState, LineResult, LineSection, Tower};
 
 use crate::{
-    Tabular,
     page::Page,
-    rows::Rows,
+    printable::Tabular,
+    records::Records,
     text::{count, fixed, significant},
 };
 
@@ -193,8 +193,8 @@ impl Tabular for LineResult {
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
         for tower in &self.towers {
             let sides = [
                 ("tower", &tower.conductors[..]),
@@ -207,7 +207,7 @@ impl Tabular for LineResult {
                 rows.start(table).set("number", &tower.number).set("km", &tower.km).fields(state, &[]);
             }
         }
-        let matrix = |rows: &mut Rows,
+        let matrix = |rows: &mut Records,
                       table: &str,
                       section: Option<usize>,
                       names: &[String],

@@ -5,12 +5,13 @@ use std::io::{self, Write};
 use trifase_studies::{MachineUnbalance, SeriesSummary, Step};
 
 use crate::{
-    Figure, Tabular,
     chart::Axis,
-    figures::{figure, series},
+    figures::{Figure, figure, series},
     page::Page,
-    rows::Rows,
+    printable::{Printable, Style, Tabular},
+    records::Records,
     text::{count, fixed, name, significant},
+    violations,
 };
 
 const LABELS: [&str; 6] = [
@@ -23,7 +24,7 @@ const LABELS: [&str; 6] = [
 ];
 
 /// A sentence each on its steps, its buses, and its machines if it has any.
-pub(crate) fn verdicts(summary: &SeriesSummary) -> Vec<String> {
+pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
     let SeriesSummary { step_count, step_minutes, unsolved_steps, buses, generators, .. } = summary;
     let broken = buses.iter().filter(|bus| bus.violated).count();
     let above = generators.iter().filter(|machine| machine.breaks_a_limit()).count();
@@ -43,7 +44,7 @@ impl Tabular for SeriesSummary {
         let mut page = Page::default();
         let [source, load, losses] = [self.source_mwh, self.load_mwh, self.losses_mwh].map(significant);
         let energies = format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh.");
-        page.paragraph(self.name.iter().cloned().chain(verdicts(self)).chain([energies]));
+        page.paragraph(self.name.iter().cloned().chain(findings(self)).chain([energies]));
         if self.available_mwh > 0.0 {
             page.paragraph([format!(
                 "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",
@@ -53,6 +54,7 @@ impl Tabular for SeriesSummary {
                 self.infeasible_steps
             )]);
         }
+        violations::verdict(&mut page, &self.violations, full);
         let extreme = |extreme: &trifase_studies::Extreme| {
             let label = Self::QUANTITIES
                 .iter()
@@ -104,12 +106,14 @@ impl Tabular for SeriesSummary {
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
         rows.table("bus", &self.buses);
         rows.table("generator", &self.generators);
         rows.table("extreme", &self.extremes);
-        rows.start("summary").fields(self, &["buses", "generators", "extremes", "assumptions", "warnings"]);
+        rows.start("summary")
+            .fields(self, &["buses", "generators", "extremes", "violations", "assumptions", "warnings"]);
+        rows.table("violation", &self.violations);
         rows.notes(&self.assumptions, &self.warnings);
         rows
     }
@@ -191,9 +195,9 @@ impl<W: Write> StepWriter<W> {
                 serde_json::to_writer(&mut bytes, step)?;
             }
         } else {
-            let mut rows = Rows::default();
+            let mut rows = Records::default();
             steps.iter().for_each(|step| _ = rows.row().fields(step, &[]));
-            rows.write(false, &mut bytes)?;
+            rows.write_csv(&mut bytes)?;
             if std::mem::replace(&mut self.started, true) {
                 bytes.drain(..bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
             }
@@ -206,7 +210,7 @@ impl<W: Write> StepWriter<W> {
     pub fn finish(mut self, summary: &SeriesSummary) -> io::Result<W> {
         if self.json {
             let mut rest = Vec::new();
-            crate::Printable::write(summary, crate::Style::Json, &mut rest)?;
+            summary.write(Style::Json, &mut rest)?;
             self.out.write_all(b"\n  ],")?;
             self.out.write_all(&rest[1..])?;
         }

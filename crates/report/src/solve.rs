@@ -1,13 +1,14 @@
 //! A power flow, solved or not.
 
 use trifase_case::Node;
-use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved, Violation};
+use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved};
 
 use crate::{
-    Tabular,
     page::Page,
-    rows::Rows,
-    text::{PowerUnit, beyond, count, fixed, significant},
+    printable::Tabular,
+    records::Records,
+    text::{PowerUnit, count, fixed, significant},
+    violations,
 };
 
 /// How many rows of each table fit on one screen.
@@ -35,29 +36,12 @@ fn worst<'a, T>(
     (format!("{noun} by {by}{part}"), shown)
 }
 
-/// One sentence for each quantity whose limit is broken, naming the worst case.
-pub(crate) fn verdicts(violations: &[Violation]) -> Vec<String> {
-    let sentence = |group: &[Violation]| {
-        let Violation { quantity, element, id, value, limit, .. } = &group[0];
-        let unit = quantity.unit();
-        let others = if group.len() > 1 { format!(", and {} more", group.len() - 1) } else { String::new() };
-        format!(
-            "{quantity}: {} {unit} against {limit} {unit} at {element} {id}{others}",
-            beyond(*value, *limit, if unit == "%" { 2 } else { 3 })
-        )
-    };
-    violations.chunk_by(|a, b| a.quantity == b.quantity).map(sentence).collect()
-}
-
 impl Tabular for Results {
     fn page(&self, full: bool) -> Page {
         let unit = PowerUnit::of(self);
         let mut page = Page::default();
         page.paragraph(self.name.iter().cloned().chain(totals(self, unit)));
-        if self.violations.is_empty() {
-            page.paragraph(["No limit is broken.".into()]);
-        }
-        page.list("Limits broken", &verdicts(&self.violations));
+        violations::verdict(&mut page, &self.violations, full);
         buses(&mut page, self, full);
         machines(&mut page, self, unit, full);
         others(&mut page, self, unit, full);
@@ -65,8 +49,8 @@ impl Tabular for Results {
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
         rows.table("bus", &self.buses);
         rows.table("generator", &self.generators);
         rows.table("source", &self.sources);
@@ -250,10 +234,11 @@ impl Tabular for Unsolved {
         page
     }
 
-    fn rows(&self) -> Rows {
-        let mut rows = Rows::default();
-        rows.start("summary").fields(self, &["worst_buses", "assumptions", "warnings"]);
+    fn records(&self) -> Records {
+        let mut rows = Records::default();
+        rows.start("summary").fields(self, &["worst_buses", "violations", "assumptions", "warnings"]);
         rows.table("worst_bus", &self.worst_buses);
+        rows.table("violation", &self.violations);
         rows.notes(&self.assumptions, &self.warnings);
         rows
     }

@@ -1,15 +1,17 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, Detail, EarthingRow, MitigationRow, OutageRow, Outcome, Rows, SourcesRow,
-    StudyKind, StudyResult, SweepRow,
+    AttractionRow, CompensatorRow, EarthingRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow,
+    StudyResult, SweepRow,
 };
 
 use crate::{
-    Tabular,
+    details::{details, side_by_side, swept},
     page::Page,
-    rows,
+    printable::Tabular,
+    records::Records,
     text::{count, fixed, name, whole},
+    violations,
 };
 
 /// How many rows of a ranking fit on one screen.
@@ -49,18 +51,10 @@ fn first<'a, T>(title: &str, rows: &'a [T], shown: usize) -> (String, &'a [T]) {
     }
 }
 
-pub(crate) fn swept(kind: StudyKind) -> &'static str {
-    match kind {
-        StudyKind::Lengths => "line length",
-        StudyKind::Loading => "loading",
-        _ => "asynchronous share",
-    }
-}
-
 /// The tables of a study, with at most `shown` rows of a ranking.
 pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
-    match &study.rows {
-        Rows::Sweep(rows) => {
+    match study.rows.kind() {
+        RowKind::Sweep(rows) => {
             let cells = |row: &SweepRow| vec![row.percent.to_string()];
             outcomes(
                 page,
@@ -69,7 +63,7 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(|row| (cells(row), &row.outcome)),
             );
         }
-        Rows::Compensator(rows) => {
+        RowKind::Compensator(rows) => {
             let (title, rows) = first("A synchronous compensator, the best bus first", rows, shown);
             let cells = |row: &CompensatorRow| {
                 vec![
@@ -85,8 +79,8 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(|row| (cells(row), &row.outcome)),
             );
         }
-        Rows::Earthing(rows) => earthing(page, rows, shown),
-        Rows::Attraction(rows) => {
+        RowKind::Earthing(rows) => earthing(page, rows, shown),
+        RowKind::Attraction(rows) => {
             let row = |row: &AttractionRow| {
                 let start = row.initial_q_percent.map_or("its own".into(), |percent| percent.to_string());
                 [start]
@@ -104,10 +98,10 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(row),
             );
         }
-        Rows::Methods(rows) => crate::methods::tables(page, rows),
-        Rows::Sources(rows) => sources(page, rows, shown),
-        Rows::Outages(rows) => outages(page, rows, shown),
-        Rows::Mitigate(rows) => {
+        RowKind::Methods(rows) => crate::methods::tables(page, rows),
+        RowKind::Sources(rows) => sources(page, rows, shown),
+        RowKind::Outages(rows) => outages(page, rows, shown),
+        RowKind::Mitigate(rows) => {
             if rows.len() == 1 {
                 page.paragraph(["No change that was tried lowers the worst unbalance.".into()]);
             }
@@ -125,7 +119,6 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(|row| (cells(row), &row.outcome)),
             );
         }
-        _ => {}
     }
 }
 
@@ -185,15 +178,6 @@ fn sources(page: &mut Page, rows: &[SourcesRow], shown: usize) {
     page.table(&title, &["bus", "V2/V1 %", "<causes"], 1, rows.iter().map(row));
 }
 
-pub(crate) fn outage_name(row: &OutageRow) -> String {
-    format!(
-        "{} {}{}",
-        row.element,
-        row.id,
-        row.circuit.map_or(String::new(), |circuit| format!(", circuit {circuit}"))
-    )
-}
-
 fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
     let (solved, unsolved): (Vec<&OutageRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
     let islanding = rows.iter().filter(|row| row.islanding).count();
@@ -204,12 +188,7 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
     )]);
     let mut ranking = |title: &str, rows: &[&OutageRow], shown: usize| {
         let (title, rows) = first(title, rows, shown);
-        outcomes(
-            page,
-            &title,
-            &["<out of service"],
-            rows.iter().map(|row| (vec![outage_name(row)], &row.outcome)),
-        );
+        outcomes(page, &title, &["<out of service"], rows.iter().map(|row| (vec![row.name()], &row.outcome)));
     };
     ranking("By voltage unbalance", &solved, shown);
     if solved.len() > shown {
@@ -223,23 +202,8 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
         &title,
         &["out of service", "reason"],
         2,
-        unsolved.iter().map(|row| vec![outage_name(row), row.outcome.reason.clone().unwrap_or_default()]),
+        unsolved.iter().map(|row| vec![row.name(), row.outcome.reason.clone().unwrap_or_default()]),
     );
-}
-
-/// The rows that keep the unbalance of every element, each with its label.
-pub(crate) fn details(study: &StudyResult) -> Vec<(String, &Detail)> {
-    match &study.rows {
-        Rows::Sweep(rows) => rows.iter().map(|row| (format!("{} %", row.percent), &row.detail)).collect(),
-        Rows::Compensator(rows) => {
-            let label = |row: &CompensatorRow| {
-                row.bus.as_ref().map_or("without".into(), |bus| format!("at bus {bus}"))
-            };
-            rows.iter().take(2).filter_map(|row| Some((label(row), row.detail.as_ref()?))).collect()
-        }
-        Rows::Mitigate(rows) => rows.iter().map(|row| (count(row.changes, "change"), &row.detail)).collect(),
-        _ => Vec::new(),
-    }
 }
 
 impl Tabular for StudyResult {
@@ -254,7 +218,7 @@ impl Tabular for StudyResult {
         tables(&mut page, self, shown);
 
         let details = details(self);
-        let (buses, values) = crate::figures::side_by_side(&details, |detail| &detail.bus_vuf, shown);
+        let (buses, values) = side_by_side(&details, |detail| &detail.bus_vuf, shown);
         let header: Vec<&str> =
             ["bus"].into_iter().chain(details.iter().map(|(label, _)| label.as_str())).collect();
         let row = |(index, bus): (usize, &String)| {
@@ -266,14 +230,15 @@ impl Tabular for StudyResult {
             1,
             buses.iter().enumerate().map(row),
         );
+        violations::verdict(&mut page, &self.violations, full);
         page.list("Assumptions", &self.assumptions);
         page
     }
 
     /// A `row` for each row, and under it a line for each of its elements.
-    fn rows(&self) -> rows::Rows {
+    fn records(&self) -> Records {
         const LISTS: [&str; 4] = ["bus_vuf", "generator_i2", "load_iuf", "sources"];
-        let mut table = rows::Rows::default();
+        let mut table = Records::default();
         let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);
         for (row, number) in numbered() {
@@ -291,6 +256,7 @@ impl Tabular for StudyResult {
                 item.for_each(|(key, value)| _ = line.set(key, value));
             }
         }
+        table.table("violation", &self.violations);
         table.notes(&self.assumptions, &self.warnings);
         table
     }

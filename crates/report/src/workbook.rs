@@ -1,11 +1,17 @@
-//! Rows as an XLSX workbook, with a sheet for each kind of row.
+//! Records as an XLSX workbook, with a sheet for each kind of row.
+
+use std::io::{self, Write};
 
 use indexmap::{IndexMap, IndexSet};
 use rust_xlsxwriter::{Format, Workbook, XlsxError};
 
-use crate::rows::{Cell, Rows};
+use crate::records::{Cell, Records};
 
-pub(crate) fn bytes(rows: &Rows) -> Result<Vec<u8>, XlsxError> {
+pub(crate) fn write(rows: &Records, out: &mut dyn Write) -> io::Result<()> {
+    out.write_all(&bytes(rows).map_err(io::Error::other)?)
+}
+
+fn bytes(rows: &Records) -> Result<Vec<u8>, XlsxError> {
     let mut sheets: IndexMap<&str, Vec<&[(u32, Cell)]>> = IndexMap::new();
     for row in &rows.rows {
         if let Some(((_, Cell::Text(table)), cells)) = row.split_first() {

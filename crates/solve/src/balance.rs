@@ -56,6 +56,9 @@ impl<'a> Balance<'a> {
     }
 
     /// Works out the residual, with the machines at their present power.
+    ///
+    /// At a load it holds equation (23): the current that its admittance in `Y` takes, less the current of its
+    /// power at this voltage, is its correcting current. Under `pfpd-gen` the two are equal, and it has none.
     pub fn evaluate(&mut self, v: &[Complex]) {
         let equations = self.equations;
         self.residual.copy_from_slice(&equations.source_currents);
@@ -72,7 +75,7 @@ impl<'a> Balance<'a> {
     }
 
     /// Lets the machines of each held voltage supply the reactive power that is missing there, and a
-    /// slack the active power too: equations (24) and (25).
+    /// slack the active power too: equations (24) and (25), which under `pfpd-gen` are (27) and (28).
     ///
     /// A machine at the bus cancels that part of the residual. A remote one only moves it to its own
     /// bus, from where the next iteration carries it over.

@@ -3,14 +3,7 @@
 use trifase_math::{Complex, magnitude};
 use trifase_network::{Control, Equations, Unit};
 
-/// A reactive limit.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// The least reactive power.
-    Min,
-    /// The most.
-    Max,
-}
+use crate::{Limit, start::target};
 
 /// After this many changes, a control changes only at a converged point.
 const HASTY_CHANGES: u8 = 2;
@@ -91,7 +84,7 @@ impl<'a> Controls<'a> {
     pub fn are_met(&self, v: &[Complex]) -> bool {
         self.holding().all(|control| {
             let now = control.measured.voltage(v);
-            magnitude(crate::pfpd::target(control, now) - now) < 1e-9
+            magnitude(target(control, now) - now) < 1e-9
         })
     }
 

@@ -3,11 +3,17 @@
 use trifase_case::Method;
 use trifase_math::Complex;
 
-use crate::Limit;
+/// A reactive limit.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// The least reactive power.
+    Min,
+    /// The most.
+    Max,
+}
 
 /// Voltages at which the circuit laws hold.
 #[derive(Clone, Debug)]
-#[non_exhaustive]
 pub struct Solution {
     /// The method that found it.
     pub method: Method,
@@ -17,6 +23,8 @@ pub struct Solution {
     pub injection_powers: Vec<Complex>,
     /// The positive-sequence power that each unit generates, in MVA.
     pub unit_powers: Vec<Complex>,
+    /// The active power that the mismatches of all nodes add up to, in MW: what is injected, less what is taken.
+    pub imbalance_mw: f64,
     /// For each control, the reactive limit at which it has let go of its voltage.
     pub limits: Vec<Option<Limit>>,
     /// The largest mismatch after each iteration, in kVA. The last is that of `voltages`.
@@ -33,7 +41,6 @@ pub struct Solution {
 
 /// Why an iteration stopped without a solution.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
 pub enum Stop {
     /// It ran out of iterations.
     #[error("the mismatch did not fall below the tolerance")]
@@ -52,7 +59,6 @@ pub enum Stop {
 /// A solve that found no solution. The grid may have none.
 #[derive(Clone, Debug, thiserror::Error)]
 #[error("{stop} in {} iterations{}", mismatches_kva.len(), if *newton_failed { ", and a damped Newton failed too" } else { "" })]
-#[non_exhaustive]
 pub struct NoSolution {
     /// The method that was tried.
     pub method: Method,

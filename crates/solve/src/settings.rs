@@ -1,11 +1,12 @@
 //! What a caller can choose.
 
-use trifase_case::{Freeze, Method, Options};
+use trifase_case::{Freeze, Method, grid::Solving};
 use trifase_network::Equations;
+
+use crate::family::Family;
 
 /// The settings of one solve.
 #[derive(Clone, Debug, Default)]
-#[non_exhaustive]
 pub struct Settings {
     /// The method.
     pub method: Method,
@@ -28,16 +29,8 @@ pub struct Settings {
 
 impl Settings {
     /// The settings that a case asks for.
-    pub fn of(options: &Options) -> Self {
-        Self {
-            method: options.method.unwrap_or_default(),
-            tolerance_kva: options.tolerance_kva,
-            max_iterations: options.max_iterations.map(|limit| limit as usize),
-            q_limits: options.q_limits == Some(true),
-            freeze: options.freeze.unwrap_or_default(),
-            fallback: true,
-            ..Self::default()
-        }
+    pub fn of(&Solving { method, tolerance_kva, max_iterations, q_limits, freeze }: &Solving) -> Self {
+        Self { method, tolerance_kva, max_iterations, q_limits, freeze, fallback: true, ..Self::default() }
     }
 
     pub(crate) fn tolerance_mva(&self, mean_power_mva: f64) -> f64 {
@@ -45,11 +38,9 @@ impl Settings {
     }
 
     pub(crate) fn iteration_limit(&self) -> usize {
-        self.max_iterations.unwrap_or(match self.method {
-            Method::PfpdPlain | Method::PfpdGen => 1000,
-            method if crate::fit::is_fixed_point(method) => 1000,
-            _ => 100,
-        })
+        let family = Family::of(self.method);
+        let is_linear = family.is_fixed_point() || family == Family::Pfpd { accelerated: false };
+        self.max_iterations.unwrap_or(if is_linear { 1000 } else { 100 })
     }
 }
 

@@ -33,9 +33,14 @@ fn can_start_warm(equations: &Equations, settings: &Settings) -> bool {
 }
 
 impl Warm {
-    /// For a network in which the elements at these places get other admittances. Each solve then factorises.
+    /// For a network in which the elements at these places may get other admittances.
     pub fn with_moving(moving: Vec<usize>) -> Self {
         Self { moving, ..Self::default() }
+    }
+
+    /// Tells it that the admittances have changed too much for its factors.
+    pub fn refactorise(&mut self) {
+        self.start.iter_mut().for_each(|start| start.is_stale = true);
     }
 
     /// Starts from the last solution, and factorises only if progress is slow. Methods other than `pfpd`
@@ -46,7 +51,6 @@ impl Warm {
     }
 
     fn try_warm(&mut self, network: &Network, settings: &Settings) -> Option<Solution> {
-        self.start.iter_mut().for_each(|start| start.is_stale = !self.moving.is_empty());
         match &mut self.size {
             Size::Whole => pfpd::solve(network, settings, &mut self.start).ok(),
             Size::Condensed(condensed) => {

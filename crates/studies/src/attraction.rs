@@ -2,9 +2,8 @@
 
 use serde::Serialize;
 use trifase_case::Method;
-use trifase_solve::Settings;
 
-use crate::{Study, base::Base};
+use crate::base::Base;
 
 /// The iterations from one start. `None` where it does not reach the solution.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -23,19 +22,17 @@ pub struct AttractionRow {
 /// The paper's 10⁻⁸ p.u., on 100 MVA.
 const TOLERANCE_KVA: f64 = 1e-3;
 
-pub(crate) fn run(base: &Base<'_>, study: &Study) -> Vec<AttractionRow> {
+pub(crate) fn run(base: &Base<'_>, percent: &[f64]) -> Vec<AttractionRow> {
     let solve = |method: Method, percent: Option<f64>| {
-        let mut settings = Settings::of(&base.case.options);
+        let mut settings = base.start.settings.clone();
         (settings.method, settings.initial_q_pu) = (method, percent.map(|percent| percent / 100.0));
         settings.fallback = false;
         settings.tolerance_kva.get_or_insert(TOLERANCE_KVA);
-        trifase_solve::solve(&base.network, &settings).ok()
+        trifase_solve::solve(base.start.network(), &settings).ok()
     };
     let own = [Method::PfpdPlain, Method::PfpdGen, Method::Pfpd].map(|method| (method, solve(method, None)));
-    let defaults: Vec<f64> = (-8..=8).map(|step| 25.0 * f64::from(step)).collect();
-    let starts: Vec<Option<f64>> =
-        [None].into_iter().chain(study.percent_or(&defaults).into_iter().map(Some)).collect();
-    base.each("attraction", &starts, |&initial_q_percent| {
+    let starts: Vec<Option<f64>> = [None].into_iter().chain(percent.iter().copied().map(Some)).collect();
+    base.each("attraction", &starts, |_, &initial_q_percent| {
         let [pfpd_plain_iterations, pfpd_gen_iterations, pfpd_iterations] =
             own.each_ref().map(|(method, own)| {
                 let found = solve(*method, initial_q_percent)?;

@@ -1,165 +1,102 @@
-//! The case that a study starts from, and the solving of its edits.
-
-use std::fmt;
+//! The grid that a study starts from.
 
 use rayon::prelude::*;
-use trifase_case::{Case, CaseError, CaseErrorKind, Id, Subject};
-use trifase_network::Network;
-use trifase_quality::{Operating, Results, Unsolved};
-use trifase_solve::{NoSolution, Settings, Solution};
+use trifase_case::{
+    Case, Id,
+    grid::{Change, Grid},
+};
+use trifase_engine::{Engine, Failure, PowerFlow};
+use trifase_quality::{Results, Violation};
 
-use crate::Settled;
-
-/// One thread takes this many steps or rows, each from the one before. Where such a run starts depends on no
-/// other run, so the results are the same on any number of threads.
-pub(crate) const RUN: usize = 64;
-
-/// Why a case gave no results.
-#[derive(Clone, Debug)]
-pub enum Failure {
-    /// The case or the study's settings are at fault.
-    Input(Vec<CaseError>),
-    /// No solution was found.
-    NoSolution(Box<Unsolved>),
-}
-
-impl Failure {
-    /// A study that does not fit its case.
-    pub(crate) fn unfit(message: impl Into<String>) -> Self {
-        Self::Input(vec![Subject::CASE.error(CaseErrorKind::Conflict, "", message)])
-    }
-
-    pub(crate) fn unsolved(case: &Case, network: &Network, why: &NoSolution) -> Self {
-        Self::NoSolution(Box::new(Unsolved::new(case, network, why)))
-    }
-}
-
-impl fmt::Display for Failure {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Input(errors) => errors.iter().take(1).try_for_each(|error| error.fmt(f)),
-            Self::NoSolution(unsolved) => unsolved.fmt(f),
-        }
-    }
-}
-
-impl std::error::Error for Failure {}
-
-/// Told how far a study has come. It is called from several threads. `()` ignores it.
-pub trait Progress: Sync {
-    /// A stage of so many steps begins.
-    fn start(&self, _stage: &str, _steps: usize) {}
-    /// One step is done. If this unwinds, the steps that have not begun are dropped.
-    fn step(&self) {}
-}
-
-impl Progress for () {}
+use crate::{Progress, outcome::Judged};
 
 pub(crate) struct Base<'a> {
-    pub case: &'a Case,
-    pub network: Network,
-    solved: Result<(Solution, Results), Failure>,
+    /// With the taps and capacitors where the case has them, from where every row settles anew.
+    pub start: Engine,
+    /// The same once it is solved.
+    pub solved: Engine,
+    results: Result<Results, Failure>,
     progress: &'a dyn Progress,
 }
 
-/// The network of a case, if its method applies to it.
-pub(crate) fn network(case: &Case) -> Result<Network, Failure> {
-    let network = Network::build(case).map_err(Failure::Input)?;
-    check_fit(case, &network, &Settings::of(&case.options))?;
-    Ok(network)
-}
-
-pub(crate) fn check_fit(case: &Case, network: &Network, settings: &Settings) -> Result<(), Failure> {
-    trifase_solve::check_fit(case, network, settings.method).map_err(|error| Failure::Input(vec![error]))
-}
-
-/// One power flow, with the taps and capacitors as they stand.
-pub(crate) fn solution(case: &Case, network: &Network, settings: &Settings) -> Result<Solution, Failure> {
-    check_fit(case, network, settings)?;
-    trifase_solve::solve(network, settings).map_err(|why| Failure::unsolved(case, network, &why))
-}
-
-pub(crate) fn solve(
-    case: &Case,
-    network: &Network,
-    settings: &Settings,
-) -> Result<(Solution, Results), Failure> {
-    let solution = solution(case, network, settings)?;
-    let results = Results::new(case, Operating { network, solution: &solution });
-    Ok((solution, results))
+/// What a study has to say beside its rows.
+#[derive(Default)]
+pub(crate) struct Remarks {
+    pub assumptions: Vec<String>,
+    pub warnings: Vec<String>,
+    /// Those of the case as it is, unless the study judges something else.
+    pub violations: Vec<Violation>,
 }
 
 impl<'a> Base<'a> {
     /// A case with no solution is a base too: it may have one at half the load.
-    pub fn new(case: &'a Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
-        Ok(Self::of(case, network(case)?, progress))
+    pub fn new(case: &Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
+        let start = Engine::new(case)?;
+        let mut solved = start.clone();
+        let results = solved.solve().map(|flow| flow.results());
+        Ok(Self { start, solved, results, progress })
     }
 
-    /// The same, for a network that was built from `case`.
-    pub fn of(case: &'a Case, network: Network, progress: &'a dyn Progress) -> Self {
-        match Settled::new(case, network.clone()) {
-            Ok(settled) => {
-                let results = settled.results();
-                Self { case, solved: Ok((settled.solution, results)), network: settled.network, progress }
-            }
-            Err(failure) => Self { case, solved: Err(failure), network, progress },
-        }
+    pub fn grid(&self) -> &Grid {
+        self.start.grid()
     }
 
     pub fn results(&self) -> Result<&Results, Failure> {
-        self.solved.as_ref().map(|(_, results)| results).map_err(Failure::clone)
+        self.results.as_ref().map_err(Failure::clone)
     }
 
-    pub fn operating(&self) -> Result<Operating<'_>, Failure> {
-        self.solved
-            .as_ref()
-            .map(|(solution, _)| Operating { network: &self.network, solution })
-            .map_err(Failure::clone)
+    pub fn flow(&self) -> Result<PowerFlow<'_>, Failure> {
+        self.results()?;
+        self.solved.solved().ok_or_else(|| Failure::unfit("the case is not solved"))
     }
 
-    /// The assumptions and the warnings.
-    pub fn notes(&self) -> (Vec<String>, Vec<String>) {
-        match &self.solved {
-            Ok((_, results)) => (results.assumptions.clone(), results.warnings.clone()),
-            Err(_) => (self.network.assumptions.sentences(), self.network.warnings.sentences()),
-        }
+    pub fn judged(&self) -> Result<Judged<'_>, Failure> {
+        self.flow().map(Judged::new)
     }
 
-    pub fn edited(&self, edit: impl FnOnce(&mut Case)) -> Case {
-        let mut case = self.case.clone();
-        edit(&mut case);
-        case
+    pub fn remarks(&self) -> Remarks {
+        let network = self.start.network();
+        let (assumptions, warnings) = match &self.results {
+            Ok(results) => (results.assumptions.clone(), results.warnings.clone()),
+            Err(_) => (network.assumptions.sentences(), network.warnings.sentences()),
+        };
+        Remarks { assumptions, warnings, violations: crate::outcome::violations(&self.judged()) }
     }
 
-    pub fn build(&self, edited: &Case) -> Result<Network, Failure> {
-        self.network.rebuild(self.case, edited).map_err(Failure::Input)
+    /// The grid with these changes, ready to be solved from a flat start, as a separate run would.
+    pub fn with(&self, changes: impl IntoIterator<Item = Change>) -> Engine {
+        let mut engine = self.start.clone();
+        engine.apply(changes);
+        engine
     }
 
-    /// Solves an edit of the case from a flat start, as a separate run would.
-    pub fn solve(&self, edited: &Case) -> Result<Results, Failure> {
-        Ok(Settled::new(edited, self.build(edited)?)?.results())
-    }
-
-    /// `work` on every item in parallel, with the answers in the items' order.
-    pub fn each<T: Sync, R: Send>(&self, stage: &str, items: &[T], work: impl Fn(&T) -> R + Sync) -> Vec<R> {
+    /// `work` on every item and its position in parallel, with the answers in the items' order.
+    pub fn each<T: Sync, R: Send>(
+        &self,
+        stage: &str,
+        items: &[T],
+        work: impl Fn(usize, &T) -> R + Sync,
+    ) -> Vec<R> {
         self.progress.start(stage, items.len());
-        let step = |item| {
-            let answer = work(item);
+        let step = |(position, item)| {
+            let answer = work(position, item);
             self.progress.step();
             answer
         };
-        items.par_iter().panic_fuse().map(step).collect()
+        items.par_iter().enumerate().panic_fuse().map(step).collect()
     }
 
-    /// The live three-phase buses among `ids`, or all of them, by their position in the case.
+    /// The live three-phase buses among `ids`, or all of them.
     pub fn three_phase_buses(&self, ids: &[Id]) -> Result<Vec<usize>, Failure> {
-        let results = self.results()?;
-        let suits: std::collections::HashSet<&Id> =
-            results.buses.iter().filter(|bus| bus.vuf_percent.is_some()).map(|bus| &bus.id).collect();
-        if let Some(id) = ids.iter().find(|id| !suits.contains(id)) {
-            return Err(Failure::unfit(format!("there is no live three-phase bus {id}")));
+        let (readings, buses) = (self.flow()?.readings(), &self.grid().buses);
+        let is_chosen = |bus: &usize| ids.is_empty() || ids.contains(&buses[*bus].id);
+        let found: Vec<usize> = (0..buses.len())
+            .filter(|&bus| readings.buses[bus].vuf_percent().is_some())
+            .filter(is_chosen)
+            .collect();
+        match ids.iter().find(|&id| found.iter().all(|&bus| buses[bus].id != *id)) {
+            Some(id) => Err(Failure::unfit(format!("there is no live three-phase bus {id}"))),
+            None => Ok(found),
         }
-        let chosen = |id: &Id| suits.contains(id) && (ids.is_empty() || ids.contains(id));
-        Ok((0..self.case.buses.len()).filter(|&bus| chosen(&self.case.buses[bus].id)).collect())
     }
 }

@@ -1,10 +1,18 @@
 //! A synchronous compensator at each bus in turn: the paper's Section VII D.
 
 use serde::Serialize;
-use trifase_case::{Control, Element, Generator, Id, Neutral, Node};
-use trifase_network::Terminal;
+use trifase_case::{
+    Control, Id,
+    grid::{Change, Earthing, Generator, Grid, Reactive, Regulation},
+};
+use trifase_engine::Failure;
+use trifase_math::Complex;
 
-use crate::{Detail, Failure, Outcome, Study, base::Base};
+use crate::{
+    Detail, Outcome,
+    base::{Base, Remarks},
+    outcome::{Judged, violations},
+};
 
 /// A compensator at one bus, or none.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -30,92 +38,116 @@ pub struct CompensatorRow {
 
 const DETAILED: usize = 10;
 
+const TYPICAL_MVA: f64 = 250.0;
+
 fn is_spare(machine: &Generator) -> bool {
-    !machine.in_service()
-        && matches!(machine.control, Control::Pv | Control::Compensator)
-        && machine.p_mw.unwrap_or(0.0) == 0.0
+    !machine.in_service
+        && [Control::Pv, Control::Compensator].contains(&machine.control)
+        && machine.p_mw == 0.0
 }
 
-fn typical() -> Generator {
-    let mut machine = Generator::default();
-    (machine.control, machine.mva, machine.neutral) =
-        (Control::Compensator, Some(250.0), Some(Neutral::Solid));
-    (machine.r2_pu, machine.x2_pu, machine.x0_pu) = (Some(0.02), Some(0.3), Some(0.15));
-    machine
+/// It has no bus yet.
+fn typical(grid: &Grid) -> Generator {
+    let [i2_continuous_percent, i2_trip_percent] = grid.limits.i2_percent;
+    Generator {
+        id: Id::default(),
+        bus: 0,
+        mva: TYPICAL_MVA,
+        is_rated: true,
+        kv: 1.0,
+        control: Control::Compensator,
+        regulation: None,
+        p_mw: 0.0,
+        reactive: Reactive::Fixed(0.0),
+        factor: 1.0,
+        q_limits_mvar: [f64::NEG_INFINITY, f64::INFINITY],
+        z2_pu: Complex::new(0.02, 0.3),
+        z0_pu: Complex::new(0.0, 0.15),
+        neutral: Earthing::SOLID,
+        i2_continuous_percent,
+        i2_trip_percent,
+        profile: None,
+        in_service: true,
+    }
 }
 
 pub(crate) fn run(
     base: &Base<'_>,
-    study: &Study,
-    assumptions: &mut Vec<String>,
+    buses: &[Id],
+    mva: Option<f64>,
+    v_pu: Option<f64>,
+    remarks: &mut Remarks,
 ) -> Result<Vec<CompensatorRow>, Failure> {
-    let (case, operating) = (base.case, base.operating()?);
-    let spares: Vec<&Generator> = case.generators.iter().filter(|machine| is_spare(machine)).collect();
-    assumptions.push(match spares.first() {
+    let (grid, operating) = (base.grid(), base.flow()?.operating);
+    let spares: Vec<&Generator> = grid.generators.iter().filter(|machine| is_spare(machine)).collect();
+    remarks.assumptions.push(match spares.first() {
         Some(spare) => {
             format!("the compensator has the data of generator {}, which is out of service", spare.id)
         }
-        None => format!(
-            "the compensator has {} MVA, x2 = 0.3 and x0 = 0.15 p.u., and a solid neutral",
-            study.mva.unwrap_or(250.0)
-        ),
+        None => {
+            let mva = mva.unwrap_or(TYPICAL_MVA);
+            format!("the compensator has {mva} MVA, x2 = 0.3 and x0 = 0.15 p.u., and a solid neutral")
+        }
     });
-    if study.v_pu.is_none() {
-        assumptions.push("a compensator that the case does not place at a bus holds the voltage that the bus has without it".into());
+    if v_pu.is_none() {
+        remarks.assumptions.push("a compensator that the case does not place at a bus holds the voltage that the bus has without it".into());
     }
+    let ids = (1..).map(|number| Id::from(format!("compensator {number}")));
+    let id =
+        ids.into_iter().find(|id| grid.generators.iter().all(|other| other.id != *id)).unwrap_or_default();
 
     let machine_at = |bus: usize| {
-        let id = &case.buses[bus].id;
         let mut machine =
-            spares.iter().find(|spare| spare.bus == *id).map(|&spare| spare.clone()).unwrap_or_else(|| {
-                let mut moved = spares.first().map_or_else(typical, |&spare| spare.clone());
+            spares.iter().find(|spare| spare.bus == bus).map(|&spare| spare.clone()).unwrap_or_else(|| {
                 // A machine at its reactive limit still has its set point, which a neighbour must share.
-                let first = operating.network.nodes.number_of(Terminal { bus, node: Node::A });
+                let port = operating
+                    .network
+                    .nodes()
+                    .phases(bus)
+                    .map(|phases| trifase_network::Port::sequence(1, phases));
                 let held = operating
                     .network
                     .controls
                     .iter()
-                    .find(|control| Some(control.measured.nodes[0]) == first)
-                    .map(|control| control.v_pu);
-                let present = || base.results().ok()?.bus(id)?.v1_pu;
-                (moved.bus, moved.kv, moved.regulates, moved.v_pu) =
-                    (id.clone(), None, None, held.or_else(present));
-                moved
+                    .find(|it| Some(it.measured.nodes[0]) == port.map(|it| it.nodes[0]));
+                let present = port.map_or(1.0, |port| port.voltage(&operating.solution.voltages).norm());
+                let v_pu = held.map_or(present, |control| control.v_pu);
+                let regulation =
+                    Some(Regulation { bus, v_pu, angle_deg: None, q_share: None, per_phase: false });
+                let like = spares.first().map_or_else(|| typical(grid), |&spare| spare.clone());
+                Generator { bus, kv: grid.buses[bus].kv, regulation, ..like }
             });
-        let unused = (1..)
-            .map(|number| Id::from(format!("compensator {number}")))
-            .find(|id| case.generators.iter().all(|other| other.id != *id));
-        (machine.id, machine.in_service) = (unused.unwrap_or_default(), None);
-        (machine.mva, machine.v_pu) = (study.mva.or(machine.mva), study.v_pu.or(machine.v_pu));
+        (machine.id, machine.in_service) = (id.clone(), true);
+        (machine.mva, machine.is_rated) = (mva.unwrap_or(machine.mva), machine.is_rated || mva.is_some());
+        machine.regulation.iter_mut().for_each(|held| held.v_pu = v_pu.unwrap_or(held.v_pu));
         machine
     };
-    let solve = |bus: usize| base.solve(&base.edited(|case| case.generators.push(machine_at(bus))));
+    let with = |bus: usize| base.with([Change::NewGenerator(machine_at(bus).into())]);
 
-    let mut rows = base.each("compensator", &base.three_phase_buses(&study.buses)?, |&bus| {
-        let (machine, solved) = (machine_at(bus), solve(bus));
-        let own = solved.as_ref().ok().and_then(|results| results.generators.last());
+    let mut rows = base.each("compensator", &base.three_phase_buses(buses)?, |_, &bus| {
+        let (machine, mut engine) = (machine_at(bus), with(bus));
+        let solved = Judged::solve(&mut engine);
+        let own = solved.as_ref().ok().and_then(|judged| judged.readings.machine(grid.generators.len()));
         let row = CompensatorRow {
-            bus: Some(machine.bus),
-            mva: own.map(|own| own.mva),
-            v_pu: machine.v_pu,
-            q_mvar: own.map(|own| own.flow.q_mvar),
+            bus: Some(grid.buses[bus].id.clone()),
+            mva: own.map(|_| machine.mva),
+            v_pu: machine.regulation.map(|held| held.v_pu),
+            q_mvar: own.map(|own| own.output_mva.im),
             i2_percent: own.map(|own| own.i2_percent),
-            outcome: Outcome::of(solved.as_ref()),
+            outcome: Outcome::of(&solved),
             detail: None,
         };
         (bus, row)
     });
     rows.sort_by(|a, b| a.1.outcome.better(&b.1.outcome));
     // Solving the best again costs less than keeping the detail of every bus at every bus.
-    rows.iter_mut()
-        .take(DETAILED)
-        .for_each(|(bus, row)| row.detail = solve(*bus).ok().map(|results| Detail::of(&results)));
-
-    let results = base.results()?;
-    let without = CompensatorRow {
-        outcome: Outcome::of(Ok(results)),
-        detail: Some(Detail::of(results)),
-        ..CompensatorRow::default()
-    };
+    for (bus, row) in rows.iter_mut().take(DETAILED).rev() {
+        let mut engine = with(*bus);
+        let solved = Judged::solve(&mut engine);
+        (row.detail, remarks.violations) = (solved.is_ok().then(|| Detail::of(&solved)), violations(&solved));
+    }
+    let as_it_is = base.judged();
+    let (outcome, detail) = (Outcome::of(&as_it_is), Some(Detail::of(&as_it_is)));
+    let without = CompensatorRow { outcome, detail, ..CompensatorRow::default() };
     Ok([without].into_iter().chain(rows.into_iter().map(|(_, row)| row)).collect())
 }

@@ -1,12 +1,16 @@
 //! What earthing the ground wires costs in losses: the paper's Section VII E.
 
-use std::collections::HashMap;
-
 use serde::Serialize;
-use trifase_case::{Case, GroundWireMode, Id, Line, LineType, OneOrMany};
-use trifase_quality::Results;
+use trifase_case::{
+    Id,
+    grid::{Change, ElementKind, GroundWireMode, Laying, Line},
+};
+use trifase_engine::Failure;
 
-use crate::{Failure, Study, StudyResult, base::Base};
+use crate::{
+    base::{Base, Remarks},
+    sweeps::edits,
+};
 
 /// The losses of one part of the grid, with all ground wires earthed and with all insulated.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -31,19 +35,19 @@ pub struct EarthingRow {
 /// Losses below this are the round-off of a part that has none.
 const ROUND_OFF_MW: f64 = 1e-9;
 
-fn has_ground_wires(case: &Case, line: &Line) -> bool {
-    let has = |name: &Id| matches!(case.line_type(name), Some(LineType::Overhead(tower)) if !tower.ground_wires.is_empty());
-    line.route().iter().any(|section| section.line_type.as_ref().is_some_and(has))
+/// Returns whether it has any.
+fn set_ground_wires(line: &mut Line, mode: GroundWireMode) -> bool {
+    let wires = line.sections.iter_mut().flat_map(|section| match &mut section.laying {
+        Laying::Towers(towers) => &mut towers.ground_wires[..],
+        Laying::Plain(_) | Laying::Buried(_) => &mut [],
+    });
+    wires.map(|wire| *wire = mode).count() > 0
 }
 
-pub(crate) fn run(
-    base: &Base<'_>,
-    study: &Study,
-    result: &mut StudyResult,
-) -> Result<Vec<EarthingRow>, Failure> {
-    let (case, hours) = (base.case, study.hours.unwrap_or(8760.0));
-    let lines: Vec<usize> =
-        (0..case.lines.len()).filter(|&line| has_ground_wires(case, &case.lines[line])).collect();
+pub(crate) fn run(base: &Base<'_>, hours: f64, remarks: &mut Remarks) -> Result<Vec<EarthingRow>, Failure> {
+    let all = &base.grid().lines;
+    let has_wires = |&line: &usize| set_ground_wires(&mut all[line].clone(), GroundWireMode::Earthed);
+    let lines: Vec<usize> = (0..all.len()).filter(has_wires).collect();
     if !(0.0..=8784.0).contains(&hours) {
         return Err(Failure::unfit(format!("a year does not have {hours} hours")));
     } else if lines.is_empty() {
@@ -51,18 +55,19 @@ pub(crate) fn run(
             "the earthing study needs a line with towers and ground wires, and the case has none",
         ));
     }
-    result.assumptions.push(format!("a year is {hours} hours at this operating point"));
+    remarks.assumptions.push(format!("a year is {hours} hours at this operating point"));
 
-    let with = |&mode: &GroundWireMode| {
-        base.solve(&base.edited(|case| {
-            for &line in &lines {
-                case.lines[line].ground_wires = Some(OneOrMany::One(mode));
-                case.lines[line].sections.iter_mut().for_each(|section| section.ground_wires = None);
-            }
-        }))
+    // The losses of each of those lines that takes part, and then of all.
+    let losses_mw = |_, &mode: &GroundWireMode| -> Result<(Vec<Option<f64>>, f64), Failure> {
+        let mut engine = base.with(edits(all, Change::Line, |line| set_ground_wires(line, mode)));
+        let flow = engine.solve()?;
+        let taken_mw = flow.meters().taken_mw(flow.operating);
+        let stations_mw: f64 = base.grid().in_service(ElementKind::Station).filter_map(&taken_mw).sum();
+        let of_lines = lines.iter().map(|&line| taken_mw(ElementKind::Line.at(line))).collect();
+        Ok((of_lines, flow.readings().losses_mw + stations_mw))
     };
-    let solved = base.each("earthing", &[GroundWireMode::Earthed, GroundWireMode::Insulated], with);
-    let solved: Vec<Results> = solved.into_iter().collect::<Result<_, _>>()?;
+    let solved = base.each("earthing", &[GroundWireMode::Earthed, GroundWireMode::Insulated], losses_mw);
+    let solved: Vec<_> = solved.into_iter().collect::<Result<_, _>>()?;
 
     let row = |part: &'static str, id: Option<&Id>, [earthed_mw, insulated_mw]: [f64; 2]| {
         let extra_mw = earthed_mw - insulated_mw;
@@ -77,23 +82,11 @@ pub(crate) fn run(
             extra_mwh_per_year: extra_mw * hours,
         }
     };
-    // In reverse, so that a line wins over a per-unit branch of the same id.
-    let losses = [0, 1].map(|k| {
-        solved[k]
-            .branches
-            .iter()
-            .rev()
-            .filter(|branch| branch.kind == "line")
-            .map(|branch| (&branch.id, branch.losses_mw))
-            .collect::<HashMap<_, _>>()
-    });
-    let of_line = |id: &Id| Some(row("line", Some(id), [*losses[0].get(id)?, *losses[1].get(id)?]));
-    let mut rows: Vec<_> = lines.iter().filter_map(|&line| of_line(&case.lines[line].id)).collect();
+    let of_line = |k: usize| Some(row("line", Some(&all[lines[k]].id), [solved[0].0[k]?, solved[1].0[k]?]));
+    let mut rows: Vec<_> = (0..lines.len()).filter_map(of_line).collect();
     rows.sort_by(|a, b| b.extra_mw.total_cmp(&a.extra_mw));
 
-    let total = [0, 1].map(|k| {
-        solved[k].losses_mw + solved[k].stations.iter().map(|station| station.losses_mw).sum::<f64>()
-    });
+    let total = [solved[0].1, solved[1].1];
     let other = rows
         .iter()
         .fold(total, |[earthed, insulated], row| [earthed - row.earthed_mw, insulated - row.insulated_mw]);

@@ -3,12 +3,18 @@
 use std::time::Instant;
 
 use serde::Serialize;
-use trifase_case::{Method, Node};
-use trifase_math::{Complex, Matrix, dense};
-use trifase_network::{Element, ElementKind, Equations, Law, Network, Terminal};
-use trifase_solve::{Settings, check_fit};
+use trifase_case::{
+    Method,
+    grid::{BranchKind, Change, Curve, Grid},
+};
+use trifase_engine::Failure;
+use trifase_math::Complex;
+use trifase_solve::check_fit;
 
-use crate::{Failure, base::Base, sweeps};
+use crate::{
+    base::{Base, Remarks},
+    sweeps::{self, edits},
+};
 
 /// One method on one variant of the case.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -35,73 +41,72 @@ pub struct MethodRow {
 }
 
 #[derive(Clone, Copy)]
-enum Change {
-    None,
+enum Variant {
+    AsItIs,
     Loading(f64),
     Resistance(f64),
-    LoadModel(&'static str, Law),
+    LoadModel(&'static str, Curve),
 }
 
-pub(crate) fn run(base: &Base<'_>, assumptions: &mut Vec<String>) -> Result<Vec<MethodRow>, Failure> {
-    assumptions.push("the resistance sweep scales the lines that join two buses, and no transformer".into());
-    let zip = |shares| Law::Zip(shares, shares);
-    let laws = [
-        ("power", Law::Power),
-        ("zip", zip([1.0 / 3.0; 3])),
-        ("current", zip([0.0, 1.0, 0.0])),
-        ("impedance", Law::IMPEDANCE),
-    ];
-    let changes: Vec<Change> = ([50.0, 150.0, 200.0].map(Change::Loading).into_iter())
-        .chain([50.0, 200.0, 300.0].map(Change::Resistance))
-        .chain(laws.map(|(name, law)| Change::LoadModel(name, law)))
+impl Variant {
+    /// The name of its sweep, its value, and its changes.
+    fn of(self, grid: &Grid) -> (&'static str, Option<String>, Vec<Change>) {
+        match self {
+            Self::AsItIs => ("none", None, Vec::new()),
+            Self::Loading(percent) => {
+                ("loading", Some(format!("{percent} %")), sweeps::loading(grid, percent / 100.0))
+            }
+            Self::Resistance(percent) => {
+                let lines = edits(&grid.lines, Change::Line, |line| {
+                    line.resistance_factor = percent / 100.0;
+                    true
+                });
+                let branches = edits(&grid.branches, Change::Branch, |branch| {
+                    branch.z0_pu.iter_mut().chain([&mut branch.z_pu]).for_each(|z| z.re *= percent / 100.0);
+                    branch.kind == BranchKind::Line
+                });
+                ("resistance", Some(format!("{percent} %")), lines.chain(branches).collect())
+            }
+            Self::LoadModel(name, curve) => {
+                let loads = edits(&grid.loads, Change::Load, |load| {
+                    (load.curve, load.band) = (curve, None);
+                    true
+                });
+                ("load-model", Some(name.to_owned()), loads.collect())
+            }
+        }
+    }
+}
+
+pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<MethodRow>, Failure> {
+    remarks.assumptions.push("the resistance sweep scales the lines, and no transformer".into());
+    let zip = Curve::Zip([1.0 / 3.0; 3], [1.0 / 3.0; 3]);
+    let laws =
+        [("power", Curve::Power), ("zip", zip), ("current", Curve::CURRENT), ("impedance", Curve::IMPEDANCE)];
+    let variants: Vec<Variant> = ([50.0, 150.0, 200.0].map(Variant::Loading).into_iter())
+        .chain([50.0, 200.0, 300.0].map(Variant::Resistance))
+        .chain(laws.map(|(name, curve)| Variant::LoadModel(name, curve)))
         .collect();
     // The case as it is runs alone, so that its times are not those of a busy machine.
-    let mut rows = on(base, Change::None)?;
-    for more in base.each("methods", &changes, |&change| on(base, change)) {
+    let mut rows = on(base, Variant::AsItIs)?;
+    for more in base.each("methods", &variants, |_, &variant| on(base, variant)) {
         rows.extend(more?);
     }
     Ok(rows)
 }
 
-fn on(base: &Base<'_>, change: Change) -> Result<Vec<MethodRow>, Failure> {
-    let mut network = base.network.clone();
-    let (sweep, value) = match change {
-        Change::None => ("none", None),
-        Change::Loading(percent) => {
-            network = base.build(&base.edited(|case| sweeps::loading(case, percent / 100.0)))?;
-            ("loading", Some(format!("{percent} %")))
-        }
-        Change::Resistance(percent) => {
-            let lines = trifase_network::branches_that_are_lines(base.case);
-            let is_line = |element: &&Element| {
-                element.kind == ElementKind::Line
-                    || (element.kind == ElementKind::Branch && lines.binary_search(&element.index).is_ok())
-            };
-            base.network
-                .elements
-                .iter()
-                .filter(is_line)
-                .for_each(|line| _ = scale_resistance(&mut network, line, percent / 100.0));
-            ("resistance", Some(format!("{percent} %")))
-        }
-        Change::LoadModel(name, law) => {
-            network
-                .injections
-                .iter_mut()
-                .filter(|injection| injection.is_load)
-                .for_each(|load| load.law = law);
-            ("load-model", Some(name.to_owned()))
-        }
-    };
-
+fn on(base: &Base<'_>, variant: Variant) -> Result<Vec<MethodRow>, Failure> {
+    let (sweep, value, changes) = variant.of(base.grid());
+    let mut engine = base.with(changes);
+    let network = engine.build()?;
     let mut first: Option<Vec<Complex>> = None;
     let row = |&method: &Method| {
-        let mut settings = Settings::of(&base.case.options);
+        let mut settings = base.start.settings.clone();
         (settings.method, settings.fallback) = (method, false);
-        let fit = check_fit(base.case, &network, method).map_err(|error| (error.message, Vec::new()));
+        let fit = check_fit(base.grid(), network, method).map_err(|error| (error.message, Vec::new()));
         let start = Instant::now();
         let outcome = fit.and_then(|()| {
-            trifase_solve::solve(&network, &settings)
+            trifase_solve::solve(network, &settings)
                 .map_err(|failure| (failure.to_string(), failure.mismatches_kva))
         });
         let solve_ms = start.elapsed().as_micros() as f64 / 1e3;
@@ -127,76 +132,7 @@ fn on(base: &Base<'_>, change: Change) -> Result<Vec<MethodRow>, Failure> {
     // One is another name for newton-c-car, and the other solves another problem.
     Ok(Method::ALL
         .iter()
-        .filter(|method| !matches!(method, Method::Newton | Method::PfpdGen))
+        .filter(|method| ![Method::Newton, Method::PfpdGen].contains(method))
         .map(row)
         .collect())
-}
-
-/// Scales the resistance in the series arm of a line's π. `None` if it has no such arm.
-fn scale_resistance(network: &mut Network, line: &Element, factor: f64) -> Option<()> {
-    let terminals = &line.model.terminals;
-    let (near, far) =
-        (terminals.first()?.bus, terminals.iter().find(|terminal| terminal.bus != terminals[0].bus)?.bus);
-    if terminals.iter().any(|terminal| terminal.bus != near && terminal.bus != far) {
-        return None;
-    }
-    let first = |bus, node| terminals.iter().position(|&other| other == Terminal { bus, node });
-    let across = |k: usize| {
-        Some([first(near, terminals[k].node).filter(|&first| first == k)?, first(far, terminals[k].node)?])
-    };
-    let pairs: Vec<[usize; 2]> = (0..terminals.len())
-        .filter(|&k| {
-            terminals[k].bus == near
-                && terminals[k].node != Node::E
-                && network.nodes.number_of(terminals[k]).is_some()
-        })
-        .filter_map(across)
-        .collect();
-    let inverse = |matrix: &Matrix| dense::solve(matrix, &Matrix::eye(pairs.len()));
-    let arm = Matrix::from_shape_fn((pairs.len(), pairs.len()), |(i, j)| {
-        // The circuits of a double line meet at the same nodes.
-        let ends = [terminals[pairs[i][0]], terminals[pairs[j][1]]];
-        -line
-            .model
-            .y
-            .indexed_iter()
-            .filter(|((row, column), _)| [terminals[*row], terminals[*column]] == ends)
-            .map(|(_, y)| y)
-            .sum::<Complex>()
-    });
-    let change = inverse(&inverse(&arm)?.mapv(|z| Complex::new(factor * z.re, z.im)))? - arm;
-    let Network { nodes, equations: Equations { pattern, admittance, .. }, .. } = network;
-    for ((i, j), y) in change.indexed_iter() {
-        for (one, other) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
-            let number = |pair: usize, end: usize| nodes.number_of(terminals[pairs[pair][end]]);
-            if let Some((row, column)) = number(i, one).zip(number(j, other)) {
-                let scale =
-                    nodes.base_kv(row) * nodes.base_kv(column) * if one == other { 1.0 } else { -1.0 };
-                admittance[pattern.entry(row / 3, column / 3)][(row % 3, column % 3)] += y * scale;
-            }
-        }
-    }
-    Some(())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn scaling_a_lines_resistance_gives_the_network_of_the_scaled_line() {
-        let network = |k: f64| {
-            let case = serde_json::json!({"trifase": 1, "base_mva": 100, "buses": [{"id": "1", "kv": 20}, {"id": "2", "kv": 20}],
-                "sources": [{"id": "S", "bus": "1", "sk_mva": 500}],
-                "branches": [{"id": "A", "from": "1", "to": "2", "r_pu": 0.2 * k, "x_pu": 0.5, "b_pu": 0.1}]});
-            Network::build(&serde_json::from_str(&case.to_string()).unwrap()).unwrap()
-        };
-        let (mut scaled, expected) = (network(1.0), network(3.0));
-        let line =
-            scaled.elements.iter().find(|element| element.kind == ElementKind::Branch).unwrap().clone();
-        scale_resistance(&mut scaled, &line, 3.0).unwrap();
-        for (found, expected) in scaled.admittance.iter().zip(&expected.admittance) {
-            assert!((0..9).all(|k| (found[(k / 3, k % 3)] - expected[(k / 3, k % 3)]).norm() < 1e-9));
-        }
-    }
 }

@@ -1,12 +1,18 @@
 //! Each line, circuit, transformer and generator out in turn.
 
-use std::collections::HashSet;
-
 use serde::Serialize;
-use trifase_case::{Case, CircuitState, Control, Element as _, Id};
-use trifase_network::{BusState, Element, ElementKind, Network};
+use trifase_case::{
+    Id,
+    grid::{Change, CircuitState, ElementKind, ElementRef, Grid},
+};
+use trifase_engine::{Engine, Failure};
+use trifase_network::{BusState, Topology};
 
-use crate::{Failure, Outcome, base::Base};
+use crate::{
+    Outcome,
+    base::{Base, Remarks},
+    outcome::{Judged, RowBreaches},
+};
 
 /// One outage.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -31,50 +37,117 @@ pub struct OutageRow {
     pub outcome: Outcome,
 }
 
-impl OutageRow {
-    pub(crate) fn new(case: &Case, element: &Element, circuit: Option<usize>) -> Self {
-        let subject = element.subject(case);
-        Self {
+/// An element to take out, or one circuit of it, counted from 0.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Outage {
+    pub element: ElementRef,
+    pub circuit: Option<usize>,
+}
+
+impl Outage {
+    /// Each element that takes part, whole and then circuit by circuit.
+    pub fn all(engine: &Engine) -> Vec<Self> {
+        let kinds =
+            [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
+        let mut outages = Vec::new();
+        for element in engine.network().elements.iter().map(|it| it.at).filter(|it| kinds.contains(&it.kind))
+        {
+            outages.push(Self { element, circuit: None });
+            let circuits = (element.kind == ElementKind::Line)
+                .then(|| engine.grid().lines[element.index].closed_circuits());
+            let several = circuits.filter(|circuits| circuits.clone().count() > 1).into_iter().flatten();
+            outages.extend(several.map(|circuit| Self { element, circuit: Some(circuit) }));
+        }
+        outages
+    }
+
+    pub fn change(self) -> Change {
+        match self.circuit {
+            Some(circuit) => Change::Circuit { line: self.element.index, circuit, state: CircuitState::Open },
+            None => Change::Service(self.element, false),
+        }
+    }
+
+    /// Its row, once `after` has been solved with this outcome, or has failed in a blackout.
+    pub fn row(self, before: &Topology, after: &Engine, outcome: Outcome, is_blackout: bool) -> OutageRow {
+        let (grid, now) = (after.grid(), &*after.network().topology);
+        let is_cut_off = |&bus: &usize| {
+            before.nodes.state(bus) == BusState::Live
+                && (is_blackout || now.nodes.state(bus) == BusState::Dead)
+        };
+        let cut_off: Vec<usize> = (0..grid.buses.len()).filter(is_cut_off).collect();
+        let new = |now: &[usize], before: &[usize]| -> Vec<&Id> {
+            now.iter()
+                .filter(|it| !is_blackout && !before.contains(it))
+                .map(|&it| &grid.generators[it].id)
+                .collect()
+        };
+        let slacks = new(&now.islands.stand_ins, &before.islands.stand_ins);
+        let islanding =
+            self.element.kind != ElementKind::Generator && !(cut_off.is_empty() && slacks.is_empty());
+
+        let splits = if islanding { "the grid splits, and " } else { "" };
+        let holding = new(&now.islands.holding_own_bus, &before.islands.holding_own_bus);
+        let mut events: Vec<String> =
+            holding.iter().map(|id| format!("generator {id} holds its own bus")).collect();
+        events.extend(slacks.iter().map(|id| format!("{splits}generator {id} becomes a slack")));
+        if !cut_off.is_empty() {
+            let named: Vec<&str> = cut_off.iter().take(4).map(|&bus| &*grid.buses[bus].id).collect();
+            let more = Some(cut_off.len() - named.len())
+                .filter(|&more| more > 0)
+                .map(|more| format!(" and {more} more"));
+            events.push(format!("islanding cuts off bus {}{}", named.join(", "), more.unwrap_or_default()));
+        }
+        events.extend(outcome.reason.clone());
+        let subject = grid.subject(self.element);
+        OutageRow {
             element: subject.noun,
             id: subject.id.into(),
-            circuit: circuit.map(|circuit| circuit + 1),
-            islanding: false,
+            circuit: self.circuit.map(|circuit| circuit + 1),
+            islanding,
             vuf_rank: None,
             i2_rank: None,
-            lost_load_mw: 0.0,
-            outcome: Outcome::default(),
+            lost_load_mw: lost_load_mw(grid, now, is_blackout),
+            outcome: Outcome { reason: (!events.is_empty()).then(|| events.join("; ")), ..outcome },
         }
     }
 }
 
-/// The elements to take out, each whole and then circuit by circuit.
-pub(crate) fn list(network: &Network) -> Vec<(&Element, Option<usize>)> {
-    let kinds = [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
-    let mut outages = Vec::new();
-    for element in network.elements.iter().filter(|element| kinds.contains(&element.kind)) {
-        outages.push((element, None));
-        outages.extend(
-            element
-                .circuits
-                .iter()
-                .filter(|_| element.circuits.len() > 1)
-                .map(|&(circuit, _)| (element, Some(circuit))),
-        );
-    }
-    outages
+/// The load that is left without supply.
+pub(crate) fn lost_load_mw(grid: &Grid, topology: &Topology, is_blackout: bool) -> f64 {
+    let lost =
+        if is_blackout { &grid.in_service(ElementKind::Load).collect() } else { &topology.islands.lost };
+    lost.iter()
+        .filter(|it| it.kind == ElementKind::Load)
+        .fold(0.0, |sum, load| sum + grid.loads[load.index].p_mw())
 }
 
-pub(crate) fn run(base: &Base<'_>) -> Result<Vec<OutageRow>, Failure> {
-    base.results()?;
-    let mut rows = base.each("outages", &list(&base.network), |&(element, circuit)| {
-        let mut row = OutageRow::new(base.case, element, circuit);
-        let mut events = Vec::new();
-        let solved = without(base, element, circuit, &mut row, &mut events)
-            .and_then(|(case, network)| Ok(crate::Settled::new(&case, network)?.results()));
-        row.outcome = Outcome::of(solved.as_ref());
-        events.extend(row.outcome.reason.take());
-        row.outcome.reason = (!events.is_empty()).then(|| events.join("; "));
-        row
+impl OutageRow {
+    /// What is out, as in `line L7-8, circuit 2`.
+    #[doc(hidden)]
+    pub fn name(&self) -> String {
+        let circuit = self.circuit.map(|circuit| format!(", circuit {circuit}"));
+        format!("{} {}{}", self.element, self.id, circuit.unwrap_or_default())
+    }
+}
+
+pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRow>, Failure> {
+    let breaches = RowBreaches::default();
+    breaches.add(0, &Ok(base.judged()?));
+    let mut rows = base.each("outages", &Outage::all(&base.start), |row, outage| {
+        let mut engine = base.with([outage.change()]);
+        let solved = Judged::solve(&mut engine);
+        let (outcome, is_blackout) = (Outcome::of(&solved), solved.as_ref().is_err_and(Failure::is_blackout));
+        if is_blackout {
+            breaches.add_blackout(row + 1, engine.grid());
+        } else {
+            breaches.add(row + 1, &solved);
+        }
+        outage.row(&base.start.network().topology, &engine, outcome, is_blackout)
+    });
+    remarks.violations = breaches.violations(|row| match row.checked_sub(1) {
+        Some(row) => format!("without {}", rows[row].name()),
+        None => "in the intact grid".into(),
     });
 
     let mut rank = |value: fn(&Outcome) -> Option<f64>, place: fn(&mut OutageRow) -> &mut Option<usize>| {
@@ -84,105 +157,4 @@ pub(crate) fn run(base: &Base<'_>) -> Result<Vec<OutageRow>, Failure> {
     rank(|outcome| outcome.worst_i2_percent, |row| &mut row.i2_rank);
     rank(|outcome| outcome.worst_vuf_percent, |row| &mut row.vuf_rank);
     Ok(rows)
-}
-
-fn take_out(case: &mut Case, element: &Element, circuit: Option<usize>) {
-    let index = element.index;
-    match (element.kind, circuit) {
-        (ElementKind::Line, Some(circuit)) => {
-            let name = case.lines[index].route()[0].line_type.clone().unwrap_or_default();
-            let circuits = case.line_type(&name).map_or(0, |line_type| line_type.circuits());
-            case.lines[index].circuits.get_or_insert(vec![CircuitState::InService; circuits])[circuit] =
-                CircuitState::Open;
-        }
-        (ElementKind::Line, None) => case.lines[index].in_service = Some(false),
-        (ElementKind::Branch, _) => case.branches[index].in_service = Some(false),
-        (ElementKind::Transformer, _) => case.transformers[index].in_service = Some(false),
-        _ => case.generators[index].in_service = Some(false),
-    }
-}
-
-/// What is left. A part that has lost its slack, but has load and a machine, goes on with its
-/// largest machine as the slack.
-pub(crate) fn without(
-    base: &Base<'_>,
-    element: &Element,
-    circuit: Option<usize>,
-    row: &mut OutageRow,
-    events: &mut Vec<String>,
-) -> Result<(Case, Network), Failure> {
-    let mut case = base.edited(|case| take_out(case, element, circuit));
-    let mut built = base.build(&case);
-    if let Err(Failure::Input(errors)) = &built {
-        // A machine that is cut off from the bus that it regulates holds its own, where it was.
-        for (index, machine) in case.generators.iter_mut().enumerate() {
-            if errors.iter().any(|error| error.path == format!("generators.{index}.regulates")) {
-                (machine.regulates, machine.v_pu) =
-                    (None, base.results()?.bus(&machine.bus).and_then(|bus| bus.v1_pu));
-                events.push(format!("generator {} holds its own bus", machine.id));
-            }
-        }
-        built = base.build(&case);
-    }
-    let mut lost = cut_off(base, &built);
-    let load_mw = |lost: &HashSet<&Id>| {
-        let loads = base.case.loads.iter().filter(|load| load.in_service());
-        let solved = base.results().into_iter().flat_map(|results| &results.loads);
-        let equivalents = solved.filter(|load| load.model == Some("equivalent"));
-        loads
-            .map(|load| (&load.bus, load.p_mw.total()))
-            .chain(equivalents.map(|load| (&load.flow.bus, load.flow.p_mw)))
-            .filter(|(bus, _)| lost.contains(bus))
-            .fold(0.0, |sum, (_, mw)| sum + mw)
-    };
-    row.islanding = element.kind != ElementKind::Generator && !lost.is_empty();
-    while load_mw(&lost) > 0.0 {
-        let can_lead = |machine: &&mut trifase_case::Generator| {
-            machine.in_service()
-                && machine.control == Control::Pv
-                && machine.p_mw > Some(0.0)
-                && lost.contains(&machine.bus)
-        };
-        let size = |machine: &trifase_case::Generator| machine.mva.or(machine.p_mw).unwrap_or(0.0);
-        let Some(machine) =
-            case.generators.iter_mut().filter(can_lead).min_by(|a, b| size(b).total_cmp(&size(a)))
-        else {
-            break;
-        };
-        machine.control = Control::Slack;
-        (machine.regulates, machine.profile, machine.per_phase) = (None, None, None);
-        events.push(format!(
-            "{}generator {} becomes a slack",
-            if row.islanding { "the grid splits, and " } else { "" },
-            machine.id
-        ));
-        built = base.build(&case);
-        lost = cut_off(base, &built);
-    }
-    if !lost.is_empty() {
-        row.lost_load_mw = load_mw(&lost);
-        let named: Vec<&str> =
-            base.case.buses.iter().filter(|bus| lost.contains(&bus.id)).take(4).map(|bus| &*bus.id).collect();
-        let more = if lost.len() > named.len() {
-            format!(" and {} more", lost.len() - named.len())
-        } else {
-            String::new()
-        };
-        events.push(format!("islanding cuts off bus {}{more}", named.join(", ")));
-    }
-    Ok((case, built?))
-}
-
-/// The buses that were live and are no more: all of them, if the grid has lost its only slack.
-fn cut_off<'a>(base: &Base<'a>, built: &Result<Network, Failure>) -> HashSet<&'a Id> {
-    let unfed = |errors: &[trifase_case::CaseError]| errors.iter().all(|error| error.element.is_empty());
-    let is_lost = |bus: usize| match built {
-        Ok(network) => network.nodes.state(bus) == BusState::Dead,
-        Err(failure) => matches!(failure, Failure::Input(errors) if unfed(errors)),
-    };
-    let buses = base.case.buses.iter().enumerate();
-    buses
-        .filter(|&(bus, _)| base.network.nodes.state(bus) == BusState::Live && is_lost(bus))
-        .map(|(_, bus)| &bus.id)
-        .collect()
 }

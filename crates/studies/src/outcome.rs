@@ -1,12 +1,71 @@
 //! What a row keeps of one power flow.
 
-use std::cmp::Ordering;
+use std::{
+    cmp::Ordering,
+    sync::{Mutex, PoisonError},
+};
 
 use serde::Serialize;
-use trifase_case::Id;
-use trifase_quality::Results;
+use trifase_case::{Id, Node, grid::Grid};
+use trifase_engine::{Engine, Failure, PowerFlow};
+use trifase_quality::{Breach, Breaches, Quantity, Readings, Violation, judge};
 
-use crate::Failure;
+/// A power flow with its readings, and the limits that those break.
+pub(crate) struct Judged<'a> {
+    pub flow: PowerFlow<'a>,
+    pub readings: Readings,
+    pub breaches: Vec<Breach>,
+}
+
+pub(crate) type Solved<'a> = Result<Judged<'a>, Failure>;
+
+impl<'a> Judged<'a> {
+    pub fn new(flow: PowerFlow<'a>) -> Self {
+        let readings = flow.readings();
+        Self { flow, breaches: judge(flow.grid(), &readings), readings }
+    }
+
+    pub fn solve(engine: &'a mut Engine) -> Solved<'a> {
+        engine.solve().map(Self::new)
+    }
+
+    /// A value with the id of its bus.
+    pub fn at_bus(&self, reading: Option<(f64, usize)>) -> (Option<f64>, Option<Id>) {
+        reading.map(|(value, bus)| (value, self.flow.grid().buses[bus].id.clone())).unzip()
+    }
+}
+
+/// Those of one power flow.
+pub(crate) fn violations(solved: &Solved<'_>) -> Vec<Violation> {
+    match solved {
+        Ok(judged) => trifase_quality::violations(judged.flow.grid(), &judged.breaches),
+        Err(_) => vec![Violation::no_solution()],
+    }
+}
+
+/// The breaches of the rows of a study, to which any thread adds.
+#[derive(Default)]
+pub(crate) struct RowBreaches(Mutex<Breaches>);
+
+impl RowBreaches {
+    pub fn add(&self, row: usize, solved: &Solved<'_>) {
+        let mut all = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        match solved {
+            Ok(judged) => all.add(judged.flow.grid(), row, judged.breaches.iter().copied()),
+            Err(_) => all.add_failure(Quantity::NoSolution, row),
+        }
+    }
+
+    /// Adds a row in which nothing feeds the grid, and all is lost.
+    pub fn add_blackout(&self, row: usize, grid: &Grid) {
+        let lost = grid.powered().filter_map(|it| Breach::of_lost(it.element, it.p_mw));
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).add(grid, row, lost);
+    }
+
+    pub fn violations(self, when: impl Fn(usize) -> String) -> Vec<Violation> {
+        self.0.into_inner().unwrap_or_else(PoisonError::into_inner).violations(|_, row| when(row))
+    }
+}
 
 /// One power flow in a few figures. Without a solution, only `reason` is given.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -14,7 +73,9 @@ use crate::Failure;
 pub struct Outcome {
     /// Whether it was solved.
     pub converged: bool,
-    /// Why not, or what else happened.
+    /// Whether it was, and breaks no limit.
+    pub complies: bool,
+    /// Why it was not solved, or what else happened.
     pub reason: Option<String>,
     /// The largest unbalance factor.
     pub worst_vuf_percent: Option<f64>,
@@ -33,22 +94,24 @@ pub struct Outcome {
 }
 
 impl Outcome {
-    pub(crate) fn of(solved: Result<&Results, &Failure>) -> Self {
-        let results = match solved {
-            Ok(results) => results,
+    pub(crate) fn of(solved: &Solved<'_>) -> Self {
+        let judged @ Judged { flow, readings, breaches } = match solved {
+            Ok(judged) => judged,
             Err(failure) => return Self { reason: Some(failure.to_string()), ..Self::default() },
         };
-        let (bus, machine) = (results.worst_bus(), results.worst_generator());
+        let ((worst_vuf_percent, worst_bus), i2) =
+            (judged.at_bus(readings.worst_vuf_percent()), readings.worst_i2_percent());
         Self {
             converged: true,
+            complies: breaches.is_empty(),
             reason: None,
-            worst_vuf_percent: bus.and_then(|bus| bus.vuf_percent),
-            worst_bus: bus.map(|bus| bus.id.clone()),
-            worst_i2_percent: machine.map(|machine| machine.i2_percent),
-            worst_generator: machine.map(|machine| machine.id.clone()),
-            losses_mw: Some(results.losses_mw),
-            violations: Some(results.violations.len()),
-            iterations: Some(results.iterations),
+            worst_vuf_percent,
+            worst_bus,
+            worst_i2_percent: i2.map(|(percent, _)| percent),
+            worst_generator: i2.map(|(_, machine)| flow.grid().generators[machine].id.clone()),
+            losses_mw: Some(readings.losses_mw),
+            violations: Some(breaches.len()),
+            iterations: Some(flow.operating.solution.mismatches_kva.len()),
         }
     }
 
@@ -82,7 +145,8 @@ pub struct Detail {
 }
 
 impl Detail {
-    pub(crate) fn of(results: &Results) -> Self {
+    pub(crate) fn of(solved: &Solved<'_>) -> Self {
+        let Ok(results) = solved.as_ref().map(|judged| judged.flow.results()) else { return Self::default() };
         let reading = |id: &Id, percent: Option<f64>| Some(Reading { id: id.clone(), percent: percent? });
         Self {
             bus_vuf: results.buses.iter().filter_map(|bus| reading(&bus.id, bus.vuf_percent)).collect(),
@@ -94,6 +158,7 @@ impl Detail {
             load_iuf: results
                 .loads
                 .iter()
+                .filter(|load| Node::PHASES.iter().all(|phase| load.flow.nodes.contains_key(phase)))
                 .filter_map(|load| reading(&load.id, load.flow.iuf_percent))
                 .collect(),
         }

@@ -2,14 +2,13 @@
 
 use serde::Serialize;
 use trifase_case::Id;
-use trifase_math::{Complex, SQRT_3, magnitude, turn};
-use trifase_quality::{Operating, Results};
-use trifase_solve::Settings;
+use trifase_engine::Failure;
+use trifase_math::{Complex, magnitude, turn};
+use trifase_quality::{BusResult, Operating};
 
 use crate::{
-    Failure, Study,
-    base::{Base, solve},
-    negative::NegativeNetwork,
+    base::{Base, Remarks},
+    negative::{Currents, NegativeNetwork, Response},
 };
 
 /// What one element adds to a bus's negative-sequence voltage.
@@ -48,46 +47,37 @@ pub struct SourcesRow {
 const MOST_PHASORS: usize = 500_000;
 const LARGEST: usize = 20;
 
-pub(crate) fn run(
-    base: &Base<'_>,
-    study: &Study,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<SourcesRow>, Failure> {
-    let (case, buses) = (base.case, base.three_phase_buses(&study.buses)?);
+pub(crate) fn run(base: &Base<'_>, buses: &[Id], remarks: &mut Remarks) -> Result<Vec<SourcesRow>, Failure> {
+    let buses = base.three_phase_buses(buses)?;
     // The phasors add up only as well as the current law holds, so a loose tolerance is set aside.
-    let mut settings = Settings::of(&case.options);
-    settings.tolerance_kva = None;
-    let (solution, results) = solve(case, &base.network, &settings)?;
-    let network =
-        NegativeNetwork::new(Operating { network: &base.network, solution: &solution }, case.buses.len());
-    let listed = if buses.len() * network.remainders.len() > MOST_PHASORS { LARGEST } else { usize::MAX };
-    let mut rows: Vec<_> = base
-        .each("sources", &buses, |&bus| row(base, &results, &network, bus, listed))
-        .into_iter()
-        .flatten()
-        .collect();
+    let mut exact = base.solved.clone();
+    exact.settings.tolerance_kva = None;
+    let flow = exact.solve()?;
+    let (network, readings) = (NegativeNetwork::new(flow)?, flow.readings());
+    let remainders = network.remainders(flow);
+    let listed = if buses.len() * remainders.len() > MOST_PHASORS { LARGEST } else { usize::MAX };
+    let of_bus = |_, &bus: &usize| {
+        let solved = BusResult::new(flow.operating, bus, &readings.buses[bus]);
+        row(flow.operating, &solved, &network.response(bus), &remainders, listed)
+    };
+    let mut rows: Vec<_> = base.each("sources", &buses, of_bus).into_iter().flatten().collect();
     rows.sort_by(|a, b| b.vuf_percent.total_cmp(&a.vuf_percent));
     if rows.first().is_some_and(|worst| worst.sources.iter().any(|source| source.share_percent.abs() > 1e3)) {
-        warnings.push("the phasors nearly cancel, so their shares say little: that happens where a three-phase bus is fed phase by phase".into());
+        remarks.warnings.push("the phasors nearly cancel, so their shares say little: that happens where a three-phase bus is fed phase by phase".into());
     }
     Ok(rows)
 }
 
 fn row(
-    base: &Base<'_>,
-    results: &Results,
-    network: &NegativeNetwork,
-    bus: usize,
+    operating: Operating<'_>,
+    solved: &BusResult,
+    response: &Response,
+    remainders: &[(usize, Currents)],
     listed: usize,
 ) -> Option<SourcesRow> {
-    let solved = results.bus(&base.case.buses[bus].id)?;
     let (v2_pu, v2_angle_deg) = (solved.v2_pu?, solved.v2_angle_deg?);
-    let (response, per_kv) = (network.response(bus), SQRT_3 / solved.kv.unwrap_or(1.0));
-    let mut parts: Vec<(usize, Complex)> = network
-        .remainders
-        .iter()
-        .map(|(element, currents)| (*element, response.to(currents) * per_kv))
-        .collect();
+    let mut parts: Vec<(usize, Complex)> =
+        remainders.iter().map(|(element, currents)| (*element, response.to(currents))).collect();
 
     let contribution = |element: &'static str, id: Option<Id>, phasor: Complex| Contribution {
         element,
@@ -101,7 +91,7 @@ fn row(
         contribution("others", None, parts.drain(listed..).map(|(_, phasor)| phasor).sum())
     });
     let named = |(element, phasor): (usize, Complex)| {
-        let subject = base.network.elements[element].subject(base.case);
+        let subject = operating.grid.subject(operating.network.elements[element].at);
         contribution(subject.noun, Some(subject.id.into()), phasor)
     };
     let mut sources: Vec<_> = parts.into_iter().map(named).collect();

@@ -1,15 +1,9 @@
-//! What a study is asked, and what it answers.
+//! What a study is asked.
 
-use std::{fmt, str::FromStr};
+use std::{fmt, mem::take, str::FromStr};
 
 use serde::Serialize;
-use trifase_case::{Case, FORMAT_VERSION, Id, size};
-
-use crate::{
-    AttractionRow, CompensatorRow, EarthingRow, Failure, MethodRow, MitigationRow, OutageRow, Outcome,
-    Progress, SourcesRow, SweepRow, attraction, base::Base, compensator, earthing, methods, mitigate,
-    outages, sources, sweeps,
-};
+use trifase_case::{Id, size};
 
 /// The question that a study answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -107,50 +101,24 @@ pub struct Study {
     pub remedy: Remedy,
 }
 
-/// The rows of each kind of study.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[serde(untagged)]
-#[non_exhaustive]
-pub enum Rows {
-    /// Of `lengths`, `loading` and `motors`.
-    Sweep(Vec<SweepRow>),
-    /// The case as it is, then each bus, the best first.
-    Compensator(Vec<CompensatorRow>),
-    /// Each line, then the rest, then the total.
-    Earthing(Vec<EarthingRow>),
-    /// The paper's estimate, then each start.
-    Attraction(Vec<AttractionRow>),
-    /// Each bus, the worst first.
-    Sources(Vec<SourcesRow>),
-    /// The worst first, and last those with no solution.
-    Outages(Vec<OutageRow>),
-    /// The case as it is, then one more change in each row.
-    Mitigate(Vec<MitigationRow>),
-    /// Each method on the case as it is, then in each sweep.
-    Methods(Vec<MethodRow>),
+/// What a sweep changes.
+#[derive(Clone, Copy)]
+pub(crate) enum Swept {
+    Lengths,
+    Loading,
+    Motors,
 }
 
-/// The answer of a study.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct StudyResult {
-    /// The version of this format.
-    pub trifase: u32,
-    /// The question.
-    pub kind: StudyKind,
-    /// The name of the case.
-    pub name: Option<String>,
-    /// The case as it is.
-    pub base: Outcome,
-    /// The answer.
-    pub rows: Rows,
-    /// The defaults that stood in for missing data.
-    pub assumptions: Vec<String>,
-    /// What else should be known.
-    pub warnings: Vec<String>,
-    /// The case with all the changes of `mitigate`.
-    #[serde(skip)]
-    pub improved: Option<Box<Case>>,
+/// A kind of study with its own settings, and their defaults.
+pub(crate) enum Question {
+    Sweep(Swept, Vec<f64>),
+    Compensator { buses: Vec<Id>, mva: Option<f64>, v_pu: Option<f64> },
+    Earthing { hours: f64 },
+    Attraction(Vec<f64>),
+    Sources(Vec<Id>),
+    Outages,
+    Mitigate { changes: usize, remedy: Remedy },
+    Methods,
 }
 
 impl Study {
@@ -168,59 +136,65 @@ impl Study {
         }
     }
 
-    /// Runs it on a case.
+    /// Takes out the settings that its kind reads.
+    pub(crate) fn take(&mut self) -> Question {
+        let mut percent = |default: &[f64]| {
+            Some(take(&mut self.percent)).filter(|it| !it.is_empty()).unwrap_or(default.into())
+        };
+        match self.kind {
+            StudyKind::Lengths => Question::Sweep(Swept::Lengths, percent(&[50.0, 100.0, 150.0])),
+            StudyKind::Loading => Question::Sweep(Swept::Loading, percent(&[50.0, 75.0, 100.0, 125.0])),
+            StudyKind::Motors => Question::Sweep(Swept::Motors, percent(&[0.0, 60.0])),
+            StudyKind::Attraction => {
+                Question::Attraction(percent(&Vec::from_iter((-8..=8).map(|k| 25.0 * f64::from(k)))))
+            }
+            StudyKind::Compensator => Question::Compensator {
+                buses: take(&mut self.buses),
+                mva: self.mva.take(),
+                v_pu: self.v_pu.take(),
+            },
+            StudyKind::Earthing => Question::Earthing { hours: self.hours.take().unwrap_or(8760.0) },
+            StudyKind::Sources => Question::Sources(take(&mut self.buses)),
+            StudyKind::Outages => Question::Outages,
+            StudyKind::Mitigate => Question::Mitigate {
+                changes: self.changes.take().unwrap_or(3),
+                remedy: take(&mut self.remedy),
+            },
+            StudyKind::Methods => Question::Methods,
+        }
+    }
+
+    /// The first setting that is given, and that its kind does not take.
     #[doc(hidden)]
-    pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<StudyResult, Failure> {
-        size::within(self.percent.len(), size::MOST_SWEEP_VALUES, "values in the sweep")
-            .map_err(Failure::unfit)?;
-        self.on(&Base::new(case, progress)?)
+    pub fn unused(&self) -> Option<&'static str> {
+        let mut rest = self.clone();
+        rest.take();
+        let Self { kind: _, percent, buses, mva, v_pu, hours, changes, remedy } = rest;
+        let left = [
+            ("percent", !percent.is_empty()),
+            ("buses", !buses.is_empty()),
+            ("mva", mva.is_some()),
+            ("v_pu", v_pu.is_some()),
+            ("hours", hours.is_some()),
+            ("changes", changes.is_some()),
+            ("remedy", remedy != Remedy::Any),
+        ];
+        left.into_iter().find_map(|(name, is_left)| is_left.then_some(name))
     }
 
-    pub(crate) fn on(&self, base: &Base<'_>) -> Result<StudyResult, Failure> {
-        let (assumptions, warnings) = base.notes();
-        let mut result = StudyResult {
-            trifase: FORMAT_VERSION,
-            kind: self.kind,
-            name: base.case.name.clone(),
-            base: Outcome::of(base.results().as_deref()),
-            rows: Rows::Sweep(Vec::new()),
-            assumptions,
-            warnings,
-            improved: None,
-        };
-        result.rows = match self.kind {
-            StudyKind::Lengths | StudyKind::Loading | StudyKind::Motors => {
-                Rows::Sweep(sweeps::run(base, self, &mut result.warnings)?)
-            }
-            StudyKind::Compensator => {
-                Rows::Compensator(compensator::run(base, self, &mut result.assumptions)?)
-            }
-            StudyKind::Earthing => Rows::Earthing(earthing::run(base, self, &mut result)?),
-            StudyKind::Attraction => Rows::Attraction(attraction::run(base, self)),
-            StudyKind::Methods => Rows::Methods(methods::run(base, &mut result.assumptions)?),
-            StudyKind::Sources => Rows::Sources(sources::run(base, self, &mut result.warnings)?),
-            StudyKind::Outages => Rows::Outages(outages::run(base)?),
-            StudyKind::Mitigate => Rows::Mitigate(mitigate::run(base, self, &mut result)?),
-        };
-        Ok(result)
-    }
-
-    pub(crate) fn percent_or(&self, default: &[f64]) -> Vec<f64> {
-        if self.percent.is_empty() { default } else { &self.percent }.to_vec()
-    }
-}
-
-impl StudyResult {
-    /// Whether a limit is broken, or there is no solution: in any row of a sweep or of `outages`, in
-    /// the best row of a cure, and otherwise in the case as it is.
-    pub fn breaks_a_limit(&self) -> bool {
-        let broken = |outcome: &Outcome| outcome.violations != Some(0);
-        match &self.rows {
-            Rows::Sweep(rows) => rows.iter().any(|row| broken(&row.outcome)),
-            Rows::Outages(rows) => broken(&self.base) || rows.iter().any(|row| broken(&row.outcome)),
-            Rows::Compensator(rows) => broken(rows.get(1).map_or(&self.base, |best| &best.outcome)),
-            Rows::Mitigate(rows) => broken(rows.last().map_or(&self.base, |all| &all.outcome)),
-            _ => broken(&self.base),
+    /// Refuses the settings that it would pass over in silence, or could not use.
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), String> {
+        let positive = [("mva", self.mva), ("v_pu", self.v_pu), ("hours", self.hours)];
+        let is_bad = |(_, value): &(&str, Option<f64>)| value.is_some_and(|x| !(x.is_finite() && x > 0.0));
+        if let Some(name) = self.unused() {
+            Err(format!("{name} has no meaning in the {} study", self.kind))
+        } else if let Some((name, _)) = positive.into_iter().find(is_bad) {
+            Err(format!("{name} must be a number above 0"))
+        } else if !self.percent.iter().all(|percent| percent.is_finite()) {
+            Err("each percent must be a finite number".into())
+        } else {
+            size::within(self.percent.len(), size::MOST_SWEEP_VALUES, "values in the sweep")
         }
     }
 }

@@ -1,10 +1,16 @@
 //! The sweeps of the paper's Section VII, A to C.
 
 use serde::Serialize;
-use trifase_case::{Case, LoadModel};
-use trifase_network::Network;
+use trifase_case::grid::{BranchKind, Change, Demand, ElementKind, Grid};
+use trifase_engine::{Engine, Failure};
+use trifase_math::Complex;
 
-use crate::{Detail, Failure, Outcome, Study, StudyKind, base::Base};
+use crate::{
+    Detail, Outcome, StudyKind,
+    base::{Base, Remarks},
+    outcome::{Judged, RowBreaches},
+    study::Swept,
+};
 
 /// One value of a sweep.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -22,90 +28,89 @@ pub struct SweepRow {
 
 pub(crate) fn run(
     base: &Base<'_>,
-    study: &Study,
-    warnings: &mut Vec<String>,
+    kind: StudyKind,
+    swept: Swept,
+    values: &[f64],
+    remarks: &mut Remarks,
 ) -> Result<Vec<SweepRow>, Failure> {
-    let (defaults, range, edit): (&[f64], _, fn(&mut Case, f64)) = match study.kind {
-        StudyKind::Lengths => (&[50.0, 100.0, 150.0], 1e-3..=1e4, lengths),
-        StudyKind::Loading => (&[50.0, 75.0, 100.0, 125.0], 0.0..=1e4, loading),
-        _ => (&[0.0, 60.0], 0.0..=100.0, motors),
+    let (range, changes): (_, fn(&Grid, f64) -> Vec<Change>) = match swept {
+        Swept::Lengths => (1e-3..=1e4, lengths),
+        Swept::Loading => (0.0..=1e4, loading),
+        Swept::Motors => (0.0..=100.0, motors),
     };
-    let values = study.percent_or(defaults);
     if let Some(value) = values.iter().find(|value| !range.contains(*value)) {
-        return Err(Failure::unfit(format!(
-            "the {} study takes {} to {} %, not {value}",
-            study.kind,
-            range.start(),
-            range.end()
-        )));
+        let (least, most) = range.into_inner();
+        return Err(Failure::unfit(format!("the {kind} study takes {least} to {most} %, not {value}")));
     }
-    if base.edited(|case| edit(case, 0.37)) == base.edited(|case| edit(case, 0.73)) {
-        warnings.push(format!("the case has nothing that the {} study could change", study.kind));
+    if changes(base.grid(), 0.37) == changes(base.grid(), 0.73) {
+        remarks.warnings.push(format!("the case has nothing that the {kind} study could change"));
     }
-    Ok(base.each(&study.kind.to_string(), &values, |&percent| {
-        let solved = base.solve(&base.edited(|case| {
-            keep_ratings(case, &base.network);
-            edit(case, percent / 100.0);
-        }));
-        SweepRow {
-            percent,
-            outcome: Outcome::of(solved.as_ref()),
-            detail: solved.as_ref().map(Detail::of).unwrap_or_default(),
-        }
-    }))
+    let breaches = RowBreaches::default();
+    let rows = base.each(&kind.to_string(), values, |row, &percent| {
+        let mut engine = base.with(changes(base.grid(), percent / 100.0));
+        let solved = Judged::solve(&mut engine);
+        breaches.add(row, &solved);
+        SweepRow { percent, outcome: Outcome::of(&solved), detail: Detail::of(&solved) }
+    });
+    remarks.violations = breaches.violations(|row| format!("at {} %", values[row]));
+    Ok(rows)
+}
+
+/// The change that `edit` makes of a copy of each element for which it returns `true`.
+pub(crate) fn edits<T: Clone>(
+    list: &[T],
+    change: fn(usize, Box<T>) -> Change,
+    edit: impl Fn(&mut T) -> bool,
+) -> impl Iterator<Item = Change> {
+    let copies = list.iter().cloned().map(Box::new).enumerate();
+    copies.filter_map(move |(index, mut copy)| edit(&mut copy).then(|| change(index, copy)))
 }
 
 /// A per-unit line has no length, so its impedance and its charging grow instead.
-fn lengths(case: &mut Case, factor: f64) {
-    case.lines.iter_mut().for_each(|line| line.stretch(factor));
-    case.mutuals
-        .iter_mut()
-        .flat_map(|mutual| [&mut mutual.r0_pu, &mut mutual.x0_pu])
-        .for_each(|value| *value *= factor);
-    for index in trifase_network::branches_that_are_lines(case) {
-        let branch = &mut case.branches[index];
-        let optional = [&mut branch.b_pu, &mut branch.r0_pu, &mut branch.x0_pu, &mut branch.b0_pu];
-        optional
-            .into_iter()
-            .flatten()
-            .chain([&mut branch.r_pu, &mut branch.x_pu])
-            .for_each(|value| *value *= factor);
-    }
-}
-
-/// Writes down the ratings that `network` has estimated, so that machines do not grow with their output.
-pub(crate) fn keep_ratings(case: &mut Case, network: &Network) {
-    for element in &network.elements {
-        if let Some(machine) = &element.model.machine {
-            case.generators[element.index].mva = Some(machine.mva);
-        }
-    }
+fn lengths(grid: &Grid, factor: f64) -> Vec<Change> {
+    let lines = edits(&grid.lines, Change::Line, |line| {
+        line.stretch(factor);
+        true
+    });
+    let branches = edits(&grid.branches, Change::Branch, |branch| {
+        branch.stretch(factor);
+        branch.kind == BranchKind::Line
+    });
+    let mutuals = edits(&grid.mutuals, Change::Mutual, |mutual| {
+        mutual.z0_pu *= factor;
+        true
+    });
+    lines.chain(branches).chain(mutuals).collect()
 }
 
 /// The loads, with the active power of the machines in step.
-pub(crate) fn loading(case: &mut Case, factor: f64) {
-    case.loads.iter_mut().for_each(|load| load.scale(factor));
-    case.generators.iter_mut().for_each(|machine| machine.p_mw = machine.p_mw.map(|mw| mw * factor));
-}
-
-/// The largest whole percentage of the load that has a solution, for a case that has none as it is.
-pub fn solvable_load_percent(case: &Case) -> Option<f64> {
-    let network = Network::build(case).ok()?;
-    let solves = |percent: &u8| {
-        let mut lighter = case.clone();
-        keep_ratings(&mut lighter, &network);
-        loading(&mut lighter, f64::from(*percent) / 100.0);
-        network.rebuild(case, &lighter).is_ok_and(|network| crate::Settled::new(&lighter, network).is_ok())
-    };
-    let percents: Vec<u8> = (1..100).collect();
-    percents[..percents.partition_point(solves)].last().copied().filter(solves).map(f64::from)
+pub(crate) fn loading(grid: &Grid, factor: f64) -> Vec<Change> {
+    let machines = grid.in_service(ElementKind::Generator).map(|element| {
+        let mva = grid.generators[element.index].output_mva();
+        Change::Power { element, part: None, mva: Complex::new(mva.re * factor, mva.im) }
+    });
+    grid.in_service(ElementKind::Load).map(|load| Change::Factor(load, factor)).chain(machines).collect()
 }
 
 /// A negative load stands for generation, and has no motors.
-fn motors(case: &mut Case, share: f64) {
-    for load in
-        case.loads.iter_mut().filter(|load| load.model() == LoadModel::Sequence && load.p_mw.total() > 0.0)
-    {
-        load.motor_share = Some(share);
-    }
+fn motors(grid: &Grid, share: f64) -> Vec<Change> {
+    let with_share = |demand: &mut Demand| match demand {
+        Demand::Sequence(load) => {
+            load.motor_share = share;
+            load.mva.re > 0.0
+        }
+        Demand::PerPhase(_) => false,
+    };
+    edits(&grid.loads, Change::Load, |load| with_share(&mut load.demand)).collect()
+}
+
+/// The largest whole percentage of the load that has a solution, for a grid that has none as it is.
+pub fn solvable_load_percent(unsolved: &Engine) -> Option<f64> {
+    let solves = |percent: &u8| {
+        let mut lighter = unsolved.clone();
+        lighter.apply(loading(unsolved.grid(), f64::from(*percent) / 100.0));
+        lighter.solve().is_ok()
+    };
+    let percents: Vec<u8> = (1..100).collect();
+    percents[..percents.partition_point(solves)].last().copied().filter(solves).map(f64::from)
 }

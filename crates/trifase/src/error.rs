@@ -3,32 +3,32 @@
 use std::fmt;
 
 use trifase_case::CaseError;
+use trifase_engine::Failure;
 use trifase_formats::{Origin, Problem};
 use trifase_quality::Unsolved;
-use trifase_studies::Failure;
 
 /// Why a call gave no results.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input is at fault. There is at least one problem.
+    /// The input is wrong. There is at least one problem.
     Input(Vec<Problem>),
     /// The input is sound, and no solution was found.
     NoSolution(Box<Unsolved>),
 }
 
 impl Error {
-    /// The faults of a case, placed in the file that it came from.
-    pub(crate) fn of(faults: Vec<CaseError>, origin: Option<&Origin>) -> Self {
+    /// The errors of a case, placed in the file that it came from.
+    pub(crate) fn of(errors: Vec<CaseError>, origin: Option<&Origin>) -> Self {
         Self::Input(match origin {
-            Some(origin) => origin.locate(faults),
-            None => faults.into_iter().map(Problem::from).collect(),
+            Some(origin) => origin.locate(errors),
+            None => errors.into_iter().map(Problem::from).collect(),
         })
     }
 
-    pub(crate) fn of_study(failure: Failure, origin: Option<&Origin>) -> Self {
+    pub(crate) fn of_failure(failure: Failure, origin: Option<&Origin>) -> Self {
         match failure {
-            Failure::Input(faults) => Self::of(faults, origin),
+            Failure::Input(errors) => Self::of(errors, origin),
             Failure::NoSolution(unsolved) => Self::NoSolution(unsolved),
         }
     }
@@ -41,8 +41,8 @@ impl From<Problem> for Error {
 }
 
 impl From<CaseError> for Error {
-    fn from(fault: CaseError) -> Self {
-        Problem::from(fault).into()
+    fn from(error: CaseError) -> Self {
+        Problem::from(error).into()
     }
 }
 

@@ -3,18 +3,18 @@
 use std::{ops::ControlFlow, path::Path, time::Instant};
 
 use trifase_case::{Case, Element, FORMAT_VERSION};
+use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem};
-use trifase_network::Network;
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Dossier, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
 use crate::{Error, run};
 
-/// A case that remembers where it was read from, so that its faults are given with their lines.
+/// A case that remembers where it was read from, so that its errors are given with their lines.
 #[derive(Clone, Debug)]
 pub struct CaseFile {
-    /// The case. It may be changed; faults then point at the elements that were in its places.
+    /// The case. It may be changed; errors then point at the elements that were in its places.
     pub case: Case,
     pub(crate) origin: Origin,
     read_ms: f64,
@@ -82,7 +82,7 @@ impl CaseFile {
     ) -> Result<SeriesSummary, Error> {
         let mut summary = series
             .run(&self.case, progress, sink)
-            .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?;
+            .map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
         summary.timing_ms.read = self.read_ms;
         Ok(summary)
     }
@@ -99,21 +99,17 @@ impl CaseFile {
 
     /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
     pub fn study(&self, study: &Study, progress: &dyn Progress) -> Result<StudyResult, Error> {
-        crate::settings::check(study)?;
-        study.run(&self.case, progress).map_err(|failure| Error::of_study(failure, Some(&self.origin)))
+        run::study_from(&self.case, Some(&self.origin), study, progress)
     }
 
     /// The same as [`report`](crate::report), and it tells `progress` how far it has come.
     pub fn report(&self, progress: &dyn Progress) -> Result<Report, Error> {
-        Ok(Report::new(
-            &Dossier::new(&self.case, progress)
-                .map_err(|failure| Error::of_study(failure, Some(&self.origin)))?,
-        ))
+        run::report_from(&self.case, Some(&self.origin), progress)
     }
 
     /// The same as [`prepare`](crate::prepare).
     pub fn prepare(&self) -> Result<Model, Error> {
-        trifase_studies::prepare(&self.case).map_err(|failure| Error::of_study(failure, Some(&self.origin)))
+        trifase_studies::prepare(&self.case).map_err(|failure| Error::of_failure(failure, Some(&self.origin)))
     }
 
     /// The same as [`save`].
@@ -121,12 +117,12 @@ impl CaseFile {
         save_from(&self.case, Some(&self.origin), path.as_ref())
     }
 
-    /// The faults that show without building the network.
+    /// The errors that show without building the network.
     pub fn validate(&self) -> Result<(), Error> {
         run::validate(&self.case, Some(&self.origin))
     }
 
-    /// Every fault and assumption of a case, without solving it. One that could not be read has that as its fault.
+    /// Every error and assumption of a case, without solving it. One that could not be read has that as its error.
     pub fn check(read: Result<Self, Error>) -> Checked {
         let mut checked = Checked::default();
         checked.trifase = FORMAT_VERSION;
@@ -164,23 +160,33 @@ impl CaseFile {
         ];
         checked.name.clone_from(&case.name);
         checked.elements = sizes.into_iter().filter(|&(_, size)| size > 0).collect();
+        checked.note_options(&case.options);
         self.validate()?;
 
         // A type that no line uses is checked too, and a file of line types alone is a whole case.
-        let mut faults: Vec<_> =
-            case.line_types.keys().filter_map(|name| LineResult::of_type(case, name, None).err()).collect();
+        let mut errors: Vec<_> =
+            case.line_types.keys().filter_map(|name| run::line_type(case, name)?.err()).collect();
         if !case.buses.is_empty() || case.line_types.is_empty() {
-            match Network::build(case) {
-                Ok(network) => {
+            match Engine::new(case) {
+                Ok(engine) => {
+                    let network = engine.network();
                     (checked.assumptions, checked.warnings) =
                         (network.assumptions.sentences(), network.warnings.sentences())
                 }
-                Err(more) => faults
-                    .extend(more.into_iter().filter(|fault| !faults.contains(fault)).collect::<Vec<_>>()),
+                Err(Failure::Input(mut more)) => {
+                    more.retain(|error| !errors.contains(error));
+                    errors.append(&mut more);
+                }
+                Err(Failure::NoSolution(unsolved)) => return Err(Error::NoSolution(unsolved)),
             }
         }
-        if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, Some(&self.origin))) }
+        if errors.is_empty() { Ok(()) } else { Err(Error::of(errors, Some(&self.origin))) }
     }
+}
+
+/// Reads a case in any format, and solves it.
+pub fn solve_file(path: impl AsRef<Path>) -> Result<Results, Error> {
+    CaseFile::read(path)?.solve()
 }
 
 /// A case as YAML or JSON, with nothing that was not given.
@@ -195,9 +201,14 @@ pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
     save_from(case, None, path.as_ref())
 }
 
+/// Whether a case saved here is exported as one solved state.
+pub(crate) fn is_opendss(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss"))
+}
+
 fn save_from(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
     run::validate(case, origin)?;
-    if path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss")) {
+    if is_opendss(path) {
         return run::opendss_export(case, origin, path);
     }
     Ok(trifase_formats::write(case, path)?)

@@ -28,19 +28,24 @@
 //! ```
 //!
 //! A [`CaseFile`] keeps a case together with the file that it came from, so that errors name their line.
+//!
+//! The default feature `cli` adds the command and `run_command`. A library that needs neither builds sooner without it.
 
+#[cfg(feature = "cli")]
 mod cli;
 mod error;
 mod examples;
 mod file;
 mod run;
-mod settings;
 
+#[cfg(feature = "cli")]
 pub use cli::run_command;
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
-pub use file::{CaseFile, render, save, save_asset_table};
-pub use run::{compare, line, prepare, report, schema, series, solve, solve_file, study};
+pub use file::{CaseFile, render, save, save_asset_table, solve_file};
+pub use indexmap::IndexMap;
+pub use num_complex::Complex64;
+pub use run::{compare, line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 pub use trifase_quality::Results;
@@ -75,11 +80,12 @@ pub mod case {
 
 /// Studies: their settings, and their rows.
 pub mod studies {
+    pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, InverterControl,
-        MachineUnbalance, MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows,
-        Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MachineUnbalance,
+        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
+        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
     };
 }
 

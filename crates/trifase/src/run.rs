@@ -2,24 +2,22 @@
 
 use std::{ops::ControlFlow, path::Path, time::Instant};
 
-use trifase_case::{Case, CaseErrorKind, Method, Subject, catalogue, nearest};
-use trifase_formats::{Origin, Problem};
-use trifase_network::Network;
+use trifase_case::{
+    Case, CaseError, CaseErrorKind, Id, Method, Notes, Subject, catalogue,
+    grid::{Grid, LineType},
+    nearest,
+};
+use trifase_engine::{Engine, Failure, PowerFlow};
+use trifase_formats::{Origin, Problem, ProblemKind};
 use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
+use trifase_studies::{Assessment, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
-use trifase_studies::{Dossier, Failure, Model, Series, SeriesSummary, Settled, Step, Study, StudyResult};
-
-use crate::{CaseFile, Error};
+use crate::Error;
 
 /// Solves the power flow of a case, with the settings in its `options`.
 pub fn solve(case: &Case) -> Result<Results, Error> {
     timed_solve(case, None, 0.0)
-}
-
-/// Reads a case in any format, and solves it.
-pub fn solve_file(path: impl AsRef<Path>) -> Result<Results, Error> {
-    CaseFile::read(path)?.solve()
 }
 
 /// The line of this id, with the state of its conductors in the power flow. If no line has the id,
@@ -40,8 +38,7 @@ pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
 /// # Ok::<(), trifase::Error>(())
 /// ```
 pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
-    crate::settings::check(study)?;
-    study.run(case, &()).map_err(|failure| Error::of_study(failure, None))
+    study_from(case, None, study, &())
 }
 
 /// Solves each step of the profiles, and hands the steps to `sink` in order, some at a time. If that
@@ -51,7 +48,7 @@ pub fn series(
     series: &Series,
     sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
 ) -> Result<SeriesSummary, Error> {
-    series.run(case, &(), sink).map_err(|failure| Error::of_study(failure, None))
+    series.run(case, &(), sink).map_err(|failure| Error::of_failure(failure, None))
 }
 
 /// Builds the lines and the network of a case once, to solve it for many powers and outages.
@@ -69,12 +66,12 @@ pub fn series(
 /// # Ok::<(), trifase::Error>(())
 /// ```
 pub fn prepare(case: &Case) -> Result<Model, Error> {
-    trifase_studies::prepare(case).map_err(|failure| Error::of_study(failure, None))
+    trifase_studies::prepare(case).map_err(|failure| Error::of_failure(failure, None))
 }
 
 /// The power-quality report: the power flow, and every study that applies.
 pub fn report(case: &Case) -> Result<Report, Error> {
-    Ok(Report::new(&Dossier::new(case, &()).map_err(|failure| Error::of_study(failure, None))?))
+    report_from(case, None, &())
 }
 
 /// Our voltages against those in another tool's table, from CSV or XLSX.
@@ -87,8 +84,8 @@ pub fn compare(
     columns: &[(String, String)],
 ) -> Result<Comparison, Error> {
     let theirs = trifase_formats::read_voltages(table.as_ref(), columns)?;
-    Comparison::new(results, &theirs).map_err(|fault| {
-        let mut problem = Problem::from(fault);
+    Comparison::new(results, &theirs).map_err(|error| {
+        let mut problem = Problem::from(error);
         problem.file = Some(table.as_ref().display().to_string().into());
         problem.into()
     })
@@ -104,53 +101,94 @@ pub(crate) fn ms_since(start: Instant) -> f64 {
 }
 
 pub(crate) fn validate(case: &Case, origin: Option<&Origin>) -> Result<(), Error> {
-    let faults = case.validate();
-    if faults.is_empty() { Ok(()) } else { Err(Error::of(faults, origin)) }
+    let errors = case.validate();
+    if errors.is_empty() { Ok(()) } else { Err(Error::of(errors, origin)) }
 }
 
-pub(crate) fn operate<'a>(
-    case: &'a Case,
+/// Solves a case, and reads what is wanted from its power flow.
+fn with_power_flow<T>(
+    case: &Case,
     origin: Option<&Origin>,
-    timing: &mut Timing,
-) -> Result<Settled<'a>, Error> {
+    mut timing: Timing,
+    read: impl FnOnce(PowerFlow<'_>, Timing) -> T,
+) -> Result<T, Error> {
     let start = Instant::now();
-    let network = Network::build(case).map_err(|faults| Error::of(faults, origin))?;
+    let mut engine = Engine::new(case).map_err(|failure| Error::of_failure(failure, origin))?;
     timing.build = ms_since(start);
-    let start = Instant::now();
-    let mut outcome = Settled::new(case, network);
+    let (start, method) = (Instant::now(), engine.settings.method);
+    let outcome = engine.solve();
     timing.solve = ms_since(start);
-    if let Err(Failure::NoSolution(unsolved)) = &mut outcome {
-        unsolved.timing_ms = *timing;
-        if case.options.method.unwrap_or_default() == Method::Pfpd {
-            unsolved.solvable_load_percent = trifase_studies::solvable_load_percent(case);
+    outcome.map(|flow| read(flow, timing)).map_err(|mut failure| {
+        if let Failure::NoSolution(unsolved) = &mut failure {
+            unsolved.timing_ms = timing;
+            // The relays of the first engine may have moved.
+            let as_given = (method == Method::Pfpd).then(|| Engine::new(case).ok()).flatten();
+            unsolved.solvable_load_percent =
+                as_given.as_ref().and_then(trifase_studies::solvable_load_percent);
         }
-    }
-    outcome.map_err(|failure| Error::of_study(failure, origin))
+        Error::of_failure(failure, origin)
+    })
 }
 
 pub(crate) fn timed_solve(case: &Case, origin: Option<&Origin>, read_ms: f64) -> Result<Results, Error> {
     let mut timing = Timing::default();
     timing.read = read_ms;
-    let mut results = operate(case, origin, &mut timing)?.results();
-    results.timing_ms = timing;
-    Ok(results)
+    with_power_flow(case, origin, timing, |flow, timing| {
+        let mut results = flow.results();
+        results.timing_ms = timing;
+        results
+    })
+}
+
+pub(crate) fn study_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    study: &Study,
+    progress: &dyn Progress,
+) -> Result<StudyResult, Error> {
+    study.check().map_err(|message| Problem::new(ProblemKind::Unsupported, message))?;
+    study.run(case, progress).map_err(|failure| Error::of_failure(failure, origin))
+}
+
+pub(crate) fn report_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    progress: &dyn Progress,
+) -> Result<Report, Error> {
+    Ok(Report::new(&Assessment::new(case, progress).map_err(|failure| Error::of_failure(failure, origin))?))
 }
 
 pub(crate) fn opendss_export(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
-    let settled = operate(case, origin, &mut Timing::default())?;
-    let script = trifase_report::opendss_export(&settled.case, settled.operating())
-        .map_err(|faults| Error::of(faults, origin))?;
+    let script =
+        with_power_flow(case, origin, Timing::default(), |flow, _| trifase_export::opendss(flow.operating))?;
+    let script = script.map_err(|errors| Error::of(errors, origin))?;
     Ok(trifase_formats::write_atomically(path, |out| out.write_all(script.as_bytes()))?)
+}
+
+/// The constants of a line type, if a valid case or the catalogue has one of this name.
+pub(crate) fn line_type(case: &Case, name: &Id) -> Option<Result<LineResult, CaseError>> {
+    let mut notes = Notes::default();
+    let line_type = LineType::new(case, name, None, &mut notes)?;
+    Some(LineResult::of_type(line_type, case.frequency_hz(), notes))
+}
+
+/// Whether [`line`] solves a power flow for this id.
+pub(crate) fn line_is_solved(case: &Case, id: &str) -> bool {
+    case.lines.iter().any(|line| &*line.id == id) && !(case.generators.is_empty() && case.sources.is_empty())
 }
 
 pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
     validate(case, origin)?;
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
-        let fed = !case.generators.is_empty() || !case.sources.is_empty();
-        let solved = fed.then(|| operate(case, origin, &mut Timing::default())).transpose()?;
-        LineResult::of_line(case, index, solved.as_ref().map(Settled::operating))
-    } else if case.line_type(&id.into()).is_some() {
-        LineResult::of_type(case, &id.into(), None)
+        if line_is_solved(case, id) {
+            let state =
+                |flow: PowerFlow<'_>, _| LineResult::of_line(flow.grid(), index, Some(flow.operating));
+            with_power_flow(case, origin, Timing::default(), state)?
+        } else {
+            LineResult::of_line(&Grid::new(case).map_err(|errors| Error::of(errors, origin))?, index, None)
+        }
+    } else if let Some(result) = line_type(case, &id.into()) {
+        result
     } else {
         let known = case
             .lines
@@ -167,5 +205,5 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
         };
         Err(Subject::CASE.error(CaseErrorKind::Reference, "", message))
     };
-    result.map_err(|fault| Error::of(vec![fault], origin))
+    result.map_err(|error| Error::of(vec![error], origin))
 }

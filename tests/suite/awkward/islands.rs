@@ -13,7 +13,7 @@ fn live_islands_each_solve_and_dead_ones_are_marked_and_left_out() {
 sources: [{{id: S, bus: 1, z1_ohm: [0, 4], angle_deg: 40}}, {{id: off, bus: 6, sk_mva: 9, in_service: false}}]
 generators:
   - {{id: G, bus: 2, mva: 10, control: slack, v_pu: 1.02, angle_deg: -170}}
-  - {{id: PV, bus: 3, control: pv, p_mw: 1}}
+  - {{id: PV, bus: 3, control: pv, p_mw: 0}}
   - {{id: PQ, bus: 6, control: pq, p_mw: 1}}
 switches: [{{id: K, from: 1, to: 3, closed: false}}]
 lines:
@@ -41,7 +41,10 @@ loads:
         assert_near(results.losses_mw, 0.02 * second.norm_sqr(), 1e-7);
         assert_near(results.generation_mw, results.load_mw + results.losses_mw, 1e-7);
         assert_eq!((results.generators.len(), results.branches.len(), results.loads.len()), (1, 1, 2));
-        assert!(results.violations.is_empty() && results.shunts.is_empty() && results.inverters.is_empty());
+        assert!(results.shunts.is_empty() && results.inverters.is_empty());
+        let lost: Vec<_> =
+            results.violations.iter().map(|it| (it.quantity.unit(), &*it.id, it.value)).collect();
+        assert_eq!(lost, [("MW", "D4", 9.0), ("MW", "PQ", 1.0), ("MW", "I", 0.009)]);
         assert!(results.worst_bus().unwrap().live);
         assert_has(&results.warnings.concat(), "they are dead, with all that is on them (bus 3, 4, 6, 7)");
     }

@@ -40,7 +40,7 @@ equivalents: [{{id: E, bus: 3, behind: 4}}]"
     ));
     let Rows::Outages(rows) = rows(&grid, StudyKind::Outages) else { panic!() };
     let row = |id: &str| rows.iter().find(|row| &*row.id == id).unwrap();
-    assert_near(row("B").lost_load_mw, 400.0 * 101.0 / (100.0 + 10.0 * BARE_OHM).norm_sqr(), 1e-7);
+    assert_near(row("B").lost_load_mw, 4.0, 1e-12);
     for id in ["S", "A"] {
         assert!(row(id).outcome.converged && row(id).lost_load_mw == 0.0, "{:?}", row(id));
         assert_has(row(id).outcome.reason.as_ref().unwrap(), "generator G becomes a slack");
@@ -66,10 +66,11 @@ fn a_series_leaves_out_dead_buses_and_failed_steps_and_survives_the_loss_of_its_
   - {id: off, bus: dead, p_mw: 3, profile: day}",
     );
     let between = -J * SQRT_3 / (1.0 + 0.044 * J);
-    let phases = [-0.5 + between / 2.0, -0.5 - between / 2.0].map(Complex::norm);
+    // With no earth, the voltages between the phases count.
+    let lines = [1.5 + between / 2.0, 1.5 - between / 2.0, between].map(|v| v.norm() / SQRT_3);
     for (steps, summary) in [false, true].map(|flat| run(&grid, flat)) {
         for step in [0, 2, 5].map(|index| &steps[index]) {
-            assert_near(step.v_min_pu.unwrap(), phases[0].min(phases[1]), 1e-4);
+            assert_near(step.v_min_pu.unwrap(), lines.into_iter().fold(1.0, f64::min), 1e-4);
             assert_near(step.load_kw.unwrap(), 4e3 * between.norm_sqr() / 3.0, 1e-3);
         }
         assert_eq!((summary.unsolved_steps, steps[3].load_kw, summary.buses.len()), (1, None, 2));

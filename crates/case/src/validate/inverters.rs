@@ -4,10 +4,10 @@ use super::{
     checker::{Checker, Range},
     devices::{band, enough_phases, phases, power},
 };
-use crate::{CaseErrorKind, Connection, Inverter, Power};
-
-/// Room for the rounding of a power that is meant to be at its limit.
-const ROUNDING: f64 = 1.0 + 1e-6;
+use crate::{
+    CaseErrorKind, Connection, Inverter, Power,
+    inverter::{ROUNDING, beyond},
+};
 
 pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
     let before = check.errors.len();
@@ -54,19 +54,13 @@ pub(super) fn inverter(check: &mut Checker<'_>, inverter: &Inverter) {
         return;
     }
     for (p, q) in parts {
-        if p < 0.0 {
-            check.fail(CaseErrorKind::Range, "p_kw", "p_kw is generated, and must be 0 or more");
-        } else if p.hypot(q) > inverter.kva * ROUNDING {
-            let message = format!("a phase carries more than its share of the {} kVA", inverter.kva);
-            check.fail(CaseErrorKind::Conflict, "kva", message);
+        if let Some((kind, key, message)) = beyond(p, q, inverter.kva, inverter.pf_min()) {
+            check.fail(kind, key, message);
         } else if let Some(step) =
             factors.iter().position(|factor| factor * p.hypot(q) > inverter.kva * ROUNDING)
         {
             let message = format!("its profile takes it above its {} kVA at step {}", inverter.kva, step + 1);
             check.fail(CaseErrorKind::Conflict, "profile", message);
-        } else if p * ROUNDING < inverter.pf_min() * p.hypot(q) {
-            let message = format!("the power factor of a phase is below pf_min, {}", inverter.pf_min());
-            check.fail(CaseErrorKind::Conflict, "q_kvar", message);
         }
     }
 }

@@ -110,6 +110,7 @@ fn limits(check: &mut Checker<'_>, case: &Case) {
         limits.v_max_pu,
     );
     check.number("limits.loading_percent", limits.loading_percent, Range::Positive);
+    check.number("limits.machine_loading_percent", limits.machine_loading_percent, Range::Positive);
     check.number("limits.i2_continuous_percent", limits.i2_continuous_percent, Range::Positive);
     check.number("limits.i2_trip_percent", limits.i2_trip_percent, Range::Positive);
     for (index, level) in limits.levels.iter().enumerate() {

@@ -6,18 +6,19 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{Cable, CaseError, Dielectric, Formation, Layout, Node, Notes, Tube};
-use trifase_math::{Complex, Matrix, SQRT_3, dense};
+use trifase_case::{
+    CaseError, Node,
+    grid::{Cable, Layer},
+};
+use trifase_math::{Complex, Matrix, dense};
 
-use super::{Constants, EPSILON0, Resistances, Role, Setting, Wire, active_wires, earth::Pair, tube};
-
-/// A metal and the dielectric around it, with diameters in mm.
-struct Layer<'a> {
-    metal_name: &'static str,
-    metal: Tube,
-    dielectric_name: &'static str,
-    dielectric: Option<&'a Dielectric>,
-}
+use super::{
+    earth::Pair,
+    matrices::{Constants, Resistances, Role, Wire, active_wires},
+    setting::Setting,
+    tube,
+    vacuum::EPSILON0,
+};
 
 /// One cable alone, with a row for each metal and without its earth return.
 struct Coaxial {
@@ -37,12 +38,8 @@ struct Buried {
     rows: Vec<usize>,
 }
 
-pub(super) fn constants(
-    setting: &Setting<'_>,
-    cable: &Cable,
-    notes: &mut Notes,
-) -> Result<Constants, CaseError> {
-    let coaxial = coaxial(setting, cable, notes)?;
+pub(super) fn constants(setting: &Setting<'_>, cable: &Cable) -> Result<Constants, CaseError> {
+    let coaxial = coaxial(setting, cable)?;
     let (circuits, metals) = (cable.circuits.len(), coaxial.y.nrows());
     let cores = 3 * circuits;
     let mut wires = active_wires(&Node::PHASES, circuits);
@@ -54,8 +51,8 @@ pub(super) fn constants(
     let n = wires.len() + cable.continuity_conductors.len();
     let [mut z, mut y, mut phases] = [(); 3].map(|()| Matrix::zeros((n, n)));
     let mut buried = Vec::new();
-    for (circuit, layout) in cable.circuits.iter().enumerate() {
-        for (phase, at) in positions(layout, coaxial.radius_m).into_iter().enumerate() {
+    for (circuit, positions) in cable.circuits.iter().enumerate() {
+        for (phase, &at) in positions.iter().enumerate() {
             let rows: Vec<_> = (0..metals).map(|metal| metal * cores + 3 * circuit + phase).collect();
             let places: Vec<_> = rows.iter().copied().map(Some).collect();
             dense::stamp(&mut z, &coaxial.around, &places);
@@ -64,14 +61,13 @@ pub(super) fn constants(
             buried.push(Buried { key: format!("circuits.{circuit}"), at, radius_m: coaxial.radius_m, rows });
         }
     }
-    for (index, wire) in cable.continuity_conductors.iter().enumerate() {
-        let (conductor, gmr) = setting.conductor(&wire.conductor, notes)?;
-        let (row, radius_m) = (wires.len(), conductor.diameter_mm / 2e3);
-        z[[row, row]] = conductor.r_ohm_per_km + setting.field(radius_m, gmr);
+    for (index, &(conductor, at)) in cable.continuity_conductors.iter().enumerate() {
+        let (row, radius_m) = (wires.len(), conductor.radius_m);
+        z[[row, row]] = conductor.r_ohm_per_km + setting.field(radius_m, conductor.gmr_m);
         wires.push(Wire { name: format!("ecc{}", index + 1), role: Role::Continuity });
         buried.push(Buried {
             key: format!("continuity_conductors.{index}.at"),
-            at: wire.at,
+            at,
             radius_m,
             rows: vec![row],
         });
@@ -81,6 +77,8 @@ pub(super) fn constants(
     z += &phases;
     add_earth_return(setting, &buried, &wires, &mut z)?;
 
+    let has_skin_effect =
+        cable.core_r_ac_ohm_per_km.is_none() && coaxial.core.re > 1.1 * cable.layers[0].r_dc_ohm_per_km;
     let ratings_a = vec![cable.rating_a; circuits];
     Ok(Constants {
         z,
@@ -90,20 +88,10 @@ pub(super) fn constants(
         circuits,
         ratings_a,
         resistances: Some(resistances),
+        assumption: has_skin_effect.then_some(
+            "r_ac_ohm_per_km is not given: the core is taken as uniform, which overstates a segmented one",
+        ),
     })
-}
-
-/// `[x, depth]` of phases a, b and c.
-fn positions(layout: &Layout, radius_m: f64) -> [[f64; 2]; 3] {
-    let ([x, depth], s) = (layout.at.unwrap_or_default(), layout.spacing_m.unwrap_or(2.0 * radius_m));
-    let drop = s / (2.0 * SQRT_3);
-    match layout.formation {
-        None => [layout.a, layout.b, layout.c].map(Option::unwrap_or_default),
-        Some(Formation::Trefoil) => {
-            [[x - s / 2.0, depth + drop], [x, depth - 2.0 * drop], [x + s / 2.0, depth + drop]]
-        }
-        Some(_) => [[x - s, depth], [x, depth], [x + s, depth]],
-    }
 }
 
 fn add_earth_return(
@@ -147,41 +135,17 @@ fn add_earth_return(
     Ok(())
 }
 
-fn layers(cable: &Cable) -> Vec<Layer<'_>> {
-    let mut core = Tube::default();
-    core.inner_diameter_mm = cable.core.inner_diameter_mm.unwrap_or(0.0);
-    core.outer_diameter_mm = cable.core.outer_diameter_mm;
-    core.r_dc_ohm_per_km = cable.core.r_dc_ohm_per_km;
-    let layer = |metal_name, metal, dielectric_name, dielectric| Layer {
-        metal_name,
-        metal,
-        dielectric_name,
-        dielectric,
-    };
-    let mut layers = vec![layer("core", core, "insulation", cable.insulation.as_ref())];
-    match &cable.armour {
-        None => layers.push(layer("screen", cable.screen.clone(), "jacket", Some(&cable.jacket))),
-        Some(armour) => layers.extend([
-            layer("screen", cable.screen.clone(), "bedding", Some(&armour.bedding)),
-            layer("armour", armour.metal.clone(), "jacket", Some(&cable.jacket)),
-        ]),
-    }
-    layers
-}
-
-fn coaxial(setting: &Setting<'_>, cable: &Cable, notes: &mut Notes) -> Result<Coaxial, CaseError> {
-    let layers = layers(cable);
+fn coaxial(setting: &Setting<'_>, cable: &Cable) -> Result<Coaxial, CaseError> {
+    let (layers, jacket_mm) = (&cable.layers, cable.outer_diameter_mm);
     let n = layers.len();
-    let jacket_mm = cable.jacket.outer_diameter_mm.unwrap_or(0.0);
     let (mut loops, mut y) = (Matrix::zeros((n, n)), Matrix::zeros((n, n)));
     let mut core = Complex::default();
     for (i, layer) in layers.iter().enumerate() {
-        let Layer { metal_name, ref metal, dielectric_name, dielectric } = *layer;
-        let (inner, outer) = (metal.inner_diameter_mm, metal.outer_diameter_mm);
+        let Layer { names: [metal_name, dielectric_name], diameters_mm: [inner, outer], dielectric, .. } =
+            *layer;
         let (next_name, next) =
-            layers.get(i + 1).map_or(("jacket", jacket_mm), |l| (l.metal_name, l.metal.inner_diameter_mm));
-        let from = dielectric.and_then(|d| d.inner_diameter_mm).unwrap_or(outer);
-        let to = dielectric.and_then(|d| d.outer_diameter_mm).unwrap_or(next);
+            layers.get(i + 1).map_or(("jacket", jacket_mm), |next| (next.names[0], next.diameters_mm[0]));
+        let [from, to] = dielectric.diameters_mm;
         if inner >= outer {
             let message = format!(
                 "the {metal_name} has no wall: its diameters are {inner} mm inside and {outer} mm outside"
@@ -197,40 +161,33 @@ fn coaxial(setting: &Setting<'_>, cable: &Cable, notes: &mut Notes) -> Result<Co
             return Err(setting.impossible(dielectric_name, message));
         }
 
-        let permeability = metal.permeability.unwrap_or_else(|| {
-            if metal_name == "armour" {
-                notes.add(setting.subject, "the armour's permeability is not given, and taken as 1");
-            }
-            1.0
-        });
-        let surfaces =
-            tube::surfaces(inner / 2e3, outer / 2e3, metal.r_dc_ohm_per_km, permeability, setting.omega);
+        let surfaces = tube::surfaces(
+            inner / 2e3,
+            outer / 2e3,
+            layer.r_dc_ohm_per_km,
+            layer.permeability,
+            setting.omega,
+        );
         let failed = || {
             setting.impossible(metal_name, format!("the impedance of the {metal_name} cannot be computed"))
         };
         let surfaces = surfaces.ok_or_else(failed)?;
         loops[[i, i]] += setting.field(next, outer);
         if i == 0 {
-            core = Complex::new(cable.core.r_ac_ohm_per_km.unwrap_or(surfaces.outer.re), surfaces.outer.im);
-            if cable.core.r_ac_ohm_per_km.is_none() && surfaces.outer.re > 1.1 * metal.r_dc_ohm_per_km {
-                notes.add(setting.subject, "r_ac_ohm_per_km is not given: the core is taken as uniform, which overstates a segmented one");
-            }
+            core = Complex::new(cable.core_r_ac_ohm_per_km.unwrap_or(surfaces.outer.re), surfaces.outer.im);
         } else {
             loops[[i, i]] += surfaces.outer;
             loops[[i - 1, i - 1]] += surfaces.inner;
             (loops[[i - 1, i]], loops[[i, i - 1]]) = (-surfaces.transfer, -surfaces.transfer);
         }
 
-        let (permittivity, tan_delta) = match dielectric {
-            Some(layer) if i == 0 && layer.permittivity > 1.1 => (
-                layer.permittivity,
-                notes.or(setting.subject, "the insulation's tan_delta", layer.tan_delta, 0.0),
-            ),
-            Some(layer) => (layer.permittivity, layer.tan_delta.unwrap_or(0.0)),
-            None => (1.0, 0.0),
-        };
-        let susceptance = setting.omega * 2.0 * PI * EPSILON0 * permittivity / (to / from).ln();
-        dense::connect(&mut y, i, (i + 1 < n).then_some(i + 1), Complex::new(tan_delta, 1.0) * susceptance);
+        let susceptance = setting.omega * 2.0 * PI * EPSILON0 * dielectric.permittivity / (to / from).ln();
+        dense::connect(
+            &mut y,
+            i,
+            (i + 1 < n).then_some(i + 1),
+            Complex::new(dielectric.tan_delta, 1.0) * susceptance,
+        );
     }
     let around = Matrix::from_shape_fn((n, n), |(p, q)| loops.slice(ndarray::s![p.., q..]).sum());
     Ok(Coaxial { core, around, y, radius_m: jacket_mm / 2e3 })

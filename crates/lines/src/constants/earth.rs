@@ -12,10 +12,10 @@
 
 use std::f64::consts::{EULER_GAMMA, PI};
 
-use trifase_case::EarthModel;
+use trifase_case::grid::EarthModel;
 use trifase_math::{Complex, ZERO, integrate};
 
-use super::{EPSILON0, MU0};
+use super::vacuum::{EPSILON0, MU0};
 
 /// Two conductors, or one with itself, in metres.
 #[derive(Clone, Copy)]
@@ -79,7 +79,7 @@ impl Earth {
                 let image = ((pair.vertical_sum + 2.0 / self.m).powi(2) + pair.horizontal.powi(2)).sqrt();
                 return Some(self.k * (image / pair.distance).ln());
             }
-            _ => return None,
+            EarthModel::Carson => return None,
         };
         Some(self.k.im * PI / 4.0 + self.k * (depth / pair.distance).ln())
     }

@@ -5,10 +5,13 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{CaseError, GeometryType, Notes, PlacedWire, Screen};
+use trifase_case::{
+    CaseError, Node,
+    grid::{Geometry, PlacedWire, Screen},
+};
 use trifase_math::{Complex, Matrix, dense};
 
-use super::{Constants, EPSILON0, Setting, earth::Pair, given};
+use super::{earth::Pair, matrices::Constants, setting::Setting, vacuum::EPSILON0};
 
 /// A wire or a screen, in metres.
 struct Filament {
@@ -49,24 +52,19 @@ impl Filament {
 
 pub(super) fn constants(
     setting: &Setting<'_>,
-    data: &GeometryType,
-    notes: &mut Notes,
+    data: &Geometry,
+    nodes: &[Node],
 ) -> Result<Constants, CaseError> {
-    let (mut all, mut rating_a) = (Vec::new(), data.rating_a);
+    let mut all = Vec::new();
     for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
-        for (index, wire) in wires.iter().enumerate() {
-            let (conductor, gmr) = setting.conductor(&wire.conductor, notes)?;
-            rating_a = rating_a.or(conductor.rating_a.filter(|_| all.is_empty()));
-            let (key, radius) = (format!("{list}.{index}.at"), conductor.diameter_mm / 2e3);
-            all.push(Filament {
-                key,
-                at: wire.at,
-                radius,
-                gmr,
-                r_ohm_per_km: conductor.r_ohm_per_km,
-                around: None,
-            });
-        }
+        all.extend(wires.iter().enumerate().map(|(index, PlacedWire { conductor, at, .. })| Filament {
+            key: format!("{list}.{index}.at"),
+            at: *at,
+            radius: conductor.radius_m,
+            gmr: conductor.gmr_m,
+            r_ohm_per_km: conductor.r_ohm_per_km,
+            around: None,
+        }));
     }
     let placed: Vec<_> = data.wires.iter().chain(&data.earthed_wires).collect();
     let y = if placed.iter().any(|wire| wire.screen.is_some()) {
@@ -88,7 +86,7 @@ pub(super) fn constants(
     }
     let singular = || setting.impossible("", "its earthed wires have no impedance".into());
     let z = dense::schur(&z, data.wires.len()).ok_or_else(singular)?;
-    Ok(given::constants(z, dense::leading(&y, data.wires.len()), data.nodes(), rating_a))
+    Ok(Constants::plain(z, dense::leading(&y, data.wires.len()), nodes, data.rating_a))
 }
 
 /// The geometric mean distance of a filament from an earlier one.
@@ -141,16 +139,15 @@ fn through_insulation(
 ) -> Result<Matrix, CaseError> {
     let mut y = Matrix::zeros((all.len(), all.len()));
     for (k, wire) in placed.iter().enumerate() {
-        let Some(Screen { insulation, diameter_mm, .. }) = &wire.screen else { continue };
-        let inner_mm = insulation.inner_diameter_mm.unwrap_or(2e3 * all[k].radius);
-        let outer_mm = insulation.outer_diameter_mm.unwrap_or(*diameter_mm);
+        let Some(Screen { insulation, .. }) = &wire.screen else { continue };
+        let [inner_mm, outer_mm] = insulation.diameters_mm;
         if outer_mm <= inner_mm {
             let message =
                 format!("the insulation of wire {} runs from {inner_mm} mm to {outer_mm} mm", k + 1);
             return Err(setting.impossible(&all[k].key, message));
         }
         let farads = 2.0 * PI * EPSILON0 * insulation.permittivity / (outer_mm / inner_mm).ln();
-        y[[k, k]] = Complex::new(insulation.tan_delta.unwrap_or(0.0), 1.0) * setting.omega * farads;
+        y[[k, k]] = Complex::new(insulation.tan_delta, 1.0) * setting.omega * farads;
     }
     Ok(y)
 }

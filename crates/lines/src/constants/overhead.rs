@@ -2,10 +2,17 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{Bundle, CaseError, Id, Node, Notes, Overhead};
+use trifase_case::{
+    CaseError, Node,
+    grid::{Overhead, Strung},
+};
 use trifase_math::{Matrix, ZERO};
 
-use super::{Constants, Resistances, Role, Setting, Wire, active_wires, earth::Pair};
+use super::{
+    earth::Pair,
+    matrices::{Constants, Resistances, Role, Wire, active_wires},
+    setting::Setting,
+};
 
 /// A conductor or a bundle as one conductor at its mean height, in metres.
 struct Equivalent {
@@ -20,44 +27,15 @@ struct Equivalent {
     rating_a: Option<f64>,
 }
 
-struct Strung<'a> {
-    key: String,
-    conductor: &'a Id,
-    bundle: Option<&'a Bundle>,
-    at: [f64; 2],
-    sag_m: Option<f64>,
-}
-
-pub(super) fn constants(
-    setting: &Setting<'_>,
-    tower: &Overhead,
-    notes: &mut Notes,
-) -> Result<Constants, CaseError> {
-    let circuits = tower.circuits.len();
+pub(super) fn constants(setting: &Setting<'_>, tower: &Overhead) -> Result<Constants, CaseError> {
+    let circuits = tower.phases.len() / 3;
     let mut wires = active_wires(&Node::PHASES, circuits);
-    let mut strung = Vec::new();
-    for (index, circuit) in tower.circuits.iter().enumerate() {
-        strung.extend([("a", circuit.a), ("b", circuit.b), ("c", circuit.c)].map(|(key, at)| Strung {
-            key: format!("circuits.{index}.{key}"),
-            conductor: circuit.conductor.as_ref().unwrap_or(&tower.conductor),
-            bundle: circuit.bundle.as_ref().or(tower.bundle.as_ref()),
-            at,
-            sag_m: circuit.sag_m.or(tower.sag_m),
-        }));
-    }
-    for (index, wire) in tower.ground_wires.iter().enumerate() {
-        wires.push(Wire { name: format!("g{}", index + 1), role: Role::GroundWire });
-        if tower.sag_m.is_some() && wire.sag_m.is_none() {
-            notes.add(
-                setting.subject,
-                "a ground wire has no sag_m of its own, so its height is taken as its mean height",
-            );
-        }
-        let key = format!("ground_wires.{index}.at");
-        strung.push(Strung { key, conductor: &wire.conductor, bundle: None, at: wire.at, sag_m: wire.sag_m });
-    }
-    let all =
-        strung.into_iter().zip(&wires).map(|(strung, wire)| equivalent(setting, strung, &wire.name, notes));
+    let ground_wires = 0..tower.ground_wires.len();
+    wires.extend(ground_wires.clone().map(|k| Wire { name: format!("g{}", k + 1), role: Role::GroundWire }));
+    let keys = (0..3 * circuits).map(|k| format!("circuits.{}.{}", k / 3, Node::PHASES[k % 3]));
+    let keys = keys.chain(ground_wires.map(|k| format!("ground_wires.{k}.at")));
+    let all = tower.phases.iter().chain(&tower.ground_wires).zip(keys).zip(&wires);
+    let all = all.map(|((strung, key), wire)| equivalent(setting, strung, key, &wire.name));
     let all = all.collect::<Result<Vec<_>, _>>()?;
 
     let n = all.len();
@@ -93,19 +71,19 @@ pub(super) fn constants(
         circuits,
         ratings_a: (0..circuits).map(|circuit| all[3 * circuit].rating_a).collect(),
         resistances: Some(Resistances { phases: resistance(true), passive: resistance(false) }),
+        assumption: None,
     })
 }
 
 /// Reduces a bundle by geometric means, and lowers it by two thirds of its sag.
 fn equivalent(
     setting: &Setting<'_>,
-    strung: Strung<'_>,
+    strung: &Strung,
+    key: String,
     name: &str,
-    notes: &mut Notes,
 ) -> Result<Equivalent, CaseError> {
-    let (conductor, gmr) = setting.conductor(strung.conductor, notes)?;
-    let radius = conductor.diameter_mm / 2e3;
-    let (n, spacing) = strung.bundle.map_or((1.0, 0.0), |bundle| (f64::from(bundle.count), bundle.spacing_m));
+    let (conductor, n, spacing) = (strung.conductor, f64::from(strung.count), strung.spacing_m);
+    let radius = conductor.radius_m;
     if n > 1.0 && spacing <= 2.0 * radius {
         let message = format!(
             "the sub-conductors of {name} overlap: spacing_m is {spacing}, and each is {} m thick",
@@ -115,21 +93,21 @@ fn equivalent(
     }
     let circle = if n > 1.0 { spacing / (2.0 * (PI / n).sin()) } else { 0.0 };
     let mean = |own: f64| (n * own * circle.powf(n - 1.0)).powf(1.0 / n);
-    let ([x, height], sag) = (strung.at, strung.sag_m.unwrap_or(0.0));
+    let ([x, height], sag) = (strung.at, strung.sag_m);
     if height - sag <= circle + radius {
         let message = format!(
             "conductor {name} touches or lies below the ground: its lowest point is at {:.2} m",
             height - sag
         );
-        return Err(setting.impossible(&strung.key, message));
+        return Err(setting.impossible(&key, message));
     }
     Ok(Equivalent {
-        key: strung.key,
+        key,
         x,
         height: height - 2.0 / 3.0 * sag,
         reach: circle + radius,
         radius: mean(radius),
-        gmr: mean(gmr),
+        gmr: mean(conductor.gmr_m),
         r_ohm_per_km: conductor.r_ohm_per_km / n,
         rating_a: conductor.rating_a.map(|rating| n * rating),
     })

@@ -13,7 +13,7 @@ use std::f64::consts::PI;
 use complex_bessel::{besseli_scaled, besselk_scaled};
 use trifase_math::{Complex, ZERO};
 
-use super::MU0;
+use super::vacuum::MU0;
 
 /// In Ω/km.
 #[derive(Clone, Copy, Debug)]

@@ -3,13 +3,18 @@
 mod joint;
 mod plan;
 mod section;
+mod stretch;
 
 use std::sync::Arc;
 
 pub(crate) use joint::Joint;
 use joint::{Passage, Tie};
-use plan::{Boundary, Plan};
-use trifase_case::{CaseError, CaseErrorKind, CircuitState, Line, Notes, Subject};
+use plan::Plan;
+use stretch::Boundary;
+use trifase_case::{
+    CaseError, CaseErrorKind, Subject,
+    grid::{Circuit, CircuitState, Line},
+};
 use trifase_math::{Complex, dense};
 
 use crate::{Constants, Library, cell::Cell};
@@ -59,16 +64,10 @@ pub struct Route {
 }
 
 impl Route {
-    /// Lays out a line of a validated case. `kv` is the nominal voltage of each circuit.
-    pub fn new(
-        line: &Line,
-        subject: Subject<'_>,
-        kv: &[f64],
-        library: &mut Library<'_>,
-        notes: &mut Notes,
-    ) -> Result<Self, CaseError> {
-        let mut plan = Plan::new(line, subject, library, notes)?;
-        let total_km = line.total_km();
+    /// Lays out a line, at the frequency of the library.
+    pub fn new(line: &Line, subject: Subject<'_>, library: &Library) -> Result<Self, CaseError> {
+        let mut plan = Plan::new(line, subject, library)?;
+        let total_km = line.length_km();
         for &fraction in &line.transpose_at {
             let at = plan.cut(fraction * total_km);
             if at == 0 || at == plan.stretches.len() {
@@ -80,14 +79,8 @@ impl Route {
         }
         for reactor in &line.reactors {
             let at = plan.cut(reactor.at_km);
-            let chosen =
-                |circuit: &usize| reactor.circuit.is_none_or(|number| number as usize == circuit + 1);
-            for circuit in (0..kv.len()).filter(chosen) {
-                let power_mva = Complex::new(reactor.loss_kw.unwrap_or(0.0) / 1e3, reactor.mvar);
-                plan.boundaries[at]
-                    .reactors
-                    .push((circuit, power_mva.conj() / reactor.kv.unwrap_or(kv[circuit]).powi(2)));
-            }
+            let y = Complex::new(reactor.y.re, reactor.y.im / library.order());
+            plan.boundaries[at].reactors.push((reactor.circuit, y));
         }
         let too_long = || {
             subject.error(
@@ -96,7 +89,7 @@ impl Route {
                 "its constants and its length give no usable admittance",
             )
         };
-        Self::assemble(plan, line.circuits.as_deref().unwrap_or(&[])).ok_or_else(too_long)
+        Self::assemble(plan, &line.circuits).ok_or_else(too_long)
     }
 
     /// The rows of the terminal matrix: the active ones at the sending end, those at the receiving
@@ -121,7 +114,7 @@ impl Route {
             || self.joints.iter().any(|joint| !joint.reactors.is_empty())
     }
 
-    fn assemble(plan: Plan, states: &[CircuitState]) -> Option<Self> {
+    fn assemble(plan: Plan, switched: &[Circuit]) -> Option<Self> {
         let Plan { stretches, boundaries, sections } = plan;
         let first = &sections.first()?.1;
         let (circuits, width) = (first.circuits, first.nodes.len());
@@ -163,14 +156,16 @@ impl Route {
             let joint = &mut joints[index];
             for circuit in 0..circuits {
                 for (node, place) in (circuit * width..(circuit + 1) * width).enumerate() {
-                    match states.get(circuit).copied().unwrap_or_default() {
+                    match switched[circuit].state {
                         CircuitState::Earthed => joint.earth_conductor(place),
                         // With no capacitance it would float. One leak fixes its voltage and carries nothing.
                         CircuitState::Open if !has_shunt && end == RouteEnd::From => {
                             joint.tie(place, None, Tie::Insulated)
                         }
                         CircuitState::Open => {}
-                        _ => terminals.push((Terminal::Active { end, circuit, node }, place)),
+                        CircuitState::InService => {
+                            terminals.push((Terminal::Active { end, circuit, node }, place))
+                        }
                     }
                 }
             }
@@ -185,7 +180,7 @@ impl Route {
 fn rearrange(layout: &mut [usize], width: usize, boundary: &Boundary) {
     for (circuit, positions) in layout.chunks_exact_mut(width).enumerate() {
         let Some(phases) = positions.first_chunk_mut::<3>() else { return };
-        if let Some(phasing) = boundary.phasing.as_ref().and_then(|phasing| phasing.get(circuit)) {
+        if let Some(phasing) = boundary.phasing.get(circuit) {
             *phases = phasing.phases().map(|phase| circuit * width + phase);
         }
         // By phase and not by position, so that circuits in opposite order stay opposite.

@@ -2,46 +2,14 @@
 
 use std::sync::Arc;
 
-use trifase_case::{CaseError, Line, Notes, OneOrMany, Phasing, PiModel, Subject};
+use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Line};
 
 use super::{
-    joint::{Passage, Tie},
-    section::{self, Laid},
+    joint::Passage,
+    section::SectionPlan,
+    stretch::{Boundary, Stretch},
 };
 use crate::{Constants, Library, Role};
-
-/// Equal cells with nothing special between them.
-#[derive(Clone, Debug)]
-pub(super) struct Stretch {
-    pub constants: Arc<Constants>,
-    pub model: PiModel,
-    pub cell_km: f64,
-    pub cells: usize,
-    /// How each passive conductor meets the joints inside the stretch.
-    pub ties: Vec<Tie>,
-    pub tower_ohm: Option<f64>,
-}
-
-/// A joint at which something happens.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Boundary {
-    pub passages: Vec<Passage>,
-    pub earthing_ohm: Option<f64>,
-    /// The phasing from here on.
-    pub phasing: Option<OneOrMany<Phasing>>,
-    /// How often c then takes the place of a, a that of b, and b that of c.
-    pub transpositions: usize,
-    /// Whether every core of a cable moves back one position.
-    pub cores_move_back: bool,
-    /// A circuit, and the admittance of each of its phases to earth.
-    pub reactors: Vec<(usize, trifase_math::Complex)>,
-}
-
-impl Boundary {
-    pub fn new(passages: Vec<Passage>, earthing_ohm: Option<f64>) -> Self {
-        Self { passages, earthing_ohm, ..Self::default() }
-    }
-}
 
 pub(super) struct Plan {
     pub stretches: Vec<Stretch>,
@@ -51,22 +19,22 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    pub fn new(
-        line: &Line,
-        subject: Subject<'_>,
-        library: &mut Library<'_>,
-        notes: &mut Notes,
-    ) -> Result<Self, CaseError> {
+    pub fn new(line: &Line, subject: Subject<'_>, library: &Library) -> Result<Self, CaseError> {
         let mut plan = Self { stretches: Vec::new(), boundaries: Vec::new(), sections: Vec::new() };
-        let mut previous: Option<Laid> = None;
-        for section in line.route() {
-            let mut laid = section::lay(&section, subject, library, notes)?;
-            plan.boundaries
-                .push(Boundary { phasing: section.phasing, ..junction(previous.as_ref(), Some(&laid)) });
-            plan.boundaries.append(&mut laid.boundaries);
-            plan.stretches.append(&mut laid.stretches);
-            plan.sections.push((section.length_km, Arc::clone(&laid.constants)));
-            previous = Some(laid);
+        let mut previous: Option<SectionPlan> = None;
+        for section in &line.sections {
+            let mut constants = Arc::clone(library.constants(section.line_type)?);
+            if line.resistance_factor != 1.0 {
+                constants = Arc::new(constants.with_resistance(line.resistance_factor));
+            }
+            let mut own = SectionPlan::new(section, &constants)
+                .map_err(|message| subject.error(CaseErrorKind::Range, "length_km", message))?;
+            let phasing = section.phasing.clone();
+            plan.boundaries.push(Boundary { phasing, ..junction(previous.as_ref(), Some(&own)) });
+            plan.boundaries.append(&mut own.boundaries);
+            plan.stretches.append(&mut own.stretches);
+            plan.sections.push((section.length_km, constants));
+            previous = Some(own);
         }
         plan.boundaries.push(junction(previous.as_ref(), None));
         Ok(plan)
@@ -103,9 +71,9 @@ impl Plan {
 
 /// Where two sections meet, or where the line ends. A passive conductor runs on if the next section
 /// has one like it in the same place; otherwise each side ends on the tower in its own way.
-fn junction(before: Option<&Laid>, after: Option<&Laid>) -> Boundary {
+fn junction(before: Option<&SectionPlan>, after: Option<&SectionPlan>) -> Boundary {
     let (ending, starting) =
-        (before.map_or(&[][..], |laid| &laid.last), after.map_or(&[][..], |laid| &laid.first));
+        (before.map_or(&[][..], |side| &side.last), after.map_or(&[][..], |side| &side.first));
     let mut passages = Vec::new();
     for wire in 0..ending.len().max(starting.len()) {
         match (ending.get(wire), starting.get(wire)) {
@@ -119,8 +87,8 @@ fn junction(before: Option<&Laid>, after: Option<&Laid>) -> Boundary {
         }
     }
     // Where a cable meets an overhead line, the earthing is that of the last tower.
-    let has_towers = |laid: &&Laid| laid.first.iter().any(|end| end.role == Role::GroundWire);
-    let sides = || after.into_iter().chain(before).filter(|laid| !laid.first.is_empty());
+    let has_towers = |side: &&SectionPlan| side.first.iter().any(|end| end.role == Role::GroundWire);
+    let sides = || after.into_iter().chain(before).filter(|side| !side.first.is_empty());
     let earthed = sides().find(has_towers).or_else(|| sides().next());
-    Boundary::new(passages, earthed.and_then(|laid| laid.earthing_ohm))
+    Boundary::new(passages, earthed.and_then(|side| side.earthing_ohm))
 }

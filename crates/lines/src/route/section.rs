@@ -3,15 +3,15 @@
 use std::{collections::BTreeSet, sync::Arc};
 
 use trifase_case::{
-    BondingScheme, CABLE_SPAN_M, Cable, CaseError, CaseErrorKind, End, GroundWireMode, LineType, Notes,
-    Overhead, PiModel, Section, Subject, TOWER_SPAN_M,
+    grid::{Bonding, BondingScheme, GroundWireMode, Laying, PiModel, Section, Towers},
+    size,
 };
 
 use super::{
     joint::{Passage, Tie},
-    plan::{Boundary, Stretch},
+    stretch::{Boundary, Stretch},
 };
-use crate::{Constants, Library, Role};
+use crate::{Constants, Role};
 
 /// A passive conductor at an end of its section.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,9 +22,9 @@ pub(super) struct WireEnd {
     pub continues: bool,
 }
 
-/// A section laid out, with the boundaries inside it.
-pub(super) struct Laid {
-    pub constants: Arc<Constants>,
+/// The stretches of one section, with the boundaries inside it.
+#[derive(Default)]
+pub(super) struct SectionPlan {
     pub stretches: Vec<Stretch>,
     pub boundaries: Vec<Boundary>,
     pub first: Vec<WireEnd>,
@@ -33,63 +33,40 @@ pub(super) struct Laid {
     pub earthing_ohm: Option<f64>,
 }
 
-/// What laying out one section needs.
-struct Job<'a> {
-    section: &'a Section,
-    line: Subject<'a>,
-    line_type: Subject<'a>,
-    constants: Arc<Constants>,
-    notes: &'a mut Notes,
-}
-
-pub(super) fn lay(
-    section: &Section,
-    line: Subject<'_>,
-    library: &mut Library<'_>,
-    notes: &mut Notes,
-) -> Result<Laid, CaseError> {
-    let name = section
-        .line_type
-        .as_ref()
-        .ok_or_else(|| line.error(CaseErrorKind::Missing, "type", "it has no type"))?;
-    let constants = library.constants(name, section.soil_ohm_m, notes)?;
-    let (data, line_type) = library.line_type(name)?;
-    let job = Job { section, line, line_type, constants, notes };
-    match data {
-        LineType::Overhead(tower) => Ok(job.overhead(tower)),
-        LineType::Cable(cable) | LineType::Gil(cable) => Ok(job.buried(cable)),
-        LineType::Geometry(data) => Ok(job.given(data.pi)),
-        LineType::Matrix(data) => Ok(job.given(data.pi)),
-        LineType::Sequence(data) => Ok(job.given(data.pi)),
-        _ => Ok(job.given(None)),
+impl SectionPlan {
+    /// The error says that it has too many spans.
+    pub fn new(section: &Section, constants: &Arc<Constants>) -> Result<Self, String> {
+        let job = Job { length_km: section.length_km, constants };
+        // Validation has bounded the spans of the case, and a study may stretch them a hundredfold.
+        let within = |span_m: f64| {
+            let most = size::most_spans(constants.wires.len());
+            size::within(cell_count(section.length_km, span_m), most, "spans in this line")
+        };
+        match &section.laying {
+            Laying::Plain(model) => {
+                let stretch = Stretch { model: *model, ..job.stretch(job.length_km, 1, Vec::new(), None) };
+                Ok(Self { stretches: vec![stretch], ..Self::default() })
+            }
+            Laying::Towers(towers) => within(towers.span_m).map(|()| job.overhead(towers)),
+            Laying::Buried(bonding) => within(bonding.span_m).map(|()| job.buried(bonding)),
+        }
     }
 }
 
-/// Validation has bounded it.
+/// What laying out one section needs.
+struct Job<'a> {
+    length_km: f64,
+    constants: &'a Arc<Constants>,
+}
+
 fn cell_count(length_km: f64, span_m: f64) -> usize {
     (length_km * 1e3 / span_m).round().max(1.0) as usize
 }
 
 impl Job<'_> {
-    fn given(self, model: Option<PiModel>) -> Laid {
-        let stretch = Stretch {
-            model: model.unwrap_or_default(),
-            ..self.stretch(self.section.length_km, 1, Vec::new(), None)
-        };
-        let Self { constants, .. } = self;
-        Laid {
-            constants,
-            stretches: vec![stretch],
-            boundaries: Vec::new(),
-            first: Vec::new(),
-            last: Vec::new(),
-            earthing_ohm: None,
-        }
-    }
-
     fn stretch(&self, cell_km: f64, cells: usize, ties: Vec<Tie>, tower_ohm: Option<f64>) -> Stretch {
         Stretch {
-            constants: Arc::clone(&self.constants),
+            constants: Arc::clone(self.constants),
             model: PiModel::Nominal,
             cell_km,
             cells,
@@ -98,24 +75,14 @@ impl Job<'_> {
         }
     }
 
-    fn overhead(self, tower: &Overhead) -> Laid {
-        let section = self.section;
-        let span_m = self.notes.or(self.line_type, "span_m", section.span_m.or(tower.span_m), TOWER_SPAN_M);
-        let footing = section.tower_footing_ohm.or(tower.tower_footing_ohm);
-        let footing = (!tower.ground_wires.is_empty())
-            .then(|| self.notes.or(self.line_type, "tower_footing_ohm", footing, 15.0));
-        let cells = cell_count(section.length_km, span_m);
-        let mode = |wire| {
-            section.ground_wires.as_ref().and_then(|modes| modes.get(wire).copied()).unwrap_or_default()
-        };
-        let modes: Vec<GroundWireMode> = (0..tower.ground_wires.len()).map(mode).collect();
+    fn overhead(&self, towers: &Towers) -> SectionPlan {
+        let (modes, footing) = (&towers.ground_wires, towers.footing_ohm);
+        let cells = cell_count(self.length_km, towers.span_m);
 
         // The towers at which sectionalised wires are cut, and those at which they are earthed.
         let (mut cuts, mut middles) = (BTreeSet::new(), BTreeSet::new());
         if modes.contains(&GroundWireMode::Sectionalised) {
-            let piece_km =
-                self.notes.or(self.line, "ground_wire_section_km", section.ground_wire_section_km, 5.0);
-            let pieces = ((section.length_km / piece_km).round() as usize).min(cells / 2).max(1);
+            let pieces = ((self.length_km / towers.piece_km).round() as usize).min(cells / 2).max(1);
             let edge = |piece: usize| (piece * cells + pieces / 2) / pieces;
             cuts.extend((1..pieces).map(edge));
             middles.extend((0..pieces).map(|piece| (edge(piece) + edge(piece + 1)) / 2));
@@ -125,7 +92,7 @@ impl Job<'_> {
             GroundWireMode::Sectionalised if tower.is_some_and(|tower| middles.contains(&tower)) => {
                 Tie::Bonded
             }
-            _ => Tie::Insulated,
+            GroundWireMode::Sectionalised | GroundWireMode::Insulated => Tie::Insulated,
         };
         let ends = |tower: usize| {
             let end = |&mode| WireEnd {
@@ -139,12 +106,7 @@ impl Job<'_> {
         let ties: Vec<_> = modes.iter().map(|&mode| tie(mode, None)).collect();
         let (mut stretches, mut boundaries, mut start) = (Vec::new(), Vec::new(), 0);
         for &tower in cuts.union(&middles).filter(|&&tower| tower > 0).chain([&cells]) {
-            stretches.push(self.stretch(
-                section.length_km / cells as f64,
-                tower - start,
-                ties.clone(),
-                footing,
-            ));
+            stretches.push(self.stretch(self.length_km / cells as f64, tower - start, ties.clone(), footing));
             start = tower;
             let passages = modes.iter().enumerate().flat_map(|(wire, &mode)| match tie(mode, Some(tower)) {
                 tie if mode == GroundWireMode::Sectionalised && cuts.contains(&tower) => {
@@ -154,38 +116,17 @@ impl Job<'_> {
             });
             boundaries.extend((tower < cells).then(|| Boundary::new(passages.collect(), footing)));
         }
-        Laid {
-            constants: self.constants,
-            stretches,
-            boundaries,
-            first: ends(0),
-            last: ends(cells),
-            earthing_ohm: footing,
-        }
+        SectionPlan { stretches, boundaries, first: ends(0), last: ends(cells), earthing_ohm: footing }
     }
 
-    fn buried(self, cable: &Cable) -> Laid {
-        let section = self.section;
-        if section.bonding.is_none() {
-            self.notes.add(self.line, "bonding is not given, and taken as solid");
-        }
-        let plan = section.bonding.as_ref().map(|bonding| bonding.plan()).unwrap_or_default();
-        let per_major = if plan.scheme == BondingScheme::CrossBonded { 3 } else { 1 };
-        let lengths = plan.minor_sections_km.clone().unwrap_or_else(|| {
-            let count = per_major * plan.major_sections.unwrap_or(1) as usize;
-            vec![section.length_km / count as f64; count]
-        });
-        let box_ohm = match plan.earthing_ohm {
-            None if lengths.len() == per_major => 10.0,
-            given => self.notes.or(self.line, "the link boxes' earthing_ohm", given, 10.0),
-        };
-
+    fn buried(&self, plan: &Bonding) -> SectionPlan {
+        let (per_major, box_ohm) = (plan.scheme.lengths_per_link_box(), plan.link_box_ohm);
         let roles: Vec<Role> =
             self.constants.wires[self.constants.active()..].iter().map(|wire| wire.role).collect();
-        let ends = |end: End| -> Vec<WireEnd> {
+        let ends = |is_far_end: bool| -> Vec<WireEnd> {
             let single_point = |role| role == Role::Screen && plan.scheme == BondingScheme::SinglePoint;
             let tie = |role| {
-                if single_point(role) && end != plan.earthed_end.unwrap_or_default() {
+                if single_point(role) && is_far_end != plan.is_earthed_at_far_end {
                     Tie::Free
                 } else {
                     Tie::Bonded
@@ -196,8 +137,8 @@ impl Job<'_> {
                 .map(|&role| WireEnd { role, tie: tie(role), continues: !single_point(role) })
                 .collect()
         };
-        let (first, last) = (ends(End::From), ends(End::To));
-        let transposed = plan.transposed == Some(true);
+        let (first, last) = (ends(false), ends(true));
+        let transposed = plan.is_transposed;
         let link_box = || {
             let passages = |wire: usize| match first[wire].continues {
                 true => vec![Passage::through(wire, wire, Tie::Bonded)],
@@ -219,8 +160,8 @@ impl Job<'_> {
         };
 
         let (mut stretches, mut boundaries) = (Vec::new(), Vec::new());
-        for (index, &length_km) in lengths.iter().enumerate() {
-            let cells = cell_count(length_km, section.span_m.or(cable.span_m).unwrap_or(CABLE_SPAN_M));
+        for (index, &length_km) in plan.lengths_km.iter().enumerate() {
+            let cells = cell_count(length_km, plan.span_m);
             stretches.push(self.stretch(length_km / cells as f64, cells, vec![Tie::Free; roles.len()], None));
             if index > 0 {
                 let boundary = if index % per_major == 0 { link_box() } else { crossing() };
@@ -228,6 +169,6 @@ impl Job<'_> {
                 boundaries.push(Boundary { cores_move_back: transposed, ..boundary });
             }
         }
-        Laid { constants: self.constants, stretches, boundaries, first, last, earthing_ohm: Some(box_ohm) }
+        SectionPlan { stretches, boundaries, first, last, earthing_ohm: Some(box_ohm) }
     }
 }

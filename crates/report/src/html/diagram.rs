@@ -9,8 +9,8 @@ use trifase_quality::{BusResult, Results};
 
 use super::layout;
 use crate::{
-    Figure,
     chart::{legend, open_svg, shortened},
+    figures::Figure,
     text::{fixed, markup},
 };
 

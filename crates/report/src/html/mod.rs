@@ -1,6 +1,7 @@
 //! The power-quality report: one HTML file that loads nothing.
 
 mod diagram;
+mod findings;
 mod layout;
 mod verdict;
 
@@ -8,13 +9,17 @@ use std::fmt::Write;
 
 use indexmap::IndexSet;
 use trifase_quality::Violation;
-use trifase_studies::{Dossier, StudyKind};
+use trifase_studies::{Assessment, StudyKind};
 
 use crate::{
-    Figure, figures, line,
+    figures::{self, Figure},
+    line,
     page::Page,
+    printable::Tabular,
+    series::series_figures,
     solve, study,
-    text::{PowerUnit, beyond, markup},
+    text::{PowerUnit, markup},
+    violations,
 };
 
 /// The longest ranking of a study that the report holds.
@@ -28,26 +33,29 @@ pub struct Report {
     pub html: String,
     /// Its charts, each of which is also a document of its own.
     pub figures: Vec<Figure>,
-    /// Whether the grid is within all its limits.
+    /// Whether there are no violations.
     pub complies: bool,
+    /// Those of the intact grid, then of the time series, and then of the outages. Load that an outage cuts off
+    /// is none: the document names it.
+    pub violations: Vec<Violation>,
     /// What should be known before the results are used. The document lists these too.
     pub warnings: Vec<String>,
 }
 
 struct Writer<'a> {
-    dossier: &'a Dossier,
+    assessment: &'a Assessment,
     body: String,
     contents: String,
     figures: Vec<Figure>,
 }
 
 impl Report {
-    /// Lays out a dossier.
+    /// Lays out an assessment.
     #[doc(hidden)]
-    pub fn new(dossier: &Dossier) -> Self {
-        let results = &dossier.results;
+    pub fn new(assessment: &Assessment) -> Self {
+        let results = &assessment.results;
         let mut writer =
-            Writer { dossier, body: String::new(), contents: String::new(), figures: Vec::new() };
+            Writer { assessment, body: String::new(), contents: String::new(), figures: Vec::new() };
         writer.state();
         writer.studies();
         writer.appendix();
@@ -60,10 +68,11 @@ impl Report {
 <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
 <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Power quality: {title}</title>
 <style>{style}</style></head>\n<body><header><p>Power-quality report · trifase {version}</p><h1>{title}</h1></header>
-{verdict}{warnings}<nav>{contents}</nav>\n{body}<script>{script}</script></body></html>\n",
+{verdict}{findings}{warnings}<nav>{contents}</nav>\n{body}<script>{script}</script></body></html>\n",
             style = include_str!("report.css"),
             version = env!("CARGO_PKG_VERSION"),
-            verdict = verdict::html(dossier),
+            verdict = verdict::html(assessment),
+            findings = findings::html(assessment),
             warnings = warnings.html(),
             contents = writer.contents,
             body = writer.body,
@@ -72,7 +81,8 @@ impl Report {
         Self {
             html,
             figures: writer.figures,
-            complies: dossier.complies(),
+            complies: assessment.violations().next().is_none(),
+            violations: assessment.violations().cloned().collect(),
             warnings: results.warnings.clone(),
         }
     }
@@ -99,28 +109,11 @@ impl Writer<'_> {
     }
 
     fn state(&mut self) {
-        let results = &self.dossier.results;
+        let results = &self.assessment.results;
         let [buses, machines] = figures::of_results(results);
         self.section("Unbalance");
-        self.figures([diagram::draw(results, &self.dossier.places)].into_iter().chain(buses));
-        let row = |Violation { quantity, element, id, value, limit, .. }: &Violation| {
-            vec![
-                quantity.to_string(),
-                (*element).into(),
-                id.to_string(),
-                beyond(*value, *limit, 3),
-                limit.to_string(),
-                quantity.unit().into(),
-            ]
-        };
-        self.page(|page| {
-            page.table(
-                "Limits broken",
-                &["what", "element", "id", "value", "limit", "<unit"],
-                3,
-                results.violations.iter().map(row),
-            )
-        });
+        self.figures([diagram::draw(results, &self.assessment.places)].into_iter().chain(buses));
+        self.page(|page| violations::table(page, &results.violations));
         if machines.is_some() {
             self.section("Machines");
             self.figures(machines);
@@ -130,7 +123,7 @@ impl Writer<'_> {
 
     /// A section of those of these studies that apply.
     fn section_of(&mut self, title: &str, kinds: &[StudyKind]) {
-        let studies: Vec<_> = kinds.iter().filter_map(|&kind| self.dossier.study(kind)).collect();
+        let studies: Vec<_> = kinds.iter().filter_map(|&kind| self.assessment.study(kind)).collect();
         if !studies.is_empty() {
             self.section(title);
         }
@@ -141,21 +134,24 @@ impl Writer<'_> {
     }
 
     fn studies(&mut self) {
-        if let Some(series) = &self.dossier.series {
+        if let Some(series) = &self.assessment.series {
             self.section("Time series");
-            self.figures(crate::series_figures(series));
-            self.page(|page| *page = crate::Tabular::page(series, true));
+            self.figures(series_figures(series));
+            self.page(|page| *page = series.page(true));
         }
         self.section_of("Causes", &[StudyKind::Sources]);
         self.section_of("Cures", &[StudyKind::Mitigate, StudyKind::Compensator]);
         self.section_of("Outages", &[StudyKind::Outages]);
+        if let Some(outages) = self.assessment.study(StudyKind::Outages) {
+            self.page(|page| violations::table(page, &outages.violations));
+        }
         self.section_of("Sensitivity", &[StudyKind::Lengths, StudyKind::Loading, StudyKind::Motors]);
         self.section_of("Losses", &[StudyKind::Earthing]);
-        if !self.dossier.profiles.is_empty() {
+        if !self.assessment.lines.is_empty() {
             self.section("Ground wires and screens");
             self.page(|page| page.paragraph(["These lines lose most in their passive conductors.".into()]));
         }
-        for (profile, number) in self.dossier.profiles.iter().zip(1..) {
+        for (profile, number) in self.assessment.lines.iter().zip(1..) {
             self.figures(figures::of_line(profile, number));
             self.page(|page| line::losses(page, profile, &format!("Losses of line {}", profile.id)));
         }
@@ -163,7 +159,7 @@ impl Writer<'_> {
     }
 
     fn appendix(&mut self) {
-        let Dossier { results, studies, omitted, .. } = self.dossier;
+        let Assessment { results, studies, omitted, .. } = self.assessment;
         self.section("Power flow");
         self.page(|page| {
             let unit = PowerUnit::of(results);

@@ -1,117 +1,109 @@
-//! The first thing in the report: do we comply, what is the cause, and what is the cure.
+//! The first thing in the report: whether the intact grid, the time series and the outages comply.
 
-use trifase_quality::{Quantity, Results};
-use trifase_studies::{Dossier, Rows, StudyKind};
+use trifase_quality::{Results, Violation};
+use trifase_studies::{Assessment, StudyKind};
 
 use crate::{
-    solve::verdicts,
-    study::outage_name,
-    text::{count, fixed, markup, name},
+    text::{count, markup},
+    violations::sentences,
 };
 
-pub(super) fn html(dossier: &Dossier) -> String {
-    let results = &dossier.results;
-    let judged =
-        results.buses.iter().all(|bus| bus.vuf_percent < Some(0.01) || bus.vuf_limit_percent.is_some());
-    let (class, headline) = match results.violations.len() {
-        0 if !dossier.complies() => ("fail", "The grid does not comply over its time series".to_owned()),
-        0 if judged => ("pass", "The grid is within all its limits".to_owned()),
-        0 => ("open", "No limit is broken, but some buses have no unbalance limit".to_owned()),
-        1 => ("fail", "The grid does not comply: 1 limit is broken".to_owned()),
-        broken => ("fail", format!("The grid does not comply: {broken} limits are broken")),
-    };
-    let breaches: String =
-        verdicts(&results.violations).iter().map(|text| format!("<li>{}</li>", markup(text))).collect();
-    let finding = |(question, answer): (&str, Option<String>)| {
-        Some(format!("<dt>{question}</dt><dd>{}</dd>", markup(&answer?)))
-    };
-    let rows = |kind: StudyKind| dossier.study(kind).map(|study| &study.rows);
-    let findings = [
-        ("Unbalance", unbalance(results)),
-        ("Machines", machines(results)),
-        ("Time series", dossier.series.as_ref().map(|series| crate::series::verdicts(series).join(" "))),
-        ("Cause", rows(StudyKind::Sources).and_then(summary)),
-        ("Cure", rows(StudyKind::Mitigate).and_then(summary)),
-        ("Outages", rows(StudyKind::Outages).and_then(summary)),
-        ("Ground wires", rows(StudyKind::Earthing).and_then(summary)),
-    ];
-    let findings: String = findings.into_iter().filter_map(finding).collect();
-    format!(
-        "<div id=\"verdict\" class=\"{class}\"><h2>{headline}</h2><ul>{breaches}</ul></div>\n<dl>{findings}</dl>\n"
-    )
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Grade {
+    Pass,
+    /// No limit is broken, and still something wants a look.
+    Open,
+    Fail,
 }
 
-fn unbalance(results: &Results) -> Option<String> {
-    let bus = results.worst_bus()?;
-    let limit =
-        bus.vuf_limit_percent.map_or(String::new(), |limit| format!(", where the limit is {limit} %"));
-    Some(format!("The worst is {} % at bus {}{limit}.", fixed(bus.vuf_percent, 2), bus.id))
-}
-
-fn machines(results: &Results) -> Option<String> {
-    let machine = results.worst_generator()?;
-    let trips =
-        match results.violations.iter().filter(|violation| violation.quantity == Quantity::I2Trip).count() {
-            0 => "No negative-sequence protection trips.".to_owned(),
-            tripping => format!("The negative-sequence protection of {} trips.", count(tripping, "machine")),
-        };
-    Some(format!(
-        "{trips} The largest current is {} % in {}, which trips at {} %.",
-        fixed(machine.i2_percent, 2),
-        machine.id,
-        machine.i2_trip_percent
-    ))
-}
-
-fn summary(rows: &Rows) -> Option<String> {
-    Some(match rows {
-        Rows::Sources(rows) => {
-            let worst = rows.first()?;
-            let causes = worst.sources.iter().take(3).filter(|source| source.share_percent >= 1.0);
-            let causes: Vec<_> = causes
-                .map(|source| {
-                    format!("{} {} ({} %)", source.element, name(&source.id), fixed(source.share_percent, 0))
-                })
-                .collect();
-            format!("At bus {}, most comes from {}.", worst.bus, causes.join(", "))
+impl Grade {
+    fn class(self) -> &'static str {
+        match self {
+            Self::Pass => "pass",
+            Self::Open => "open",
+            Self::Fail => "fail",
         }
-        Rows::Mitigate(rows) => {
-            let changes: Vec<_> = rows
-                .iter()
-                .filter_map(|row| Some(format!("{} ({})", row.line.as_ref()?, row.action.as_ref()?)))
-                .collect();
-            let all = rows.last().filter(|_| !changes.is_empty())?;
-            format!(
-                "Changing {} lowers the worst unbalance to {} %.",
-                changes.join(", "),
-                fixed(all.outcome.worst_vuf_percent, 2)
-            )
+    }
+}
+
+/// The verdict on one part of the assessment.
+struct Verdict<'a> {
+    title: &'static str,
+    /// How the headline names it.
+    place: &'static str,
+    /// How many of its violations count against the grid.
+    broken: usize,
+    violations: &'a [Violation],
+    /// Why it is not a plain pass, if no limit is broken.
+    caveat: Option<String>,
+}
+
+impl Verdict<'_> {
+    fn grade(&self) -> Grade {
+        match (self.broken, &self.caveat) {
+            (0, None) => Grade::Pass,
+            (0, Some(_)) => Grade::Open,
+            _ => Grade::Fail,
         }
-        Rows::Outages(rows) => {
-            let worst = rows.first().filter(|row| row.outcome.converged);
-            let worst = worst.map(|row| {
-                format!(
-                    "Without {}, the unbalance reaches {} %. ",
-                    outage_name(row),
-                    fixed(row.outcome.worst_vuf_percent, 2)
-                )
-            });
-            let unsolved = rows.iter().filter(|row| !row.outcome.converged).count();
-            let (worst, all) = (worst.unwrap_or_default(), count(rows.len(), "outage"));
-            if unsolved == 0 {
-                format!("{worst}Every outage has a solution.")
-            } else {
-                format!("{worst}No solution is found for {unsolved} of {all}.")
+    }
+
+    fn html(&self) -> String {
+        let verdict = match (self.broken, &self.caveat) {
+            (0, None) => "no limit is broken".into(),
+            (0, Some(caveat)) => markup(caveat),
+            (broken, _) => {
+                format!("{} {} broken", count(broken, "limit"), if broken == 1 { "is" } else { "are" })
             }
+        };
+        let items: String =
+            sentences(self.violations).iter().map(|text| format!("<li>{}</li>", markup(text))).collect();
+        format!(
+            "<section class=\"{}\"><h3>{}: {verdict}</h3><ul>{items}</ul></section>",
+            self.grade().class(),
+            self.title
+        )
+    }
+}
+
+fn intact(results: &Results) -> Verdict<'_> {
+    let is_open =
+        results.buses.iter().any(|bus| bus.vuf_limit_percent.is_none() && bus.vuf_percent >= Some(0.01));
+    let caveat = is_open.then(|| "no limit is broken, but some buses have no unbalance limit".into());
+    let violations = &results.violations;
+    Verdict { title: "Intact grid", place: "when it is intact", broken: violations.len(), violations, caveat }
+}
+
+fn outages(assessment: &Assessment) -> Verdict<'_> {
+    let (violations, caveat) = match assessment.study(StudyKind::Outages) {
+        Some(study) => {
+            (&study.violations[..], (!study.complies).then(|| "some cut off load or generation".into()))
         }
-        Rows::Earthing(rows) => {
-            let total = rows.last()?;
-            format!(
-                "Earthing them adds {} MW to the losses, or {} MWh a year.",
-                fixed(total.extra_mw, 3),
-                fixed(total.extra_mwh_per_year, 0)
-            )
+        None => {
+            let omitted = assessment.omitted.iter().find(|(kind, _)| *kind == StudyKind::Outages);
+            (&[][..], omitted.map(|(_, reason)| format!("not studied, as {reason}")))
         }
-        _ => return None,
-    })
+    };
+    let broken = assessment.outage_violations().count();
+    Verdict { title: "Outages", place: "in its outages", broken, violations, caveat }
+}
+
+pub(super) fn html(assessment: &Assessment) -> String {
+    let series = assessment.series.as_ref().map(|series| Verdict {
+        title: "Time series",
+        place: "over its time series",
+        broken: series.violations.len(),
+        violations: &series.violations,
+        caveat: None,
+    });
+    let all: Vec<_> =
+        [intact(&assessment.results)].into_iter().chain(series).chain([outages(assessment)]).collect();
+    let grade = all.iter().map(Verdict::grade).max().unwrap_or(Grade::Open);
+    let failing: Vec<_> = all.iter().filter(|it| it.grade() == Grade::Fail).map(|it| it.place).collect();
+    let headline = match grade {
+        Grade::Pass => "The grid is within all its limits".into(),
+        Grade::Open => "No limit is broken, but not all is settled".into(),
+        Grade::Fail => format!("The grid does not comply {}", failing.join(", nor ")),
+    };
+    let parts: String = all.iter().map(Verdict::html).collect();
+    format!("<div id=\"verdict\" class=\"{}\"><h2>{headline}</h2>{parts}</div>\n", grade.class())
 }

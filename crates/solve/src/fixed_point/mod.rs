@@ -16,8 +16,8 @@ use trifase_network::{Control, Law, Network};
 use crate::{
     NoSolution, Settings, Solution, Stop,
     balance::Balance,
-    pfpd::{flat_start, target},
-    progress::{Next, Progress},
+    convergence::{Convergence, Next},
+    start::{flat_start, target},
 };
 
 /// The slack is an admittance this many times that of its bus.
@@ -32,7 +32,7 @@ pub(crate) fn unfit_control(network: &Network) -> Option<&Control> {
 }
 
 pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
-    let mut progress = Progress::new(network, settings);
+    let mut convergence = Convergence::new(network, settings);
 
     let mut y = network.admittance.clone();
     for load in network.injections.iter().filter(|injection| injection.law == Law::IMPEDANCE) {
@@ -41,32 +41,34 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
     for slack in network.controls.iter().map(|control| control.measured) {
         slack.stamp(-J * SLACK_STIFFNESS * network.own_admittance(slack.nodes[0]), &network.pattern, &mut y);
     }
-    progress.factorisations = 1;
+    convergence.factorisations = 1;
     if settings.method == Method::Sweep {
-        let Ok(tree) = Tree::new(network) else { return Err(progress.no_solution(Stop::Unfit)) };
+        let Ok(tree) = Tree::new(network) else { return Err(convergence.no_solution(Stop::Unfit)) };
         let Some(sweep) = Sweep::new(tree, &network.pattern, &y) else {
-            return Err(progress.no_solution(Stop::Singular));
+            return Err(convergence.no_solution(Stop::Singular));
         };
-        iterate(network, settings, progress, |currents| sweep.solve(currents))
+        iterate(network, settings, convergence, |currents| sweep.solve(currents))
     } else {
         let symbolic = Symbolic::new(&network.pattern);
         let mut factors = Factors::new(&symbolic);
-        progress.singular_at = factors.factorise(&symbolic, &y).map(|block| 3 * block);
-        iterate(network, settings, progress, |currents| factors.solve(&symbolic, currents.as_chunks_mut().0))
+        convergence.singular_at = factors.factorise(&symbolic, &y).map(|block| 3 * block);
+        iterate(network, settings, convergence, |currents| {
+            factors.solve(&symbolic, currents.as_chunks_mut().0)
+        })
     }
 }
 
 fn iterate(
     network: &Network,
     settings: &Settings,
-    mut progress: Progress<'_>,
+    mut convergence: Convergence<'_>,
     currents_to_voltages: impl Fn(&mut [Complex]),
 ) -> Result<Solution, NoSolution> {
-    let mut balance = Balance::new(network, progress.tolerance_mva, settings.q_limits, false);
+    let mut balance = Balance::new(network, convergence.tolerance_mva, settings.q_limits, false);
     let mut v = flat_start(network);
     let mut change = vec![ZERO; v.len()];
     balance.evaluate(&v);
-    progress.remember(&balance, balance.mismatch().min(f64::MAX));
+    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
     loop {
         change.copy_from_slice(&balance.residual);
         currents_to_voltages(&mut change);
@@ -77,9 +79,9 @@ fn iterate(
         }
         balance.evaluate(&v);
         balance.absorb(&v);
-        match progress.judge(&mut balance, &v) {
-            Next::Done => return Ok(progress.solution(balance, v)),
-            Next::Stop(stop) => return Err(progress.no_solution(stop)),
+        match convergence.judge(&mut balance, &v) {
+            Next::Done => return Ok(convergence.solution(balance, v)),
+            Next::Stop(stop) => return Err(convergence.no_solution(stop)),
             Next::Continue | Next::Restart => {}
         }
     }

@@ -9,7 +9,7 @@ use trifase_math::{
     sparse::{Block3, Pattern},
 };
 
-use super::Tree;
+use super::tree::Tree;
 
 /// The matrices of one twig.
 struct Stage {

@@ -17,7 +17,7 @@ pub(crate) struct Tree(pub Vec<Twig>);
 impl Tree {
     /// The error is the buses of a loop, in order. Elements in parallel count as one.
     pub fn new(network: &Network) -> Result<Self, Vec<usize>> {
-        let nodes = &network.nodes;
+        let nodes = network.nodes();
         let terminals = || network.elements.iter().flat_map(|element| &element.model.terminals);
         let count = terminals().map(|terminal| terminal.bus + 1).max().unwrap_or(0);
         // Buses that switches join are one place.

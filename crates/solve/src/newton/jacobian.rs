@@ -10,12 +10,20 @@ use trifase_math::{
 };
 use trifase_network::{Control, Network, Port};
 
-use super::{Variant, is_phase};
-use crate::balance::Balance;
+use crate::{balance::Balance, family::Variant};
 
 /// A spring is this many times the admittance of its bus.
 const STIFFNESS: f64 = 1e6;
 const MOST_REFINEMENTS: usize = 8;
+
+/// Whether a node may have a power mismatch and polar coordinates. Near 0 V, as on a neutral or an open
+/// phase, the one has false roots and the other is singular. Behind a delta, where little holds the
+/// zero sequence, both let it run away.
+pub(super) fn is_phase(network: &Network, node: usize, v: &[Complex]) -> bool {
+    let row = network.admittance[network.pattern.entry(node / 3, node / 3)].row(node % 3);
+    let is_earthed = row.iter().sum::<Complex>().l1_norm() > 0.05 * row[node % 3].l1_norm();
+    is_earthed && network.no_load[node].norm_sqr() > 0.25 && v[node].norm_sqr() > 0.09
+}
 
 /// How a complex number is written as two unknowns.
 pub(super) trait Pair: Scalar {
@@ -137,7 +145,7 @@ impl<'a, T: Pair> Jacobian<'a, T> {
         let symbolic = Symbolic::new(&pattern);
         let (values, factors) = (vec![Block6::ZERO; pattern.entries()], Factors::new(&symbolic));
         let mut loose = vec![false; network.size()];
-        network.unearthed.iter().for_each(|&node| loose[node] = true);
+        network.topology.unearthed.iter().for_each(|&node| loose[node] = true);
         Self { network, pattern, symbolic, values, factors, holds: Vec::new(), loose }
     }
 

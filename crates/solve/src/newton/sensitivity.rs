@@ -1,11 +1,10 @@
 //! How the voltages of a solution follow the power at a port.
 
-use trifase_case::Method;
 use trifase_math::{Complex, J, ONE, ZERO};
 use trifase_network::{Network, Port};
 
-use super::{Variant, jacobian::Jacobian};
-use crate::{Settings, Solution, Stop, balance::Balance};
+use super::jacobian::Jacobian;
+use crate::{Settings, Solution, Stop, balance::Balance, family::Variant};
 
 /// For each port, the derivatives of every node's voltage by the MW and by the Mvar generated there.
 ///
@@ -19,7 +18,7 @@ pub fn sensitivities(
 ) -> Result<Vec<[Vec<Complex>; 2]>, Stop> {
     let (v, mut balance) = (&solution.voltages, Balance::at(network, 0.0, settings.q_limits, solution));
     let mut jacobian = Jacobian::<f64>::new(network);
-    jacobian.assemble(Variant::of(Method::NewtonCCar), &mut balance, v);
+    jacobian.assemble(Variant::PLAIN, &mut balance, v);
     if jacobian.factorise().is_some() {
         return Err(Stop::Singular);
     }

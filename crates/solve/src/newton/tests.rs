@@ -1,9 +1,10 @@
 //! The Jacobians against central differences of the mismatch.
 
-use trifase_case::Case;
+use trifase_case::{Case, grid::Grid};
 use trifase_math::ZERO;
 
 use super::*;
+use crate::{family::Family, solve};
 
 fn network(load: &str) -> Network {
     let text = format!(
@@ -14,12 +15,12 @@ fn network(load: &str) -> Network {
     );
     let mut case: Case = serde_json::from_str(&text).unwrap();
     case.base_mva = Some(100.0);
-    Network::build(&case).unwrap()
+    Network::build(&Grid::new(&case).unwrap()).unwrap()
 }
 
 /// The largest error of the derivative along one direction, relative to the derivative.
 fn error<T: Pair>(network: &Network, method: Method) -> f64 {
-    let variant = Variant::of(method);
+    let Family::Newton(variant) = Family::of(method) else { panic!("{method} is no Newton") };
     let wobble = |node: usize, seed: f64| Complex::cis(seed * (1 + node * node) as f64);
     let v: Vec<Complex> =
         flat_start(network).iter().enumerate().map(|(node, v)| v + 0.08 * wobble(node, 1.3)).collect();
@@ -87,7 +88,7 @@ fn each_exact_jacobian_is_the_derivative_and_converges_quadratically() {
             assert!(error < 1e-8, "{method}, {load}: {error}");
 
             let settings = Settings { method, keep_iterates: true, ..Settings::default() };
-            let solution = solve(&network, &settings, false).unwrap();
+            let solution = solve(&network, &settings).unwrap();
             let distance = |v: &Vec<Complex>| {
                 v.iter().zip(&solution.voltages).map(|(a, b)| (a - b).norm()).fold(0.0, f64::max)
             };
@@ -104,13 +105,13 @@ fn each_exact_jacobian_is_the_derivative_and_converges_quadratically() {
 fn sensitivities_are_the_derivatives_of_the_solution() {
     let network = network(r#""p_mw": {"a": 4, "bc": 3}, "q_mvar": {"a": 1}"#);
     let settings = Settings { method: Method::NewtonCCar, ..Settings::default() };
-    let solution = solve(&network, &settings, false).unwrap();
+    let solution = solve(&network, &settings).unwrap();
     let found = sensitivities(&network, &settings, &solution, &[network.injections[0].port]).unwrap();
     for (slopes, power) in found[0].iter().zip([Complex::new(1.0, 0.0), Complex::new(0.0, 1.0)]) {
         let [ahead, behind] = [1e-2, -1e-2].map(|mva| {
             let mut network = network.clone();
             network.injections[0].power -= power * mva;
-            solve(&network, &settings, false).unwrap().voltages
+            solve(&network, &settings).unwrap().voltages
         });
         assert!(slopes.iter().any(|slope| slope.norm() > 1e-3));
         for (node, slope) in slopes.iter().enumerate() {

@@ -1,20 +1,10 @@
-//! Where the iteration starts.
+//! The reactive powers with which the iteration starts.
 
 use trifase_math::{Complex, ZERO, sparse::Block3};
 use trifase_network::Equations;
 
-use super::matrices::{Matrices, add_loads, target};
+use super::matrices::{Matrices, add_loads};
 use crate::balance::Balance;
-
-/// The no-load voltages, with each held one at its set point.
-pub(crate) fn flat_start(equations: &Equations) -> Vec<Complex> {
-    let mut v = equations.no_load.clone();
-    for control in &equations.controls {
-        let now = control.measured.voltage(&v);
-        control.measured.shift(target(control, now) - now, &mut v);
-    }
-    v
-}
 
 /// Sets each machine but the slacks to the same share of its rating.
 pub(super) fn share_of_rating(equations: &Equations, balance: &mut Balance<'_>, q_pu: f64) {

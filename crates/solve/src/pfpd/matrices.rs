@@ -3,13 +3,13 @@
 use std::ops::IndexMut;
 
 use trifase_math::{
-    Complex, J, ZERO, magnitude,
+    Complex, J, ZERO,
     sparse::{Block3, Factors, Symbolic},
 };
-use trifase_network::{Control, Equations};
+use trifase_network::Equations;
 
 use super::held::Held;
-use crate::{balance::Balance, progress::Progress};
+use crate::{balance::Balance, convergence::Convergence, start::target};
 
 /// The slack is a current source beside an admittance this many times that of its bus.
 const SLACK_STIFFNESS: f64 = 1e5;
@@ -42,7 +42,12 @@ impl Matrices {
 
     /// Factorises both matrices, with the admittances that loads and machines have at `v`, or at
     /// their rated and held voltages.
-    pub fn factorise(&mut self, balance: &Balance<'_>, v: Option<&[Complex]>, progress: &mut Progress<'_>) {
+    pub fn factorise(
+        &mut self,
+        balance: &Balance<'_>,
+        v: Option<&[Complex]>,
+        convergence: &mut Convergence<'_>,
+    ) {
         let Equations { pattern, admittance, controls, units, .. } = balance.equations;
         let mut y = self.whole.load(&self.symbolic, admittance);
         add_loads(balance, v, &mut y);
@@ -59,8 +64,8 @@ impl Matrices {
             }
         }
         self.held.factorise(balance, &y);
-        progress.singular_at = y.factorise().map(|block| 3 * block);
-        progress.factorisations += 1;
+        convergence.singular_at = y.factorise().map(|block| 3 * block);
+        convergence.factorisations += 1;
     }
 
     /// Factorises the load block of another matrix, in the room of `Y`.
@@ -68,7 +73,8 @@ impl Matrices {
         self.held.factorise(balance, &self.whole.load(&self.symbolic, y));
     }
 
-    /// `u = V + Y⁻¹·r`.
+    /// `u = V + Y⁻¹·r`. This is equation (21), `u = Y⁻¹·Δi`, with the correcting currents `Δi = Y·V + r`.
+    /// Under `pfpd-gen` those of the loads are zero, and it is equation (26).
     pub fn correct(&self, v: &[Complex], residual: &[Complex], u: &mut [Complex]) {
         u.copy_from_slice(residual);
         self.whole.solve(&self.symbolic, u.as_chunks_mut().0);
@@ -80,7 +86,7 @@ impl Matrices {
         self.held.spread(equations, &self.symbolic, v);
     }
 
-    /// `V = u + δ`.
+    /// `V = u + δ`: equation (22), after the reset `T_x`.
     pub fn reset(&mut self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
         let spreads = !matches!(self.held, Held::Unneeded);
         if spreads {
@@ -97,11 +103,6 @@ impl Matrices {
             v.iter_mut().zip(u).for_each(|(v, u)| *v += u);
         }
     }
-}
-
-/// `T_x`: the held magnitude, at the held angle or else at the present one.
-pub(crate) fn target(control: &Control, now: Complex) -> Complex {
-    control.angle.map_or_else(|| now / magnitude(now), Complex::cis) * control.v_pu
 }
 
 /// `|u|²`, kept from the extremes of an iteration that has strayed.

@@ -21,9 +21,7 @@ mod guess;
 mod held;
 mod matrices;
 
-pub(crate) use guess::flat_start;
 use matrices::Matrices;
-pub(crate) use matrices::target;
 use trifase_case::Method;
 use trifase_math::{Anderson, Complex};
 use trifase_network::Equations;
@@ -31,7 +29,8 @@ use trifase_network::Equations;
 use crate::{
     NoSolution, Settings, Solution,
     balance::Balance,
-    progress::{Next, Progress},
+    convergence::{Convergence, Next},
+    start::flat_start,
 };
 
 /// Where an iteration starts. Each solve that ends with every voltage held leaves its own end here.
@@ -52,10 +51,10 @@ pub(crate) fn solve(
     start: &mut Option<Start>,
 ) -> Result<Solution, NoSolution> {
     let accelerated = settings.method == Method::Pfpd;
-    let mut progress = Progress::new(equations, settings);
+    let mut convergence = Convergence::new(equations, settings);
     let mut balance = Balance::new(
         equations,
-        progress.tolerance_mva,
+        convergence.tolerance_mva,
         settings.q_limits,
         settings.method == Method::PfpdGen,
     );
@@ -64,19 +63,19 @@ pub(crate) fn solve(
         Some(Start { voltages, powers, mut matrices, is_stale }) => {
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
-                matrices.factorise(&balance, Some(&voltages), &mut progress);
+                matrices.factorise(&balance, Some(&voltages), &mut convergence);
             }
             (matrices, voltages)
         }
         None => {
             let mut matrices = Box::new(Matrices::new(equations, !accelerated));
-            let v = guess::flat_start(equations);
+            let v = flat_start(equations);
             match settings.initial_q_pu {
                 Some(q_pu) => guess::share_of_rating(equations, &mut balance, q_pu),
                 None if accelerated => {}
                 None => guess::reactive_power(equations, &mut matrices, &mut balance, &v),
             }
-            matrices.factorise(&balance, None, &mut progress);
+            matrices.factorise(&balance, None, &mut convergence);
             (matrices, v)
         }
     };
@@ -93,11 +92,11 @@ pub(crate) fn solve(
     let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
 
     balance.evaluate(&v);
-    progress.remember(&balance, balance.mismatch().min(f64::MAX));
+    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
     // The iteration at which the map last changed. The history starts again from there.
     let mut changed_at = 0;
     loop {
-        let iteration = progress.mismatches_kva.len();
+        let iteration = convergence.mismatches_kva.len();
         matrices.correct(&v, &balance.residual, &mut next[..count]);
         next[count..]
             .iter_mut()
@@ -112,7 +111,7 @@ pub(crate) fn solve(
 
         balance.evaluate(&v);
         balance.absorb(&v);
-        match progress.judge(&mut balance, &v) {
+        match convergence.judge(&mut balance, &v) {
             Next::Done => {
                 // Every solve starts with all voltages held, and the matrices must suit that.
                 let states = &balance.controls.states;
@@ -120,9 +119,9 @@ pub(crate) fn solve(
                     let powers = states.iter().map(|state| state.power).collect();
                     *start = Some(Start { voltages: v.clone(), powers, matrices, is_stale: false });
                 }
-                return Ok(progress.solution(balance, v));
+                return Ok(convergence.solution(balance, v));
             }
-            Next::Stop(stop) => return Err(progress.no_solution(stop)),
+            Next::Stop(stop) => return Err(convergence.no_solution(stop)),
             Next::Restart => {
                 x[..count].copy_from_slice(&v);
                 x[count..]
@@ -133,10 +132,10 @@ pub(crate) fn solve(
             }
             Next::Continue
                 if accelerated
-                    && is_slow(&progress.mismatches_kva[changed_at..], cold && changed_at == 0) => {}
+                    && is_slow(&convergence.mismatches_kva[changed_at..], cold && changed_at == 0) => {}
             Next::Continue => continue,
         }
-        matrices.factorise(&balance, Some(&v), &mut progress);
+        matrices.factorise(&balance, Some(&v), &mut convergence);
         mixer.iter_mut().for_each(Anderson::clear);
         changed_at = iteration + 1;
     }

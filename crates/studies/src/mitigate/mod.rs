@@ -3,15 +3,20 @@
 //! Where the sets of changes are few, all are solved. Otherwise a linear screen picks the promising
 //! ones, and those are solved. Either way, every figure comes from a full power flow.
 
-mod change;
+mod cure;
 mod screen;
 
-use change::Change;
+use cure::Cure;
 use screen::Screen;
 use serde::Serialize;
-use trifase_case::Id;
+use trifase_case::{Case, Id};
+use trifase_engine::Failure;
 
-use crate::{Detail, Failure, Outcome, Study, StudyResult, base::Base};
+use crate::{
+    Detail, Outcome, Remedy,
+    base::{Base, Remarks},
+    outcome::{Judged, violations},
+};
 
 /// The grid after one more change.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -37,41 +42,43 @@ const EFFORT: usize = 200_000;
 /// some far line always gains a little.
 const WORTHWHILE: f64 = 1e-3;
 
+/// It makes the changes in `case` too.
 pub(crate) fn run(
     base: &Base<'_>,
-    study: &Study,
-    result: &mut StudyResult,
+    most: usize,
+    remedy: Remedy,
+    case: &mut Case,
+    remarks: &mut Remarks,
 ) -> Result<Vec<MitigationRow>, Failure> {
-    let (most, changes) = (study.changes.unwrap_or(3), change::all(base, study.remedy));
-    let as_it_is = base.results()?;
+    let (grid, as_it_is) = (base.grid(), Ok(base.judged()?));
+    let cures = cure::all(grid, base.start.network(), remedy);
     if !(1..=20).contains(&most) {
         return Err(Failure::unfit(format!("mitigate makes 1 to 20 changes, not {most}")));
-    } else if changes.is_empty() {
+    } else if cures.is_empty() {
         return Err(Failure::unfit(
             "no line of the case has a phase order to change; an imported grid needs --untransposed",
         ));
     }
-    let affordable = (EFFORT / base.network.elements.len()).max(12 * most);
-    let sets = match every_set(&changes, most, affordable) {
+    let affordable = (EFFORT / base.start.network().elements.len()).max(12 * most);
+    let sets = match every_set(&cures, most, affordable) {
         Some(sets) => sets,
         None => {
-            result.assumptions.push(
+            remarks.assumptions.push(
                 "the changes are the best of those that a linear screen picked, and a better set may exist"
                     .into(),
             );
-            Screen::new(base, &changes)?.best(most, (affordable / most).min(200))
+            Screen::new(base.flow()?, &cures)?.best(most, (affordable / most).min(200))
         }
     };
-    let edited = |set: &[usize]| {
-        base.edited(|case| set.iter().for_each(|&change| _ = changes[change].apply(base, case)))
-    };
+    let with = |set: &[usize]| base.with(set.iter().map(|&cure| cures[cure].change(grid)));
     let worst = |set: &[usize]| {
-        Outcome::of(base.solve(&edited(set)).as_ref()).worst_vuf_percent.unwrap_or(f64::INFINITY)
+        Outcome::of(&Judged::solve(&mut with(set))).worst_vuf_percent.unwrap_or(f64::INFINITY)
     };
+    let (outcome, detail) = (Outcome::of(&as_it_is), Detail::of(&as_it_is));
 
     // The sets come in order of size, so a larger one wins only by being better.
-    let mut best: (&[usize], f64) = (&[], result.base.worst_vuf_percent.unwrap_or(0.0));
-    for (set, found) in sets.iter().zip(base.each("mitigate", &sets, |set| worst(set))) {
+    let mut best: (&[usize], f64) = (&[], outcome.worst_vuf_percent.unwrap_or(0.0));
+    for (set, found) in sets.iter().zip(base.each("mitigate", &sets, |_, set| worst(set))) {
         if found < best.1 - if set.len() > best.0.len() { WORTHWHILE * best.1 + 1e-9 } else { 0.0 } {
             best = (set, found);
         }
@@ -79,12 +86,7 @@ pub(crate) fn run(
 
     // The change that helps most comes first.
     let (mut left, mut made) = (best.0.to_vec(), Vec::new());
-    let mut rows = vec![MitigationRow {
-        outcome: result.base.clone(),
-        detail: Detail::of(as_it_is),
-        ..MitigationRow::default()
-    }];
-    let mut case = base.case.clone();
+    let mut rows = vec![MitigationRow { outcome, detail, ..MitigationRow::default() }];
     while let Some((place, _)) = left
         .iter()
         .map(|&next| worst(&[&made[..], &[next]].concat()))
@@ -92,29 +94,29 @@ pub(crate) fn run(
         .min_by(|a, b| a.1.total_cmp(&b.1))
     {
         made.push(left.remove(place));
-        let change = &changes[made[made.len() - 1]];
-        let action = change.apply(base, &mut case);
-        let solved = base.solve(&case);
+        let (cure, mut engine) = (&cures[made[made.len() - 1]], with(&made));
+        let (line, action) = (grid.subject(cure.line).id.into(), cure.save(engine.grid(), case));
+        let solved = Judged::solve(&mut engine);
+        remarks.violations = violations(&solved);
         rows.push(MitigationRow {
             changes: made.len(),
-            line: Some(base.network.elements[change.element].subject(base.case).id.into()),
+            line: Some(line),
             action: Some(action),
-            outcome: Outcome::of(solved.as_ref()),
-            detail: solved.as_ref().map(Detail::of).unwrap_or_default(),
+            outcome: Outcome::of(&solved),
+            detail: Detail::of(&solved),
         });
     }
-    result.improved = Some(Box::new(case));
     Ok(rows)
 }
 
 /// Every set of up to `most` changes to different lines, the smallest first. `None` if there are
 /// more than `limit`.
-fn every_set(changes: &[Change], most: usize, limit: usize) -> Option<Vec<Vec<usize>>> {
+fn every_set(cures: &[Cure], most: usize, limit: usize) -> Option<Vec<Vec<usize>>> {
     let mut sets: Vec<Vec<usize>> = vec![Vec::new()];
     let mut grown = 0;
     while let Some(set) = sets.get(grown).filter(|set| set.len() < most).cloned() {
-        let later = (0..changes.len())
-            .filter(|&next| set.last().is_none_or(|&last| changes[next].element > changes[last].element));
+        let later = (0..cures.len())
+            .filter(|&next| set.last().is_none_or(|&last| cures[next].line > cures[last].line));
         sets.extend(later.map(|next| [&set[..], &[next]].concat()));
         grown += 1;
         if sets.len() > limit {

@@ -6,10 +6,12 @@
 use std::collections::HashSet;
 
 use rayon::prelude::*;
-use trifase_math::{Complex, SQRT_3, turn};
+use trifase_engine::{Failure, PowerFlow};
+use trifase_math::{Complex, turn};
+use trifase_quality::BusResult;
 
-use super::change::Change;
-use crate::{Failure, base::Base, negative::NegativeNetwork};
+use super::cure::Cure;
+use crate::negative::NegativeNetwork;
 
 /// Only the most unbalanced buses are watched, and the changes that move the worst of those most.
 const WATCHED: usize = 400;
@@ -19,7 +21,7 @@ const MOST_CHANGES: usize = 4000;
 const TRIALS: usize = 2_000_000;
 
 pub(super) struct Screen<'a> {
-    changes: &'a [Change],
+    changes: &'a [Cure],
     /// `V₂/|V₁|` at each watched bus, the worst first.
     unbalance: Vec<Complex>,
     /// A change, and what it adds to each of those.
@@ -27,26 +29,28 @@ pub(super) struct Screen<'a> {
 }
 
 impl<'a> Screen<'a> {
-    pub fn new(base: &Base<'_>, changes: &'a [Change]) -> Result<Self, Failure> {
-        let (operating, results) = (base.operating()?, base.results()?);
-        let network = NegativeNetwork::new(operating, base.case.buses.len());
-        let mut buses: Vec<_> = results.buses.iter().filter(|bus| bus.vuf_percent.is_some()).collect();
-        buses.sort_by(|a, b| b.vuf_percent.unwrap_or(0.0).total_cmp(&a.vuf_percent.unwrap_or(0.0)));
-        let watch = |bus: &&trifase_quality::BusResult| {
-            let response = network.response(base.case.buses.iter().position(|own| own.id == bus.id)?);
+    pub fn new(flow: PowerFlow<'_>, changes: &'a [Cure]) -> Result<Self, Failure> {
+        let (operating, readings, network) = (flow.operating, flow.readings(), NegativeNetwork::new(flow)?);
+        let mut buses: Vec<_> =
+            readings.buses.iter().zip(0..).filter_map(|(it, bus)| Some((it.vuf_percent()?, bus))).collect();
+        buses.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let watch = |&(_, bus): &(f64, usize)| {
+            let solved = BusResult::new(operating, bus, &readings.buses[bus]);
             Some((
-                turn(bus.v2_angle_deg?) * (bus.v2_pu? / bus.v1_pu?),
-                (response, SQRT_3 / (bus.kv.unwrap_or(1.0) * bus.v1_pu?)),
+                turn(solved.v2_angle_deg?) * (solved.v2_pu? / solved.v1_pu?),
+                (network.response(bus), solved.v1_pu?),
             ))
         };
         let (unbalance, responses): (Vec<_>, Vec<_>) = buses.iter().take(WATCHED).filter_map(watch).unzip();
 
-        let effect = |change: &Change, buses: usize| -> Vec<Complex> {
-            let line = &base.network.elements[change.element];
-            let currents = network.negative_part(line, &change.effect(line, &operating.voltages(line)));
-            responses.iter().take(buses).map(|(response, scale)| response.to(&currents) * *scale).collect()
+        let effect = |cure: &Cure, buses: usize| -> Vec<Complex> {
+            let line = operating.network.element(cure.line);
+            let currents =
+                line.map(|line| network.negative_part(line, &cure.effect(line, &operating.voltages(line))));
+            let currents = currents.unwrap_or_default();
+            responses.iter().take(buses).map(|(response, v1_pu)| response.to(&currents) / *v1_pu).collect()
         };
-        let size = |change: &Change| effect(change, WORST).iter().map(Complex::norm_sqr).fold(0.0, f64::max);
+        let size = |change: &Cure| effect(change, WORST).iter().map(Complex::norm_sqr).fold(0.0, f64::max);
         let mut sizes: Vec<(usize, f64)> = changes.par_iter().map(size).enumerate().collect();
         sizes.sort_by(|a, b| b.1.total_cmp(&a.1));
         let effects = sizes
@@ -83,7 +87,7 @@ impl<'a> Screen<'a> {
 
     /// The best `count` sets that add one more line to `set`, with the square of their worst unbalance.
     fn extensions(&self, set: &[usize], count: usize) -> Vec<(f64, Vec<usize>)> {
-        let line = |effect: usize| self.changes[self.effects[effect].0].element;
+        let line = |effect: usize| self.changes[self.effects[effect].0].line;
         let so_far: Vec<Complex> = self
             .unbalance
             .iter()

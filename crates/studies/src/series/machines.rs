@@ -1,10 +1,13 @@
 //! The negative-sequence current of each machine over a series.
 
 use serde::Serialize;
-use trifase_case::{Case, Generator, Id};
-use trifase_quality::{i2_limits_percent, is_above};
+use trifase_case::{
+    Id,
+    grid::{ElementKind, Generator, Grid},
+};
+use trifase_quality::Quantity;
 
-use super::Step;
+use super::step::Step;
 
 /// The largest negative-sequence current of a machine, and how often it is above its limits.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -29,8 +32,8 @@ pub struct MachineUnbalance {
 }
 
 impl MachineUnbalance {
-    fn new(case: &Case, machine: &Generator) -> Self {
-        let [i2_continuous_percent, i2_trip_percent] = i2_limits_percent(case, machine);
+    fn new(machine: &Generator) -> Self {
+        let Generator { i2_continuous_percent, i2_trip_percent, .. } = *machine;
         Self {
             id: machine.id.clone(),
             i2_percent: f64::NEG_INFINITY,
@@ -53,19 +56,22 @@ impl MachineUnbalance {
 pub(super) struct Machines(Vec<Option<MachineUnbalance>>);
 
 impl Machines {
-    pub fn new(case: &Case) -> Self {
-        Self(vec![None; case.generators.len()])
+    pub fn new(grid: &Grid) -> Self {
+        Self(vec![None; grid.generators.len()])
     }
 
-    pub fn add(&mut self, case: &Case, step: &Step) {
+    pub fn add(&mut self, grid: &Grid, step: &Step) {
         for &(index, percent) in &step.machine_i2 {
-            let own =
-                self.0[index].get_or_insert_with(|| MachineUnbalance::new(case, &case.generators[index]));
+            let own = self.0[index].get_or_insert_with(|| MachineUnbalance::new(&grid.generators[index]));
             if percent > own.i2_percent {
                 (own.i2_percent, own.step, own.time) = (percent, step.step, step.time.clone());
             }
-            own.steps_above_continuous += usize::from(is_above(percent, own.i2_continuous_percent));
-            own.steps_above_trip += usize::from(is_above(percent, own.i2_trip_percent));
+        }
+        for breach in step.breaches.iter().filter(|breach| breach.element.kind == ElementKind::Generator) {
+            if let Some(own) = &mut self.0[breach.element.index] {
+                own.steps_above_continuous += usize::from(breach.quantity == Quantity::I2Continuous);
+                own.steps_above_trip += usize::from(breach.quantity == Quantity::I2Trip);
+            }
         }
     }
 

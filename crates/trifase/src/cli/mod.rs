@@ -1,41 +1,78 @@
 //! Runs a command, words its errors and picks the exit status.
 
-mod args;
+mod built_in;
+mod command;
+mod files;
 mod output;
+mod power_flow;
 mod progress;
 mod report;
 mod series;
+mod solving;
 mod study;
 
-use std::{ffi::OsString, path::Path};
+use std::ffi::OsString;
 
-use crate::{Case, CaseFile, EXAMPLES, Error, Format, case::catalogue};
-use args::{Cli, Command, Output, Solving};
-use clap::{CommandFactory, Parser};
-use output::{emit, keep, say, usage, warn};
+use command::{Command, Status};
+use output::{emit, say};
 
-#[derive(Clone, Copy)]
-enum Status {
-    Done = 0,
-    NoSolution = 1,
-    BadInput = 2,
-    LimitBroken = 3,
-}
+use crate::Error;
 
-impl Status {
-    fn judged(strict: bool, broken: bool) -> Self {
-        if strict && broken { Self::LimitBroken } else { Self::Done }
-    }
-}
+const COMMANDS: [Command; 11] = [
+    power_flow::SOLVE,
+    files::CHECK,
+    power_flow::LINE,
+    study::STUDY,
+    series::SERIES,
+    report::REPORT,
+    power_flow::COMPARE,
+    files::ASSETS,
+    files::CONVERT,
+    built_in::EXAMPLE,
+    built_in::SCHEMA,
+];
+
+const AFTER_HELP: &str = "\
+Start with:
+  trifase example grid18 -o grid18.yaml
+  trifase solve grid18.yaml
+
+Exit status: 0 done, 1 no solution found, 2 bad input or usage, 3 a limit is broken (with --strict).";
 
 /// More errors than this scroll the first ones away. `check` lists them all.
 const MOST_ERRORS: usize = 20;
 
+fn program() -> clap::Command {
+    let shell = clap::Arg::new("SHELL").help("The shell").required(true);
+    let completions = clap::Command::new("completions")
+        .about("Print a completion script for a shell")
+        .arg(shell.value_parser(clap::value_parser!(clap_complete::Shell)));
+    clap::Command::new("trifase")
+        .about(env!("CARGO_PKG_DESCRIPTION"))
+        .version(env!("CARGO_PKG_VERSION"))
+        .after_help(AFTER_HELP)
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommands(COMMANDS.iter().map(Command::declare).chain([completions]))
+}
+
+fn run(mut matches: clap::ArgMatches) -> Result<Status, Error> {
+    let (name, matches) = matches.remove_subcommand().unwrap_or_default();
+    if let Some(command) = COMMANDS.iter().find(|command| command.name == name) {
+        return command.run(matches);
+    }
+    let mut script = Vec::new();
+    if let Some(&shell) = matches.get_one::<clap_complete::Shell>("SHELL") {
+        clap_complete::generate(shell, &mut program(), "trifase", &mut script);
+    }
+    emit(None, |out| out.write_all(&script)).map(|()| Status::Done)
+}
+
 /// Runs the `trifase` command on this process's standard output and error, and returns its exit status.
 /// The first argument is the name of the program.
 pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clone>) -> u8 {
-    let outcome = match Cli::try_parse_from(arguments) {
-        Ok(cli) => run(cli.command),
+    let outcome = match program().try_get_matches_from(arguments) {
+        Ok(matches) => run(matches),
         Err(message) if message.use_stderr() => {
             _ = message.print();
             Ok(Status::BadInput)
@@ -53,121 +90,10 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clo
             }
             Status::BadInput
         }
-        other => {
-            say("error", &other.to_string());
+        Error::NoSolution(unsolved) => {
+            say("error", &unsolved.to_string());
             Status::NoSolution
         }
     });
     status as u8
-}
-
-fn run(command: Command) -> Result<Status, Error> {
-    match command {
-        Command::Solve { case, solving, strict, output } => {
-            let results = printed(open(&case, &solving, output.path.as_deref())?.solve(), &output)?;
-            warn(&results.warnings);
-            return Ok(Status::judged(strict, !results.violations.is_empty()));
-        }
-        Command::Check { case, solving, output } => {
-            keep(&case, output.path.as_deref())?;
-            let checked = CaseFile::check(open(&case, &solving, output.path.as_deref()));
-            output.print(&checked)?;
-            if let Some(first) = checked.faults.first() {
-                let place = first.line.map_or(String::new(), |line| format!(":{line}"));
-                let file = first.file.clone().unwrap_or(case.display().to_string());
-                say("error", &format!("{file}{place}: {}", first.message));
-                return Ok(Status::BadInput);
-            }
-        }
-        Command::Line { case, line_id, solving, output } => {
-            let line = match line_id {
-                Some(id) => open(&case, &solving, output.path.as_deref())?.line(&id),
-                None if case.exists() => {
-                    Err(usage(format!("name a line or a line type after {}", case.display())))
-                }
-                None => crate::line(&Case::new(), &case.to_string_lossy()),
-            };
-            warn(&printed(line, &output)?.warnings);
-        }
-        Command::Study(arguments) => return arguments.run(),
-        Command::Series(arguments) => return arguments.run(),
-        Command::Report(arguments) => return arguments.run(),
-        Command::Compare { case, results, column, solving, output } => {
-            keep(&results, output.path.as_deref())?;
-            let ours = open(&case, &solving, output.path.as_deref())?.solve();
-            warn(&printed(ours.and_then(|ours| crate::compare(&ours, &results, &column)), &output)?.warnings);
-        }
-        Command::Assets { output, .. } if output.is_file() => {
-            return Err(usage(format!(
-                "{} exists, and may have been filled in: write to another file",
-                output.display()
-            )));
-        }
-        Command::Assets { case, output, solving } => {
-            crate::save_asset_table(&open(&case, &solving, None)?.case, output)?
-        }
-        Command::Convert { input, output, solving } => {
-            open(&input, &solving, Some(&output))?.save(&output)?;
-        }
-        Command::Example { name, output } => example(name.as_deref(), output.as_deref())?,
-        Command::Schema { output } => {
-            emit(output.as_deref(), |out| out.write_all(crate::schema().as_bytes()))?
-        }
-        Command::Completions { shell } => {
-            let mut script = Vec::new();
-            clap_complete::generate(shell, &mut Cli::command(), "trifase", &mut script);
-            emit(None, |out| out.write_all(&script))?;
-        }
-    }
-    Ok(Status::Done)
-}
-
-/// Reads a case and applies the flags to it.
-fn open(path: &Path, solving: &Solving, output: Option<&Path>) -> Result<CaseFile, Error> {
-    [path]
-        .into_iter()
-        .chain(solving.seq.iter().chain(&solving.assets).chain(&solving.profiles).map(|path| &**path))
-        .try_for_each(|input| keep(input, output))?;
-    let file = CaseFile::read(path)?;
-    let beside = path.with_extension("seq");
-    let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"));
-    if is_raw && solving.seq.is_none() && beside.is_file() {
-        say("warning", &format!("{} is not read unless --seq names it", beside.display()))
-    }
-    let mut file = file.with_files(solving.seq.as_deref(), &solving.assets, solving.profiles.as_deref())?;
-    solving.apply(&mut file.case.options);
-    Ok(file)
-}
-
-/// Prints the results, or else why there is no solution.
-fn printed<T: crate::Printable>(outcome: Result<T, Error>, output: &Output) -> Result<T, Error> {
-    match &outcome {
-        Ok(results) => output.print(results)?,
-        Err(Error::NoSolution(unsolved)) => {
-            output.print(&**unsolved)?;
-            warn(&unsolved.warnings);
-        }
-        Err(_) => {}
-    }
-    outcome
-}
-
-fn example(name: Option<&str>, path: Option<&Path>) -> Result<(), Error> {
-    const CATALOGUE: (&str, &str) =
-        ("catalogue", "the built-in towers and conductors, which every case may name");
-    let listed = || EXAMPLES.iter().map(|example| (example.name, example.summary)).chain([CATALOGUE]);
-    let as_json =
-        path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
-    let render = |case: &Case| crate::render(case, if as_json { Format::Json } else { Format::Yaml });
-    let text = match name.map(|name| (name, crate::example(name))) {
-        None => listed().map(|(name, summary)| format!("{name:<20}{summary}\n")).collect(),
-        Some((_, Some(example))) if as_json => render(&example.case()?)?,
-        Some((_, Some(example))) => example.text.to_owned(),
-        Some((name, None)) if name == CATALOGUE.0 => render(catalogue())?,
-        Some((name, None)) => {
-            let names: Vec<_> = listed().map(|(name, _)| name).collect();
-            return Err(usage(format!("there is no example {name}; there are {}", names.join(", "))));
-        }
-    };
-    emit(path, |out| out.write_all(text.as_bytes()))
 }

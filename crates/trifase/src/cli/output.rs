@@ -2,12 +2,41 @@
 
 use std::{
     io::{self, Write},
-    path::Path,
+    path::{Path, PathBuf},
 };
+
+use clap::{Args, ValueEnum};
 
 use crate::{Error, Figure, Printable, Problem, ProblemKind, Style};
 
-use super::args::{Output, OutputFormat};
+#[derive(Args)]
+#[command(next_help_heading = "Output")]
+pub struct Output {
+    /// The form of the results [default: that of the file's extension, or table]
+    #[arg(long)]
+    format: Option<OutputFormat>,
+    /// Write to this file
+    #[arg(short = 'o', long = "output", value_name = "PATH")]
+    path: Option<PathBuf>,
+    /// Show every row of the tables
+    #[arg(long)]
+    all: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum OutputFormat {
+    Table,
+    Json,
+    Csv,
+    Xlsx,
+}
+
+#[derive(Args)]
+pub struct Charts {
+    /// Write the charts as SVG files into this folder
+    #[arg(long, value_name = "FOLDER")]
+    charts: Option<PathBuf>,
+}
 
 /// Writes to a file, whole or not at all, or else to standard output.
 pub fn emit(
@@ -27,13 +56,22 @@ pub fn emit(
     }
 }
 
-pub fn save_figures(figures: &[Figure], folder: &Path) -> Result<(), Error> {
-    std::fs::create_dir_all(folder).map_err(|error| {
-        Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
-    })?;
-    figures.iter().try_for_each(|figure| {
-        emit(Some(&folder.join(format!("{}.svg", figure.name))), |out| out.write_all(figure.svg.as_bytes()))
-    })
+impl Charts {
+    pub fn are_wanted(&self) -> bool {
+        self.charts.is_some()
+    }
+
+    pub fn save(&self, figures: impl FnOnce() -> Vec<Figure>) -> Result<(), Error> {
+        let Some(folder) = &self.charts else { return Ok(()) };
+        std::fs::create_dir_all(folder).map_err(|error| {
+            Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
+        })?;
+        figures().iter().try_for_each(|figure| {
+            emit(Some(&folder.join(format!("{}.svg", figure.name))), |out| {
+                out.write_all(figure.svg.as_bytes())
+            })
+        })
+    }
 }
 
 /// A line on standard error, without the control characters of users' text.
@@ -62,6 +100,23 @@ pub fn keep(case: &Path, output: Option<&Path>) -> Result<(), Error> {
 }
 
 impl Output {
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// Prints the results, or else why there is no solution.
+    pub fn print_outcome<T: Printable>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
+        match &outcome {
+            Ok(results) => self.print(results)?,
+            Err(Error::NoSolution(unsolved)) => {
+                self.print(&**unsolved)?;
+                warn(&unsolved.warnings);
+            }
+            Err(Error::Input(_)) => {}
+        }
+        outcome
+    }
+
     pub fn print(&self, results: &impl Printable) -> Result<(), Error> {
         let style = self.style()?;
         emit(self.path.as_deref(), |out| results.write(style, out))

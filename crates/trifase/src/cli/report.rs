@@ -5,42 +5,43 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{
-    Status,
-    args::Solving,
-    open,
-    output::{emit, save_figures, warn},
+    command::{CasePath, Command, Flags, Job, Strict},
+    output::{Charts, emit, warn},
     progress::Bar,
+    solving,
 };
 use crate::Error;
 
+pub const REPORT: Command = Command {
+    name: "report",
+    about: "Write the power-quality report: one HTML file with the verdict, the causes and the cures",
+    arguments: &[
+        CasePath::augment_args,
+        ReportArgs::augment_args,
+        Charts::augment_args,
+        Strict::augment_args,
+        solving::declare_with_profiles,
+    ],
+    plan,
+};
+
 #[derive(Args)]
-pub struct ReportArgs {
-    /// The case
-    case: PathBuf,
+struct ReportArgs {
     /// The HTML file to write
     #[arg(short, long, value_name = "FILE.html")]
     output: PathBuf,
-    /// Also write the charts as SVG files into this folder
-    #[arg(long, value_name = "FOLDER")]
-    charts: Option<PathBuf>,
-    /// Exit with status 3 if a limit is broken
-    #[arg(long)]
-    strict: bool,
-    #[command(flatten)]
-    solving: Solving,
 }
 
-impl ReportArgs {
-    pub(super) fn run(self) -> Result<Status, Error> {
-        let mut file = open(&self.case, &self.solving, Some(&self.output))?;
-        file.case.name =
-            file.case.name.or_else(|| Some(self.case.file_name()?.to_string_lossy().into_owned()));
+fn plan(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, ReportArgs { output }, profiles) = (flags.take()?, flags.take()?, flags.take()?);
+    let (charts, strict): (Charts, Strict) = (flags.take()?, flags.take()?);
+    let mut file = solving::open(flags, &case, profiles, Some(&output))?;
+    file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
+    Ok(Box::new(move || {
         let report = file.report(&Bar::new())?;
-        emit(Some(&self.output), |out| out.write_all(report.html.as_bytes()))?;
+        emit(Some(&output), |out| out.write_all(report.html.as_bytes()))?;
         warn(&report.warnings);
-        if let Some(folder) = self.charts {
-            save_figures(&report.figures, &folder)?;
-        }
-        Ok(Status::judged(self.strict, !report.complies))
-    }
+        charts.save(|| report.figures)?;
+        Ok(strict.status(report.complies))
+    }))
 }

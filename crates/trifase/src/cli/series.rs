@@ -15,11 +15,24 @@ use clap::{Args, ValueEnum};
 use trifase_report::{StepWriter, series_figures};
 
 use super::{
-    Status,
-    args::{Output, Solving},
-    open,
-    output::{emit, save_figures, usage, warn},
+    command::{CasePath, Command, Flags, Job, Status, Strict},
+    output::{Charts, Output, emit, usage, warn},
     progress::Bar,
+    solving,
+};
+
+pub const SERIES: Command = Command {
+    name: "series",
+    about: "Solve a power flow for each step of the profiles",
+    arguments: &[
+        CasePath::augment_args,
+        SeriesArgs::augment_args,
+        Charts::augment_args,
+        Strict::augment_args,
+        solving::declare_with_profiles,
+        Output::augment_args,
+    ],
+    plan,
 };
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -33,9 +46,7 @@ enum Control {
 }
 
 #[derive(Args)]
-pub struct SeriesArgs {
-    /// The case
-    case: PathBuf,
+struct SeriesArgs {
     /// Start each step flat, and not from the last one
     #[arg(long)]
     flat: bool,
@@ -45,56 +56,47 @@ pub struct SeriesArgs {
     /// Make optimal control hold each bus's limit on unbalance too
     #[arg(long)]
     limit_unbalance: bool,
-    /// Write the charts as SVG files into this folder
-    #[arg(long, value_name = "FOLDER")]
-    charts: Option<PathBuf>,
-    /// Exit with status 3 if a bus or a machine is above its limit on unbalance, or a step has no solution or is infeasible
-    #[arg(long)]
-    strict: bool,
-    #[command(flatten)]
-    solving: Solving,
-    #[command(flatten)]
-    output: Output,
 }
 
-impl SeriesArgs {
-    pub(super) fn run(self) -> Result<Status, Error> {
-        let file = open(&self.case, &self.solving, self.output.path.as_deref())?;
-        let mut series = Series::default();
-        series.flat = self.flat;
-        series.limit_unbalance = self.limit_unbalance;
-        series.control = match self.control {
-            Control::None => InverterControl::None,
-            Control::OnOff => InverterControl::OnOff,
-            Control::Optimal => InverterControl::Optimal,
-        };
-        let summary = match self.output.style()? {
-            Style::Xlsx => {
-                return Err(usage("a series is written as it is solved: use .csv or .json".into()));
-            }
-            style @ (Style::Csv | Style::Json) => {
-                let path = self.output.path.as_deref().filter(|&path| path != Path::new("-"));
-                let needs_all = self.strict || self.charts.is_some();
-                let summary = stream(&file, &series, style == Style::Json, path, needs_all)?;
-                if path.is_some() {
-                    emit(None, |out| summary.write(Style::Table, out))?;
-                }
-                summary
-            }
-            _ => {
-                let summary = file.series(&series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?;
-                self.output.print(&summary)?;
-                summary
-            }
-        };
+fn plan(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, SeriesArgs { flat, control, limit_unbalance }) = (flags.take()?, flags.take()?);
+    let (charts, strict, output): (Charts, Strict, Output) = (flags.take()?, flags.take()?, flags.take()?);
+    let profiles = flags.take()?;
+    let file = solving::open(flags, &case, profiles, output.path())?;
+    let mut series = Series::default();
+    (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
+    series.control = match control {
+        Control::None => InverterControl::None,
+        Control::OnOff => InverterControl::OnOff,
+        Control::Optimal => InverterControl::Optimal,
+    };
+    Ok(Box::new(move || {
+        let summary = run(&file, &series, &output, strict.is_given() || charts.are_wanted())?;
         warn(&summary.warnings);
-        if let Some(folder) = self.charts {
-            save_figures(&series_figures(&summary), &folder)?;
+        charts.save(|| series_figures(&summary))?;
+        Ok(if summary.unsolved_steps == summary.step_count {
+            Status::NoSolution
+        } else {
+            strict.status(summary.complies)
+        })
+    }))
+}
+
+fn run(file: &CaseFile, series: &Series, output: &Output, needs_all: bool) -> Result<SeriesSummary, Error> {
+    let style = output.style()?;
+    if style == Style::Xlsx {
+        Err(usage("a series is written as it is solved: use .csv or .json".into()))
+    } else if matches!(style, Style::Csv | Style::Json) {
+        let path = output.path().filter(|&path| path != Path::new("-"));
+        let summary = stream(file, series, style == Style::Json, path, needs_all)?;
+        if path.is_some() {
+            emit(None, |out| summary.write(Style::Table, out))?;
         }
-        if summary.unsolved_steps == summary.step_count {
-            return Ok(Status::NoSolution);
-        }
-        Ok(Status::judged(self.strict, summary.breaks_a_limit()))
+        Ok(summary)
+    } else {
+        let summary = file.series(series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?;
+        output.print(&summary)?;
+        Ok(summary)
     }
 }
 

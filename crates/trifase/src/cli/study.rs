@@ -12,12 +12,25 @@ use clap::{
 };
 
 use super::{
-    Status,
-    args::{Output, Solving, positive},
-    open,
-    output::{keep, save_figures, usage, warn},
-    printed,
+    command::{CasePath, Command, Flags, Job, Strict},
+    output::{Charts, Output, keep, usage, warn},
     progress::Bar,
+    solving::{self, Profiles, positive},
+};
+
+pub const STUDY: Command = Command {
+    name: "study",
+    about: "Answer a question about a grid by solving it many times",
+    arguments: &[
+        StudyArgs::augment_args,
+        CasePath::augment_args,
+        Save::augment_args,
+        Charts::augment_args,
+        Strict::augment_args,
+        solving::declare,
+        Output::augment_args,
+    ],
+    plan,
 };
 
 fn kinds() -> impl TypedValueParser<Value = StudyKind> {
@@ -44,12 +57,10 @@ enum By {
 }
 
 #[derive(Args)]
-pub struct StudyArgs {
+struct StudyArgs {
     /// The question
     #[arg(value_parser = kinds())]
     kind: StudyKind,
-    /// The case
-    case: PathBuf,
     /// lengths, loading, motors, attraction: the percentages, as in 50,100,150 [default: the paper's]
     #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = finite)]
     percent: Vec<f64>,
@@ -71,56 +82,51 @@ pub struct StudyArgs {
     /// mitigate: only this kind of change [default: both]
     #[arg(long)]
     by: Option<By>,
+}
+
+#[derive(Args, Default)]
+struct Save {
     /// mitigate: write the improved case to this .yaml or .json file
     #[arg(long, value_name = "PATH")]
     save: Option<PathBuf>,
-    /// Write the study's charts as SVG files into this folder
-    #[arg(long, value_name = "FOLDER")]
-    charts: Option<PathBuf>,
-    /// Exit with status 3 if a limit is broken
-    #[arg(long)]
-    strict: bool,
-    #[command(flatten)]
-    solving: Solving,
-    #[command(flatten)]
-    output: Output,
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {
     text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("it must be a number")
 }
 
-impl StudyArgs {
-    fn study(&self) -> Result<Study, Error> {
-        let mut study = Study::new(self.kind);
-        study.percent.clone_from(&self.percent);
-        study.buses = self.bus.iter().map(|id| id.as_str().into()).collect();
-        (study.mva, study.v_pu, study.hours, study.changes) = (self.mva, self.v_pu, self.hours, self.changes);
-        study.remedy = match self.by {
-            None => Remedy::Any,
-            Some(By::Rephasing) => Remedy::Rephasing,
-            Some(By::Transposition) => Remedy::Transposition,
-        };
-        let save = (self.save.is_some() && self.kind != StudyKind::Mitigate).then_some("save");
-        match crate::settings::unused(&study).map(|(_, flag)| flag).or(save) {
-            Some(flag) => Err(usage(format!("--{flag} has no meaning in the {} study", self.kind))),
-            None => Ok(study),
-        }
+fn plan(flags: &mut Flags) -> Result<Job, Error> {
+    let StudyArgs { kind, percent, bus, mva, v_pu, hours, changes, by } = flags.take()?;
+    let mut study = Study::new(kind);
+    study.buses = bus.iter().map(|id| id.as_str().into()).collect();
+    (study.percent, study.mva, study.v_pu, study.hours, study.changes) = (percent, mva, v_pu, hours, changes);
+    study.remedy = match by {
+        None => Remedy::Any,
+        Some(By::Rephasing) => Remedy::Rephasing,
+        Some(By::Transposition) => Remedy::Transposition,
+    };
+    flags.context = format!("in the {kind} study");
+    // A study takes its settings as a plan takes its flags.
+    if let Some(setting) = study.unused() {
+        let flag = setting.replace("buses", "bus").replace("remedy", "by").replace('_', "-");
+        return Err(usage(format!("--{flag} has no meaning {}", flags.context)));
     }
 
-    pub(super) fn run(self) -> Result<Status, Error> {
-        let study = self.study()?;
-        keep(&self.case, self.save.as_deref())?;
-        let outcome =
-            open(&self.case, &self.solving, self.output.path.as_deref())?.study(&study, &Bar::new());
-        let result = printed(outcome, &self.output)?;
+    let Save { save } = if kind == StudyKind::Mitigate { flags.take()? } else { Save::default() };
+    let (CasePath { case }, charts, strict, output): (_, Charts, Strict, Output) =
+        (flags.take()?, flags.take()?, flags.take()?, flags.take()?);
+    keep(&case, save.as_deref())?;
+    let mut file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    if kind == StudyKind::Methods {
+        solving::take_freeze(flags, &mut file.case.options)?;
+    }
+    Ok(Box::new(move || {
+        let result = output.print_outcome(file.study(&study, &Bar::new()))?;
         warn(&result.warnings);
-        if let Some((case, path)) = result.improved.as_ref().zip(self.save) {
+        if let Some((case, path)) = result.improved.as_ref().zip(save) {
             crate::save(case, path)?;
         }
-        if let Some(folder) = self.charts {
-            save_figures(&studies::figures(&result), &folder)?;
-        }
-        Ok(Status::judged(self.strict, result.breaks_a_limit()))
-    }
+        charts.save(|| studies::figures(&result))?;
+        Ok(strict.status(result.complies))
+    }))
 }

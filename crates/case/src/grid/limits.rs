@@ -1,0 +1,105 @@
+//! The limit that applies to each bus and branch: its own, or else its level's, or else the case's.
+
+use crate::{Case, Element as _, Generator, Preset};
+
+const V_MIN_PU: f64 = 0.9;
+const V_MAX_PU: f64 = 1.1;
+const LOADING_PERCENT: f64 = 100.0;
+const I2_CONTINUOUS_PERCENT: f64 = 8.0;
+const I2_TRIP_PERCENT: f64 = 10.0;
+
+/// The limits of one bus. An unbalance that is not judged has an infinite one.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct BusLimits {
+    /// Negative- over positive-sequence voltage.
+    pub vuf_percent: f64,
+    /// Unbalance as NEMA defines it.
+    pub nema_percent: f64,
+    /// Unbalance as IEEE defines it.
+    pub ieee_percent: f64,
+    /// The lowest voltage.
+    pub v_min_pu: f64,
+    /// The highest.
+    pub v_max_pu: f64,
+}
+
+impl BusLimits {
+    /// The limit on the unbalance factor, if there is one.
+    pub fn vuf(&self) -> Option<f64> {
+        Some(self.vuf_percent).filter(|limit| limit.is_finite())
+    }
+}
+
+/// What a grid is judged against.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Limits {
+    /// Those of each bus.
+    pub buses: Vec<BusLimits>,
+    /// The highest current in a line, a transformer or a switch, of its rating.
+    pub loading_percent: f64,
+    /// The same in a machine.
+    pub machine_loading_percent: f64,
+    /// The continuous and the tripping negative-sequence current of a machine that gives none of its own.
+    pub i2_percent: [f64; 2],
+    /// Whether every bus is meant to have a limit on unbalance.
+    pub judges_unbalance: bool,
+    /// The sentence that names the limits that are defaults. Whatever is judged lists it as an assumption.
+    pub assumption: Option<String>,
+}
+
+impl Limits {
+    pub(super) fn of(case: &Case) -> Self {
+        let (all, preset) = (&case.limits, case.limits.preset.unwrap_or_default());
+        let (mut default_unbalance, mut default_band) = (false, false);
+        let of_bus = |bus: &crate::Bus| {
+            let level = all.levels.iter().find(|level| Some(level.kv) == bus.kv);
+            let level = |value: fn(&crate::LevelLimits) -> Option<f64>| level.and_then(value);
+            let given_vuf = bus.vuf_max_percent.or(level(|it| it.vuf_percent)).or(all.vuf_percent);
+            let vuf = given_vuf.or_else(|| preset.vuf_percent(bus.kv?));
+            let v_min = bus.v_min_pu.or(level(|it| it.v_min_pu)).or(all.v_min_pu);
+            let v_max = bus.v_max_pu.or(level(|it| it.v_max_pu)).or(all.v_max_pu);
+            default_unbalance |= bus.in_service() && all.preset.is_none() && vuf != given_vuf;
+            default_band |= bus.in_service() && v_min.and(v_max).is_none();
+            BusLimits {
+                vuf_percent: vuf.unwrap_or(f64::INFINITY),
+                nema_percent: level(|it| it.nema_percent).or(all.nema_percent).unwrap_or(f64::INFINITY),
+                ieee_percent: level(|it| it.ieee_percent).or(all.ieee_percent).unwrap_or(f64::INFINITY),
+                v_min_pu: v_min.unwrap_or(V_MIN_PU),
+                v_max_pu: v_max.unwrap_or(V_MAX_PU),
+            }
+        };
+        let buses = case.buses.iter().map(of_bus).collect();
+
+        let default_i2 = case.generators.iter().any(|machine| given_i2(case, machine).contains(&None));
+        let defaults = [
+            default_unbalance.then(|| "unbalance by IEC TR 61000-3-13".to_owned()),
+            default_band.then(|| format!("voltage {V_MIN_PU} to {V_MAX_PU} p.u.")),
+            default_i2.then(|| {
+                format!("machine I2 {I2_CONTINUOUS_PERCENT} % continuous and {I2_TRIP_PERCENT} % to trip")
+            }),
+        ];
+        let defaults: Vec<String> = defaults.into_iter().flatten().collect();
+        Self {
+            buses,
+            loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
+            machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),
+            i2_percent: i2_percent(case, &Generator::default()),
+            judges_unbalance: preset != Preset::None,
+            assumption: (!defaults.is_empty())
+                .then(|| format!("limits that are not given: {}", defaults.join(", "))),
+        }
+    }
+}
+
+fn given_i2(case: &Case, machine: &Generator) -> [Option<f64>; 2] {
+    [
+        machine.i2_continuous_percent.or(case.limits.i2_continuous_percent),
+        machine.i2_trip_percent.or(case.limits.i2_trip_percent),
+    ]
+}
+
+/// The negative-sequence current that a machine may carry for good, and the setting of its protection.
+pub(super) fn i2_percent(case: &Case, machine: &Generator) -> [f64; 2] {
+    let [continuous, trip] = given_i2(case, machine);
+    [continuous.unwrap_or(I2_CONTINUOUS_PERCENT), trip.unwrap_or(I2_TRIP_PERCENT)]
+}

@@ -1,0 +1,275 @@
+//! Lines between buses.
+
+use smallvec::SmallVec;
+use trifase_math::Complex;
+
+use super::{
+    bus::Bus,
+    closed::{BondingScheme, CircuitState, GroundWireMode, PiModel},
+    line_type::UsedTypes,
+    resolver::Resolver,
+};
+use crate::{CABLE_SPAN_M, Element as _, End, Id, LineType, Node, Notes, Phasing, Subject, TOWER_SPAN_M};
+
+/// A line.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Line {
+    /// Its id.
+    pub id: Id,
+    /// Its circuits.
+    pub circuits: SmallVec<[Circuit; 1]>,
+    /// The nodes that a circuit joins at the sending and at the receiving end.
+    pub nodes: [SmallVec<[Node; 4]>; 2],
+    /// Its uniform parts from the sending end. There is at least one.
+    pub sections: SmallVec<[Section; 1]>,
+    /// Its transpositions, as fractions of the length.
+    pub transpose_at: Vec<f64>,
+    /// The reactors along its route, one for each circuit that has one.
+    pub reactors: Vec<LineReactor>,
+    /// The factor on all its series resistances.
+    pub resistance_factor: f64,
+    /// The positive-sequence impedance that another source gives: of the whole line, or of each circuit.
+    pub expected_z1_ohm: Vec<[f64; 2]>,
+    /// The current that one circuit may carry, if not that of its types.
+    pub rating_a: Option<f64>,
+    /// Whether it is switched in.
+    pub in_service: bool,
+}
+
+/// One circuit of a line.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Circuit {
+    /// Its sending and its receiving bus.
+    pub buses: [usize; 2],
+    /// Whether it is switched in. On a bus that is out of service it is open.
+    pub state: CircuitState,
+}
+
+/// A uniform part of a line.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Section {
+    /// Its place among the grid's line types.
+    pub line_type: usize,
+    /// Its length.
+    pub length_km: f64,
+    /// The phasing of each circuit at its start. Empty if the phases keep their positions.
+    pub phasing: Vec<Phasing>,
+    /// How it is cut into cells, and what happens between them.
+    pub laying: Laying,
+}
+
+/// How a section is laid.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Laying {
+    /// As one cell, with no passive conductors.
+    Plain(PiModel),
+    /// On towers.
+    Towers(Box<Towers>),
+    /// In the soil.
+    Buried(Box<Bonding>),
+}
+
+/// The towers of a section.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Towers {
+    /// The distance between them.
+    pub span_m: f64,
+    /// The resistance of each to earth, if there are ground wires.
+    pub footing_ohm: Option<f64>,
+    /// How each ground wire meets them.
+    pub ground_wires: Vec<GroundWireMode>,
+    /// The length of the pieces of a sectionalised wire.
+    pub piece_km: f64,
+}
+
+/// The bonding of a buried section's screens.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Bonding {
+    /// The scheme.
+    pub scheme: BondingScheme,
+    /// The length from each joint or link box to the next.
+    pub lengths_km: Vec<f64>,
+    /// The length of a cell.
+    pub span_m: f64,
+    /// The resistance of each link box to earth.
+    pub link_box_ohm: f64,
+    /// Whether single-point bonding earths each length at its receiving end.
+    pub is_earthed_at_far_end: bool,
+    /// Whether the cores change places at the joints, and not the screens.
+    pub is_transposed: bool,
+}
+
+impl BondingScheme {
+    /// How many lengths lie between two link boxes.
+    pub fn lengths_per_link_box(self) -> usize {
+        match self {
+            Self::Solid | Self::SinglePoint => 1,
+            Self::CrossBonded => 3,
+        }
+    }
+}
+
+/// An earthed star of reactors on one circuit.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct LineReactor {
+    /// Its distance from the sending end.
+    pub at_km: f64,
+    /// Its circuit, from 0.
+    pub circuit: usize,
+    /// The admittance of each phase at the grid's frequency, in siemens.
+    pub y: Complex,
+}
+
+impl Line {
+    /// Its whole length. A line of no length is a closed switch.
+    pub fn length_km(&self) -> f64 {
+        self.sections.iter().map(|section| section.length_km).sum()
+    }
+
+    /// The circuits that are switched in, from 0.
+    pub fn closed_circuits(&self) -> impl Iterator<Item = usize> + Clone {
+        (0..self.circuits.len()).filter(|&circuit| self.circuits[circuit].state == CircuitState::InService)
+    }
+
+    /// Multiplies its length, and every distance along it.
+    pub fn stretch(&mut self, factor: f64) {
+        self.expected_z1_ohm.clear();
+        self.reactors.iter_mut().for_each(|reactor| reactor.at_km *= factor);
+        for section in &mut self.sections {
+            section.length_km *= factor;
+            match &mut section.laying {
+                Laying::Plain(_) | Laying::Towers(_) => {}
+                Laying::Buried(bonding) => bonding.lengths_km.iter_mut().for_each(|km| *km *= factor),
+            }
+        }
+    }
+}
+
+impl<'a> Resolver<'a> {
+    /// `None` if it names a type that does not exist.
+    pub(super) fn line(
+        &mut self,
+        given: &crate::Line,
+        subject: Subject<'_>,
+        buses: &[Bus],
+        types: &mut UsedTypes<'a>,
+    ) -> Option<Line> {
+        let is_laid = given.in_service() && given.total_km() > 0.0;
+        let mut sections = SmallVec::<[Section; 1]>::new();
+        for index in 0..given.sections.len().max(1) {
+            let section = given.section(index);
+            let key = (section.line_type.as_ref()?, section.soil_ohm_m);
+            let (line_type, data) = types.get(self.case, key, is_laid, &mut self.notes)?;
+            let resolved = &types.list[line_type];
+            let phasing =
+                section.phasing.iter().flat_map(|all| (0..resolved.circuits).filter_map(|k| all.get(k)));
+            sections.push(Section {
+                line_type,
+                length_km: section.length_km,
+                phasing: phasing.copied().collect(),
+                laying: laying(&section, data, [subject, resolved.subject()], self.notes.when(is_laid)),
+            });
+        }
+
+        let first = &types.list[sections[0].line_type];
+        let mut circuits = SmallVec::<[Circuit; 1]>::new();
+        for circuit in 0..first.circuits {
+            let ends = [self.buses.at(given.from.get(circuit)?), self.buses.at(given.to.get(circuit)?)];
+            let state = given.circuits.as_ref().and_then(|states| states.get(circuit).copied());
+            let state = CircuitState::from(state.unwrap_or_default());
+            let is_cut_off =
+                state == CircuitState::InService && ends.iter().any(|&bus| !buses[bus].in_service);
+            circuits
+                .push(Circuit { buses: ends, state: if is_cut_off { CircuitState::Open } else { state } });
+        }
+        let mut reactors = Vec::new();
+        for reactor in &given.reactors {
+            let mva = Complex::new(reactor.loss_kw.unwrap_or(0.0) / 1e3, reactor.mvar);
+            let has_it =
+                |circuit: &usize| reactor.circuit.is_none_or(|number| number as usize == circuit + 1);
+            for circuit in (0..circuits.len()).filter(has_it) {
+                let kv = reactor.kv.unwrap_or(buses[circuits[circuit].buses[0]].kv);
+                reactors.push(LineReactor { at_km: reactor.at_km, circuit, y: mva.conj() / (kv * kv) });
+            }
+        }
+        let from_nodes = given.from_nodes.as_deref().unwrap_or(&first.nodes);
+        Some(Line {
+            id: given.id.clone(),
+            circuits,
+            nodes: [from_nodes, given.to_nodes.as_deref().unwrap_or(from_nodes)].map(SmallVec::from_slice),
+            sections,
+            transpose_at: given.transpose_at.clone(),
+            reactors,
+            resistance_factor: 1.0,
+            expected_z1_ohm: given.expected_z1_ohm.clone(),
+            rating_a: given.rating_a,
+            in_service: given.in_service(),
+        })
+    }
+}
+
+fn laying(
+    section: &crate::Section,
+    data: &LineType,
+    subjects: [Subject<'_>; 2],
+    notes: &mut Notes,
+) -> Laying {
+    let plain = |pi: Option<crate::PiModel>| Laying::Plain(pi.unwrap_or_default().into());
+    match data {
+        LineType::Overhead(tower) => Laying::Towers(Box::new(towers(section, tower, subjects, notes))),
+        LineType::Cable(cable) | LineType::Gil(cable) => {
+            Laying::Buried(Box::new(bonding(section, cable, subjects[0], notes)))
+        }
+        LineType::Geometry(data) => plain(data.pi),
+        LineType::Matrix(data) => plain(data.pi),
+        LineType::Sequence(data) => plain(data.pi),
+    }
+}
+
+fn towers(
+    section: &crate::Section,
+    tower: &crate::Overhead,
+    [line, line_type]: [Subject<'_>; 2],
+    notes: &mut Notes,
+) -> Towers {
+    const PIECE_KM: f64 = 5.0;
+    let span_m = notes.or(line_type, "span_m", section.span_m.or(tower.span_m), TOWER_SPAN_M);
+    let footing = section.tower_footing_ohm.or(tower.tower_footing_ohm);
+    let footing_ohm =
+        (!tower.ground_wires.is_empty()).then(|| notes.or(line_type, "tower_footing_ohm", footing, 15.0));
+    let mode =
+        |wire| section.ground_wires.as_ref().and_then(|all| all.get(wire).copied()).unwrap_or_default();
+    let ground_wires: Vec<GroundWireMode> =
+        (0..tower.ground_wires.len()).map(|wire| mode(wire).into()).collect();
+    if ground_wires.contains(&GroundWireMode::Sectionalised) {
+        notes.or(line, "ground_wire_section_km", section.ground_wire_section_km, PIECE_KM);
+    }
+    Towers { span_m, footing_ohm, ground_wires, piece_km: section.ground_wire_section_km.unwrap_or(PIECE_KM) }
+}
+
+fn bonding(section: &crate::Section, cable: &crate::Cable, line: Subject<'_>, notes: &mut Notes) -> Bonding {
+    const LINK_BOX_OHM: f64 = 10.0;
+    if section.bonding.is_none() {
+        notes.add(line, "bonding is not given, and taken as solid");
+    }
+    let plan = section.bonding.as_ref().map(crate::Bonding::plan).unwrap_or_default();
+    let scheme = BondingScheme::from(plan.scheme);
+    let lengths_km = plan.minor_sections_km.unwrap_or_else(|| {
+        let count = scheme.lengths_per_link_box() * plan.major_sections.unwrap_or(1) as usize;
+        vec![section.length_km / count as f64; count]
+    });
+    if lengths_km.len() > scheme.lengths_per_link_box() {
+        notes.or(line, "the link boxes' earthing_ohm", plan.earthing_ohm, LINK_BOX_OHM);
+    }
+    Bonding {
+        scheme,
+        lengths_km,
+        span_m: section.span_m.or(cable.span_m).unwrap_or(CABLE_SPAN_M),
+        link_box_ohm: plan.earthing_ohm.unwrap_or(LINK_BOX_OHM),
+        is_earthed_at_far_end: match plan.earthed_end.unwrap_or_default() {
+            End::From => false,
+            End::To => true,
+        },
+        is_transposed: plan.transposed == Some(true),
+    }
+}

@@ -1,0 +1,242 @@
+//! Synchronous machines and sources.
+
+use trifase_math::{Complex, SQRT_3, ZERO, turn};
+
+use super::{
+    bus::{Bus, Earthing},
+    limits,
+    resolver::Resolver,
+};
+use crate::{Control, Element as _, Id, Node, Subject};
+
+/// The power factor at which an unknown rating is estimated.
+const RATED_POWER_FACTOR: f64 = 0.85;
+
+/// A synchronous machine. Impedances are in per unit of its own rating.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Generator {
+    /// Its id.
+    pub id: Id,
+    /// Its bus.
+    pub bus: usize,
+    /// Its rating. An estimate is made once, from the case as it is given, and does not follow the output.
+    pub mva: f64,
+    /// Whether that is a true rating, and no estimate.
+    pub is_rated: bool,
+    /// Its rated voltage.
+    pub kv: f64,
+    /// What it is set to hold.
+    pub control: Control,
+    /// The voltage that it holds. `None` if it holds its power instead.
+    pub regulation: Option<Regulation>,
+    /// Its active power, generated, before `factor`.
+    pub p_mw: f64,
+    /// Its reactive power, if it holds no voltage.
+    pub reactive: Reactive,
+    /// The factor on the powers that it is given.
+    pub factor: f64,
+    /// The least and the most reactive power, infinite where there is no limit.
+    pub q_limits_mvar: [f64; 2],
+    /// Its negative-sequence impedance.
+    pub z2_pu: Complex,
+    /// Its zero-sequence impedance.
+    pub z0_pu: Complex,
+    /// The earthing of its star point.
+    pub neutral: Earthing,
+    /// The negative-sequence current that it may carry for good, of its rated current.
+    pub i2_continuous_percent: f64,
+    /// The setting of its negative-sequence protection.
+    pub i2_trip_percent: f64,
+    /// Its profile, by its position in the case.
+    pub profile: Option<usize>,
+    /// Whether it is switched in.
+    pub in_service: bool,
+}
+
+/// The voltage that a machine holds.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Regulation {
+    /// The bus whose positive-sequence voltage is held.
+    pub bus: usize,
+    /// Its magnitude, in per unit of that bus.
+    pub v_pu: f64,
+    /// Its angle, which only a slack holds.
+    pub angle_deg: Option<f64>,
+    /// The machine's weight among those that hold the bus, if it gives one.
+    pub q_share: Option<f64>,
+    /// Whether it holds each phase instead, with a third of its power.
+    pub per_phase: bool,
+}
+
+/// How the reactive power of a machine that holds no voltage is given.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Reactive {
+    /// In Mvar, generated.
+    Fixed(f64),
+    /// By a power factor, which is negative if it absorbs.
+    PowerFactor(f64),
+    /// By the coefficients of `Q = q0 + q1·P + q2·P² + …`.
+    Polynomial(Vec<f64>),
+}
+
+impl Reactive {
+    /// With `factor` on the powers that are given.
+    fn mvar(&self, p_mw: f64, factor: f64) -> f64 {
+        match self {
+            Self::Fixed(mvar) => mvar * factor,
+            Self::PowerFactor(cosine) => (p_mw * factor).abs() * (1.0 - cosine * cosine).sqrt() / cosine,
+            Self::Polynomial(terms) => terms.iter().rev().fold(0.0, |sum, term| sum * (p_mw * factor) + term),
+        }
+    }
+}
+
+impl Generator {
+    /// The power that it is set to generate. A slack adds to it, and a held voltage sets the reactive part.
+    pub fn output_mva(&self) -> Complex {
+        Complex::new(self.p_mw * self.factor, self.reactive.mvar(self.p_mw, self.factor))
+    }
+
+    /// Whether the case makes it a slack.
+    pub fn is_slack(&self) -> bool {
+        self.regulation.is_some_and(|held| held.angle_deg.is_some())
+    }
+
+    /// Its rated current, in kA.
+    pub fn rated_ka(&self) -> f64 {
+        self.mva / (SQRT_3 * self.kv)
+    }
+}
+
+/// A balanced voltage behind an impedance.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Source {
+    /// Its id.
+    pub id: Id,
+    /// Its bus.
+    pub bus: usize,
+    /// The voltage of phase a behind the impedance.
+    pub emf_kv: Complex,
+    /// The angle of that.
+    pub angle_deg: f64,
+    /// Its zero-, positive- and negative-sequence impedance.
+    pub z_ohm: [Complex; 3],
+    /// The only node of a single-phase source, whose impedance is the positive one.
+    pub node: Option<Node>,
+    /// The node that its star point returns to.
+    pub star_point: Node,
+    /// The earthing of its star point.
+    pub neutral: Earthing,
+    /// Whether it is switched in.
+    pub in_service: bool,
+}
+
+impl Resolver<'_> {
+    pub(super) fn generators(&mut self, buses: &[Bus]) -> Vec<Generator> {
+        let loads = self.case.loads.iter().filter(|load| load.in_service());
+        let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
+        self.each(&self.case.generators, |it, given, subject| it.generator(given, subject, buses, load_mw))
+    }
+
+    /// `load_mw` sizes a machine that gives neither a rating nor an output.
+    fn generator(
+        &mut self,
+        given: &crate::Generator,
+        subject: Subject<'_>,
+        buses: &[Bus],
+        load_mw: f64,
+    ) -> Generator {
+        let (bus, profile) = (self.buses.at(&given.bus), self.profile(given.profile.as_ref()));
+        let held = given.regulates.as_ref().map_or(bus, |id| self.buses.at(id));
+        let [i2_continuous_percent, i2_trip_percent] = limits::i2_percent(self.case, given);
+        let notes = self.notes(given, &[bus]);
+
+        let p_mw = given.p_mw.unwrap_or(0.0);
+        let reactive = match (given.power_factor, &given.q_polynomial) {
+            (Some(cosine), _) => Reactive::PowerFactor(cosine),
+            (None, Some(terms)) => Reactive::Polynomial(terms.clone()),
+            (None, None) => Reactive::Fixed(given.q_mvar.unwrap_or(0.0)),
+        };
+        let mva = given.mva.unwrap_or_else(|| {
+            let text = "mva is not given, and estimated from the output, the reactive limit or the load";
+            notes.add(subject, text);
+            let sizes = [
+                p_mw.hypot(reactive.mvar(p_mw, 1.0)) / RATED_POWER_FACTOR,
+                given.q_max_mvar.unwrap_or(0.0),
+                load_mw / RATED_POWER_FACTOR,
+            ];
+            sizes.into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
+        });
+        let x2 = notes.or(subject, "x2_pu", given.x2_pu, 0.2);
+        if given.neutral.is_none() {
+            notes.add(subject, "the machine's neutral is not given, and taken as solidly earthed");
+        }
+        let neutral = Earthing::or_solid(given.neutral);
+        let x0 =
+            if neutral == Earthing::Isolated { 0.0 } else { notes.or(subject, "x0_pu", given.x0_pu, 0.1) };
+        let mut holds = |angle_deg| Regulation {
+            bus: held,
+            v_pu: notes.or(subject, "v_pu", given.v_pu, 1.0),
+            angle_deg,
+            q_share: given.q_share,
+            per_phase: given.per_phase == Some(true),
+        };
+        Generator {
+            id: given.id.clone(),
+            bus,
+            mva,
+            is_rated: given.mva.is_some() && given.mva_estimated != Some(true),
+            kv: given.kv.unwrap_or(buses[bus].kv),
+            control: given.control,
+            regulation: match given.control {
+                Control::Slack => Some(holds(Some(given.angle_deg.unwrap_or(0.0)))),
+                Control::Pv | Control::Compensator => Some(holds(None)),
+                Control::Pq => None,
+            },
+            p_mw,
+            reactive,
+            factor: 1.0,
+            q_limits_mvar: [
+                given.q_min_mvar.unwrap_or(f64::NEG_INFINITY),
+                given.q_max_mvar.unwrap_or(f64::INFINITY),
+            ],
+            z2_pu: Complex::new(given.r2_pu.unwrap_or(0.0), x2),
+            z0_pu: Complex::new(given.r0_pu.unwrap_or(0.0), x0),
+            neutral,
+            i2_continuous_percent,
+            i2_trip_percent,
+            profile,
+            in_service: given.in_service(),
+        }
+    }
+
+    pub(super) fn source(&mut self, given: &crate::Source, subject: Subject<'_>, buses: &[Bus]) -> Source {
+        let bus = self.buses.at(&given.bus);
+        let (notes, kv) = (self.notes(given, &[bus]), buses[bus].kv);
+        let complex = |[r, x]: [f64; 2]| Complex::new(r, x);
+        let z1 = match (given.z1_ohm, given.sk_mva) {
+            (Some(z1), _) => complex(z1),
+            (None, Some(sk_mva)) => {
+                let direction = Complex::new(notes.or(subject, "r_over_x", given.r_over_x, 0.1), 1.0);
+                direction / direction.norm() * (kv * kv / sk_mva)
+            }
+            (None, None) => ZERO,
+        };
+        let neutral = Earthing::or_solid(given.neutral);
+        if given.z0_ohm.is_none() && given.node.is_none() && neutral != Earthing::Isolated {
+            notes.add(subject, "z0_ohm is not given, and taken as the positive-sequence impedance");
+        }
+        let [z0, z2] = [given.z0_ohm, given.z2_ohm].map(|z| z.map_or(z1, complex));
+        let angle_deg = given.angle_deg.unwrap_or(0.0);
+        Source {
+            id: given.id.clone(),
+            bus,
+            emf_kv: turn(angle_deg) * (given.v_pu.unwrap_or(1.0) * kv / SQRT_3),
+            angle_deg,
+            z_ohm: [z0, z1, z2],
+            node: given.node,
+            star_point: given.star_point.unwrap_or(buses[bus].star_point),
+            neutral,
+            in_service: given.in_service(),
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! The whole grid.
+
+use std::sync::Arc;
+
+use super::{
+    branch::{Branch, BranchKind, Mutual},
+    bus::{Bus, Equivalent, Station, Switch},
+    element::{ElementKind, ElementRef},
+    limits::Limits,
+    line::Line,
+    line_type::{LineType, UsedTypes},
+    load::{Inverter, Load},
+    machine::{Generator, Source},
+    relay::{CapacitorControl, Regulator},
+    resolver::Resolver,
+    shunt::Shunt,
+    transformer::Transformer,
+};
+use crate::{Case, CaseError, CaseErrorKind, Element, Freeze, Id, Method, Notes, Subject};
+
+/// A case resolved. Its copies share each list until one of them changes it.
+#[derive(Clone, Debug)]
+pub struct Grid {
+    /// The name of the case.
+    pub name: Option<Arc<str>>,
+    /// The frequency at which its reactances are given.
+    pub frequency_hz: f64,
+    /// The power base of the branches.
+    pub base_mva: f64,
+    /// How it asks to be solved.
+    pub solving: Solving,
+    /// What it is judged against.
+    pub limits: Arc<Limits>,
+    /// The line types in use, once for each soil.
+    pub line_types: Arc<Vec<LineType>>,
+    /// The buses.
+    pub buses: Arc<Vec<Bus>>,
+    /// The earthing grids.
+    pub stations: Arc<Vec<Station>>,
+    /// The machines.
+    pub generators: Arc<Vec<Generator>>,
+    /// The sources.
+    pub sources: Arc<Vec<Source>>,
+    /// The transformers.
+    pub transformers: Arc<Vec<Transformer>>,
+    /// The lines.
+    pub lines: Arc<Vec<Line>>,
+    /// The per-unit branches.
+    pub branches: Arc<Vec<Branch>>,
+    /// The coupling between those.
+    pub mutuals: Arc<Vec<Mutual>>,
+    /// The switches.
+    pub switches: Arc<Vec<Switch>>,
+    /// The shunts.
+    pub shunts: Arc<Vec<Shunt>>,
+    /// The loads.
+    pub loads: Arc<Vec<Load>>,
+    /// The inverters.
+    pub inverters: Arc<Vec<Inverter>>,
+    /// The sub-networks that are reduced.
+    pub equivalents: Arc<Vec<Equivalent>>,
+    /// The relays of tap changers.
+    pub regulators: Arc<Vec<Regulator>>,
+    /// The relays of capacitors.
+    pub capacitor_controls: Arc<Vec<CapacitorControl>>,
+    /// The defaults that stand in for missing data.
+    pub assumptions: Arc<Notes>,
+    /// What else the user should know of the case.
+    pub warnings: Arc<Notes>,
+}
+
+/// The settings of the power flow that a case asks for.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Solving {
+    /// The method.
+    pub method: Method,
+    /// The largest mismatch at any node. `None` scales it to the powers of each solve.
+    pub tolerance_kva: Option<f64>,
+    /// `None` leaves it to the method.
+    pub max_iterations: Option<usize>,
+    /// Holds the machines within their reactive limits.
+    pub q_limits: bool,
+    /// When `newton-frozen` stops updating its Jacobian.
+    pub freeze: Freeze,
+}
+
+impl Grid {
+    /// Validates a case and resolves it, or gives every error that validation finds.
+    pub fn new(case: &Case) -> Result<Self, Vec<CaseError>> {
+        let errors = case.validate();
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        let unknown = "a line type, a conductor or a bus is named and not given";
+        Self::resolve(case).ok_or_else(|| vec![Subject::CASE.error(CaseErrorKind::Reference, "", unknown)])
+    }
+
+    fn resolve(case: &Case) -> Option<Self> {
+        let (mut it, mut types) = (Resolver::new(case), UsedTypes::default());
+        let (buses, stations) = it.buses_and_stations();
+        let generators = it.generators(&buses);
+        let sources = it.each(&case.sources, |it, given, subject| it.source(given, subject, &buses));
+        let transformers =
+            it.each(&case.transformers, |it, given, subject| it.transformer(given, subject, &buses));
+        let mut lines = Vec::with_capacity(case.lines.len());
+        for (index, given) in case.lines.iter().enumerate() {
+            lines.push(it.line(given, given.subject(index), &buses, &mut types)?);
+        }
+        let branches = it.branches(&buses, &mut types)?;
+
+        let (options, mut warnings) = (&case.options, Notes::default());
+        let is_line = |branch: &Branch| branch.in_service && branch.kind == BranchKind::Line;
+        if options.untransposed == Some(true) && !branches.iter().any(is_line) {
+            warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
+        }
+        Some(Self {
+            name: case.name.as_deref().map(Arc::from),
+            frequency_hz: case.frequency_hz(),
+            base_mva: case.base_mva(),
+            solving: Solving {
+                method: options.method.unwrap_or_default(),
+                tolerance_kva: options.tolerance_kva,
+                max_iterations: options.max_iterations.map(|limit| limit as usize),
+                q_limits: options.q_limits == Some(true),
+                freeze: options.freeze.unwrap_or_default(),
+            },
+            limits: Limits::of(case).into(),
+            line_types: types.list.into(),
+            stations: stations.into(),
+            generators: generators.into(),
+            sources: sources.into(),
+            transformers: transformers.into(),
+            lines: lines.into(),
+            branches: branches.into(),
+            mutuals: it.mutuals().into(),
+            switches: it.each(&case.switches, |it, given, _| it.switch(given, &buses)).into(),
+            shunts: it.each(&case.shunts, |it, given, _| it.shunt(given, &buses)).into(),
+            loads: it.each(&case.loads, |it, given, subject| it.load(given, subject, &buses)).into(),
+            inverters: it
+                .each(&case.inverters, |it, given, subject| it.inverter(given, subject, &buses))
+                .into(),
+            equivalents: it.each(&case.equivalents, |it, given, _| it.equivalent(given)).into(),
+            regulators: it.regulators().into(),
+            capacitor_controls: it.capacitor_controls().into(),
+            buses: buses.into(),
+            assumptions: it.notes.kept.into(),
+            warnings: warnings.into(),
+        })
+    }
+
+    /// How many elements of a kind there are.
+    pub fn count(&self, kind: ElementKind) -> usize {
+        match kind {
+            ElementKind::Generator => self.generators.len(),
+            ElementKind::Source => self.sources.len(),
+            ElementKind::Transformer => self.transformers.len(),
+            ElementKind::Line => self.lines.len(),
+            ElementKind::Branch => self.branches.len(),
+            ElementKind::Switch => self.switches.len(),
+            ElementKind::Shunt => self.shunts.len(),
+            ElementKind::Load => self.loads.len(),
+            ElementKind::Inverter => self.inverters.len(),
+            ElementKind::Bus => self.buses.len(),
+            ElementKind::Station => self.stations.len(),
+            ElementKind::Equivalent => self.equivalents.len(),
+        }
+    }
+
+    /// The elements of a kind that are switched in, with their buses in service.
+    pub fn in_service(&self, kind: ElementKind) -> impl Iterator<Item = ElementRef> + Clone {
+        (0..self.count(kind)).map(move |index| kind.at(index)).filter(|&element| self.is_in_service(element))
+    }
+
+    /// Whether an element is switched in, with its buses in service.
+    #[inline]
+    pub fn is_in_service(&self, ElementRef { kind, index }: ElementRef) -> bool {
+        let on = |is_on: bool, buses: &[usize]| is_on && buses.iter().all(|&bus| self.buses[bus].in_service);
+        match kind {
+            ElementKind::Generator => on(self.generators[index].in_service, &[self.generators[index].bus]),
+            ElementKind::Source => on(self.sources[index].in_service, &[self.sources[index].bus]),
+            ElementKind::Transformer => {
+                let unit = &self.transformers[index];
+                unit.windings.iter().all(|winding| on(unit.in_service, winding.bus.as_slice()))
+            }
+            // Its circuits on such buses are open, and the others still feel them.
+            ElementKind::Line => self.lines[index].in_service,
+            ElementKind::Branch => on(self.branches[index].in_service, &self.branches[index].buses),
+            ElementKind::Switch => on(self.switches[index].in_service, &self.switches[index].buses),
+            ElementKind::Shunt => on(self.shunts[index].in_service, &[self.shunts[index].bus]),
+            ElementKind::Load => on(self.loads[index].in_service, &[self.loads[index].bus]),
+            ElementKind::Inverter => on(self.inverters[index].in_service, &[self.inverters[index].bus]),
+            ElementKind::Bus => self.buses[index].in_service,
+            ElementKind::Station | ElementKind::Equivalent => true,
+        }
+    }
+
+    /// An element's name and its place in the case.
+    pub fn subject(&self, ElementRef { kind, index }: ElementRef) -> Subject<'_> {
+        match kind {
+            ElementKind::Generator => subject::<crate::Generator>(index, &self.generators[index].id),
+            ElementKind::Source => subject::<crate::Source>(index, &self.sources[index].id),
+            ElementKind::Transformer => subject::<crate::Transformer>(index, &self.transformers[index].id),
+            ElementKind::Line => subject::<crate::Line>(index, &self.lines[index].id),
+            ElementKind::Branch => subject::<crate::Branch>(index, &self.branches[index].id),
+            ElementKind::Switch => subject::<crate::Switch>(index, &self.switches[index].id),
+            ElementKind::Shunt => subject::<crate::Shunt>(index, &self.shunts[index].id),
+            ElementKind::Load => subject::<crate::Load>(index, &self.loads[index].id),
+            ElementKind::Inverter => subject::<crate::Inverter>(index, &self.inverters[index].id),
+            ElementKind::Bus => self.bus_subject(index),
+            ElementKind::Station => subject::<crate::Station>(index, &self.stations[index].id),
+            ElementKind::Equivalent => subject::<crate::Equivalent>(index, &self.equivalents[index].id),
+        }
+    }
+
+    /// The same for a bus.
+    pub fn bus_subject(&self, index: usize) -> Subject<'_> {
+        subject::<crate::Bus>(index, &self.buses[index].id)
+    }
+
+    /// The same for a mutual impedance.
+    pub fn mutual_subject(&self, index: usize) -> Subject<'_> {
+        subject::<crate::Mutual>(index, &self.mutuals[index].id)
+    }
+
+    /// The same for a regulator.
+    pub fn regulator_subject(&self, index: usize) -> Subject<'_> {
+        subject::<crate::Regulator>(index, &self.regulators[index].id)
+    }
+
+    /// The same for a capacitor's relay.
+    pub fn capacitor_control_subject(&self, index: usize) -> Subject<'_> {
+        subject::<crate::CapacitorControl>(index, &self.capacitor_controls[index].id)
+    }
+
+    /// Each load, machine and inverter in service: the elements that are given a power.
+    pub fn powered(&self) -> impl Iterator<Item = Powered> {
+        let kinds = ElementKind::ALL.into_iter().filter(|kind| kind.has_power());
+        kinds.flat_map(|kind| self.in_service(kind)).filter_map(|element| self.power_of(element))
+    }
+
+    /// The power of an element, if it is given one.
+    pub fn power_of(&self, element: ElementRef) -> Option<Powered> {
+        let index = element.index;
+        let (bus, p_mw, profile) = match element.kind {
+            ElementKind::Generator => {
+                let machine = &self.generators[index];
+                (machine.bus, machine.output_mva().re, machine.profile)
+            }
+            ElementKind::Load => (self.loads[index].bus, self.loads[index].p_mw(), self.loads[index].profile),
+            ElementKind::Inverter => {
+                let inverter = &self.inverters[index];
+                (inverter.bus, inverter.available_mva().map(|mva| mva.re).sum(), inverter.profile)
+            }
+            ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => {
+                return None;
+            }
+            ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => return None,
+            ElementKind::Station | ElementKind::Equivalent => return None,
+        };
+        Some(Powered { element, bus, p_mw, profile })
+    }
+
+    /// Whether any regulator or capacitor control is in service.
+    pub fn has_relays(&self) -> bool {
+        self.regulators.iter().any(|relay| relay.in_service)
+            || self.capacitor_controls.iter().any(|relay| relay.in_service)
+    }
+}
+
+/// A load, a machine or an inverter.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Powered {
+    /// Which.
+    pub element: ElementRef,
+    /// Its bus.
+    pub bus: usize,
+    /// The active power that it is set to consume or to generate, or has available.
+    pub p_mw: f64,
+    /// Its profile, by its position in the case.
+    pub profile: Option<usize>,
+}
+
+fn subject<E: Element>(index: usize, id: &Id) -> Subject<'_> {
+    Subject { list: E::LIST, noun: E::NOUN, index, id }
+}

@@ -1,0 +1,58 @@
+//! Which control runs.
+
+use serde::Serialize;
+use trifase_case::grid::Grid;
+use trifase_network::Network;
+
+use super::{
+    controller::Controller,
+    inverters::{Bounds, OnOff, Optimal},
+    regulation::Regulation,
+};
+
+/// How inverters keep the voltages within their limits.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum InverterControl {
+    /// They deliver all that is available.
+    #[default]
+    None,
+    /// One whose bus is above its highest voltage is switched off.
+    OnOff,
+    /// The most active power, and then the least reactive power.
+    Optimal,
+}
+
+/// Says why this control of the inverters does not suit a grid.
+pub(crate) fn check(grid: &Grid, control: InverterControl, unbalance: bool) -> Result<(), &'static str> {
+    if unbalance && control != InverterControl::Optimal {
+        Err("only optimal control can limit the unbalance")
+    } else if control == InverterControl::None {
+        Ok(())
+    } else if !grid.inverters.iter().any(|inverter| inverter.in_service) {
+        Err("the case has no inverters to control")
+    } else if grid.has_relays() {
+        Err(
+            "inverters cannot be controlled together with regulators or capacitor controls: take those out of service",
+        )
+    } else {
+        Ok(())
+    }
+}
+
+pub(crate) fn controller(
+    grid: &Grid,
+    network: &Network,
+    control: InverterControl,
+    unbalance: bool,
+) -> Option<Box<dyn Controller>> {
+    Some(match control {
+        InverterControl::None if grid.has_relays() => Box::new(Regulation::default()),
+        InverterControl::None => return None,
+        InverterControl::OnOff => Box::new(OnOff::new(Bounds::new(grid, network, false))),
+        InverterControl::Optimal => {
+            Box::new(Optimal::new(grid, network, Bounds::new(grid, network, unbalance)))
+        }
+    })
+}

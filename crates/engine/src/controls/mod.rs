@@ -1,0 +1,11 @@
+//! The controls: a loop around any method, in which they read a power flow and propose changes.
+
+mod choice;
+mod controller;
+mod inverters;
+mod regulation;
+mod relays;
+
+pub use choice::InverterControl;
+pub(crate) use choice::{check, controller};
+pub(crate) use controller::Controller;

@@ -1,0 +1,183 @@
+//! Apply, solve, undo.
+
+use std::sync::Arc;
+
+use trifase_case::{
+    Case,
+    grid::{Change, ElementKind, Extent, Grid},
+};
+use trifase_network::Network;
+use trifase_quality::{Operating, Unsolved};
+use trifase_solve::{Settings, Solution, Warm};
+
+use crate::{
+    Checkpoint, Failure, InverterControl, PowerFlow,
+    controls::{self, Controller},
+    power_flow::ControlReport,
+};
+
+/// Where a solve starts.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Start {
+    /// At the no-load voltages, so that its answer does not depend on earlier solves at all.
+    #[default]
+    Flat,
+    /// At the last solution, with its factors, as long as the topology stays.
+    Last,
+}
+
+/// A grid that can be changed and solved, again and again. A copy costs little, and goes its own way.
+#[derive(Clone)]
+pub struct Engine {
+    /// How it solves. These are the grid's own settings at first.
+    pub settings: Settings,
+    /// Where each solve starts.
+    pub start: Start,
+    now: Checkpoint,
+    /// The control of the inverters, and whether it holds the limits on unbalance too.
+    inverters: (InverterControl, bool),
+    warm: Option<Warm>,
+    /// Of the last solve, unless the grid has changed since.
+    solved: Option<Arc<(Solution, ControlReport)>>,
+}
+
+impl Engine {
+    /// Resolves a case and builds its network. It fails if the case's method does not apply to that.
+    pub fn new(case: &Case) -> Result<Self, Failure> {
+        let grid = Grid::new(case)?;
+        let (settings, now) = (Settings::of(&grid.solving), Checkpoint::new(grid)?);
+        trifase_solve::check_fit(&now.grid, &now.network, settings.method)?;
+        Ok(Self {
+            settings,
+            start: Start::Flat,
+            now,
+            inverters: Default::default(),
+            warm: None,
+            solved: None,
+        })
+    }
+
+    /// The grid, with every change so far.
+    pub fn grid(&self) -> &Grid {
+        &self.now.grid
+    }
+
+    /// Its network when it was last built or solved.
+    pub fn network(&self) -> &Network {
+        &self.now.network
+    }
+
+    /// Lets this control set the inverters in every solve. With `unbalance`, it also holds each bus's limit on
+    /// the unbalance factor.
+    pub fn control_inverters(&mut self, control: InverterControl, unbalance: bool) -> Result<(), Failure> {
+        controls::check(self.grid(), control, unbalance).map_err(Failure::unfit)?;
+        self.inverters = (control, unbalance);
+        Ok(())
+    }
+
+    /// Makes changes. They reach the network when it is next built or solved.
+    pub fn apply(&mut self, changes: impl IntoIterator<Item = Change>) {
+        self.solved = None;
+        changes.into_iter().for_each(|change| self.now.apply(change));
+    }
+
+    /// The present state.
+    pub fn checkpoint(&self) -> Checkpoint {
+        self.now.clone()
+    }
+
+    /// Takes back every change since a checkpoint, those of the controls too.
+    pub fn undo(&mut self, checkpoint: &Checkpoint) {
+        let is_same = Arc::ptr_eq(&self.now.network.topology, &checkpoint.network.topology);
+        (self.now, self.solved) = (checkpoint.clone(), None);
+        self.keep_warm(match (is_same, self.grid().regulators.is_empty()) {
+            (false, _) => Extent::Whole,
+            (true, false) => Extent::Tap,
+            (true, true) => Extent::Power,
+        });
+    }
+
+    fn keep_warm(&mut self, changed: Extent) {
+        match changed {
+            Extent::Power => {}
+            Extent::Tap => self.warm.iter_mut().for_each(Warm::refactorise),
+            Extent::Whole => self.warm = None,
+        }
+    }
+
+    /// Brings the network up to date with the changes, without solving it.
+    pub fn build(&mut self) -> Result<&Network, Failure> {
+        if let Some(changed) = self.now.refresh()? {
+            self.keep_warm(changed);
+            if changed == Extent::Whole {
+                trifase_solve::check_fit(self.grid(), self.network(), self.settings.method)?;
+            }
+        }
+        Ok(self.network())
+    }
+
+    /// Solves the power flow, and lets the controls act until they rest. Their changes stay, like any other.
+    pub fn solve(&mut self) -> Result<PowerFlow<'_>, Failure> {
+        self.solved = None;
+        self.build()?;
+        if self.start == Start::Flat {
+            self.warm = None;
+        }
+        let (control, unbalance) = self.inverters;
+        let solved = match controls::controller(self.grid(), self.network(), control, unbalance) {
+            None => (self.solve_once(self.start)?, ControlReport::default()),
+            Some(mut controller) => self.solve_with(&mut *controller)?,
+        };
+        let solved = self.solved.insert(Arc::new(solved));
+        Ok(power_flow(&self.now, &solved.0, &solved.1))
+    }
+
+    /// The last power flow, unless it had no solution or the grid has changed since.
+    pub fn solved(&self) -> Option<PowerFlow<'_>> {
+        self.solved.as_deref().map(|(solution, report)| power_flow(&self.now, solution, report))
+    }
+
+    fn solve_with(&mut self, controller: &mut dyn Controller) -> Result<(Solution, ControlReport), Failure> {
+        // Which machines end at a reactive limit may depend on the start.
+        let start = if self.settings.q_limits { Start::Flat } else { Start::Last };
+        let (mut changes, no_report) = (controller.begin(self.grid()), ControlReport::default());
+        loop {
+            self.apply(changes);
+            self.build()?;
+            let solution = self.solve_once(start);
+            changes = match &solution {
+                Ok(solution) => controller.act(power_flow(&self.now, solution, &no_report))?,
+                Err(_) => controller.recover(),
+            };
+            if changes.is_empty() {
+                return Ok((solution?, controller.report(self.grid())));
+            }
+        }
+    }
+
+    /// With the taps, the capacitors and the set points as they stand.
+    fn solve_once(&mut self, start: Start) -> Result<Solution, Failure> {
+        let (grid, network) = (&self.now.grid, &*self.now.network);
+        let new_warm = || {
+            let regulated =
+                grid.regulators.iter().map(|relay| ElementKind::Transformer.at(relay.transformer));
+            Warm::with_moving(regulated.filter_map(|unit| network.topology.place(unit)).collect())
+        };
+        let outcome = match start {
+            Start::Flat => trifase_solve::solve(network, &self.settings),
+            Start::Last => self.warm.get_or_insert_with(new_warm).solve(network, &self.settings),
+        };
+        outcome.map_err(|why| Failure::NoSolution(Box::new(Unsolved::new(grid, network, &why))))
+    }
+}
+
+fn power_flow<'a>(state: &'a Checkpoint, solution: &'a Solution, report: &'a ControlReport) -> PowerFlow<'a> {
+    let operating = Operating { grid: &state.grid, network: &state.network, solution };
+    PowerFlow { operating, meters: &state.meters, report }
+}
+
+impl std::fmt::Debug for Engine {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Engine").field("name", &self.grid().name).finish_non_exhaustive()
+    }
+}

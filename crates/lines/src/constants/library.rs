@@ -1,0 +1,70 @@
+//! The constants of a grid's line types at one frequency.
+
+use std::{
+    f64::consts::TAU,
+    sync::{Arc, OnceLock},
+};
+
+use trifase_case::{
+    CaseError, CaseErrorKind, Notes,
+    grid::{Construction, LineType},
+};
+use trifase_math::{Complex, dense};
+
+use super::{cable, earth::Earth, geometry, matrices::Constants, overhead, setting::Setting};
+
+/// The constants of some line types, each computed when it is first needed.
+#[derive(Debug)]
+pub struct Library {
+    types: Arc<Vec<LineType>>,
+    fundamental_hz: f64,
+    order: f64,
+    known: Vec<OnceLock<Result<Arc<Constants>, CaseError>>>,
+}
+
+impl Library {
+    /// At `order` times the frequency at which the types give their reactances.
+    pub fn new(types: Arc<Vec<LineType>>, fundamental_hz: f64, order: f64) -> Self {
+        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order }
+    }
+
+    /// Its frequency, over the fundamental.
+    pub fn order(&self) -> f64 {
+        self.order
+    }
+
+    /// The constants of the type at this place.
+    pub fn constants(&self, line_type: usize) -> Result<&Arc<Constants>, CaseError> {
+        let compute = || self.compute(&self.types[line_type]).map(Arc::new);
+        self.known[line_type].get_or_init(compute).as_ref().map_err(CaseError::clone)
+    }
+
+    /// Notes what was assumed in computing the constants so far.
+    pub fn note(&self, assumptions: &mut Notes) {
+        for (line_type, known) in self.types.iter().zip(&self.known) {
+            let assumption = known.get().and_then(|constants| constants.as_ref().ok()?.assumption);
+            assumption.into_iter().for_each(|text| assumptions.add(line_type.subject(), text));
+        }
+    }
+
+    fn compute(&self, line_type: &LineType) -> Result<Constants, CaseError> {
+        let (subject, omega) = (line_type.subject(), TAU * self.fundamental_hz * self.order);
+        let earth = Earth::new(line_type.earth_model, omega, line_type.soil_ohm_m);
+        let setting = Setting { subject, omega, earth };
+        let constants = match &line_type.construction {
+            Construction::Overhead(tower) => overhead::constants(&setting, tower)?,
+            Construction::Cable(cable) => cable::constants(&setting, cable)?,
+            Construction::Geometry(data) => geometry::constants(&setting, data, &line_type.nodes)?,
+            Construction::Given(data) => Constants::plain(
+                data.z_ohm.mapv(|z| Complex::new(z.re, z.im * self.order)),
+                data.shunt.mapv(|y| Complex::new(y.re, y.im * omega)),
+                &line_type.nodes,
+                data.rating_a,
+            ),
+        };
+        if dense::inverse(&constants.z).is_none() || !constants.y.iter().all(|y| y.is_finite()) {
+            return Err(subject.error(CaseErrorKind::Range, "", "its series impedance is zero or singular"));
+        }
+        Ok(constants)
+    }
+}

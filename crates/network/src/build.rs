@@ -1,0 +1,85 @@
+//! The steps from a grid to its network.
+
+use std::sync::Arc;
+
+use foldhash::HashSet;
+use trifase_case::{
+    CaseError,
+    grid::{ElementKind, ElementRef, Grid},
+};
+use trifase_devices::{Regime, SeenAs};
+use trifase_lines::Library;
+
+use crate::{Element, Network, Topology, assemble, equivalent, lines, models::Models, negative, stiff};
+
+fn library(grid: &Grid, regime: Regime) -> Arc<Library> {
+    Arc::new(Library::new(Arc::clone(&grid.line_types), grid.frequency_hz, regime.order))
+}
+
+impl Network {
+    /// The network of a grid's power flow, or every error of the first stage that has any.
+    pub fn build(grid: &Grid) -> Result<Self, Vec<CaseError>> {
+        Self::with_known(grid, library(grid, Regime::POWER_FLOW), &|_| None)
+    }
+
+    /// The same for a grid that differs from that of this network only in the `changed` elements. The models of
+    /// the others are not made again.
+    pub fn rebuild(&self, grid: &Grid, changed: &[ElementRef]) -> Result<Self, Vec<CaseError>> {
+        let changed: HashSet<_> = changed.iter().collect();
+        let known = |at| self.element(at).filter(|_| !changed.contains(&at))?.reused();
+        Self::with_known(grid, Arc::clone(&self.library), &known)
+    }
+
+    fn with_known(
+        grid: &Grid,
+        library: Arc<Library>,
+        known: &dyn Fn(ElementRef) -> Option<Element>,
+    ) -> Result<Self, Vec<CaseError>> {
+        let regime = Regime::POWER_FLOW;
+        let (mut assumptions, mut warnings) = ((*grid.assumptions).clone(), (*grid.warnings).clone());
+        let mut elements = Models::new(grid, &library, regime).all(known)?;
+        library.note(&mut assumptions);
+        elements.iter().for_each(|element| lines::compare_impedance(grid, element, &mut warnings));
+        let feeders = equivalent::reduce(grid, &mut elements, &mut assumptions)?;
+
+        let mut topology = Topology::new(grid, &mut elements, &feeders)?;
+        if stiff::join(grid, &library, &topology, &mut elements, &mut assumptions) {
+            topology = Topology::new(grid, &mut elements, &feeders)?;
+        }
+        assumptions.append(&topology.assumptions);
+        warnings.append(&topology.warnings);
+        let equations = assemble::equations(grid, &topology, &mut elements)?;
+        assemble::check_round_off(grid, &topology.nodes, &equations, &mut warnings)?;
+        Ok(Self { topology: Arc::new(topology), equations, elements, library, assumptions, warnings })
+    }
+
+    /// The same grid in another regime. The elements keep their places, and but for the negative sequence the
+    /// nodes keep their numbers.
+    pub fn in_regime(&self, grid: &Grid, regime: Regime) -> Result<Self, Vec<CaseError>> {
+        let same_order = regime.order == self.library.order();
+        let library = if same_order { Arc::clone(&self.library) } else { library(grid, regime) };
+        let mut elements = match regime.seen_as {
+            SeenAs::Powers => self.elements.clone(),
+            SeenAs::NegativeSequence => {
+                self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect()
+            }
+            SeenAs::Impedances => {
+                let stays =
+                    |at: &ElementRef| same_order && !at.kind.has_power() && at.kind != ElementKind::Source;
+                let known = |at| self.element(at).filter(|_| stays(&at))?.reused();
+                let mut elements = Models::new(grid, &library, regime).all(&known)?;
+                equivalent::reduce(grid, &mut elements, &mut Default::default())?;
+                elements.retain(|element| self.element(element.at).is_some());
+                stiff::join_as(grid, &library, &self.elements, &mut elements);
+                elements
+            }
+        };
+        let topology = match regime.seen_as {
+            SeenAs::Powers | SeenAs::Impedances => Arc::clone(&self.topology),
+            SeenAs::NegativeSequence => Arc::new(self.topology.of_negative_sequence(grid, &elements)),
+        };
+        let equations = assemble::equations(grid, &topology, &mut elements)?;
+        let (assumptions, warnings) = (self.assumptions.clone(), self.warnings.clone());
+        Ok(Self { topology, equations, elements, library, assumptions, warnings })
+    }
+}

@@ -1,0 +1,132 @@
+//! The topology as a whole.
+
+use trifase_case::{
+    CaseError, Notes,
+    grid::{ElementKind, ElementRef, Grid},
+};
+use trifase_devices::Terminal;
+use trifase_math::{Complex, Lists};
+
+use super::{
+    dead_ends,
+    earthing::{self, Earthing},
+    islands::Islands,
+    no_load,
+    nodes::{BusState, Nodes},
+};
+use crate::{Element, Port};
+
+const ABSENT: u32 = u32::MAX;
+
+/// How a grid is connected.
+#[derive(Clone, Debug)]
+pub struct Topology {
+    /// What is fed, and by which slack.
+    pub islands: Islands,
+    /// The numbering of the nodes.
+    pub nodes: Nodes,
+    /// Each node's voltage at no load and at nominal ratios, in per unit. It is 0 on a neutral.
+    pub no_load: Vec<Complex>,
+    /// The nodes that have no firm path to earth, in order.
+    pub unearthed: Vec<usize>,
+    /// The nodes of live buses that are only the end of a conductor that is switched off, in order.
+    dead_ends: Vec<usize>,
+    /// The ports that hold what nothing else holds.
+    pub(crate) anchors: Vec<Port>,
+    /// The loads and inverters that lead from unearthed nodes to others while they have a power, in order.
+    bridges: Vec<ElementRef>,
+    /// For each kind of element, the place of each among those that take part.
+    places: Lists<u32>,
+    pub(crate) assumptions: Notes,
+    pub(crate) warnings: Notes,
+}
+
+impl Topology {
+    /// Drops the elements that take no part, and tells the machines what they hold. `feeders` has the bus
+    /// that feeds each bus inside an equivalent, and may be empty.
+    pub(crate) fn new(
+        grid: &Grid,
+        elements: &mut Vec<Element>,
+        feeders: &[Option<usize>],
+    ) -> Result<Self, Vec<CaseError>> {
+        let (mut assumptions, mut warnings) = (Notes::default(), Notes::default());
+        let (islands, states) = Islands::settle(grid, elements, feeders, &mut warnings)?;
+        let nodes = Nodes::new(grid, elements, states);
+        let Earthing { anchors, unearthed, bridges } =
+            earthing::settle(grid, &nodes, elements, &mut assumptions, &mut warnings)?;
+        let (no_load, all_fed) = no_load::walk(grid, &nodes, elements, &mut warnings);
+        let dead_ends = if all_fed { Vec::new() } else { dead_ends::find(&nodes, elements) };
+
+        let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len());
+        let mut taking_part = elements.iter().map(|element| element.at).zip(0..).peekable();
+        for kind in ElementKind::ALL {
+            let mut place =
+                |index| taking_part.next_if(|next| next.0 == kind.at(index)).map_or(ABSENT, |next| next.1);
+            places.push((0..grid.count(kind)).map(&mut place));
+        }
+        Ok(Self {
+            islands,
+            nodes,
+            no_load,
+            unearthed,
+            dead_ends,
+            anchors,
+            bridges,
+            places,
+            assumptions,
+            warnings,
+        })
+    }
+
+    /// That of the negative-sequence network with these elements, one for each of its own. Its anchors hold the
+    /// other two sequences.
+    pub(crate) fn of_negative_sequence(&self, grid: &Grid, elements: &[Element]) -> Self {
+        let nodes =
+            Nodes::new(grid, elements, (0..grid.buses.len()).map(|bus| self.nodes.state(bus)).collect());
+        let blocks = (0..nodes.count()).step_by(3).map(|first| [first, first + 1, first + 2]);
+        Self {
+            anchors: blocks
+                .flat_map(|block| [0, 1].map(|sequence| Port::sequence(sequence, block)))
+                .collect(),
+            no_load: vec![Complex::default(); nodes.count()],
+            unearthed: Vec::new(),
+            dead_ends: Vec::new(),
+            nodes,
+            ..self.clone()
+        }
+    }
+
+    /// The place of an element among those of the network, if it takes part.
+    #[inline]
+    pub fn place(&self, at: ElementRef) -> Option<usize> {
+        self.places[at.kind as usize]
+            .get(at.index)
+            .filter(|&&place| place != ABSENT)
+            .map(|&place| place as usize)
+    }
+
+    /// Whether a node has no firm path to earth.
+    pub fn is_unearthed(&self, node: usize) -> bool {
+        self.unearthed.binary_search(&node).is_ok()
+    }
+
+    /// Whether a node is on a live bus, and is connected to more than conductors that are switched off.
+    #[inline]
+    pub fn is_in_use(&self, terminal: Terminal) -> bool {
+        let is_dead_end =
+            || self.nodes.number_of(terminal).is_some_and(|it| self.dead_ends.binary_search(&it).is_ok());
+        self.nodes.state(terminal.bus) == BusState::Live
+            && self.nodes.is_used(terminal)
+            && (self.dead_ends.is_empty() || !is_dead_end())
+    }
+
+    /// Whether all three phases of a bus are in use, so that it has sequence voltages.
+    pub fn has_three_phases(&self, bus: usize) -> bool {
+        Terminal::phases(bus).into_iter().all(|terminal| self.is_in_use(terminal))
+    }
+
+    /// Whether the paths to earth depend on whether this element has a power.
+    pub(crate) fn may_earth(&self, at: ElementRef) -> bool {
+        self.bridges.binary_search(&at).is_ok()
+    }
+}

@@ -1,0 +1,158 @@
+//! The one verdict: readings against the limits of their grid. A result complies if it has no violation.
+
+use foldhash::HashMap;
+use trifase_case::grid::{BranchKind, ElementKind, ElementRef, Grid};
+
+use crate::{Quantity, Readings, Violation};
+
+/// A voltage that is held at its very limit is not beyond it.
+const MARGIN: f64 = 1e-7;
+
+/// Whether a value breaks an upper limit.
+#[inline]
+pub fn is_above(value: f64, limit: f64) -> bool {
+    value > limit + MARGIN
+}
+
+/// A broken limit, before its element is named.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Breach {
+    /// What the limit is on.
+    pub quantity: Quantity,
+    /// The element.
+    pub element: ElementRef,
+    /// The value found.
+    pub value: f64,
+    /// The limit.
+    pub limit: f64,
+}
+
+impl Breach {
+    /// `None` if the value is within the limit.
+    pub fn of(quantity: Quantity, element: ElementRef, value: f64, limit: f64) -> Option<Self> {
+        let is_broken =
+            if quantity == Quantity::Undervoltage { is_above(limit, value) } else { is_above(value, limit) };
+        is_broken.then_some(Self { quantity, element, value, limit })
+    }
+
+    /// That of a load, a machine or an inverter that is dead, unless it has no power.
+    pub fn of_lost(element: ElementRef, mw: f64) -> Option<Self> {
+        Self::of(Quantity::LostLoad, element, mw.abs(), 0.0)
+    }
+
+    fn named(&self, grid: &Grid) -> Violation {
+        let Self { quantity, element, value, limit } = *self;
+        let (id, element) = (grid.subject(element).id.into(), noun(grid, element));
+        Violation { quantity, element, id, value, limit, when: None, count: None }
+    }
+}
+
+/// What results call an element. A per-unit branch is a line or a transformer.
+pub(crate) fn noun(grid: &Grid, element: ElementRef) -> &'static str {
+    match (element.kind == ElementKind::Branch).then(|| grid.branches[element.index].kind) {
+        None => grid.subject(element).noun,
+        Some(BranchKind::Line | BranchKind::Lumped) => "line",
+        Some(BranchKind::Transformer) => "transformer",
+    }
+}
+
+/// The limits that one power flow breaks.
+pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
+    let (limits, mut found) = (&grid.limits, Vec::new());
+    let mut test = |quantity, element, value: Option<f64>, limit| {
+        found.extend(value.and_then(|value| Breach::of(quantity, element, value, limit)));
+    };
+    for (bus, (reading, limits)) in readings.buses.iter().zip(&limits.buses).enumerate() {
+        // Most buses are plainly within their limits, which their squares tell.
+        let may_break = (1e4 * reading.unbalance2 > limits.vuf_percent * limits.vuf_percent)
+            | (reading.lowest2 < limits.v_min_pu * limits.v_min_pu)
+            | (reading.highest2 > limits.v_max_pu * limits.v_max_pu);
+        if may_break {
+            let bus = ElementKind::Bus.at(bus);
+            test(Quantity::Vuf, bus, reading.vuf_percent(), limits.vuf_percent);
+            test(Quantity::Undervoltage, bus, reading.v_min_pu(), limits.v_min_pu);
+            test(Quantity::Overvoltage, bus, reading.v_max_pu(), limits.v_max_pu);
+        }
+    }
+    for &(bus, [nema, ieee]) in &readings.deviations {
+        test(Quantity::Nema, ElementKind::Bus.at(bus), nema, limits.buses[bus].nema_percent);
+        test(Quantity::Ieee, ElementKind::Bus.at(bus), ieee, limits.buses[bus].ieee_percent);
+    }
+    for reading in &readings.machines {
+        let (at, machine) = (ElementKind::Generator.at(reading.index), &grid.generators[reading.index]);
+        test(Quantity::I2Continuous, at, Some(reading.i2_percent), machine.i2_continuous_percent);
+        test(Quantity::I2Trip, at, Some(reading.i2_percent), machine.i2_trip_percent);
+        let loading = machine.is_rated.then_some(reading.loading_percent);
+        test(Quantity::MachineLoading, at, loading, limits.machine_loading_percent);
+    }
+    for &(branch, percent) in &readings.loadings {
+        test(Quantity::Loading, branch, Some(percent), limits.loading_percent);
+    }
+    found.extend(readings.lost_mw.iter().filter_map(|&(element, mw)| Breach::of_lost(element, mw)));
+    found
+}
+
+/// How far a value is beyond its limit.
+fn excess(value: f64, limit: f64) -> f64 {
+    if limit > 0.0 { (value / limit - 1.0).abs() } else { value }
+}
+
+fn sort(violations: &mut [Violation]) {
+    let excess = |violation: &Violation| excess(violation.value, violation.limit);
+    violations
+        .sort_by(|a, b| (a.quantity as u8).cmp(&(b.quantity as u8)).then(excess(b).total_cmp(&excess(a))));
+}
+
+/// The breaches of one power flow by name, the worst of each quantity first.
+pub fn violations(grid: &Grid, breaches: &[Breach]) -> Vec<Violation> {
+    let mut all: Vec<_> = breaches.iter().map(|breach| breach.named(grid)).collect();
+    sort(&mut all);
+    all
+}
+
+/// The breaches of many power flows, which are numbered. It keeps the worst of each quantity and element, and
+/// so does not grow with their number. The order in which they are added does not matter.
+#[derive(Clone, Debug, Default)]
+pub struct Breaches {
+    /// Each with the power flow that it is from, and how many there were.
+    worst: HashMap<(Quantity, ElementRef), (Violation, usize, usize)>,
+    /// The first power flow of each kind that failed as a whole, and how many did.
+    failed: HashMap<Quantity, (usize, usize)>,
+}
+
+impl Breaches {
+    /// Adds those of one power flow of this grid.
+    pub fn add(&mut self, grid: &Grid, number: usize, breaches: impl IntoIterator<Item = Breach>) {
+        for breach in breaches {
+            let known = self.worst.entry((breach.quantity, breach.element));
+            let (worst, from, count) = known.or_insert_with(|| (breach.named(grid), number, 0));
+            let (new, old) = (excess(breach.value, breach.limit), excess(worst.value, worst.limit));
+            if new > old || (new == old && number < *from) {
+                (worst.value, worst.limit, *from) = (breach.value, breach.limit, number);
+            }
+            *count += 1;
+        }
+    }
+
+    /// Adds a power flow that has no solution, or no feasible one.
+    pub fn add_failure(&mut self, quantity: Quantity, number: usize) {
+        let (first, count) = self.failed.entry(quantity).or_insert((number, 0));
+        (*first, *count) = (number.min(*first), *count + 1);
+    }
+
+    /// The violations, the worst of each quantity first. `when` words the number of a power flow.
+    pub fn violations(self, when: impl Fn(Quantity, usize) -> String) -> Vec<Violation> {
+        let mut worst: Vec<_> = self.worst.into_iter().collect();
+        worst.sort_unstable_by_key(|((_, element), _)| *element);
+        let failed =
+            self.failed.into_iter().map(|(it, (first, count))| (Violation::of_grid(it, count), first, count));
+        let placed = |(violation, number, count): (Violation, usize, usize)| Violation {
+            when: Some(when(violation.quantity, number)),
+            count: Some(count),
+            ..violation
+        };
+        let mut all: Vec<_> = worst.into_iter().map(|(_, worst)| worst).chain(failed).map(placed).collect();
+        sort(&mut all);
+        all
+    }
+}

@@ -1,0 +1,12 @@
+//! The one implementation of each metric. Where to read it is found once for a network, and serves every
+//! solution of that network.
+
+mod ammeters;
+mod readings;
+mod switches;
+mod voltmeters;
+mod whole;
+
+pub use readings::{BusReading, MachineReading, Readings};
+pub use voltmeters::Voltmeter;
+pub use whole::Meters;

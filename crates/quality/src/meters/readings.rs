@@ -1,0 +1,137 @@
+//! What the meters show.
+
+use trifase_case::grid::ElementRef;
+use trifase_math::Complex;
+
+/// The voltages of one bus. They are kept as squares, which judging needs no root of, and NaN is no value.
+#[derive(Clone, Copy, Debug)]
+pub struct BusReading {
+    pub(crate) lowest2: f64,
+    pub(crate) highest2: f64,
+    /// The square of the negative sequence over the positive one.
+    pub unbalance2: f64,
+}
+
+fn root(square: f64) -> Option<f64> {
+    square.is_finite().then(|| square.sqrt())
+}
+
+impl BusReading {
+    pub(super) const NONE: Self = Self { lowest2: f64::NAN, highest2: f64::NAN, unbalance2: f64::NAN };
+
+    /// The lowest of the voltages that a voltage band applies to.
+    pub fn v_min_pu(&self) -> Option<f64> {
+        root(self.lowest2)
+    }
+
+    /// The highest.
+    pub fn v_max_pu(&self) -> Option<f64> {
+        root(self.highest2)
+    }
+
+    /// The unbalance factor, if the bus has three phases.
+    pub fn vuf_percent(&self) -> Option<f64> {
+        root(self.unbalance2).map(|ratio| 100.0 * ratio)
+    }
+}
+
+/// The currents of one machine.
+#[derive(Clone, Copy, Debug)]
+pub struct MachineReading {
+    /// Its position in the grid.
+    pub index: usize,
+    /// Its negative-sequence current, of its rated current.
+    pub i2_percent: f64,
+    /// Its largest current, likewise.
+    pub loading_percent: f64,
+    /// The reactive power that it is set to give, or that its held voltage takes.
+    pub q_mvar: f64,
+    /// The power that it generates in all sequences.
+    pub output_mva: Complex,
+}
+
+/// The metrics of one solution.
+#[derive(Clone, Debug, Default)]
+pub struct Readings {
+    /// Of every bus of the grid.
+    pub buses: Vec<BusReading>,
+    /// Each bus that has a limit on them, with its unbalance as NEMA and as IEEE define it.
+    pub deviations: Vec<(usize, [Option<f64>; 2])>,
+    /// Of each machine that runs.
+    pub machines: Vec<MachineReading>,
+    /// The largest current of each branch that has a rating, in percent of that, in the order of the grid.
+    pub loadings: Vec<(ElementRef, f64)>,
+    /// The active power of each load, machine and inverter that is in service and dead.
+    pub lost_mw: Vec<(ElementRef, f64)>,
+    /// The lowest and the highest voltage of a phase that has a power, each with its bus.
+    pub supply_pu: Option<[(f64, usize); 2]>,
+    /// The power of the sources and slacks.
+    pub source_mva: Complex,
+    /// The active power of those, and of all other machines and inverters.
+    pub generation_mw: f64,
+    /// The active power that the live inverters have available.
+    pub available_mw: f64,
+    /// What they are set to deliver.
+    pub delivered_mw: f64,
+    /// The active power of the loads, shunts and earthing.
+    pub load_mw: f64,
+    /// The losses of lines and transformers.
+    pub losses_mw: f64,
+}
+
+/// The first of the largest values. NaN is passed over.
+#[inline]
+pub(super) fn largest<T>(values: impl Iterator<Item = (f64, T)>) -> Option<(f64, T)> {
+    let (mut most, mut at) = (f64::NEG_INFINITY, None);
+    for (value, item) in values {
+        if value > most {
+            std::hint::cold_path();
+            (most, at) = (value, Some(item));
+        }
+    }
+    Some((most, at?))
+}
+
+impl Readings {
+    fn extreme(&self, square: impl Fn(&BusReading) -> f64) -> Option<usize> {
+        Some(largest(self.buses.iter().map(square).zip(0..))?.1)
+    }
+
+    /// The largest unbalance factor, and its bus.
+    pub fn worst_vuf_percent(&self) -> Option<(f64, usize)> {
+        let bus = self.extreme(|reading| reading.unbalance2)?;
+        Some((self.buses[bus].vuf_percent()?, bus))
+    }
+
+    /// The lowest voltage that a band applies to, and its bus.
+    pub fn v_min_pu(&self) -> Option<(f64, usize)> {
+        let bus = self.extreme(|reading| -reading.lowest2)?;
+        Some((self.buses[bus].v_min_pu()?, bus))
+    }
+
+    /// The highest, and its bus.
+    pub fn v_max_pu(&self) -> Option<(f64, usize)> {
+        let bus = self.extreme(|reading| reading.highest2)?;
+        Some((self.buses[bus].v_max_pu()?, bus))
+    }
+
+    /// The largest negative-sequence current of a machine, and that machine.
+    pub fn worst_i2_percent(&self) -> Option<(f64, usize)> {
+        largest(self.machines.iter().map(|machine| (machine.i2_percent, machine.index)))
+    }
+
+    /// The highest loading of a branch, and that branch.
+    pub fn worst_loading_percent(&self) -> Option<(f64, ElementRef)> {
+        largest(self.loadings.iter().map(|&(branch, percent)| (percent, branch)))
+    }
+
+    /// The loading of a branch, if it has a rating.
+    pub fn loading_percent(&self, branch: ElementRef) -> Option<f64> {
+        Some(self.loadings[self.loadings.binary_search_by_key(&branch, |it| it.0).ok()?].1)
+    }
+
+    /// The currents of a machine, if it runs.
+    pub fn machine(&self, index: usize) -> Option<&MachineReading> {
+        Some(&self.machines[self.machines.binary_search_by_key(&index, |it| it.index).ok()?])
+    }
+}

@@ -1,0 +1,102 @@
+//! What should be known of a solution, though it breaks no limit.
+
+use trifase_case::{
+    Method, Notes,
+    grid::{Curve, Demand, ElementKind, Grid},
+};
+use trifase_math::magnitude;
+use trifase_network::{Element, Terminal};
+use trifase_solve::Limit;
+
+use crate::{Operating, Readings, Voltmeter};
+
+/// Notes what every verdict on this grid rests on.
+pub fn assumed_in_judging(grid: &Grid, assumptions: &mut Notes) {
+    if grid.solving.method == Method::PfpdGen {
+        assumptions.say("pfpd-gen solves another problem: each load is a fixed admittance, and takes its power only at rated voltage");
+    }
+    grid.limits.assumption.iter().for_each(|text| assumptions.say(text));
+}
+
+/// Warns of the buses that have an unbalance, in percent, and no limit on it.
+pub fn of_unjudged_buses(grid: &Grid, unbalances: impl Iterator<Item = (usize, f64)>, warnings: &mut Notes) {
+    for (bus, percent) in unbalances.filter(|_| grid.limits.judges_unbalance) {
+        if percent > 0.01 && grid.limits.buses[bus].vuf().is_none() {
+            let text = "the preset gives no unbalance limit for these buses, so they are not judged: set limits.vuf_percent";
+            warnings.list(text, &grid.buses[bus].id);
+        }
+    }
+}
+
+/// Warns of how the solution was found, and of the machines.
+pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut Notes) {
+    let Operating { grid, network, solution } = operating;
+    if let Some(why) = &solution.in_place_of {
+        warnings.say(&format!(
+            "pfpd found no solution ({why}), so this one is from a damped {}",
+            solution.method
+        ));
+    }
+    if let Some(owner) = solution.singular_at.and_then(|node| network.nodes().owner(node)) {
+        let text = "the matrix is singular or nearly so, and the voltages to earth may be one answer of many";
+        warnings.add(grid.bus_subject(owner.bus), text);
+    }
+    let mismatch_mva = solution.mismatches_kva.last().map_or(0.0, |kva| kva / 1e3);
+    // The machines come first among the elements.
+    for (reading, element) in readings.machines.iter().zip(&network.elements) {
+        let machine = &grid.generators[reading.index];
+        let ([least, most], margin) = (machine.q_limits_mvar, 1e-6 * machine.mva + mismatch_mva);
+        let mut warn = |text| warnings.add(grid.subject(element.at), text);
+        if !(least - margin..=most + margin).contains(&reading.q_mvar) {
+            warn(match element.units.is_empty() || element.is_reference() {
+                true => "machines are beyond their reactive limits; a slack or pq machine is never limited",
+                false => "machines are beyond their reactive limits; --q-limits holds them within",
+            });
+        }
+        if !machine.is_rated && reading.loading_percent > 105.0 {
+            warn("machines carry more than their estimated rating, which is not judged: give their mva");
+        }
+        if is_stuck(operating, element) {
+            warn(
+                "machines are left at a reactive limit with their voltage beyond the set point, because they kept switching: the grid is near collapse",
+            );
+        }
+    }
+}
+
+/// The reactive limit at which a machine has let go of its voltage, and how far that is above its set point.
+pub(crate) fn limit_of(operating: Operating<'_>, machine: &Element) -> Option<(Limit, f64)> {
+    let Operating { network, solution, .. } = operating;
+    machine.units.iter().find_map(|&unit| {
+        let index = network.controls.partition_point(|control| control.units.end <= unit);
+        let (limit, control) = (solution.limits[index]?, &network.controls[index]);
+        Some((limit, magnitude(control.measured.voltage(&solution.voltages)) - control.v_pu))
+    })
+}
+
+fn is_stuck(operating: Operating<'_>, machine: &Element) -> bool {
+    operating.grid.solving.q_limits
+        && limit_of(operating, machine).is_some_and(|(limit, excess_pu)| match limit {
+            Limit::Max => excess_pu > 1e-6,
+            Limit::Min => excess_pu < -1e-6,
+        })
+}
+
+/// Warns of loads that follow their voltage, and are rated for the usual one on a supply that has another.
+pub fn of_ratings(grid: &Grid, network: &trifase_network::Network, warnings: &mut Notes) {
+    for element in network.elements.iter().filter(|element| element.at.kind == ElementKind::Load) {
+        let load = &grid.loads[element.at.index];
+        let Demand::PerPhase(powers) = &load.demand else { continue };
+        let is_misrated = |part: &trifase_case::grid::Part| {
+            let at = Terminal { bus: load.bus, node: part.nodes[0] };
+            part.nodes[1].is_return() && Voltmeter::nominal_pu(&network.topology, at) > 1.4
+        };
+        if load.curve != Curve::Power
+            && load.kv == grid.buses[load.bus].kv
+            && powers.parts.iter().any(is_misrated)
+        {
+            let text = "these loads follow their voltage and are rated at kv/√3, which is far below that of their supply: write each part as in `a-earth`, and give a kv of √3 times its rated voltage";
+            warnings.add(grid.subject(element.at), text);
+        }
+    }
+}

@@ -1,0 +1,136 @@
+//! What a study answers.
+
+use serde::Serialize;
+use trifase_case::{Case, FORMAT_VERSION};
+use trifase_engine::Failure;
+use trifase_quality::Violation;
+
+use crate::{
+    AttractionRow, CompensatorRow, EarthingRow, MethodRow, MitigationRow, OutageRow, Outcome, Progress,
+    SourcesRow, Study, StudyKind, SweepRow, attraction,
+    base::{Base, Remarks},
+    compensator, earthing, methods, mitigate, outages, sources,
+    study::Question,
+    sweeps,
+};
+
+macro_rules! rows {
+    ($($(#[$doc:meta])* $kind:ident($row:ident),)*) => {
+        /// The rows of each kind of study.
+        #[derive(Clone, Debug, PartialEq, Serialize)]
+        #[serde(untagged)]
+        #[non_exhaustive]
+        pub enum Rows { $($(#[$doc])* $kind(Vec<$row>),)* }
+
+        /// The twin of [`Rows`] that other crates can match in full.
+        #[derive(Clone, Copy, Debug)]
+        pub enum RowKind<'a> { $($(#[$doc])* $kind(&'a [$row]),)* }
+
+        impl Rows {
+            #[doc(hidden)]
+            pub fn kind(&self) -> RowKind<'_> {
+                match self { $(Self::$kind(rows) => RowKind::$kind(rows),)* }
+            }
+        }
+    };
+}
+
+rows! {
+    /// Of `lengths`, `loading` and `motors`.
+    Sweep(SweepRow),
+    /// The case as it is, then each bus, the best first.
+    Compensator(CompensatorRow),
+    /// Each line, then the rest, then the total.
+    Earthing(EarthingRow),
+    /// The paper's estimate, then each start.
+    Attraction(AttractionRow),
+    /// Each bus, the worst first.
+    Sources(SourcesRow),
+    /// The worst first, and last those with no solution.
+    Outages(OutageRow),
+    /// The case as it is, then one more change in each row.
+    Mitigate(MitigationRow),
+    /// Each method on the case as it is, then in each sweep.
+    Methods(MethodRow),
+}
+
+/// The answer of a study.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StudyResult {
+    /// The version of this format.
+    pub trifase: u32,
+    /// The question.
+    pub kind: StudyKind,
+    /// The name of the case.
+    pub name: Option<String>,
+    /// Whether there are no violations.
+    pub complies: bool,
+    /// The case as it is.
+    pub base: Outcome,
+    /// The answer.
+    pub rows: Rows,
+    /// The broken limits: over all rows of a sweep, over the intact grid and all its outages, in the best row of
+    /// a cure, and otherwise in the case as it is.
+    pub violations: Vec<Violation>,
+    /// The defaults that stood in for missing data.
+    pub assumptions: Vec<String>,
+    /// What else should be known.
+    pub warnings: Vec<String>,
+    /// The case with all the changes of `mitigate`.
+    #[serde(skip)]
+    pub improved: Option<Box<Case>>,
+}
+
+impl StudyResult {
+    /// Whether it does not comply.
+    pub fn breaks_a_limit(&self) -> bool {
+        !self.complies
+    }
+}
+
+impl Study {
+    /// Runs it on a case.
+    #[doc(hidden)]
+    pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<StudyResult, Failure> {
+        self.on(case, &Base::new(case, progress)?)
+    }
+
+    /// It reads the settings that its kind has, and no others.
+    pub(crate) fn on(&self, case: &Case, base: &Base<'_>) -> Result<StudyResult, Failure> {
+        let (remarks, mut improved) = (&mut base.remarks(), None);
+        let rows = match self.clone().take() {
+            Question::Sweep(swept, percent) => {
+                Rows::Sweep(sweeps::run(base, self.kind, swept, &percent, remarks)?)
+            }
+            Question::Compensator { buses, mva, v_pu } => {
+                Rows::Compensator(compensator::run(base, &buses, mva, v_pu, remarks)?)
+            }
+            Question::Earthing { hours } => Rows::Earthing(earthing::run(base, hours, remarks)?),
+            Question::Attraction(percent) => Rows::Attraction(attraction::run(base, &percent)),
+            Question::Methods => Rows::Methods(methods::run(base, remarks)?),
+            Question::Sources(buses) => Rows::Sources(sources::run(base, &buses, remarks)?),
+            Question::Outages => Rows::Outages(outages::run(base, remarks)?),
+            Question::Mitigate { changes, remedy } => Rows::Mitigate(mitigate::run(
+                base,
+                changes,
+                remedy,
+                &mut **improved.insert(Box::new(case.clone())),
+                remarks,
+            )?),
+        };
+        let Remarks { assumptions, warnings, violations } = std::mem::take(remarks);
+        Ok(StudyResult {
+            trifase: FORMAT_VERSION,
+            kind: self.kind,
+            name: case.name.clone(),
+            complies: violations.is_empty(),
+            base: Outcome::of(&base.judged()),
+            rows,
+            violations,
+            assumptions,
+            warnings,
+            improved,
+        })
+    }
+}

@@ -1,0 +1,189 @@
+//! Gathers the summary of a series, in memory that does not grow with its steps.
+
+use trifase_case::{
+    Notes, Timeline,
+    grid::{ElementKind, Grid},
+};
+use trifase_quality::{Breach, Breaches, Quantity, warnings};
+
+use super::{
+    machines::Machines,
+    step::Step,
+    summary::{Extreme, SeriesSummary, WeeklyUnbalance},
+};
+
+/// A curve has at most this many points.
+const POINTS: usize = 480;
+const WEEK_MINUTES: f64 = 7.0 * 24.0 * 60.0;
+
+pub(super) struct Tally<'a> {
+    grid: &'a Grid,
+    pub summary: SeriesSummary,
+    extremes: [Option<Extreme>; 6],
+    machines: Machines,
+    breaches: Breaches,
+    /// The 10-minute interval under way, its steps, and each bus's sum of squares.
+    interval: (usize, usize, Vec<f64>),
+    /// The week under way, and each bus's 10-minute values.
+    week: (usize, Vec<Vec<f32>>),
+    /// Each bus's worst percentile so far, and its week.
+    worst: Vec<Option<(f64, usize)>>,
+}
+
+impl<'a> Tally<'a> {
+    pub fn new(grid: &'a Grid, summary: SeriesSummary) -> Self {
+        let buses = grid.buses.len();
+        Self {
+            grid,
+            summary,
+            extremes: Default::default(),
+            machines: Machines::new(grid),
+            breaches: Breaches::default(),
+            interval: (0, 0, vec![0.0; buses]),
+            week: (0, vec![Vec::new(); buses]),
+            worst: vec![None; buses],
+        }
+    }
+
+    pub fn add(&mut self, step: &Step) {
+        let minute = (step.step - 1) as f64 * self.summary.step_minutes + 1e-6;
+        if (minute / 10.0) as usize != self.interval.0 {
+            self.close_interval();
+            self.interval.0 = (minute / 10.0) as usize;
+        }
+        if (minute / WEEK_MINUTES) as usize != self.week.0 {
+            self.close_week();
+            self.week.0 = (minute / WEEK_MINUTES) as usize;
+        }
+        let summary = &mut self.summary;
+        if (step.step - 1).is_multiple_of(summary.step_count.div_ceil(POINTS)) {
+            summary.curves.push((minute / 60.0, [None; 6]));
+        }
+        let Some(iterations) = step.iterations else {
+            summary.unsolved_steps += 1;
+            self.breaches.add_failure(Quantity::NoSolution, step.step);
+            return;
+        };
+        *summary.iterations.entry(iterations).or_default() += 1;
+        summary.factorisations += step.factorisations;
+        let mwh = |kw: Option<f64>| kw.unwrap_or(0.0) * summary.step_minutes / 6e4;
+        summary.source_mwh += mwh(step.source_p_kw);
+        summary.load_mwh += mwh(step.load_kw);
+        summary.losses_mwh += mwh(step.losses_kw);
+        summary.available_mwh += mwh(step.available_kw);
+        summary.delivered_mwh += mwh(step.delivered_kw);
+        if step.feasible == Some(false) {
+            summary.infeasible_steps += 1;
+            self.breaches.add_failure(Quantity::Infeasible, step.step);
+        }
+        self.breaches.add(self.grid, step.step, step.breaches.iter().copied());
+        for warning in &step.warnings {
+            // The same sentence may name other elements at another step.
+            let sentence = warning.rsplit_once(" (").map_or(warning.as_str(), |(sentence, _)| sentence);
+            if summary.warnings.len() < 20 && !summary.warnings.iter().any(|known| known.contains(sentence)) {
+                summary.warnings.push(format!("first at step {}: {warning}", step.step));
+            }
+        }
+
+        let values = [
+            (step.source_p_kw, &None),
+            (step.losses_kw, &None),
+            (step.v_min_pu, &step.v_min_bus),
+            (step.v_max_pu, &step.v_max_bus),
+            (step.vuf_percent, &step.vuf_bus),
+            (step.i2_percent, &None),
+        ];
+        for (k, (value, bus)) in values.into_iter().enumerate() {
+            let (Some(value), quantity) = (value, SeriesSummary::QUANTITIES[k]) else { continue };
+            let beats = |so_far: f64| if quantity == "v_min_pu" { value < so_far } else { value > so_far };
+            if self.extremes[k].as_ref().is_none_or(|extreme| beats(extreme.value)) {
+                self.extremes[k] = Some(Extreme {
+                    quantity,
+                    value,
+                    bus: bus.clone(),
+                    step: step.step,
+                    time: step.time.clone(),
+                });
+            }
+            if let Some((_, point)) =
+                summary.curves.last_mut().filter(|(_, point)| point[k].is_none_or(beats))
+            {
+                point[k] = Some(value);
+            }
+        }
+        self.machines.add(self.grid, step);
+        self.interval.1 += 1;
+        self.interval.2.iter_mut().zip(&step.bus_vuf2).for_each(|(sum, &square)| *sum += f64::from(square));
+    }
+
+    /// A 10-minute value is the root of the mean square, as IEC 61000-4-30 aggregates.
+    fn close_interval(&mut self) {
+        let count = std::mem::take(&mut self.interval.1) as f64;
+        for (values, sum) in self.week.1.iter_mut().zip(&mut self.interval.2) {
+            values
+                .extend(Some((std::mem::take(sum) / count).sqrt() as f32).filter(|value| value.is_finite()));
+        }
+    }
+
+    fn close_week(&mut self) {
+        for (bus, (values, worst)) in self
+            .week
+            .1
+            .iter_mut()
+            .zip(&mut self.worst)
+            .enumerate()
+            .filter(|(_, (values, _))| !values.is_empty())
+        {
+            let rank = (95 * values.len()).div_ceil(100) - 1;
+            let percent = f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
+            let (at, limit) = (ElementKind::Bus.at(bus), self.grid.limits.buses[bus].vuf_percent);
+            self.breaches.add(self.grid, self.week.0 + 1, Breach::of(Quantity::Vuf, at, percent, limit));
+            if worst.is_none_or(|(so_far, _)| percent > so_far) {
+                *worst = Some((percent, self.week.0 + 1));
+            }
+            values.clear();
+        }
+    }
+
+    pub fn finish(mut self, clock: &Timeline) -> SeriesSummary {
+        let weeks = self.summary.step_count as f64 * self.summary.step_minutes / WEEK_MINUTES + 1e-9;
+        self.close_interval();
+        if weeks < 1.0 || weeks.fract() < 1e-6 {
+            self.close_week();
+        }
+        let notes = [
+            (weeks < 1.0, "the series is shorter than a week, so the percentiles are of all of it"),
+            (weeks >= 1.0 && weeks.fract() >= 1e-6, "the last week is not whole, and has no percentiles"),
+            (
+                self.summary.step_minutes > 10.0,
+                "a step is longer than 10 minutes, and stands for each 10 minutes in it",
+            ),
+        ];
+        self.summary.assumptions.extend(notes.iter().filter(|note| note.0).map(|note| note.1.to_owned()));
+        let percentiles = || self.worst.iter().enumerate().filter_map(|(bus, worst)| Some((bus, (*worst)?)));
+        let mut unjudged = Notes::default();
+        warnings::of_unjudged_buses(
+            self.grid,
+            percentiles().map(|(bus, worst)| (bus, worst.0)),
+            &mut unjudged,
+        );
+        self.summary.warnings.extend(unjudged.sentences());
+        let weekly = |(bus, (vuf_p95_percent, week)): (usize, (f64, usize))| {
+            let (id, limits) = (self.grid.buses[bus].id.clone(), &self.grid.limits.buses[bus]);
+            let violated = trifase_quality::is_above(vuf_p95_percent, limits.vuf_percent);
+            WeeklyUnbalance { id, vuf_p95_percent, week, vuf_limit_percent: limits.vuf(), violated }
+        };
+        let mut buses: Vec<_> = percentiles().map(weekly).collect();
+        buses.sort_by(|a, b| {
+            b.violated.cmp(&a.violated).then(b.vuf_p95_percent.total_cmp(&a.vuf_p95_percent))
+        });
+        let extremes = self.extremes.into_iter().flatten().collect();
+        let violations = self.breaches.violations(|quantity, number| match clock.time(number - 1) {
+            _ if quantity == Quantity::Vuf => format!("as the 95th percentile of week {number}"),
+            Some(time) => format!("at step {number}, {time}"),
+            None => format!("at step {number}"),
+        });
+        let (complies, generators) = (violations.is_empty(), self.machines.finish());
+        SeriesSummary { complies, buses, generators, extremes, violations, ..self.summary }
+    }
+}

@@ -1,0 +1,90 @@
+//! `trifase check`, `assets` and `convert`, which work on the files of a case.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{
+    command::{CasePath, Command, Flags, Job, Status},
+    output::{Output, keep, say, usage},
+    solving::{self, Profiles},
+};
+use crate::{CaseFile, Error, case::Options};
+
+pub const CHECK: Command = Command {
+    name: "check",
+    about: "Validate a case, and list every error and assumption",
+    arguments: &[CasePath::augment_args, solving::declare_with_profiles, Output::augment_args],
+    plan: check,
+};
+
+fn check(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, profiles, output): (_, _, Output) = (flags.take()?, flags.take()?, flags.take()?);
+    keep(&case, output.path())?;
+    let (mut file, mut unread) = (solving::read(flags, &case, profiles, output.path()), Options::default());
+    solving::take_options(flags, file.as_mut().map_or(&mut unread, |file| &mut file.case.options))?;
+    Ok(Box::new(move || {
+        let checked = CaseFile::check(file);
+        output.print(&checked)?;
+        let Some(first) = checked.faults.first() else { return Ok(Status::Done) };
+        let place = first.line.map_or(String::new(), |line| format!(":{line}"));
+        let file = first.file.clone().unwrap_or(case.display().to_string());
+        say("error", &format!("{file}{place}: {}", first.message));
+        Ok(Status::BadInput)
+    }))
+}
+
+pub const ASSETS: Command = Command {
+    name: "assets",
+    about: "Write a grid's asset table, to fill in with towers, phasing and machine data",
+    arguments: &[CasePath::augment_args, AssetsArgs::augment_args, solving::Overlays::augment_args],
+    plan: assets,
+};
+
+#[derive(Args)]
+struct AssetsArgs {
+    /// The table to write: .xlsx or .csv. It must not exist yet
+    #[arg(short, long, value_name = "PATH")]
+    output: PathBuf,
+}
+
+fn assets(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, AssetsArgs { output }) = (flags.take()?, flags.take()?);
+    if output.is_file() {
+        return Err(usage(format!(
+            "{} exists, and may have been filled in: write to another file",
+            output.display()
+        )));
+    }
+    let file = solving::read(flags, &case, Profiles::default(), None)?;
+    Ok(Box::new(move || crate::save_asset_table(&file.case, output).map(|()| Status::Done)))
+}
+
+pub const CONVERT: Command = Command {
+    name: "convert",
+    about: "Write a case in another format",
+    arguments: &[ConvertArgs::augment_args, solving::declare_with_profiles],
+    plan: convert,
+};
+
+#[derive(Args)]
+struct ConvertArgs {
+    /// The case
+    #[arg(value_name = "IN")]
+    input: PathBuf,
+    /// The new file: .yaml, .json, or .dss for OpenDSS
+    #[arg(value_name = "OUT")]
+    output: PathBuf,
+}
+
+fn convert(flags: &mut Flags) -> Result<Job, Error> {
+    let ConvertArgs { input, output } = flags.take()?;
+    let is_one_state = crate::file::is_opendss(&output);
+    flags.context = "for an OpenDSS script, which holds one solved state".into();
+    let profiles = if is_one_state { Profiles::default() } else { flags.take()? };
+    let mut file = solving::open(flags, &input, profiles, Some(&output))?;
+    if !is_one_state {
+        solving::take_freeze(flags, &mut file.case.options)?;
+    }
+    Ok(Box::new(move || file.save(output).map(|()| Status::Done)))
+}

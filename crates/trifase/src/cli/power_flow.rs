@@ -1,0 +1,105 @@
+//! `trifase solve`, `line` and `compare`, each of which shows one power flow.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::{
+    command::{CasePath, Command, Flags, Job, Status, Strict},
+    output::{Output, keep, usage, warn},
+    solving::{self, Profiles},
+};
+use crate::{Case, Error};
+
+pub const SOLVE: Command = Command {
+    name: "solve",
+    about: "Solve one power flow",
+    arguments: &[CasePath::augment_args, Strict::augment_args, solving::declare, Output::augment_args],
+    plan: solve,
+};
+
+fn solve(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, strict, output): (_, Strict, Output) =
+        (flags.take()?, flags.take()?, flags.take()?);
+    let file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    Ok(Box::new(move || {
+        let results = output.print_outcome(file.solve())?;
+        warn(&results.warnings);
+        Ok(strict.status(results.complies))
+    }))
+}
+
+pub const LINE: Command = Command {
+    name: "line",
+    about: "One line: its constants, terminal matrix, losses, and its state tower by tower",
+    arguments: &[LineArgs::augment_args, solving::declare, Output::augment_args],
+    plan: line,
+};
+
+#[derive(Args)]
+struct LineArgs {
+    /// The case, or alone the name of a tower in the catalogue
+    case: PathBuf,
+    /// A line, or a line type for its constants alone
+    line_id: Option<String>,
+}
+
+fn line(flags: &mut Flags) -> Result<Job, Error> {
+    let (LineArgs { case, line_id }, output): (_, Output) = (flags.take()?, flags.take()?);
+    let line: Box<dyn FnOnce() -> _> = match line_id {
+        Some(id) => {
+            let mut file = solving::read(flags, &case, Profiles::default(), output.path())?;
+            if crate::run::line_is_solved(&file.case, &id) {
+                solving::take_options(flags, &mut file.case.options)?;
+            } else {
+                flags.context = format!("for {id}, which is no line in a power flow");
+            }
+            Box::new(move || file.line(&id))
+        }
+        None if case.exists() => {
+            return Err(usage(format!("name a line or a line type after {}", case.display())));
+        }
+        None => {
+            flags.context = "for a tower of the catalogue".into();
+            Box::new(move || crate::line(&Case::new(), &case.to_string_lossy()))
+        }
+    };
+    Ok(Box::new(move || {
+        warn(&output.print_outcome(line())?.warnings);
+        Ok(Status::Done)
+    }))
+}
+
+pub const COMPARE: Command = Command {
+    name: "compare",
+    about: "Set our voltages against another tool's exported table",
+    arguments: &[CasePath::augment_args, CompareArgs::augment_args, solving::declare, Output::augment_args],
+    plan: compare,
+};
+
+#[derive(Args)]
+struct CompareArgs {
+    /// The other tool's bus voltages: .csv or .xlsx
+    results: PathBuf,
+    /// Say what a column holds, as in bus=Name, va="U L1" or angle_1=4; may be repeated
+    #[arg(long, value_name = "ROLE=HEADING", value_parser = assignment)]
+    column: Vec<(String, String)>,
+}
+
+fn assignment(text: &str) -> Result<(String, String), &'static str> {
+    text.split_once('=')
+        .map(|(role, column)| (role.trim().into(), column.trim().into()))
+        .ok_or("write ROLE=HEADING, as in bus=Name")
+}
+
+fn compare(flags: &mut Flags) -> Result<Job, Error> {
+    let (CasePath { case }, CompareArgs { results, column }) = (flags.take()?, flags.take()?);
+    let output: Output = flags.take()?;
+    keep(&results, output.path())?;
+    let file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    Ok(Box::new(move || {
+        let comparison = file.solve().and_then(|ours| crate::compare(&ours, &results, &column));
+        warn(&output.print_outcome(comparison)?.warnings);
+        Ok(Status::Done)
+    }))
+}

@@ -1,0 +1,128 @@
+//! Opens a case: the files that are laid over it, and the flags that override its `options`.
+
+use std::path::{Path, PathBuf};
+
+use clap::{
+    Args,
+    builder::{PossibleValuesParser, TypedValueParser},
+};
+
+use super::{
+    command::Flags,
+    output::{keep, say},
+};
+use crate::{
+    CaseFile, Error,
+    case::{Freeze, Method, Options},
+};
+
+#[derive(Args)]
+#[command(next_help_heading = "Solving")]
+pub struct Overlays {
+    /// The PSS/E sequence data of a RAW file
+    #[arg(long, value_name = "FILE.seq")]
+    seq: Option<PathBuf>,
+    /// An asset table (.csv, .xlsx), or your towers and limits (.yaml); may be repeated
+    #[arg(long, value_name = "FILE")]
+    assets: Vec<PathBuf>,
+}
+
+#[derive(Args, Default)]
+pub struct Profiles {
+    /// A table of profiles (.csv, .xlsx), by step or by time
+    #[arg(long, value_name = "FILE", hide = true)]
+    profiles: Option<PathBuf>,
+}
+
+#[derive(Args)]
+struct Solver {
+    /// The method [default: pfpd]
+    #[arg(long, value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.name())).try_map(|name| name.parse::<Method>()))]
+    method: Option<Method>,
+    /// The largest mismatch at any node [default: a billionth of the mean load]
+    #[arg(long, value_name = "KVA", value_parser = positive)]
+    tolerance_kva: Option<f64>,
+    /// Give up after this many iterations
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=100_000))]
+    max_iterations: Option<u32>,
+    /// Give the lines of a balanced grid the asymmetry of typical towers
+    #[arg(long)]
+    untransposed: bool,
+    /// Hold the machines within their reactive limits
+    #[arg(long)]
+    q_limits: bool,
+}
+
+#[derive(Args)]
+struct Frozen {
+    /// When newton-frozen keeps its Jacobian, as a root of the tolerance [default: square-root]
+    #[arg(long, value_name = "ROOT", value_parser = ["square-root", "fourth-root"])]
+    freeze: Option<String>,
+}
+
+/// Declares the flags of a command that solves a case.
+pub fn declare(command: clap::Command) -> clap::Command {
+    Frozen::augment_args(Solver::augment_args(Profiles::augment_args(Overlays::augment_args(command))))
+}
+
+/// The same, with `--profiles` in the help.
+pub fn declare_with_profiles(command: clap::Command) -> clap::Command {
+    declare(command).mut_arg("profiles", |profiles| profiles.hide(false))
+}
+
+pub fn positive(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|number: &f64| number.is_finite() && *number > 0.0)
+        .ok_or("it must be a number above 0")
+}
+
+/// Reads a case with its overlays, none of which may be the file that the command writes.
+pub fn read(
+    flags: &mut Flags,
+    path: &Path,
+    profiles: Profiles,
+    output: Option<&Path>,
+) -> Result<CaseFile, Error> {
+    let (Overlays { seq, assets }, Profiles { profiles }) = (flags.take()?, profiles);
+    let overlays = seq.iter().chain(&assets).chain(&profiles).map(|path| &**path);
+    [path].into_iter().chain(overlays).try_for_each(|input| keep(input, output))?;
+    let file = CaseFile::read(path)?;
+    let beside = path.with_extension("seq");
+    let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"));
+    if is_raw && seq.is_none() && beside.is_file() {
+        say("warning", &format!("{} is not read unless --seq names it", beside.display()))
+    }
+    file.with_files(seq.as_deref(), &assets, profiles.as_deref())
+}
+
+/// Takes the flags of the solver. `--freeze` is one of them only if `newton-frozen` runs.
+pub fn take_options(flags: &mut Flags, options: &mut Options) -> Result<(), Error> {
+    let Solver { method, tolerance_kva, max_iterations, untransposed, q_limits } = flags.take()?;
+    options.method = method.or(options.method);
+    options.tolerance_kva = tolerance_kva.or(options.tolerance_kva);
+    options.max_iterations = max_iterations.or(options.max_iterations);
+    options.untransposed = untransposed.then_some(true).or(options.untransposed);
+    options.q_limits = q_limits.then_some(true).or(options.q_limits);
+    let method = options.method.unwrap_or_default();
+    flags.explain("freeze", format!("with the method {method}"));
+    if method == Method::NewtonFrozen { take_freeze(flags, options) } else { Ok(()) }
+}
+
+pub fn take_freeze(flags: &mut Flags, options: &mut Options) -> Result<(), Error> {
+    let root = |name: String| if name == "fourth-root" { Freeze::FourthRoot } else { Freeze::SquareRoot };
+    options.freeze = flags.take::<Frozen>()?.freeze.map(root).or(options.freeze);
+    Ok(())
+}
+
+/// [`read`], and then [`take_options`].
+pub fn open(
+    flags: &mut Flags,
+    path: &Path,
+    profiles: Profiles,
+    output: Option<&Path>,
+) -> Result<CaseFile, Error> {
+    let mut file = read(flags, path, profiles, output)?;
+    take_options(flags, &mut file.case.options)?;
+    Ok(file)
+}
