@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use trifase_case::{Case, Element, Notes};
 
-use crate::origin::Places;
+use crate::places::Places;
 
 /// A case that is being read, with the line of each of its elements.
 pub(crate) struct Builder {

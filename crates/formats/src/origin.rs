@@ -4,19 +4,7 @@ use std::collections::{BTreeSet, HashMap};
 
 use trifase_case::CaseError;
 
-use crate::{Format, Problem, native};
-
-/// How the elements of a case map to the lines of its file.
-#[derive(Clone, Debug, Default)]
-pub(crate) enum Places {
-    /// The file has the structure of the case itself.
-    #[default]
-    Native,
-    /// The line of each element, by list.
-    Lines(HashMap<&'static str, Vec<u32>>),
-    /// The file and the line of each element of a script.
-    Script(crate::opendss::Whereabouts),
-}
+use crate::{Format, Problem, native, places::Places};
 
 /// What other files have done to a case since it was read.
 #[derive(Clone, Debug, Default)]

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use trifase_case::Case;
 
-use crate::{Format, Origin, Problem, ProblemKind, assets, files, psse};
+use crate::{Format, Origin, Problem, ProblemKind, assets, files, psse, read::read};
 
 impl Origin {
     /// Lays a PSS/E SEQ file over the case of this RAW file. Do so before any asset table.
@@ -27,7 +27,7 @@ impl Origin {
         if !matches!(Format::of_extension(path), Some(Format::Yaml | Format::Json)) {
             return assets::overlay(case, path, &mut self.overlaid);
         }
-        let (name, (mut library, origin)) = (path.display().to_string(), crate::read(path)?);
+        let (name, (mut library, origin)) = (path.display().to_string(), read(path)?);
         let limits = std::mem::take(&mut library.limits);
         if let Some(problem) = origin.locate(library.validate()).into_iter().next() {
             return Err(problem);

@@ -7,8 +7,8 @@ use trifase_case::{
 };
 
 use super::{
-    Entry,
     columns::{Levels, Target},
+    entry::Entry,
 };
 use crate::{Problem, origin::Overlaid};
 

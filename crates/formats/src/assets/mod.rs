@@ -1,55 +1,23 @@
 //! Asset tables: what an operator knows of lines and machines, and a balanced file does not hold.
 
 mod columns;
+mod entry;
 mod lines;
 mod others;
 mod template;
 
-use std::{collections::HashMap, path::Path, str::FromStr};
+use std::{collections::HashMap, path::Path};
 
 use columns::{Kind, normal};
+use entry::Entry;
 pub use template::asset_template;
 use trifase_case::{Case, nearest};
 
 use crate::{
     Problem, ProblemKind,
     origin::Overlaid,
-    sheet::{self, Row, Sheet},
+    sheet::{self, Sheet},
 };
-
-/// One row of a table, with the columns by name.
-struct Entry<'a> {
-    sheet: &'a Sheet,
-    row: Row<'a>,
-    columns: &'a HashMap<&'static str, usize>,
-}
-
-impl Entry<'_> {
-    fn text(&self, name: &str) -> Option<&str> {
-        self.columns.get(name).map(|&column| self.row.cell(column)).filter(|text| !text.is_empty())
-    }
-
-    fn id(&self) -> &str {
-        self.text("id").unwrap_or_default()
-    }
-
-    fn number(&self, name: &str) -> Result<Option<f64>, Problem> {
-        self.columns.get(name).map_or(Ok(None), |&column| self.sheet.number(self.row, column, name))
-    }
-
-    /// Puts the number of a column in place of `value`, if the row has one.
-    fn update(&self, name: &str, value: &mut Option<f64>) -> Result<(), Problem> {
-        self.number(name).map(|number| *value = number.or(*value))
-    }
-
-    fn parsed<T: FromStr<Err = String>>(&self, name: &str) -> Result<Option<T>, Problem> {
-        self.text(name).map(str::parse).transpose().map_err(|message| self.refuse(message))
-    }
-
-    fn refuse(&self, message: impl Into<String>) -> Problem {
-        Problem { element: self.id().to_owned(), ..self.sheet.problem(self.row.line, message) }
-    }
-}
 
 /// The place of each known column.
 type Columns = HashMap<&'static str, usize>;

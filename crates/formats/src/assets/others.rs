@@ -3,8 +3,8 @@
 use trifase_case::{Case, Generator, Neutral, VectorGroup, ZeroSequencePath};
 
 use super::{
-    Entry,
     columns::{Levels, Target},
+    entry::Entry,
 };
 use crate::Problem;
 

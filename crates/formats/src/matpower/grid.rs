@@ -8,7 +8,7 @@ use super::{evaluate::Workspace, table::Table};
 use crate::{
     Problem, ProblemKind,
     builder::{Builder, nonzero, positive},
-    origin::Places,
+    places::Places,
 };
 
 const PV: f64 = 2.0;

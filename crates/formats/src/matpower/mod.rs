@@ -12,7 +12,7 @@ mod table;
 
 use trifase_case::Case;
 
-use crate::{Problem, origin::Places};
+use crate::{Problem, places::Places};
 
 pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     grid::case(&evaluate::run(text)?)

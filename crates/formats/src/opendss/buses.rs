@@ -7,8 +7,9 @@ use smallvec::SmallVec;
 use trifase_case::{Bus, Node, size};
 
 use super::{
-    Done, Translation,
+    done::Done,
     object::{Object, Property},
+    script::Circuit,
     words::tidy,
 };
 use crate::Problem;
@@ -217,42 +218,24 @@ impl<'a> Buses<'a> {
         }
         found
     }
-}
 
-impl Translation<'_> {
-    pub(super) fn list_buses(&mut self) -> Done {
-        let (circuit, buses) = (self.circuit, &self.buses);
+    /// The buses of the case.
+    pub fn list(&self, circuit: &Circuit<'_>) -> Result<Vec<Bus>, Problem> {
         let bases = circuit.option("voltagebases").map_or(Ok(Vec::new()), Property::numbers)?;
         let given =
-            circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*buses.index.get(bus)?, *kv))).collect();
+            circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*self.index.get(bus)?, *kv))).collect();
         let listed = |(named, kv): (&Named<'_>, _)| {
             let mut bus = Bus::new(named.name, kv);
             bus.nodes =
                 (!named.nodes.is_empty() && *named.nodes != Node::PHASES).then(|| named.nodes.to_vec());
             bus
         };
-        self.case.buses = buses.all.iter().zip(buses.voltages(&bases, &given)).map(listed).collect();
+        let mut buses: Vec<Bus> = self.all.iter().zip(self.voltages(&bases, &given)).map(listed).collect();
         for (name, at) in &circuit.coordinates {
-            if let Some(&bus) = buses.index.get(name) {
-                self.case.buses[bus].at = Some(*at);
+            if let Some(&bus) = self.index.get(name) {
+                buses[bus].at = Some(*at);
             }
         }
-        Ok(())
-    }
-
-    /// Once the buses are listed.
-    pub(super) fn kv(&self, bus: usize) -> f64 {
-        self.case.buses[bus].kv.unwrap_or(1.0)
-    }
-
-    /// `None` if star points on this bus return to that node by default.
-    pub(super) fn unless_usual(&self, bus: usize, point: Node) -> Option<Node> {
-        let usual = if self.case.buses[bus].nodes().contains(&Node::N) { Node::N } else { Node::Earth };
-        (point != usual).then_some(point)
-    }
-
-    /// Whether a case takes this rated voltage on this bus.
-    pub(super) fn is_plausible(&self, bus: usize, kv: f64) -> bool {
-        (0.65..1.55).contains(&(kv / self.kv(bus)))
+        Ok(buses)
     }
 }

@@ -3,11 +3,12 @@
 use trifase_case::{CapacitorControl, Measurement};
 
 use super::{
-    Done, Translation,
     buses::End,
     capacitors::{step_id, steps},
     controls::{index, sensed},
+    done::Done,
     object::{Object, Property},
+    translation::Translation,
     words::tidy,
 };
 use crate::Problem;
@@ -22,7 +23,10 @@ impl<'a> Translation<'a> {
         let element = &objects.all[objects.find(name.value, name.place)?];
         let terminal = index(object, "terminal", 3)?;
         let (bus, phases) = match element.class.name {
-            "transformer" => self.unit(element).map(|(unit, buses)| (buses[terminal], unit.phases))?,
+            "transformer" => {
+                let (unit, buses) = self.transformer_codes.unit(objects, element)?;
+                (buses[terminal], unit.phases)
+            }
             _ => (element.last(["bus1", "bus2", "bus3"][terminal]).copied(), element.phases().unwrap_or(3)),
         };
         let end = End::of(&bus.ok_or_else(|| name.refused())?, phases, phases)?;

@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 use trifase_math::{Complex, J, ZERO, dense};
 
 use super::{
-    Done, Translation,
     constants::symmetric,
-    impedances::ends,
+    done::Done,
+    impedances::{ends, star_point},
     object::{END, Object},
+    translation::Translation,
     wiring::part_kv,
 };
 use crate::Problem;
@@ -118,7 +119,7 @@ impl<'a> Translation<'a> {
             self.notes.list(text, object.name);
         }
         let ends = ends(object, phases)?;
-        if ends[0].bus != ends[1].bus && super::impedances::star_point(&ends).is_none() {
+        if ends[0].bus != ends[1].bus && star_point(&ends).is_none() {
             let siemens = steps.iter().filter(|step| step.1).fold(ZERO, |sum, step| sum + step.0);
             return self.admittances(object, object.full_name(), phases, siemens, None, None);
         }

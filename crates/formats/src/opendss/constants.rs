@@ -6,8 +6,8 @@ use trifase_case::{LineType, MatrixType, PiModel, SequenceType};
 use trifase_math::{Complex, Matrix};
 
 use super::{
-    Done,
     buses::first_nodes,
+    done::Done,
     object::{END, Property},
     words::{self, tidy},
 };

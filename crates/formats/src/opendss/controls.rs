@@ -3,8 +3,9 @@
 use trifase_case::Sensing;
 
 use super::{
-    Done, Translation,
+    classes::Role,
     object::{Object, Property},
+    translation::Translation,
 };
 use crate::Problem;
 
@@ -30,14 +31,6 @@ pub(super) fn sensed(
 }
 
 impl<'a> Translation<'a> {
-    pub(super) fn control(&mut self, object: &Object<'a>) -> Done {
-        match object.class.name {
-            "regcontrol" => self.regulator(object),
-            "capcontrol" => self.capacitor_control(object),
-            _ => Ok(()),
-        }
-    }
-
     /// Whether a control acts at the end of the script, or did so in an earlier `Solve`.
     pub(super) fn acts(&self, object: &Object<'a>) -> Result<bool, Problem> {
         Ok(self.acts_now(object)? || self.last_action(object)?.is_some())
@@ -75,8 +68,7 @@ impl<'a> Translation<'a> {
             return Ok(Some(false));
         };
         let is_passive = |other: &&Object<'_>| {
-            other.class.role == super::classes::Role::Idle
-                || matches!(other.class.name, "regcontrol" | "capcontrol")
+            other.class.role == Role::Idle || matches!(other.class.name, "regcontrol" | "capcontrol")
         };
         let edits = self
             .circuit

@@ -9,7 +9,7 @@ use std::{
 use bumpalo::Bump;
 use trifase_case::size;
 
-use super::{Done, words};
+use super::{done::Done, words};
 use crate::{Problem, ProblemKind, files};
 
 /// Holds the text of a script for as long as it is read, and counts what has been taken from the disk.

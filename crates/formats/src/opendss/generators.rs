@@ -4,12 +4,13 @@ use trifase_case::{Control, Generator, Law, Load, Neutral, Node, Outside};
 use trifase_math::Complex;
 
 use super::{
-    Done, Translation,
     buses::End,
+    done::Done,
     loads::{band, exponents, kvar_of},
     object::Object,
     objects::Objects,
     shapes::{self, Follower, Target},
+    translation::Translation,
     words::tidy,
 };
 use crate::Problem;

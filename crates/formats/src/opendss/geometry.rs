@@ -3,13 +3,14 @@
 use trifase_case::{EarthModel, GeometryType, Id, LineType, PiModel, PlacedWire};
 
 use super::{
-    Done, Translation,
     buses::first_nodes,
     classes::Term,
     constants::MOST_CONDUCTORS,
     disk::Place,
+    done::Done,
     object::{END, Object, Property},
     objects::Objects,
+    translation::Translation,
     wires,
     words::tidy,
 };

@@ -4,10 +4,11 @@ use trifase_case::{Connection, Line, LineType, Node, Shunt};
 use trifase_math::{Complex, Matrix, ZERO};
 
 use super::{
-    Done, Translation,
     buses::{End, Tie},
     constants::{matrix_type, triangle},
+    done::Done,
     object::Object,
+    translation::Translation,
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};

@@ -4,11 +4,12 @@ use trifase_case::{Inverter, Law, Load, Outside, Power};
 use trifase_math::Complex;
 
 use super::{
-    Done, Translation,
+    done::Done,
     loads::{band, kvar_of},
     object::{END, Object, Property},
     objects::Objects,
     shapes::{Follower, Target},
+    translation::Translation,
     words::tidy,
 };
 use crate::Problem;

@@ -5,10 +5,11 @@ use trifase_case::{Band, Id, Law, LawTerms, Load, Outside};
 use trifase_math::Complex;
 
 use super::{
-    Done, Translation,
+    done::Done,
     object::{END, Object, Property},
     objects::Objects,
     shapes::{self, Follower, Target},
+    translation::Translation,
     wiring::Wiring,
     words::tidy,
 };

@@ -3,6 +3,7 @@
 //! An object is the list of its assignments. Much in OpenDSS depends on their order, so each class
 //! goes through that list as the engine would.
 
+mod branches;
 mod buses;
 mod capacitor_controls;
 mod capacitors;
@@ -10,14 +11,17 @@ mod classes;
 mod constants;
 mod controls;
 mod disk;
+mod done;
 mod generators;
 mod geometry;
 mod impedances;
 mod inverters;
+mod line_types;
 mod lines;
 mod loads;
 mod object;
 mod objects;
+mod profiles;
 mod reactors;
 mod regulators;
 mod script;
@@ -25,78 +29,25 @@ mod shapes;
 mod sources;
 mod switching;
 mod transformers;
+mod translation;
 mod windings;
 mod wires;
 mod wiring;
 mod words;
 
-use buses::Buses;
 use classes::Role;
-use disk::{Disk, Place};
-use foldhash::HashMap;
+use disk::Disk;
+use done::Done;
 use object::Object;
-use script::Circuit;
-use trifase_case::{Case, CaseError, Element, Notes};
+use translation::Translation;
+use trifase_case::Case;
 
-use crate::{Problem, ProblemKind, origin::Places};
-
-type Done = Result<(), Problem>;
-type Later<'a> = Box<dyn FnOnce(&mut Translation<'a>) -> Done + 'a>;
-
-/// Where the elements of a case stand in the files of its script.
-#[derive(Clone, Debug)]
-pub(crate) struct Whereabouts {
-    files: Vec<String>,
-    lists: Lists,
-}
-
-/// The file and the line of each element, by list.
-type Lists = HashMap<&'static str, Vec<[u32; 2]>>;
-
-impl Whereabouts {
-    pub(crate) fn locate(&self, fault: CaseError) -> Problem {
-        let mut steps = fault.path.split('.');
-        let mut place = || self.lists.get(steps.next()?)?.get(steps.next()?.parse::<usize>().ok()?).copied();
-        let (file, line) = place().map_or((0, None), |[file, line]| (file, Some(line)));
-        Problem { line, ..Problem::from(fault).in_file(&self.files[file as usize]) }
-    }
-}
-
-/// A script on its way to a case.
-struct Translation<'a> {
-    circuit: &'a Circuit<'a>,
-    case: Case,
-    buses: Buses<'a>,
-    notes: Notes,
-    places: Lists,
-    /// What waits until the buses have all their nodes, and their voltages.
-    waiting: Vec<(&'a Object<'a>, Later<'a>)>,
-    line_types: lines::Types<'a>,
-    transformer_codes: windings::Codes<'a>,
-    followers: Vec<shapes::Follower<'a>>,
-}
+use crate::{
+    Problem, ProblemKind,
+    places::{Places, ScriptPlaces},
+};
 
 impl<'a> Translation<'a> {
-    fn add<E: Element>(
-        &mut self,
-        object: &Object<'_>,
-        element: E,
-        list: impl FnOnce(&mut Case) -> &mut Vec<E>,
-    ) {
-        self.locate(E::LIST, object.place);
-        list(&mut self.case).push(element);
-    }
-
-    /// The next entry of this list comes from there.
-    fn locate(&mut self, list: &'static str, place: &Place<'_>) {
-        self.places.entry(list).or_default().push([place.file.index, place.line]);
-    }
-
-    fn later(&mut self, object: &'a Object<'a>, job: impl FnOnce(&mut Self) -> Done + 'a) -> Done {
-        self.waiting.push((object, Box::new(job)));
-        Ok(())
-    }
-
     fn element(&mut self, object: &'a Object<'a>) -> Done {
         let class = object.class.name;
         let translate = match class {
@@ -126,6 +77,14 @@ impl<'a> Translation<'a> {
         }
         translate(self, object)
     }
+
+    fn control(&mut self, object: &Object<'a>) -> Done {
+        match object.class.name {
+            "regcontrol" => self.regulator(object),
+            "capcontrol" => self.capacitor_control(object),
+            _ => Ok(()),
+        }
+    }
 }
 
 /// The case, and the file and line of each of its elements. Other files are sought beside `name`.
@@ -139,17 +98,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
     switching::operate(&mut circuit)?;
     let objects = &circuit.objects.all;
     buses::check_count(objects)?;
-    let mut to = Translation {
-        circuit: &circuit,
-        case: Case::new(),
-        buses: Buses::for_about(objects.len()),
-        notes: circuit.notes.clone(),
-        places: HashMap::default(),
-        waiting: Vec::new(),
-        line_types: lines::Types::default(),
-        transformer_codes: windings::Codes::default(),
-        followers: Vec::new(),
-    };
+    let mut to = Translation::new(&circuit);
     (to.case.name, to.case.frequency_hz) = (Some(title.into()), Some(circuit.hz));
     let count = |class: &str| objects.iter().filter(|object| object.class.name == class).count();
     to.case.lines.reserve(count("line") + count("reactor"));
@@ -159,7 +108,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
     for object in objects {
         to.element(object).map_err(|problem| object.blame(problem))?;
     }
-    to.list_buses()?;
+    to.case.buses = to.buses.list(&circuit)?;
     for (object, job) in std::mem::take(&mut to.waiting) {
         job(&mut to).map_err(|problem| object.blame(problem))?;
     }
@@ -168,5 +117,5 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
     }
     to.shapes();
     to.case.assumptions = to.notes.sentences();
-    Ok((to.case, Places::Script(Whereabouts { files, lists: to.places })))
+    Ok((to.case, Places::Script(ScriptPlaces { files, lists: to.places })))
 }

@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 use trifase_case::size;
 
 use super::{
-    Done,
     classes::{Class, Term},
     disk::Place,
+    done::Done,
     words,
 };
 use crate::Problem;

@@ -5,10 +5,11 @@ use std::f64::consts::TAU;
 use trifase_math::{Complex, J, Matrix, ZERO, dense};
 
 use super::{
-    Done, Translation,
     constants::{MOST_CONDUCTORS, symmetric},
+    done::Done,
     impedances::ends,
     object::{Object, Property},
+    translation::Translation,
     wiring::part_kv,
 };
 use crate::{Problem, builder::nonzero};

@@ -3,10 +3,11 @@
 use trifase_case::{Node, Regulator, Reversal, ReversalMode, WindingName};
 
 use super::{
-    Done, Translation,
     buses::End,
     controls::{index, sensed},
+    done::Done,
     object::{Object, Property},
+    translation::Translation,
     words::tidy,
 };
 use crate::{Problem, builder::positive};

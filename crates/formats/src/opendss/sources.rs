@@ -4,9 +4,11 @@ use trifase_case::{Node, Source};
 use trifase_math::{Complex, Matrix, SQRT_3};
 
 use super::{
-    Done, Translation,
     buses::{End, first_nodes},
+    done::Done,
+    impedances::star_point,
     object::{END, Object, Property},
+    translation::Translation,
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};
@@ -112,7 +114,7 @@ impl<'a> Translation<'a> {
             return Err(object.needed("bus1")?.refused());
         }
         let is_return = far.nodes.iter().all(|&node| node == far.nodes[0] && node.phase().is_none());
-        let point = match super::impedances::star_point(&[end.clone(), far.clone()]) {
+        let point = match star_point(&[end.clone(), far.clone()]) {
             Some(point) => point,
             // A star point on another bus has a lead of 1 µΩ to there.
             None if is_return && far.bus != end.bus => {

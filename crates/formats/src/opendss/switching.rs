@@ -3,10 +3,11 @@
 use trifase_case::Node;
 
 use super::{
-    Done, Translation,
     buses::{End, first_nodes},
+    done::Done,
     object::{Object, Property},
     script::Circuit,
+    translation::Translation,
     words,
 };
 use crate::Problem;

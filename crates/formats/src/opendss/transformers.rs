@@ -5,9 +5,10 @@ use trifase_case::{Coils, MagnetisingAt, Neutral, Node, NodePair, Tertiary, Tran
 use trifase_math::{Complex, SQRT_3, ZERO};
 
 use super::{
-    Done, Translation,
     buses::{End, Nodes, Tie},
+    done::Done,
     object::Object,
+    translation::Translation,
     windings::{Unit, Winding},
     words::tidy,
 };
@@ -50,7 +51,7 @@ impl<'a> Translation<'a> {
         object: &Object<'a>,
         connect: bool,
     ) -> Result<(Unit, SmallVec<[Side; 3]>), Problem> {
-        let (unit, buses) = self.unit(object)?;
+        let (unit, buses) = self.transformer_codes.unit(&self.circuit.objects, object)?;
         let (phases, step) = (unit.phases, delta_step(object, &unit.windings)?);
         let (mut sides, mut first) = (SmallVec::new(), None);
         for (index, (winding, bus)) in unit.windings.iter().zip(buses).enumerate() {

@@ -6,14 +6,16 @@ use trifase_case::Tap;
 use trifase_math::Complex;
 
 use super::{
-    Done, Translation,
+    done::Done,
     object::{Object, Property},
+    objects::Objects,
     words::tidy,
 };
 use crate::Problem;
 
 /// The codes that have been read, by their name and the number of their properties.
-pub(super) type Codes<'a> = HashMap<(&'a str, usize), Unit>;
+#[derive(Default)]
+pub(super) struct Codes<'a>(HashMap<(&'a str, usize), Unit>);
 
 /// One winding, as the script gives it.
 #[derive(Clone, Copy)]
@@ -84,24 +86,29 @@ pub(super) struct Unit {
 /// The `bus` of each winding.
 pub(super) type Buses<'a> = [Option<Property<'a>>; 3];
 
-impl<'a> Translation<'a> {
-    pub(super) fn unit(&mut self, object: &Object<'a>) -> Result<(Unit, Buses<'a>), Problem> {
-        self.replay(&object.properties)
+impl<'a> Codes<'a> {
+    /// The data of a transformer, and the bus of each winding.
+    pub fn unit(&mut self, objects: &Objects<'a>, object: &Object<'a>) -> Result<(Unit, Buses<'a>), Problem> {
+        self.replay(objects, &object.properties)
     }
 
-    fn transformer_code(&mut self, name: &Property<'a>) -> Result<Unit, Problem> {
-        let properties = self.circuit.objects.named("xfmrcode", name)?.before(name.place);
-        if let Some(known) = self.transformer_codes.get(&(name.value, properties.len())) {
+    fn code(&mut self, objects: &Objects<'a>, name: &Property<'a>) -> Result<Unit, Problem> {
+        let properties = objects.named("xfmrcode", name)?.before(name.place);
+        if let Some(known) = self.0.get(&(name.value, properties.len())) {
             return Ok(known.clone());
         } else if properties.is_empty() {
             return Err(name.place.syntax(format!("xfmrcode {} is defined only later", name.value)));
         }
-        let (code, _) = self.replay(properties)?;
-        self.transformer_codes.insert((name.value, properties.len()), code.clone());
+        let (code, _) = self.replay(objects, properties)?;
+        self.0.insert((name.value, properties.len()), code.clone());
         Ok(code)
     }
 
-    fn replay(&mut self, properties: &[Property<'a>]) -> Result<(Unit, Buses<'a>), Problem> {
+    fn replay(
+        &mut self,
+        objects: &Objects<'a>,
+        properties: &[Property<'a>],
+    ) -> Result<(Unit, Buses<'a>), Problem> {
         let mut unit = Unit {
             phases: 3,
             windings: smallvec![Winding::DEFAULT; 2],
@@ -119,7 +126,7 @@ impl<'a> Translation<'a> {
                     count @ (2.0 | 3.0) => *all = smallvec![Winding::DEFAULT; count as usize],
                     _ => return Err(property.refused()),
                 },
-                "xfmrcode" => unit = self.transformer_code(property)?,
+                "xfmrcode" => unit = self.code(objects, property)?,
                 "like" => active = 0,
                 "wdg" => active = property.count(all.len())? - 1,
                 "bus" => buses[active] = Some(*property),

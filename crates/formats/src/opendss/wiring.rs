@@ -5,9 +5,9 @@ use trifase_case::{Connection, Load, LoadModel, Node, NodePair, Power};
 use trifase_math::{Complex, SQRT_3};
 
 use super::{
-    Translation,
     buses::End,
     object::{Object, Property},
+    translation::Translation,
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};

@@ -7,7 +7,7 @@ use trifase_case::{
     NodePair, OneOrMany, PiModel, Power, SequenceType, Shunt, Source, Switch,
 };
 
-use super::{Reader, Record};
+use super::{reader::Reader, record::Record};
 use crate::{
     Problem,
     builder::{nonzero, positive},

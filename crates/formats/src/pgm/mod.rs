@@ -1,19 +1,21 @@
 //! The JSON input of power-grid-model, as its asymmetric power flow reads it.
 
 mod components;
+mod reader;
 mod record;
 mod transformers;
 
 use std::collections::HashMap;
 
+use reader::Reader;
 use record::Record;
-use trifase_case::{Bus, Case, Id};
+use trifase_case::Case;
 
 use crate::{
     Problem,
     builder::Builder,
     native::tree::{self, Node, Value},
-    origin::Places,
+    places::Places,
 };
 
 type Translate = fn(&mut Reader, &Record<'_>) -> Result<(), Problem>;
@@ -54,11 +56,6 @@ pub(crate) fn recognises(text: &str) -> bool {
     has("\"data\"") && !has("\"trifase\"")
 }
 
-struct Reader {
-    out: Builder,
-    kv: HashMap<Id, f64>,
-}
-
 pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     let root = tree::parse(text)?;
     for (key, expected) in [("version", "1.0"), ("type", "input"), ("is_batch", "false")] {
@@ -96,34 +93,4 @@ pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
         }
     }
     Ok(reader.out.finish())
-}
-
-impl Reader {
-    /// The bus that an attribute names, and its voltage.
-    fn bus(&self, record: &Record<'_>, key: &str) -> Result<(Id, f64), Problem> {
-        let id = Id::from(record.integer(key)?.to_string());
-        let kv = self.kv.get(&id).ok_or_else(|| record.refuse(format!("`{key}`: there is no node {id}")))?;
-        Ok((id, *kv))
-    }
-
-    /// The buses of a branch, from the attributes of each end's node and status, and its `in_service`.
-    /// An open end of a branch that is connected elsewhere gets a bus of its own.
-    fn ends<const N: usize>(
-        &mut self,
-        record: &Record<'_>,
-        keys: [(&str, &str); N],
-    ) -> Result<([Id; N], Option<bool>), Problem> {
-        let closed = keys.iter().map(|(_, status)| record.flag(status)).collect::<Result<Vec<_>, _>>()?;
-        let connected = closed.contains(&true);
-        let mut buses = keys.map(|_| Id::default());
-        for (end, (key, _)) in keys.into_iter().enumerate() {
-            let kv;
-            (buses[end], kv) = self.bus(record, key)?;
-            if connected && !closed[end] {
-                buses[end] = format!("{}-open-{}", record.id, buses[end]).into();
-                self.out.add(record.line, Bus::new(buses[end].clone(), Some(kv)), |case| &mut case.buses);
-            }
-        }
-        Ok((buses, (!connected).then_some(false)))
-    }
 }

@@ -3,7 +3,7 @@
 use num_complex::Complex64 as Complex;
 use trifase_case::{MagnetisingAt, Neutral, Tap, Tertiary, Transformer, VectorGroup};
 
-use super::{Reader, Record, components::ENDS};
+use super::{components::ENDS, reader::Reader, record::Record};
 use crate::{Problem, builder::nonzero};
 
 const WINDINGS: [&str; 5] = ["y", "yn", "d", "z", "zn"];

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, SQRT_2};
 
 use trifase_case::{Connection, Load, Power};
 
-use super::{raw::Reader, records::Record};
+use super::{reader::Reader, records::Record};
 use crate::Problem;
 
 pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {

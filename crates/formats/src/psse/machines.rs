@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use trifase_case::{Control, Element, Generator};
 
 use super::{
-    raw::{Reader, status},
+    reader::{Reader, status},
     records::Record,
 };
 use crate::{

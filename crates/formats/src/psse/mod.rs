@@ -6,6 +6,7 @@
 mod links;
 mod machines;
 mod raw;
+mod reader;
 mod records;
 mod sections;
 mod seq;

@@ -2,37 +2,20 @@
 
 use std::collections::HashMap;
 
-use trifase_case::{Branch, Bus, Case, Element, Id, Law, LawTerms, Load, Power, Shunt, Switch, size};
+use trifase_case::{Bus, Case, Element, Law, LawTerms, Load, Power, Shunt, Switch, size};
 
-use super::{links, machines, records::Record, sections::Sections, transformers};
+use super::{
+    links, machines,
+    reader::{BusData, Reader, status},
+    records::Record,
+    sections::Sections,
+    transformers,
+};
 use crate::{
     Problem,
     builder::{Builder, nonzero, positive},
-    origin::Places,
+    places::Places,
 };
-
-/// What other records need to know of a bus.
-#[derive(Clone, Copy)]
-pub(super) struct BusData {
-    pub number: u64,
-    pub kv: f64,
-    /// 1 load, 2 generator, 3 swing, 4 isolated.
-    pub kind: i64,
-    pub v_pu: f64,
-    pub angle_deg: f64,
-}
-
-impl BusData {
-    pub fn id(&self) -> Id {
-        self.number.to_string().into()
-    }
-}
-
-pub(super) struct Reader<'a> {
-    pub file: &'a Sections<'a>,
-    pub out: Builder,
-    buses: HashMap<u64, BusData>,
-}
 
 pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     let file = &Sections::split(text)?;
@@ -62,20 +45,7 @@ pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     Ok(reader.out.finish())
 }
 
-/// `None` for an element in service, as a case has it.
-pub(super) fn status(record: &Record<'_>, field: usize) -> Result<Option<bool>, Problem> {
-    Ok((record.choice(field, "the status", &[1, 0])? == 0).then_some(false))
-}
-
 impl Reader<'_> {
-    pub fn bus(&self, record: &Record<'_>, field: usize) -> Result<BusData, Problem> {
-        let number = record.bus(field)?;
-        self.buses
-            .get(&number)
-            .copied()
-            .ok_or_else(|| Problem::syntax(record.line, format!("there is no bus {number}")))
-    }
-
     fn add_bus(&mut self, record: &Record<'_>) -> Result<(), Problem> {
         let kind = record.choice(3, "the bus type", &[1, 2, 3, 4])?;
         let data = BusData {
@@ -159,14 +129,6 @@ impl Reader<'_> {
         let id = format!("SW{}-{id}", record.bus(0)?);
         self.out.notes.list("switched shunts stay at their initial setting", &id);
         self.shunt(record, id, [0.0, record.number(initial_at, 0.0)?], status(record, status_at)?)
-    }
-
-    /// A branch between the record's first two buses, with an id that starts with `letter`.
-    pub fn between(&self, record: &Record<'_>, letter: char, circuit: usize) -> Result<Branch, Problem> {
-        let mut branch = Branch::default();
-        (branch.from, branch.to) = (self.bus(record, 0)?.id(), self.bus(record, 1)?.id());
-        branch.id = format!("{letter}{}-{}-{}", branch.from, branch.to, record.id(circuit)).into();
-        Ok(branch)
     }
 
     fn line(&mut self, record: &Record<'_>) -> Result<(), Problem> {

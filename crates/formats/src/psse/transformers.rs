@@ -6,7 +6,7 @@
 use trifase_case::{Branch, Bus, VectorGroup, ZeroSequencePath};
 
 use super::{
-    raw::{BusData, Reader},
+    reader::{BusData, Reader},
     records::Record,
 };
 use crate::{

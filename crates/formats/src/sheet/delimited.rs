@@ -4,7 +4,10 @@ use std::path::Path;
 
 use trifase_case::size::{self, MOST_CELLS};
 
-use super::{HEAD, Marks, Sheet, Taken};
+use super::{
+    cells::{HEAD, Sheet, Taken},
+    number::Marks,
+};
 use crate::Problem;
 
 fn reader(text: &str, delimiter: u8) -> csv::Reader<&[u8]> {

@@ -1,154 +1,21 @@
 //! Tables as people save them: CSV in any dialect, and workbooks.
 
+mod cells;
 mod delimited;
 mod number;
 mod workbook;
 
-use std::{collections::HashSet, path::Path};
+use std::path::Path;
 
-use number::Marks;
-use trifase_case::size::{self, LARGEST_FILE, MOST_CELLS, MOST_STEPS};
+pub(crate) use cells::{DATE, HEAD, Row, Sheet};
 
 use crate::{Problem, ProblemKind, files};
-
-/// Follows a date from a workbook, which may be an id that the spreadsheet mistook for one.
-pub(crate) const DATE: &str = " (a date)";
-
-/// A row that is not empty.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    /// Its number, from 1.
-    pub line: u32,
-    text: &'a str,
-    /// Where each cell starts in the text, and where the last one ends.
-    edges: &'a [u32],
-}
-
-impl<'a> Row<'a> {
-    /// The number of cells, up to the last one that is not empty.
-    pub fn width(self) -> usize {
-        self.edges.len() - 1
-    }
-
-    pub fn cell(self, column: usize) -> &'a str {
-        self.edges
-            .get(column..column + 2)
-            .map_or("", |edges| &self.text[edges[0] as usize..edges[1] as usize])
-    }
-
-    pub fn cells(self) -> impl Iterator<Item = &'a str> + Clone {
-        (0..self.width()).map(move |column| self.cell(column))
-    }
-}
-
-/// The cells are kept end to end in one text, so that a year of minutes takes little more than its file.
-pub(crate) struct Sheet {
-    /// Empty for a CSV file.
-    pub name: String,
-    /// The file, with the sheet's name if it has one.
-    pub place: String,
-    text: String,
-    edges: Vec<u32>,
-    /// Each row's line, and its first edge.
-    rows: Vec<(u32, u32)>,
-    marks: Marks,
-    /// In a workbook, the places of text such as `1.100`. Any other cell like that is a true number.
-    doubtful: HashSet<(u32, usize)>,
-}
-
-/// The cells and the bytes of a file's sheets so far.
-#[derive(Default)]
-struct Taken(usize, usize);
-
-impl Sheet {
-    fn new(name: &str, file: &Path, marks: Marks) -> Self {
-        let place =
-            if name.is_empty() { file.display().to_string() } else { format!("{}[{name}]", file.display()) };
-        Self {
-            name: name.to_owned(),
-            place,
-            text: String::new(),
-            edges: vec![0],
-            rows: Vec::new(),
-            marks,
-            doubtful: HashSet::new(),
-        }
-    }
-
-    /// Adds a cell, which comes after all the others.
-    fn push(&mut self, (line, column): (u32, usize), cell: &str, taken: &mut Taken) -> Result<(), Problem> {
-        let cell = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
-        // An apostrophe keeps a spreadsheet from running text that starts like a formula.
-        let cell =
-            cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell);
-        if cell.is_empty() {
-            return Ok(());
-        }
-        let next = self.edges.len() - 1;
-        let first = match self.rows.last() {
-            Some(&(last, first)) if last == line && first as usize + column >= next => first as usize,
-            Some(&(last, _)) if last >= line => return Err(self.problem(line, "the cells are out of order")),
-            _ => {
-                self.rows.push((line, next as u32));
-                next
-            }
-        };
-        *taken = Taken(taken.0 + first + column + 1 - next, taken.1 + cell.len());
-        size::within(taken.0, MOST_CELLS, "cells")
-            .and(size::within(self.rows.len().saturating_sub(HEAD), MOST_STEPS, "rows"))
-            .and(size::bytes_within(taken.1, LARGEST_FILE, "the text of the cells"))
-            .map_err(|message| Problem::unsupported(line, message).in_file(&self.place))?;
-        self.edges.resize(first + column + 1, self.text.len() as u32);
-        self.text += cell;
-        self.edges.push(self.text.len() as u32);
-        Ok(())
-    }
-
-    /// The number of rows.
-    pub fn height(&self) -> usize {
-        self.rows.len()
-    }
-
-    pub fn row(&self, index: usize) -> Row<'_> {
-        let (line, first) = self.rows[index];
-        let end = self.rows.get(index + 1).map_or(self.edges.len() - 1, |next| next.1 as usize);
-        Row { line, text: &self.text, edges: &self.edges[first as usize..=end] }
-    }
-
-    /// The rows from this one on.
-    pub fn rows(&self, first: usize) -> impl ExactSizeIterator<Item = Row<'_>> + Clone {
-        (first..self.height()).map(|index| self.row(index))
-    }
-
-    pub fn problem(&self, line: u32, message: impl Into<String>) -> Problem {
-        Problem::syntax(line, message).in_file(&self.place)
-    }
-
-    /// The number in a cell, or `None` if it is empty. `heading` names its column in messages.
-    pub fn number(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
-        let typed = row.cell(column);
-        let is_sure = !self.name.is_empty() && !self.doubtful.contains(&(row.line, column));
-        let marks = if is_sure { Marks::new(Some('.')) } else { self.marks };
-        marks.read(typed).map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
-    }
-
-    /// The same for a share or a factor, which may be given in percent.
-    pub fn factor(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
-        match row.cell(column).strip_suffix('%').map(|percent| self.marks.read(percent.trim_end())) {
-            Some(Ok(Some(percent))) => Ok(Some(percent / 100.0)),
-            _ => self.number(row, column, heading),
-        }
-    }
-}
 
 /// Whether a heading is of a column that is the user's own, and is passed over.
 pub(crate) fn is_remark(heading: &str) -> bool {
     let heading = heading.to_lowercase();
     ["note", "comment", "remark", "name"].iter().any(|start| heading.starts_with(start))
 }
-
-/// The headings of a table are among its first so many rows.
-pub(crate) const HEAD: usize = 50;
 
 /// Every sheet of a workbook, or the one table of a text file.
 pub(crate) fn read(path: &Path) -> Result<Vec<Sheet>, Problem> {

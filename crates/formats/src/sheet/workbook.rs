@@ -8,7 +8,10 @@ use std::{
 use calamine::{Data, DataRef, DataType, Reader, SheetType, Xlsx};
 use trifase_case::size::{self, LARGEST_FILE, LARGEST_WORKBOOK_PARTS};
 
-use super::{DATE, Marks, Sheet, Taken, number};
+use super::{
+    cells::{DATE, Sheet, Taken},
+    number::{self, Marks},
+};
 use crate::{Problem, ProblemKind};
 
 fn damaged(error: impl std::fmt::Display) -> Problem {
