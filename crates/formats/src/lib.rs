@@ -1,7 +1,7 @@
 //! Readers and writers of grid files. They see only a [`Case`](trifase_case::Case).
 //!
 //! [`read()`] gives the case together with its [`Origin`], which can later point at the line of any
-//! fault that is found in it.
+//! error that is found in it.
 //!
 //! ```
 //! use trifase_formats::{Format, parse};

@@ -1,4 +1,4 @@
-//! Finds the line that a fault of a case came from.
+//! Finds the line that an error of a case came from.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -33,7 +33,7 @@ impl Overlaid {
         );
     }
 
-    /// A fault's path in the file itself.
+    /// An error's path in the file itself.
     fn original(&self, path: &str) -> String {
         let moved = || {
             let mut steps = path.strip_prefix("branches.")?.splitn(2, '.');
@@ -59,13 +59,13 @@ impl Origin {
         Self { name: name.to_owned(), format, text, places: Places::Native, overlaid: Overlaid::default() }
     }
 
-    /// The faults of the case, each with its place in the file.
-    pub fn locate(&self, faults: Vec<CaseError>) -> Vec<Problem> {
-        let paths: Vec<String> = faults.iter().map(|fault| self.overlaid.original(&fault.path)).collect();
+    /// The errors of the case, each with its place in the file.
+    pub fn locate(&self, errors: Vec<CaseError>) -> Vec<Problem> {
+        let paths: Vec<String> = errors.iter().map(|error| self.overlaid.original(&error.path)).collect();
         let paths = paths.iter().map(String::as_str);
         let places: Vec<(Option<u32>, Option<u32>)> = match &self.places {
             Places::Native => native::locate(&self.text, paths).into_iter().map(Option::unzip).collect(),
-            Places::Script(_) => vec![(None, None); faults.len()],
+            Places::Script(_) => vec![(None, None); errors.len()],
             Places::Lines(lists) => {
                 let line = |path: &str| {
                     let mut steps = path.split('.');
@@ -76,12 +76,12 @@ impl Origin {
         };
         let lines = self.lines(places.iter().filter_map(|place| place.0));
         let problem =
-            |(fault, (line, column)): (CaseError, _)| match self.overlaid.elements.get(&fault.element) {
-                Some((file, line)) => Problem { line: *line, ..Problem::from(fault).in_file(file) },
-                None if let Places::Script(script) = &self.places => script.locate(fault),
-                None => self.quote_from(&lines, Problem { line, column, ..Problem::from(fault) }),
+            |(error, (line, column)): (CaseError, _)| match self.overlaid.elements.get(&error.element) {
+                Some((file, line)) => Problem { line: *line, ..Problem::from(error).in_file(file) },
+                None if let Places::Script(script) = &self.places => script.locate(error),
+                None => self.quote_from(&lines, Problem { line, column, ..Problem::from(error) }),
             };
-        faults.into_iter().zip(places).map(problem).collect()
+        errors.into_iter().zip(places).map(problem).collect()
     }
 
     /// Adds the file's name, and the text at the problem's line.

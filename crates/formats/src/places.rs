@@ -29,10 +29,10 @@ pub(crate) struct ScriptPlaces {
 pub(crate) type FilesAndLines = foldhash::HashMap<&'static str, Vec<[u32; 2]>>;
 
 impl ScriptPlaces {
-    pub fn locate(&self, fault: CaseError) -> Problem {
-        let mut steps = fault.path.split('.');
+    pub fn locate(&self, error: CaseError) -> Problem {
+        let mut steps = error.path.split('.');
         let mut place = || self.lists.get(steps.next()?)?.get(steps.next()?.parse::<usize>().ok()?).copied();
         let (file, line) = place().map_or((0, None), |[file, line]| (file, Some(line)));
-        Problem { line, ..Problem::from(fault).in_file(&self.files[file as usize]) }
+        Problem { line, ..Problem::from(error).in_file(&self.files[file as usize]) }
     }
 }

@@ -32,7 +32,7 @@ pub struct Problem {
     pub column: Option<u32>,
     /// The text of that line, or of the part around the column if the line is long.
     pub excerpt: Option<Box<str>>,
-    /// The element at fault, such as `line L4-7`. Empty if there is none.
+    /// The element that is wrong, such as `line L4-7`. Empty if there is none.
     pub element: String,
     /// The broken rule, and the cure.
     pub message: String,
@@ -71,8 +71,8 @@ impl Problem {
 }
 
 impl From<CaseError> for Problem {
-    fn from(fault: CaseError) -> Self {
-        Self { element: fault.element, ..Self::new(ProblemKind::Invalid(fault.kind), fault.message) }
+    fn from(error: CaseError) -> Self {
+        Self { element: error.element, ..Self::new(ProblemKind::Invalid(error.kind), error.message) }
     }
 }
 

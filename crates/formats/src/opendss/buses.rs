@@ -90,7 +90,7 @@ pub(super) enum Tie {
 }
 
 #[derive(Default)]
-struct Named<'a> {
+struct NamedBus<'a> {
     name: &'a str,
     nodes: Nodes,
     /// The voltage of a winding or a load here, for a bus that nothing feeds.
@@ -101,7 +101,7 @@ struct Named<'a> {
 
 /// The buses, in the order in which they were first named.
 pub(super) struct Buses<'a> {
-    all: Vec<Named<'a>>,
+    all: Vec<NamedBus<'a>>,
     index: HashMap<&'a str, usize>,
     ties: Vec<([usize; 2], Tie)>,
     sources: Vec<(usize, f64)>,
@@ -117,7 +117,7 @@ impl<'a> Buses<'a> {
     pub fn add(&mut self, end: &End<'a>) -> usize {
         let index = *self.index.entry(end.bus).or_insert(self.all.len());
         if index == self.all.len() {
-            self.all.push(Named { name: end.bus, ..Named::default() });
+            self.all.push(NamedBus { name: end.bus, ..NamedBus::default() });
         }
         let nodes = &mut self.all[index].nodes;
         for node in end.nodes.iter().filter(|&&node| node != Node::Earth) {
@@ -224,7 +224,7 @@ impl<'a> Buses<'a> {
         let bases = circuit.option("voltagebases").map_or(Ok(Vec::new()), Property::numbers)?;
         let given =
             circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*self.index.get(bus)?, *kv))).collect();
-        let listed = |(named, kv): (&Named<'_>, _)| {
+        let listed = |(named, kv): (&NamedBus<'_>, _)| {
             let mut bus = Bus::new(named.name, kv);
             bus.nodes =
                 (!named.nodes.is_empty() && *named.nodes != Node::PHASES).then(|| named.nodes.to_vec());

@@ -29,7 +29,7 @@ pub(super) fn earth_model(line: &Object<'_>) -> Result<EarthModel, Problem> {
 }
 
 #[derive(Clone, Copy, Default)]
-struct Hung<'a> {
+struct WireSlot<'a> {
     wire: Option<&'a Object<'a>>,
     at: [f64; 2],
     unit: Option<f64>,
@@ -37,7 +37,7 @@ struct Hung<'a> {
 
 /// Wires and their places. The first `kept` stay, and the others are at zero volts.
 pub(super) struct Geometry<'a> {
-    wires: Vec<Hung<'a>>,
+    wires: Vec<WireSlot<'a>>,
     phases: usize,
     pub kept: usize,
     rating_a: Option<f64>,
@@ -79,7 +79,9 @@ impl<'a> Geometry<'a> {
         for property in &object.properties {
             let wires = &mut geometry.wires;
             match property.name {
-                "nconds" => (*wires, active) = (vec![Hung::default(); property.count(MOST_CONDUCTORS)?], 0),
+                "nconds" => {
+                    (*wires, active) = (vec![WireSlot::default(); property.count(MOST_CONDUCTORS)?], 0)
+                }
                 "nphases" => geometry.phases = property.count(MOST_CONDUCTORS)?,
                 "reduce" => reduce = property.yes()?,
                 "normamps" => geometry.rating_a = positive(property.number()?),
@@ -102,7 +104,10 @@ impl<'a> Geometry<'a> {
                     if spaced.len() != wires.len() {
                         return Err(property.expected("a spacing of as many conductors"));
                     }
-                    wires.iter_mut().zip(spaced).for_each(|(own, at)| *own = Hung { wire: own.wire, ..at });
+                    wires
+                        .iter_mut()
+                        .zip(spaced)
+                        .for_each(|(own, at)| *own = WireSlot { wire: own.wire, ..at });
                 }
                 _ => geometry.string(objects, property)?,
             }
@@ -122,7 +127,7 @@ impl<'a> Geometry<'a> {
             return Err(object.place.syntax("x and h need one value for each conductor"));
         }
         let unit = object.last("units").map_or(Ok(Some(FOOT)), Property::unit)?.or(Some(1.0));
-        let wires = (0..count).map(|k| Hung { wire: None, at: [xs[k], heights[k]], unit }).collect();
+        let wires = (0..count).map(|k| WireSlot { wire: None, at: [xs[k], heights[k]], unit }).collect();
         let phases = object.last("nphases").map_or(Ok(count.min(3)), |phases| phases.count(count))?;
         Ok(Self { wires, phases, kept: phases, rating_a: None, place: name.place })
     }
@@ -139,7 +144,7 @@ impl<'a> Geometry<'a> {
         places
             .iter_mut()
             .zip(&members)
-            .try_for_each(|(hung, name)| wire(objects, name).map(|wire| hung.wire = Some(wire)))
+            .try_for_each(|(slot, name)| wire(objects, name).map(|wire| slot.wire = Some(wire)))
     }
 }
 
@@ -178,9 +183,9 @@ impl<'a> Translation<'a> {
     ) -> Result<Id, Problem> {
         let mut data = GeometryType::default();
         geometry.place.spend(20 * geometry.wires.len())?;
-        for (index, hung) in geometry.wires.iter().enumerate() {
+        for (index, slot) in geometry.wires.iter().enumerate() {
             let missing = || geometry.place.syntax(format!("conductor {} of {name} has no wire", index + 1));
-            let object = hung.wire.ok_or_else(missing)?;
+            let object = slot.wire.ok_or_else(missing)?;
             let (conductor, screen) =
                 wires::conductor(object, (model == EarthModel::Deri).then_some(self.circuit.hz))?;
             if screen.is_some() && index >= geometry.phases {
@@ -203,7 +208,7 @@ impl<'a> Translation<'a> {
             if conductors.insert(wire.conductor.clone(), conductor).is_none() {
                 self.locate("conductors", object.place);
             }
-            (wire.at, wire.screen) = (hung.at.map(|length| tidy(length * hung.unit.unwrap_or(FOOT))), screen);
+            (wire.at, wire.screen) = (slot.at.map(|length| tidy(length * slot.unit.unwrap_or(FOOT))), screen);
             if index < geometry.kept { &mut data.wires } else { &mut data.earthed_wires }.push(wire);
         }
         data.nodes = (geometry.kept != 3).then(|| first_nodes(geometry.kept).to_vec());

@@ -7,15 +7,15 @@ use trifase_case::{EarthModel, Id};
 
 use super::{constants::Constants, object::Property};
 
-/// A line code or a geometry, and how many of its properties a line has seen.
-pub(super) type Version<'a> = (&'a str, usize);
+/// A line code, and how many of its properties a line has seen.
+pub(super) type CodeVersion<'a> = (&'a str, usize);
 
 /// What lines share.
 #[derive(Default)]
 pub(super) struct LineTypes<'a> {
-    pub codes: HashMap<Version<'a>, Rc<Constants>>,
+    pub codes: HashMap<CodeVersion<'a>, Rc<Constants>>,
     /// The type of each code, by the bits of its units per kilometre.
-    pub of_codes: HashMap<(Version<'a>, u64), Id>,
+    pub of_codes: HashMap<(CodeVersion<'a>, u64), Id>,
     /// The type of each geometry, and its number of conductors.
     pub of_geometries: HashMap<&'a str, (Id, usize)>,
     /// The `rho` that each geometry was given last.

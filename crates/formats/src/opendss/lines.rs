@@ -9,7 +9,7 @@ use super::{
     constants::{Constants, MOST_CONDUCTORS},
     done::Done,
     geometry::{Geometry, earth_model},
-    line_types::Version,
+    line_types::CodeVersion,
     object::{END, Object, Property},
     objects::Objects,
     translation::Translation,
@@ -18,16 +18,16 @@ use super::{
 use crate::{Problem, builder::positive};
 
 /// What gives a line its impedance.
-enum Source<'a> {
+enum ImpedanceFrom<'a> {
     Own,
-    Code(Version<'a>),
+    Code(CodeVersion<'a>),
     Geometry(&'a Property<'a>),
     Spacing(&'a Property<'a>, Box<Geometry<'a>>),
 }
 
 /// A line while its properties are assigned.
 struct Draft<'a> {
-    source: Source<'a>,
+    source: ImpedanceFrom<'a>,
     data: Option<Rc<Constants>>,
     hz: f64,
     length: f64,
@@ -51,21 +51,23 @@ impl<'a> Draft<'a> {
     /// Own impedances are in the unit of the length, whatever that was. It keeps the conductors of a geometry.
     fn detach(&mut self, objects: &'a Objects<'a>) -> Done {
         let kept = match &self.source {
-            Source::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
-            Source::Spacing(_, geometry) => Some(geometry.kept),
+            ImpedanceFrom::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
+            ImpedanceFrom::Spacing(_, geometry) => Some(geometry.kept),
             _ => None,
         };
         if let Some(kept) = kept {
             self.data().phases = kept;
             self.data().work_out(true);
         }
-        (self.source, self.unit_m, self.units_per_unit) = (Source::Own, None, 1.0);
+        (self.source, self.unit_m, self.units_per_unit) = (ImpedanceFrom::Own, None, 1.0);
         Ok(())
     }
 
     /// What OpenDSS does as it builds the network. The default capacitances are per 1000 ft.
     fn build(&mut self) {
-        if std::mem::take(&mut self.is_stale) && matches!(self.source, Source::Own | Source::Code(_)) {
+        if std::mem::take(&mut self.is_stale)
+            && matches!(self.source, ImpedanceFrom::Own | ImpedanceFrom::Code(_))
+        {
             if !std::mem::replace(&mut self.has_capacitance, true) {
                 let per_kft = ratio(Some(304.8), self.unit_m);
                 self.data().sequences[2].iter_mut().for_each(|c| *c /= per_kft);
@@ -76,7 +78,7 @@ impl<'a> Draft<'a> {
 }
 
 impl<'a> Translation<'a> {
-    fn code(&mut self, name: &Property<'a>) -> Result<(Version<'a>, Rc<Constants>), Problem> {
+    fn code(&mut self, name: &Property<'a>) -> Result<(CodeVersion<'a>, Rc<Constants>), Problem> {
         let object = self.circuit.objects.named("linecode", name)?;
         let properties = object.before(name.place);
         let version = (name.value, properties.len());
@@ -100,7 +102,7 @@ impl<'a> Translation<'a> {
             "units" => {
                 let before = std::mem::replace(&mut line.unit_m, property.unit()?);
                 line.units_per_unit = match (&line.source, &line.data) {
-                    (Source::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
+                    (ImpedanceFrom::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
                     _ => line.units_per_unit * ratio(before, line.unit_m),
                 };
             }
@@ -109,24 +111,26 @@ impl<'a> Translation<'a> {
                 line.units_per_unit = ratio(code.unit_m, line.unit_m);
                 line.is_stale &= !code.by_sequence;
                 let own = line.is_stale.then(|| line.data().sequences);
-                (line.source, line.data) = (Source::Code(version), Some(code));
+                (line.source, line.data) = (ImpedanceFrom::Code(version), Some(code));
                 if let Some(own) = own {
                     line.data().sequences = own;
                     self.notes.list("lines have sequence values or switch=yes before a matrix, and OpenDSS then drops the matrix", property.value);
                 }
             }
-            "geometry" => (line.source, line.is_stale) = (Source::Geometry(property), false),
+            "geometry" => (line.source, line.is_stale) = (ImpedanceFrom::Geometry(property), false),
             "spacing" => {
-                line.source = Source::Spacing(property, Box::new(Geometry::of_spacing(objects, property)?));
+                line.source =
+                    ImpedanceFrom::Spacing(property, Box::new(Geometry::of_spacing(objects, property)?));
                 line.is_stale = false;
             }
             "wires" | "cncables" | "tscables" => match &mut line.source {
-                Source::Spacing(_, geometry) => geometry.string(objects, property)?,
+                ImpedanceFrom::Spacing(_, geometry) => geometry.string(objects, property)?,
                 _ => return Err(property.place.syntax(format!("give spacing before {}", property.name))),
             },
             "phases" => {
                 let phases = property.count(MOST_CONDUCTORS)?;
-                let is_laid_out = matches!(line.source, Source::Geometry(_) | Source::Spacing(..));
+                let is_laid_out =
+                    matches!(line.source, ImpedanceFrom::Geometry(_) | ImpedanceFrom::Spacing(..));
                 if !is_laid_out && phases != line.data.as_ref().map_or(3, |data| data.phases) {
                     if !line.data().by_sequence {
                         return Err(property.expected("the size of the matrices that were given before"));
@@ -142,7 +146,7 @@ impl<'a> Translation<'a> {
             }
             "switch" => {}
             "like" => {
-                if !matches!(line.source, Source::Own | Source::Code(_)) {
+                if !matches!(line.source, ImpedanceFrom::Own | ImpedanceFrom::Code(_)) {
                     return Err(property
                         .place
                         .unsupported("OpenDSS copies no geometry with like: write it out"));
@@ -163,7 +167,7 @@ impl<'a> Translation<'a> {
 
     pub(super) fn line(&mut self, object: &'a Object<'a>) -> Done {
         let mut draft = Draft {
-            source: Source::Own,
+            source: ImpedanceFrom::Own,
             data: None,
             hz: object.hz,
             length: 1.0,
@@ -183,12 +187,12 @@ impl<'a> Translation<'a> {
 
         let mut line = Line::default();
         let (kind, size, unit_m) = match &draft.source {
-            Source::Geometry(name) => {
+            ImpedanceFrom::Geometry(name) => {
                 let model = *self.line_types.earth_model.insert(earth_model(object)?);
                 let (kind, size) = self.geometry_type(name, model)?;
                 (kind, size, draft.unit_m.unwrap_or(1.0))
             }
-            Source::Spacing(name, geometry) => {
+            ImpedanceFrom::Spacing(name, geometry) => {
                 let soil = object.last("rho").map(Property::positive).transpose()?;
                 let own = earth_model(object)?;
                 let before = self.line_types.earth_model.replace(own).unwrap_or(EarthModel::Deri);
@@ -224,7 +228,7 @@ impl<'a> Translation<'a> {
     /// The type of a line without a geometry, its number of conductors, and the unit of its length.
     fn given_type(&mut self, object: &Object<'a>, line: &mut Draft<'a>) -> Result<(Id, usize, f64), Problem> {
         let data = line.data.take().unwrap_or_else(|| Rc::new(Constants::new(line.hz)));
-        let code = if let Source::Code(version) = line.source { Some(version) } else { None };
+        let code = if let ImpedanceFrom::Code(version) = line.source { Some(version) } else { None };
         // Where one of the two units is missing they are the same, and a kilometre if both are.
         let unit_m = match line.unit_m.or(code.and(data.unit_m)) {
             Some(unit_m) => unit_m,

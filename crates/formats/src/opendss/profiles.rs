@@ -15,7 +15,7 @@ use super::{
 };
 
 /// The shapes of one element, each with its name.
-type Named<'a> = [Option<(&'a str, Rc<Shape>)>; 2];
+type NamedShapes<'a> = [Option<(&'a str, Rc<Shape>)>; 2];
 
 impl<'a> Translation<'a> {
     /// A snapshot needs no shapes, so those that cannot be used leave the case without profiles, and with a note.
@@ -49,7 +49,7 @@ impl<'a> Translation<'a> {
         let mut sources = objects.all.iter().filter(|object| object.class.name == "vsource");
         sources.find_map(|source| shape_of(source, "")).map_or(Ok(()), |by| Err(by.refused()))?;
 
-        let (mut known, mut named) = (HashMap::<_, Rc<Shape>>::default(), Vec::<Named<'a>>::new());
+        let (mut known, mut named) = (HashMap::<_, Rc<Shape>>::default(), Vec::<NamedShapes<'a>>::new());
         for follower in &followers {
             let mut own = [None, None];
             for (slot, (class, prefix)) in own.iter_mut().zip([("loadshape", ""), ("tshape", "t")]) {
@@ -77,7 +77,13 @@ impl<'a> Translation<'a> {
             .try_for_each(|(follower, shapes)| self.follow(follower, shapes, steps, minutes))
     }
 
-    fn follow(&mut self, follower: &Follower<'a>, shapes: Named<'a>, steps: usize, minutes: f64) -> Done {
+    fn follow(
+        &mut self,
+        follower: &Follower<'a>,
+        shapes: NamedShapes<'a>,
+        steps: usize,
+        minutes: f64,
+    ) -> Done {
         let Follower { object, target, power } = *follower;
         let refuse = |why: &str| Err(object.place.unsupported(format!("{} {why}", object.full_name())));
         let is_plant = object.class.name == "pvsystem";

@@ -8,7 +8,7 @@ use super::{
 };
 use crate::places::FilesAndLines;
 
-type Later<'a> = Box<dyn FnOnce(&mut Translation<'a>) -> Done + 'a>;
+type DeferredJob<'a> = Box<dyn FnOnce(&mut Translation<'a>) -> Done + 'a>;
 
 /// A script on its way to a case.
 pub(super) struct Translation<'a> {
@@ -18,7 +18,7 @@ pub(super) struct Translation<'a> {
     pub notes: Notes,
     pub places: FilesAndLines,
     /// What waits until the buses have all their nodes, and their voltages.
-    pub waiting: Vec<(&'a Object<'a>, Later<'a>)>,
+    pub waiting: Vec<(&'a Object<'a>, DeferredJob<'a>)>,
     pub line_types: LineTypes<'a>,
     pub transformer_codes: Codes<'a>,
     pub followers: Vec<Follower<'a>>,

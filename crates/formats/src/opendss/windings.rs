@@ -84,11 +84,15 @@ pub(super) struct Unit {
 }
 
 /// The `bus` of each winding.
-pub(super) type Buses<'a> = [Option<Property<'a>>; 3];
+pub(super) type WindingBuses<'a> = [Option<Property<'a>>; 3];
 
 impl<'a> Codes<'a> {
     /// The data of a transformer, and the bus of each winding.
-    pub fn unit(&mut self, objects: &Objects<'a>, object: &Object<'a>) -> Result<(Unit, Buses<'a>), Problem> {
+    pub fn unit(
+        &mut self,
+        objects: &Objects<'a>,
+        object: &Object<'a>,
+    ) -> Result<(Unit, WindingBuses<'a>), Problem> {
         self.replay(objects, &object.properties)
     }
 
@@ -108,7 +112,7 @@ impl<'a> Codes<'a> {
         &mut self,
         objects: &Objects<'a>,
         properties: &[Property<'a>],
-    ) -> Result<(Unit, Buses<'a>), Problem> {
+    ) -> Result<(Unit, WindingBuses<'a>), Problem> {
         let mut unit = Unit {
             phases: 3,
             windings: smallvec![Winding::DEFAULT; 2],

@@ -49,7 +49,7 @@ const PASSED_OVER: [&str; 7] = [
 
 /// Whether JSON text is a data set of power-grid-model, and not a case of ours.
 pub(crate) fn recognises(text: &str) -> bool {
-    // A broken file of theirs should get the message of its fault, so it is not parsed here.
+    // A broken file of theirs should get the message of its own error, so it is not parsed here.
     let has = |key: &str| {
         text.match_indices(key).any(|(at, _)| text[at + key.len()..].trim_start().starts_with(':'))
     };

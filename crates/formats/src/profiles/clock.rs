@@ -91,11 +91,11 @@ impl<'a> Clock<'a> {
     }
 
     /// Says what is wrong with the time of a step.
-    fn refuse(&self, step: usize, fault: &str) -> Problem {
+    fn refuse(&self, step: usize, why: &str) -> Problem {
         let row = self.sheet.row(self.top + 1 + step);
         let message = match self.text(row).trim() {
             "" => format!("this row has no {}", self.word),
-            text => format!("`{text}` {fault}"),
+            text => format!("`{text}` {why}"),
         };
         self.sheet.problem(row.line, message)
     }
@@ -119,7 +119,7 @@ impl<'a> Clock<'a> {
         sorted.sort_by(f64::total_cmp);
         let usual = minutes.and(sorted.get(gaps.len().saturating_sub(1) / 2).copied()).unwrap_or(1.0);
         for (&gap, step) in gaps.iter().zip(1..) {
-            let fault = match gap {
+            let why = match gap {
                 0.0 => "is repeated; if the clocks changed, give the times with their offset or in UTC",
                 ..0.0 => "is before the row above",
                 _ if usual > 0.0 && (gap / usual - 1.0).abs() > 1e-3 => {
@@ -127,7 +127,7 @@ impl<'a> Clock<'a> {
                 }
                 _ => continue,
             };
-            return Err(self.refuse(step, fault));
+            return Err(self.refuse(step, why));
         }
         if let Some(minutes) = minutes.filter(|_| !gaps.is_empty()) {
             series.step_minutes = Some((usual * minutes * 6e4).round() / 6e4);

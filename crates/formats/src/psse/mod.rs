@@ -7,8 +7,8 @@ mod links;
 mod machines;
 mod raw;
 mod reader;
+mod record_groups;
 mod records;
-mod sections;
 mod seq;
 mod transformers;
 

@@ -7,8 +7,8 @@ use trifase_case::{Bus, Case, Element, Law, LawTerms, Load, Power, Shunt, Switch
 use super::{
     links, machines,
     reader::{BusData, Reader, status},
+    record_groups::RecordGroups,
     records::Record,
-    sections::Sections,
     transformers,
 };
 use crate::{
@@ -18,7 +18,7 @@ use crate::{
 };
 
 pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
-    let file = &Sections::split(text)?;
+    let file = &RecordGroups::split(text)?;
     size::within(file.buses.len(), size::MOST_BUSES, "buses").map_err(Problem::too_large)?;
     let mut reader = Reader { file, out: Builder::new(), buses: HashMap::new() };
     let case = &mut reader.out.case;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use trifase_case::{Branch, Id};
 
-use super::{records::Record, sections::Sections};
+use super::{record_groups::RecordGroups, records::Record};
 use crate::{Problem, builder::Builder};
 
 /// What other records need to know of a bus.
@@ -25,7 +25,7 @@ impl BusData {
 }
 
 pub(super) struct Reader<'a> {
-    pub file: &'a Sections<'a>,
+    pub file: &'a RecordGroups<'a>,
     pub out: Builder,
     pub buses: HashMap<u64, BusData>,
 }

@@ -107,7 +107,7 @@ impl<'a> Record<'a> {
         Ok(self.code(field, 0)?.unsigned_abs())
     }
 
-    pub fn ends_section(&self) -> bool {
+    pub fn ends_group(&self) -> bool {
         self.text(0) == "0"
             && (1..self.len())
                 .map(|field| self.text(field))
@@ -160,8 +160,8 @@ impl<'a> Records<'a> {
         Problem::syntax(self.line, format!("the file ends inside its {name} data: is it cut short?"))
     }
 
-    /// The entries of a section, up to its closing 0. `more` says whether an entry goes on for another line.
-    pub fn section(
+    /// The entries of a group, up to its closing 0. `more` says whether an entry goes on for another line.
+    pub fn multi_line_group(
         &mut self,
         name: &str,
         more: impl Fn(&[Record<'a>]) -> Result<bool, Problem>,
@@ -169,7 +169,7 @@ impl<'a> Records<'a> {
         let mut entries = Vec::new();
         loop {
             let mut entry = match self.next()? {
-                Some(first) if first.ends_section() => return Ok(entries),
+                Some(first) if first.ends_group() => return Ok(entries),
                 Some(first) => vec![first],
                 None if self.quit => return Ok(entries),
                 None => return Err(self.cut_short(name)),
@@ -181,8 +181,8 @@ impl<'a> Records<'a> {
         }
     }
 
-    /// A section with one line to an entry.
-    pub fn rows(&mut self, name: &str) -> Result<Vec<Record<'a>>, Problem> {
-        Ok(self.section(name, |_| Ok(false))?.into_iter().flatten().collect())
+    /// A group with one line to an entry.
+    pub fn group(&mut self, name: &str) -> Result<Vec<Record<'a>>, Problem> {
+        Ok(self.multi_line_group(name, |_| Ok(false))?.into_iter().flatten().collect())
     }
 }

@@ -7,8 +7,8 @@ use std::collections::HashMap;
 use trifase_case::{Case, Element, Id, Mutual, Neutral, Notes, ZeroSequencePath};
 
 use super::{
+    record_groups::{RecordGroups, version},
     records::{Record, Records},
-    sections::{Sections, version},
 };
 use crate::{Problem, ProblemKind, builder::nonzero};
 
@@ -30,29 +30,29 @@ pub(crate) fn overlay(case: &mut Case, raw: &str, text: &str) -> Result<Vec<(Str
             "the layout of version 32 is not confirmed: save the file as version 33, 34 or 35",
         ));
     }
-    let mut generators = records.rows("generator")?;
+    let mut generators = records.group("generator")?;
     if version >= 34 && generators.first().is_none_or(|first| first.text(0).starts_with(char::is_alphabetic))
     {
-        generators = records.rows("generator")?;
+        generators = records.group("generator")?;
     }
 
     let branches =
         case.branches.iter().enumerate().map(|(index, branch)| (branch.id.clone(), index)).collect();
     let mut overlay = Overlay { case, branches, changed: Vec::new() };
     let mut notes = Notes::default();
-    overlay.generators(&Sections::split(raw)?, &generators)?;
+    overlay.generators(&RecordGroups::split(raw)?, &generators)?;
     let mut passed_over = |records: &[Record<'_>], what: &str| {
         let text = format!(
             "the SEQ file's records of {what} are not used, and those elements keep their usual model"
         );
         records.iter().for_each(|record| notes.list(&text, &format!("line {}", record.line)));
     };
-    passed_over(&records.rows("load")?, "loads");
-    records.rows("branch")?.iter().try_for_each(|record| overlay.line(record))?;
-    records.rows("mutual")?.iter().try_for_each(|record| overlay.mutual(record))?;
-    records.rows("transformer")?.iter().try_for_each(|record| overlay.transformer(record))?;
-    passed_over(&records.rows("switched shunt")?, "shunts");
-    passed_over(&records.rows("fixed shunt")?, "shunts");
+    passed_over(&records.group("load")?, "loads");
+    records.group("branch")?.iter().try_for_each(|record| overlay.line(record))?;
+    records.group("mutual")?.iter().try_for_each(|record| overlay.mutual(record))?;
+    records.group("transformer")?.iter().try_for_each(|record| overlay.transformer(record))?;
+    passed_over(&records.group("switched shunt")?, "shunts");
+    passed_over(&records.group("fixed shunt")?, "shunts");
     // What follows is of induction machines, which are out of service, and of fault currents.
     overlay.case.assumptions.extend(notes.sentences());
     Ok(overlay.changed)
@@ -67,7 +67,7 @@ fn no_earthing(record: &Record<'_>, fields: &[usize]) -> Result<(), Problem> {
 }
 
 impl Overlay<'_> {
-    fn generators(&mut self, raw: &Sections<'_>, records: &[Record<'_>]) -> Result<(), Problem> {
+    fn generators(&mut self, raw: &RecordGroups<'_>, records: &[Record<'_>]) -> Result<(), Problem> {
         let key = |record: &Record<'_>| Ok::<_, Problem>((record.bus(0)?, record.id(1)));
         let known: HashMap<_, _> = raw
             .generators

@@ -4,7 +4,7 @@ use std::{collections::HashSet, path::Path};
 
 use trifase_case::size::{self, LARGEST_FILE, MOST_CELLS, MOST_STEPS};
 
-use super::number::Marks;
+use super::number::DecimalMarks;
 use crate::Problem;
 
 /// The headings of a table are among its first so many rows.
@@ -50,17 +50,17 @@ pub(crate) struct Sheet {
     edges: Vec<u32>,
     /// Each row's line, and its first edge.
     rows: Vec<(u32, u32)>,
-    pub(super) marks: Marks,
+    pub(super) marks: DecimalMarks,
     /// In a workbook, the places of text such as `1.100`. Any other cell like that is a true number.
     pub(super) doubtful: HashSet<(u32, usize)>,
 }
 
 /// The cells and the bytes of a file's sheets so far.
 #[derive(Default)]
-pub(super) struct Taken(usize, usize);
+pub(super) struct SizeSoFar(usize, usize);
 
 impl Sheet {
-    pub(super) fn new(name: &str, file: &Path, marks: Marks) -> Self {
+    pub(super) fn new(name: &str, file: &Path, marks: DecimalMarks) -> Self {
         let place =
             if name.is_empty() { file.display().to_string() } else { format!("{}[{name}]", file.display()) };
         Self {
@@ -79,7 +79,7 @@ impl Sheet {
         &mut self,
         (line, column): (u32, usize),
         cell: &str,
-        taken: &mut Taken,
+        so_far: &mut SizeSoFar,
     ) -> Result<(), Problem> {
         let cell = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
         // An apostrophe keeps a spreadsheet from running text that starts like a formula.
@@ -97,10 +97,10 @@ impl Sheet {
                 next
             }
         };
-        *taken = Taken(taken.0 + first + column + 1 - next, taken.1 + cell.len());
-        size::within(taken.0, MOST_CELLS, "cells")
+        *so_far = SizeSoFar(so_far.0 + first + column + 1 - next, so_far.1 + cell.len());
+        size::within(so_far.0, MOST_CELLS, "cells")
             .and(size::within(self.rows.len().saturating_sub(HEAD), MOST_STEPS, "rows"))
-            .and(size::bytes_within(taken.1, LARGEST_FILE, "the text of the cells"))
+            .and(size::bytes_within(so_far.1, LARGEST_FILE, "the text of the cells"))
             .map_err(|message| Problem::unsupported(line, message).in_file(&self.place))?;
         self.edges.resize(first + column + 1, self.text.len() as u32);
         self.text += cell;
@@ -132,7 +132,7 @@ impl Sheet {
     pub fn number(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
         let typed = row.cell(column);
         let is_sure = !self.name.is_empty() && !self.doubtful.contains(&(row.line, column));
-        let marks = if is_sure { Marks::new(Some('.')) } else { self.marks };
+        let marks = if is_sure { DecimalMarks::new(Some('.')) } else { self.marks };
         marks.read(typed).map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
     }
 

@@ -5,8 +5,8 @@ use std::path::Path;
 use trifase_case::size::{self, MOST_CELLS};
 
 use super::{
-    cells::{HEAD, Sheet, Taken},
-    number::Marks,
+    cells::{HEAD, Sheet, SizeSoFar},
+    number::DecimalMarks,
 };
 use crate::Problem;
 
@@ -37,12 +37,12 @@ pub(super) fn read(path: &Path, text: &str) -> Result<Sheet, Problem> {
         _ => (delimiter(text), text),
     };
     // Semicolons are used where the comma is the decimal mark.
-    let mut sheet = Sheet::new("", path, Marks::new(Some(if delimiter == b';' { ',' } else { '.' })));
+    let mut sheet = Sheet::new("", path, DecimalMarks::new(Some(if delimiter == b';' { ',' } else { '.' })));
     size::within(text.bytes().filter(|&byte| byte == delimiter).count(), MOST_CELLS, "cells")
         .map_err(|message| Problem::too_large(message).in_file(&sheet.place))?;
 
-    let (mut reader, mut record, mut taken) =
-        (reader(text, delimiter), csv::StringRecord::new(), Taken::default());
+    let (mut reader, mut record, mut so_far) =
+        (reader(text, delimiter), csv::StringRecord::new(), SizeSoFar::default());
     let (mut line, mut counted) = (1, 0);
     while reader.read_record(&mut record).map_err(|error| sheet.problem(line, error.to_string()))? {
         // A record's position is that before any empty lines.
@@ -59,7 +59,7 @@ pub(super) fn read(path: &Path, text: &str) -> Result<Sheet, Problem> {
         }
         for (column, cell) in record.iter().enumerate() {
             sheet.marks.see(cell.trim());
-            sheet.push((line, column), cell, &mut taken)?;
+            sheet.push((line, column), cell, &mut so_far)?;
         }
     }
     Ok(sheet)

@@ -4,7 +4,7 @@ const MARKS: [char; 2] = ['.', ','];
 
 /// What a table shows of its decimal mark. Each pair is of the point and the comma.
 #[derive(Clone, Copy)]
-pub(super) struct Marks {
+pub(super) struct DecimalMarks {
     /// Whether some number has it as a decimal mark beyond doubt.
     plain: [bool; 2],
     /// The one that is taken if no number tells.
@@ -44,7 +44,7 @@ fn parse(text: &str, decimal: char) -> Option<f64> {
     plain.ok().filter(|number: &f64| number.is_finite())
 }
 
-impl Marks {
+impl DecimalMarks {
     pub fn new(usual: Option<char>) -> Self {
         Self { plain: [false; 2], usual }
     }

@@ -9,8 +9,8 @@ use calamine::{Data, DataRef, DataType, Reader, SheetType, Xlsx};
 use trifase_case::size::{self, LARGEST_FILE, LARGEST_WORKBOOK_PARTS};
 
 use super::{
-    cells::{DATE, Sheet, Taken},
-    number::{self, Marks},
+    cells::{DATE, Sheet, SizeSoFar},
+    number::{self, DecimalMarks},
 };
 use crate::{Problem, ProblemKind};
 
@@ -63,11 +63,11 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
     let listed = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<String> = listed.map(|sheet| sheet.name.clone()).collect();
     size::within(names.len(), size::MOST_SHEETS, "sheets").map_err(Problem::too_large)?;
-    let (mut sheets, mut taken) = (Vec::new(), Taken::default());
+    let (mut sheets, mut so_far) = (Vec::new(), SizeSoFar::default());
     for name in names {
         // Cell by cell, because one stray cell far away would make a dense range enormous.
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut sheet = Sheet::new(&name, path, Marks::new(None));
+        let mut sheet = Sheet::new(&name, path, DecimalMarks::new(None));
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             let place = (cell.pos.0.saturating_add(1), cell.pos.1 as usize);
             if let Some(typed) = cell.value.get_string() {
@@ -80,7 +80,7 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
                 }
                 value => text(value),
             };
-            sheet.push(place, &text, &mut taken)?;
+            sheet.push(place, &text, &mut so_far)?;
         }
         sheets.push(sheet);
     }

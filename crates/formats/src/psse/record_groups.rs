@@ -1,28 +1,26 @@
-//! A RAW file, split into its sections.
+//! A RAW file, split into its groups of records.
 
 use super::records::{Record, Records};
 use crate::{Problem, ProblemKind};
 
-type Rows<'a> = Vec<Record<'a>>;
-
-/// The sections that bear on a power flow.
+/// The groups that bear on a power flow. Where a device takes several lines, its entry is a list of records.
 #[derive(Default)]
-pub(super) struct Sections<'a> {
+pub(super) struct RecordGroups<'a> {
     pub version: i64,
     pub base_mva: f64,
     pub frequency_hz: Option<f64>,
     pub title: &'a str,
-    pub buses: Rows<'a>,
-    pub loads: Rows<'a>,
-    pub shunts: Rows<'a>,
-    pub generators: Rows<'a>,
-    pub branches: Rows<'a>,
-    pub switches: Rows<'a>,
-    pub transformers: Vec<Rows<'a>>,
-    pub dc_lines: Vec<Rows<'a>>,
-    pub vsc_lines: Vec<Rows<'a>>,
-    pub corrections: Vec<Rows<'a>>,
-    pub switched_shunts: Rows<'a>,
+    pub buses: Vec<Record<'a>>,
+    pub loads: Vec<Record<'a>>,
+    pub shunts: Vec<Record<'a>>,
+    pub generators: Vec<Record<'a>>,
+    pub branches: Vec<Record<'a>>,
+    pub switches: Vec<Record<'a>>,
+    pub transformers: Vec<Vec<Record<'a>>>,
+    pub dc_lines: Vec<Vec<Record<'a>>>,
+    pub vsc_lines: Vec<Vec<Record<'a>>>,
+    pub corrections: Vec<Vec<Record<'a>>>,
+    pub switched_shunts: Vec<Record<'a>>,
     pub has_substations: bool,
 }
 
@@ -64,7 +62,7 @@ fn none_in_service<'r, 'a: 'r>(
     Ok(())
 }
 
-impl<'a> Sections<'a> {
+impl<'a> RecordGroups<'a> {
     pub fn split(text: &'a str) -> Result<Self, Problem> {
         let mut records = Records::new(text);
         let header = records.next()?.ok_or_else(|| Problem::new(ProblemKind::Syntax, "the file is empty"))?;
@@ -79,51 +77,52 @@ impl<'a> Sections<'a> {
         };
         records.title();
 
-        file.buses = records.rows("bus")?;
+        file.buses = records.group("bus")?;
         if version >= 34
             && file.buses.first().is_none_or(|first| first.text(0).starts_with(char::is_alphabetic))
         {
             // That was the system-wide data: the solver's settings, and the names of the ratings.
-            file.buses = records.rows("bus")?;
+            file.buses = records.group("bus")?;
         }
-        file.loads = records.rows("load")?;
-        file.shunts = records.rows("fixed shunt")?;
-        file.generators = records.rows("generator")?;
-        file.branches = records.rows("branch")?;
+        file.loads = records.group("load")?;
+        file.shunts = records.group("fixed shunt")?;
+        file.generators = records.group("generator")?;
+        file.branches = records.group("branch")?;
         if version >= 34 {
-            file.switches = records.rows("switching device")?;
+            file.switches = records.group("switching device")?;
         }
-        file.transformers = records
-            .section("transformer", |lines| Ok(lines.len() < if lines[0].bus(2)? == 0 { 4 } else { 5 }))?;
-        records.rows("area")?;
-        file.dc_lines = records.section("DC line", |lines| Ok(lines.len() < 3))?;
-        file.vsc_lines = records.section("VSC line", |lines| Ok(lines.len() < 3))?;
-        file.corrections = records.section("impedance correction", |lines| {
+        file.transformers = records.multi_line_group("transformer", |lines| {
+            Ok(lines.len() < if lines[0].bus(2)? == 0 { 4 } else { 5 })
+        })?;
+        records.group("area")?;
+        file.dc_lines = records.multi_line_group("DC line", |lines| Ok(lines.len() < 3))?;
+        file.vsc_lines = records.multi_line_group("VSC line", |lines| Ok(lines.len() < 3))?;
+        file.corrections = records.multi_line_group("impedance correction", |lines| {
             // From version 34 a table runs on until three zeros.
             let last = &lines[lines.len() - 1];
             Ok(version >= 34
                 && (last.len().saturating_sub(3)..last.len()).any(|field| last.number(field, 0.0) != Ok(0.0)))
         })?;
-        let multi_terminal = records.section("multi-terminal DC", |lines| {
+        let multi_terminal = records.multi_line_group("multi-terminal DC", |lines| {
             Ok((lines.len() as f64)
                 <= lines[0].number(1, 0.0)? + lines[0].number(2, 0.0)? + lines[0].number(3, 0.0)?)
         })?;
         none_in_service(multi_terminal.iter().map(|lines| &lines[0]), (4, 0), "a multi-terminal DC line")?;
         for name in ["multi-section line", "zone", "transfer", "owner"] {
-            records.rows(name)?;
+            records.group(name)?;
         }
-        none_in_service(&records.rows("FACTS")?, (3, 1), "a FACTS device")?;
-        file.switched_shunts = records.rows("switched shunt")?;
-        if let Some(first) = records.rows("GNE")?.first() {
+        none_in_service(&records.group("FACTS")?, (3, 1), "a FACTS device")?;
+        file.switched_shunts = records.group("switched shunt")?;
+        if let Some(first) = records.group("GNE")?.first() {
             return Err(Problem::unsupported(
                 first.line,
                 "GNE devices are users' own models, and are not supported: put their solved power in as loads",
             ));
         }
         if version >= 33 {
-            none_in_service(&records.rows("induction machine")?, (2, 1), "an induction machine")?;
+            none_in_service(&records.group("induction machine")?, (2, 1), "an induction machine")?;
         }
-        match records.next()?.filter(|record| !record.ends_section()) {
+        match records.next()?.filter(|record| !record.ends_group()) {
             Some(record) if version < 34 => {
                 Err(Problem::syntax(record.line, "there are data after the last section"))
             }
