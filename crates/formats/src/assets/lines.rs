@@ -87,7 +87,9 @@ pub(super) fn apply(
                 update(&mut case.lines[index], entry)?;
                 continue;
             }
-            _ => return Err(entry.refuse("only per-unit branches can be joined on one tower")),
+            Target::Line(_) | Target::Generator(_) | Target::Load(_) | Target::Transformer(_) => {
+                return Err(entry.refuse("only per-unit branches can be joined on one tower"));
+            }
         };
         let mut circuits = vec![(index, Some(entry))];
         if let Some(id) = partner {

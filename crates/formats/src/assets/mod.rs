@@ -121,7 +121,9 @@ pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> 
             }
             match kind {
                 Kind::Line => line_rows.push((target, entry)),
-                _ => others::apply(case, &levels, target, &entry)?,
+                Kind::Machine | Kind::Load | Kind::Transformer => {
+                    others::apply(case, &levels, target, &entry)?
+                }
             }
         }
     }

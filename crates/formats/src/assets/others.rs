@@ -32,7 +32,7 @@ pub(super) fn apply(
             })?;
             case.branches[index].zero_sequence = Some(path);
         }
-        _ => {}
+        (Target::Transformer(_) | Target::Branch(_), None) | (Target::Line(_), _) => {}
     }
     Ok(())
 }

@@ -63,6 +63,7 @@ impl de::Error for Error {
     }
 
     fn invalid_type(found: Unexpected<'_>, expected: &dyn de::Expected) -> Self {
+        #[expect(clippy::wildcard_enum_match_arm, reason = "serde's own words serve for its other kinds")]
         let found = match found {
             Unexpected::Str(text) => format!("`{text}`"),
             Unexpected::Seq => "a list".into(),
@@ -153,7 +154,7 @@ impl<'de> de::Deserializer<'de> for &Node<'_> {
             Value::List(items) if items.len() != length => {
                 Err(de::Error::invalid_length(items.len(), &visitor))
             }
-            _ => self.deserialize_any(visitor),
+            Value::Null | Value::Text(_) | Value::List(_) | Value::Map(_) => self.deserialize_any(visitor),
         }
     }
 
@@ -162,7 +163,7 @@ impl<'de> de::Deserializer<'de> for &Node<'_> {
             Value::Null => visitor.visit_map(Entries { rest: [].iter(), current: None }),
             Value::Map(_) => self.deserialize_any(visitor),
             // Serde would fill a struct from a list, in the order of its fields.
-            _ => Err(self.unexpected("keys and values")),
+            Value::Text(_) | Value::List(_) => Err(self.unexpected("keys and values")),
         }
     }
 

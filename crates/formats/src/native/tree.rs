@@ -30,7 +30,7 @@ impl<'a> Node<'a> {
     pub fn text(&self) -> Option<&str> {
         match &self.value {
             Value::Text(text) => Some(text),
-            _ => None,
+            Value::Null | Value::List(_) | Value::Map(_) => None,
         }
     }
 
@@ -45,7 +45,7 @@ impl<'a> Node<'a> {
         match &self.value {
             Value::List(items) => items.get(index).map(|item| (item.at, item)),
             Value::Map(entries) => entries.get(index).map(|(key, value)| (key.at, value)),
-            _ => None,
+            Value::Null | Value::Text(_) => None,
         }
     }
 
@@ -142,6 +142,7 @@ pub(crate) fn parse(text: &str) -> Result<Node<'_>, Problem> {
         if event.tag().is_some_and(|tag| !tag.is_yaml_core_schema()) {
             return Err(refuse(at, "a value that starts with ! is a YAML tag: put it in quotes"));
         }
+        #[expect(clippy::wildcard_enum_match_arm, reason = "the parser's other events hold no value")]
         let (node, anchor) = match event {
             Event::Scalar { value, style, anchor_id, .. } => {
                 let null = matches!(style, ScalarStyle::Plain { .. }) && matches!(&*value, "" | "~" | "null");

@@ -69,10 +69,10 @@ fn prune(value: &mut Value) {
                 Value::Null => false,
                 Value::Array(items) => !items.is_empty(),
                 Value::Object(entries) => !entries.is_empty(),
-                _ => true,
+                Value::Bool(_) | Value::Number(_) | Value::String(_) => true,
             });
         }
-        _ => {}
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => {}
     }
 }
 
@@ -107,7 +107,12 @@ fn block(text: &mut String, key: &str, value: &Value, depth: usize) {
             text.push('\n');
             entries.iter().for_each(|(key, value)| block(text, key, value, depth + 1));
         }
-        _ => *text += &format!(" {inline}\n"),
+        Value::Null
+        | Value::Bool(_)
+        | Value::Number(_)
+        | Value::String(_)
+        | Value::Array(_)
+        | Value::Object(_) => *text += &format!(" {inline}\n"),
     }
 }
 
@@ -153,7 +158,7 @@ fn flow(value: &Value, style: Style) -> String {
                 text.replace('e', ".0e")
             }
         }
-        other => other.to_string(),
+        Value::Null | Value::Bool(_) => value.to_string(),
     }
 }
 

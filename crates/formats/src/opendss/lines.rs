@@ -53,7 +53,7 @@ impl<'a> Draft<'a> {
         let kept = match &self.source {
             ImpedanceFrom::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
             ImpedanceFrom::Spacing(_, geometry) => Some(geometry.kept),
-            _ => None,
+            ImpedanceFrom::Own | ImpedanceFrom::Code(_) => None,
         };
         if let Some(kept) = kept {
             self.data().phases = kept;
@@ -103,7 +103,10 @@ impl<'a> Translation<'a> {
                 let before = std::mem::replace(&mut line.unit_m, property.unit()?);
                 line.units_per_unit = match (&line.source, &line.data) {
                     (ImpedanceFrom::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
-                    _ => line.units_per_unit * ratio(before, line.unit_m),
+                    (ImpedanceFrom::Code(_), None)
+                    | (ImpedanceFrom::Own | ImpedanceFrom::Geometry(_) | ImpedanceFrom::Spacing(..), _) => {
+                        line.units_per_unit * ratio(before, line.unit_m)
+                    }
                 };
             }
             "linecode" => {
@@ -125,7 +128,9 @@ impl<'a> Translation<'a> {
             }
             "wires" | "cncables" | "tscables" => match &mut line.source {
                 ImpedanceFrom::Spacing(_, geometry) => geometry.string(objects, property)?,
-                _ => return Err(property.place.syntax(format!("give spacing before {}", property.name))),
+                ImpedanceFrom::Own | ImpedanceFrom::Code(_) | ImpedanceFrom::Geometry(_) => {
+                    return Err(property.place.syntax(format!("give spacing before {}", property.name)));
+                }
             },
             "phases" => {
                 let phases = property.count(MOST_CONDUCTORS)?;
@@ -209,7 +214,7 @@ impl<'a> Translation<'a> {
                     draft.unit_m.unwrap_or(1.0),
                 )
             }
-            _ => self.given_type(object, &mut draft)?,
+            ImpedanceFrom::Own | ImpedanceFrom::Code(_) => self.given_type(object, &mut draft)?,
         };
         let rating = object.last_of(&["normamps", "linecode", "geometry", "wires"]);
         line.rating_a = rating

@@ -61,7 +61,7 @@ fn demand(objects: &Objects<'_>, object: &Object<'_>) -> Result<Complex, Problem
                 Given::Kvar => {}
                 Given::Kva => (kw, kvar) = (kva * factor.abs(), kvar_of(kva * factor.abs(), factor)),
                 Given::Transformer | Given::Energy if !is_new_factor => {}
-                _ => kvar = kvar_of(kw, factor),
+                Given::Kw | Given::Transformer | Given::Energy => kvar = kvar_of(kw, factor),
             },
             _ => {}
         }

@@ -43,6 +43,7 @@ fn measure(bytes: &[u8]) -> Result<(), Problem> {
 fn text(value: DataRef<'_>) -> String {
     // The last day that a spreadsheet can show.
     const LAST_DAY: f64 = 2_958_466.0;
+    #[expect(clippy::wildcard_enum_match_arm, reason = "calamine prints every other kind of cell")]
     match Data::from(value) {
         Data::DateTimeIso(text) => text + DATE,
         Data::DateTime(time) if (0.0..=1.0).contains(&time.as_f64()) => {
@@ -74,6 +75,7 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
                 sheet.marks.see(typed.trim());
                 sheet.doubtful.extend(number::is_doubtful(typed).then_some(place));
             }
+            #[expect(clippy::wildcard_enum_match_arm, reason = "every other kind of cell has a value")]
             let text = match cell.value {
                 DataRef::Empty if cell.formula.is_some() => {
                     "a formula with no value: save it from a spreadsheet".into()
