@@ -3,7 +3,7 @@
 use std::{fs, ops::ControlFlow, path::PathBuf};
 
 use trifase::{
-    CaseFile, Error, Format,
+    Case, CaseFile, Error, Format,
     case::Node,
     studies::{Series, Step},
 };
@@ -47,6 +47,62 @@ fn our_scripts_match_opendss_also_as_yaml() {
             }
         }
     }
+}
+
+fn assert_levels(case: &Case, expected: &[(f64, &str)]) {
+    assert_eq!(case.validate(), []);
+    for &(kv, ids) in expected {
+        for id in ids.split(' ') {
+            assert_eq!(case.buses.iter().find(|bus| &*bus.id == id).unwrap().kv, Some(kv), "{id}");
+        }
+    }
+}
+
+#[test]
+fn a_line_from_the_second_winding_of_a_bus_has_that_windings_voltage() {
+    let text = include_str!("../reference/opendss/one-bus-bank.dss");
+    let read = |text: &str| CaseFile::parse(text, Format::OpenDss, "bank.dss").unwrap().case;
+    for text in [
+        text,
+        &text.replace("Set voltagebases=[12.47 4.16]", ""),
+        &text.replace(".11.12.13", ".4.5.6").replace("buses=[pole ", "buses=[pole.1.2.3.0 "),
+        &text.replace("bus1=pole.11.12.13 bus2=pump", "bus1=pump bus2=pole.11.12.13"),
+    ] {
+        let case = read(text);
+        assert_levels(&case, &[(12.47, "sub pole"), (4.16, "pump")]);
+        let results = solve(&case);
+        for node in Node::PHASES {
+            let v_kv = results.bus("pump").unwrap().nodes[&node].v_kv.unwrap();
+            assert_near(v_kv * 3_f64.sqrt() / 4.16, 0.994, 1e-3);
+        }
+    }
+}
+
+#[test]
+fn each_bus_has_the_voltage_that_feeds_its_phases() {
+    let text = include_str!("../reference/opendss/levels.dss");
+    let case = CaseFile::parse(text, Format::OpenDss, "levels.dss").unwrap().case;
+    let expected = [
+        (24.94, "peak"),
+        (12.47, "sub pole corner farm post ridge"),
+        (4.16, "pump barn mill kiln well dairy"),
+        (0.48, "shed vault shop lamp"),
+    ];
+    assert_levels(&case, &expected);
+    assert!(case.assumptions.iter().all(|text| !text.contains("rated far")), "{:?}", case.assumptions);
+}
+
+#[test]
+fn a_level_passes_an_open_conductor_and_no_shared_neutral() {
+    let text = "New Transformer.t buses=[b b.11.12.13.4] conns=[delta wye] kvs=[11 0.4]\n\
+        New Line.low b.11.12.13.4 c.1.2.3.4 phases=4\n\
+        New Line.spur c.2 d.2 phases=1\n\
+        Open Line.low 1 2\n\
+        New Line.high b.1.2.3.4 e.1.2.3.4 phases=4\n\
+        New Transformer.u phases=1 buses=[e.1.2 e.11.4] kvs=[11 0.12]\n\
+        New Line.drop e.11.4 f.1.4 phases=2\n\
+        Set voltagebases=[11 0.4 0.208]";
+    assert_levels(&script(text).unwrap().case, &[(11.0, "b e"), (0.4, "c d"), (0.208, "f")]);
 }
 
 #[test]

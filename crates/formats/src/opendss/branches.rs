@@ -3,9 +3,10 @@
 use trifase_case::{Id, Line, LineType, OneOrMany};
 
 use super::{
-    buses::{End, Tie, first_nodes},
+    buses::{End, first_nodes},
     disk::Place,
     done::Done,
+    levels::Tie,
     object::Object,
     translation::Translation,
 };

@@ -1,16 +1,14 @@
 //! Buses, which a script only names: their nodes, and their nominal voltages.
 
-use std::collections::VecDeque;
-
 use foldhash::{HashMap, HashMapExt, HashSet};
 use smallvec::SmallVec;
 use trifase_case::{Bus, Node, size};
 
 use super::{
     done::Done,
+    levels::{Bases, Conductor, Levels, Supply, Tie, WindingNodes},
     object::{Object, Property},
     script::Circuit,
-    words::tidy,
 };
 use crate::Problem;
 
@@ -79,22 +77,12 @@ pub(super) fn check_count(objects: &[Object<'_>]) -> Done {
     Ok(())
 }
 
-/// How the voltage of one bus tells that of another.
-#[derive(Clone, Copy)]
-pub(super) enum Tie {
-    Line,
-    /// An impedance, which in an equivalent may join two levels.
-    Impedance,
-    /// A transformer, with the line-to-line voltage of each end.
-    Windings([f64; 2]),
-}
-
 #[derive(Default)]
 struct NamedBus<'a> {
     name: &'a str,
     nodes: Nodes,
-    /// The voltage of a winding or a load here, for a bus that nothing feeds.
-    hint_kv: Option<f64>,
+    /// The voltage of a winding or a load here, and one of its nodes, for a bus that nothing feeds.
+    hint: Option<(Node, f64)>,
     /// Whether a source or a branch has a conductor on each phase.
     reached: [bool; 3],
 }
@@ -103,14 +91,20 @@ struct NamedBus<'a> {
 pub(super) struct Buses<'a> {
     all: Vec<NamedBus<'a>>,
     index: HashMap<&'a str, usize>,
-    ties: Vec<([usize; 2], Tie)>,
-    sources: Vec<(usize, f64)>,
+    supply: Supply,
+    /// Empty until the buses are listed.
+    levels: Levels,
 }
 
 impl<'a> Buses<'a> {
     pub fn for_about(count: usize) -> Self {
-        let (all, ties) = (Vec::with_capacity(count), Vec::with_capacity(count));
-        Self { all, index: HashMap::with_capacity(count), ties, sources: Vec::new() }
+        let supply = Supply { conductors: Vec::with_capacity(count), ..Supply::default() };
+        Self {
+            all: Vec::with_capacity(count),
+            index: HashMap::with_capacity(count),
+            supply,
+            levels: Levels::default(),
+        }
     }
 
     /// The position of its bus in the case.
@@ -141,7 +135,7 @@ impl<'a> Buses<'a> {
     }
 
     /// Adds the end of a source or a branch.
-    fn connect(&mut self, end: &End<'a>) -> usize {
+    pub fn connect(&mut self, end: &End<'a>) -> usize {
         let bus = self.add(end);
         end.nodes
             .iter()
@@ -159,78 +153,55 @@ impl<'a> Buses<'a> {
 
     pub fn feed(&mut self, end: &End<'a>, kv: f64) -> usize {
         let bus = self.connect(end);
-        self.sources.push((bus, kv));
+        self.supply.sources.push((bus as u32, end.nodes.clone(), kv));
         bus
     }
 
     pub fn hint(&mut self, end: &End<'a>, kv: f64) -> usize {
         let bus = self.add(end);
-        self.all[bus].hint_kv.get_or_insert(kv);
+        let node = end.nodes.iter().copied().min_by_key(|&node| (node.is_return(), node));
+        self.all[bus].hint.get_or_insert((node.unwrap_or(Node::Earth), kv));
         bus
     }
 
     pub fn join(&mut self, ends: [&End<'a>; 2], tie: Tie) -> [usize; 2] {
         let buses = ends.map(|end| self.connect(end));
-        // One wire between two neutrals may join any two voltage levels.
-        let is_live = |end: &&End<'_>| end.nodes.len() > 1 || end.nodes[0].phase().is_some();
-        if matches!(tie, Tie::Windings(_)) || ends.iter().any(is_live) {
-            self.ties.push((buses, tie));
-        }
+        let may_be_neutral = ends.iter().all(|end| end.nodes.len() == 1 && end.nodes[0].phase().is_none());
+        self.supply.conductors.extend(ends[0].nodes.iter().zip(&ends[1].nodes).map(|(&from, &to)| {
+            Conductor { ends: [(buses[0] as u32, from), (buses[1] as u32, to)], tie, may_be_neutral }
+        }));
         buses
     }
 
-    /// Each bus takes the voltage of the source or winding that feeds it, or a base that is near that.
-    fn voltages(&self, bases: &[f64], given: &HashMap<usize, f64>) -> Vec<Option<f64>> {
-        let snap = |bus: usize, kv: f64, reach: f64| {
-            let ratio = |base: &f64| (base / kv).max(kv / base);
-            let near =
-                given.get(&bus).into_iter().chain(bases).filter(|&&base| base > 0.0 && ratio(&base) < reach);
-            tidy(near.min_by(|a, b| ratio(a).total_cmp(&ratio(b))).copied().unwrap_or(kv))
-        };
-        // The ties of each bus, as a linked list of their ends.
-        let (mut first, mut next) = (vec![None; self.all.len()], vec![None; 2 * self.ties.len()]);
-        for end in (0..next.len()).rev() {
-            next[end] = first[self.ties[end / 2].0[end % 2]].replace(end as u32);
-        }
-        let sources = self.sources.iter().map(|&(bus, kv)| (bus, kv, 1.005));
-        let hints = self.all.iter().enumerate().filter_map(|(bus, named)| Some((bus, named.hint_kv?, 1.16)));
-        let (mut found, mut queue) = (vec![None; self.all.len()], VecDeque::new());
-        for (bus, kv, reach) in sources.chain(hints).chain((0..self.all.len()).map(|bus| (bus, 1.0, 1.0))) {
-            queue.extend(found[bus].is_none().then(|| (bus, snap(bus, kv, reach))));
-            while let Some((bus, kv)) = queue.pop_front() {
-                if found[bus].is_some() {
-                    continue;
-                }
-                found[bus] = Some(kv);
-                for end in std::iter::successors(first[bus], |&end| next[end as usize]) {
-                    let ((buses, tie), far) = (self.ties[end as usize / 2], 1 - end as usize % 2);
-                    match (buses[far], tie) {
-                        (other, _) if found[other].is_some() => {}
-                        (other, Tie::Line) => queue.push_front((other, kv)),
-                        (other, Tie::Windings(kv)) => queue.push_back((other, snap(other, kv[far], 1.16))),
-                        (other, Tie::Impedance) => match given.get(&other) {
-                            Some(&own) => queue.push_back((other, tidy(own))),
-                            None => queue.push_front((other, kv)),
-                        },
-                    }
-                }
-            }
-        }
-        found
+    /// Joins two windings of a transformer.
+    pub fn couple(&mut self, windings: [WindingNodes; 2]) {
+        self.supply.windings.push(windings);
+    }
+
+    /// The nominal voltage of a node, once the buses are listed. It may be another than that of its bus.
+    pub fn node_kv(&self, bus: usize, node: Node) -> f64 {
+        self.levels.of_node((bus as u32, node)).unwrap_or(1.0)
     }
 
     /// The buses of the case.
-    pub fn list(&self, circuit: &Circuit<'_>) -> Result<Vec<Bus>, Problem> {
-        let bases = circuit.option("voltagebases").map_or(Ok(Vec::new()), Property::numbers)?;
+    pub fn list(&mut self, circuit: &Circuit<'_>) -> Result<Vec<Bus>, Problem> {
+        let listed = circuit.option("voltagebases").map_or(Ok(Vec::new()), Property::numbers)?;
         let given =
-            circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*self.index.get(bus)?, *kv))).collect();
-        let listed = |(named, kv): (&NamedBus<'_>, _)| {
-            let mut bus = Bus::new(named.name, kv);
+            circuit.bus_kv.iter().filter_map(|(bus, kv)| Some((*self.index.get(bus)? as u32, *kv))).collect();
+        let hints = self
+            .all
+            .iter()
+            .zip(0..)
+            .filter_map(|(named, bus)| named.hint.map(|(node, kv)| ((bus, node), kv)));
+        let nodes = self.all.iter().map(|named| &*named.nodes);
+        self.levels = Levels::find(nodes, hints, &self.supply, &Bases { listed, given });
+        let entry = |(index, named): (usize, &NamedBus<'_>)| {
+            let mut bus = Bus::new(named.name, self.levels.of_bus(index));
             bus.nodes =
                 (!named.nodes.is_empty() && *named.nodes != Node::PHASES).then(|| named.nodes.to_vec());
             bus
         };
-        let mut buses: Vec<Bus> = self.all.iter().zip(self.voltages(&bases, &given)).map(listed).collect();
+        let mut buses: Vec<Bus> = self.all.iter().enumerate().map(entry).collect();
         for (name, at) in &circuit.coordinates {
             if let Some(&bus) = self.index.get(name) {
                 buses[bus].at = Some(*at);

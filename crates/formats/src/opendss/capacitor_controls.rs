@@ -9,6 +9,7 @@ use super::{
     done::Done,
     object::{Object, Property},
     translation::Translation,
+    two_levels::end_id,
     words::tidy,
 };
 use crate::Problem;
@@ -31,6 +32,13 @@ impl<'a> Translation<'a> {
         };
         let end = End::of(&bus.ok_or_else(|| name.refused())?, phases, phases)?;
         let branch = match element.class.name {
+            // Where the line ends on a bus of its own, the link from there has its current.
+            "line"
+                if let link = end_id(element.name, terminal)
+                    && self.case.buses.iter().any(|bus| *bus.id == *link) =>
+            {
+                Some(link)
+            }
             "line" | "transformer" => Some(element.name.to_owned()),
             _ => Some(element.full_name()).filter(|id| self.case.lines.iter().any(|line| *line.id == **id)),
         };

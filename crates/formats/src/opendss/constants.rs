@@ -23,6 +23,12 @@ pub(super) fn triangle(size: usize, entry: impl Fn(usize, usize) -> f64) -> Tria
     (0..size).map(|i| (0..=i).map(|j| entry(i, j)).collect()).collect()
 }
 
+/// The matrix of equal conductors that has these sequence values.
+pub(super) fn phase_matrix(size: usize, [positive, zero]: [f64; 2]) -> Triangle {
+    let mutual = (zero - positive) / 3.0;
+    triangle(size, |i, j| if i == j { positive + mutual } else { mutual })
+}
+
 /// A matrix with bars between its rows: whole, or its lower triangle.
 fn matrix(property: &Property<'_>, size: usize) -> Result<Triangle, Problem> {
     let wrong = || property.expected(&format!("a matrix of {size} rows, or its lower triangle"));
@@ -129,12 +135,8 @@ impl Constants {
     }
 
     fn triangles(&self) -> [Triangle; 3] {
-        let spread = |[positive, zero]: [f64; 2]| {
-            let mutual = (zero - positive) / 3.0;
-            triangle(self.phases, |i, j| if i == j { positive + mutual } else { mutual })
-        };
         match &self.values {
-            Values::Sequences(sequences) => sequences.map(spread),
+            Values::Sequences(sequences) => sequences.map(|pair| phase_matrix(self.phases, pair)),
             Values::Matrices(matrices) => matrices.clone(),
         }
     }

@@ -4,11 +4,12 @@ use trifase_case::{Connection, Line, LineType, Node, Shunt};
 use trifase_math::{Complex, Matrix, ZERO};
 
 use super::{
-    buses::{End, Tie},
+    buses::End,
     constants::{matrix_type, triangle},
     done::Done,
+    levels::Tie,
     object::Object,
-    translation::Translation,
+    translation::{PLAUSIBLE, Translation},
     words::tidy,
 };
 use crate::{Problem, builder::nonzero};
@@ -170,7 +171,8 @@ impl<'a> Translation<'a> {
             (self.buses.add(&end), part_kv.map(|kv| if is_ring { kv } else { kv * trifase_math::SQRT_3 }));
         self.later(object, move |to| {
             let mut shunt = to.shunt(&id, bus, &end.nodes, Some(point).filter(|_| !is_ring), siemens, kv);
-            if part_kv.is_some() && point.is_return() && kv.is_some_and(|kv| !to.is_plausible(bus, kv)) {
+            let level_kv = to.buses.node_kv(bus, end.nodes[0]);
+            if point.is_return() && kv.is_some_and(|kv| !PLAUSIBLE.contains(&(kv / level_kv))) {
                 to.notes.list(
                     "shunts are rated far from their voltage, and so have far from their rated power",
                     &id,
@@ -189,8 +191,8 @@ impl<'a> Translation<'a> {
             let part = |of: fn(Complex) -> f64| triangle(z.nrows(), |i, j| of(z[[i, j]]));
             let (mut data, mut line) =
                 (matrix_type([part(|z| z.re), part(|z| z.im), part(|_| 0.0)]), Line::default());
-            let joins_levels =
-                to.kv(buses[0]) != to.kv(buses[1]) && ends.iter().any(|end| end.nodes[0].phase().is_some());
+            let joins_levels = to.kv(buses[0]) != to.kv(buses[1])
+                && ends.iter().flat_map(|end| &end.nodes).any(|node| node.phase().is_some());
             data.equivalent = data.equivalent.or(joins_levels.then_some(true));
             (line.id, line.length_km) = (object.full_name().into(), Some(1.0));
             line.line_type = Some(to.list_type(&line.id, LineType::Matrix(data), object.place));

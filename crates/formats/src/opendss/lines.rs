@@ -5,10 +5,11 @@ use std::rc::Rc;
 use trifase_case::{EarthModel, Id, Line};
 
 use super::{
-    buses::{End, Tie},
+    buses::End,
     constants::{Constants, MOST_CONDUCTORS},
     done::Done,
     geometry::{Geometry, earth_model},
+    levels::Tie,
     line_types::CodeVersion,
     object::{END, Object, Property},
     objects::Objects,
@@ -226,7 +227,8 @@ impl<'a> Translation<'a> {
         line.length_km = Some(tidy(draft.length * unit_m / 1e3));
         let end = |name| End::of(object.needed(name)?, size, size);
         let mut ends = [end("bus1")?, end("bus2")?];
-        self.join(object, &mut ends, Tie::Line)?;
+        let buses = self.join(object, &mut ends, Tie::Line)?;
+        self.line_buses.extend((buses[0] != buses[1]).then_some((object, self.case.lines.len(), buses)));
         self.add_line(object, line, &ends)
     }
 

@@ -16,6 +16,7 @@ mod generators;
 mod geometry;
 mod impedances;
 mod inverters;
+mod levels;
 mod line_types;
 mod lines;
 mod loads;
@@ -30,6 +31,7 @@ mod sources;
 mod switching;
 mod transformers;
 mod translation;
+mod two_levels;
 mod windings;
 mod wires;
 mod wiring;
@@ -109,6 +111,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
         to.element(object).map_err(|problem| object.blame(problem))?;
     }
     to.case.buses = to.buses.list(&circuit)?;
+    to.join_levels();
     for (object, job) in std::mem::take(&mut to.waiting) {
         job(&mut to).map_err(|problem| object.blame(problem))?;
     }

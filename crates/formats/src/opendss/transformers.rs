@@ -5,8 +5,9 @@ use trifase_case::{Coils, MagnetisingAt, Neutral, Node, NodePair, Tertiary, Tran
 use trifase_math::{Complex, SQRT_3, ZERO};
 
 use super::{
-    buses::{End, Nodes, Tie},
+    buses::{End, Nodes},
     done::Done,
+    levels::WindingNodes,
     object::Object,
     translation::Translation,
     windings::{Unit, Winding},
@@ -66,14 +67,19 @@ impl<'a> Translation<'a> {
             let level_kv = if to_neutral { coil_kv * SQRT_3 } else { winding.kv };
             if connect {
                 self.open(object, index, phases, &mut end)?;
+            }
+            let bus = self.buses.hint(&end, level_kv);
+            if connect {
+                let nodes = end.nodes.iter().copied().take(phases.max(2)).collect();
+                let own =
+                    WindingNodes { bus: bus as u32, nodes, is_single: phases == 1, kv: winding.kv, level_kv };
+                self.buses.connect(&end);
                 match &first {
-                    Some((other, other_kv)) => {
-                        _ = self.buses.join([other, &end], Tie::Windings([*other_kv, level_kv]))
-                    }
-                    None => first = Some((end.clone(), level_kv)),
+                    Some(other) => self.buses.couple([WindingNodes::clone(other), own]),
+                    None => first = Some(own),
                 }
             }
-            sides.push(Side { bus: self.buses.hint(&end, level_kv), nodes: end.nodes, step, coil_kv });
+            sides.push(Side { bus, nodes: end.nodes, step, coil_kv });
         }
         Ok((unit, sides))
     }

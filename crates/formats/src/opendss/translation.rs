@@ -1,5 +1,7 @@
 //! The state that the translations of all classes share.
 
+use std::ops::Range;
+
 use trifase_case::{Case, Element, Node, Notes};
 
 use super::{
@@ -7,6 +9,9 @@ use super::{
     shapes::Follower, windings::Codes,
 };
 use crate::places::FilesAndLines;
+
+/// A rated voltage that suits its place, over the nominal one there.
+pub(super) const PLAUSIBLE: Range<f64> = 0.65..1.55;
 
 type DeferredJob<'a> = Box<dyn FnOnce(&mut Translation<'a>) -> Done + 'a>;
 
@@ -20,6 +25,8 @@ pub(super) struct Translation<'a> {
     /// What waits until the buses have all their nodes, and their voltages.
     pub waiting: Vec<(&'a Object<'a>, DeferredJob<'a>)>,
     pub line_types: LineTypes<'a>,
+    /// Each `Line` between two buses, with its position in the case and theirs.
+    pub line_buses: Vec<(&'a Object<'a>, usize, [usize; 2])>,
     pub transformer_codes: Codes<'a>,
     pub followers: Vec<Follower<'a>>,
 }
@@ -34,6 +41,7 @@ impl<'a> Translation<'a> {
             places: FilesAndLines::default(),
             waiting: Vec::new(),
             line_types: LineTypes::default(),
+            line_buses: Vec::new(),
             transformer_codes: Codes::default(),
             followers: Vec::new(),
         }
@@ -72,6 +80,6 @@ impl<'a> Translation<'a> {
 
     /// Whether a case takes this rated voltage on this bus.
     pub fn is_plausible(&self, bus: usize, kv: f64) -> bool {
-        (0.65..1.55).contains(&(kv / self.kv(bus)))
+        PLAUSIBLE.contains(&(kv / self.kv(bus)))
     }
 }

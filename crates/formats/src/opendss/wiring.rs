@@ -132,9 +132,11 @@ impl<'a> Translation<'a> {
                 (load.p_mw, load.q_mvar) = (powers(part_mva.re * ratio), Some(powers(part_mva.im * ratio)));
                 load.kv = None;
             }
-            if kv > 1.5 * self.kv(*bus) {
+            let node = live(earthed).flatten().find(|node| !node.is_return());
+            let level_kv = node.map_or(self.kv(*bus), |&node| self.buses.node_kv(*bus, node));
+            if kv > 1.5 * level_kv {
                 self.notes.list("loads are rated far above their voltage, and so take less power", &load.id);
-            } else if kv < 0.65 * self.kv(*bus) {
+            } else if kv < 0.65 * level_kv {
                 self.notes.list("loads are rated far below their voltage, and so take more power", &load.id);
             }
         }
