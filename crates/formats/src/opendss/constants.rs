@@ -6,8 +6,8 @@ use trifase_case::{LineType, MatrixType, PiModel, SequenceType};
 use trifase_math::{Complex, Matrix};
 
 use super::{
-    Done,
     buses::first_nodes,
+    done::Done,
     object::{END, Property},
     words::{self, tidy},
 };
@@ -21,6 +21,12 @@ pub(super) type Triangle = Vec<Vec<f64>>;
 
 pub(super) fn triangle(size: usize, entry: impl Fn(usize, usize) -> f64) -> Triangle {
     (0..size).map(|i| (0..=i).map(|j| entry(i, j)).collect()).collect()
+}
+
+/// The matrix of equal conductors that has these sequence values.
+pub(super) fn phase_matrix(size: usize, [positive, zero]: [f64; 2]) -> Triangle {
+    let mutual = (zero - positive) / 3.0;
+    triangle(size, |i, j| if i == j { positive + mutual } else { mutual })
 }
 
 /// A matrix with bars between its rows: whole, or its lower triangle.
@@ -129,12 +135,8 @@ impl Constants {
     }
 
     fn triangles(&self) -> [Triangle; 3] {
-        let spread = |[positive, zero]: [f64; 2]| {
-            let mutual = (zero - positive) / 3.0;
-            triangle(self.phases, |i, j| if i == j { positive + mutual } else { mutual })
-        };
         match &self.values {
-            Values::Sequences(sequences) => sequences.map(spread),
+            Values::Sequences(sequences) => sequences.map(|pair| phase_matrix(self.phases, pair)),
             Values::Matrices(matrices) => matrices.clone(),
         }
     }

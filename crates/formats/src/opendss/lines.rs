@@ -2,51 +2,33 @@
 
 use std::rc::Rc;
 
-use foldhash::HashMap;
-use trifase_case::{EarthModel, Id, Line, LineType, OneOrMany};
+use trifase_case::{EarthModel, Id, Line};
 
 use super::{
-    Done, Translation,
-    buses::{End, Tie, first_nodes},
+    buses::End,
     constants::{Constants, MOST_CONDUCTORS},
-    disk::Place,
+    done::Done,
     geometry::{Geometry, earth_model},
+    levels::Tie,
+    line_types::CodeVersion,
     object::{END, Object, Property},
     objects::Objects,
+    translation::Translation,
     words::tidy,
 };
 use crate::{Problem, builder::positive};
 
-/// A line code or a geometry, and how many of its properties a line has seen.
-type Version<'a> = (&'a str, usize);
-
-/// What lines share.
-#[derive(Default)]
-pub(super) struct Types<'a> {
-    codes: HashMap<Version<'a>, Rc<Constants>>,
-    /// The type of each code, by the bits of its units per kilometre.
-    of_codes: HashMap<(Version<'a>, u64), Id>,
-    /// The type of each geometry, and its number of conductors.
-    pub of_geometries: HashMap<&'a str, (Id, usize)>,
-    /// The `rho` that each geometry was given last.
-    pub soils: Option<HashMap<&'a str, &'a Property<'a>>>,
-    /// The earth model of the last line with a geometry or a spacing.
-    earth_model: Option<EarthModel>,
-    /// How many types have been listed under each name.
-    counts: HashMap<String, usize>,
-}
-
 /// What gives a line its impedance.
-enum Source<'a> {
+enum ImpedanceFrom<'a> {
     Own,
-    Code(Version<'a>),
+    Code(CodeVersion<'a>),
     Geometry(&'a Property<'a>),
     Spacing(&'a Property<'a>, Box<Geometry<'a>>),
 }
 
 /// A line while its properties are assigned.
 struct Draft<'a> {
-    source: Source<'a>,
+    source: ImpedanceFrom<'a>,
     data: Option<Rc<Constants>>,
     hz: f64,
     length: f64,
@@ -70,21 +52,23 @@ impl<'a> Draft<'a> {
     /// Own impedances are in the unit of the length, whatever that was. It keeps the conductors of a geometry.
     fn detach(&mut self, objects: &'a Objects<'a>) -> Done {
         let kept = match &self.source {
-            Source::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
-            Source::Spacing(_, geometry) => Some(geometry.kept),
-            _ => None,
+            ImpedanceFrom::Geometry(name) => Some(Geometry::named(objects, name)?.kept),
+            ImpedanceFrom::Spacing(_, geometry) => Some(geometry.kept),
+            ImpedanceFrom::Own | ImpedanceFrom::Code(_) => None,
         };
         if let Some(kept) = kept {
             self.data().phases = kept;
             self.data().work_out(true);
         }
-        (self.source, self.unit_m, self.units_per_unit) = (Source::Own, None, 1.0);
+        (self.source, self.unit_m, self.units_per_unit) = (ImpedanceFrom::Own, None, 1.0);
         Ok(())
     }
 
     /// What OpenDSS does as it builds the network. The default capacitances are per 1000 ft.
     fn build(&mut self) {
-        if std::mem::take(&mut self.is_stale) && matches!(self.source, Source::Own | Source::Code(_)) {
+        if std::mem::take(&mut self.is_stale)
+            && matches!(self.source, ImpedanceFrom::Own | ImpedanceFrom::Code(_))
+        {
             if !std::mem::replace(&mut self.has_capacitance, true) {
                 let per_kft = ratio(Some(304.8), self.unit_m);
                 self.data().sequences[2].iter_mut().for_each(|c| *c /= per_kft);
@@ -95,7 +79,7 @@ impl<'a> Draft<'a> {
 }
 
 impl<'a> Translation<'a> {
-    fn code(&mut self, name: &Property<'a>) -> Result<(Version<'a>, Rc<Constants>), Problem> {
+    fn code(&mut self, name: &Property<'a>) -> Result<(CodeVersion<'a>, Rc<Constants>), Problem> {
         let object = self.circuit.objects.named("linecode", name)?;
         let properties = object.before(name.place);
         let version = (name.value, properties.len());
@@ -119,8 +103,11 @@ impl<'a> Translation<'a> {
             "units" => {
                 let before = std::mem::replace(&mut line.unit_m, property.unit()?);
                 line.units_per_unit = match (&line.source, &line.data) {
-                    (Source::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
-                    _ => line.units_per_unit * ratio(before, line.unit_m),
+                    (ImpedanceFrom::Code(_), Some(code)) => ratio(code.unit_m, line.unit_m),
+                    (ImpedanceFrom::Code(_), None)
+                    | (ImpedanceFrom::Own | ImpedanceFrom::Geometry(_) | ImpedanceFrom::Spacing(..), _) => {
+                        line.units_per_unit * ratio(before, line.unit_m)
+                    }
                 };
             }
             "linecode" => {
@@ -128,24 +115,28 @@ impl<'a> Translation<'a> {
                 line.units_per_unit = ratio(code.unit_m, line.unit_m);
                 line.is_stale &= !code.by_sequence;
                 let own = line.is_stale.then(|| line.data().sequences);
-                (line.source, line.data) = (Source::Code(version), Some(code));
+                (line.source, line.data) = (ImpedanceFrom::Code(version), Some(code));
                 if let Some(own) = own {
                     line.data().sequences = own;
                     self.notes.list("lines have sequence values or switch=yes before a matrix, and OpenDSS then drops the matrix", property.value);
                 }
             }
-            "geometry" => (line.source, line.is_stale) = (Source::Geometry(property), false),
+            "geometry" => (line.source, line.is_stale) = (ImpedanceFrom::Geometry(property), false),
             "spacing" => {
-                line.source = Source::Spacing(property, Box::new(Geometry::of_spacing(objects, property)?));
+                line.source =
+                    ImpedanceFrom::Spacing(property, Box::new(Geometry::of_spacing(objects, property)?));
                 line.is_stale = false;
             }
             "wires" | "cncables" | "tscables" => match &mut line.source {
-                Source::Spacing(_, geometry) => geometry.string(objects, property)?,
-                _ => return Err(property.place.syntax(format!("give spacing before {}", property.name))),
+                ImpedanceFrom::Spacing(_, geometry) => geometry.string(objects, property)?,
+                ImpedanceFrom::Own | ImpedanceFrom::Code(_) | ImpedanceFrom::Geometry(_) => {
+                    return Err(property.place.syntax(format!("give spacing before {}", property.name)));
+                }
             },
             "phases" => {
                 let phases = property.count(MOST_CONDUCTORS)?;
-                let is_laid_out = matches!(line.source, Source::Geometry(_) | Source::Spacing(..));
+                let is_laid_out =
+                    matches!(line.source, ImpedanceFrom::Geometry(_) | ImpedanceFrom::Spacing(..));
                 if !is_laid_out && phases != line.data.as_ref().map_or(3, |data| data.phases) {
                     if !line.data().by_sequence {
                         return Err(property.expected("the size of the matrices that were given before"));
@@ -161,7 +152,7 @@ impl<'a> Translation<'a> {
             }
             "switch" => {}
             "like" => {
-                if !matches!(line.source, Source::Own | Source::Code(_)) {
+                if !matches!(line.source, ImpedanceFrom::Own | ImpedanceFrom::Code(_)) {
                     return Err(property
                         .place
                         .unsupported("OpenDSS copies no geometry with like: write it out"));
@@ -182,7 +173,7 @@ impl<'a> Translation<'a> {
 
     pub(super) fn line(&mut self, object: &'a Object<'a>) -> Done {
         let mut draft = Draft {
-            source: Source::Own,
+            source: ImpedanceFrom::Own,
             data: None,
             hz: object.hz,
             length: 1.0,
@@ -202,12 +193,12 @@ impl<'a> Translation<'a> {
 
         let mut line = Line::default();
         let (kind, size, unit_m) = match &draft.source {
-            Source::Geometry(name) => {
+            ImpedanceFrom::Geometry(name) => {
                 let model = *self.line_types.earth_model.insert(earth_model(object)?);
                 let (kind, size) = self.geometry_type(name, model)?;
                 (kind, size, draft.unit_m.unwrap_or(1.0))
             }
-            Source::Spacing(name, geometry) => {
+            ImpedanceFrom::Spacing(name, geometry) => {
                 let soil = object.last("rho").map(Property::positive).transpose()?;
                 let own = earth_model(object)?;
                 let before = self.line_types.earth_model.replace(own).unwrap_or(EarthModel::Deri);
@@ -224,7 +215,7 @@ impl<'a> Translation<'a> {
                     draft.unit_m.unwrap_or(1.0),
                 )
             }
-            _ => self.given_type(object, &mut draft)?,
+            ImpedanceFrom::Own | ImpedanceFrom::Code(_) => self.given_type(object, &mut draft)?,
         };
         let rating = object.last_of(&["normamps", "linecode", "geometry", "wires"]);
         line.rating_a = rating
@@ -236,14 +227,15 @@ impl<'a> Translation<'a> {
         line.length_km = Some(tidy(draft.length * unit_m / 1e3));
         let end = |name| End::of(object.needed(name)?, size, size);
         let mut ends = [end("bus1")?, end("bus2")?];
-        self.join(object, &mut ends, Tie::Line)?;
+        let buses = self.join(object, &mut ends, Tie::Line)?;
+        self.line_buses.extend((buses[0] != buses[1]).then_some((object, self.case.lines.len(), buses)));
         self.add_line(object, line, &ends)
     }
 
     /// The type of a line without a geometry, its number of conductors, and the unit of its length.
     fn given_type(&mut self, object: &Object<'a>, line: &mut Draft<'a>) -> Result<(Id, usize, f64), Problem> {
         let data = line.data.take().unwrap_or_else(|| Rc::new(Constants::new(line.hz)));
-        let code = if let Source::Code(version) = line.source { Some(version) } else { None };
+        let code = if let ImpedanceFrom::Code(version) = line.source { Some(version) } else { None };
         // Where one of the two units is missing they are the same, and a kilometre if both are.
         let unit_m = match line.unit_m.or(code.and(data.unit_m)) {
             Some(unit_m) => unit_m,
@@ -264,59 +256,5 @@ impl<'a> Translation<'a> {
         let kind = self.list_type(&name, data.line_type(per_km, self.circuit.hz), object.place);
         self.line_types.of_codes.extend(key.map(|key| (key, kind.clone())));
         Ok((kind, data.phases, unit_m))
-    }
-
-    /// Lists a type under this name, or under a numbered one if a different type has the name.
-    pub(super) fn list_type(&mut self, name: &str, kind: LineType, place: &Place<'_>) -> Id {
-        /// Only so many of that name are searched for an equal one.
-        const SEARCHED: usize = 50;
-        let count = self.line_types.counts.entry(name.into()).or_default();
-        let id = |number: usize| Id::from(if number == 1 { name.into() } else { format!("{name}.{number}") });
-        let types = &mut self.case.line_types;
-        if let Some(equal) = (1..=*count).rev().take(SEARCHED).map(id).find(|id| types.get(id) == Some(&kind))
-        {
-            return equal;
-        }
-        *count += 1;
-        while types.contains_key(&id(*count)) {
-            *count += 1;
-        }
-        let id = id(*count);
-        types.insert(id.clone(), kind);
-        self.locate("line_types", place);
-        id
-    }
-
-    /// Opens what is open at the ends of a branch, and gives the positions of their buses.
-    pub(super) fn join(
-        &mut self,
-        object: &Object<'a>,
-        ends: &mut [End<'a>; 2],
-        tie: Tie,
-    ) -> Result<[usize; 2], Problem> {
-        if object.last("open").is_some() {
-            for (terminal, end) in ends.iter_mut().enumerate() {
-                self.open(object, terminal, end.nodes.len(), end)?;
-            }
-        }
-        Ok(self.buses.join([&ends[0], &ends[1]], tie))
-    }
-
-    pub(super) fn add_line(
-        &mut self,
-        object: &Object<'a>,
-        mut line: Line,
-        [from, to]: &[End<'a>; 2],
-    ) -> Done {
-        if from.bus == to.bus && from.nodes == to.nodes {
-            self.notes.list("branches with both ends on the same nodes are left out", &line.id);
-            return Ok(());
-        }
-        (line.from, line.to) = (OneOrMany::One(from.bus.into()), OneOrMany::One(to.bus.into()));
-        line.from_nodes = (from.nodes != first_nodes(from.nodes.len())).then(|| from.nodes.to_vec());
-        line.to_nodes = (to.nodes != from.nodes).then(|| to.nodes.to_vec());
-        line.in_service = object.in_service()?;
-        self.add(object, line, |case| &mut case.lines);
-        Ok(())
     }
 }

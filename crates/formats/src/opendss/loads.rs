@@ -5,10 +5,11 @@ use trifase_case::{Band, Id, Law, LawTerms, Load, Outside};
 use trifase_math::Complex;
 
 use super::{
-    Done, Translation,
+    done::Done,
     object::{END, Object, Property},
     objects::Objects,
     shapes::{self, Follower, Target},
+    translation::Translation,
     wiring::Wiring,
     words::tidy,
 };
@@ -60,7 +61,7 @@ fn demand(objects: &Objects<'_>, object: &Object<'_>) -> Result<Complex, Problem
                 Given::Kvar => {}
                 Given::Kva => (kw, kvar) = (kva * factor.abs(), kvar_of(kva * factor.abs(), factor)),
                 Given::Transformer | Given::Energy if !is_new_factor => {}
-                _ => kvar = kvar_of(kw, factor),
+                Given::Kw | Given::Transformer | Given::Energy => kvar = kvar_of(kw, factor),
             },
             _ => {}
         }

@@ -6,8 +6,9 @@
 mod links;
 mod machines;
 mod raw;
+mod reader;
+mod record_groups;
 mod records;
-mod sections;
 mod seq;
 mod transformers;
 

@@ -8,7 +8,10 @@ use std::{
 use calamine::{Data, DataRef, DataType, Reader, SheetType, Xlsx};
 use trifase_case::size::{self, LARGEST_FILE, LARGEST_WORKBOOK_PARTS};
 
-use super::{DATE, Marks, Sheet, Taken, number};
+use super::{
+    cells::{DATE, Sheet, SizeSoFar},
+    number::{self, DecimalMarks},
+};
 use crate::{Problem, ProblemKind};
 
 fn damaged(error: impl std::fmt::Display) -> Problem {
@@ -40,6 +43,7 @@ fn measure(bytes: &[u8]) -> Result<(), Problem> {
 fn text(value: DataRef<'_>) -> String {
     // The last day that a spreadsheet can show.
     const LAST_DAY: f64 = 2_958_466.0;
+    #[expect(clippy::wildcard_enum_match_arm, reason = "calamine prints every other kind of cell")]
     match Data::from(value) {
         Data::DateTimeIso(text) => text + DATE,
         Data::DateTime(time) if (0.0..=1.0).contains(&time.as_f64()) => {
@@ -60,24 +64,25 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
     let listed = workbook.sheets_metadata().iter().filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<String> = listed.map(|sheet| sheet.name.clone()).collect();
     size::within(names.len(), size::MOST_SHEETS, "sheets").map_err(Problem::too_large)?;
-    let (mut sheets, mut taken) = (Vec::new(), Taken::default());
+    let (mut sheets, mut so_far) = (Vec::new(), SizeSoFar::default());
     for name in names {
         // Cell by cell, because one stray cell far away would make a dense range enormous.
         let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut sheet = Sheet::new(&name, path, Marks::new(None));
+        let mut sheet = Sheet::new(&name, path, DecimalMarks::new(None));
         while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
             let place = (cell.pos.0.saturating_add(1), cell.pos.1 as usize);
             if let Some(typed) = cell.value.get_string() {
                 sheet.marks.see(typed.trim());
                 sheet.doubtful.extend(number::is_doubtful(typed).then_some(place));
             }
+            #[expect(clippy::wildcard_enum_match_arm, reason = "every other kind of cell has a value")]
             let text = match cell.value {
                 DataRef::Empty if cell.formula.is_some() => {
                     "a formula with no value: save it from a spreadsheet".into()
                 }
                 value => text(value),
             };
-            sheet.push(place, &text, &mut taken)?;
+            sheet.push(place, &text, &mut so_far)?;
         }
         sheets.push(sheet);
     }
