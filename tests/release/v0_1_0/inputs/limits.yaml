@@ -1,0 +1,2 @@
+trifase: 1
+limits: {vuf_percent: 0.01}
