@@ -12,6 +12,7 @@ use trifase::{
     model::{Injection, Model},
     studies::{Progress, Rows, Series, Step, Study, StudyKind},
 };
+use trifase_case::grid::Grid;
 
 use crate::support::*;
 
@@ -61,7 +62,11 @@ fn random_rows(model: &Model, count: usize) -> [Vec<f64>; 2] {
 }
 
 fn with_powers(case: &Case, model: &Model, p_mw: &[f64], q_mvar: &[f64]) -> Case {
-    let mut case = case.clone();
+    let (grid, mut case) = (Grid::new(case).unwrap(), case.clone());
+    // A machine is the same in every row, so a rating is estimated from the case and not from the row.
+    for (machine, known) in case.generators.iter_mut().zip(grid.generators.iter()) {
+        machine.mva = Some(known.mva);
+    }
     let reactive = case.loads.iter_mut().map(|load| &mut load.q_mvar);
     reactive.chain(case.inverters.iter_mut().map(|inverter| &mut inverter.q_kvar)).for_each(|q| *q = None);
     for ((column, &p), &q) in model.injections().iter().zip(p_mw).zip(q_mvar) {

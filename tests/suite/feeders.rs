@@ -1,5 +1,9 @@
-//! Distribution feeders: the IEEE ones against their published voltages, four-wire grids against closed
-//! forms, and the generators and transformers of Sereeter, Vuik and Witteveen.
+//! Distribution feeders: the built-in IEEE ones, four-wire grids against closed forms, and the generators and
+//! transformers of Sereeter, Vuik and Witteveen.
+//!
+//! The IEEE voltages here have not been checked against the test feeders' reports, and their tolerances are what
+//! our cases meet. So they guard against a change, and prove nothing. `tests/shared` holds the independent check of
+//! those feeders, against OpenDSS.
 
 use trifase::{Results, case::Node};
 use trifase_case::grid::ElementKind;
@@ -21,24 +25,22 @@ fn assert_polar(found: Complex, (size, angle_deg): (f64, f64), tolerances: [f64;
 }
 
 #[test]
-fn ieee4_has_the_published_voltages() {
+fn ieee4_keeps_its_voltages() {
     let results = solve(&example("ieee4"));
-    for (bus, published) in [
+    for (bus, expected) in [
         ("2", [(7164.0, -0.1), (7110.0, -120.2), (7082.0, 119.3)]),
         ("3", [(2305.0, -2.3), (2255.0, -123.6), (2203.0, 114.8)]),
         ("4", [(2175.0, -4.1), (1930.0, -126.8), (1833.0, 102.8)]),
     ] {
-        for (phase, published) in PHASES.into_iter().zip(published) {
-            // One unit of the last printed digit.
-            assert_polar(volts(&results, bus, phase), published, [1.0, 0.1]);
+        for (phase, expected) in PHASES.into_iter().zip(expected) {
+            assert_polar(volts(&results, bus, phase), expected, [1.0, 0.1]);
         }
     }
 }
 
 #[test]
-fn ieee13_has_the_published_voltages_and_losses() {
+fn ieee13_keeps_its_voltages_and_losses() {
     let results = solve(&example("ieee13"));
-    // Not checked against the report itself. With taps 9, 6 and 9 the case is within 0.12 % of OpenDSS.
     let profile: [(_, _, &[_]); 13] = [
         ("RG60", "abc", &[(1.0625, 0.0), (1.0500, -120.0), (1.0687, 120.0)]),
         ("632", "abc", &[(1.0210, -2.49), (1.0420, -121.72), (1.0174, 117.83)]),
@@ -54,10 +56,9 @@ fn ieee13_has_the_published_voltages_and_losses() {
         ("692", "abc", &[(0.9900, -5.31), (1.0529, -122.34), (0.9777, 116.02)]),
         ("675", "abc", &[(0.9835, -5.56), (1.0553, -122.52), (0.9758, 116.03)]),
     ];
-    for (bus, phases, published) in profile {
-        for (phase, &published) in phases.chars().zip(published) {
-            // A few units of the last printed digit, as the spread load is lumped here.
-            assert_polar(node(&results, bus, &phase.to_string()), published, [3e-4, 0.02]);
+    for (bus, phases, expected) in profile {
+        for (phase, &expected) in phases.chars().zip(expected) {
+            assert_polar(node(&results, bus, &phase.to_string()), expected, [3e-4, 0.02]);
         }
     }
     assert_near(results.losses_mw, 0.111063, 2e-4);

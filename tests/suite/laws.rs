@@ -40,7 +40,9 @@ fn leftover_mva(results: &Results) -> f64 {
 fn power_balances_at_every_phase_and_in_all() {
     for results in grids().map(|case| solve(&case)) {
         assert!(leftover_mva(&results) < 1e-5, "{:?}: {}", results.name, leftover_mva(&results));
-        assert_near(results.generation_mw - results.load_mw, results.losses_mw, 1e-5);
+        let losses_mw: f64 = results.branches.iter().map(|branch| branch.losses_mw).sum();
+        assert_near(results.generation_mw - results.load_mw, losses_mw, 1e-5);
+        assert_near(results.losses_mw, losses_mw, 1e-8);
         assert!(results.branches.iter().all(|branch| branch.losses_mw > -1e-9));
     }
 }

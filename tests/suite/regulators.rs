@@ -35,13 +35,13 @@ fn a_compensator_that_models_the_line_holds_its_far_end() {
     let compensated = regulated("v_v: 118, band_v: 1, line_drop_v: [6, 12], ct_primary_a: 300");
     assert_near(relay_v(&compensated, "3"), 118.0, 0.5);
     assert_eq!(taps(&compensated), taps(&regulated("v_v: 118, band_v: 1, bus: 3")));
-    assert!(taps(&compensated)[1] > taps(&own)[1]);
+    assert!(taps(&compensated)[1].unwrap() > taps(&own)[1].unwrap());
     assert_has(&compensated.assumptions.concat(), "end with R at tap");
     assert_has(&compensated.assumptions.concat(), "copper loss");
 
     let other_side = regulated("v_v: 118, band_v: 1.5, tap_winding: hv");
     assert_near(relay_v(&other_side, "2"), 118.0, 0.75);
-    assert!(taps(&other_side)[0] < Some(0.0));
+    assert!(taps(&other_side)[0].unwrap() < 0.0);
 }
 
 #[test]

@@ -91,7 +91,8 @@ fn each_machine_is_judged_at_every_step_as_a_single_solve_judges_it() {
     let factors = [0.5, 1.0, 0.8, 1.1, 0.5];
     let mut case = following("grid18", factors.into());
     case.limits.preset = Some(Preset::None);
-    assert!(!run(&case, false).1.breaks_a_limit());
+    case.limits.loading_percent = Some(110.0);
+    assert_eq!(run(&case, false).1.violations, []);
 
     (case.limits.i2_continuous_percent, case.limits.i2_trip_percent) = (Some(2.0), Some(2.5));
     let alone = factors.map(|factor| {

@@ -26,11 +26,12 @@ fn worst(results: &Results) -> f64 {
 #[track_caller]
 fn assert_is(outcome: &Outcome, case: &Case) {
     let results = solve(case);
-    assert_eq!(
-        (outcome.worst_vuf_percent, outcome.losses_mw),
-        (Some(worst(&results)), Some(results.losses_mw))
-    );
-    assert_eq!(outcome.worst_i2_percent, results.worst_generator().map(|machine| machine.i2_percent));
+    // The solver's tolerance is a billionth of the mean load.
+    assert_near(outcome.worst_vuf_percent.unwrap(), worst(&results), 1e-6);
+    assert_near(outcome.losses_mw.unwrap(), results.losses_mw, 1e-8 * results.load_mw);
+    let i2_percent = results.worst_generator().map(|machine| machine.i2_percent);
+    assert_near(outcome.worst_i2_percent.unwrap_or(-1.0), i2_percent.unwrap_or(-1.0), 1e-5);
+    assert_eq!((outcome.complies, outcome.violations), (results.complies, Some(results.violations.len())));
 }
 
 #[track_caller]
@@ -111,7 +112,7 @@ fn every_bus_is_ranked_for_a_compensator() {
     assert!(
         rows.len() == 19
             && rows[0].bus.is_none()
-            && rows[1..].is_sorted_by_key(|row| row.outcome.worst_vuf_percent)
+            && rows[1..].is_sorted_by_key(|row| row.outcome.worst_vuf_percent.unwrap())
     );
     for row in &rows[1..] {
         let mut case = example("grid18");
@@ -129,19 +130,20 @@ fn a_poor_start_costs_iterations() {
     (case.options.method, case.options.tolerance_kva) = (Some(trifase::case::Method::PfpdPlain), Some(1e-3));
     assert_eq!(rows[0].pfpd_plain_iterations, Some(solve(&case).iterations));
     assert!(
-        rows[1].pfpd_plain_iterations < rows[2].pfpd_plain_iterations
-            && rows[1].pfpd_gen_iterations < rows[2].pfpd_gen_iterations,
+        rows[1].pfpd_plain_iterations.unwrap() < rows[2].pfpd_plain_iterations.unwrap()
+            && rows[1].pfpd_gen_iterations.unwrap() < rows[2].pfpd_gen_iterations.unwrap(),
         "{rows:?}"
     );
 }
 
 #[test]
-fn the_sources_add_up_to_the_solved_voltage() {
+fn only_asymmetric_elements_are_sources() {
     for case in grids() {
         let (results, rows) = (solve(&case), rows!(&case, Sources as Sources));
         // A one- or two-phase bus has no negative sequence.
         assert_eq!(rows.len(), results.buses.iter().filter(|bus| bus.v2_pu.is_some()).count());
         for row in rows {
+            // What no element explains would be listed too, and fails below.
             let sum: Complex =
                 row.sources.iter().map(|source| turn(source.v2_angle_deg) * source.v2_pu).sum();
             assert_near(sum, sequences(&results, &row.bus)[2], 1e-8);
@@ -156,6 +158,22 @@ fn the_sources_add_up_to_the_solved_voltage() {
                 assert!(is_cause || partial(id) || is_bank(id), "{:?}: {source:?}", case.name);
             }
         }
+    }
+}
+
+#[test]
+fn a_source_is_what_goes_when_its_line_is_made_symmetric() {
+    let grid = example("grid18");
+    let row = rows!(&grid, Sources as Sources, buses = vec!["15".into()]).remove(0);
+    let before = sequences(&solve(&grid), "15")[2];
+    for source in &row.sources[..6] {
+        let mut even = grid.clone();
+        let line = even.lines.iter_mut().find(|line| Some(&line.id) == source.id.as_ref()).unwrap();
+        // Ten cycles of transposition leave next to no asymmetry.
+        line.transpose_at = (1..30).map(|k| f64::from(k) / 30.0).collect();
+        let gone = before - sequences(&solve(&even), "15")[2];
+        // The split is of first order: it leaves out that the other sources change with this one.
+        assert_near(turn(source.v2_angle_deg) * source.v2_pu, gone, 0.1 * gone.norm());
     }
 }
 
@@ -296,7 +314,7 @@ loads: [{id: D, bus: 2, p_mw: 900}]\nbranches: [{id: L, from: 1, to: 2, r_pu: 0.
     let transposed = rows!(&grid, Mitigate as Mitigate);
     assert!(
         transposed[0].outcome.worst_vuf_percent > Some(0.5)
-            && transposed[1].outcome.worst_vuf_percent < Some(1e-9)
+            && transposed[1].outcome.worst_vuf_percent.unwrap() < 1e-9
     );
 
     // Turning every phase on by one position only renames them.

@@ -28,10 +28,11 @@ pub(crate) fn bank(unit: &Transformer, buses: &[Bus], regime: Regime) -> Option<
         model.add_between(&y, &pairs);
         let coil = |w: usize| {
             let (winding, bus) = connected[w];
-            let is_half = connected.iter().filter(|other| other.1 == bus).count() > 1;
+            let is_half = w > 0 && connected[1..].iter().filter(|other| other.1 == bus).count() > 1;
+            let has_two_levels = connected[1..].iter().any(|other| other.1 == connected[0].1);
             Coil {
                 ends: ends[w][k],
-                nominal_pu: nominal_pu(winding.coils[k], winding.kv, &buses[bus], is_half),
+                nominal_pu: nominal_pu(winding.coils[k], winding.kv, &buses[bus], is_half, has_two_levels),
             }
         };
         model.coils.extend((1..count).map(|w| [coil(0), coil(w)]));
@@ -52,7 +53,7 @@ pub(crate) fn bank(unit: &Transformer, buses: &[Bus], regime: Regime) -> Option<
 /// winding with a centre tap.
 ///
 /// The rating itself will not do, since a coil that is rated too high must show as an overvoltage.
-fn nominal_pu(nodes: [Node; 2], rated_kv: f64, bus: &Bus, is_half: bool) -> f64 {
+fn nominal_pu(nodes: [Node; 2], rated_kv: f64, bus: &Bus, is_half: bool, has_two_levels: bool) -> f64 {
     let (rated_pu, phases) =
         (rated_kv * SQRT_3 / bus.kv, nodes.iter().filter_map(|node| node.phase()).count());
     let is_numbered = nodes.iter().any(|node| matches!(node, Node::Numbered(_)));
@@ -67,6 +68,7 @@ fn nominal_pu(nodes: [Node; 2], rated_kv: f64, bus: &Bus, is_half: bool) -> f64 
     let misfit = |pu: f64| (pu / rated_pu).ln().abs();
     let possible = possible.into_iter().filter_map(|(pu, is_possible)| is_possible.then_some(pu));
     let nearest = possible.min_by(|&a, &b| misfit(a).total_cmp(&misfit(b)));
-    // A numbered node may be anything, even of another voltage level than the phases of its bus.
-    nearest.filter(|&pu| !is_numbered || misfit(pu) < 0.2).unwrap_or(rated_pu)
+    // A numbered node may be anything, even of another voltage level than the phases of its bus. So may any node of
+    // a bus that has both sides of the transformer.
+    nearest.filter(|&pu| !(is_numbered || has_two_levels) || misfit(pu) < 0.2).unwrap_or(rated_pu)
 }

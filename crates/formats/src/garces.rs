@@ -121,6 +121,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     let mut slack = Generator::default();
     (slack.id, slack.bus, slack.control, slack.mva, slack.v_pu) =
         ("substation".into(), first.id.clone(), Control::Slack, Some(mw), Some(1.0));
+    slack.mva_estimated = Some(true);
     // An ideal source holds all three sequences.
     (slack.x2_pu, slack.x0_pu, slack.neutral) = (Some(1e-6), Some(1e-6), Some(trifase_case::Neutral::Solid));
     case.generators.push(slack);

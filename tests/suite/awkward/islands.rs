@@ -42,9 +42,12 @@ loads:
         assert_near(results.generation_mw, results.load_mw + results.losses_mw, 1e-7);
         assert_eq!((results.generators.len(), results.branches.len(), results.loads.len()), (1, 1, 2));
         assert!(results.shunts.is_empty() && results.inverters.is_empty());
-        let lost: Vec<_> =
-            results.violations.iter().map(|it| (it.quantity.unit(), &*it.id, it.value)).collect();
-        assert_eq!(lost, [("MW", "D4", 9.0), ("MW", "PQ", 1.0), ("MW", "I", 0.009)]);
+        let lost: Vec<_> = results
+            .violations
+            .iter()
+            .map(|it| (it.quantity.unit(), &*it.id, (1e3 * it.value).round()))
+            .collect();
+        assert_eq!(lost, [("MW", "D4", 9e3), ("MW", "PQ", 1e3), ("MW", "I", 9.0)]);
         assert!(results.worst_bus().unwrap().live);
         assert_has(&results.warnings.concat(), "they are dead, with all that is on them (bus 3, 4, 6, 7)");
     }

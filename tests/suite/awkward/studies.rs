@@ -114,5 +114,5 @@ profiles: {sun: [1]}",
     };
     trifase::series(&grid, &series, &mut keep).unwrap();
     assert_eq!(steps[0].feasible, Some(true));
-    assert!(steps[0].v_max_pu < Some(1.1 + 1e-6) && steps[0].delivered_kw > Some(5e3), "{:?}", steps[0]);
+    assert!(steps[0].v_max_pu.unwrap() < 1.1 + 1e-6 && steps[0].delivered_kw > Some(5e3), "{:?}", steps[0]);
 }

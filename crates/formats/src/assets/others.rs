@@ -38,6 +38,10 @@ pub(super) fn apply(
 }
 
 fn machine(machine: &mut Generator, entry: &Entry<'_>) -> Result<(), Problem> {
+    // A template holds the estimate too, which stays one until it is changed.
+    if entry.number("mva")?.is_some_and(|mva| Some(mva) != machine.mva) {
+        machine.mva_estimated = None;
+    }
     let Generator { mva, r2_pu, x2_pu, r0_pu, x0_pu, i2_continuous_percent, i2_trip_percent, .. } = machine;
     let numbers = [
         ("mva", mva),

@@ -166,6 +166,7 @@ impl Reader {
             let stated = positive(m_base).filter(|&mva| mva != base && mva != 100.0 && mva >= pg.abs());
             machine.mva =
                 stated.or(positive((estimate * 1e3).ceil() / 1e3)).or(positive(m_base)).or(Some(base));
+            machine.mva_estimated = stated.is_none().then_some(true);
             let subject = machine.subject(self.out.case.generators.len());
             if stated.is_none() && status > 0.0 {
                 self.out.notes.add(

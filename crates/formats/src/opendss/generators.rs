@@ -111,7 +111,9 @@ impl<'a> Translation<'a> {
         (machine.control, machine.in_service, machine.p_mw) =
             (Control::Pv, object.connected(3)?, Some(tidy(kw / 1e3)));
         (machine.q_min_mvar, machine.q_max_mvar) = (Some(tidy(least / 1e3)), Some(tidy(most / 1e3)));
-        machine.mva = Some(tidy(match object.last_of(&["kva", "mva"]) {
+        let rating = object.last_of(&["kva", "mva"]);
+        machine.mva_estimated = rating.is_none().then_some(true);
+        machine.mva = Some(tidy(match rating {
             Some(rating) => rating.positive()? / if rating.name == "kva" { 1e3 } else { 1.0 },
             None => kw.hypot(most.max(-least)).max(1.0) / 1e3,
         }));

@@ -37,7 +37,8 @@ pub(super) fn source(reader: &mut Reader, record: &Record<'_>) -> Result<(), Pro
         let mut slack = Generator::default();
         (slack.id, slack.bus, slack.in_service) = (id, bus, in_service);
         (slack.control, slack.v_pu, slack.angle_deg) = (Control::Slack, v_pu, angle_deg);
-        (slack.mva, slack.neutral) = (Some(STIFFEST_MVA), Some(Neutral::Solid));
+        (slack.mva, slack.mva_estimated, slack.neutral) =
+            (Some(STIFFEST_MVA), Some(true), Some(Neutral::Solid));
         [slack.r2_pu, slack.x2_pu, slack.r0_pu, slack.x0_pu] =
             [r_over_x * x, x, zero * r_over_x * x, zero * x].map(Some);
         reader.out.add(record.line, slack, |case| &mut case.generators);

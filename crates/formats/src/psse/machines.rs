@@ -87,6 +87,8 @@ fn nameplate(
     let (index, output) = (reader.out.case.generators.len(), machine.p_mw.unwrap_or(0.0).abs());
     let mut notes = Vec::new();
     machine.mva = Some(base);
+    // The system base is what PSS/E writes when no rating was given.
+    machine.mva_estimated = (base == reader.file.base_mva || output > 1.2 * base).then_some(true);
     if output > 1.2 * base {
         notes.push(
             "MBASE is below the machine's output, so its rating is estimated at a power factor of 0.85",

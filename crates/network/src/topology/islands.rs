@@ -9,6 +9,7 @@ use trifase_case::{
     CaseError, CaseErrorKind, Control, Notes, Subject,
     grid::{ElementKind, ElementRef, Generator, Grid},
 };
+use trifase_devices::Regime;
 use trifase_math::DisjointSets;
 
 use super::nodes::BusState;
@@ -31,6 +32,14 @@ pub struct Islands {
 
 fn generates(machine: &Generator) -> bool {
     machine.output_mva().re > 0.0
+}
+
+/// A machine that held a voltage, and now holds its angle too. A slack holds the positive sequence.
+fn as_slack(grid: &Grid, at: ElementRef) -> Element {
+    let mut machine = grid.generators[at.index].clone();
+    machine.regulation.iter_mut().for_each(|held| (held.angle_deg, held.per_phase) = (Some(0.0), false));
+    let model = trifase_devices::generator(&machine, &grid.buses, Regime::POWER_FLOW);
+    Element { regulation: machine.regulation, depends_on_others: true, ..Element::new(at, model) }
 }
 
 impl Islands {
@@ -108,8 +117,7 @@ impl Islands {
         }
         let mut largest: HashMap<usize, (f64, usize)> = HashMap::default();
         for (place, element) in elements.iter().enumerate() {
-            let holds_one_voltage = element.regulation.is_some_and(|held| !held.per_phase);
-            if !holds_one_voltage || is_fed[of(element)] || !has_load[of(element)] {
+            if element.regulation.is_none() || is_fed[of(element)] || !has_load[of(element)] {
                 continue;
             }
             let machine = &grid.generators[element.at.index];
@@ -123,7 +131,7 @@ impl Islands {
         for (own, (_, place)) in largest {
             is_fed[own] = true;
             self.stand_ins.push(elements[place].at.index);
-            elements[place].regulation.iter_mut().for_each(|held| held.angle_deg = Some(0.0));
+            elements[place] = as_slack(grid, elements[place].at);
         }
         self.stand_ins.sort_unstable();
         is_fed

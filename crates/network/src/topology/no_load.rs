@@ -207,7 +207,9 @@ impl<'a> Walk<'a> {
             // Either it leaves a second winding on a bus of the first one's level, or it is an equivalent.
             let in_kv = phasor * (self.nodes.base_kv(from) / self.nodes.base_kv(path.to as usize));
             let misfit = |phasor: Complex| magnitude(phasor).ln().abs();
-            return if misfit(in_kv) < misfit(phasor) { in_kv } else { phasor };
+            let is_numbered =
+                self.nodes.owner(path.to as usize).is_some_and(|it| matches!(it.node, Node::Numbered(_)));
+            return if is_numbered || misfit(in_kv) < misfit(phasor) { in_kv } else { phasor };
         };
         let near = self.of_phases(model.terminals[if path.is_backwards { link.to } else { link.from }].bus);
         let turn = if path.is_backwards != is_reversed(near) { turn.conj() } else { turn };

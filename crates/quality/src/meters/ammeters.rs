@@ -5,7 +5,7 @@ use trifase_case::{
     grid::{ElementKind, Grid, Transformer, WindingKind},
 };
 use trifase_math::{Complex, SQRT_3, dense, magnitude};
-use trifase_network::{Element, Network};
+use trifase_network::{Element, Network, Terminal};
 
 /// For each terminal of a branch, one over the current that it may carry in kA, or 0 if it has no rating.
 pub(super) fn per_rated_ka(grid: &Grid, network: &Network, element: &Element, found: &mut Vec<f64>) {
@@ -23,12 +23,19 @@ pub(super) fn per_rated_ka(grid: &Grid, network: &Network, element: &Element, fo
         ElementKind::Transformer => {
             let unit = &grid.transformers[index];
             let count = unit.windings.iter().filter(|winding| winding.bus.is_some()).count();
-            let winding = |k: usize| match unit.is_bank() {
-                true => unit.windings.iter().position(|winding| winding.bus == Some(terminals[k].bus)),
+            let carries = |k: usize, w: usize| match unit.is_bank() {
+                true => {
+                    let (winding, Terminal { bus, node }) = (&unit.windings[w], terminals[k]);
+                    winding.bus == Some(bus) && winding.coils.as_flattened().contains(&node)
+                }
                 // The phases of each winding, and then its return.
-                false => Some(if k < 3 * count { k / 3 } else { k - 3 * count }),
+                false => w == if k < 3 * count { k / 3 } else { k - 3 * count },
             };
-            found.extend((0..terminals.len()).map(|k| winding(k).map_or(0.0, |w| rated_ka(unit, w).recip())));
+            let rated =
+                |k: usize| (0..count).filter(|&w| carries(k, w)).map(|w| rated_ka(unit, w)).sum::<f64>();
+            found.extend(
+                (0..terminals.len()).map(|k| per_ka(Some(1e3 * rated(k)).filter(|&amperes| amperes > 0.0))),
+            );
         }
         ElementKind::Branch => {
             let branch = &grid.branches[index];

@@ -52,7 +52,9 @@ impl Voltmeter {
         }
         let own = square.sqrt();
         let unusual = UNUSUAL.into_iter().find(|pu| (own / pu - 1.0).abs() < 0.01);
-        unusual.unwrap_or(if at.node.phase().is_some() { 1.0 } else { own })
+        // Only a node of another voltage level than its bus is farther off.
+        let is_phase = at.node.phase().is_some() && (0.4..2.5).contains(&own);
+        unusual.unwrap_or(if is_phase { 1.0 } else { own })
     }
 
     /// The voltages that a voltage band applies to. They are those between the phases where the bus has no
