@@ -13,8 +13,7 @@ fn grids(criterion: &mut Criterion) {
         let case = trifase::example(name).expect("it is built in").case().expect("it is valid");
         let build = || Grid::new(&case).and_then(|grid| Network::build(&grid)).expect("it is valid");
         let network = build();
-        let mut settings = Settings::default();
-        settings.tolerance_kva = Some(1.0);
+        let settings = Settings { tolerance_kva: Some(1.0), ..Settings::default() };
         criterion.bench_function(&format!("build/{name}"), |bencher| bencher.iter(build));
         criterion.bench_function(&format!("solve/{name}"), |bencher| {
             bencher.iter(|| trifase_solve::solve(&network, &settings).expect("it has a solution"))

@@ -163,7 +163,8 @@ fn a_solve_a_step_a_batch_and_an_outage_agree_and_undo_restores_the_first_answer
             let expected = alone.as_ref().map_or(([None; 3], None, false), of_results);
             assert_same(of_outcome(&row.outcome), expected, &what("the outage study"));
 
-            let scenarios = trifase::prepare(&following).unwrap().scenarios(Some(&[row.id.clone()])).unwrap();
+            let scenarios =
+                trifase::prepare(&following).unwrap().scenarios(Some(std::slice::from_ref(&row.id))).unwrap();
             let all = scenarios.solve(0..usize::MAX, &());
             let own =
                 all.iter().find(|it| it.id.is_some() && (it.circuit, it.step) == (row.circuit, 2)).unwrap();

@@ -83,7 +83,7 @@ fn renumber(value: &mut Value, names: &HashMap<String, String>, rng: &mut fastra
                 rng.shuffle(items);
             }
         }
-        _ => {}
+        Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => {}
     }
 }
 

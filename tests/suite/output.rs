@@ -7,6 +7,8 @@ use std::{
 
 use calamine::Reader;
 
+use serde_json::Value;
+
 use crate::{command::Shell, samples, support::*};
 
 /// Every command that prints, in each of its forms.
@@ -110,14 +112,10 @@ fn marked(mark: &str) -> Shell {
     fn visit(key: &str, value: &mut serde_json::Value, mark: &str) {
         const KEYS: &str = "name id bus from to hv lv branches behind transformer shunt branch assumptions";
         match value {
-            serde_json::Value::String(text) if KEYS.split(' ').any(|known| known == key) => {
-                text.insert_str(0, mark)
-            }
-            serde_json::Value::Array(items) => items.iter_mut().for_each(|item| visit(key, item, mark)),
-            serde_json::Value::Object(entries) => {
-                entries.iter_mut().for_each(|(key, value)| visit(key, value, mark))
-            }
-            _ => {}
+            Value::String(text) if KEYS.split(' ').any(|known| known == key) => text.insert_str(0, mark),
+            Value::Array(items) => items.iter_mut().for_each(|item| visit(key, item, mark)),
+            Value::Object(entries) => entries.iter_mut().for_each(|(key, value)| visit(key, value, mark)),
+            Value::Null | Value::Bool(_) | Value::Number(_) | Value::String(_) => {}
         }
     }
     let mut case = trifase::CaseFile::read(samples::path("grid.yaml")).unwrap().case;

@@ -46,7 +46,7 @@ impl LineType {
         match self {
             Self::Matrix(matrix) => matrix.nodes(),
             Self::Geometry(data) => data.nodes(),
-            _ => &Node::PHASES,
+            Self::Overhead(_) | Self::Cable(_) | Self::Gil(_) | Self::Sequence(_) => &Node::PHASES,
         }
     }
 }

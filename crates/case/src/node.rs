@@ -35,7 +35,7 @@ impl Node {
             Self::A => Some(0),
             Self::B => Some(1),
             Self::C => Some(2),
-            _ => None,
+            Self::N | Self::Numbered(_) | Self::E | Self::Earth => None,
         }
     }
 

@@ -111,13 +111,9 @@ impl Study {
             Question::Methods => Rows::Methods(methods::run(base, remarks)?),
             Question::Sources(buses) => Rows::Sources(sources::run(base, &buses, remarks)?),
             Question::Outages => Rows::Outages(outages::run(base, remarks)?),
-            Question::Mitigate { changes, remedy } => Rows::Mitigate(mitigate::run(
-                base,
-                changes,
-                remedy,
-                &mut **improved.insert(Box::new(case.clone())),
-                remarks,
-            )?),
+            Question::Mitigate { changes, remedy } => {
+                Rows::Mitigate(mitigate::run(base, changes, remedy, improved.insert(case.clone()), remarks)?)
+            }
         };
         let Remarks { assumptions, warnings, violations } = std::mem::take(remarks);
         Ok(StudyResult {
@@ -130,7 +126,7 @@ impl Study {
             violations,
             assumptions,
             warnings,
-            improved,
+            improved: improved.map(Box::new),
         })
     }
 }

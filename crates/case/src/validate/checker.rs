@@ -50,7 +50,7 @@ impl Range {
             Self::Above(low) if value <= low => Some(format!("above {low}")),
             Self::NotNegative if value < 0.0 => Some("0 or more".into()),
             _ if value.abs() > LARGEST => Some(format!("within ±{LARGEST:e}")),
-            _ => None,
+            Self::Any | Self::Positive | Self::NotNegative | Self::Above(_) | Self::Between(..) => None,
         }
     }
 }

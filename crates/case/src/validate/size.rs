@@ -45,7 +45,7 @@ fn of_section(check: &Checker<'_>, section: &Section) -> Option<(usize, usize)> 
             (spans(cable.span_m.unwrap_or(CABLE_SPAN_M)).max(minors), super::line_types::in_trench(cable))
         }
         LineType::Matrix(data) => (1, data.r_ohm_per_km.len()),
-        _ => (1, 3),
+        LineType::Geometry(_) | LineType::Sequence(_) => (1, 3),
     })
 }
 

@@ -32,6 +32,9 @@ struct Path {
 /// A pair of coils, by its element and its place there.
 type Core = (u32, u32);
 
+/// The ends of a coil, each with its phasor where that is known.
+type Ends = [(Terminal, Option<Complex>); 2];
+
 struct Walk<'a> {
     nodes: &'a Nodes,
     elements: &'a [Element],
@@ -224,8 +227,8 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// The coils of a core, each with the node and the phasor of its ends, where that is known.
-    fn coils(&self, (element, core): Core) -> [(Coil, [(Terminal, Option<Complex>); 2]); 2] {
+    /// The coils of a core.
+    fn coils(&self, (element, core): Core) -> [(Coil, Ends); 2] {
         let model = &self.elements[element as usize].model;
         let end = |end: usize| {
             let terminal = model.terminals[end];
@@ -240,7 +243,7 @@ impl<'a> Walk<'a> {
     }
 
     /// If the voltage of one coil is known: the ends of the other, and the voltage that it then has.
-    fn induced(&self, core: Core) -> Option<([(Terminal, Option<Complex>); 2], Complex)> {
+    fn induced(&self, core: Core) -> Option<(Ends, Complex)> {
         let coils = self.coils(core);
         (0..2).find_map(|near| {
             let ([(_, start), (_, end)], (far, ends)) = (coils[near].1, coils[1 - near]);

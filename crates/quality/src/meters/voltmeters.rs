@@ -92,8 +92,9 @@ impl Voltmeter {
         let phases = Terminal::phases(bus).into_iter().filter(|&phase| topology.is_in_use(phase));
         let is_unearthed =
             |phase| topology.nodes.number_of(phase).is_some_and(|it| topology.is_unearthed(it));
-        !topology.unearthed.is_empty()
-            && !(grid.buses[bus].star_point == Node::N && topology.is_in_use(Terminal { bus, node: Node::N }))
+        let has_neutral =
+            || grid.buses[bus].star_point == Node::N && topology.is_in_use(Terminal { bus, node: Node::N });
+        !(topology.unearthed.is_empty() || has_neutral())
             && phases.clone().count() > 1
             && phases.clone().all(is_unearthed)
     }
