@@ -73,7 +73,7 @@ impl Line {
         (0..self.sections.len().max(1)).map(|index| self.section(index)).collect()
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn section(&self, index: usize) -> Section {
         let whole = Section { length_km: self.length_km.unwrap_or(0.0), ..Section::default() };
         let section = self.sections.get(index).unwrap_or(&whole);

@@ -112,9 +112,10 @@ impl Model {
 
     /// Whether all its numbers are finite.
     pub fn is_finite(&self) -> bool {
-        // Anything times zero is zero, unless it is not finite.
-        let nothing = |sum: f64, x: &Complex| sum + (x.re * 0.0 + x.im * 0.0);
-        self.norton.iter().fold(self.y.fold(0.0, nothing), nothing) == 0.0
+        // Without an early exit, the processor tests several at once.
+        let so_far =
+            |all: bool, x: &Complex| all & (x.re.abs() < f64::INFINITY) & (x.im.abs() < f64::INFINITY);
+        self.norton.iter().fold(self.y.fold(true, so_far), so_far)
     }
 
     /// The terminals of a symmetrical star: the phases of a bus, and the node to which they return.

@@ -31,6 +31,10 @@ impl Checkpoint {
 
     #[inline]
     pub(crate) fn apply(&mut self, change: Change) {
+        // Most profiles stand still for many steps.
+        if matches!(change, Change::Factor(element, factor) if self.grid.factor_of(element) == Some(factor)) {
+            return;
+        }
         let (element, mut extent) = self.grid.apply(change);
         // A warm start is prepared for the taps that regulators move, and for no others.
         if extent == Extent::Tap

@@ -21,6 +21,7 @@ pub use dense::Matrix;
 pub use lists::Lists;
 pub use quadrature::integrate;
 pub use sets::DisjointSets;
+pub use sparse::kernel::vectorised;
 
 /// A phasor, an impedance or an admittance.
 pub type Complex = num_complex::Complex64;

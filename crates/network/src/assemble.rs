@@ -49,7 +49,12 @@ pub(crate) fn equations(
         Equations { pattern, admittance, source_currents, injections, controls, units, no_load };
     let mut stamper = Stamper::new(nodes);
     for model in elements.iter().map(|element| &element.model) {
-        stamper.add(&mut equations, &model.terminals, |at| model.y[at]);
+        match model.y.as_slice() {
+            Some(rows) => {
+                stamper.add(&mut equations, &model.terminals, |[i, j]| rows[i * model.terminals.len() + j])
+            }
+            None => stamper.add(&mut equations, &model.terminals, |at| model.y[at]),
+        }
         for (current, &terminal) in model.norton.iter().zip(&model.terminals) {
             if let Some(row) = nodes.number_of(terminal) {
                 equations.source_currents[row] += current * nodes.base_kv(row);

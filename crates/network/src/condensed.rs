@@ -22,13 +22,20 @@ pub struct Condensed {
 impl Condensed {
     /// The elements at the places in `moving` may get other admittances. `None` if few buses are idle.
     pub fn new(network: &Network, moving: &[usize]) -> Option<Self> {
-        let mut varies = vec![false; network.pattern.size()];
-        let elements = network.elements.iter().filter(|element| element.at.kind.has_power());
-        let elements = elements.chain(moving.iter().map(|&place| &network.elements[place]));
-        for &terminal in elements.flat_map(|element| &element.model.terminals) {
-            network.nodes().number_of(terminal).into_iter().for_each(|node| varies[node / 3] = true);
+        let (mut varies, mut busy) =
+            (vec![false; network.pattern.size()], vec![false; network.pattern.size()]);
+        let powered = network.elements.iter().filter(|element| element.at.kind.has_power());
+        let moving = moving.iter().map(|&place| (&network.elements[place], true));
+        for (element, does_vary) in
+            powered.map(|element| (element, element.admittance_follows_power())).chain(moving)
+        {
+            for node in
+                element.model.terminals.iter().filter_map(|&terminal| network.nodes().number_of(terminal))
+            {
+                busy[node / 3] = true;
+                varies[node / 3] |= does_vary;
+            }
         }
-        let mut busy = varies.clone();
         let held = network.controls.iter().flat_map(|control| control.measured.nodes);
         let fed = (0..network.size()).filter(|&node| network.source_currents[node] != ZERO);
         held.chain(fed).for_each(|node| busy[node / 3] = true);

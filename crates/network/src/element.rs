@@ -50,6 +50,12 @@ impl Element {
             .then(|| Self::sharing(self.at, Arc::clone(&self.model), self.ammeters.clone()))
     }
 
+    /// Only a load on the sequence networks has such an admittance. It is a star with one power.
+    #[inline]
+    pub(crate) fn admittance_follows_power(&self) -> bool {
+        self.at.kind == ElementKind::Load && self.model.powers.len() == 1 && self.model.terminals.len() == 4
+    }
+
     /// Whether it gives an island its angle: a slack machine or a source.
     #[inline]
     pub fn is_reference(&self) -> bool {

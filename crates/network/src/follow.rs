@@ -23,9 +23,7 @@ impl Network {
             return grid.power_of(at).is_none_or(|power| !topology.islands.is_reduced(power.bus));
         };
         let element = &mut elements[place];
-        let model = Arc::make_mut(&mut element.model);
-        // Only a star has an admittance that follows its power.
-        let is_star = at.kind == ElementKind::Load && model.powers.len() == 1 && model.terminals.len() == 4;
+        let (is_star, model) = (element.admittance_follows_power(), Arc::make_mut(&mut element.model));
         let before =
             is_star.then(|| (std::array::from_fn::<_, 16, _>(|k| model.y[[k / 4, k % 4]]), model.ties.len()));
         match at.kind {

@@ -2,8 +2,9 @@
 
 use foldhash::HashMap;
 use trifase_case::grid::{BranchKind, ElementKind, ElementRef, Grid};
+use trifase_math::vectorised;
 
-use crate::{Quantity, Readings, Violation};
+use crate::{BusReadings, Quantity, Readings, Violation};
 
 /// A voltage that is held at its very limit is not beyond it.
 const MARGIN: f64 = 1e-7;
@@ -56,23 +57,35 @@ pub(crate) fn noun(grid: &Grid, element: ElementRef) -> &'static str {
     }
 }
 
+/// Whether any bus is beyond these limits on its unbalance and its lowest and highest voltage. As a rule none is.
+fn may_break(buses: &BusReadings, [vuf_percent, low, high]: [f64; 3]) -> bool {
+    let limits = [1e-4 * vuf_percent * vuf_percent, low * low, high * high];
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut count = 0_u64;
+            for ((&unbalance2, &lowest2), &highest2) in
+                buses.unbalance2.iter().zip(&buses.lowest2).zip(&buses.highest2)
+            {
+                count += u64::from((unbalance2 > limits[0]) | (lowest2 < limits[1]) | (highest2 > limits[2]));
+            }
+            count > 0
+        },
+    )
+}
+
 /// The limits that one power flow breaks.
 pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
     let (limits, mut found) = (&grid.limits, Vec::new());
     let mut test = |quantity, element, value: Option<f64>, limit| {
         found.extend(value.and_then(|value| Breach::of(quantity, element, value, limit)));
     };
-    for (bus, (reading, limits)) in readings.buses.iter().zip(&limits.buses).enumerate() {
-        // Most buses are plainly within their limits, which their squares tell.
-        let may_break = (1e4 * reading.unbalance2 > limits.vuf_percent * limits.vuf_percent)
-            | (reading.lowest2 < limits.v_min_pu * limits.v_min_pu)
-            | (reading.highest2 > limits.v_max_pu * limits.v_max_pu);
-        if may_break {
-            let bus = ElementKind::Bus.at(bus);
-            test(Quantity::Vuf, bus, reading.vuf_percent(), limits.vuf_percent);
-            test(Quantity::Undervoltage, bus, reading.v_min_pu(), limits.v_min_pu);
-            test(Quantity::Overvoltage, bus, reading.v_max_pu(), limits.v_max_pu);
-        }
+    let may_break = may_break(&readings.buses, limits.strictest);
+    for (bus, limits) in limits.buses.iter().enumerate().take_while(|_| may_break) {
+        let (reading, bus) = (readings.buses.of(bus), ElementKind::Bus.at(bus));
+        test(Quantity::Vuf, bus, reading.vuf_percent(), limits.vuf_percent);
+        test(Quantity::Undervoltage, bus, reading.v_min_pu(), limits.v_min_pu);
+        test(Quantity::Overvoltage, bus, reading.v_max_pu(), limits.v_max_pu);
     }
     for &(bus, [nema, ieee]) in &readings.deviations {
         test(Quantity::Nema, ElementKind::Bus.at(bus), nema, limits.buses[bus].nema_percent);

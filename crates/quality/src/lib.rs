@@ -32,7 +32,7 @@ pub use failure::{Unsolved, WorstBus};
 pub use flow::{Current, Flow};
 pub use judge::{Breach, Breaches, is_above, judge, violations};
 pub use line::{ConductorState, LineLosses, LineResult, LineSection, RouteSection, SequenceValues, Tower};
-pub use meters::{BusReading, MachineReading, Meters, Readings, Voltmeter};
+pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Voltmeter};
 pub use operating::Operating;
 pub use results::{Results, Timing};
 pub use violation::{Quantity, Violation};

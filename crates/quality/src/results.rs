@@ -98,7 +98,7 @@ impl Results {
             generation_mw: readings.generation_mw,
             load_mw: readings.load_mw,
             losses_mw: readings.losses_mw,
-            buses: listed().map(|bus| BusResult::new(operating, bus, &readings.buses[bus])).collect(),
+            buses: listed().map(|bus| BusResult::new(operating, bus, &readings.buses.of(bus))).collect(),
             violations,
             ..Self::default()
         };
@@ -112,7 +112,7 @@ impl Results {
             let text = "the voltage is below 0.6 p.u.: the grid is near collapse, or a phase is open";
             warnings.add(grid.bus_subject(bus), text);
         }
-        let unbalances = listed().filter_map(|bus| Some((bus, readings.buses[bus].vuf_percent()?)));
+        let unbalances = listed().filter_map(|bus| Some((bus, readings.buses.of(bus).vuf_percent()?)));
         warnings::of_unjudged_buses(grid, unbalances, &mut warnings);
         (results.assumptions, results.warnings) = (assumptions.sentences(), warnings.sentences());
         results

@@ -24,7 +24,7 @@ pub(crate) struct Convergence<'a> {
     pub mismatches_kva: Vec<f64>,
     pub factorisations: usize,
     pub singular_at: Option<usize>,
-    closest: (f64, Vec<Complex>),
+    closest: (f64, Option<Vec<Complex>>),
     iterates: Vec<Vec<Complex>>,
 }
 
@@ -39,16 +39,21 @@ impl<'a> Convergence<'a> {
             mismatches_kva: Vec::with_capacity(100),
             factorisations: 0,
             singular_at: None,
-            closest: (f64::INFINITY, Vec::with_capacity(equations.size())),
+            closest: (f64::INFINITY, Some(Vec::new())),
             iterates: Vec::new(),
         }
+    }
+
+    /// For a try whose failure nobody will be told of.
+    pub fn forget_residuals(&mut self) {
+        self.closest.1 = None;
     }
 
     /// Keeps the residual if it is the smallest so far, to name the worst buses by.
     pub fn remember(&mut self, balance: &Balance<'_>, mismatch_mva: f64) {
         if mismatch_mva < self.closest.0 {
             self.closest.0 = mismatch_mva;
-            self.closest.1.clone_from(&balance.residual);
+            self.closest.1.iter_mut().for_each(|closest| closest.clone_from(&balance.residual));
         }
     }
 
@@ -102,7 +107,8 @@ impl<'a> Convergence<'a> {
     }
 
     pub fn no_solution(self, stop: Stop) -> NoSolution {
-        let closest_kva = self.closest.1.iter().map(|&residual| magnitude(residual) * 1e3).collect();
+        let closest_kva =
+            self.closest.1.iter().flatten().map(|&residual| magnitude(residual) * 1e3).collect();
         NoSolution {
             method: self.settings.method,
             stop,

@@ -91,7 +91,7 @@ impl<'a> Base<'a> {
         let (readings, buses) = (self.flow()?.readings(), &self.grid().buses);
         let is_chosen = |bus: &usize| ids.is_empty() || ids.contains(&buses[*bus].id);
         let found: Vec<usize> = (0..buses.len())
-            .filter(|&bus| readings.buses[bus].vuf_percent().is_some())
+            .filter(|&bus| readings.buses.of(bus).vuf_percent().is_some())
             .filter(is_chosen)
             .collect();
         match ids.iter().find(|&id| found.iter().all(|&bus| buses[bus].id != *id)) {

@@ -57,7 +57,7 @@ pub(crate) fn run(base: &Base<'_>, buses: &[Id], remarks: &mut Remarks) -> Resul
     let remainders = network.remainders(flow);
     let listed = if buses.len() * remainders.len() > MOST_PHASORS { LARGEST } else { usize::MAX };
     let of_bus = |_, &bus: &usize| {
-        let solved = BusResult::new(flow.operating, bus, &readings.buses[bus]);
+        let solved = BusResult::new(flow.operating, bus, &readings.buses.of(bus));
         row(flow.operating, &solved, &network.response(bus), &remainders, listed)
     };
     let mut rows: Vec<_> = base.each("sources", &buses, of_bus).into_iter().flatten().collect();

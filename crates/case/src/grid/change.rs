@@ -163,6 +163,19 @@ impl Grid {
         })
     }
 
+    /// The factor on the powers of a load, a machine or an inverter.
+    #[inline]
+    pub fn factor_of(&self, ElementRef { kind, index }: ElementRef) -> Option<f64> {
+        match kind {
+            ElementKind::Generator => Some(self.generators[index].factor),
+            ElementKind::Load => Some(self.loads[index].factor),
+            ElementKind::Inverter => Some(self.inverters[index].factor),
+            ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => None,
+            ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => None,
+            ElementKind::Station | ElementKind::Equivalent => None,
+        }
+    }
+
     fn powers_of(&mut self, ElementRef { kind, index }: ElementRef) -> Option<Powers<'_>> {
         match kind {
             ElementKind::Generator => Some(Powers::Generator(edit(&mut self.generators, index))),

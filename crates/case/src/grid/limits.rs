@@ -35,6 +35,8 @@ impl BusLimits {
 pub struct Limits {
     /// Those of each bus.
     pub buses: Vec<BusLimits>,
+    /// The strictest of those: the unbalance factor, and the lowest and the highest voltage.
+    pub strictest: [f64; 3],
     /// The highest current in a line, a transformer or a switch, of its rating.
     pub loading_percent: f64,
     /// The same in a machine.
@@ -68,7 +70,10 @@ impl Limits {
                 v_max_pu: v_max.unwrap_or(V_MAX_PU),
             }
         };
-        let buses = case.buses.iter().map(of_bus).collect();
+        let buses: Vec<_> = case.buses.iter().map(of_bus).collect();
+        let stricter = |[vuf, low, high]: [f64; 3], bus: &BusLimits| {
+            [vuf.min(bus.vuf_percent), low.max(bus.v_min_pu), high.min(bus.v_max_pu)]
+        };
 
         let default_i2 = case.generators.iter().any(|machine| given_i2(case, machine).contains(&None));
         let defaults = [
@@ -80,6 +85,7 @@ impl Limits {
         ];
         let defaults: Vec<String> = defaults.into_iter().flatten().collect();
         Self {
+            strictest: buses.iter().fold([f64::INFINITY, 0.0, f64::INFINITY], stricter),
             buses,
             loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),

@@ -10,24 +10,24 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
         check.fail(CaseErrorKind::Range, "series.start", "write the start as in 2026-06-21 00:00");
     }
     for (name, values) in &case.profiles {
-        let key = format!("profiles.{name}");
+        let key = || format!("profiles.{name}");
         // Without an early exit, the processor tests several at once.
         let faulty = values.iter().fold(false, |faulty, value| faulty | (value * 0.0).is_nan());
         if faulty && let Some(step) = values.iter().position(|value| !value.is_finite()) {
             check.fail(
                 CaseErrorKind::Range,
-                &key,
+                &key(),
                 format!("step {} of profile {name} is not a number", step + 1),
             );
         }
         match case.profiles.first() {
             _ if values.is_empty() => {
-                check.fail(CaseErrorKind::Missing, &key, format!("profile {name} is empty"))
+                check.fail(CaseErrorKind::Missing, &key(), format!("profile {name} is empty"))
             }
             Some((first, others)) if others.len() != values.len() => {
                 let message =
                     format!("profile {name} has {} steps, and {first} has {}", values.len(), others.len());
-                check.fail(CaseErrorKind::Conflict, &key, message);
+                check.fail(CaseErrorKind::Conflict, &key(), message);
             }
             _ => {}
         }

@@ -44,6 +44,23 @@ pub(crate) fn run<J: Job>(job: J) -> J::Output {
     job.with(Portable)
 }
 
+/// Runs plain loops, compiled for the widest vectors that the processor has. `work` must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
+    struct Plain<F>(F);
+
+    impl<R, F: FnOnce() -> R> Job for Plain<F> {
+        type Output = R;
+
+        #[inline(always)]
+        fn with(self, _: impl Kernel) -> R {
+            self.0()
+        }
+    }
+
+    run(Plain(work))
+}
+
 impl Kernel for Portable {
     #[inline(always)]
     fn subtract_columns(self, [a, b, c]: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]) {

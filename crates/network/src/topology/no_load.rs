@@ -126,7 +126,8 @@ impl<'a> Walk<'a> {
                 if let Some((from, to)) = number(own.from).zip(number(own.to)) {
                     let is_plain = own.turn.is_none() && nodes.base_kv(from) == nodes.base_kv(to);
                     let path = Path { to: to as u32, element, link, is_backwards: false, is_plain };
-                    paths.extend([(from, path), (to, Path { to: from as u32, is_backwards: true, ..path })]);
+                    paths.push((from, path));
+                    paths.push((to, Path { to: from as u32, is_backwards: true, ..path }));
                 }
             }
             for (core, coils) in (0..).zip(&model.coils) {

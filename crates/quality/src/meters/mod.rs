@@ -2,11 +2,12 @@
 //! solution of that network.
 
 mod ammeters;
+mod buses;
 mod readings;
 mod switches;
 mod voltmeters;
 mod whole;
 
-pub use readings::{BusReading, MachineReading, Readings};
+pub use readings::{BusReading, BusReadings, MachineReading, Readings};
 pub use voltmeters::Voltmeter;
 pub use whole::Meters;

@@ -8,8 +8,33 @@ use trifase_math::Complex;
 pub struct BusReading {
     pub(crate) lowest2: f64,
     pub(crate) highest2: f64,
+    pub(crate) unbalance2: f64,
+}
+
+/// Those of every bus of the grid, quantity by quantity.
+#[derive(Clone, Debug, Default)]
+pub struct BusReadings {
+    pub(crate) lowest2: Vec<f64>,
+    pub(crate) highest2: Vec<f64>,
     /// The square of the negative sequence over the positive one.
-    pub unbalance2: f64,
+    pub unbalance2: Vec<f64>,
+}
+
+impl BusReadings {
+    /// Those of one bus.
+    #[inline]
+    pub fn of(&self, bus: usize) -> BusReading {
+        BusReading {
+            lowest2: self.lowest2[bus],
+            highest2: self.highest2[bus],
+            unbalance2: self.unbalance2[bus],
+        }
+    }
+
+    /// Each bus that has an unbalance factor, after that factor.
+    pub fn vuf_percent(&self) -> impl Iterator<Item = (f64, usize)> {
+        (0..self.unbalance2.len()).filter_map(|bus| Some((self.of(bus).vuf_percent()?, bus)))
+    }
 }
 
 fn root(square: f64) -> Option<f64> {
@@ -17,8 +42,6 @@ fn root(square: f64) -> Option<f64> {
 }
 
 impl BusReading {
-    pub(super) const NONE: Self = Self { lowest2: f64::NAN, highest2: f64::NAN, unbalance2: f64::NAN };
-
     /// The lowest of the voltages that a voltage band applies to.
     pub fn v_min_pu(&self) -> Option<f64> {
         root(self.lowest2)
@@ -54,7 +77,7 @@ pub struct MachineReading {
 #[derive(Clone, Debug, Default)]
 pub struct Readings {
     /// Of every bus of the grid.
-    pub buses: Vec<BusReading>,
+    pub buses: BusReadings,
     /// Each bus that has a limit on them, with its unbalance as NEMA and as IEEE define it.
     pub deviations: Vec<(usize, [Option<f64>; 2])>,
     /// Of each machine that runs.
@@ -93,26 +116,22 @@ pub(super) fn largest<T>(values: impl Iterator<Item = (f64, T)>) -> Option<(f64,
 }
 
 impl Readings {
-    fn extreme(&self, square: impl Fn(&BusReading) -> f64) -> Option<usize> {
-        Some(largest(self.buses.iter().map(square).zip(0..))?.1)
-    }
-
     /// The largest unbalance factor, and its bus.
     pub fn worst_vuf_percent(&self) -> Option<(f64, usize)> {
-        let bus = self.extreme(|reading| reading.unbalance2)?;
-        Some((self.buses[bus].vuf_percent()?, bus))
+        let bus = largest(self.buses.unbalance2.iter().copied().zip(0..))?.1;
+        Some((self.buses.of(bus).vuf_percent()?, bus))
     }
 
     /// The lowest voltage that a band applies to, and its bus.
     pub fn v_min_pu(&self) -> Option<(f64, usize)> {
-        let bus = self.extreme(|reading| -reading.lowest2)?;
-        Some((self.buses[bus].v_min_pu()?, bus))
+        let bus = largest(self.buses.lowest2.iter().map(|square| -square).zip(0..))?.1;
+        Some((self.buses.of(bus).v_min_pu()?, bus))
     }
 
     /// The highest, and its bus.
     pub fn v_max_pu(&self) -> Option<(f64, usize)> {
-        let bus = self.extreme(|reading| reading.highest2)?;
-        Some((self.buses[bus].v_max_pu()?, bus))
+        let bus = largest(self.buses.highest2.iter().copied().zip(0..))?.1;
+        Some((self.buses.of(bus).v_max_pu()?, bus))
     }
 
     /// The largest negative-sequence current of a machine, and that machine.

@@ -1,6 +1,6 @@
 //! All the meters of a network.
 
-use std::{cell::OnceCell, ops::Range, sync::OnceLock};
+use std::{cell::OnceCell, sync::OnceLock};
 
 use trifase_case::{
     Node,
@@ -11,7 +11,8 @@ use trifase_network::{BusState, Element, Network, Terminal};
 
 use super::{
     ammeters,
-    readings::{BusReading, MachineReading, Readings, largest},
+    buses::BusMeters,
+    readings::{BusReadings, MachineReading, Readings, largest},
     switches::Switches,
     voltmeters::Voltmeter,
 };
@@ -24,20 +25,10 @@ use crate::{
 /// The power of a source is known to some 1e-16 of its short-circuit power.
 const STIFF_MVA: f64 = 1e6;
 
-/// Where the voltages of a bus are read.
-#[derive(Clone, Debug)]
-enum BusMeter {
-    /// Its phases are one block of the voltages. The band applies between them, or else to earth.
-    Block { block: u32, between: bool },
-    /// Any other bus: its phases if it has three, and its band among the voltmeters.
-    Other { phases: Option<[Option<u32>; 3]>, band: Range<u32> },
-}
-
 /// The meters of one network, at any powers and taps.
 #[derive(Clone, Debug)]
 pub struct Meters {
-    buses: Vec<BusMeter>,
-    voltmeters: Vec<Voltmeter>,
+    buses: BusMeters,
     /// The buses that have a limit on NEMA's or IEEE's unbalance.
     deviations: Vec<usize>,
     /// The voltage of each phase that has a power, with its bus.
@@ -55,34 +46,12 @@ pub struct Meters {
 impl Meters {
     /// For a network that was built from `grid`.
     pub fn new(grid: &Grid, network: &Network) -> Self {
-        let (topology, mut voltmeters) = (&*network.topology, Vec::new());
-        let of_bus = |bus: usize| {
-            let band = Voltmeter::band(grid, topology, bus);
-            let number = |terminal| topology.nodes.number_of(terminal).map(|number| number as u32);
-            let phases = topology.has_three_phases(bus).then(|| Terminal::phases(bus).map(number));
-            let block = phases.and_then(|[a, ..]| Some(a? / 3)).filter(|_| band.len() == 3);
-            let is_plain = |block, between| (0..).zip(&band).all(|(k, it)| it.is_plain(block, k, between));
-            match block
-                .and_then(|block| Some((block, [true, false].into_iter().find(|&it| is_plain(block, it))?)))
-            {
-                Some((block, between)) => BusMeter::Block { block, between },
-                None => {
-                    voltmeters.extend_from_slice(&band);
-                    BusMeter::Other {
-                        phases,
-                        band: (voltmeters.len() - band.len()) as u32..voltmeters.len() as u32,
-                    }
-                }
-            }
-        };
-        let buses = (0..grid.buses.len()).map(of_bus).collect();
         let has_limit = |&bus: &usize| {
             let limits = &grid.limits.buses[bus];
             limits.nema_percent.min(limits.ieee_percent).is_finite()
         };
         let mut meters = Self {
-            buses,
-            voltmeters,
+            buses: BusMeters::new(grid, &network.topology),
             deviations: (0..grid.buses.len()).filter(has_limit).collect(),
             supplies: Vec::new(),
             shunts: Vec::new(),
@@ -129,37 +98,8 @@ impl Meters {
     }
 
     /// The voltages of every bus, from those of every node.
-    pub fn read_buses(&self, voltages: &[Complex]) -> Vec<BusReading> {
-        let blocks = voltages.as_chunks::<3>().0;
-        let unbalance2 = |phases: [Complex; 3]| {
-            let [_, positive, negative] = sequence::components(phases).map(|v| v.norm_sqr());
-            if positive > NEGLIGIBLE_PU * NEGLIGIBLE_PU { negative / positive } else { f64::NAN }
-        };
-        let (least, most) =
-            (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
-        let read = |meter: &BusMeter| match meter {
-            &BusMeter::Block { block, between } => {
-                let [a, b, c] = blocks[block as usize];
-                let [p, q, r] = match between {
-                    true => [a - b, b - c, c - a].map(|v| v.norm_sqr() * (1.0 / 3.0)),
-                    false => [a, b, c].map(|v| v.norm_sqr()),
-                };
-                let (lowest2, highest2) = (least(least(p, q), r), most(most(p, q), r));
-                BusReading { lowest2, highest2, unbalance2: unbalance2([a, b, c]) }
-            }
-            BusMeter::Other { phases, band } => {
-                let mut reading = BusReading::NONE;
-                for voltmeter in &self.voltmeters[band.start as usize..band.end as usize] {
-                    let square = voltmeter.read(voltages).norm_sqr();
-                    (reading.lowest2, reading.highest2) =
-                        (reading.lowest2.min(square), reading.highest2.max(square));
-                }
-                let phase = |number: Option<u32>| number.map_or(ZERO, |number| voltages[number as usize]);
-                reading.unbalance2 = phases.map_or(f64::NAN, |phases| unbalance2(phases.map(phase)));
-                reading
-            }
-        };
-        self.buses.iter().map(read).collect()
+    pub fn read_buses(&self, voltages: &[Complex]) -> BusReadings {
+        self.buses.read(voltages)
     }
 
     /// The unbalance of a bus as NEMA defines it, of the line voltages, and as IEEE does, of the phase voltages.

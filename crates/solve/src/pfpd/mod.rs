@@ -61,6 +61,7 @@ pub(crate) fn solve(
     let cold = start.is_none();
     let (mut matrices, mut v) = match start.take() {
         Some(Start { voltages, powers, mut matrices, is_stale }) => {
+            convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
                 matrices.factorise(&balance, Some(&voltages), &mut convergence);

@@ -253,7 +253,7 @@ impl Model {
             let voltages: Vec<_> =
                 self.places.iter().map(|place| place.map_or(ZERO, |place| row[place])).collect();
             let readings = meters.read_buses(&voltages);
-            let percents = buses.iter().map(|&bus| readings[bus].vuf_percent().unwrap_or(f64::NAN));
+            let percents = buses.iter().map(|&bus| readings.of(bus).vuf_percent().unwrap_or(f64::NAN));
             columns.iter_mut().zip(percents).for_each(|(column, percent)| column.1.push(percent));
         }
         columns

@@ -31,11 +31,10 @@ pub(super) struct Screen<'a> {
 impl<'a> Screen<'a> {
     pub fn new(flow: PowerFlow<'_>, changes: &'a [Cure]) -> Result<Self, Failure> {
         let (operating, readings, network) = (flow.operating, flow.readings(), NegativeNetwork::new(flow)?);
-        let mut buses: Vec<_> =
-            readings.buses.iter().zip(0..).filter_map(|(it, bus)| Some((it.vuf_percent()?, bus))).collect();
+        let mut buses: Vec<_> = readings.buses.vuf_percent().collect();
         buses.sort_by(|a, b| b.0.total_cmp(&a.0));
         let watch = |&(_, bus): &(f64, usize)| {
-            let solved = BusResult::new(operating, bus, &readings.buses[bus]);
+            let solved = BusResult::new(operating, bus, &readings.buses.of(bus));
             Some((
                 turn(solved.v2_angle_deg?) * (solved.v2_pu? / solved.v1_pu?),
                 (network.response(bus), solved.v1_pu?),

@@ -110,7 +110,7 @@ impl Step {
             loading_percent: readings.worst_loading_percent().map(|(percent, _)| percent),
             complies: breaches.is_empty() && feasible != Some(false),
             violations: Some(breaches.len() + usize::from(feasible == Some(false))),
-            bus_vuf2: readings.buses.iter().map(|bus| (1e4 * bus.unbalance2) as f32).collect(),
+            bus_vuf2: readings.buses.unbalance2.iter().map(|square| (1e4 * square) as f32).collect(),
             machine_i2: readings.machines.iter().map(|machine| (machine.index, machine.i2_percent)).collect(),
             breaches: breaches.iter().copied().filter(|breach| breach.quantity != Quantity::Vuf).collect(),
             factorisations: flow.operating.solution.factorisations,
