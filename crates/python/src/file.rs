@@ -18,6 +18,9 @@ type Printed = (String, String);
 /// The name and the SVG of each chart.
 type Figures = Vec<(String, String)>;
 
+/// A message, with its element, file, line and column.
+type PlainProblem = (String, String, Option<String>, Option<u32>, Option<u32>);
+
 /// A case that cannot change.
 #[pyclass(frozen, module = "trifase._native")]
 pub struct File {
@@ -125,6 +128,37 @@ impl File {
         self.call(py, |file, _| file.save(path))
     }
 
+    fn save_asset_table(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
+        self.call(py, |file, _| trifase::save_asset_table(&file.case, path))
+    }
+
+    fn check(&self, py: Python<'_>) -> PyResult<Printed> {
+        self.call(py, |file, _| {
+            let mut checked = CaseFile::check(Ok(file.clone()));
+            for finding in checked.faults.iter_mut().filter(|finding| finding.file.as_deref() == Some("")) {
+                (finding.file, finding.line, finding.column) = (None, None, None);
+            }
+            printed(&checked)
+        })
+    }
+
+    /// The check of a case that could not be read.
+    #[staticmethod]
+    fn check_unread(problems: Vec<PlainProblem>) -> PyResult<Printed> {
+        let problem = |(message, element, file, line, column): PlainProblem| {
+            let mut problem = Problem::new(ProblemKind::Unsupported, message);
+            (problem.element, problem.file, problem.line, problem.column) =
+                (element, file.map(Into::into), line, column);
+            problem
+        };
+        printed(&CaseFile::check(Err(Error::Input(problems.into_iter().map(problem).collect()))))
+            .map_err(exception)
+    }
+
+    fn compare(&self, py: Python<'_>, table: PathBuf, columns: Vec<(String, String)>) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&trifase::compare(&file.solve()?, table, &columns)?))
+    }
+
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
         self.call(py, |file, _| printed(&file.solve()?))
     }
@@ -179,12 +213,10 @@ impl File {
         })
     }
 
-    /// The HTML, its charts, whether the grid complies, and the warnings.
-    fn report(&self, py: Python<'_>) -> PyResult<(String, Figures, bool, Vec<String>)> {
-        self.call(py, |file, progress| {
-            let report = file.report(progress)?;
-            Ok((report.html, named(report.figures), report.complies, report.warnings))
-        })
+    /// The HTML, its charts, whether the grid complies, the warnings, and the violations as JSON.
+    fn report(&self, py: Python<'_>) -> PyResult<(String, Figures, bool, Vec<String>, String)> {
+        let report = self.call(py, |file, progress| file.report(progress))?;
+        Ok((report.html, named(report.figures), report.complies, report.warnings, json(&report.violations)?))
     }
 
     fn prepare(&self, py: Python<'_>) -> PyResult<Model> {

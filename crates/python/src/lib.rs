@@ -12,7 +12,10 @@ mod _native {
     use std::ffi::OsString;
 
     use pyo3::prelude::*;
+    use schemars::generate::SchemaSettings;
+    use trifase::model::ScenarioRow;
 
+    use crate::call::json;
     #[pymodule_export]
     use crate::{
         file::File,
@@ -30,6 +33,13 @@ mod _native {
     #[pyfunction]
     fn schema() -> String {
         trifase::schema()
+    }
+
+    /// A blank row of a scenario, which has the keys in their order, and the JSON Schema that has their types.
+    #[pyfunction]
+    fn scenario_row() -> PyResult<(String, String)> {
+        let generator = SchemaSettings::default().with(|it| it.inline_subschemas = true).into_generator();
+        Ok((json(&ScenarioRow::default())?, json(&generator.into_root_schema_for::<ScenarioRow>())?))
     }
 
     #[pyfunction]

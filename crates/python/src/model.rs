@@ -42,10 +42,21 @@ impl Model {
     ) -> PyResult<Batch<'py>> {
         let (p_mw, q_mvar) = (p_mw.as_slice()?, q_mvar.as_slice()?);
         let batch = run(py, |progress| self.0.solve(p_mw, q_mvar, progress))?;
-        let batch = batch.map_err(|fault| exception(fault.into()))?;
+        let batch = batch.map_err(|error| exception(error.into()))?;
         let iterations = batch.iterations.iter().map(|row| *row.as_ref().unwrap_or(&0)).collect();
         let reasons = batch.iterations.into_iter().enumerate().filter_map(|(row, it)| Some((row, it.err()?)));
         Ok((batch.voltages_pu.into_pyarray(py), iterations, reasons.collect()))
+    }
+
+    fn judge(
+        &self,
+        py: Python<'_>,
+        p_mw: PyReadonlyArray1<'_, f64>,
+        q_mvar: PyReadonlyArray1<'_, f64>,
+    ) -> PyResult<String> {
+        let (p_mw, q_mvar) = (p_mw.as_slice()?, q_mvar.as_slice()?);
+        let outcomes = run(py, |progress| self.0.judge(p_mw, q_mvar, progress))?;
+        json(&outcomes.map_err(|error| exception(error.into()))?)
     }
 
     fn vuf_percent<'py>(

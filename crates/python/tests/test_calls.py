@@ -29,6 +29,7 @@ def command(*arguments):
         ("corridor", lambda path: trifase.line(path, "380kv-flat"), "line case.yaml 380kv-flat"),
         ("pv20", lambda path: trifase.series(path, control="on-off"), "series case.yaml --control on-off"),
         ("grid18", lambda path: trifase.study("sources", path, buses=9), "study sources case.yaml --bus 9"),
+        ("grid18", lambda path: trifase.check(path, q_limits=True), "check case.yaml --q-limits"),
     ],
 )
 def test_a_function_gives_what_the_command_prints(name, call, arguments):
@@ -37,8 +38,51 @@ def test_a_function_gives_what_the_command_prints(name, call, arguments):
     printed = json.loads(command(*arguments.split(), "--format", "json").stdout)
     assert results.to_dict() | {"timing_ms": None} == printed | {"timing_ms": None}
     # Every attribute that is declared exists in the JSON.
-    for attribute in dir(results):
-        getattr(results, attribute)
+    for attribute in dir(type(results)):
+        assert attribute.startswith("_") or hasattr(results, attribute)
+
+
+def test_check_lists_errors_and_raises_none(grid18):
+    Path("case.yaml").write_text("trifase: 1\nbuses: [{id: 1, volts: 3}]")
+    assert trifase.check("case.yaml").faults.line.tolist() == [2]
+    grid18.loads["D8"].bus = "nowhere"
+    checked = trifase.check(grid18)
+    assert not checked.valid
+    assert checked.faults.element.tolist() == ["load D8"]
+    assert checked.faults.line.isna().all()
+
+
+def test_compare_finds_a_voltage_that_differs(grid18):
+    table = trifase.solve(grid18).buses[["v1_pu"]].rename(columns={"v1_pu": "odd"})
+    table.loc["8", "odd"] += 0.01
+    table.to_csv("theirs.csv")
+    comparison = trifase.compare(grid18, "theirs.csv", columns={"bus": 1, "v1_pu": "odd"})
+    assert comparison.max_difference_pu == pytest.approx(0.01)
+    assert comparison.differences.bus[0] == "8"
+
+
+def test_assets_writes_the_table_of_the_command_and_replaces_none(grid18):
+    grid18.save("case.yaml")
+    trifase.assets("case.yaml", "ours.csv")
+    assert command("assets", "case.yaml", "-o", "theirs.csv").returncode == 0
+    assert Path("ours.csv").read_text() == Path("theirs.csv").read_text()
+    with pytest.raises(trifase.InputError, match="exists"):
+        trifase.assets(grid18, "ours.csv")
+
+
+def test_whatever_is_judged_has_a_verdict(with_hours):
+    case = with_hours("grid18", 2)
+    for results in (
+        trifase.solve(case),
+        trifase.series(case),
+        trifase.study("outages", case),
+        trifase.report(case),
+    ):
+        assert results.complies is False
+        assert "vuf" in set(results.violations.quantity)
+    case.limits.preset = "none"
+    rows = trifase.Model(case).judge({"D8": [case.loads["D8"].p_mw, 1200]})
+    assert rows.complies.tolist() == [True, False]
 
 
 def test_the_tables_of_a_solve_balance(grid18):

@@ -192,11 +192,13 @@ def shapes(things):
 
 def lost(old, new):
     for path, members in old.items():
+        # A corrected verdict may leave a table with no rows, whose columns then have no kind.
+        found = new.get(path)
         for name, kind in members.items():
-            if name not in new.get(path, {}):
+            if name not in (found or new.get(f"{path} with no rows", {})):
                 yield f"{path} has lost {name}"
-            elif kind not in (None, new[path][name]):
-                yield f"{path} has {name} as {new[path][name]}, not {kind}"
+            elif found and kind not in (None, found[name]):
+                yield f"{path} has {name} as {found[name]}, not {kind}"
 
 
 @each_release

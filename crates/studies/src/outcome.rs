@@ -5,6 +5,7 @@ use std::{
     sync::{Mutex, PoisonError},
 };
 
+use schemars::JsonSchema;
 use serde::Serialize;
 use trifase_case::{Id, Node, grid::Grid};
 use trifase_engine::{Engine, Failure, PowerFlow};
@@ -68,7 +69,7 @@ impl RowBreaches {
 }
 
 /// One power flow in a few figures. Without a solution, only `reason` is given.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct Outcome {
     /// Whether it was solved.

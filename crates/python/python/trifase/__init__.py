@@ -10,18 +10,20 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import line, report, series, solve, study
+from ._calls import assets, check, compare, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._model import Batch, Model
 from ._records import Elements, Record
-from ._results import LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
 from ._scenarios import ScenarioResults, scenarios
 
 __version__ = _native.VERSION
 __all__ = [
     "Batch",
     "Case",
+    "CheckResults",
+    "Comparison",
     "Elements",
     "Error",
     "GridWarning",
@@ -36,6 +38,9 @@ __all__ = [
     "ScenarioResults",
     "SeriesResults",
     "StudyResults",
+    "assets",
+    "check",
+    "compare",
     "example",
     "line",
     "load",

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 import json
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal
 
+from . import _native
 from ._case import Case, CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
-from ._results import LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
 
 
 def solve(case: CaseLike, **options: Any) -> Results:
@@ -23,6 +24,35 @@ def solve(case: CaseLike, **options: Any) -> Results:
     results = Results(file_of(case, options).solve())
     warn(results.warnings)
     return results
+
+
+def check(case: CaseLike, **options: Any) -> CheckResults:
+    """Lists every error and assumption of a case, without solving it. An error is listed, and not raised."""
+    try:
+        file = file_of(case, options)
+    except InputError as error:
+        return CheckResults(_native.File.check_unread(error.problems))
+    return CheckResults(file.check())
+
+
+def compare(
+    case: CaseLike, table: StrPath, *, columns: Mapping[str, str | int] | None = None, **options: Any
+) -> Comparison:
+    """Solves a case, and sets its voltages against those in another tool's CSV or XLSX table.
+
+    Columns are told by their headings. `columns` overrides that, as in `{"bus": "Name", "angle_1": 4}`.
+    """
+    pairs = [(role, str(heading)) for role, heading in (columns or {}).items()]
+    results = Comparison(file_of(case, options).compare(table, pairs))
+    warn(results.warnings)
+    return results
+
+
+def assets(case: CaseLike, path: StrPath) -> None:
+    """Writes a grid's asset table to a new .xlsx or .csv file, to fill in and to give to `load`."""
+    if os.path.isfile(path):
+        raise InputError(f"{path} exists, and may have been filled in: write to another file")
+    file_of(case, {}).save_asset_table(path)
 
 
 def line(case: CaseLike, id: str | int | None = None, **options: Any) -> LineResults:
@@ -97,8 +127,8 @@ def report(case: CaseLike, path: StrPath | None = None, **options: Any) -> Repor
     """Makes the power-quality report, and writes its HTML to `path` if that is given."""
     if path and isinstance(case, str | os.PathLike) and Path(case).resolve() == Path(path).resolve():
         raise InputError(f"{case} is an input: write to another file")
-    html, charts, complies, warnings = file_of(case, options).report()
-    made = Report(html, dict(charts), complies, warnings)
+    html, charts, complies, warnings, violations = file_of(case, options).report()
+    made = Report(html, dict(charts), complies, warnings, violations)
     if path is not None:
         made.save(path)
     warn(warnings)

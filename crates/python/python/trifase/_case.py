@@ -73,7 +73,7 @@ class Case(Record):
         return case
 
     def _file(self) -> _native.File:
-        """While it is as it was read, its faults are given with their lines."""
+        """While it is as it was read, its errors are given with their lines."""
         text = _dumps(self._data)
         return self._source[0] if self._source and self._source[1] == text else _native.File.from_json(text)
 

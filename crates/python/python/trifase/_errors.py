@@ -22,7 +22,7 @@ class Error(Exception):
 
 
 class InputError(Error, ValueError):
-    """The input is at fault. `problems` lists every fault that was found."""
+    """The input is wrong. `problems` lists every error that was found."""
 
     def __init__(self, message: str, problems: Iterable[tuple[Any, ...]] = ()) -> None:
         super().__init__(message)

@@ -118,17 +118,31 @@ class Model:
         some of them by name. What is not given stays as in the case, and a single row serves for all. Each
         row gives what `trifase.solve` gives for the case with those powers. One with no solution is marked.
         """
-        p, q = self._rows("p_mw", p_mw), self._rows("q_mvar", q_mvar)
-        if len(p) != len(q):
-            if 1 not in (len(p), len(q)):
-                raise InputError(f"p_mw has {len(p)} rows, and q_mvar has {len(q)}")
-            p, q = np.broadcast_arrays(p, q)
-        labels = _row_labels(len(p), p_mw, q_mvar)
+        p, q, labels = self._powers(p_mw, q_mvar)
         voltages, iterations, reasons = self._native.solve(p.ravel(), q.ravel())
         if reasons:
             warn([f"{len(reasons)} of the {len(p)} rows have no solution, and their voltages are NaN"])
         voltages = voltages.reshape(len(p), len(self._nodes))
         return Batch(self, voltages, np.array(iterations, int), dict(reasons), labels)
+
+    def judge(self, p_mw: Powers = None, q_mvar: Powers = None) -> pd.DataFrame:
+        """Solves the same rows as `solve`, and judges each against the limits of the case.
+
+        A row has `complies`, the number of its `violations`, its worst unbalance and machine current, and its
+        losses.
+        """
+        p, q, labels = self._powers(p_mw, q_mvar)
+        table = frame(json.loads(self._native.judge(p.ravel(), q.ravel())))
+        return table if labels is None else table.set_axis(labels)
+
+    def _powers(self, p_mw: Powers, q_mvar: Powers) -> tuple[NDArray[np.float64], NDArray[np.float64], Any]:
+        """Both as arrays of one shape, and the labels of their rows."""
+        p, q = self._rows("p_mw", p_mw), self._rows("q_mvar", q_mvar)
+        if len(p) != len(q):
+            if 1 not in (len(p), len(q)):
+                raise InputError(f"p_mw has {len(p)} rows, and q_mvar has {len(q)}")
+            p, q = np.broadcast_arrays(p, q)
+        return p, q, _row_labels(len(p), p_mw, q_mvar)
 
     def _rows(self, key: str, powers: Any) -> NDArray[np.float64]:
         given = self._given[key]

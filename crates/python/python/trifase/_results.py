@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 # The columns that a table has even with no rows, so that a script for one grid works on the next.
 _FLOW = ("bus", "p_mw", "q_mvar", "p1_mw", "q1_mvar", "i1_a", "i2_a", "i0_a", "iuf_percent")
+_VIOLATION = ("quantity", "element", "id", "value", "limit")
 
 
 def frame(
@@ -52,6 +53,8 @@ class _Key(Generic[T]):
     def __get__(self, results: _Printed | None, owner: type | None = None) -> T:
         if results is None:
             return self  # type: ignore[return-value]
+        if self._name not in results._data:
+            raise AttributeError(self._name)
         value = results.__dict__[self._name] = self._convert(results._data[self._name])
         return value
 
@@ -91,7 +94,11 @@ class _Printed:
             return self._data[name]
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self._data})
+        # What an earlier release has pickled lacks the later keys.
+        declared = (
+            name for name in super().__dir__() if not isinstance(getattr(type(self), name, None), _Key)
+        )
+        return sorted({*declared, *self._data})
 
     def __str__(self) -> str:
         return self._text.rstrip()
@@ -101,7 +108,12 @@ class _Printed:
         return dict(json.loads(self._json))
 
 
-class Results(_Printed):
+class _Judged(_Printed):
+    complies = _Key[bool]()
+    violations = _Table(index=None, if_empty=_VIOLATION)
+
+
+class Results(_Judged):
     """A solved power flow. Its tables are indexed by id, which is always text."""
 
     name = _Key[str | None]()
@@ -123,7 +135,6 @@ class Results(_Printed):
     inverters = _Table(if_empty=_FLOW)
     shunts = _Table(if_empty=_FLOW)
     stations = _Table()
-    violations = _Table(index=None, if_empty=("quantity", "element", "id", "value", "limit"))
 
     @cached_property
     def nodes(self) -> pd.DataFrame:
@@ -146,6 +157,34 @@ class Results(_Printed):
             f"<Results: {len(self._data['buses'])} buses, {self.losses_mw:.5g} MW lost, "
             f"{len(self._data['violations'])} limits broken, {self.iterations} iterations>"
         )
+
+
+class CheckResults(_Printed):
+    """What is known of a case without solving it. `faults` are the errors in it."""
+
+    valid = _Key[bool]()
+    elements = _Key[dict[str, int]]()
+    faults = _Table(index=None, if_empty=("file", "line", "column", "element", "message"))
+
+    def __repr__(self) -> str:
+        return f"<CheckResults: {len(self._data['faults'])} errors>"
+
+
+class Comparison(_Printed):
+    """Our voltages against another tool's. The largest of the `differences` comes first."""
+
+    matched_buses = _Key[int]()
+    max_difference_pu = _Key[float]()
+    median_difference_pu = _Key[float]()
+    max_difference_deg = _Key[float | None]()
+    median_difference_deg = _Key[float | None]()
+    angle_offset_deg = _Key[float | None]()
+    differences = _Table(index=None)
+    only_in_table = _Key[list[str]]()
+    only_in_case = _Key[list[str]]()
+
+    def __repr__(self) -> str:
+        return f"<Comparison: {self.matched_buses} buses, within {self.max_difference_pu:.1e} p.u.>"
 
 
 class LineResults(_Printed):
@@ -189,7 +228,7 @@ class LineResults(_Printed):
         return f"<LineResults {self.id!r}: conductors {', '.join(self.conductors)}>"
 
 
-class SeriesResults(_Printed):
+class SeriesResults(_Judged):
     """A time series: its `steps`, and the keys of its summary."""
 
     step_count = _Key[int]()
@@ -228,7 +267,7 @@ class SeriesResults(_Printed):
         return f"<SeriesResults: {self.step_count} steps, {self.unsolved_steps} with no solution>"
 
 
-class StudyResults(_Printed):
+class StudyResults(_Judged):
     """A study: its `rows`, and in `base` the case as it is.
 
     `charts` holds SVG documents by name. `improved` is the case with the changes of `mitigate`.
@@ -254,6 +293,12 @@ class Report:
     charts: dict[str, str] = field(repr=False)
     complies: bool
     warnings: list[str]
+    _violations: str = field(default="[]", repr=False)
+
+    @property
+    def violations(self) -> pd.DataFrame:
+        """Those of the intact grid, then of the time series, and then of the outages."""
+        return frame(json.loads(self._violations), if_empty=_VIOLATION)
 
     def save(self, path: StrPath) -> None:
         """Writes the HTML, whole or not at all."""

@@ -23,31 +23,17 @@ from ._files import StrPath, write_whole
 if TYPE_CHECKING:
     import pandas as pd
 
+
+def _column_types() -> dict[str, str]:
+    """Arrow's type for each key of a row."""
+    row, schema = map(json.loads, _native.scenario_row())
+    arrow = {"string": "string", "boolean": "bool", "integer": "int64", "number": "float64"}
+    kinds = {name: schema["properties"][name]["type"] for name in row}
+    return {name: next(arrow[it] for it in arrow if it in kind) for name, kind in kinds.items()}
+
+
 # Every chunk has these types, also where all of a column is empty.
-_COLUMNS = {
-    "element": "string",
-    "id": "string",
-    "circuit": "int64",
-    "step": "int64",
-    "time": "string",
-    "islanding": "bool",
-    "lost_load_mw": "float64",
-    "converged": "bool",
-    "reason": "string",
-    "worst_vuf_percent": "float64",
-    "worst_bus": "string",
-    "worst_i2_percent": "float64",
-    "worst_generator": "string",
-    "losses_mw": "float64",
-    "violations": "int64",
-    "iterations": "int64",
-    "v_min_pu": "float64",
-    "v_min_bus": "string",
-    "v_max_pu": "float64",
-    "v_max_bus": "string",
-    "worst_loading_percent": "float64",
-    "worst_branch": "string",
-}
+_COLUMNS = _column_types()
 # The key in a chunk's metadata that says what it was computed from.
 _STAMP = b"trifase.scenarios"
 # Each chunk that is under way holds a copy of the case in the executor.
@@ -63,7 +49,7 @@ class _Job(NamedTuple):
     parts_per_chunk: int
 
     def digest(self) -> str:
-        settings = repr((self.version, self.outages, self.parts_per_chunk)).encode()
+        settings = repr((self.version, self.outages, self.parts_per_chunk, _COLUMNS)).encode()
         return hashlib.sha256(settings + zlib.decompress(self.compressed_case)).hexdigest()
 
 
@@ -165,9 +151,10 @@ class ScenarioResults:
         import pyarrow as pa
         import pyarrow.parquet as pq
 
-        names = list(_COLUMNS if columns is None else ids_of(columns))
-        if unknown := [name for name in names if name not in _COLUMNS]:
-            raise InputError(f"there is no column {unknown[0]}; there are {', '.join(_COLUMNS)}")
+        known = pq.read_schema(self.files[0]).names
+        names = known if columns is None else ids_of(columns)
+        if unknown := [name for name in names if name not in known]:
+            raise InputError(f"there is no column {unknown[0]}; there are {', '.join(known)}")
         chunks = []
         for chunk, path in enumerate(self.files):
             with pq.ParquetFile(path) as file:

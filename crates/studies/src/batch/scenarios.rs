@@ -3,6 +3,7 @@
 use std::{collections::HashSet, ops::Range};
 
 use rayon::prelude::*;
+use schemars::JsonSchema;
 use serde::Serialize;
 use trifase_case::{CaseError, CaseErrorKind, Id, nearest};
 use trifase_engine::{Engine, Failure};
@@ -28,7 +29,7 @@ pub struct Scenarios {
 }
 
 /// One state of the grid at one step.
-#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, JsonSchema)]
 #[non_exhaustive]
 pub struct ScenarioRow {
     /// What is out: `line`, `branch`, `transformer` or `generator`. `None` in the intact grid.
