@@ -3,7 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Id, Phasing, VectorGroup, WindingKind};
+use crate::{Id, Phasing, TapChanger, VectorGroup, WindingKind};
 
 /// A line or a transformer as a balanced power flow knows it: a π behind an ideal transformer at
 /// the sending end, in per unit of the case's base power and of the voltages of its buses.
@@ -27,6 +27,8 @@ pub struct Branch {
     pub ratio: Option<f64>,
     /// The receiving end lags by this.
     pub shift_deg: Option<f64>,
+    /// What can move the ratio or the shift.
+    pub tap_changer: Option<Box<TapChanger>>,
     /// Zero-sequence resistance. That of a typical line or transformer if not given.
     pub r0_pu: Option<f64>,
     /// Zero-sequence reactance, likewise.
@@ -59,7 +61,10 @@ impl Branch {
     /// Whether it has a ratio or a shift, or joins two voltage levels.
     #[doc(hidden)]
     pub fn is_transformer(&self, from_kv: f64, to_kv: f64) -> bool {
-        self.ratio.is_some() || self.shift_deg.is_some_and(|shift| shift != 0.0) || from_kv != to_kv
+        self.ratio.is_some()
+            || self.tap_changer.is_some()
+            || self.shift_deg.is_some_and(|shift| shift != 0.0)
+            || from_kv != to_kv
     }
 }
 

@@ -31,6 +31,8 @@ pub struct Bus {
     pub v_min_pu: Option<f64>,
     /// Its own highest voltage.
     pub v_max_pu: Option<f64>,
+    /// The positive-sequence voltage that another program found here, as [p.u., degrees].
+    pub stored_voltage: Option<[f64; 2]>,
     /// `[x, y]` in diagrams, with y upwards.
     pub at: Option<[f64; 2]>,
     /// `false` leaves out the bus and all that is connected to it.

@@ -293,6 +293,8 @@ pub struct Shunt {
     pub star_point: Option<Node>,
     /// The earthing of a wye's star point. Solid if not given.
     pub neutral: Option<Neutral>,
+    /// The steps through which it can be switched.
+    pub steps: Option<crate::ShuntSteps>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

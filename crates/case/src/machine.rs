@@ -21,15 +21,31 @@ pub enum Control {
     Compensator,
 }
 
-/// A synchronous machine. Impedances are in per unit of its own rating.
+/// How a generator is connected to the grid.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GeneratorKind {
+    /// As a synchronous machine.
+    #[default]
+    Synchronous,
+    /// Through a converter, which takes no current in the negative and the zero sequence.
+    Converter,
+}
+
+/// A synchronous machine, or a converter. Impedances are in per unit of its own rating.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
 pub struct Generator {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// Its terminals.
     pub bus: Id,
+    /// Synchronous if not given.
+    pub kind: Option<GeneratorKind>,
     /// Rated power. Estimated from the output if not given.
     pub mva: Option<f64>,
     /// `true` if `mva` is only an estimate, as an importer makes one. The loading is then not judged.
@@ -58,8 +74,21 @@ pub struct Generator {
     pub q_min_mvar: Option<f64>,
     /// The most reactive power.
     pub q_max_mvar: Option<f64>,
-    /// Its weight in the reactive power of a bus that several machines hold, if all of them give one.
+    /// Its weight in the reactive power of a bus that several machines hold, if all of them give one. Machines
+    /// on one bus are a plant, whose weight is their sum.
     pub q_share: Option<f64>,
+    /// The most current of a converter, of its rated current. It narrows the reactive limits as the voltage falls.
+    pub current_limit_pu: Option<f64>,
+    /// The least active power to which `share_slack` takes it. 0 if not given.
+    pub p_min_mw: Option<f64>,
+    /// The most. Its rating if not given.
+    pub p_max_mw: Option<f64>,
+    /// Its weight under `share_slack`, in place of its rating.
+    pub participation: Option<f64>,
+    /// Stator resistance, for short circuits. `r2_pu` if not given.
+    pub r1_pu: Option<f64>,
+    /// Subtransient reactance, for short circuits. `x2_pu` if not given.
+    pub xd_subtransient_pu: Option<f64>,
     /// Negative-sequence resistance. 0 if not given.
     pub r2_pu: Option<f64>,
     /// Negative-sequence reactance. 0.2 if not given.

@@ -22,11 +22,31 @@ pub struct Options {
     pub freeze: Option<Freeze>,
     /// Holds the machines within their reactive limits.
     pub q_limits: Option<bool>,
+    /// Where the iteration starts. By default at the stored voltages if those are near a solution, and else flat.
+    pub start: Option<Start>,
+    /// Lets the tap changers of branches and the steps of shunts move.
+    pub controls: Option<bool>,
+    /// Spreads what a slack would add over all the machines of its island.
+    pub share_slack: Option<bool>,
+    /// Machines or buses, by id or by name, each of which is the slack of its island in place of any other.
+    #[serde(default)]
+    pub slack: Vec<Id>,
     /// Gives each line among the per-unit branches the asymmetry of a tower.
     pub untransposed: Option<bool>,
     /// The towers for that, by voltage level. Other levels take the catalogue's.
     #[serde(default)]
     pub towers: Vec<TowerRule>,
+}
+
+/// Where the iteration starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum Start {
+    /// At the voltages of no load.
+    Flat,
+    /// At each bus's `stored_voltage`.
+    Stored,
 }
 
 /// The tower whose asymmetry the branches of one voltage level take.

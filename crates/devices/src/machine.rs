@@ -17,7 +17,7 @@ fn zero_sequence(z0: Complex, neutral: Earthing, regime: Regime) -> Complex {
 pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let (bus, base_ohm) = (&buses[machine.bus], machine.kv * machine.kv / machine.mva);
     let y0 = zero_sequence(machine.z0_pu * base_ohm, machine.neutral, regime);
-    let y2 = regime.at_order(machine.z2_pu * base_ohm).inv();
+    let y2 = machine.z2_pu.map_or(ZERO, |z2| regime.at_order(z2 * base_ohm).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
     model.set_star([y0, if regime.is_passive() { y2 } else { ZERO }, y2]);
     match machine.regulation {

@@ -61,13 +61,13 @@ pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
-        Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeometryType,
-        GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line,
-        LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
+        Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
+        GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
+        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
         Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
-        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, Source,
-        Station, Switch, Tap, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
-        WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
+        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
+        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].

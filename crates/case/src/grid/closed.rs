@@ -32,6 +32,9 @@ closed! {
     PiModel { Exact, Nominal }
     ReversalMode { Opposite, Cogeneration, Neutral }
     Sensing { Highest, Lowest, Mean }
+    Start { Flat, Stored }
+    TapHolds { Voltage, ActivePower, ReactivePower }
+    TapMoves { Ratio, Shift }
     WindingKind { Star, Delta, Zigzag, Auto, Single }
     ZeroSequencePath { Series, FromEarth, ToEarth, Open }
 }

@@ -7,7 +7,7 @@ use super::{
     limits,
     resolver::Resolver,
 };
-use crate::{Control, Element as _, Id, Node, Subject};
+use crate::{Control, Element as _, GeneratorKind, Id, Node, Subject};
 
 /// The power factor at which an unknown rating is estimated.
 const RATED_POWER_FACTOR: f64 = 0.85;
@@ -37,8 +37,8 @@ pub struct Generator {
     pub factor: f64,
     /// The least and the most reactive power, infinite where there is no limit.
     pub q_limits_mvar: [f64; 2],
-    /// Its negative-sequence impedance.
-    pub z2_pu: Complex,
+    /// Its negative-sequence impedance. A converter has none, and takes no such current.
+    pub z2_pu: Option<Complex>,
     /// Its zero-sequence impedance.
     pub z0_pu: Complex,
     /// The earthing of its star point.
@@ -166,13 +166,23 @@ impl Resolver<'_> {
             ];
             sizes.into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
         });
-        let x2 = notes.or(subject, "x2_pu", given.x2_pu, 0.2);
-        if given.neutral.is_none() {
-            notes.add(subject, "the machine's neutral is not given, and taken as solidly earthed");
-        }
-        let neutral = Earthing::or_solid(given.neutral);
-        let x0 =
-            if neutral == Earthing::Isolated { 0.0 } else { notes.or(subject, "x0_pu", given.x0_pu, 0.1) };
+        let (z2_pu, z0_pu, neutral) = match given.kind.unwrap_or_default() {
+            GeneratorKind::Converter => (None, ZERO, Earthing::Isolated),
+            GeneratorKind::Synchronous => {
+                let x2 = notes.or(subject, "x2_pu", given.x2_pu, 0.2);
+                if given.neutral.is_none() {
+                    notes.add(subject, "the machine's neutral is not given, and taken as solidly earthed");
+                }
+                let neutral = Earthing::or_solid(given.neutral);
+                let x0 = if neutral == Earthing::Isolated {
+                    0.0
+                } else {
+                    notes.or(subject, "x0_pu", given.x0_pu, 0.1)
+                };
+                let [r2, r0] = [given.r2_pu, given.r0_pu].map(|r| r.unwrap_or(0.0));
+                (Some(Complex::new(r2, x2)), Complex::new(r0, x0), neutral)
+            }
+        };
         let mut holds = |angle_deg| Regulation {
             bus: held,
             v_pu: notes.or(subject, "v_pu", given.v_pu, 1.0),
@@ -199,8 +209,8 @@ impl Resolver<'_> {
                 given.q_min_mvar.unwrap_or(f64::NEG_INFINITY),
                 given.q_max_mvar.unwrap_or(f64::INFINITY),
             ],
-            z2_pu: Complex::new(given.r2_pu.unwrap_or(0.0), x2),
-            z0_pu: Complex::new(given.r0_pu.unwrap_or(0.0), x0),
+            z2_pu,
+            z0_pu,
             neutral,
             i2_continuous_percent,
             i2_trip_percent,

@@ -40,7 +40,7 @@ pub use bus::{Bus, Earthing, Equivalent, Station, Switch};
 pub use change::{Change, Extent};
 pub use closed::{
     BondingScheme, CircuitState, EarthModel, GroundWireMode, Measurement, Method, Outside, PiModel,
-    ReversalMode, Sensing, WindingKind, ZeroSequencePath,
+    ReversalMode, Sensing, Start, TapHolds, TapMoves, WindingKind, ZeroSequencePath,
 };
 pub use element::{ElementKind, ElementRef};
 pub use limits::{BusLimits, Limits};

@@ -2,8 +2,8 @@
 
 use super::checker::{Checker, Range};
 use crate::{
-    Band, Bus, CaseErrorKind, Connection, Control, Generator, Id, Law, Load, LoadModel, Neutral, Node, Power,
-    Shunt, Source, Tap, Transformer, Winding, WindingKind,
+    Band, Bus, CaseErrorKind, Connection, Control, Generator, GeneratorKind, Id, Law, Load, LoadModel,
+    Neutral, Node, Power, Shunt, Source, Tap, Transformer, Winding, WindingKind,
 };
 
 /// The bus of a three-phase device, which needs a nominal voltage if the device has values in ohms.
@@ -30,6 +30,8 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
         ("angle_deg", machine.angle_deg),
         ("q_min_mvar", machine.q_min_mvar),
         ("q_max_mvar", machine.q_max_mvar),
+        ("p_min_mw", machine.p_min_mw),
+        ("p_max_mw", machine.p_max_mw),
     ] {
         check.number(key, value, Range::Any);
     }
@@ -42,6 +44,13 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     if machine.q_min_mvar.zip(machine.q_max_mvar).is_some_and(|(least, most)| least > most) {
         check.fail(CaseErrorKind::Conflict, "q_min_mvar", "q_min_mvar is above q_max_mvar");
     }
+    if machine.p_min_mw.zip(machine.p_max_mw).is_some_and(|(least, most)| least > most) {
+        check.fail(CaseErrorKind::Conflict, "p_min_mw", "p_min_mw is above p_max_mw");
+    }
+    check.number("participation", machine.participation, Range::NotNegative);
+    check.number("r1_pu", machine.r1_pu, Range::NotNegative);
+    check.number("xd_subtransient_pu", machine.xd_subtransient_pu, Range::Positive);
+    converter(check, machine);
     if let Some(remote) = &machine.regulates {
         three_phase(check, "regulates", remote, false);
     }
@@ -70,6 +79,29 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
         matches!(control, Control::Pq | Control::Slack) && machine.per_phase == Some(true),
         "with pq or slack control",
     );
+}
+
+fn converter(check: &mut Checker<'_>, machine: &Generator) {
+    let is_converter = machine.kind == Some(GeneratorKind::Converter);
+    check.number("current_limit_pu", machine.current_limit_pu, Range::Positive);
+    check.unused(
+        "current_limit_pu",
+        !is_converter && machine.current_limit_pu.is_some(),
+        "unless it is a converter",
+    );
+    let of_machines = [
+        ("r1_pu", machine.r1_pu.is_some()),
+        ("xd_subtransient_pu", machine.xd_subtransient_pu.is_some()),
+        ("r2_pu", machine.r2_pu.is_some()),
+        ("x2_pu", machine.x2_pu.is_some()),
+        ("r0_pu", machine.r0_pu.is_some()),
+        ("x0_pu", machine.x0_pu.is_some()),
+        ("neutral", machine.neutral.is_some()),
+        ("per_phase", machine.per_phase.is_some()),
+    ];
+    of_machines
+        .into_iter()
+        .for_each(|(key, given)| check.unused(key, is_converter && given, "on a converter"));
 }
 
 /// The three ways to give the reactive power of a pq machine, of which it takes one.
@@ -286,6 +318,9 @@ pub(super) fn shunt(check: &mut Checker<'_>, shunt: &Shunt) {
     check.neutral("neutral", shunt.neutral);
     if shunt.capacitor_mvar.or(shunt.reactor_mvar).or(shunt.p_mw).is_none() {
         check.fail(CaseErrorKind::Missing, "", "give capacitor_mvar, reactor_mvar or p_mw");
+    }
+    if let Some(steps) = &shunt.steps {
+        check.within("steps.", |check| super::steps::shunt_steps(check, steps));
     }
     let delta = shunt.connection == Some(Connection::Delta);
     check.unused("neutral", delta && shunt.neutral.is_some(), "on a delta");

@@ -249,6 +249,9 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     check.number("ratio", branch.ratio, Range::Between(0.01, 100.0));
     check.number("rating_mva", branch.rating_mva, Range::Positive);
     check.needed("x0_pu", branch.r0_pu.is_some() && branch.x0_pu.is_none(), "beside r0_pu");
+    if let Some(changer) = &branch.tap_changer {
+        check.within("tap_changer.", |check| super::steps::tap_changer(check, changer));
+    }
     if let Some(tower) = &branch.tower {
         check.tower("tower", tower);
     }
@@ -269,8 +272,9 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
             check.unused(key, given, "on a transformer");
         }
     }
-    let transforms =
-        branch.ratio.is_some_and(|ratio| ratio != 1.0) || branch.shift_deg.is_some_and(|shift| shift != 0.0);
+    let transforms = branch.tap_changer.is_some()
+        || branch.ratio.is_some_and(|ratio| ratio != 1.0)
+        || branch.shift_deg.is_some_and(|shift| shift != 0.0);
     if branch.r_pu == 0.0 && branch.x_pu == 0.0 && (transforms || from.kv != to.kv) {
         check.fail(CaseErrorKind::Range, "x_pu", "a transformer needs an impedance");
     }

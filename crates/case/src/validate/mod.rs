@@ -11,6 +11,7 @@ mod line_types;
 mod lines;
 mod profiles;
 mod size;
+mod steps;
 
 use checker::{Checker, Range};
 use foldhash::{HashSet, HashSetExt};
@@ -148,6 +149,7 @@ fn bus(check: &mut Checker<'_>, bus: &Bus) {
     check.number("vuf_max_percent", bus.vuf_max_percent, Range::Positive);
     band(check, "", bus.v_min_pu, bus.v_max_pu);
     check.number("kv", bus.kv, Range::KV);
+    check.numbers("stored_voltage", bus.stored_voltage.iter().flatten(), Range::Any);
     check.numbers("at", bus.at.iter().flatten(), Range::Any);
     check.neutral("neutral", bus.neutral);
     check.distinct_nodes("nodes", bus.nodes());
