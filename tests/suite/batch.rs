@@ -17,7 +17,7 @@ use trifase_case::grid::Grid;
 use crate::support::*;
 
 /// A regulator, and a switch that joins two buses.
-const REGULATED: &str = "
+pub const REGULATED: &str = "
 buses: [{id: hv, kv: 110}, {id: mv, kv: 20}, {id: bar, kv: 20}]
 sources: [{id: grid, bus: hv, sk_mva: 900}]
 transformers:

@@ -12,6 +12,18 @@ use trifase_engine::{Engine, Start};
 
 use crate::{random, series, support::*};
 
+const COUPLED: &str = "
+options: {untransposed: true}
+buses: [{id: 1, kv: 220}, {id: 2, kv: 220}, {id: 3, kv: 220}]
+generators: [{id: S, bus: 1, mva: 900, control: slack}]
+branches:
+  - {id: A, from: 1, to: 2, r_pu: 0.005, x_pu: 0.04}
+  - {id: B, from: 1, to: 2, r_pu: 0.005, x_pu: 0.04}
+  - {id: C, from: 2, to: 3, r_pu: 0.005, x_pu: 0.04}
+  - {id: D, from: 1, to: 3, r_pu: 0.005, x_pu: 0.04}
+mutuals: [{id: M, branches: [A, B], r0_pu: 0.01, x0_pu: 0.05}, {id: N, branches: [B, C], r0_pu: 0, x0_pu: 0.03}]
+loads: [{id: E, bus: 2, p_mw: {a: 60, b: 20}}, {id: F, bus: 3, p_mw: 90}]";
+
 /// A factor for each load, machine and inverter, in that order.
 struct Factors(Vec<f64>);
 
@@ -145,7 +157,11 @@ fn batch_row(case: &Case, edited: &Case) -> Outcome {
 #[test]
 fn a_solve_a_step_a_batch_and_an_outage_agree_and_undo_restores_the_first_answer() {
     let (rng, mut seen) = (&mut Rng::with_seed(15), Vec::new());
-    for case in random::grids().map(with_limits).filter(|case| !case.loads.is_empty()) {
+    for case in random::grids()
+        .chain([example("grid18-equivalent"), case(COUPLED)])
+        .map(with_limits)
+        .filter(|case| !case.loads.is_empty())
+    {
         let factors = Factors::random(&case, rng);
         let (scaled, following) = (factors.edit(&case), factors.as_profiles(&case));
         let Rows::Outages(rows) = trifase::study(&scaled, &Study::new(StudyKind::Outages)).unwrap().rows
@@ -206,5 +222,19 @@ fn a_solve_a_step_a_batch_and_an_outage_agree_and_undo_restores_the_first_answer
         .chain([None])
     {
         assert!(seen.contains(&verdict), "no grid has tried {verdict:?}");
+    }
+}
+
+#[test]
+fn undo_takes_back_what_the_relays_have_done() {
+    let grid = case(crate::batch::REGULATED);
+    let mut engine = Engine::new(&grid).unwrap();
+    engine.start = Start::Last;
+    let start = engine.checkpoint();
+    for factor in [1.0, 0.1, 1.0] {
+        engine.undo(&start);
+        engine.apply([Change::Factor(ElementKind::Load.at(0), factor)]);
+        let alone = solve(&Factors(vec![factor]).edit(&grid));
+        assert!(distance(&engine.solve().unwrap().results(), &alone) < 1e-7, "{factor}");
     }
 }

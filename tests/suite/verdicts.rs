@@ -166,23 +166,69 @@ fn only_voltages_that_have_a_meaning_are_judged() {
     for (name, bus, [low, high]) in [
         ("verdicts/open-tie.dss", "farm", [0.999; 2]),
         ("verdicts/unearthed-secondary.dss", "shop", [479.3 / 480.0; 2]),
-        ("verdicts/high-leg.dss", "shop", [119.6 / 120.0, 119.7 / 120.0]),
     ] {
         let results = solve_file(name);
         let bus = results.bus(bus).unwrap();
-        assert!(results.complies && !results.warnings.concat().contains("loop"), "{name}: {results:?}");
+        assert!(results.complies, "{name}: {results:?}");
         assert_near(bus.v_min_pu.unwrap(), low, 1e-3);
         assert_near(bus.v_max_pu.unwrap(), high, 1e-3);
+    }
+    let results = solve_file("verdicts/high-leg.dss");
+    assert!(results.complies && !results.warnings.concat().contains("loop"));
+    let to_neutral = results.bus("shop").unwrap().phase_to_neutral.values();
+    for (found, pu) in to_neutral.zip([119.6 / 120.0, 119.7 / 120.0, 207.2 / 120.0 / SQRT_3]) {
+        assert_near(found.v_pu.unwrap(), pu, 1e-3);
     }
     assert!(solve_file("verdicts/stiff-switch.dss").bus("mill").unwrap().vuf0_percent.unwrap() < 0.01);
     assert_eq!(solve_file("opendss/one-bus-bank.dss").violations, []);
     let levels = solve_file("opendss/levels.dss");
-    for bus in ["pole", "corner", "farm", "vault", "post", "lamp"].map(|id| levels.bus(id).unwrap()) {
+    for bus in ["pole", "corner", "farm", "vault", "shop", "post", "lamp"].map(|id| levels.bus(id).unwrap()) {
         assert!(bus.v_min_pu.unwrap() > 0.95 && bus.v_max_pu.unwrap() < 1.05, "{bus:?}");
     }
     assert!(
         levels.branches.iter().all(|branch| branch.loading_percent.is_none_or(|percent| percent < 100.0))
     );
+}
+
+#[test]
+fn the_voltage_across_a_load_is_judged_however_it_is_connected() {
+    let supply = |nodes: &str, group: &str, parts: &str| {
+        let results = solved(&format!(
+            "buses: [{{id: H, kv: 20}}, {{id: L, kv: 0.4, nodes: [{nodes}]}}]
+sources: [{{id: S, bus: H, sk_mva: 1e5}}]
+transformers: [{{id: T, hv: H, lv: L, mva: 1000, uk_percent: 1, vector_group: {group}}}]
+loads: [{{id: D, bus: L, p_mw: {{{parts}}}, law: impedance}}]"
+        ));
+        [results.buses[1].v_min_pu.unwrap(), results.buses[1].v_max_pu.unwrap()]
+    };
+    // By Millman's theorem, the star point of 5, 1 and 1 siemens lies at 4/7 of phase a.
+    let expected = [3.0 / 7.0, (turn(120.0) - 4.0 / 7.0).norm()];
+    for found in [
+        supply("a, b, c", "Yd1", "a: 0.1, b: 0.02, c: 0.02"),
+        supply("a, b, c, 5", "Dyn1", "a-5: 0.1, b-5: 0.02, c-5: 0.02"),
+    ] {
+        (0..2).for_each(|k| assert_near(found[k], expected[k], 1e-4));
+    }
+    // Behind two open poles, all three phases are at the voltage of the third.
+    let results = solved(
+        "buses: [{id: A, kv: 0.4}, {id: B, kv: 0.4}]
+sources: [{id: S, bus: A, sk_mva: 5}]
+switches: [{id: K, from: A, to: B, nodes: [a]}]
+loads: [{id: D, bus: B, p_mw: {ab: 0.01, bc: 0.01, ca: 0.01}, law: impedance}]",
+    );
+    assert!(!results.complies && results.buses[1].v_min_pu.unwrap() < 1e-6);
+}
+
+#[test]
+fn a_last_week_that_is_not_whole_fails_if_no_rest_could_save_it() {
+    // Of a week's 168 hours, 8 may be above the limit.
+    for (hours_above, complies) in [(8, true), (9, false)] {
+        let mut grid = case(
+            "buses: [{id: B, kv: 20}]\nsources: [{id: S, bus: B, sk_mva: 100}]\nloads: [{id: D, bus: B, p_mw: {ab: 4}, profile: p}]",
+        );
+        grid.profiles.insert("p".into(), [vec![0.1; 180], vec![1.0; hours_above]].concat());
+        assert_eq!(series::run(&grid, false).1.complies, complies);
+    }
 }
 
 #[test]

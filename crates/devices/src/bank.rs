@@ -59,8 +59,8 @@ fn nominal_pu(nodes: [Node; 2], rated_kv: f64, bus: &Bus, is_half: bool, has_two
     let is_numbered = nodes.iter().any(|node| matches!(node, Node::Numbered(_)));
     let possible = [
         (1.0, phases < 2),
-        // Between two phases, or the whole of a supply that has fewer than three.
-        (SQRT_3, phases == 2 || is_numbered || bus.phases().len() < 3),
+        // Between two phases, or the whole of a supply that has only one.
+        (SQRT_3, phases == 2 || is_numbered || bus.phases().len() == 1),
         (SQRT_3 / 2.0, is_half && phases < 2),
         // The whole of such a winding, on a bus whose `kv` makes each half 1 p.u.
         (2.0, phases == 2 && (rated_pu - 2.0).abs() < 0.02),

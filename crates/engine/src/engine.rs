@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use trifase_case::{
-    Case,
+    Case, Method,
     grid::{Change, ElementKind, Extent, Grid},
 };
 use trifase_network::Network;
 use trifase_quality::{Operating, Unsolved};
-use trifase_solve::{Settings, Solution, Warm};
+use trifase_solve::{NoSolution, Settings, Solution, Warm};
 
 use crate::{
     Checkpoint, Failure, InverterControl, PowerFlow,
@@ -36,6 +36,8 @@ pub struct Engine {
     now: Checkpoint,
     /// The control of the inverters, and whether it holds the limits on unbalance too.
     inverters: (InverterControl, bool),
+    /// The method that is known to apply to the network.
+    fits: Option<Method>,
     warm: Option<Warm>,
     /// Of the last solve, unless the grid has changed since.
     solved: Option<Arc<(Solution, ControlReport)>>,
@@ -48,6 +50,7 @@ impl Engine {
         let (settings, now) = (Settings::of(&grid.solving), Checkpoint::new(grid)?);
         trifase_solve::check_fit(&now.grid, &now.network, settings.method)?;
         Ok(Self {
+            fits: Some(settings.method),
             settings,
             start: Start::Flat,
             now,
@@ -101,7 +104,7 @@ impl Engine {
         match changed {
             Extent::Power => {}
             Extent::Tap => self.warm.iter_mut().for_each(Warm::refactorise),
-            Extent::Whole => self.warm = None,
+            Extent::Whole => (self.warm, self.fits) = (None, None),
         }
     }
 
@@ -109,9 +112,10 @@ impl Engine {
     pub fn build(&mut self) -> Result<&Network, Failure> {
         if let Some(changed) = self.now.refresh()? {
             self.keep_warm(changed);
-            if changed == Extent::Whole {
-                trifase_solve::check_fit(self.grid(), self.network(), self.settings.method)?;
-            }
+        }
+        if self.fits != Some(self.settings.method) {
+            trifase_solve::check_fit(self.grid(), self.network(), self.settings.method)?;
+            self.fits = Some(self.settings.method);
         }
         Ok(self.network())
     }
@@ -130,6 +134,11 @@ impl Engine {
         };
         let solved = self.solved.insert(Arc::new(solved));
         Ok(power_flow(&self.now, &solved.0, &solved.1))
+    }
+
+    /// One solve from a flat start with no controls, as a study of the methods themselves needs it.
+    pub fn try_method(&self, settings: &Settings) -> Result<Solution, NoSolution> {
+        trifase_solve::solve(self.network(), settings)
     }
 
     /// The last power flow, unless it had no solution or the grid has changed since.

@@ -46,10 +46,12 @@ pub(crate) fn join(
     }
     let mut siemens = vec![0.0; nodes.count()];
     for model in elements.iter().filter(|element| !element.is_conductor()).map(|element| &element.model) {
+        let of_powers: f64 =
+            model.powers.iter().map(|own| magnitude(own.power) * own.port[0].1.norm_sqr()).sum();
         for (k, node) in
             model.terminals.iter().enumerate().filter_map(|(k, &at)| Some((k, nodes.number_of(at)?)))
         {
-            siemens[wires.find(node)] += magnitude(model.y[[k, k]]);
+            siemens[wires.find(node)] += magnitude(model.y[[k, k]]) + of_powers;
         }
     }
 

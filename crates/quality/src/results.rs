@@ -104,7 +104,7 @@ impl Results {
         };
         results.add_elements(operating, meters, &readings);
 
-        warnings::assumed_in_judging(grid, &mut assumptions);
+        warnings::assumed_in_judging(grid, &network.topology, &mut assumptions);
         warnings::of_solution(operating, &readings, &mut warnings);
         warnings::of_ratings(grid, network, &mut warnings);
         let is_low = |bus: &BusResult| bus.v1_pu.zip(bus.v2_pu).is_some_and(|(v1, v2)| v1.max(v2) < 0.6);

@@ -5,13 +5,21 @@ use trifase_case::{
     grid::{Curve, Demand, ElementKind, Grid},
 };
 use trifase_math::magnitude;
-use trifase_network::{Element, Terminal};
+use trifase_network::{Element, Terminal, Topology};
 use trifase_solve::Limit;
 
 use crate::{Operating, Readings, Voltmeter};
 
 /// Notes what every verdict on this grid rests on.
-pub fn assumed_in_judging(grid: &Grid, assumptions: &mut Notes) {
+pub fn assumed_in_judging(grid: &Grid, topology: &Topology, assumptions: &mut Notes) {
+    let nodes = (0..topology.nodes.count()).filter_map(|number| topology.nodes.owner(number));
+    let unusual = nodes.filter(|&at| at.node.phase().is_some() && Voltmeter::nominal_pu(topology, at) != 1.0);
+    let mut buses: Vec<usize> = unusual.map(|at| at.bus).collect();
+    buses.dedup();
+    for bus in buses {
+        let text = "voltages to neutral are in per unit of what the winding is meant to give, which is not kv/√3 here";
+        assumptions.add(grid.bus_subject(bus), text);
+    }
     if grid.solving.method == Method::PfpdGen {
         assumptions.say("pfpd-gen solves another problem: each load is a fixed admittance, and takes its power only at rated voltage");
     }
@@ -91,7 +99,7 @@ pub fn of_ratings(grid: &Grid, network: &trifase_network::Network, warnings: &mu
             let at = Terminal { bus: load.bus, node: part.nodes[0] };
             part.nodes[1].is_return() && Voltmeter::nominal_pu(&network.topology, at) > 1.4
         };
-        if load.curve != Curve::Power
+        if (load.curve != Curve::Power || load.band.is_some())
             && load.kv == grid.buses[load.bus].kv
             && powers.parts.iter().any(is_misrated)
         {

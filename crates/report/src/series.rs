@@ -17,8 +17,8 @@ use crate::{
 const LABELS: [&str; 6] = [
     "source power, kW",
     "losses, kW",
-    "lowest voltage, p.u.",
-    "highest voltage, p.u.",
+    "lowest voltage at a load, p.u.",
+    "highest voltage at a load, p.u.",
     "V2/V1, %",
     "machine I2, %",
 ];
@@ -31,7 +31,7 @@ pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
     let tripping = generators.iter().filter(|machine| machine.steps_above_trip > 0).count();
     let mut sentences = vec![
         format!("{} of {step_minutes} min, {unsolved_steps} with no solution.", count(*step_count, "step")),
-        format!("Buses above their weekly unbalance limit: {broken}."),
+        format!("Buses whose weekly 95th percentile of unbalance is above its limit: {broken}."),
     ];
     if !generators.is_empty() {
         sentences.push(format!("Machines above a limit on I2: {above}, of which {tripping} would trip."));

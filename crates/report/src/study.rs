@@ -181,10 +181,11 @@ fn sources(page: &mut Page, rows: &[SourcesRow], shown: usize) {
 fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
     let (solved, unsolved): (Vec<&OutageRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
     let islanding = rows.iter().filter(|row| row.islanding).count();
+    let blackouts = rows.iter().filter(|row| row.is_blackout).count();
     page.paragraph([format!(
-        "{}. The grid splits in {islanding}, and no solution is found for {}.",
+        "Of {}, {islanding} split the grid, {blackouts} leave nothing to feed it, and {} have no solution.",
         count(rows.len(), "outage"),
-        unsolved.len()
+        unsolved.len() - blackouts
     )]);
     let mut ranking = |title: &str, rows: &[&OutageRow], shown: usize| {
         let (title, rows) = first(title, rows, shown);
@@ -197,7 +198,7 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
         by_current.sort_by_key(|row| row.i2_rank);
         ranking("By machine current", &by_current, shown / 2);
     }
-    let (title, unsolved) = first("With no solution", &unsolved, shown);
+    let (title, unsolved) = first("With no supply or no solution", &unsolved, shown);
     page.table(
         &title,
         &["out of service", "reason"],
@@ -256,6 +257,7 @@ impl Tabular for StudyResult {
                 item.for_each(|(key, value)| _ = line.set(key, value));
             }
         }
+        table.start("summary").set("kind", &self.kind).set("complies", &self.complies);
         table.table("violation", &self.violations);
         table.notes(&self.assumptions, &self.warnings);
         table

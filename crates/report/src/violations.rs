@@ -2,7 +2,10 @@
 
 use trifase_quality::{Quantity, Violation};
 
-use crate::{page::Page, text::beyond};
+use crate::{
+    page::Page,
+    text::{beyond, count},
+};
 
 /// ` at step 7`, or nothing for a single power flow.
 fn when(violation: &Violation) -> String {
@@ -13,7 +16,11 @@ fn sentence(violation: &Violation) -> String {
     let Violation { quantity, element, id, value, limit, .. } = violation;
     let (unit, when) = (quantity.unit(), when(violation));
     if id.is_empty() {
-        let others = if *value > 1.0 { format!(", and in {} more", value - 1.0) } else { String::new() };
+        let others = if *value > 1.0 {
+            format!(", and in {}", count(*value as usize - 1, "other power flow"))
+        } else {
+            String::new()
+        };
         format!("{quantity}{when}{others}")
     } else if *quantity == Quantity::LostLoad {
         format!("{quantity}: {} {unit} of {element} {id}{when}", beyond(*value, *limit, 3))
@@ -47,7 +54,7 @@ pub(crate) fn verdict(page: &mut Page, violations: &[Violation], full: bool) {
 pub(crate) fn table(page: &mut Page, violations: &[Violation]) {
     let header = ["what", "element", "id", "value", "limit", "<unit", "<the worst", "times"];
     let columns = if violations.iter().any(|violation| violation.when.is_some()) { 8 } else { 6 };
-    let row = |Violation { quantity, element, id, value, limit, when, count, .. }: &Violation| {
+    let row = |Violation { quantity, element, id, value, limit, when, count: times, .. }: &Violation| {
         let cells = [
             quantity.to_string(),
             (*element).into(),
@@ -56,7 +63,7 @@ pub(crate) fn table(page: &mut Page, violations: &[Violation]) {
             limit.to_string(),
             quantity.unit().into(),
             when.clone().unwrap_or_default(),
-            count.map(|count| count.to_string()).unwrap_or_default(),
+            times.map(|times| times.to_string()).unwrap_or_default(),
         ];
         cells[..columns].to_vec()
     };

@@ -28,7 +28,7 @@ pub(crate) fn run(base: &Base<'_>, percent: &[f64]) -> Vec<AttractionRow> {
         (settings.method, settings.initial_q_pu) = (method, percent.map(|percent| percent / 100.0));
         settings.fallback = false;
         settings.tolerance_kva.get_or_insert(TOLERANCE_KVA);
-        trifase_solve::solve(base.start.network(), &settings).ok()
+        base.start.try_method(&settings).ok()
     };
     let own = [Method::PfpdPlain, Method::PfpdGen, Method::Pfpd].map(|method| (method, solve(method, None)));
     let starts: Vec<Option<f64>> = [None].into_iter().chain(percent.iter().copied().map(Some)).collect();

@@ -7,6 +7,7 @@ use trifase_case::{
 };
 use trifase_engine::Failure;
 use trifase_math::Complex;
+use trifase_quality::BusResult;
 
 use crate::{
     Detail, Outcome,
@@ -96,22 +97,22 @@ pub(crate) fn run(
     let id =
         ids.into_iter().find(|id| grid.generators.iter().all(|other| other.id != *id)).unwrap_or_default();
 
+    let readings = base.flow()?.readings();
     let machine_at = |bus: usize| {
         let mut machine =
             spares.iter().find(|spare| spare.bus == bus).map(|&spare| spare.clone()).unwrap_or_else(|| {
                 // A machine at its reactive limit still has its set point, which a neighbour must share.
-                let port = operating
-                    .network
-                    .nodes()
-                    .phases(bus)
-                    .map(|phases| trifase_network::Port::sequence(1, phases));
-                let held = operating
-                    .network
-                    .controls
-                    .iter()
-                    .find(|it| Some(it.measured.nodes[0]) == port.map(|it| it.nodes[0]));
-                let present = port.map_or(1.0, |port| port.voltage(&operating.solution.voltages).norm());
-                let v_pu = held.map_or(present, |control| control.v_pu);
+                let held = operating.network.elements.iter().filter_map(|element| element.regulation);
+                let same = |other: usize| {
+                    operating.network.nodes().phases(other) == operating.network.nodes().phases(bus)
+                };
+                let present = || BusResult::new(operating, bus, &readings.buses.of(bus)).v1_pu;
+                let v_pu = held
+                    .filter(|held| same(held.bus))
+                    .map(|held| held.v_pu)
+                    .next()
+                    .or_else(present)
+                    .unwrap_or(1.0);
                 let regulation =
                     Some(Regulation { bus, v_pu, angle_deg: None, q_share: None, per_phase: false });
                 let like = spares.first().map_or_else(|| typical(grid), |&spare| spare.clone());

@@ -98,16 +98,16 @@ pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<MethodRo
 fn on(base: &Base<'_>, variant: Variant) -> Result<Vec<MethodRow>, Failure> {
     let (sweep, value, changes) = variant.of(base.grid());
     let mut engine = base.with(changes);
-    let network = engine.build()?;
+    engine.build()?;
     let mut first: Option<Vec<Complex>> = None;
     let row = |&method: &Method| {
         let mut settings = base.start.settings.clone();
         (settings.method, settings.fallback) = (method, false);
-        let fit = check_fit(base.grid(), network, method).map_err(|error| (error.message, Vec::new()));
+        let fit =
+            check_fit(base.grid(), engine.network(), method).map_err(|error| (error.message, Vec::new()));
         let start = Instant::now();
         let outcome = fit.and_then(|()| {
-            trifase_solve::solve(network, &settings)
-                .map_err(|failure| (failure.to_string(), failure.mismatches_kva))
+            engine.try_method(&settings).map_err(|failure| (failure.to_string(), failure.mismatches_kva))
         });
         let solve_ms = start.elapsed().as_micros() as f64 / 1e3;
         let solution = outcome.as_ref().ok();

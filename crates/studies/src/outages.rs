@@ -1,5 +1,7 @@
 //! Each line, circuit, transformer and generator out in turn.
 
+use std::cmp::Ordering;
+
 use serde::Serialize;
 use trifase_case::{
     Id,
@@ -30,8 +32,12 @@ pub struct OutageRow {
     pub vuf_rank: Option<usize>,
     /// Its rank by the worst machine current.
     pub i2_rank: Option<usize>,
-    /// The load that is left without supply.
+    /// The load that it cuts off.
     pub lost_load_mw: f64,
+    /// Whether nothing at all is left to feed the grid.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub is_blackout: bool,
     /// The power flow without it.
     #[serde(flatten)]
     pub outcome: Outcome,
@@ -107,19 +113,20 @@ impl Outage {
             islanding,
             vuf_rank: None,
             i2_rank: None,
-            lost_load_mw: lost_load_mw(grid, now, is_blackout),
+            lost_load_mw: lost_load_mw(grid, before, now, is_blackout),
+            is_blackout,
             outcome: Outcome { reason: (!events.is_empty()).then(|| events.join("; ")), ..outcome },
         }
     }
 }
 
-/// The load that is left without supply.
-pub(crate) fn lost_load_mw(grid: &Grid, topology: &Topology, is_blackout: bool) -> f64 {
-    let lost =
-        if is_blackout { &grid.in_service(ElementKind::Load).collect() } else { &topology.islands.lost };
-    lost.iter()
-        .filter(|it| it.kind == ElementKind::Load)
-        .fold(0.0, |sum, load| sum + grid.loads[load.index].p_mw())
+/// The load that is cut off now, and was not before. A negative one is generation.
+fn lost_load_mw(grid: &Grid, before: &Topology, now: &Topology, is_blackout: bool) -> f64 {
+    let lost = if is_blackout { &grid.in_service(ElementKind::Load).collect() } else { &now.islands.lost };
+    let loads = lost
+        .iter()
+        .filter(|it| it.kind == ElementKind::Load && before.islands.lost.binary_search(it).is_err());
+    loads.fold(0.0, |sum, load| sum + grid.loads[load.index].p_mw().max(0.0))
 }
 
 impl OutageRow {
@@ -151,7 +158,10 @@ pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRo
     });
 
     let mut rank = |value: fn(&Outcome) -> Option<f64>, place: fn(&mut OutageRow) -> &mut Option<usize>| {
-        rows.sort_by(|a, b| value(&b.outcome).unwrap_or(-1.0).total_cmp(&value(&a.outcome).unwrap_or(-1.0)));
+        // In a balanced grid the values are round-off, and the broken limits decide.
+        let key =
+            |it: &Outcome| (value(it).map_or(-1.0, |it| if it < 1e-6 { 0.0 } else { it }), it.violations);
+        rows.sort_by(|a, b| key(&b.outcome).partial_cmp(&key(&a.outcome)).unwrap_or(Ordering::Equal));
         rows.iter_mut().zip(1..).for_each(|(row, rank)| *place(row) = value(&row.outcome).map(|_| rank));
     };
     rank(|outcome| outcome.worst_i2_percent, |row| &mut row.i2_rank);

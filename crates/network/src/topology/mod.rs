@@ -5,6 +5,7 @@
 mod dead_ends;
 mod earthing;
 mod islands;
+mod loaded;
 mod no_load;
 mod nodes;
 mod shifts;

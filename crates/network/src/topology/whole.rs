@@ -11,6 +11,7 @@ use super::{
     dead_ends,
     earthing::{self, Earthing},
     islands::Islands,
+    loaded::{self, Loaded},
     no_load,
     nodes::{BusState, Nodes},
 };
@@ -31,6 +32,8 @@ pub struct Topology {
     pub unearthed: Vec<usize>,
     /// The nodes of live buses that are only the end of a conductor that is switched off, in order.
     dead_ends: Vec<usize>,
+    /// How the loads of each bus are connected.
+    pub loaded: Vec<Loaded>,
     /// The ports that hold what nothing else holds.
     pub(crate) anchors: Vec<Port>,
     /// The loads and inverters that lead from unearthed nodes to others while they have a power, in order.
@@ -56,6 +59,12 @@ impl Topology {
             earthing::settle(grid, &nodes, elements, &mut assumptions, &mut warnings)?;
         let (no_load, all_fed) = no_load::walk(grid, &nodes, elements, &mut warnings);
         let dead_ends = if all_fed { Vec::new() } else { dead_ends::find(&nodes, elements) };
+        let is_star_point = |at: Terminal| {
+            at.node.is_return()
+                || (at.node.phase().is_none()
+                    && nodes.number_of(at).is_none_or(|it| no_load[it] == Complex::default()))
+        };
+        let loaded = loaded::find(grid, elements, is_star_point);
 
         let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len());
         let mut taking_part = elements.iter().map(|element| element.at).zip(0..).peekable();
@@ -70,6 +79,7 @@ impl Topology {
             no_load,
             unearthed,
             dead_ends,
+            loaded,
             anchors,
             bridges,
             places,

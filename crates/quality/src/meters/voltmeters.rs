@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use trifase_case::{Node, grid::Grid};
-use trifase_math::{Complex, SQRT_3, ZERO, magnitude};
+use trifase_math::{Complex, SQRT_3, ZERO};
 use trifase_network::{Port, Terminal, Topology};
 
 /// The number of a node that is solidly earthed. No voltage has it.
@@ -26,12 +26,13 @@ impl Voltmeter {
         Self { nodes: numbers.map(|it| it.map_or(EARTHED, |it| it as u32)), weights: numbers.map(weight) }
     }
 
-    /// From a node to the neutral, or to the station's earth, or to remote earth.
+    /// From a node to the neutral, which may be a numbered node that loads return to, or to the station's earth, or to remote earth.
     #[inline]
     pub fn to_neutral(grid: &Grid, topology: &Topology, at: Terminal) -> Self {
         let is_in_use = |&node: &Node| topology.is_in_use(Terminal { node, ..at });
-        let neutral = [grid.buses[at.bus].star_point, grid.buses[at.bus].earth];
-        let neutral = neutral.into_iter().filter(|&node| node != Node::Earth).find(is_in_use);
+        let numbered = topology.loaded[at.bus].returns_to.filter(|node| !node.is_return());
+        let neutral = numbered.into_iter().chain([grid.buses[at.bus].star_point, grid.buses[at.bus].earth]);
+        let neutral = neutral.filter(|&node| node != Node::Earth).find(is_in_use);
         Self::new(
             grid,
             topology,
@@ -57,24 +58,23 @@ impl Voltmeter {
         unusual.unwrap_or(if is_phase { 1.0 } else { own })
     }
 
-    /// The voltages that a voltage band applies to. They are those between the phases where the bus has no
-    /// neutral, and either has three phases above 1 kV or has no firm path to earth. Elsewhere they are those
-    /// to the neutral.
+    /// The voltages that a voltage band applies to. They are those between the phases where the bus has three phases
+    /// above 1 kV and no neutral, or where it [floats](Self::floats). Elsewhere they are those to the neutral, and
+    /// those between the phases too if a load lies there.
     pub fn band(grid: &Grid, topology: &Topology, bus: usize) -> SmallVec<[Self; 3]> {
         let (data, at) = (&grid.buses[bus], |node: Node| Terminal { bus, node });
         let phases: SmallVec<[Node; 3]> =
             Node::PHASES.into_iter().filter(|&it| topology.is_in_use(at(it))).collect();
         let is_three_wire = phases.len() == 3 && data.nominal_kv.is_none_or(|kv| kv > 1.0);
-        let has_neutral = data.star_point == Node::N && topology.is_in_use(at(Node::N));
-        if !has_neutral && (is_three_wire || Self::floats(grid, topology, bus)) {
-            let across = |k: usize| [phases[k], phases[(k + 1) % phases.len()]];
-            if phases.len() == 3 {
-                return (0..3).map(|k| Self::new(grid, topology, bus, across(k), SQRT_3)).collect();
-            }
+        let across = |k: usize| {
+            let ends = [phases[k], phases[(k + 1) % phases.len()]];
             // Two wires may be the ends of a winding with a centre tap, each half of which is 1 p.u.
-            let apart = magnitude(no_load(topology, at(phases[0])) - no_load(topology, at(phases[1])));
-            let nominal = if (apart - 2.0).abs() < 0.02 { 2.0 } else { SQRT_3 };
-            return [Self::new(grid, topology, bus, across(0), nominal)].into_iter().collect();
+            let apart2 = (no_load(topology, at(ends[0])) - no_load(topology, at(ends[1]))).norm_sqr();
+            Self::new(grid, topology, bus, ends, if (apart2 - 4.0).abs() < 0.08 { 2.0 } else { SQRT_3 })
+        };
+        let between = (0..phases.len() * phases.len().saturating_sub(1) / 2).map(across);
+        if (is_three_wire && !has_neutral(grid, topology, bus)) || Self::floats(grid, topology, bus) {
+            return between.collect();
         }
         // A numbered node is a phase or a star point, as its voltage at no load tells.
         let is_numbered_phase = |&node: &Node| {
@@ -82,21 +82,23 @@ impl Voltmeter {
                 && topology.is_in_use(at(node))
                 && no_load(topology, at(node)) != ZERO
         };
-        let nodes = phases.into_iter().chain(data.nodes.iter().copied().filter(is_numbered_phase));
-        nodes.map(|node| Self::to_neutral(grid, topology, at(node))).collect()
+        let nodes = phases.iter().copied().chain(data.nodes.iter().copied().filter(is_numbered_phase));
+        let between = between.take_while(|_| topology.loaded[bus].between_phases);
+        nodes.map(|node| Self::to_neutral(grid, topology, at(node))).chain(between).collect()
     }
 
-    /// Whether a bus has several phases, no neutral and no firm path to earth, so that its voltages to earth say
-    /// nothing of its supply.
+    /// Whether the voltages to earth say nothing of the supply of a bus. It then has no neutral and no load to earth.
+    /// And it has no firm path to earth, or it is the two ends of one winding, either of which may be earthed.
     pub fn floats(grid: &Grid, topology: &Topology, bus: usize) -> bool {
         let phases = Terminal::phases(bus).into_iter().filter(|&phase| topology.is_in_use(phase));
         let is_unearthed =
             |phase| topology.nodes.number_of(phase).is_some_and(|it| topology.is_unearthed(it));
-        let has_neutral =
-            || grid.buses[bus].star_point == Node::N && topology.is_in_use(Terminal { bus, node: Node::N });
-        !(topology.unearthed.is_empty() || has_neutral())
-            && phases.clone().count() > 1
-            && phases.clone().all(is_unearthed)
+        let floats = match phases.clone().count() {
+            2 if phases.clone().map(|it| no_load(topology, it)).sum::<Complex>().l1_norm() < 0.02 => true,
+            2 | 3 => !topology.unearthed.is_empty() && phases.clone().all(is_unearthed),
+            _ => false,
+        };
+        floats && topology.loaded[bus].returns_to.is_none() && !has_neutral(grid, topology, bus)
     }
 
     /// Its phasor, for these voltages of all the nodes.
@@ -120,6 +122,11 @@ impl Voltmeter {
         let (next, weight) = if between { (3 * block + (k + 1) % 3, 1.0 / SQRT_3) } else { (EARTHED, 1.0) };
         self.nodes == [3 * block + k, next] && self.weights[0] == weight
     }
+}
+
+fn has_neutral(grid: &Grid, topology: &Topology, bus: usize) -> bool {
+    topology.loaded[bus].returns_to.is_some_and(|node| !node.is_return())
+        || (grid.buses[bus].star_point == Node::N && topology.is_in_use(Terminal { bus, node: Node::N }))
 }
 
 #[inline]

@@ -33,8 +33,11 @@ fn machines(results: &Results) -> Option<String> {
     let machine = results.worst_generator()?;
     let trips =
         match results.violations.iter().filter(|violation| violation.quantity == Quantity::I2Trip).count() {
-            0 => "No negative-sequence protection trips.".to_owned(),
-            tripping => format!("The negative-sequence protection of {} trips.", count(tripping, "machine")),
+            0 => "No negative-sequence protection trips in the intact grid.".to_owned(),
+            tripping => format!(
+                "The negative-sequence protection of {} trips in the intact grid.",
+                count(tripping, "machine")
+            ),
         };
     Some(format!(
         "{trips} The largest current is {} % in {}, which trips at {} %.",
@@ -69,7 +72,7 @@ fn summary(rows: RowKind<'_>) -> Option<String> {
             )
         }
         RowKind::Outages(rows) => {
-            let worst = rows.first().filter(|row| row.outcome.converged);
+            let worst = rows.first().filter(|row| row.outcome.worst_vuf_percent >= Some(0.005));
             let worst = worst.map(|row| {
                 format!(
                     "Without {}, the unbalance reaches {} %. ",
@@ -77,10 +80,13 @@ fn summary(rows: RowKind<'_>) -> Option<String> {
                     fixed(row.outcome.worst_vuf_percent, 2)
                 )
             });
-            let unsolved = rows.iter().filter(|row| !row.outcome.converged).count();
-            let (worst, all) = (worst.unwrap_or_default(), count(rows.len(), "outage"));
+            let unsolved = rows.iter().filter(|row| !(row.outcome.converged || row.is_blackout)).count();
+            let blackout = rows.iter().find(|row| row.is_blackout);
+            let blackout = blackout.map(|row| format!("Without {}, nothing feeds the grid. ", row.name()));
+            let worst = worst.into_iter().chain(blackout).collect::<String>();
+            let all = count(rows.len(), "outage");
             if unsolved == 0 {
-                format!("{worst}Every outage has a solution.")
+                format!("{worst}Every outage that leaves a supply has a solution.")
             } else {
                 format!("{worst}No solution is found for {unsolved} of {all}.")
             }

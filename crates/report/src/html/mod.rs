@@ -62,7 +62,10 @@ impl Report {
 
         let title = markup(results.name.as_deref().unwrap_or("Unnamed grid"));
         let mut warnings = Page::default();
-        warnings.list("Warnings", &results.warnings);
+        let omitted = assessment.omitted.iter().filter(|(kind, _)| *kind == StudyKind::Outages);
+        let omitted = omitted.map(|(_, reason)| format!("the verdict leaves out the outages, as {reason}"));
+        let texts: Vec<String> = results.warnings.iter().cloned().chain(omitted).collect();
+        warnings.list("Warnings", &texts);
         let html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
 <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
@@ -83,7 +86,7 @@ impl Report {
             figures: writer.figures,
             complies: assessment.violations().next().is_none(),
             violations: assessment.violations().cloned().collect(),
-            warnings: results.warnings.clone(),
+            warnings: texts,
         }
     }
 }

@@ -50,9 +50,15 @@ impl Verdict<'_> {
     fn html(&self) -> String {
         let verdict = match (self.broken, &self.caveat) {
             (0, None) => "no limit is broken".into(),
-            (0, Some(caveat)) => markup(caveat),
+            (0, Some(caveat)) => format!("no limit is broken, but {}", markup(caveat)),
             (broken, _) => {
-                format!("{} {} broken", count(broken, "limit"), if broken == 1 { "is" } else { "are" })
+                let besides =
+                    if broken < self.violations.len() { ", besides the load that they cut off" } else { "" };
+                format!(
+                    "{} {} broken{besides}",
+                    count(broken, "limit"),
+                    if broken == 1 { "is" } else { "are" }
+                )
             }
         };
         let items: String =
@@ -68,19 +74,20 @@ impl Verdict<'_> {
 fn intact(results: &Results) -> Verdict<'_> {
     let is_open =
         results.buses.iter().any(|bus| bus.vuf_limit_percent.is_none() && bus.vuf_percent >= Some(0.01));
-    let caveat = is_open.then(|| "no limit is broken, but some buses have no unbalance limit".into());
+    let caveat = is_open.then(|| "some buses have no unbalance limit".into());
     let violations = &results.violations;
     Verdict { title: "Intact grid", place: "when it is intact", broken: violations.len(), violations, caveat }
 }
 
 fn outages(assessment: &Assessment) -> Verdict<'_> {
     let (violations, caveat) = match assessment.study(StudyKind::Outages) {
-        Some(study) => {
-            (&study.violations[..], (!study.complies).then(|| "some cut off load or generation".into()))
-        }
+        Some(study) => (
+            &study.violations[..],
+            (!study.complies).then(|| "some outages cut off load or generation".into()),
+        ),
         None => {
             let omitted = assessment.omitted.iter().find(|(kind, _)| *kind == StudyKind::Outages);
-            (&[][..], omitted.map(|(_, reason)| format!("not studied, as {reason}")))
+            (&[][..], omitted.map(|(_, reason)| format!("the outages are not studied, as {reason}")))
         }
     };
     let broken = assessment.outage_violations().count();
@@ -101,7 +108,11 @@ pub(super) fn html(assessment: &Assessment) -> String {
     let failing: Vec<_> = all.iter().filter(|it| it.grade() == Grade::Fail).map(|it| it.place).collect();
     let headline = match grade {
         Grade::Pass => "The grid is within all its limits".into(),
-        Grade::Open => "No limit is broken, but not all is settled".into(),
+        Grade::Open => {
+            let caveats: Vec<_> =
+                all.iter().filter_map(|it| it.caveat.as_deref()?.split(", as ").next()).collect();
+            format!("No limit is broken, but {}", caveats.join(", and "))
+        }
         Grade::Fail => format!("The grid does not comply {}", failing.join(", nor ")),
     };
     let parts: String = all.iter().map(Verdict::html).collect();

@@ -11,7 +11,7 @@ use trifase_engine::{Engine, Failure};
 use super::model::{Model, each_row, refusal};
 use crate::{
     Outcome, Progress,
-    outages::{Outage, lost_load_mw},
+    outages::Outage,
     outcome::Judged,
     profiles::{Profiles, RUN},
 };
@@ -44,7 +44,7 @@ pub struct ScenarioRow {
     pub time: Option<String>,
     /// Whether the grid falls apart. The rest is still solved, and `reason` says what is cut off.
     pub islanding: bool,
-    /// The load that is left without supply at this step.
+    /// The load that the outage cuts off at this step.
     pub lost_load_mw: Option<f64>,
     /// The power flow.
     #[serde(flatten)]
@@ -158,7 +158,7 @@ impl Scenarios {
             (row.worst_loading_percent, row.worst_branch) =
                 readings.worst_loading_percent().map(named).unzip();
         }
-        row.lost_load_mw = Some(lost_load_mw(engine.grid(), &engine.network().topology, is_blackout));
+        row.lost_load_mw = Some(0.0);
         let Some(outage) = outage else { return row };
         let own = outage.row(&self.model.engine.network().topology, engine, row.outcome, is_blackout);
         let (element, id) = (Some(own.element), Some(own.id));
@@ -167,6 +167,7 @@ impl Scenarios {
             id,
             circuit: own.circuit,
             islanding: own.islanding,
+            lost_load_mw: Some(own.lost_load_mw),
             outcome: own.outcome,
             ..row
         }

@@ -12,7 +12,10 @@ use rayon::prelude::*;
 pub use step::Step;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
 use tally::Tally;
-use trifase_case::{Case, FORMAT_VERSION};
+use trifase_case::{
+    Case, FORMAT_VERSION,
+    grid::{ElementKind, ElementRef},
+};
 use trifase_engine::{Engine, Failure, InverterControl, Start};
 use trifase_quality::warnings;
 
@@ -55,7 +58,7 @@ impl Series {
         engine.start = if self.flat { Start::Flat } else { Start::Last };
         let (grid, network) = (&engine.grid().clone(), engine.network());
         let (mut assumptions, usual) = (network.assumptions.clone(), network.warnings.sentences());
-        warnings::assumed_in_judging(grid, &mut assumptions);
+        warnings::assumed_in_judging(grid, &network.topology, &mut assumptions);
         let Some((_, first)) = case.profiles.first() else {
             return Err(Failure::unfit(
                 "the case has no profiles: give `profiles`, or a table with --profiles",
@@ -74,7 +77,10 @@ impl Series {
             summary.assumptions.push("series.step_minutes is not given, and taken as 60".into());
         }
         let profiles = Profiles::new(grid, case.profiles.values());
-        if profiles.0.iter().all(|(element, _)| network.topology.islands.lost.contains(element)) {
+        // A machine that starts to generate may bring its island to life.
+        let stays_dead =
+            |at: &ElementRef| at.kind != ElementKind::Generator && network.topology.islands.lost.contains(at);
+        if profiles.0.iter().all(|(element, _)| stays_dead(element)) {
             summary.warnings.push("no live element follows a profile, so all steps are alike".into());
         }
         summary.timing_ms.build = start.elapsed().as_micros() as f64 / 1e3;

@@ -52,7 +52,7 @@ impl<'a> Tally<'a> {
             self.interval.0 = (minute / 10.0) as usize;
         }
         if (minute / WEEK_MINUTES) as usize != self.week.0 {
-            self.close_week();
+            self.close_week(0);
             self.week.0 = (minute / WEEK_MINUTES) as usize;
         }
         let summary = &mut self.summary;
@@ -125,7 +125,8 @@ impl<'a> Tally<'a> {
         }
     }
 
-    fn close_week(&mut self) {
+    /// A week that is not whole lacks so many values, which are taken as 0.
+    fn close_week(&mut self, missing: usize) {
         for (bus, (values, worst)) in self
             .week
             .1
@@ -134,7 +135,8 @@ impl<'a> Tally<'a> {
             .enumerate()
             .filter(|(_, (values, _))| !values.is_empty())
         {
-            let rank = (95 * values.len()).div_ceil(100) - 1;
+            let rank = (95 * (values.len() + missing)).div_ceil(100) - 1;
+            let Some(rank) = rank.checked_sub(missing) else { continue };
             let percent = f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
             let (at, limit) = (ElementKind::Bus.at(bus), self.grid.limits.buses[bus].vuf_percent);
             self.breaches.add(self.grid, self.week.0 + 1, Breach::of(Quantity::Vuf, at, percent, limit));
@@ -148,12 +150,14 @@ impl<'a> Tally<'a> {
     pub fn finish(mut self, clock: &Timeline) -> SeriesSummary {
         let weeks = self.summary.step_count as f64 * self.summary.step_minutes / WEEK_MINUTES + 1e-9;
         self.close_interval();
-        if weeks < 1.0 || weeks.fract() < 1e-6 {
-            self.close_week();
-        }
+        let lacking = if weeks < 1.0 || weeks.fract() < 1e-6 { 0.0 } else { 1.0 - weeks.fract() };
+        self.close_week((lacking * WEEK_MINUTES / self.summary.step_minutes.max(10.0)).round() as usize);
         let notes = [
             (weeks < 1.0, "the series is shorter than a week, so the percentiles are of all of it"),
-            (weeks >= 1.0 && weeks.fract() >= 1e-6, "the last week is not whole, and has no percentiles"),
+            (
+                weeks >= 1.0 && weeks.fract() >= 1e-6,
+                "the last week is not whole, and its rest is taken as balanced",
+            ),
             (
                 self.summary.step_minutes > 10.0,
                 "a step is longer than 10 minutes, and stands for each 10 minutes in it",
