@@ -10,6 +10,7 @@
 
 mod anderson;
 pub mod dense;
+pub mod lanes;
 mod lists;
 mod quadrature;
 pub mod sequence;

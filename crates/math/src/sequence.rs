@@ -22,6 +22,14 @@ pub fn components([a, b, c]: [Complex; 3]) -> [Complex; 3] {
     [(a + b + c) * THIRD, (shared + turned) * THIRD, (shared - turned) * THIRD]
 }
 
+/// The three phases, from their zero-, positive- and negative-sequence components.
+#[inline(always)]
+pub fn phases([zero, positive, negative]: [Complex; 3]) -> [Complex; 3] {
+    let (both, apart) = (positive + negative, (positive - negative) * (SQRT_3 / 2.0));
+    let (shared, turned) = (zero - both * 0.5, Complex::new(apart.im, -apart.re));
+    [zero + both, shared + turned, shared - turned]
+}
+
 /// The phase matrix of a symmetrical device, from its zero, positive and negative terms.
 pub fn symmetrical(terms: [Complex; 3]) -> Matrix {
     multiport(1, |sequence, _, _| terms[sequence])

@@ -29,6 +29,7 @@ pub(crate) fn equations(
         let injection = |own: &PortPower| Injection {
             port: nodes.port(model, own),
             power: own.power,
+            star: element.star_mva(nodes),
             law: own.law,
             is_load: element.at.kind == ElementKind::Load,
         };
@@ -45,8 +46,16 @@ pub(crate) fn equations(
 
     let pattern = pattern(nodes, elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
     let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
-    let mut equations =
-        Equations { pattern, admittance, source_currents, injections, controls, units, no_load };
+    let mut equations = Equations {
+        revision: Equations::new_revision(),
+        pattern,
+        admittance,
+        source_currents,
+        injections,
+        controls,
+        units,
+        no_load,
+    };
     let mut stamper = Stamper::new(nodes);
     for model in elements.iter().map(|element| &element.model) {
         match model.y.as_slice() {

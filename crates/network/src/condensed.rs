@@ -53,6 +53,7 @@ impl Condensed {
                 .map(|entry| reduction.value(entry, &network.admittance))
                 .collect(),
             pattern,
+            revision: Equations::new_revision(),
             source_currents: of_kept(&network.source_currents),
             no_load: of_kept(&network.no_load),
             injections: network

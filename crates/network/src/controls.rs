@@ -39,7 +39,9 @@ pub(crate) fn gather(
     }
 
     let (mut controls, mut units) = (Vec::new(), Vec::new());
-    for (measured, members) in groups {
+    for (measured, mut members) in groups {
+        // The machines of a plant stand together.
+        members.sort_by_key(|member| member.1);
         let per_phase = measured[0] == measured[1];
         let port = |nodes: [usize; 3]| {
             if per_phase { Port::single(nodes[0]) } else { Port::sequence(1, nodes) }
@@ -81,6 +83,7 @@ pub(crate) fn gather(
                 port: port(own),
                 p_mw: machine.output_mva().re * part,
                 q_mvar: machine.q_limits_mvar.map(|mvar| mvar * part),
+                current_mva: machine.current_limit_pu * machine.mva * grid.buses[machine.bus].kv / machine.kv,
                 mva: machine.mva * part,
                 q_share: held.q_share,
                 is_slack: angle.is_some(),

@@ -5,7 +5,9 @@ use std::{ops::Range, sync::Arc};
 use smallvec::SmallVec;
 use trifase_case::grid::{ElementKind, ElementRef, Regulation};
 use trifase_devices::Model;
-use trifase_math::Matrix;
+use trifase_math::{Complex, Matrix, ZERO, sequence};
+
+use crate::Nodes;
 
 /// An element that takes part.
 #[derive(Clone, Debug)]
@@ -54,6 +56,19 @@ impl Element {
     #[inline]
     pub(crate) fn admittance_follows_power(&self) -> bool {
         self.at.kind == ElementKind::Load && self.model.powers.len() == 1 && self.model.terminals.len() == 4
+    }
+
+    /// The zero- and the negative-sequence admittance of such a load, in MVA at 1 p.u.
+    #[inline]
+    pub(crate) fn star_mva(&self, nodes: &Nodes) -> [Complex; 2] {
+        let (y, first) = (
+            &self.model.y,
+            self.admittance_follows_power().then(|| nodes.number_of(self.model.terminals[0])),
+        );
+        first.flatten().map_or([ZERO; 2], |node| {
+            let [zero, _, negative] = sequence::phases([y[[0, 0]], y[[0, 1]], y[[0, 2]]]);
+            [zero, negative].map(|y| y * (3.0 * nodes.base_kv(node).powi(2)))
+        })
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.

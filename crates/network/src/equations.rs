@@ -1,6 +1,9 @@
 //! What a solver sees of a grid.
 
-use std::ops::Range;
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicU64, Ordering},
+};
 
 use trifase_devices::Law;
 use trifase_math::{
@@ -17,6 +20,9 @@ pub struct Injection {
     pub port: Port,
     /// Consumed at 1 p.u., in MVA.
     pub power: Complex,
+    /// The zero- and negative-sequence admittance that the matrix holds for it, if those follow its power. They are
+    /// in MVA of all three phases.
+    pub star: [Complex; 2],
     /// How it follows the voltage.
     pub law: Law,
     /// `false` for an inverter, or a machine that holds its power.
@@ -32,6 +38,8 @@ pub struct Unit {
     pub p_mw: f64,
     /// Its least and most reactive power, infinite where there is no limit.
     pub q_mvar: [f64; 2],
+    /// The most power that the current of a converter allows at 1 p.u. It is infinite for a machine.
+    pub current_mva: f64,
     /// Its rating.
     pub mva: f64,
     /// Its weight in the reactive power of its control, if it gives one.
@@ -54,6 +62,12 @@ pub struct Control {
 }
 
 impl Control {
+    /// `T_x`: the held magnitude, at the held angle or else at the present one.
+    #[inline]
+    pub fn target(&self, now: Complex) -> Complex {
+        self.angle.map_or_else(|| now / trifase_math::magnitude(now), Complex::cis) * self.v_pu
+    }
+
     /// Whether it holds one phase, and not the positive sequence.
     pub fn is_per_phase(&self) -> bool {
         self.measured.terms().count() == 1
@@ -68,6 +82,8 @@ pub struct Equations {
     /// Every constant admittance. That includes the negative and zero sequences of loads and
     /// machines, but not the positive-sequence admittances that a solver may put in their place.
     pub admittance: Vec<Block3>,
+    /// It is another number after any change of the matrix that the injections' `star` do not tell.
+    pub revision: u64,
     /// The Norton currents of the sources, into each node.
     pub source_currents: Vec<Complex>,
     /// Loads, inverters, and machines that hold their power.
@@ -81,6 +97,12 @@ pub struct Equations {
 }
 
 impl Equations {
+    /// A revision that no matrix has had.
+    pub(crate) fn new_revision() -> u64 {
+        static LAST: AtomicU64 = AtomicU64::new(0);
+        LAST.fetch_add(1, Ordering::Relaxed)
+    }
+
     /// How many nodes there are, padding included.
     pub fn size(&self) -> usize {
         self.no_load.len()

@@ -7,7 +7,7 @@ use trifase_devices::{self as devices, Model, Regime};
 use trifase_math::{Complex, ZERO, magnitude};
 
 use crate::{
-    Network,
+    Equations, Network,
     assemble::{LARGEST_MVA, Stamper},
 };
 
@@ -51,6 +51,11 @@ impl Network {
             starts_or_stops |= ties != model.ties.len();
             let change = |[i, j]: [usize; 2]| -> Complex { model.y[[i, j]] - y[4 * i + j] };
             Stamper::new(&topology.nodes).add(equations, &model.terminals, change);
+            // A star point that is a node has entries of its own.
+            if topology.nodes.number_of(model.terminals[3]).is_some() {
+                equations.revision = Equations::new_revision();
+            }
+            equations.injections[element.injections.start].star = element.star_mva(&topology.nodes);
         }
         is_sound && !(starts_or_stops && topology.may_earth(at))
     }
@@ -63,7 +68,7 @@ impl Network {
         let element = &mut self.elements[place];
         let change = |at: [usize; 2]| -> Complex { model.y[at] - element.model.y[at] };
         Stamper::new(&self.topology.nodes).add(&mut self.equations, &model.terminals, change);
-        element.model = Arc::new(model);
+        (element.model, self.equations.revision) = (Arc::new(model), Equations::new_revision());
         true
     }
 }

@@ -10,6 +10,7 @@ use trifase_case::{
     grid::{ElementRef, Grid},
 };
 use trifase_lines::Library;
+use trifase_math::{Complex, ONE};
 
 use crate::{Element, Equations, Nodes, Topology};
 
@@ -54,6 +55,29 @@ impl Network {
     /// An element of the grid, if it takes part.
     pub fn element(&self, at: ElementRef) -> Option<&Element> {
         Some(&self.elements[self.topology.place(at)?])
+    }
+
+    /// Each node's voltage as the case has it stored, turned to the angle of its first slack. A bus that has none is
+    /// taken to be as far off its no-load voltage as a neighbour. `None` if none has one.
+    pub fn stored_voltages(&self) -> Option<Vec<Complex>> {
+        let mut shifts = Some(self.topology.stored.clone()).filter(|stored| !stored.is_empty())?;
+        let mut reached: Vec<usize> = (0..shifts.len()).filter(|&block| shifts[block].is_some()).collect();
+        for next in 0.. {
+            let Some(&block) = reached.get(next) else { break };
+            for other in self.pattern.columns(block).iter().map(|&other| other as usize) {
+                if shifts[other].is_none() {
+                    shifts[other] = shifts[block];
+                    reached.push(other);
+                }
+            }
+        }
+        let at = |(node, no_load): (usize, &Complex)| no_load * shifts[node / 3].unwrap_or(ONE);
+        let mut voltages: Vec<_> = self.no_load.iter().enumerate().map(at).collect();
+        if let Some((slack, angle)) = self.controls.iter().find_map(|it| Some((it.measured, it.angle?))) {
+            let turn = Complex::cis(angle - slack.voltage(&voltages).arg());
+            voltages.iter_mut().for_each(|v| *v *= turn);
+        }
+        Some(voltages)
     }
 
     /// The current that a circuit of a line may carry in its weakest section, if that is known.

@@ -14,7 +14,6 @@ use crate::{
     flow::Side,
     judge::noun,
     operating::{AtTerminals, power_mva},
-    warnings::limit_of,
 };
 
 /// A synchronous machine. Its powers are generated.
@@ -127,7 +126,12 @@ impl Solved<'_> {
             i2_continuous_percent: machine.i2_continuous_percent,
             i2_trip_percent: machine.i2_trip_percent,
             loading_percent: reading.loading_percent,
-            at_q_limit: limit_of(self.operating, self.element).map(|(limit, _)| match limit {
+            at_q_limit: (self
+                .element
+                .units
+                .iter()
+                .find_map(|&unit| self.operating.solution.unit_limits[unit]))
+            .map(|limit| match limit {
                 Limit::Min => "min",
                 Limit::Max => "max",
             }),

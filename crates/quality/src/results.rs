@@ -106,6 +106,7 @@ impl Results {
 
         warnings::assumed_in_judging(grid, &network.topology, &mut assumptions);
         warnings::of_solution(operating, &readings, &mut warnings);
+        warnings::of_stored_voltages(operating, &mut warnings);
         warnings::of_ratings(grid, network, &mut warnings);
         let is_low = |bus: &BusResult| bus.v1_pu.zip(bus.v2_pu).is_some_and(|(v1, v2)| v1.max(v2) < 0.6);
         for (bus, _) in listed().zip(&results.buses).filter(|(_, bus)| is_low(bus)) {

@@ -5,7 +5,7 @@ use trifase_case::{
     grid::{Curve, Demand, ElementKind, Grid},
 };
 use trifase_math::magnitude;
-use trifase_network::{Element, Terminal, Topology};
+use trifase_network::{Element, Port, Terminal, Topology};
 use trifase_solve::Limit;
 
 use crate::{Operating, Readings, Voltmeter};
@@ -45,6 +45,14 @@ pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut
             solution.method
         ));
     }
+    if let Some((owner, pu)) =
+        solution.upper_root.and_then(|(node, pu)| Some((network.nodes().owner(node)?, pu)))
+    {
+        warnings.say(&format!(
+            "the stored voltages are on the lower, unstable branch of the grid's solutions, and so is this one: on the upper branch bus {} has {pu:.3} p.u., which --start flat gives",
+            grid.buses[owner.bus].id
+        ));
+    }
     if let Some(owner) = solution.singular_at.and_then(|node| network.nodes().owner(node)) {
         let text = "the matrix is singular or nearly so, and the voltages to earth may be one answer of many";
         warnings.add(grid.bus_subject(owner.bus), text);
@@ -72,8 +80,33 @@ pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut
     }
 }
 
+/// Warns if the stored voltages solve the grid, or nearly so, and this solution is far from them.
+pub fn of_stored_voltages(Operating { grid, network, solution }: Operating<'_>, warnings: &mut Notes) {
+    const FAR_PU: f64 = 0.02;
+    /// The share of all powers that rounded voltages leave as mismatches.
+    const SOLVED: f64 = 0.02;
+    let Some(stored) = network.stored_voltages() else { return };
+    let of_bus = |bus: usize| {
+        let port = Port::sequence(1, grid.buses[bus].stored_voltage.and(network.nodes().phases(bus))?);
+        let [ours, theirs] = [&solution.voltages, &stored].map(|voltages| port.voltage(voltages));
+        // Angles add up over a wide grid, and count for less.
+        Some(((ours.norm() - theirs.norm()).abs().max((ours - theirs).norm() / 10.0), bus, [ours, theirs]))
+    };
+    let farthest = (0..grid.buses.len()).filter_map(of_bus).max_by(|a, b| a.0.total_cmp(&b.0));
+    if let Some((_, bus, voltages)) = farthest.filter(|it| it.0 > FAR_PU)
+        && trifase_solve::misfit_of_stored(network).is_some_and(|misfit| misfit < SOLVED)
+    {
+        let [ours, theirs] =
+            voltages.map(|v| format!("{:.3} p.u. at {:.1}°", v.norm(), v.arg().to_degrees()));
+        warnings.say(&format!(
+            "this solution is far from the stored one: bus {} has {ours}, and the case has {theirs}; check the reactive limits, the set points and the start",
+            grid.buses[bus].id
+        ));
+    }
+}
+
 /// The reactive limit at which a machine has let go of its voltage, and how far that is above its set point.
-pub(crate) fn limit_of(operating: Operating<'_>, machine: &Element) -> Option<(Limit, f64)> {
+fn limit_of(operating: Operating<'_>, machine: &Element) -> Option<(Limit, f64)> {
     let Operating { network, solution, .. } = operating;
     machine.units.iter().find_map(|&unit| {
         let index = network.controls.partition_point(|control| control.units.end <= unit);

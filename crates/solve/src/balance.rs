@@ -2,9 +2,9 @@
 
 use trifase_case::Method;
 use trifase_math::{Complex, ZERO, sparse::Block3};
-use trifase_network::{Equations, Injection, Law};
+use trifase_network::{Equations, Injection, Law, Port};
 
-use crate::{Solution, controls::Controls};
+use crate::{Solution, controls::Controls, start::Guess};
 
 /// The currents that are left over at each node, for given voltages.
 #[derive(Clone, Debug)]
@@ -20,7 +20,7 @@ pub(crate) struct Balance<'a> {
 
 /// The port current that carries `power` at voltage `u`.
 #[inline]
-fn current(power: Complex, u: Complex) -> Complex {
+pub(crate) fn current(power: Complex, u: Complex) -> Complex {
     // An impedance takes none at 0 V, where a constant power has no meaning.
     if power == ZERO { ZERO } else { power.conj() * u * u.norm_sqr().recip() }
 }
@@ -39,11 +39,8 @@ impl<'a> Balance<'a> {
     /// With the machines as a solution left them.
     pub fn at(equations: &'a Equations, tolerance_mva: f64, q_limits: bool, solution: &Solution) -> Self {
         let mut balance = Self::new(equations, tolerance_mva, q_limits, solution.method == Method::PfpdGen);
-        for (index, control) in equations.controls.iter().enumerate() {
-            let added = |unit: usize| solution.unit_powers[unit] - equations.units[unit].p_mw;
-            balance.controls.set(index, control.units.clone().map(added).sum());
-            balance.controls.states[index].limit = solution.limits[index];
-        }
+        balance.controls.resume(&Guess::of(equations, solution));
+        balance.controls.unit_powers.clone_from(&solution.unit_powers);
         balance
     }
 
@@ -53,6 +50,17 @@ impl<'a> Balance<'a> {
         let law =
             if self.loads_as_admittances && injection.is_load { &Law::IMPEDANCE } else { &injection.law };
         law.power(injection.power, v2)
+    }
+
+    /// Each port whose voltage no control holds, with the power that it takes.
+    pub fn drawn(&self, v: &[Complex]) -> impl Iterator<Item = (&'a Port, Complex)> {
+        let Equations { injections, controls, units, .. } = self.equations;
+        let loads = injections.iter().map(|it| (&it.port, self.power(it, it.port.voltage(v).norm_sqr())));
+        let limited = controls.iter().zip(&self.controls.states).filter(|(_, state)| state.limit.is_some());
+        let machines = limited.flat_map(|(control, _)| control.units.clone());
+        loads
+            .chain(machines.map(|unit| (&units[unit].port, -self.controls.unit_powers[unit])))
+            .filter(|it| it.1 != ZERO)
     }
 
     /// Works out the residual, with the machines at their present power.

@@ -14,8 +14,10 @@ mod fixed_point;
 mod newton;
 mod outcome;
 mod pfpd;
+mod roots;
 mod run;
 mod settings;
+mod sharing;
 mod start;
 mod warm;
 
@@ -24,4 +26,5 @@ pub use newton::sensitivities;
 pub use outcome::{Limit, NoSolution, Solution, Stop};
 pub use run::solve;
 pub use settings::Settings;
+pub use start::misfit_of_stored;
 pub use warm::Warm;

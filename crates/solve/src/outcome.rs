@@ -27,6 +27,8 @@ pub struct Solution {
     pub imbalance_mw: f64,
     /// For each control, the reactive limit at which it has let go of its voltage.
     pub limits: Vec<Option<Limit>>,
+    /// For each unit, the reactive limit at which it is.
+    pub unit_limits: Vec<Option<Limit>>,
     /// The largest mismatch after each iteration, in kVA. The last is that of `voltages`.
     pub mismatches_kva: Vec<f64>,
     /// How often its main matrix was factorised.
@@ -37,6 +39,12 @@ pub struct Solution {
     pub iterates: Vec<Vec<Complex>>,
     /// Why the default method gave way to a damped Newton, if it did.
     pub in_place_of: Option<String>,
+    /// Whether it started at the stored voltages.
+    pub is_from_stored: bool,
+    /// At how many buses a quick test could not rule out that the voltage is past the nose of its curve.
+    pub(crate) suspects: usize,
+    /// If this solution is on the lower branch: the node that differs most on the upper one, and its voltage there.
+    pub upper_root: Option<(usize, f64)>,
 }
 
 /// Why an iteration stopped without a solution.
@@ -51,6 +59,9 @@ pub enum Stop {
     /// The method does not apply. [`check_fit`](crate::check_fit) says why.
     #[error("the method does not apply to this grid")]
     Unfit,
+    /// The mismatch stopped falling.
+    #[error("the mismatch stopped falling")]
+    Stalled,
     /// Its matrix has no inverse.
     #[error("the admittance matrix is singular")]
     Singular,

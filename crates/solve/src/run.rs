@@ -7,23 +7,66 @@ use crate::{
     NoSolution, Settings, Solution, Stop,
     convergence::Convergence,
     family::{Family, Variant},
-    fixed_point, newton, pfpd,
+    fixed_point, newton,
+    pfpd::{phases, sequences::Sequences},
+    roots,
+    start::Guess,
 };
 
-/// Solves a network from a flat start.
+/// Solves a network from a flat start, or from its stored voltages.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
+    let mut sequences = Sequences::for_method(network, settings);
+    solve_with(network, settings, sequences.as_mut())
+}
+
+/// `sequences` is there if `pfpd` runs, and the network suits that form.
+pub(crate) fn solve_with(
+    network: &Network,
+    settings: &Settings,
+    sequences: Option<&mut Sequences<1>>,
+) -> Result<Solution, NoSolution> {
+    let stored = Guess::stored(network, settings);
+    let solution = Solution {
+        is_from_stored: stored.is_some(),
+        ..first_root(network, settings, sequences, stored.as_ref())?
+    };
+    let may_be_lower = match Family::of(settings.method) {
+        // Its loads are impedances, which have one root.
+        Family::Pfpd { .. } if settings.method == Method::PfpdGen => false,
+        Family::Pfpd { .. } => solution.suspects > 0 || solution.in_place_of.is_some(),
+        Family::Newton(_) => true,
+        // The lower root repels it.
+        Family::FixedPoint => false,
+    };
+    Ok(if may_be_lower { roots::on_upper_branch(network, settings, solution) } else { solution })
+}
+
+fn first_root(
+    network: &Network,
+    settings: &Settings,
+    sequences: Option<&mut Sequences<1>>,
+    guess: Option<&Guess>,
+) -> Result<Solution, NoSolution> {
     let (family, unfit) =
         (Family::of(settings.method), || Convergence::new(network, settings).no_solution(Stop::Unfit));
     if family.is_fixed_point() && fixed_point::unfit_control(network).is_some() {
         return Err(unfit());
     }
+    if let Some([Ok(solution)]) =
+        sequences.map(|sequences| sequences.solve([network], settings, guess.map(|it| [it])))
+    {
+        return Ok(solution);
+    }
     match family {
-        Family::FixedPoint => fixed_point::solve(network, settings),
-        Family::Newton(variant) => newton::solve(network, settings, variant, false),
+        Family::FixedPoint => fixed_point::solve(network, settings, guess),
+        Family::Newton(variant) => newton::solve(network, settings, variant, false, guess),
         Family::Pfpd { accelerated } => {
             let holds_phases = network.controls.iter().any(|control| control.is_per_phase());
-            match if holds_phases { Err(unfit()) } else { pfpd::solve(network, settings, &mut None) } {
-                Err(failure) if settings.fallback && accelerated => fall_back(network, settings, failure),
+            match if holds_phases { Err(unfit()) } else { phases::solve(network, settings, &mut None, guess) }
+            {
+                Err(failure) if settings.fallback && accelerated => {
+                    fall_back(network, settings, guess, failure)
+                }
                 outcome => outcome,
             }
         }
@@ -31,11 +74,16 @@ pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolut
 }
 
 /// Polar power mismatches suit a meshed grid, and Cartesian currents an open phase or a loose neutral.
-fn fall_back(network: &Network, settings: &Settings, failure: NoSolution) -> Result<Solution, NoSolution> {
+fn fall_back(
+    network: &Network,
+    settings: &Settings,
+    guess: Option<&Guess>,
+    failure: NoSolution,
+) -> Result<Solution, NoSolution> {
     // A Newton that has not arrived by then is wandering.
     let max_iterations = settings.max_iterations.or(Some(40));
     let damped = |method, variant| {
-        newton::solve(network, &Settings { method, max_iterations, ..settings.clone() }, variant, true)
+        newton::solve(network, &Settings { method, max_iterations, ..settings.clone() }, variant, true, guess)
     };
     let unfit = failure.stop == Stop::Unfit;
     match damped(Method::NewtonPPol, Variant::POLAR_POWER)

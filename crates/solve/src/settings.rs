@@ -1,6 +1,9 @@
 //! What a caller can choose.
 
-use trifase_case::{Freeze, Method, grid::Solving};
+use trifase_case::{
+    Freeze, Method,
+    grid::{Solving, Start},
+};
 use trifase_network::Equations;
 
 use crate::family::Family;
@@ -17,6 +20,8 @@ pub struct Settings {
     pub max_iterations: Option<usize>,
     /// Holds the machines within their reactive limits.
     pub q_limits: bool,
+    /// `None` starts at stored voltages that are near a solution, and else flat.
+    pub start: Option<Start>,
     /// Starts every machine at this reactive power, in per unit of its rating.
     pub initial_q_pu: Option<f64>,
     /// Keeps the voltages of every iteration.
@@ -29,8 +34,19 @@ pub struct Settings {
 
 impl Settings {
     /// The settings that a case asks for.
-    pub fn of(&Solving { method, tolerance_kva, max_iterations, q_limits, freeze }: &Solving) -> Self {
-        Self { method, tolerance_kva, max_iterations, q_limits, freeze, fallback: true, ..Self::default() }
+    pub fn of(
+        &Solving { method, tolerance_kva, max_iterations, q_limits, freeze, start, .. }: &Solving,
+    ) -> Self {
+        Self {
+            method,
+            tolerance_kva,
+            max_iterations,
+            q_limits,
+            freeze,
+            start,
+            fallback: true,
+            ..Self::default()
+        }
     }
 
     pub(crate) fn tolerance_mva(&self, mean_power_mva: f64) -> f64 {

@@ -1,7 +1,7 @@
 //! The regions of attraction of the paper's two schemes: its Fig. 17.
 
 use serde::Serialize;
-use trifase_case::Method;
+use trifase_case::{Method, grid::Start};
 
 use crate::base::Base;
 
@@ -26,7 +26,7 @@ pub(crate) fn run(base: &Base<'_>, percent: &[f64]) -> Vec<AttractionRow> {
     let solve = |method: Method, percent: Option<f64>| {
         let mut settings = base.start.settings.clone();
         (settings.method, settings.initial_q_pu) = (method, percent.map(|percent| percent / 100.0));
-        settings.fallback = false;
+        (settings.fallback, settings.start) = (false, Some(Start::Flat));
         settings.tolerance_kva.get_or_insert(TOLERANCE_KVA);
         base.start.try_method(&settings).ok()
     };

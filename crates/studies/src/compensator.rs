@@ -62,6 +62,7 @@ fn typical(grid: &Grid) -> Generator {
         reactive: Reactive::Fixed(0.0),
         factor: 1.0,
         q_limits_mvar: [f64::NEG_INFINITY, f64::INFINITY],
+        current_limit_pu: f64::INFINITY,
         z2_pu: Some(Complex::new(0.02, 0.3)),
         z0_pu: Complex::new(0.0, 0.15),
         neutral: Earthing::SOLID,

@@ -103,6 +103,7 @@ fn on(base: &Base<'_>, variant: Variant) -> Result<Vec<MethodRow>, Failure> {
     let row = |&method: &Method| {
         let mut settings = base.start.settings.clone();
         (settings.method, settings.fallback) = (method, false);
+        settings.start.get_or_insert(trifase_case::grid::Start::Flat);
         let fit =
             check_fit(base.grid(), engine.network(), method).map_err(|error| (error.message, Vec::new()));
         let start = Instant::now();

@@ -1,7 +1,7 @@
 //! Buses, their earthing, and what joins or gathers them.
 
 use smallvec::SmallVec;
-use trifase_math::{Complex, ZERO};
+use trifase_math::{Complex, ZERO, turn};
 
 use super::resolver::Resolver;
 use crate::{Element as _, Id, Neutral, Node};
@@ -25,6 +25,8 @@ pub struct Bus {
     pub star_point: Node,
     /// The earthing of node `n`, if one is given.
     pub neutral: Option<Earthing>,
+    /// The positive-sequence voltage that another program found here, in per unit.
+    pub stored_voltage: Option<Complex>,
     /// Its place in diagrams.
     pub at: Option<[f64; 2]>,
     /// Without this, nothing that is connected to it takes part.
@@ -129,6 +131,7 @@ impl Resolver<'_> {
             earth,
             star_point: if given.nodes().contains(&Node::N) { Node::N } else { earth },
             neutral: given.neutral.map(Earthing::from),
+            stored_voltage: given.stored_voltage.filter(|it| it[0] > 0.0).map(|[pu, deg]| turn(deg) * pu),
             at: given.at,
             in_service: given.in_service(),
         };

@@ -37,6 +37,8 @@ pub struct Generator {
     pub factor: f64,
     /// The least and the most reactive power, infinite where there is no limit.
     pub q_limits_mvar: [f64; 2],
+    /// The most current of a converter, of its rated current. It is infinite where there is no limit.
+    pub current_limit_pu: f64,
     /// Its negative-sequence impedance. A converter has none, and takes no such current.
     pub z2_pu: Option<Complex>,
     /// Its zero-sequence impedance.
@@ -209,6 +211,7 @@ impl Resolver<'_> {
                 given.q_min_mvar.unwrap_or(f64::NEG_INFINITY),
                 given.q_max_mvar.unwrap_or(f64::INFINITY),
             ],
+            current_limit_pu: given.current_limit_pu.unwrap_or(f64::INFINITY),
             z2_pu,
             z0_pu,
             neutral,

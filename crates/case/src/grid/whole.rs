@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::{
     branch::{Branch, BranchKind, Mutual},
     bus::{Bus, Equivalent, Station, Switch},
+    closed::Start,
     element::{ElementKind, ElementRef},
     limits::Limits,
     line::Line,
@@ -82,6 +83,8 @@ pub struct Solving {
     pub q_limits: bool,
     /// When `newton-frozen` stops updating its Jacobian.
     pub freeze: Freeze,
+    /// `None` starts at stored voltages that are near a solution, and else flat.
+    pub start: Option<Start>,
 }
 
 impl Grid {
@@ -123,6 +126,7 @@ impl Grid {
                 max_iterations: options.max_iterations.map(|limit| limit as usize),
                 q_limits: options.q_limits == Some(true),
                 freeze: options.freeze.unwrap_or_default(),
+                start: options.start.map(Start::from),
             },
             limits: Limits::of(case).into(),
             line_types: types.list.into(),

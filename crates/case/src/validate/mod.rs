@@ -78,6 +78,15 @@ fn settings(check: &mut Checker<'_>, case: &Case) {
         case.options.max_iterations.map(f64::from),
         Range::Between(1.0, 1e5),
     );
+    if case.options.start == Some(crate::Start::Stored)
+        && case.buses.iter().all(|bus| bus.stored_voltage.is_none())
+    {
+        check.fail(
+            CaseErrorKind::Conflict,
+            "options.start",
+            "it cannot start at stored voltages, since the case has none",
+        );
+    }
     for (index, rule) in case.options.towers.iter().enumerate() {
         let key = format!("options.towers.{index}");
         check.tower(&format!("{key}.type"), &rule.line_type);

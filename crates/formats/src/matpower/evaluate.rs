@@ -39,6 +39,8 @@ impl Workspace<'_> {
 pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
     let mut workspace = Workspace { output: "mpc", ..Workspace::default() };
     let (mut statements, mut tokens) = (Statements::new(text), Vec::new());
+    // How many `if` blocks are being run.
+    let mut open = 0_usize;
     loop {
         statements.next(&mut tokens)?;
         let Some(first) = tokens.first() else { return Ok(workspace) };
@@ -50,6 +52,15 @@ pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
         }
         let kinds: Vec<Kind<'_>> = tokens.iter().take(4).map(|token| token.kind).collect();
         match kinds[..] {
+            [Kind::Name("if"), _, ..] => {
+                let runs = workspace.holds(&tokens)? || skip_block(&mut statements, &mut tokens, true)?;
+                open += usize::from(runs);
+            }
+            [Kind::Name("else" | "elseif"), ..] if open > 0 => {
+                skip_block(&mut statements, &mut tokens, false)?;
+                open -= 1;
+            }
+            [Kind::Name("end" | "endif")] if open > 0 => open -= 1,
             [Kind::Name("return" | "end" | "endfunction")] => return Ok(workspace),
             [Kind::Name("function"), ..] if workspace.name.is_some() => return Ok(workspace),
             [Kind::Name("function"), Kind::Name(output), Kind::Sign("="), Kind::Name(name)] => {
@@ -78,6 +89,35 @@ pub(super) fn run(text: &str) -> Result<Workspace<'_>, Problem> {
     }
 }
 
+/// Passes over the rest of a block. With `to_else` it stops at the block's `else`, and returns whether it has.
+fn skip_block<'a>(
+    statements: &mut Statements<'a>,
+    tokens: &mut Vec<Token<'a>>,
+    to_else: bool,
+) -> Result<bool, Problem> {
+    let (line, mut depth) = (tokens[0].line, 0_usize);
+    loop {
+        statements.next(tokens)?;
+        let first = tokens
+            .first()
+            .ok_or_else(|| Problem::syntax(line, "this block has no end: is the file cut short?"))?;
+        let Kind::Name(word) = first.kind else { continue };
+        match word {
+            "if" | "for" | "while" | "switch" | "try" => depth += 1,
+            "end" | "endif" | "endfor" | "endwhile" | "endswitch" if depth > 0 => depth -= 1,
+            "end" | "endif" => return Ok(false),
+            "else" if depth == 0 && to_else && tokens.len() == 1 => return Ok(true),
+            "else" | "elseif" if depth == 0 && to_else => {
+                return Err(Problem::unsupported(
+                    first.line,
+                    "only `if`, and an `else` on a line of its own, are run",
+                ));
+            }
+            _ => {}
+        }
+    }
+}
+
 /// The word that `name` would be in another letter case, if the data depend on that.
 fn miscased(name: &str, output: &str) -> Option<String> {
     let mut words = DATA.iter().map(|field| format!("{output}.{field}")).chain(["function".into()]);
@@ -85,6 +125,19 @@ fn miscased(name: &str, output: &str) -> Option<String> {
 }
 
 impl<'a> Workspace<'a> {
+    /// Whether the condition of an `if` holds.
+    fn holds(&self, tokens: &[Token<'a>]) -> Result<bool, Problem> {
+        let value = Expression::whole(&self.variables, &self.computed, &tokens[1..], |expression| {
+            expression.range(false)
+        });
+        let why = "this block may change the data, and its condition is not a plain number";
+        Ok(value
+            .ok()
+            .and_then(|it| it.as_scalar())
+            .ok_or_else(|| Problem::unsupported(tokens[0].line, why))?
+            != 0.0)
+    }
+
     fn assignment(&mut self, tokens: &[Token<'a>]) -> Result<(), Problem> {
         let line = tokens[0].line;
         let refuse = |why: &str| {

@@ -2,7 +2,9 @@
 
 use std::collections::HashMap;
 
-use trifase_case::{Branch, Bus, Case, Control, Element, Generator, Id, Load, Power, Shunt, size};
+use trifase_case::{
+    Branch, Bus, Case, Control, Element, Generator, GeneratorKind, Id, Load, Power, Shunt, size,
+};
 
 use super::{evaluate::Workspace, table::Table};
 use crate::{
@@ -45,15 +47,28 @@ pub(super) fn case(workspace: &Workspace<'_>) -> Result<(Case, Places), Problem>
     for (index, &row) in buses.iter().enumerate() {
         reader.bus(row, names.map(|names| names[index].clone()))?;
     }
-    reader.generators(&generators, &buses)?;
-    branches.into_iter().try_for_each(|row| reader.branch(row))?;
-    if let Some(links) = workspace.field("dcline")
-        && rows("dcline", links, 3, &[2])?.iter().any(|(row, _)| row[2] > 0.0)
-    {
-        let message = "DC lines are not supported: take them out of service, and add their ends as generators and loads";
-        return Err(Problem::unsupported(links.lines.first().copied().unwrap_or(1), message));
+    let links =
+        workspace.field("dcline").map(|links| rows("dcline", links, 17, &[0, 1, 2, 3, 4, 7, 8, 15, 16]));
+    let ends: Vec<_> =
+        links.transpose()?.into_iter().flatten().filter(|(row, _)| row[2] > 0.0).flat_map(dc_ends).collect();
+    let ends: Vec<Row<'_>> = ends.iter().map(|(row, line)| (&row[..], *line)).collect();
+    reader.generators(&generators, &ends, &buses)?;
+    let levels = buses.iter().map(|(row, _)| (row[0].to_bits(), row[9])).collect();
+    branches.into_iter().try_for_each(|row| reader.branch(row, &levels))?;
+    if reader.out.case.buses.iter().all(|bus| bus.stored_voltage.is_none_or(|[_, angle]| angle == 0.0)) {
+        reader.out.case.buses.iter_mut().for_each(|bus| bus.stored_voltage = None);
     }
     Ok(reader.out.finish())
+}
+
+/// The ends of a DC line as rows of machines, which is how MATPOWER solves it. With no coefficients of its losses,
+/// the power that arrives is the stored one.
+fn dc_ends((row, line): Row<'_>) -> [([f64; 8], u32); 2] {
+    let (sent, losses) = (row[3], row[15] + row[16] * row[3]);
+    let arriving = if losses == 0.0 && row[4] != 0.0 { row[4] } else { sent - losses };
+    [(0, 0.0 - sent), (1, arriving)].map(|(end, mw)| {
+        ([row[end], mw, 0.0, row[12 + 2 * end], row[11 + 2 * end], row[7 + end], 0.0, 1.0], line)
+    })
 }
 
 /// The rows of a matrix, which needs `columns` columns with finite numbers in those that are `used`.
@@ -93,7 +108,7 @@ impl Reader {
     }
 
     fn bus(&mut self, (row, line): Row<'_>, name: Option<String>) -> Result<(), Problem> {
-        let &[number, kind, pd, qd, gs, bs, _, _, _, kv, ..] = row else { return Ok(()) };
+        let &[number, kind, pd, qd, gs, bs, _, v_pu, angle_deg, kv, ..] = row else { return Ok(()) };
         let id = bus_id(number, line)?;
         if ![1.0, PV, SLACK, ISOLATED].contains(&kind) {
             return Err(Problem::syntax(line, format!("bus {id} has type {kind}, and the types are 1 to 4")));
@@ -110,6 +125,7 @@ impl Reader {
         }
         let mut bus = Bus::new(id, nonzero(kv));
         bus.name = name;
+        bus.stored_voltage = positive(v_pu).filter(|_| angle_deg.is_finite()).map(|v_pu| [v_pu, angle_deg]);
         bus.in_service = (kind == ISOLATED).then_some(false);
         [bus.v_max_pu, bus.v_min_pu] = [11, 12].map(|column| row.get(column).copied().and_then(positive));
         self.out.add(line, bus, |case| &mut case.buses);
@@ -118,8 +134,13 @@ impl Reader {
 
     /// As in MATPOWER, the first machine on a reference bus is the slack, the last one on a bus sets
     /// its voltage, and a PV bus stands in for a reference bus that has no machine.
-    fn generators(&mut self, rows: &[Row<'_>], buses: &[Row<'_>]) -> Result<(), Problem> {
-        let running = || rows.iter().filter(|(row, _)| row[7] > 0.0);
+    fn generators(
+        &mut self,
+        rows: &[Row<'_>],
+        dc_ends: &[Row<'_>],
+        buses: &[Row<'_>],
+    ) -> Result<(), Problem> {
+        let running = || rows.iter().chain(dc_ends).filter(|(row, _)| row[7] > 0.0);
         let voltages: HashMap<u64, f64> = running().map(|(row, _)| (row[0].to_bits(), row[5])).collect();
         let mut kinds: HashMap<u64, (f64, f64)> =
             buses.iter().map(|(row, _)| (row[0].to_bits(), (row[1], row[8]))).collect();
@@ -133,11 +154,16 @@ impl Reader {
             kinds.insert(row[0].to_bits(), (SLACK, 0.0));
         }
 
-        for &(row, line) in rows {
+        for (row, _) in dc_ends {
+            kinds.entry(row[0].to_bits()).and_modify(|(kind, _)| *kind = kind.max(PV));
+        }
+        for (&(row, line), is_dc) in
+            rows.iter().map(|row| (row, false)).chain(dc_ends.iter().map(|row| (row, true)))
+        {
             let &[number, pg, qg, q_max, q_min, vg, m_base, status, ..] = row else { continue };
             let mut machine = Generator::default();
             machine.bus = bus_id(number, line)?;
-            machine.id = self.unique(format!("G{}", machine.bus));
+            machine.id = self.unique(format!("{}{}", if is_dc { "DC" } else { "G" }, machine.bus));
             machine.in_service = (status <= 0.0).then_some(false);
             machine.p_mw = Some(pg);
             [machine.q_min_mvar, machine.q_max_mvar] =
@@ -166,9 +192,19 @@ impl Reader {
             let stated = positive(m_base).filter(|&mva| mva != base && mva != 100.0 && mva >= pg.abs());
             machine.mva =
                 stated.or(positive((estimate * 1e3).ceil() / 1e3)).or(positive(m_base)).or(Some(base));
+            machine.kind = is_dc.then_some(GeneratorKind::Converter);
+            if let [most, least, ..] = row[8..]
+                && least < most
+            {
+                [machine.p_min_mw, machine.p_max_mw] =
+                    [least, most].map(|mw| Some(mw).filter(|mw| mw.abs() < 1e9));
+            }
             machine.mva_estimated = stated.is_none().then_some(true);
             let subject = machine.subject(self.out.case.generators.len());
-            if stated.is_none() && status > 0.0 {
+            if is_dc {
+                let text = "each end of a DC line is a converter that holds its power and its voltage";
+                self.out.notes.add(subject, text);
+            } else if stated.is_none() && status > 0.0 {
                 self.out.notes.add(
                     subject,
                     "mBase is not a machine's rating, which is estimated from its limits at a power factor of 0.85",
@@ -185,15 +221,18 @@ impl Reader {
         Ok(())
     }
 
-    fn branch(&mut self, (row, line): Row<'_>) -> Result<(), Problem> {
+    fn branch(&mut self, (row, line): Row<'_>, levels: &HashMap<u64, f64>) -> Result<(), Problem> {
         let &[from, to, r, x, b, rating, _, _, ratio, shift, status, ..] = row else { return Ok(()) };
         let mut branch = Branch::default();
         (branch.from, branch.to) = (bus_id(from, line)?, bus_id(to, line)?);
         let letter = if ratio == 0.0 && shift == 0.0 { 'L' } else { 'T' };
         branch.id = self.unique(format!("{letter}{}-{}", branch.from, branch.to));
         (branch.r_pu, branch.x_pu, branch.b_pu) = (r, x, nonzero(b));
+        // Some files give every line a ratio of 1.
+        let is_line =
+            ratio == 1.0 && shift == 0.0 && levels.get(&from.to_bits()) == levels.get(&to.to_bits());
         (branch.ratio, branch.shift_deg, branch.rating_mva) =
-            (nonzero(ratio), nonzero(shift), positive(rating));
+            (nonzero(ratio).filter(|_| !is_line), nonzero(shift), positive(rating));
         branch.in_service = (status <= 0.0).then_some(false);
         self.out.add(line, branch, |case| &mut case.branches);
         Ok(())

@@ -26,10 +26,10 @@ pub trait Block: Copy {
 }
 
 /// A pivot this far below its row is round-off.
-pub(super) const VANISHED: f64 = 1e-14;
+pub(crate) const VANISHED: f64 = 1e-14;
 /// Its replacement, relative to the row: the square root of the precision balances the error of
 /// the change against the growth that it causes.
-pub(super) const REPLACEMENT: f64 = 1e-8;
+pub(crate) const REPLACEMENT: f64 = 1e-8;
 
 /// The reciprocal of a pivot, or of its replacement, and whether the pivot was sound.
 #[inline]

@@ -89,6 +89,18 @@ impl<B: Block> Factors<B> {
         Loaded(self, symbolic)
     }
 
+    /// Starts with a matrix of zeros.
+    pub fn zeroed<'a>(&'a mut self, symbolic: &'a Symbolic) -> Loaded<'a, B> {
+        self.slots.clear();
+        self.slots.resize(symbolic.blocks(), B::ZERO);
+        Loaded(self, symbolic)
+    }
+
+    /// Each block row with the inverse of its pivot.
+    pub fn pivots<'a>(&'a self, symbolic: &'a Symbolic) -> impl Iterator<Item = (usize, &'a B)> {
+        symbolic.order.iter().map(|&row| row as usize).zip(&self.slots)
+    }
+
     /// Factorises the matrix with these `values`. Returns the first block row whose pivot had to be
     /// replaced, if any.
     pub fn factorise(&mut self, symbolic: &Symbolic, values: &[B]) -> Option<usize> {

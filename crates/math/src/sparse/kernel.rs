@@ -20,10 +20,14 @@ struct Portable;
 pub trait Kernel: Copy {
     /// `y ← y − Σ columns[k]·x[k]`.
     fn subtract_columns(self, columns: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]);
+
+    /// `a·b + c`.
+    fn multiply_add(self, a: f64, b: f64, c: f64) -> f64;
 }
 
 /// A loop over many numbers, which is compiled once for each kernel.
-pub(crate) trait Job {
+pub trait Job {
+    /// What it gives.
     type Output;
 
     /// It must be inlined, to take on the instructions of its caller.
@@ -31,7 +35,7 @@ pub(crate) trait Job {
 }
 
 /// Runs a job with the best kernel that the processor has.
-pub(crate) fn run<J: Job>(job: J) -> J::Output {
+pub fn run<J: Job>(job: J) -> J::Output {
     #[cfg(target_arch = "x86_64")]
     if is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma") {
         #[target_feature(enable = "avx2,fma")]
@@ -63,6 +67,11 @@ pub fn vectorised<R>(work: impl FnOnce() -> R) -> R {
 
 impl Kernel for Portable {
     #[inline(always)]
+    fn multiply_add(self, a: f64, b: f64, c: f64) -> f64 {
+        a * b + c
+    }
+
+    #[inline(always)]
     fn subtract_columns(self, [a, b, c]: &[[Complex; 3]; 3], x: &[Complex; 3], y: &mut [Complex; 3]) {
         for row in 0..3 {
             y[row] -= a[row] * x[0] + b[row] * x[1] + c[row] * x[2];
@@ -72,6 +81,11 @@ impl Kernel for Portable {
 
 #[cfg(target_arch = "x86_64")]
 impl Kernel for Fused {
+    #[inline(always)]
+    fn multiply_add(self, a: f64, b: f64, c: f64) -> f64 {
+        a.mul_add(b, c)
+    }
+
     /// A column is six doubles: a vector of four and one of two. The columns are summed once with
     /// the real parts of `x` and once with the imaginary parts, and only the second sum is shuffled.
     /// `y` comes in last, so that the blocks of a row do not wait for each other.

@@ -27,9 +27,10 @@ mod reduction;
 mod symbolic;
 
 pub use block::{Block, Block3};
+pub(crate) use block::{REPLACEMENT, VANISHED};
 pub use block6::{Block6, Scalar};
 pub use factors::{Factors, Loaded};
-pub use kernel::Kernel;
+pub use kernel::{Job, Kernel, run};
 pub use pattern::Pattern;
 pub use reduction::Reduction;
 pub use symbolic::Symbolic;

@@ -50,6 +50,12 @@ impl Pattern {
         self.rows.span(row)
     }
 
+    /// The columns of one row.
+    #[inline]
+    pub fn columns(&self, row: usize) -> &[u32] {
+        &self.rows[row]
+    }
+
     /// The column of an entry.
     #[inline]
     pub fn column(&self, entry: usize) -> usize {

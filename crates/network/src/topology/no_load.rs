@@ -10,12 +10,12 @@ use trifase_case::{
     grid::{ElementKind, Grid},
 };
 use trifase_devices::{Coil, Terminal};
-use trifase_math::{Complex, Lists, ZERO, magnitude, sequence::SETS, turn};
+use trifase_math::{Complex, Lists, ONE, ZERO, magnitude, sequence::SETS, turn};
 
 use super::nodes::Nodes;
 use crate::Element;
 
-/// The cosine of 25°. A loop that fails to close by more has mismatched vector groups, or a large phase shifter.
+/// The cosine of 25°. A loop that fails to close by more has mismatched vector groups.
 const CLOSES: f64 = 0.906;
 
 /// A link, from the node whose list it is in.
@@ -27,6 +27,8 @@ struct Path {
     is_backwards: bool,
     /// Most are conductors within one voltage level, which pass a phasor on as it is.
     is_plain: bool,
+    /// A phase shifter turns by no whole hour of the clock, and is meant to lie in a loop.
+    is_shifter: bool,
 }
 
 /// A pair of coils, by its element and its place there.
@@ -50,6 +52,8 @@ struct Walk<'a> {
     /// The cores that have a newly reached node, and those that had too few known nodes then.
     touched: Vec<Core>,
     waiting: Vec<Core>,
+    /// The paths through phase shifters, which are taken last.
+    shifters: Vec<(usize, Path)>,
     mismatched: BTreeSet<usize>,
 }
 
@@ -61,7 +65,7 @@ pub(super) fn walk(
     warnings: &mut Notes,
 ) -> (Vec<Complex>, bool) {
     let (mut walk, mut all_fed) = (Walk::new(nodes, elements), true);
-    for (seed, element) in (0..).zip(elements).filter(|(_, element)| element.is_reference()) {
+    for element in elements.iter().filter(|element| element.is_reference()) {
         let (terminals, phasor) = ([0, 1, 2].map(|k| element.model.terminals[k]), angle(grid, element));
         let known = nodes.number_of(terminals[0]).map_or(ZERO, |node| walk.phasors[node]);
         if known != ZERO && !agree(known, phasor) {
@@ -69,7 +73,7 @@ pub(super) fn walk(
             warnings.add(grid.subject(element.at), text);
         }
         let (first, mut looked_around) = (walk.reached.len(), walk.reached.len());
-        walk.seed = seed;
+        walk.seed += 1;
         walk.spread(terminals, phasor);
         // A phase that no path reaches, as behind an open pole, follows the other phases of its bus.
         while (first + 1..nodes.count()).contains(&walk.reached.len()) {
@@ -125,7 +129,9 @@ impl<'a> Walk<'a> {
             for (link, own) in (0..).zip(&model.links) {
                 if let Some((from, to)) = number(own.from).zip(number(own.to)) {
                     let is_plain = own.turn.is_none() && nodes.base_kv(from) == nodes.base_kv(to);
-                    let path = Path { to: to as u32, element, link, is_backwards: false, is_plain };
+                    let is_shifter = own.turn.is_some_and(|turn| (turn.powu(12) - ONE).norm_sqr() > 1e-3);
+                    let path =
+                        Path { to: to as u32, element, link, is_backwards: false, is_plain, is_shifter };
                     paths.push((from, path));
                     paths.push((to, Path { to: from as u32, is_backwards: true, ..path }));
                 }
@@ -153,6 +159,7 @@ impl<'a> Walk<'a> {
             walked: 0,
             touched: Vec::new(),
             waiting: Vec::new(),
+            shifters: Vec::new(),
             mismatched: BTreeSet::new(),
         }
     }
@@ -179,10 +186,25 @@ impl<'a> Walk<'a> {
         loop {
             self.follow_links();
             self.follow_coils();
-            if self.walked == self.reached.len() && !self.guess_a_coil() {
+            if self.walked == self.reached.len() && !self.pass_a_shifter() && !self.guess_a_coil() {
                 return;
             }
         }
+    }
+
+    /// What lies behind one has a reference of its own, so that no loop through it is checked. Returns whether there
+    /// was one.
+    fn pass_a_shifter(&mut self) -> bool {
+        let seeds = &self.seeds;
+        self.shifters.retain(|(_, path)| seeds[path.to as usize].is_none());
+        let Some(&(_, first)) = self.shifters.first() else { return false };
+        self.seed += 1;
+        for (from, path) in
+            self.shifters.extract_if(.., |it| it.1.element == first.element).collect::<Vec<_>>()
+        {
+            self.reach(path.to as usize, self.pass_on(from, path));
+        }
+        true
     }
 
     fn follow_links(&mut self) {
@@ -190,6 +212,10 @@ impl<'a> Walk<'a> {
             self.walked += 1;
             for k in 0..self.paths[from].len() {
                 let path = self.paths[from][k];
+                if path.is_shifter {
+                    self.shifters.push((from, path));
+                    continue;
+                }
                 let to = path.to as usize;
                 let phasor = if path.is_plain { self.phasors[from] } else { self.pass_on(from, path) };
                 match self.seeds[to] {

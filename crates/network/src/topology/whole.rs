@@ -32,6 +32,8 @@ pub struct Topology {
     pub unearthed: Vec<usize>,
     /// The nodes of live buses that are only the end of a conductor that is switched off, in order.
     dead_ends: Vec<usize>,
+    /// For each block, its stored voltage over that of no load. It is empty if no bus has one.
+    pub(crate) stored: Vec<Option<Complex>>,
     /// How the loads of each bus are connected.
     pub loaded: Vec<Loaded>,
     /// The ports that hold what nothing else holds.
@@ -42,6 +44,19 @@ pub struct Topology {
     places: Lists<u32>,
     pub(crate) assumptions: Notes,
     pub(crate) warnings: Notes,
+}
+
+fn stored(grid: &Grid, nodes: &Nodes, no_load: &[Complex]) -> Vec<Option<Complex>> {
+    let mut shifts = Vec::new();
+    for (bus, stored) in grid.buses.iter().enumerate().filter_map(|(bus, it)| Some((bus, it.stored_voltage?)))
+    {
+        if let Some(phases) = nodes.phases(bus) {
+            let positive = Port::sequence(1, phases).voltage(no_load);
+            shifts.resize(nodes.count() / 3, None);
+            shifts[phases[0] / 3] = (positive.norm_sqr() > 0.25).then(|| stored / positive);
+        }
+    }
+    shifts
 }
 
 impl Topology {
@@ -64,6 +79,7 @@ impl Topology {
                 || (at.node.phase().is_none()
                     && nodes.number_of(at).is_none_or(|it| no_load[it] == Complex::default()))
         };
+        let stored = stored(grid, &nodes, &no_load);
         let loaded = loaded::find(grid, elements, is_star_point);
 
         let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len());
@@ -80,6 +96,7 @@ impl Topology {
             unearthed,
             dead_ends,
             loaded,
+            stored,
             anchors,
             bridges,
             places,

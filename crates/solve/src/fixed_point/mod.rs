@@ -17,7 +17,7 @@ use crate::{
     NoSolution, Settings, Solution, Stop,
     balance::Balance,
     convergence::{Convergence, Next},
-    start::{flat_start, target},
+    start::{Guess, begin},
 };
 
 /// The slack is an admittance this many times that of its bus.
@@ -31,7 +31,11 @@ pub(crate) fn unfit_control(network: &Network) -> Option<&Control> {
     })
 }
 
-pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
+pub(crate) fn solve(
+    network: &Network,
+    settings: &Settings,
+    guess: Option<&Guess>,
+) -> Result<Solution, NoSolution> {
     let mut convergence = Convergence::new(network, settings);
 
     let mut y = network.admittance.clone();
@@ -47,12 +51,12 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
         let Some(sweep) = Sweep::new(tree, &network.pattern, &y) else {
             return Err(convergence.no_solution(Stop::Singular));
         };
-        iterate(network, settings, convergence, |currents| sweep.solve(currents))
+        iterate(network, settings, guess, convergence, |currents| sweep.solve(currents))
     } else {
         let symbolic = Symbolic::new(&network.pattern);
         let mut factors = Factors::new(&symbolic);
         convergence.singular_at = factors.factorise(&symbolic, &y).map(|block| 3 * block);
-        iterate(network, settings, convergence, |currents| {
+        iterate(network, settings, guess, convergence, |currents| {
             factors.solve(&symbolic, currents.as_chunks_mut().0)
         })
     }
@@ -61,11 +65,12 @@ pub(crate) fn solve(network: &Network, settings: &Settings) -> Result<Solution, 
 fn iterate(
     network: &Network,
     settings: &Settings,
+    guess: Option<&Guess>,
     mut convergence: Convergence<'_>,
     currents_to_voltages: impl Fn(&mut [Complex]),
 ) -> Result<Solution, NoSolution> {
     let mut balance = Balance::new(network, convergence.tolerance_mva, settings.q_limits, false);
-    let mut v = flat_start(network);
+    let mut v = begin(&mut balance, guess);
     let mut change = vec![ZERO; v.len()];
     balance.evaluate(&v);
     convergence.remember(&balance, balance.mismatch().min(f64::MAX));
@@ -75,14 +80,14 @@ fn iterate(
         v.iter_mut().zip(&change).for_each(|(v, change)| *v += change);
         for control in &network.controls {
             let now = control.measured.voltage(&v);
-            control.measured.shift(target(control, now) - now, &mut v);
+            control.measured.shift(control.target(now) - now, &mut v);
         }
         balance.evaluate(&v);
         balance.absorb(&v);
         match convergence.judge(&mut balance, &v) {
             Next::Done => return Ok(convergence.solution(balance, v)),
             Next::Stop(stop) => return Err(convergence.no_solution(stop)),
-            Next::Continue | Next::Restart => {}
+            Next::Continue | Next::Adjusted | Next::Restart => {}
         }
     }
 }

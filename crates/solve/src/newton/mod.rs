@@ -20,7 +20,7 @@ use crate::{
     convergence::{Convergence, Next},
     family::Variant,
     settings::{mean_power_mva, powers_mva},
-    start::flat_start,
+    start::{Guess, begin},
 };
 
 /// No node moves further than this in one damped step, in per unit.
@@ -32,10 +32,11 @@ pub(crate) fn solve(
     settings: &Settings,
     variant: Variant,
     damped: bool,
+    guess: Option<&Guess>,
 ) -> Result<Solution, NoSolution> {
     let iterate =
         if settings.method == Method::NewtonWirtinger { iterate::<Complex> } else { iterate::<f64> };
-    iterate(network, settings, variant, damped)
+    iterate(network, settings, variant, damped, guess)
 }
 
 fn iterate<T: Pair>(
@@ -43,11 +44,12 @@ fn iterate<T: Pair>(
     settings: &Settings,
     variant: Variant,
     damped: bool,
+    guess: Option<&Guess>,
 ) -> Result<Solution, NoSolution> {
-    let mut convergence = Convergence::new(network, settings);
+    let mut convergence = Convergence::new(network, settings).with_true_slopes();
     let mut balance = Balance::new(network, convergence.tolerance_mva, settings.q_limits, false);
     let mut jacobian = Jacobian::<T>::new(network);
-    let mut v = flat_start(network);
+    let mut v = begin(&mut balance, guess);
     balance.evaluate(&v);
     let mut mismatch = balance.mismatch();
     convergence.remember(&balance, mismatch.min(f64::MAX));
@@ -96,7 +98,7 @@ fn iterate<T: Pair>(
                 balance.evaluate(&v);
                 frozen = false;
             }
-            Next::Continue => {}
+            Next::Continue | Next::Adjusted => {}
         }
     }
 }

@@ -4,6 +4,7 @@ use trifase_case::{Case, grid::Grid};
 use trifase_math::ZERO;
 
 use super::*;
+use crate::start::flat_start;
 use crate::{family::Family, solve};
 
 fn network(load: &str) -> Network {

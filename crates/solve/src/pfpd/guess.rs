@@ -6,16 +6,6 @@ use trifase_network::Equations;
 use super::matrices::{Matrices, add_loads};
 use crate::balance::Balance;
 
-/// Sets each machine but the slacks to the same share of its rating.
-pub(super) fn share_of_rating(equations: &Equations, balance: &mut Balance<'_>, q_pu: f64) {
-    for (index, control) in
-        equations.controls.iter().enumerate().filter(|(_, control)| control.angle.is_none())
-    {
-        let mva: f64 = equations.units[control.units.clone()].iter().map(|unit| unit.mva).sum();
-        balance.controls.set(index, Complex::new(0.0, q_pu * mva));
-    }
-}
-
 /// Sets each machine to the paper's estimate (its Fig. 13): the reactive power that
 /// it gives in the lossless network, with all machines at their no-load angles.
 ///

@@ -9,7 +9,10 @@ use trifase_math::{
 use trifase_network::Equations;
 
 use super::held::Held;
-use crate::{balance::Balance, convergence::Convergence, start::target};
+use crate::{
+    balance::{Balance, current},
+    convergence::Convergence,
+};
 
 /// The slack is a current source beside an admittance this many times that of its bus.
 const SLACK_STIFFNESS: f64 = 1e5;
@@ -86,6 +89,26 @@ impl Matrices {
         self.held.spread(equations, &self.symbolic, v);
     }
 
+    /// A load `y` behind a grid `Y` has the share `y/(Y + y)` of their admittance, whose real part passes a half at the
+    /// nose. One solve gives that share for all loads at once. The factors may be of other voltages, hence the margin.
+    pub fn may_be_past_the_nose(&mut self, balance: &Balance<'_>, v: &[Complex]) -> bool {
+        let mut drops = vec![ZERO; v.len()];
+        for (port, power) in balance.drawn(v) {
+            port.inject(current(power, port.voltage(v)), &mut drops);
+        }
+        self.whole.solve(&self.symbolic, drops.as_chunks_mut().0);
+        if !matches!(self.held, Held::Unneeded) {
+            let mut reset = vec![ZERO; v.len()];
+            balance
+                .controls
+                .holding()
+                .for_each(|it| it.measured.shift(-it.measured.voltage(&drops), &mut reset));
+            self.spread(balance.equations, &mut reset);
+            drops.iter_mut().zip(reset).for_each(|(drop, reset)| *drop += reset);
+        }
+        balance.drawn(v).any(|(port, _)| port.voltage(&drops).norm_sqr() > 0.09 * port.voltage(v).norm_sqr())
+    }
+
     /// `V = u + δ`: equation (22), after the reset `T_x`.
     pub fn reset(&mut self, balance: &Balance<'_>, u: &[Complex], v: &mut [Complex]) {
         let spreads = !matches!(self.held, Held::Unneeded);
@@ -96,7 +119,7 @@ impl Matrices {
         }
         for control in balance.controls.holding() {
             let now = control.measured.voltage(u);
-            control.measured.shift(target(control, now) - now, v);
+            control.measured.shift(control.target(now) - now, v);
         }
         if spreads {
             self.spread(balance.equations, v);

@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     CaseFile, Error,
-    case::{Freeze, Method, Options},
+    case::{Freeze, Method, Options, Start},
 };
 
 #[derive(Args)]
@@ -48,9 +48,24 @@ struct Solver {
     /// Give the lines of a balanced grid the asymmetry of typical towers
     #[arg(long)]
     untransposed: bool,
-    /// Hold the machines within their reactive limits
-    #[arg(long)]
+    /// Hold the machines within their reactive limits [default: as a RAW file was solved]
+    #[arg(long, conflicts_with = "no_q_limits")]
     q_limits: bool,
+    /// Let them pass those limits
+    #[arg(long)]
+    no_q_limits: bool,
+    /// Where the iteration starts [default: stored, if the file's voltages are near a solution]
+    #[arg(long, value_parser = PossibleValuesParser::new(["flat", "stored"]).map(|name| if name == "flat" { Start::Flat } else { Start::Stored }))]
+    start: Option<Start>,
+    /// Let tap changers, phase shifters and switched shunts move
+    #[arg(long)]
+    controls: bool,
+    /// Spread what the slack would add over all machines
+    #[arg(long)]
+    share_slack: bool,
+    /// The slack of an island, by the id or the name of a machine or a bus; may be repeated
+    #[arg(long, value_name = "NAME")]
+    slack: Vec<String>,
 }
 
 #[derive(Args)]
@@ -98,12 +113,29 @@ pub fn read(
 
 /// Takes the flags of the solver. `--freeze` is one of them only if `newton-frozen` runs.
 pub fn take_options(flags: &mut Flags, options: &mut Options) -> Result<(), Error> {
-    let Solver { method, tolerance_kva, max_iterations, untransposed, q_limits } = flags.take()?;
+    let Solver {
+        method,
+        tolerance_kva,
+        max_iterations,
+        untransposed,
+        q_limits,
+        no_q_limits,
+        start,
+        controls,
+        share_slack,
+        slack,
+    } = flags.take()?;
     options.method = method.or(options.method);
     options.tolerance_kva = tolerance_kva.or(options.tolerance_kva);
     options.max_iterations = max_iterations.or(options.max_iterations);
     options.untransposed = untransposed.then_some(true).or(options.untransposed);
-    options.q_limits = q_limits.then_some(true).or(options.q_limits);
+    options.q_limits = (q_limits || no_q_limits).then_some(q_limits).or(options.q_limits);
+    options.start = start.or(options.start);
+    options.controls = controls.then_some(true).or(options.controls);
+    options.share_slack = share_slack.then_some(true).or(options.share_slack);
+    if !slack.is_empty() {
+        options.slack = slack.iter().map(|name| name.as_str().into()).collect();
+    }
     let method = options.method.unwrap_or_default();
     flags.explain("freeze", format!("with the method {method}"));
     if method == Method::NewtonFrozen { take_freeze(flags, options) } else { Ok(()) }

@@ -1,0 +1,242 @@
+//! The loop, and what it keeps from one solve to the next.
+
+use std::sync::Arc;
+
+use trifase_case::Method;
+use trifase_math::{Complex, lanes::Reals, sparse::run};
+use trifase_network::{Equations, Port};
+
+use super::{
+    first,
+    matrix::Matrix,
+    residual::{Coupling, Mismatch, Residual, port_voltage},
+    slopes::{Factorise, Step},
+    state::{Problem, State},
+    structure::{Structure, block_of},
+};
+use crate::{
+    Settings, Solution, Stop,
+    controls::Controls,
+    convergence::{Convergence, Next},
+    start::{Guess, flat_start},
+};
+
+/// The slopes are found anew once the steps since then add up to this share of the longest step.
+const STALE: f64 = 0.02;
+/// With the limits as they stand, it needs a third of these iterations unless the sequences are strongly coupled.
+const MOST_ITERATIONS: usize = 25;
+/// They are, where the zero or the negative sequence is this share of the positive one.
+const STRONG: f64 = 0.15;
+
+/// Why a lane has no solution.
+#[derive(Clone, Debug)]
+pub(crate) struct Failed {
+    pub stop: Stop,
+    pub mismatches_kva: Vec<f64>,
+    /// Whether the coupling of the sequences may be the cause, and not the grid.
+    pub is_coupled: bool,
+}
+
+/// The solver of one network, at any powers and admittances.
+#[derive(Clone, Debug)]
+pub(crate) struct Sequences<const L: usize> {
+    structure: Arc<Structure>,
+    matrix: Arc<Matrix>,
+    state: State<L>,
+}
+
+/// The course of one lane.
+struct Lane<'a> {
+    convergence: Option<Convergence<'a>>,
+    outcome: Result<Solution, Failed>,
+    /// The iterations since the limits changed.
+    run: usize,
+    /// The least mismatch so far, and whether the sequences were strongly coupled there.
+    best: (f64, bool),
+}
+
+impl<const L: usize> Sequences<L> {
+    /// `None` for another method than `pfpd`, and for a grid that does not suit this form.
+    pub fn for_method(equations: &Equations, settings: &Settings) -> Option<Self> {
+        let structure = (settings.method == Method::Pfpd).then(|| Structure::new(equations))??;
+        Some(Self { state: State::new(&structure), structure: Arc::new(structure), matrix: Arc::default() })
+    }
+
+    /// The equations of the lanes differ in their powers and set points alone. With no guesses it starts flat.
+    pub fn solve(
+        &mut self,
+        equations: [&Equations; L],
+        settings: &Settings,
+        guesses: Option<[&Guess; L]>,
+    ) -> [Result<Solution, Failed>; L] {
+        if self.matrix.revision != Some(equations[0].revision) {
+            self.matrix = Arc::new(Matrix::new(equations[0], &self.structure));
+        }
+        let (structure, state) = (&*self.structure, &mut self.state);
+        let controls = equations.map(|equations| Controls::new(equations, settings.q_limits));
+        let problem = &mut Problem { structure, matrix: &self.matrix, equations, controls };
+        state.load(problem);
+        for lane in 0..L {
+            match guesses {
+                Some(guesses) => {
+                    problem.controls[lane].resume(guesses[lane]);
+                    state.set_voltages(structure, lane, &guesses[lane].voltages);
+                }
+                None => {
+                    settings
+                        .initial_q_pu
+                        .iter()
+                        .for_each(|&q_pu| problem.controls[lane].share_of_rating(q_pu));
+                    state.set_voltages(structure, lane, &flat_start(equations[lane]));
+                }
+            }
+        }
+        let mut lanes = equations.map(|equations| Lane {
+            convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
+            outcome: Err(Failed { stop: Stop::Diverged, mismatches_kva: Vec::new(), is_coupled: true }),
+            run: 0,
+            best: (f64::INFINITY, true),
+        });
+
+        let mut mismatch = evaluate(problem, state);
+        let mut is_flat = guesses.is_none();
+        if is_flat {
+            let left = state.others.clone();
+            first::correct(problem, state);
+            state.others = left;
+        }
+        let singular_at = first::factorise_others(problem, state).map(|block| 3 * block);
+        let (mut drift, mut factorisations) = (f64::INFINITY, 1);
+        loop {
+            let active = Reals(lanes.each_ref().map(|lane| f64::from(lane.convergence.is_some())));
+            if !std::mem::take(&mut is_flat) {
+                if drift > STALE {
+                    run(Factorise(problem, state));
+                    (drift, factorisations) = (0.0, factorisations + 1);
+                }
+                drift += (run(Step(problem, state, active)) * active).0.into_iter().fold(0.0, f64::max);
+            }
+            correct_others(problem, state, active);
+
+            let before = std::mem::replace(&mut mismatch, evaluate(problem, state));
+            let mut has_changed = false;
+            for (k, lane) in lanes.iter_mut().enumerate() {
+                let Some(convergence) = &mut lane.convergence else { continue };
+                (convergence.singular_at, convergence.factorisations) = (singular_at, factorisations);
+                convergence.iterates.extend(settings.keep_iterates.then(|| state.nodes(structure, k)));
+                let next = lane.judge(problem, state, &mismatch, k);
+                has_changed |= [Next::Restart, Next::Adjusted].contains(&next);
+                if next == Next::Restart
+                    || (next == Next::Continue && mismatch.largest.0[k] > 0.3 * before.largest.0[k])
+                {
+                    drift = f64::INFINITY;
+                }
+            }
+            if lanes.iter().all(|lane| lane.convergence.is_none()) {
+                return lanes.map(|lane| lane.outcome);
+            } else if has_changed {
+                mismatch = evaluate(problem, state);
+            }
+        }
+    }
+}
+
+fn evaluate<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>) -> Mismatch<L> {
+    state.inject(problem);
+    run(Residual(problem, state))
+}
+
+fn correct_others<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>, active: Reals<L>) {
+    run(Coupling(problem, state));
+    state.admittances.solve(&problem.structure.symbolic, &mut state.others);
+    trifase_math::vectorised(
+        #[inline(always)]
+        || {
+            for (v, [zero, negative]) in state.voltages.iter_mut().zip(&state.others) {
+                v[0] += zero.scaled(active);
+                v[2] += negative.scaled(active);
+            }
+        },
+    );
+}
+
+impl<'a> Lane<'a> {
+    /// Counts an iteration of lane `k`, and ends the lane if it is done or lost.
+    fn judge<const L: usize>(
+        &mut self,
+        problem: &mut Problem<'a, L>,
+        state: &State<L>,
+        mismatch: &Mismatch<L>,
+        k: usize,
+    ) -> Next {
+        let Some(mut convergence) = self.convergence.take() else { return Next::Done };
+        let (largest, holds) =
+            (mismatch.largest.0[k], mismatch.significant.0[k] <= convergence.tolerance_mva);
+        let voltage = |port: &Port| state.voltages[block_of(port)][1].get(k);
+        let next = convergence.decide(&mut problem.controls[k], largest, holds, &voltage);
+        self.run = if next == Next::Restart { 0 } else { self.run + 1 };
+        // Only a lane that takes long is worth that look.
+        if self.run > 3 && largest < self.best.0 {
+            self.best = (largest, is_strongly_coupled(problem.structure, state, k));
+        }
+        let is_lost = convergence.has_stalled() || self.run >= MOST_ITERATIONS;
+        let stop = match next {
+            Next::Done => {
+                self.outcome = Ok(solution(convergence, problem, state, k));
+                return next;
+            }
+            Next::Stop(stop) => stop,
+            Next::Continue | Next::Adjusted if is_lost => Stop::Stalled,
+            Next::Continue | Next::Adjusted | Next::Restart => {
+                self.convergence = Some(convergence);
+                return next;
+            }
+        };
+        self.outcome =
+            Err(Failed { stop, mismatches_kva: convergence.mismatches_kva, is_coupled: self.best.1 });
+        Next::Stop(stop)
+    }
+}
+
+fn is_strongly_coupled<const L: usize>(structure: &Structure, state: &State<L>, lane: usize) -> bool {
+    (0..state.voltages.len()).filter(|&block| !structure.is_earth[block]).any(|block| {
+        let [zero, positive, negative] = state.sequences(block, lane).map(|v| v.norm_sqr());
+        zero.max(negative) > STRONG * STRONG * positive
+    })
+}
+
+fn solution<const L: usize>(
+    convergence: Convergence<'_>,
+    problem: &Problem<'_, L>,
+    state: &State<L>,
+    lane: usize,
+) -> Solution {
+    let (structure, equations, controls) =
+        (problem.structure, problem.equations[lane], &problem.controls[lane]);
+    let mut powers: Vec<Complex> = equations.injections.iter().map(|injection| injection.power).collect();
+    for (index, weights) in &structure.others {
+        let injection = &equations.injections[*index];
+        let u = port_voltage(weights, state.sequences(block_of(&injection.port), lane));
+        powers[*index] = injection.law.power(injection.power, u.norm_sqr());
+    }
+    let left_mw = |block: usize| {
+        let ([zero, _, negative], others) = (state.sequences(block, lane), &state.others[block]);
+        state.positive[block].re.0[lane]
+            + (zero.conj() * others[0].get(lane) + negative.conj() * others[1].get(lane)).re
+    };
+    // The pivot of a load bus changes its sign at the nose.
+    let mut turned: Vec<usize> = state
+        .slopes
+        .pivots(&structure.symbolic)
+        .filter(|it| it.1.determinant().0[lane] < 0.0)
+        .map(|it| it.0)
+        .collect();
+    turned.sort_unstable();
+    let held =
+        controls.holding().filter(|control| turned.binary_search(&block_of(&control.measured)).is_ok());
+    Solution {
+        imbalance_mw: (0..state.voltages.len()).map(left_mw).sum(),
+        suspects: turned.len() - held.count(),
+        ..convergence.solution_of(controls.clone(), state.nodes(structure, lane), powers)
+    }
+}

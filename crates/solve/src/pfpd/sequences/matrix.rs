@@ -1,0 +1,89 @@
+//! The admittance matrix in symmetrical components.
+//!
+//! A sequence voltage is that of phase a, and a sequence current is the sum of the three phases, so that their product
+//! is the whole power.
+
+use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
+use trifase_network::Equations;
+
+use super::structure::Structure;
+
+/// Beside a very stiff element, the round-off of `Y·V` alone can exceed any fixed tolerance.
+const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Matrix {
+    /// That of the equations which it was made from.
+    pub revision: Option<u64>,
+    /// For each entry, the three currents that a positive-sequence voltage drives.
+    pub of_positive: Vec<[Complex; 3]>,
+    /// The same for a zero- and a negative-sequence voltage.
+    pub of_others: Vec<[[Complex; 3]; 2]>,
+    /// The currents of the sources at each block.
+    pub sources: Vec<[Complex; 3]>,
+    /// The square of the mismatch at each block that is only round-off.
+    pub floors2: Vec<f64>,
+    /// The zero- and negative-sequence admittance that each injection has in this matrix.
+    pub stars: Vec<[Complex; 2]>,
+}
+
+/// The sequence voltages of a block, from those of its nodes.
+#[inline(always)]
+pub(super) fn voltages(is_earth: bool, nodes: [Complex; 3]) -> [Complex; 3] {
+    if is_earth { [nodes[0], ZERO, ZERO] } else { sequence::components(nodes) }
+}
+
+/// The voltages of the nodes of a block.
+#[inline(always)]
+pub(super) fn nodes(is_earth: bool, [zero, positive, negative]: [Complex; 3]) -> [Complex; 3] {
+    if is_earth { [zero, ZERO, ZERO] } else { sequence::phases([zero, positive, negative]) }
+}
+
+#[inline(always)]
+fn currents(is_earth: bool, nodes: [Complex; 3]) -> [Complex; 3] {
+    let [zero, negative, positive] = sequence::phases(nodes);
+    if is_earth { nodes } else { [zero, positive, negative] }
+}
+
+/// By columns.
+#[inline(always)]
+fn transformed(y: &Block3, [row_is_earth, column_is_earth]: [bool; 2]) -> [[Complex; 3]; 3] {
+    let row = |i: usize| if column_is_earth { y.row(i) } else { sequence::phases(y.row(i)) };
+    let rows = [row(0), row(1), row(2)];
+    let column = |j: usize| currents(row_is_earth, [rows[0][j], rows[1][j], rows[2][j]]);
+    [column(0), column(1), column(2)]
+}
+
+impl Matrix {
+    pub fn new(equations: &Equations, structure: &Structure) -> Self {
+        let (pattern, is_earth) = (&equations.pattern, &structure.is_earth);
+        let sources = equations.source_currents.as_chunks::<3>().0.iter().zip(is_earth);
+        let mut matrix = Self {
+            revision: Some(equations.revision),
+            of_positive: Vec::with_capacity(pattern.entries()),
+            of_others: Vec::with_capacity(pattern.entries()),
+            sources: sources.map(|(&nodes, &is_earth)| currents(is_earth, nodes)).collect(),
+            floors2: Vec::with_capacity(pattern.size()),
+            stars: equations.injections.iter().map(|injection| injection.star).collect(),
+        };
+        trifase_math::vectorised(
+            #[inline(always)]
+            || {
+                for row in 0..pattern.size() {
+                    let mut size = 0.0;
+                    for (y, &column) in
+                        equations.admittance[pattern.row(row)].iter().zip(pattern.columns(row))
+                    {
+                        let [zero, positive, negative] =
+                            transformed(y, [is_earth[row], is_earth[column as usize]]);
+                        size += zero[0].l1_norm() + positive[1].l1_norm() + negative[2].l1_norm();
+                        matrix.of_positive.push(positive);
+                        matrix.of_others.push([zero, negative]);
+                    }
+                    matrix.floors2.push((ROUND_OFF * size).powi(2));
+                }
+            },
+        );
+        matrix
+    }
+}

@@ -1,0 +1,203 @@
+//! The correction of the positive sequence by its true slopes.
+//!
+//! A voltage moves by `V·(a + jθ)`. With `M = conj(Vᵢ)·Yᵢⱼ·Vⱼ`, the power `c` that the network takes at bus `i` then
+//! changes by `Σ M·(aⱼ + jθⱼ) + c·(aᵢ − jθᵢ)`. Where a magnitude is held, the reactive power of its machines takes the
+//! place of `a` among the unknowns. At a slack, the active power takes that of `θ`.
+
+use trifase_math::{
+    Complex, J, ONE, ZERO,
+    lanes::{Block2, Phasors, Reals},
+    magnitude,
+    sparse::{Job, Kernel},
+};
+
+use super::{
+    residual::port_voltage,
+    state::{Problem, State},
+    structure::{Structure, block_of},
+};
+
+/// No step turns a branch further than this, in radians, or changes a magnitude by more than half of it.
+const LONGEST: f64 = 0.5;
+/// The reactive row of a held bus has no pivot of its own if its machines are elsewhere. So it takes in this share of
+/// their rows.
+const BORROWED: f64 = 0.5;
+
+#[inline(always)]
+fn times_j<const L: usize>(z: Phasors<L>) -> Phasors<L> {
+    Phasors { re: -z.im, im: z.re }
+}
+
+/// How far a held voltage is from its set point, as `a + jθ`.
+#[inline(always)]
+pub(super) fn gap(control: &trifase_network::Control, v: Complex) -> Complex {
+    let angle = control.angle.map_or(0.0, |angle| (Complex::cis(angle) / v).arg());
+    Complex::new(control.v_pu / magnitude(v) - 1.0, angle)
+}
+
+/// Factorises the slopes at the present voltages. It takes from the powers that are left over what closing the gaps
+/// of the held voltages will bring.
+pub(super) struct Factorise<'a, 'b, const L: usize>(pub &'a mut Problem<'b, L>, pub &'a mut State<L>);
+
+impl<const L: usize> Job for Factorise<'_, '_, L> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) {
+        let Self(problem, state) = self;
+        let (structure, given) = (problem.structure, &problem.equations[0].pattern);
+        let mut slopes = state.slopes.zeroed(&structure.symbolic);
+        for row in 0..given.size() {
+            let (own, entries) = (state.voltages[row][1].conj(), given.row(row));
+            let places = structure.entries[entries.clone()].iter().zip(given.columns(row));
+            for (y, (&entry, &column)) in problem.matrix.of_positive[entries].iter().zip(places) {
+                let m =
+                    own.times(kernel, Phasors::all(y[1])).times(kernel, state.voltages[column as usize][1]);
+                slopes[entry as usize] = Block2([m, times_j(m)]);
+            }
+            let (taken, [by_size, by_angle]) =
+                (state.taken[row], &mut slopes[structure.diagonal[row] as usize].0);
+            (*by_size, *by_angle) = match structure.is_earth[row] {
+                true => (Phasors::all(ONE), Phasors::all(J)),
+                false => (*by_size + taken, *by_angle - times_j(taken)),
+            };
+        }
+        for lane in 0..L {
+            let equations = problem.equations[lane];
+            for (index, weights) in &structure.others {
+                let injection = &equations.injections[*index];
+                let block = block_of(&injection.port);
+                let v = &state.voltages[block];
+                let v2 = port_voltage(weights, [v[0].get(lane), v[1].get(lane), v[2].get(lane)]).norm_sqr();
+                let slope =
+                    if injection.power == ZERO { ZERO } else { injection.law.slope(injection.power, v2) };
+                slopes[structure.diagonal[block] as usize].0[0].add_to(lane, 2.0 * v2 * slope.conj());
+            }
+            for (index, control) in equations.controls.iter().enumerate() {
+                if problem.controls[lane].states[index].limit.is_some() {
+                    continue;
+                }
+                let (held, units) = (block_of(&control.measured), &equations.units[control.units.clone()]);
+                let gap = gap(control, state.voltages[held][1].get(lane));
+                for &row in given.columns(held) {
+                    let columns = &mut slopes[structure.pattern.entry(row as usize, held)].0;
+                    let brought = columns[0].get(lane) * gap.re + columns[1].get(lane) * gap.im;
+                    state.positive[row as usize].add_to(lane, -brought);
+                    columns
+                        .iter_mut()
+                        .take(1 + usize::from(control.angle.is_some()))
+                        .for_each(|it| it.set(lane, ZERO));
+                }
+                let own = &mut slopes[structure.diagonal[held] as usize].0;
+                control.angle.iter().for_each(|_| own[1].set(lane, -ONE));
+                if units.iter().all(|unit| block_of(&unit.port) == held) {
+                    own[0].set(lane, J);
+                    continue;
+                }
+                for (unit, share) in units.iter().zip(problem.controls[lane].shares(index, J)) {
+                    slopes[structure.pattern.entry(block_of(&unit.port), held)].0[0]
+                        .add_to(lane, -share.conj());
+                }
+            }
+        }
+
+        let mut borrowed = Vec::new();
+        for &[bus, held] in &structure.remote {
+            let entries = |column: usize| [bus, held].map(|row| structure.pattern.entry(row, column));
+            borrowed.extend(
+                Structure::columns_of(given, &structure.remote, bus)
+                    .map(entries)
+                    .map(|[from, to]| (to, slopes[from])),
+            );
+        }
+        for (entry, block) in borrowed {
+            for (own, column) in slopes[entry].0.iter_mut().zip(block.0) {
+                own.im = own.im + column.im * Reals::all(BORROWED);
+            }
+        }
+        slopes.factorise();
+    }
+}
+
+/// Corrects the positive sequence and the powers of the machines, in the lanes that are 1 and not 0. Returns how long
+/// the whole step would be, as a share of the longest that is taken.
+pub(super) struct Step<'a, 'b, const L: usize>(
+    pub &'a mut Problem<'b, L>,
+    pub &'a mut State<L>,
+    pub Reals<L>,
+);
+
+impl<const L: usize> Job for Step<'_, '_, L> {
+    type Output = Reals<L>;
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) -> Reals<L> {
+        let Self(problem, state, active) = self;
+        let (structure, pattern) = (problem.structure, &problem.equations[0].pattern);
+        let borrowed: Vec<_> =
+            structure.remote.iter().map(|&[bus, held]| (held, state.positive[bus].im)).collect();
+        for (held, mvar) in borrowed {
+            state.positive[held].im = state.positive[held].im + mvar * Reals::all(BORROWED);
+        }
+        state.slopes.solve(&structure.symbolic, &mut state.positive);
+
+        // The held buses get their own steps, and their powers wait among the moves.
+        for lane in 0..L {
+            for (control, own) in problem.equations[lane].controls.iter().zip(&problem.controls[lane].states)
+            {
+                if own.limit.is_none() {
+                    let block = block_of(&control.measured);
+                    let (found, gap) =
+                        (state.positive[block].get(lane), gap(control, state.voltages[block][1].get(lane)));
+                    let (angle, mw) =
+                        if control.angle.is_some() { (gap.im, found.im) } else { (found.im, 0.0) };
+                    state.positive[block].set(lane, Complex::new(gap.re, angle));
+                    state.moves[block].set(lane, Complex::new(mw, found.re));
+                }
+            }
+        }
+        let (mut length, mut widest) = (Reals::ZERO, Reals::ZERO);
+        for (row, step) in state.positive.iter().enumerate() {
+            (length, widest) = (length.max((step.re + step.re).abs()), widest.max(step.im.abs()));
+            for &column in pattern
+                .columns(row)
+                .iter()
+                .filter(|&&it| !(structure.is_earth[row] | structure.is_earth[it as usize]))
+            {
+                length = length.max(step.im - state.positive[column as usize].im);
+            }
+        }
+        let length = length * Reals::all(1.0 / LONGEST);
+        let share = active.with(length, |active, length| active / length.max(1.0));
+        for lane in (0..L).filter(|&lane| active.0[lane] > 0.0) {
+            for (index, control) in problem.equations[lane].controls.iter().enumerate() {
+                let own = problem.controls[lane].states[index];
+                if own.limit.is_none() {
+                    let change = state.moves[block_of(&control.measured)].get(lane) * share.0[lane];
+                    problem.controls[lane].set(index, own.power + change);
+                }
+            }
+        }
+
+        let is_small = (widest * share).0.iter().all(|&angle| angle < 0.1);
+        for ((v, moved), step) in state.voltages.iter_mut().zip(&mut state.moves).zip(&state.positive) {
+            let step = step.scaled(share);
+            let turn = if is_small {
+                small_turn(step.im)
+            } else {
+                Phasors { re: step.im.map(f64::cos), im: step.im.map(f64::sin) }
+            };
+            let next = v[1].times(kernel, turn.scaled(Reals::all(1.0) + step.re));
+            (*moved, v[1]) = (next - v[1], next);
+        }
+        length
+    }
+}
+
+/// Cayley's form, whose magnitude is exactly 1, with two terms of the tangent of half the angle.
+#[inline(always)]
+fn small_turn<const L: usize>(angle: Reals<L>) -> Phasors<L> {
+    let tangent = angle.map(|angle| angle * (0.5 + angle * angle * (1.0 / 24.0)));
+    let (one, square) = (Reals::all(1.0), tangent * tangent);
+    Phasors { re: one - square, im: tangent + tangent }.scaled((one + square).map(f64::recip))
+}
