@@ -182,3 +182,16 @@ fn three_windings_follow_power_grid_model() {
         assert_near(node(&read(&data).unwrap().solve().unwrap(), "2", "a"), expected, 1e-7);
     }
 }
+
+#[test]
+fn sequence_capacitances_win_over_a_matrix() {
+    let both: Value = reference("format-faults/both-capacitances.json");
+    let mut matrix = both.clone();
+    matrix["data"]["asym_line"][0].as_object_mut().unwrap().retain(|key, _| key != "c0" && key != "c1");
+    // The voltages of power-grid-model 1.12.110.
+    for (data, expected, is_noted) in [(both, 1.01659013, true), (matrix, 1.00162087, false)] {
+        let results = read(&data).unwrap().solve().unwrap();
+        assert_near(node(&results, "2", "a").norm(), expected, 1e-7);
+        assert_eq!(results.assumptions.concat().contains("both c0 and c1"), is_noted);
+    }
+}

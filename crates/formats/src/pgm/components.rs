@@ -93,13 +93,17 @@ pub(super) fn asym_line(reader: &mut Reader, record: &Record<'_>) -> Result<(), 
     let size = if record.optional("r_na")?.is_some() { 4 } else { 3 };
     let mut data = MatrixType::default();
     (data.r_ohm_per_km, data.x_ohm_per_km) = (triangle('r', size, 1.0)?, triangle('x', size, 1.0)?);
-    let mut capacitance = match (record.optional("c_aa")?, record.optional("c0")?.zip(record.optional("c1")?))
-    {
-        (None, Some((c0, c1))) => {
+    let mut capacitance = match record.optional("c0")?.zip(record.optional("c1")?) {
+        Some((c0, c1)) => {
+            let matrix = ["c_aa", "c_ba", "c_bb", "c_ca", "c_cb", "c_cc"].map(|key| record.optional(key));
+            if matrix.into_iter().collect::<Result<Vec<_>, _>>()?.iter().any(Option::is_some) {
+                let text = "a line with both c0 and c1 takes those and not its matrix of capacitances, as in power-grid-model";
+                reader.out.notes.list(text, &record.id);
+            }
             let (own, mutual) = ((2.0 * c1 + c0) / 3.0 * 1e9, (c0 - c1) / 3.0 * 1e9);
             vec![vec![own], vec![mutual, own], vec![mutual, mutual, own]]
         }
-        _ => triangle('c', 3, 1e9)?,
+        None => triangle('c', 3, 1e9)?,
     };
     if size == 4 {
         capacitance.push(vec![0.0; 4]);
