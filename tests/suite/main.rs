@@ -29,6 +29,7 @@ mod psse;
 mod random;
 mod regimes;
 mod regulators;
+mod resets;
 mod samples;
 mod saved;
 mod series;

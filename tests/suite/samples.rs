@@ -65,3 +65,8 @@ pub fn repacked(workbook: &[u8], mut edit: impl FnMut(&str, &mut Vec<u8>)) -> Ve
     }
     new.finish().unwrap().into_inner()
 }
+
+/// A file of `tests/reference/format-faults`.
+pub fn fault(name: &str) -> PathBuf {
+    path("../reference/format-faults").join(name)
+}

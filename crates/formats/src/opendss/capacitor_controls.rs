@@ -17,6 +17,12 @@ use crate::Problem;
 /// The steps of a bank act one after the other, this far apart.
 const STEP_DELAY_S: f64 = 1e-3;
 
+/// The name of the capacitor that a control switches.
+pub(super) fn capacitor_of<'a>(control: &Object<'a>) -> Result<Property<'a>, Problem> {
+    let name = control.needed("capacitor")?;
+    Ok(Property { value: name.value.strip_prefix("capacitor.").unwrap_or(name.value), ..*name })
+}
+
 impl<'a> Translation<'a> {
     /// The terminal that a capacitor control watches, and the id of its element if that is a branch.
     fn watched(&mut self, object: &Object<'a>) -> Result<(End<'a>, Option<String>), Problem> {
@@ -46,8 +52,7 @@ impl<'a> Translation<'a> {
     }
 
     pub(super) fn capacitor_control(&mut self, object: &Object<'a>) -> Done {
-        let name = object.needed("capacitor")?;
-        let name = Property { value: name.value.strip_prefix("capacitor.").unwrap_or(name.value), ..*name };
+        let name = capacitor_of(object)?;
         let capacitor = self.circuit.objects.named("capacitor", &name)?;
         let mut relay = CapacitorControl::default();
         relay.in_service = capacitor

@@ -6,7 +6,7 @@
 
 use super::words;
 
-pub(super) const COMMANDS: &str = "new edit more m ~ select -save -show solve enable disable -plot -reset \
+pub(super) const COMMANDS: &str = "new edit more m ~ select -save -show solve enable disable -plot reset \
     compile set -dump open close redirect -help -quit -? !next -panel -sample clear -about calcvoltagebases \
     setkvbase buildy -get -init -export -fileedit -voltages -currents -powers -seqvoltages -seqcurrents \
     -seqpowers -losses -phaselosses -cktlosses !allocateloads -formedit -totals !capacity -classes -userclasses \
@@ -41,7 +41,7 @@ pub(super) enum Role {
     Element,
     /// They hold data for others. A second `New` edits them.
     Data,
-    /// They cannot change a power flow, and their properties are not looked at.
+    /// They cannot change a power flow, but by a meter's `action`. Their other properties are not looked at.
     Idle,
     /// Controls that are not supported, and so must not act.
     Foreign,
@@ -175,20 +175,20 @@ pub(super) static CLASSES: &[Class] = &[
         "-eventlog remoteptratio tapnum -reset ldc_z=0 rev_z=0 cogen", element!()),
     class!(Element "capcontrol",
         "element terminal capacitor type ptratio ctratio onsetting offsetting delay voltoverride vmax vmin delayoff",
-        "-deadtime ctphase ptphase vbus -eventlog !usermodel -userdata pctminkvar -reset !controlsignal", element!()),
+        "-deadtime ctphase ptphase vbus -eventlog !usermodel -userdata pctminkvar reset !controlsignal", element!()),
     class!(Element "swtcontrol", "switchedobj switchedterm action lock -delay normal state reset=no", element!()),
     class!(Element "fuse",
-        "monitoredobj monitoredterm switchedobj switchedterm -fusecurve -ratedcurrent -delay action -normal state",
+        "monitoredobj monitoredterm switchedobj switchedterm -fusecurve -ratedcurrent -delay action normal state",
         element!()),
     class!(Element "recloser",
         "monitoredobj monitoredterm switchedobj switchedterm -numfast -phasefast -phasedelayed -groundfast",
         "-grounddelayed -phasetrip -groundtrip -phaseinst -groundinst -reset -shots -recloseintervals -delay action",
-        "-tdphfast -tdgrfast -tdphdelayed -tdgrdelayed -normal state", element!()),
+        "-tdphfast -tdgrfast -tdphdelayed -tdgrdelayed normal state", element!()),
     class!(Element "relay",
         "monitoredobj monitoredterm switchedobj switchedterm -type -phasecurve -groundcurve -phasetrip -groundtrip",
         "-tdphase -tdground -phaseinst -groundinst -reset -shots -recloseintervals -delay -overvoltcurve",
         "-undervoltcurve -kvbase -47%pickup -46baseamps -46%pickup -46isqt -variable -overtrip -undertrip",
-        "-breakertime action -z1mag -z1ang -z0mag -z0ang -mphase -mground -eventlog -debugtrace -distreverse -normal",
+        "-breakertime action -z1mag -z1ang -z0mag -z0ang -mphase -mground -eventlog -debugtrace -distreverse normal",
         "state -doc_tiltanglelow -doc_tiltanglehigh -doc_tripsettinglow -doc_tripsettinghigh -doc_tripsettingmag",
         "-doc_delayinner -doc_phasecurveinner -doc_phasetripinner -doc_tdphaseinner -doc_p1blocking", element!()),
     class!(Data "wiredata", wire!()),
@@ -206,7 +206,7 @@ pub(super) static CLASSES: &[Class] = &[
     class!(Data "xycurve",
         "npts points yarray xarray csvfile sngfile dblfile -x -y xshift=0 yshift=0 xscale=1 yscale=1 like"),
     class!(Idle "monitor"),
-    class!(Idle "energymeter"),
+    class!(Idle "energymeter", "-element -terminal action"),
     class!(Idle "sensor"),
     class!(Idle "spectrum"),
     class!(Idle "growthshape"),

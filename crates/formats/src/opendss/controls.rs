@@ -70,16 +70,19 @@ impl<'a> Translation<'a> {
         let is_passive = |other: &&Object<'_>| {
             other.class.role == Role::Idle || matches!(other.class.name, "regcontrol" | "capcontrol")
         };
-        let edits = self
-            .circuit
-            .objects
-            .all
-            .iter()
-            .filter(|other| !is_passive(other))
-            .flat_map(|other| &other.properties);
+        let mut edits = Vec::new();
+        for other in self.circuit.objects.all.iter().filter(|other| !is_passive(other)) {
+            // A reset mostly finds a switch in its normal state.
+            let is_edit = |given: &&Property<'_>| {
+                given.place.order > solve
+                    && !(matches!(given.name, "open" | "close")
+                        && other.is_switched_after(solve) == Ok(false))
+            };
+            edits.extend(other.properties.iter().find(is_edit));
+        }
         let options =
             self.circuit.options.iter().filter(|option| matches!(option.name, "loadmult" | "genmult"));
-        match edits.chain(options).find(|edit| edit.place.order > solve) {
+        match edits.into_iter().chain(options).find(|edit| edit.place.order > solve) {
             Some(edit) => Err(edit.place.unsupported(
                 "the circuit changes here, with this control stopped where an earlier Solve left it: give its tap or state",
             )),

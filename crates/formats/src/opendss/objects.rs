@@ -42,6 +42,22 @@ pub(super) fn class_and_name<'a>(
     Ok((known.ok_or_else(|| place.unsupported(format!("the class {class:.60} is not supported")))?, name))
 }
 
+/// A meter can allocate the loads of its zone, or reduce it.
+fn refuse_actions<'a>(class: &Class, words: &[Word<'a>], place: &'a Place<'a>) -> Result<(), Problem> {
+    let mut next = Some(0);
+    for &(name, value) in words {
+        let term = match name {
+            Some(name) => Term::find(class.properties, name),
+            None => next.and_then(|next| Term::all(class.properties).nth(next)),
+        };
+        next = term.map(|term| term.position + 1);
+        if let Some(Term { name, .. }) = term.filter(|term| term.is_read() && value.starts_with(['a', 'r'])) {
+            return Err(Property { name, value, place }.refused());
+        }
+    }
+    Ok(())
+}
+
 impl<'a> Objects<'a> {
     pub fn position(&self, class: &str, name: &str, place: &Place<'_>) -> Result<usize, Problem> {
         let found = self.index.get(&(class, name)).copied();
@@ -95,6 +111,7 @@ impl<'a> Objects<'a> {
         let class = self.all[index].class;
         self.count(words.len(), place)?;
         if matches!(class.role, Role::Idle | Role::Foreign) {
+            refuse_actions(class, words, place)?;
             let enabled = words.iter().filter(|word| word.0 == Some("enabled"));
             self.all[index].properties.extend(enabled.map(|&(_, value)| Property {
                 name: "enabled",

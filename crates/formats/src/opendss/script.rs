@@ -11,7 +11,7 @@ use trifase_case::{Notes, size};
 use trifase_math::SQRT_3;
 
 use super::{
-    classes::{COMMANDS, OPTIONS, Role, Term},
+    classes::{COMMANDS, OPTIONS, Term},
     disk::{Disk, File, Place},
     object::{Object, Property, is_filed},
     objects::{Objects, class_and_name},
@@ -28,6 +28,8 @@ pub(super) struct Circuit<'a> {
     pub options: Vec<Property<'a>>,
     /// Each `Solve` in which the controls could act.
     pub solves: Vec<&'a Place<'a>>,
+    /// Each command that puts the controls back in their normal states.
+    pub resets: Vec<&'a Place<'a>>,
     pub coordinates: Vec<(&'a str, [f64; 2])>,
     /// The line-to-line voltages that `SetkVBase` gives to buses.
     pub bus_kv: Vec<(&'a str, f64)>,
@@ -211,6 +213,10 @@ impl<'a> Script<'a> {
                     self.circuit.solves.extend(Some(place).filter(|_| !self.circuit.controls_off));
                 }
             }
+            "reset" => {
+                let of_controls = rest.first().is_none_or(|word| word.1.starts_with('c'));
+                self.circuit.resets.extend(of_controls.then_some(place));
+            }
             "calcvoltagebases" | "buildy" => self.builds += 1,
             "var" => self.variables.extend(rest.iter().filter_map(|&(name, value)| Some((name?, value)))),
             _ => self.circuit = Circuit::default(),
@@ -233,8 +239,9 @@ impl<'a> Script<'a> {
             "mode" => {
                 let known = Term::find("snapshot daily yearly dutycycle time", value)
                     .ok_or_else(|| option.refused())?;
-                // Each mode brings its own mode of control.
+                // Each mode brings its own mode of control, and resets the controls.
                 circuit.controls_off = false;
+                circuit.resets.push(place);
                 circuit.options.push(Property { value: known.name, ..option });
                 return Ok(());
             }
@@ -296,7 +303,7 @@ impl<'a> Script<'a> {
         self.circuit.objects.count(100 + self.circuit.objects.all.len() / 50, place)?;
         for index in 0..self.circuit.objects.all.len() {
             let object = &self.circuit.objects.all[index];
-            if object.class.name == class.name && class.role != Role::Idle && pattern.is_match(object.name) {
+            if object.class.name == class.name && pattern.is_match(object.name) {
                 self.circuit.active = Some(index);
                 self.more(words, place)?;
             }

@@ -4,6 +4,8 @@ use trifase_case::Node;
 
 use super::{
     buses::{End, first_nodes},
+    capacitor_controls::capacitor_of,
+    disk::Place,
     done::Done,
     object::{Object, Property},
     script::Circuit,
@@ -21,42 +23,127 @@ fn opens(state: &Property<'_>) -> Result<bool, Problem> {
 }
 
 /// What a device does to its element: when, to which conductor (0 for all), and whether it opens it.
-type Operation<'a> = (Property<'a>, usize, bool);
+type Operation<'a> = (&'a Place<'a>, usize, bool);
 
-/// A switch takes its `state` at once, and its `action` when the controls next act.
-fn switch<'a>(circuit: &Circuit<'a>, object: &Object<'a>) -> Result<Vec<Operation<'a>>, Problem> {
-    let (mut done, mut wanted, mut locked, mut open) = (Vec::new(), None, false, false);
-    for property in &object.properties {
-        match property.name {
-            "lock" => locked = property.yes()?,
-            _ if locked => {}
-            "action" | "normal" => wanted = Some(*property),
-            "state" => {
-                (open, wanted) = (opens(property)?, None);
-                done.push((*property, 0, open));
-            }
-            _ => {}
+/// What happens to a device.
+enum Event<'a> {
+    Given(Property<'a>),
+    Solve(&'a Place<'a>),
+    Reset(&'a Place<'a>),
+}
+
+/// Its assignments, and between them the first `Solve` and the last reset that find it enabled.
+fn events<'a>(circuit: &Circuit<'a>, object: &Object<'a>) -> Result<Vec<Event<'a>>, Problem> {
+    let (mut events, mut enabled, mut now) = (Vec::new(), true, object.place.order);
+    for property in object.properties.iter().map(Some).chain([None]) {
+        let next = property.map_or(u32::MAX, |property| property.place.order.max(now));
+        if enabled {
+            let (solve, reset) =
+                (between(&circuit.solves, now, next).first(), between(&circuit.resets, now, next).last());
+            let solve = solve.filter(|solve| reset.is_none_or(|reset| solve.order < reset.order));
+            events
+                .extend(solve.copied().map(Event::Solve).into_iter().chain(reset.copied().map(Event::Reset)));
         }
+        if let Some(property) = property.filter(|property| property.name == "enabled") {
+            enabled = property.yes()?;
+        }
+        events.extend(property.copied().map(Event::Given));
+        now = next;
     }
-    if let Some(action) = wanted.filter(|_| !locked)
-        && object.in_service()?.is_none()
-    {
-        let solved = circuit.solves.last().is_some_and(|solve| solve.order > action.place.order);
-        let changes = opens(&action)? != open
-            || object.properties.iter().filter(|given| given.name == "action").count() > 1;
-        done.extend((changes && (solved || !circuit.controls_off)).then_some((action, 0, opens(&action)?)));
+    Ok(events)
+}
+
+/// Of commands in their order, those from one order up to another.
+fn between<'a, 'b>(places: &'b [&'a Place<'a>], from: u32, to: u32) -> &'b [&'a Place<'a>] {
+    let [from, to] = [from, to].map(|order| places.partition_point(|place| place.order < order));
+    &places[from..to]
+}
+
+/// A switch takes its `state` at once, and its `action` when the controls next act. Its normal state is
+/// the first that it is given, unless `normal` says another.
+fn switch<'a>(circuit: &Circuit<'a>, object: &Object<'a>) -> Result<Vec<Operation<'a>>, Problem> {
+    let (mut done, mut normal, mut locked) = (Vec::new(), None, false);
+    let (mut open, mut wanted) = (false, false);
+    // Our own solution comes after every command.
+    let asked = object.last_of(&["action", "normal"]).filter(|_| !circuit.controls_off);
+    let last = asked
+        .filter(|_| matches!(object.in_service(), Ok(None)))
+        .map(|&Property { place, .. }| &*place.file.disk.arena.alloc(Place { order: u32::MAX, ..*place }));
+    for event in events(circuit, object)?.into_iter().chain(last.map(Event::Solve)) {
+        let place = match event {
+            Event::Given(given) if given.name == "lock" => {
+                locked = given.yes()?;
+                continue;
+            }
+            Event::Given(given) if !locked && matches!(given.name, "action" | "normal" | "state") => {
+                wanted = opens(&given)?;
+                normal = normal.filter(|_| given.name != "normal").or(Some(wanted));
+                if given.name != "state" {
+                    continue;
+                }
+                given.place
+            }
+            Event::Solve(place) if !locked && wanted != open => place,
+            Event::Reset(place) if !locked => {
+                wanted = normal.unwrap_or(false);
+                place
+            }
+            Event::Given(_) | Event::Solve(_) | Event::Reset(_) => continue,
+        };
+        open = wanted;
+        done.push((place, 0, open));
     }
     Ok(done)
 }
 
-/// A fuse, a recloser or a relay stays as the script sets it.
-fn protection<'a>(object: &Object<'a>) -> Result<Vec<Operation<'a>>, Problem> {
-    let Some(state) = object.last_of(&["action", "state"]) else { return Ok(Vec::new()) };
-    if object.class.name == "fuse" && state.name == "state" {
-        let poles = state.members("state")?.into_iter().zip(1..);
-        return poles.map(|(pole, conductor)| Ok((pole, conductor, opens(&pole)?))).collect();
+/// A fuse, a recloser or a relay stays as the script sets it, or as a reset does, also once it is disabled.
+fn protection<'a>(circuit: &Circuit<'a>, object: &Object<'a>) -> Result<Vec<Operation<'a>>, Problem> {
+    let poles = |given: &Property<'a>| -> Result<Vec<(usize, bool)>, Problem> {
+        if object.class.name != "fuse" || given.name == "action" {
+            return Ok(vec![(0, opens(given)?)]);
+        }
+        given
+            .members(given.name)?
+            .iter()
+            .zip(1..)
+            .map(|(pole, conductor)| Ok((conductor, opens(pole)?)))
+            .collect()
+    };
+    let (mut done, mut normal) = (Vec::new(), Vec::new());
+    for event in events(circuit, object)? {
+        let (place, set) = match event {
+            Event::Given(given) if given.name == "normal" => {
+                normal = poles(&given)?;
+                continue;
+            }
+            Event::Given(given) if matches!(given.name, "action" | "state") => {
+                let set = poles(&given)?;
+                if normal.is_empty() {
+                    normal.clone_from(&set);
+                }
+                (given.place, set)
+            }
+            Event::Reset(place) => (place, [&[(0, false)], &normal[..]].concat()),
+            Event::Given(_) | Event::Solve(_) => continue,
+        };
+        done.extend(set.into_iter().map(|(conductor, open)| (place, conductor, open)));
     }
-    Ok(vec![(*state, 0, opens(state)?)])
+    Ok(done)
+}
+
+/// A reset closes the terminal of a controlled capacitor, and leaves its steps as they are.
+fn capacitor<'a>(circuit: &Circuit<'a>, object: &Object<'a>) -> Result<Vec<Operation<'a>>, Problem> {
+    let mut done = Vec::new();
+    for event in events(circuit, object)? {
+        match event {
+            Event::Reset(place) => done.push((place, 0, false)),
+            Event::Given(given) if given.name == "reset" && given.yes()? => {
+                done.push((given.place, 0, false))
+            }
+            Event::Given(_) | Event::Solve(_) => {}
+        }
+    }
+    Ok(done)
 }
 
 /// Turns what switches and protection do into `Open` and `Close` commands on their elements.
@@ -65,9 +152,12 @@ pub(super) fn operate(circuit: &mut Circuit<'_>) -> Done {
         let object = &circuit.objects.all[index];
         let operations = match object.class.name {
             "swtcontrol" => switch(circuit, object),
-            "fuse" | "recloser" | "relay" if object.in_service()?.is_none() => {
-                circuit.notes.list("protection is taken not to trip", &object.full_name());
-                protection(object)
+            "capcontrol" => capacitor(circuit, object),
+            "fuse" | "recloser" | "relay" => {
+                if object.in_service()?.is_none() {
+                    circuit.notes.list("protection is taken not to trip", &object.full_name());
+                }
+                protection(circuit, object)
             }
             _ => continue,
         };
@@ -75,12 +165,17 @@ pub(super) fn operate(circuit: &mut Circuit<'_>) -> Done {
         if operations.is_empty() {
             continue;
         }
-        let element =
-            object.last_of(&["monitoredobj", "switchedobj"]).map_or_else(|| object.needed("switchedobj"), Ok);
-        let target = element.and_then(|element| circuit.objects.find(element.value, element.place));
+        let target = if object.class.name == "capcontrol" {
+            capacitor_of(object)
+                .and_then(|name| circuit.objects.position("capacitor", name.value, name.place))
+        } else {
+            let given = object.last_of(&["monitoredobj", "switchedobj"]);
+            let element = given.map_or_else(|| object.needed("switchedobj"), Ok);
+            element.and_then(|element| circuit.objects.find(element.value, element.place))
+        };
         let target = target.map_err(|problem| object.blame(problem))?;
         let terminal = object.last_of(&["monitoredterm", "switchedterm"]).map_or("1", |given| given.value);
-        for (Property { place, .. }, conductor, open) in operations {
+        for (place, conductor, open) in operations {
             let value = place.file.disk.arena.alloc_str(&format!("{terminal} {conductor}"));
             circuit
                 .objects
@@ -118,6 +213,18 @@ impl<'a> Object<'a> {
             }
         }
         Ok(open)
+    }
+
+    /// Whether the commands after this one leave other conductors open than it found.
+    pub(super) fn is_switched_after(&self, order: u32) -> Result<bool, Problem> {
+        let properties = self.properties.iter().filter(|given| given.place.order <= order).copied().collect();
+        let then = Object { properties, ..*self };
+        for terminal in 0..3 {
+            if then.open_phases(terminal, 63)? != self.open_phases(terminal, 63)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     /// As the case writes it, for an element that an open terminal takes out of service.
