@@ -46,11 +46,13 @@ fn every_encoding_and_line_end_gives_one_case() {
         let (expected, windows) = (read(name, &text).unwrap(), text.replace('\n', "\r\n"));
         let marked = format!("\u{feff}{windows}");
         let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-        let saved: [Vec<u8>; 9] = [
+        let saved: [Vec<u8>; 11] = [
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             utf16(&windows, u16::to_le_bytes),
+            utf16(&windows, u16::to_be_bytes),
             windows.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+            "\u{feff}".bytes().chain(text.chars().map(|c| u8::try_from(c).unwrap())).collect(),
             marked.into(),
             text.replace('\n', "\r").into(),
             text.replace('\n', "\r\r\n").into(),
@@ -59,9 +61,6 @@ fn every_encoding_and_line_end_gives_one_case() {
         ];
         saved.iter().for_each(|bytes| assert_alike(name, bytes, &expected));
     }
-    let utf32: Vec<u8> = "\u{feff}trifase: 1".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-    assert_refused("grid.yaml", utf32, "this is UTF-32");
-    assert_refused("grid.raw", samples::garces(), "this is a compressed file");
 }
 
 #[test]

@@ -34,6 +34,13 @@ fn a_file_that_is_too_large_is_not_read() {
 }
 
 #[test]
+fn text_that_grows_past_the_limit_is_not_read() {
+    // The euro sign of Windows-1252 has three bytes in UTF-8.
+    let message = refused("solve big.raw", vec![0x80; LARGEST_FILE / 3 + 1]);
+    assert_has(&message, "big.raw: its text as UTF-8 is larger than 256 MiB");
+}
+
+#[test]
 fn yaml_is_held_to_its_depth_its_aliases_and_its_values() {
     let nested = |open: &str| format!("trifase: 1\nbuses: {}", open.repeat(100_000));
     let aliases: String =

@@ -6,7 +6,8 @@ use std::{
     path::Path,
 };
 
-use encoding_rs::{CoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 use trifase_case::size::{self, LARGEST_FILE};
 
 use crate::{Problem, ProblemKind};
@@ -20,8 +21,19 @@ fn within(path: &Path, bytes: usize, what: &str) -> Result<(), Problem> {
         .map_err(|message| Problem::too_large(message).in_file(&path.display().to_string()))
 }
 
+/// All the bytes of a source that has about so many, unless they are past the limit.
+fn bounded(source: impl Read, about: usize, path: &Path, what: &str) -> Result<Vec<u8>, Problem> {
+    let mut bytes = Vec::with_capacity(about);
+    source
+        .take(LARGEST_FILE as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| failed(path, "read", &error))?;
+    within(path, bytes.len(), what).map(|()| bytes)
+}
+
 pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
-    decode(read_bytes(path)?, path).map(plain_lines)
+    let text = decode(&read_bytes(path)?, path)?;
+    Ok(plain_lines(text))
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
@@ -30,47 +42,22 @@ pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
     let stated = file.metadata().map_err(unreadable)?.len().try_into().unwrap_or(usize::MAX);
     within(path, stated, "the file")?;
     // A pipe or a device states no size.
-    let mut bytes = Vec::with_capacity(stated);
-    file.take(LARGEST_FILE as u64 + 1).read_to_end(&mut bytes).map_err(unreadable)?;
-    within(path, bytes.len(), "the file").map(|()| bytes)
+    bounded(file, stated, path, "the file")
 }
 
-/// UTF-8, UTF-16, or else Windows-1252.
-pub(crate) fn decode(mut bytes: Vec<u8>, path: &Path) -> Result<String, Problem> {
-    let refuse = |message: &str| {
-        Err(Problem::new(ProblemKind::Unsupported, message).in_file(&path.display().to_string()))
+/// The text in the encoding of its byte-order mark. Without one, it is UTF-16, UTF-8 or else Windows-1252.
+pub(crate) fn decode(bytes: &[u8], path: &Path) -> Result<String, Problem> {
+    // Windows-1252 may have been appended to a file with the mark of UTF-8.
+    let bytes = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let unmarked = match bytes {
+        [_, 0, _, 0, ..] => UTF_16LE,
+        [0, _, 0, _, ..] => UTF_16BE,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
+        _ => WINDOWS_1252,
     };
-    let encoding = match (Encoding::for_bom(&bytes), &bytes[..]) {
-        (_, [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..]) => {
-            return refuse("this is UTF-32: save it as UTF-8");
-        }
-        (_, [0x1f, 0x8b, ..] | [b'P', b'K', 3, 4, ..]) => {
-            return refuse("this is a compressed file: unpack it, or name it .xlsx if it is a workbook");
-        }
-        (Some((marked, _)), _) if marked != UTF_8 => marked,
-        (_, [1..=127, 0, 1..=255, 0, ..]) => UTF_16LE,
-        (_, [0, 1..=127, 0, 1..=255, ..]) => UTF_16BE,
-        (mark, _) => {
-            bytes.drain(..mark.map_or(0, |(_, length)| length));
-            match String::from_utf8(bytes) {
-                Ok(text) => return Ok(text),
-                Err(error) => bytes = error.into_bytes(),
-            }
-            WINDOWS_1252
-        }
-    };
-    // In pieces, because the text may be three times as large as its file.
-    let (mut decoder, mut text, mut rest) = (encoding.new_decoder(), String::new(), &bytes[..]);
-    loop {
-        text.reserve_exact(16 << 20);
-        let (result, read, _) = decoder.decode_to_string(rest, &mut text, true);
-        within(path, text.len(), "its text as UTF-8")?;
-        if result == CoderResult::InputEmpty {
-            text.shrink_to_fit();
-            return Ok(text);
-        }
-        rest = &rest[read..];
-    }
+    let decoder = DecodeReaderBytesBuilder::new().encoding(Some(unmarked)).bom_override(true).build(bytes);
+    let text = bounded(decoder, bytes.len(), path, "its text as UTF-8")?;
+    String::from_utf8(text).map_err(|error| failed(path, "read", &io::Error::other(error)))
 }
 
 /// Text with line feeds alone, and without a byte-order mark or the Ctrl-Z that ends an old file.

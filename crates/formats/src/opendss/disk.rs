@@ -118,7 +118,7 @@ impl Place<'_> {
     }
 
     pub fn text(&self, path: &Path) -> Result<String, Problem> {
-        let text = files::decode(self.bytes(path)?, path)?;
+        let text = files::decode(&self.bytes(path)?, path)?;
         // A return before a line feed does no harm, which spares most files a copy.
         let pairs = text.as_bytes().iter().zip(text.as_bytes().get(1..).unwrap_or_default());
         let has_bare_return =

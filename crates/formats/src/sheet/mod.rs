@@ -26,6 +26,8 @@ pub(crate) fn read(path: &Path) -> Result<Vec<Sheet>, Problem> {
         let message = "this is an old or a protected workbook: save it as .xlsx or .csv";
         Err(Problem::new(ProblemKind::Syntax, message).in_file(&path.display().to_string()))
     } else {
-        delimited::read(path, &files::plain_lines(files::decode(bytes, path)?)).map(|sheet| vec![sheet])
+        let text = files::decode(&bytes, path)?;
+        drop(bytes);
+        delimited::read(path, &files::plain_lines(text)).map(|sheet| vec![sheet])
     }
 }
