@@ -227,8 +227,8 @@ fn a_converted_case_solves_alike() {
 fn every_listed_example_passes_its_check() {
     let shell = Shell::with("");
     for name in shell.ok("example").lines().map(|line| line.split(' ').next().unwrap()) {
-        shell.ok(&format!("example {name} -o it.yaml"));
-        assert_has(&shell.ok("check it.yaml"), "No faults.");
+        shell.ok(&format!("example {name} -o {name}.yaml"));
+        assert_has(&shell.ok(&format!("check {name}.yaml")), "No faults.");
     }
 }
 

@@ -37,6 +37,8 @@ mod shortcuts;
 mod sizes;
 mod studies;
 mod support;
+#[cfg(unix)]
+mod targets;
 mod topology;
 mod transformers;
 mod verdicts;

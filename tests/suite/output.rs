@@ -88,7 +88,7 @@ fn a_full_disk_is_an_error_and_leaves_the_earlier_file_alone() {
         ("report grid.yaml -o", "a.html"),
         ("convert grid.raw", "a.yaml"),
         ("convert grid.m", "a.dss"),
-        ("example grid18 -o", "a.yaml"),
+        ("example grid18 -o", "new.yaml"),
         ("schema -o", "a.json"),
         ("assets grid.raw -o", "new.xlsx"),
     ] {

@@ -1,8 +1,8 @@
-//! Reading text as people save it, and writing so that nothing is lost.
+//! Reading text as people save it.
 
 use std::{
-    fs::{self, File},
-    io::{self, BufWriter, Read, Write},
+    fs::File,
+    io::{self, Read},
     path::Path,
 };
 
@@ -10,9 +10,9 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 use trifase_case::size::{self, LARGEST_FILE};
 
-use crate::{Problem, ProblemKind};
+use crate::{Problem, ProblemKind, note_input};
 
-fn failed(path: &Path, action: &str, error: &io::Error) -> Problem {
+pub(crate) fn failed(path: &Path, action: &str, error: &io::Error) -> Problem {
     Problem::new(ProblemKind::Io, format!("cannot be {action}: {error}")).in_file(&path.display().to_string())
 }
 
@@ -37,6 +37,7 @@ pub(crate) fn read_text(path: &Path) -> Result<String, Problem> {
 }
 
 pub(crate) fn read_bytes(path: &Path) -> Result<Vec<u8>, Problem> {
+    note_input(path);
     let unreadable = |error: io::Error| failed(path, "read", &error);
     let file = File::open(path).map_err(unreadable)?;
     let stated = file.metadata().map_err(unreadable)?.len().try_into().unwrap_or(usize::MAX);
@@ -78,34 +79,4 @@ pub(crate) fn plain_lines(mut text: String) -> String {
         plain += end;
     }
     plain
-}
-
-/// Writes a temporary file beside `path`, and renames it only when it is whole.
-pub fn write_atomically(
-    path: &Path,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Problem> {
-    let fill = |file: &File| {
-        let mut writer = BufWriter::new(file);
-        content(&mut writer).and_then(|()| writer.flush())
-    };
-    let write = || {
-        // A link is followed, not replaced. A device or a pipe cannot be renamed over.
-        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let existing = fs::metadata(&target).ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            return fill(&File::options().write(true).open(&target)?);
-        }
-        let folder =
-            target.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-        fs::metadata(folder)?;
-        let temporary = tempfile::Builder::new().make_in(folder, |name| File::create_new(name))?;
-        if let Some(existing) = existing {
-            temporary.as_file().set_permissions(existing.permissions())?;
-        }
-        fill(temporary.as_file())?;
-        temporary.as_file().sync_all()?;
-        temporary.persist(&target).map(drop).map_err(|error| error.error)
-    };
-    write().map_err(|error| failed(path, "written", &error))
 }

@@ -59,6 +59,11 @@ impl Origin {
         Self { name: name.to_owned(), format, text, places: Places::Native, overlaid: Overlaid::default() }
     }
 
+    /// Whether the file is in trifase's own format, and so holds nothing but the case.
+    pub fn is_native(&self) -> bool {
+        matches!(self.places, Places::Native)
+    }
+
     /// The errors of the case, each with its place in the file.
     pub fn locate(&self, errors: Vec<CaseError>) -> Vec<Problem> {
         let paths: Vec<String> = errors.iter().map(|error| self.overlaid.original(&error.path)).collect();

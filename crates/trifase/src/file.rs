@@ -1,10 +1,14 @@
 //! A case together with its file.
 
-use std::{ops::ControlFlow, path::Path, time::Instant};
+use std::{
+    ops::ControlFlow,
+    path::{Path, PathBuf},
+    time::Instant,
+};
 
 use trifase_case::{Case, Element, FORMAT_VERSION};
 use trifase_engine::{Engine, Failure};
-use trifase_formats::{Format, Origin, Problem};
+use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
 use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
@@ -18,6 +22,9 @@ pub struct CaseFile {
     pub case: Case,
     pub(crate) origin: Origin,
     read_ms: f64,
+    inputs: Vec<PathBuf>,
+    /// Whether the first input is the case itself in our own format, which a save may bring up to date.
+    is_own: bool,
 }
 
 impl CaseFile {
@@ -33,26 +40,46 @@ impl CaseFile {
 
     fn timed(read: impl FnOnce() -> Result<(Case, Origin), Problem>) -> Result<Self, Error> {
         let start = Instant::now();
-        let (case, origin) = read()?;
-        Ok(Self { case, origin, read_ms: run::ms_since(start) })
+        let (read, inputs) = with_inputs(read);
+        let (case, origin) = read?;
+        let is_own = origin.is_native() && !inputs.is_empty();
+        Ok(Self { case, origin, read_ms: run::ms_since(start), inputs, is_own })
+    }
+
+    fn overlaid(
+        mut self,
+        lay: impl FnOnce(&mut Origin, &mut Case) -> Result<(), Problem>,
+    ) -> Result<Self, Error> {
+        let (laid, inputs) = with_inputs(|| lay(&mut self.origin, &mut self.case));
+        laid?;
+        self.inputs.extend(inputs);
+        Ok(self)
+    }
+
+    /// Every file that was read for this case, with those that a script includes and those laid over it.
+    pub fn inputs(&self) -> &[PathBuf] {
+        &self.inputs
+    }
+
+    /// For a case that was made from `other`, and must not replace its files either.
+    #[doc(hidden)]
+    pub fn with_inputs_of(self, other: &Self) -> Self {
+        Self { inputs: other.inputs.clone(), is_own: other.is_own, ..self }
     }
 
     /// Lays a PSS/E SEQ file over the case of a RAW file. Do so before any asset table.
-    pub fn with_seq(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        self.origin.overlay_seq(&mut self.case, path.as_ref())?;
-        Ok(self)
+    pub fn with_seq(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|origin, case| origin.overlay_seq(case, path.as_ref()))
     }
 
     /// Lays an asset table over the case, from CSV or XLSX. A YAML or JSON file gives towers and limits.
-    pub fn with_assets(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        self.origin.overlay_assets(&mut self.case, path.as_ref())?;
-        Ok(self)
+    pub fn with_assets(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|origin, case| origin.overlay_assets(case, path.as_ref()))
     }
 
     /// Lays a table of profiles over the case, from CSV or XLSX.
-    pub fn with_profiles(mut self, path: impl AsRef<Path>) -> Result<Self, Error> {
-        trifase_formats::overlay_profiles(&mut self.case, path.as_ref())?;
-        Ok(self)
+    pub fn with_profiles(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|_, case| trifase_formats::overlay_profiles(case, path.as_ref()))
     }
 
     /// Lays all of these over the case in the order that they need, whatever the order of `assets`.
@@ -112,9 +139,10 @@ impl CaseFile {
         trifase_studies::prepare(&self.case).map_err(|failure| Error::of_failure(failure, Some(&self.origin)))
     }
 
-    /// The same as [`save`].
+    /// The same as [`save`]. It replaces none of its [inputs](Self::inputs), but for the case itself if that was
+    /// read from trifase's own YAML or JSON.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        save_from(&self.case, Some(&self.origin), path.as_ref())
+        save_from(&self.case, Some(&self.origin), path.as_ref(), &self.inputs[usize::from(self.is_own)..])
     }
 
     /// The errors that show without building the network.
@@ -194,11 +222,12 @@ pub fn render(case: &Case, format: Format) -> Result<String, Error> {
     Ok(trifase_formats::render(case, format)?)
 }
 
-/// Writes a case in the format of the file's extension. A failure leaves an existing file as it was.
+/// Writes a case in the format of the file's extension. A failure leaves an existing file as it was, and a
+/// read-only file is not replaced.
 ///
 /// For `.dss` the case is solved first, since the OpenDSS script holds its machines at the solved point.
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    save_from(case, None, path.as_ref())
+    save_from(case, None, path.as_ref(), &[])
 }
 
 /// Whether a case saved here is exported as one solved state.
@@ -206,8 +235,15 @@ pub(crate) fn is_opendss(path: &Path) -> bool {
     path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss"))
 }
 
-fn save_from(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
+/// Refuses a name whose extension is of no format that a case is saved in.
+pub(crate) fn test_case_name(path: &Path) -> Result<(), Problem> {
+    if is_opendss(path) { Ok(()) } else { trifase_formats::written_format(path).map(drop) }
+}
+
+fn save_from(case: &Case, origin: Option<&Origin>, path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
     run::validate(case, origin)?;
+    test_case_name(path)?;
+    test_output(path, inputs)?;
     if is_opendss(path) {
         return run::opendss_export(case, origin, path);
     }
@@ -216,9 +252,16 @@ fn save_from(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Er
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.
 pub fn save_asset_table(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    let (path, records) = (path.as_ref(), trifase_formats::asset_template(case));
+    let table = asset_table(case, path.as_ref())?;
+    Ok(trifase_formats::write_atomically(path.as_ref(), |out| out.write_all(&table))?)
+}
+
+/// The asset table for a file of this name.
+pub(crate) fn asset_table(case: &Case, path: &Path) -> Result<Vec<u8>, Problem> {
+    let (records, mut table) = (trifase_formats::asset_template(case), Vec::new());
     let as_workbook = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("xlsx"));
-    Ok(trifase_formats::write_atomically(path, |out| {
-        trifase_report::write_records("element", &records, as_workbook, out)
-    })?)
+    trifase_report::write_records("element", &records, as_workbook, &mut table).map_err(|error| {
+        Problem::new(ProblemKind::Io, format!("{} cannot be written: {error}", path.display()))
+    })?;
+    Ok(table)
 }

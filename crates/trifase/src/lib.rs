@@ -48,6 +48,9 @@ pub use num_complex::Complex64;
 pub use run::{compare, line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
+// The Python package writes its own files with these.
+#[doc(hidden)]
+pub use trifase_formats::{spare_inputs, test_writing, write_whole};
 pub use trifase_quality::Results;
 pub use trifase_report::{Figure, Printable, Report, Style};
 

@@ -3,7 +3,7 @@
 use std::{ops::ControlFlow, path::Path, time::Instant};
 
 use trifase_case::{
-    Case, CaseError, CaseErrorKind, Id, Method, Notes, Subject, catalogue,
+    Case, CaseError, CaseErrorKind, Id, Method, Notes, Subject, VoltageTable, catalogue,
     grid::{Grid, LineType},
     nearest,
 };
@@ -83,10 +83,18 @@ pub fn compare(
     table: impl AsRef<Path>,
     columns: &[(String, String)],
 ) -> Result<Comparison, Error> {
-    let theirs = trifase_formats::read_voltages(table.as_ref(), columns)?;
+    compare_with(results, trifase_formats::read_voltages(table.as_ref(), columns)?, table.as_ref())
+}
+
+/// The same for a table that has been read from `path`.
+pub(crate) fn compare_with(
+    results: &Results,
+    theirs: VoltageTable,
+    path: &Path,
+) -> Result<Comparison, Error> {
     Comparison::new(results, &theirs).map_err(|error| {
         let mut problem = Problem::from(error);
-        problem.file = Some(table.as_ref().display().to_string().into());
+        problem.file = Some(path.display().to_string().into());
         problem.into()
     })
 }

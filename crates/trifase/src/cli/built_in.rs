@@ -1,29 +1,29 @@
 //! `trifase example` and `schema`, which print what is built in.
 
-use std::path::{Path, PathBuf};
+use std::{
+    fs,
+    path::{Path, PathBuf},
+};
 
 use clap::Args;
 
 use super::{
     command::{Command, Flags, Job, Status},
-    output::{emit, usage},
+    output::usage,
 };
 use crate::{Case, EXAMPLES, Error, Format, case::catalogue};
 
 pub const EXAMPLE: Command = Command {
     name: "example",
     about: "List the built-in cases, or print one",
-    arguments: &[Name::augment_args, Target::augment_args],
-    plan: |flags| {
-        let (Name { name }, Target { output }) = (flags.take()?, flags.take()?);
-        Ok(Box::new(move || example(name.as_deref(), output.as_deref()).map(|()| Status::Done)))
-    },
+    arguments: &[Name::augment_args, OutputPath::augment_args],
+    plan: example,
 };
 
 pub const SCHEMA: Command = Command {
     name: "schema",
     about: "Print the JSON Schema of a case",
-    arguments: &[Target::augment_args],
+    arguments: &[OutputPath::augment_args],
     plan: schema,
 };
 
@@ -34,27 +34,43 @@ struct Name {
 }
 
 #[derive(Args)]
-struct Target {
+struct OutputPath {
     /// Write to this file
     #[arg(short, long, value_name = "PATH")]
     output: Option<PathBuf>,
 }
 
 fn schema(flags: &mut Flags) -> Result<Job, Error> {
-    let Target { output } = flags.take()?;
-    Ok(Box::new(move || {
-        emit(output.as_deref(), |out| out.write_all(crate::schema().as_bytes())).map(|()| Status::Done)
-    }))
+    let OutputPath { output } = flags.take()?;
+    let target = flags.targets.file(output);
+    Ok(Box::new(move || target.write(|out| out.write_all(crate::schema().as_bytes())).map(|()| Status::Done)))
 }
 
-fn example(name: Option<&str>, path: Option<&Path>) -> Result<(), Error> {
+fn example(flags: &mut Flags) -> Result<Job, Error> {
+    let (Name { name }, OutputPath { output }) = (flags.take()?, flags.take()?);
+    let target = flags.targets.file(output);
+    let text = example_text(name.as_deref(), target.path())?;
+    let differs = |path: &&Path| match fs::metadata(path) {
+        Ok(old) if old.is_file() && old.len() > 0 => {
+            old.len() != text.len() as u64 || !fs::read(path).is_ok_and(|old| old == text.as_bytes())
+        }
+        _ => false,
+    };
+    if let Some(path) = target.path().filter(differs) {
+        let message = "exists and differs, so it may have been edited: write to another file, or remove it";
+        return Err(usage(format!("{} {message}", path.display())));
+    }
+    Ok(Box::new(move || target.write(|out| out.write_all(text.as_bytes())).map(|()| Status::Done)))
+}
+
+fn example_text(name: Option<&str>, path: Option<&Path>) -> Result<String, Error> {
     const CATALOGUE: (&str, &str) =
         ("catalogue", "the built-in towers and conductors, which every case may name");
     let listed = || EXAMPLES.iter().map(|example| (example.name, example.summary)).chain([CATALOGUE]);
     let as_json =
         path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
     let render = |case: &Case| crate::render(case, if as_json { Format::Json } else { Format::Yaml });
-    let text = match name.map(|name| (name, crate::example(name))) {
+    Ok(match name.map(|name| (name, crate::example(name))) {
         None => listed().map(|(name, summary)| format!("{name:<20}{summary}\n")).collect(),
         Some((_, Some(example))) if as_json => render(&example.case()?)?,
         Some((_, Some(example))) => example.text.to_owned(),
@@ -63,6 +79,5 @@ fn example(name: Option<&str>, path: Option<&Path>) -> Result<(), Error> {
             let names: Vec<_> = listed().map(|(name, _)| name).collect();
             return Err(usage(format!("there is no example {name}; there are {}", names.join(", "))));
         }
-    };
-    emit(path, |out| out.write_all(text.as_bytes()))
+    })
 }

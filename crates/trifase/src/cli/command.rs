@@ -2,12 +2,15 @@
 //!
 //! A command first plans its job. The plan can read a flag only by taking it out of [`Flags`], and the compiler
 //! warns of one that is taken and not used. A flag that the plan has left is refused before the job starts.
+//!
+//! The plan also reads all the input, and names its outputs to [`Targets`]. The job starts only if each of those
+//! can be written, and is no file that the plan has read.
 
 use std::path::PathBuf;
 
 use clap::{ArgMatches, Args, FromArgMatches, parser::ValueSource};
 
-use super::output::usage;
+use super::{output::usage, targets::Targets};
 use crate::Error;
 
 #[derive(Clone, Copy)]
@@ -36,6 +39,7 @@ pub struct Flags {
     pub context: String,
     /// Other endings, for single flags.
     explained: Vec<(&'static str, String)>,
+    pub targets: Targets,
 }
 
 impl Flags {
@@ -56,10 +60,14 @@ impl Command {
     }
 
     pub fn run(&self, matches: ArgMatches) -> Result<Status, Error> {
-        let mut flags =
-            Flags { matches, context: format!("in `trifase {}`", self.name), explained: Vec::new() };
-        let job = (self.plan)(&mut flags)?;
-        let Flags { matches, context, explained } = flags;
+        let mut flags = Flags {
+            matches,
+            context: format!("in `trifase {}`", self.name),
+            explained: Vec::new(),
+            targets: Targets::default(),
+        };
+        let (job, inputs) = trifase_formats::with_inputs(|| (self.plan)(&mut flags));
+        let (job, Flags { matches, context, explained, targets }) = (job?, flags);
         let is_left = |argument: &&clap::Arg| {
             matches.ids().any(|id| {
                 id == argument.get_id() && matches.value_source(id.as_str()) == Some(ValueSource::CommandLine)
@@ -67,7 +75,7 @@ impl Command {
         };
         let declared = self.declare();
         let Some(flag) = declared.get_arguments().filter(is_left).find_map(clap::Arg::get_long) else {
-            return job();
+            return targets.test(&inputs).and_then(|()| job());
         };
         let context = explained.iter().find(|own| own.0 == flag).map_or(&context, |own| &own.1);
         Err(usage(format!("--{flag} has no meaning {context}")))

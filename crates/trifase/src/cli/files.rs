@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status},
-    output::{Output, keep, say, usage},
+    output::{Output, OutputArgs, say, usage},
     solving::{self, Profiles},
 };
 use crate::{CaseFile, Error, case::Options};
@@ -14,14 +14,13 @@ use crate::{CaseFile, Error, case::Options};
 pub const CHECK: Command = Command {
     name: "check",
     about: "Validate a case, and list every error and assumption",
-    arguments: &[CasePath::augment_args, solving::declare_with_profiles, Output::augment_args],
+    arguments: &[CasePath::augment_args, solving::declare_with_profiles, OutputArgs::augment_args],
     plan: check,
 };
 
 fn check(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, profiles, output): (_, _, Output) = (flags.take()?, flags.take()?, flags.take()?);
-    keep(&case, output.path())?;
-    let (mut file, mut unread) = (solving::read(flags, &case, profiles, output.path()), Options::default());
+    let (CasePath { case }, profiles, output) = (flags.take()?, flags.take()?, Output::take(flags)?);
+    let (mut file, mut unread) = (solving::read(flags, &case, profiles), Options::default());
     solving::take_options(flags, file.as_mut().map_or(&mut unread, |file| &mut file.case.options))?;
     Ok(Box::new(move || {
         let checked = CaseFile::check(file);
@@ -56,8 +55,12 @@ fn assets(flags: &mut Flags) -> Result<Job, Error> {
             output.display()
         )));
     }
-    let file = solving::read(flags, &case, Profiles::default(), None)?;
-    Ok(Box::new(move || crate::save_asset_table(&file.case, output).map(|()| Status::Done)))
+    let (file, target) =
+        (solving::read(flags, &case, Profiles::default())?, flags.targets.file(Some(output.clone())));
+    Ok(Box::new(move || {
+        let table = crate::file::asset_table(&file.case, &output)?;
+        target.write(|out| out.write_all(&table)).map(|()| Status::Done)
+    }))
 }
 
 pub const CONVERT: Command = Command {
@@ -82,7 +85,8 @@ fn convert(flags: &mut Flags) -> Result<Job, Error> {
     let is_one_state = crate::file::is_opendss(&output);
     flags.context = "for an OpenDSS script, which holds one solved state".into();
     let profiles = if is_one_state { Profiles::default() } else { flags.take()? };
-    let mut file = solving::open(flags, &input, profiles, Some(&output))?;
+    let output = flags.targets.case(output)?;
+    let mut file = solving::open(flags, &input, profiles)?;
     if !is_one_state {
         solving::take_freeze(flags, &mut file.case.options)?;
     }

@@ -10,11 +10,13 @@ mod report;
 mod series;
 mod solving;
 mod study;
+mod targets;
 
 use std::ffi::OsString;
 
 use command::{Command, Status};
-use output::{emit, say};
+use output::say;
+use targets::Target;
 
 use crate::Error;
 
@@ -65,7 +67,7 @@ fn run(mut matches: clap::ArgMatches) -> Result<Status, Error> {
     if let Some(&shell) = matches.get_one::<clap_complete::Shell>("SHELL") {
         clap_complete::generate(shell, &mut program(), "trifase", &mut script);
     }
-    emit(None, |out| out.write_all(&script)).map(|()| Status::Done)
+    Target::STANDARD.write(|out| out.write_all(&script)).map(|()| Status::Done)
 }
 
 /// Runs the `trifase` command on this process's standard output and error, and returns its exit status.
@@ -77,7 +79,7 @@ pub fn run_command(arguments: impl IntoIterator<Item = impl Into<OsString> + Clo
             _ = message.print();
             Ok(Status::BadInput)
         }
-        Err(help) => emit(None, |_| help.print()).map(|()| Status::Done),
+        Err(help) => Target::STANDARD.write(|_| help.print()).map(|()| Status::Done),
     };
     let status = outcome.unwrap_or_else(|error| match error {
         Error::Input(problems) => {

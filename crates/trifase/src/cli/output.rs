@@ -7,11 +7,15 @@ use std::{
 
 use clap::{Args, ValueEnum};
 
+use super::{
+    command::Flags,
+    targets::{Folder, Target},
+};
 use crate::{Error, Figure, Printable, Problem, ProblemKind, Style};
 
 #[derive(Args)]
 #[command(next_help_heading = "Output")]
-pub struct Output {
+pub struct OutputArgs {
     /// The form of the results [default: that of the file's extension, or table]
     #[arg(long)]
     format: Option<OutputFormat>,
@@ -32,45 +36,34 @@ enum OutputFormat {
 }
 
 #[derive(Args)]
-pub struct Charts {
+pub struct ChartsArgs {
     /// Write the charts as SVG files into this folder
     #[arg(long, value_name = "FOLDER")]
     charts: Option<PathBuf>,
 }
 
-/// Writes to a file, whole or not at all, or else to standard output.
-pub fn emit(
-    path: Option<&Path>,
-    content: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> Result<(), Error> {
-    if let Some(path) = path.filter(|&path| path != Path::new("-")) {
-        return Ok(trifase_formats::write_atomically(path, content)?);
-    }
-    let mut out = io::stdout().lock();
-    match content(&mut out).and_then(|()| out.flush()) {
-        // The reader has seen enough, as `head` does.
-        Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Problem::new(ProblemKind::Io, format!("the output cannot be written: {error}")).into())
-        }
-        _ => Ok(()),
-    }
+/// Where the results go, and in which form.
+pub struct Output {
+    pub style: Style,
+    pub target: Target,
 }
 
+/// Where the charts go, if they are wanted.
+pub struct Charts(Option<Folder>);
+
 impl Charts {
+    pub fn take(flags: &mut Flags) -> Result<Self, Error> {
+        let ChartsArgs { charts } = flags.take()?;
+        Ok(Self(charts.map(|path| flags.targets.folder(path, "svg"))))
+    }
+
     pub fn are_wanted(&self) -> bool {
-        self.charts.is_some()
+        self.0.is_some()
     }
 
     pub fn save(&self, figures: impl FnOnce() -> Vec<Figure>) -> Result<(), Error> {
-        let Some(folder) = &self.charts else { return Ok(()) };
-        std::fs::create_dir_all(folder).map_err(|error| {
-            Problem::new(ProblemKind::Io, format!("{} cannot be made: {error}", folder.display()))
-        })?;
-        figures().iter().try_for_each(|figure| {
-            emit(Some(&folder.join(format!("{}.svg", figure.name))), |out| {
-                out.write_all(figure.svg.as_bytes())
-            })
-        })
+        let Some(folder) = &self.0 else { return Ok(()) };
+        folder.write(figures().iter().map(|figure| (&*figure.name, &*figure.svg)))
     }
 }
 
@@ -89,19 +82,10 @@ pub fn usage(message: String) -> Error {
     Problem::new(ProblemKind::Unsupported, message).into()
 }
 
-/// Refuses to write results over a file that they come from.
-pub fn keep(case: &Path, output: Option<&Path>) -> Result<(), Error> {
-    match output.and_then(|output| output.canonicalize().ok()) {
-        Some(output) if case.canonicalize().is_ok_and(|case| case == output) => {
-            Err(usage(format!("{} is an input: write to another file", case.display())))
-        }
-        _ => Ok(()),
-    }
-}
-
 impl Output {
-    pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
+    pub fn take(flags: &mut Flags) -> Result<Self, Error> {
+        let arguments: OutputArgs = flags.take()?;
+        Ok(Self { style: arguments.style()?, target: flags.targets.file(arguments.path) })
     }
 
     /// Prints the results, or else why there is no solution.
@@ -118,11 +102,12 @@ impl Output {
     }
 
     pub fn print(&self, results: &impl Printable) -> Result<(), Error> {
-        let style = self.style()?;
-        emit(self.path.as_deref(), |out| results.write(style, out))
+        self.target.write(|out| results.write(self.style, out))
     }
+}
 
-    pub fn style(&self) -> Result<Style, Error> {
+impl OutputArgs {
+    fn style(&self) -> Result<Style, Error> {
         let extension =
             self.path.as_deref().and_then(Path::extension).map(|extension| extension.to_ascii_lowercase());
         Ok(match (self.format, extension.as_ref().and_then(|extension| extension.to_str())) {

@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status, Strict},
-    output::{Output, keep, usage, warn},
+    output::{Output, OutputArgs, usage, warn},
     solving::{self, Profiles},
 };
 use crate::{Case, Error};
@@ -14,14 +14,14 @@ use crate::{Case, Error};
 pub const SOLVE: Command = Command {
     name: "solve",
     about: "Solve one power flow",
-    arguments: &[CasePath::augment_args, Strict::augment_args, solving::declare, Output::augment_args],
+    arguments: &[CasePath::augment_args, Strict::augment_args, solving::declare, OutputArgs::augment_args],
     plan: solve,
 };
 
 fn solve(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, strict, output): (_, Strict, Output) =
-        (flags.take()?, flags.take()?, flags.take()?);
-    let file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    let (CasePath { case }, strict, output): (_, Strict, _) =
+        (flags.take()?, flags.take()?, Output::take(flags)?);
+    let file = solving::open(flags, &case, Profiles::default())?;
     Ok(Box::new(move || {
         let results = output.print_outcome(file.solve())?;
         warn(&results.warnings);
@@ -32,7 +32,7 @@ fn solve(flags: &mut Flags) -> Result<Job, Error> {
 pub const LINE: Command = Command {
     name: "line",
     about: "One line: its constants, terminal matrix, losses, and its state tower by tower",
-    arguments: &[LineArgs::augment_args, solving::declare, Output::augment_args],
+    arguments: &[LineArgs::augment_args, solving::declare, OutputArgs::augment_args],
     plan: line,
 };
 
@@ -45,10 +45,10 @@ struct LineArgs {
 }
 
 fn line(flags: &mut Flags) -> Result<Job, Error> {
-    let (LineArgs { case, line_id }, output): (_, Output) = (flags.take()?, flags.take()?);
+    let (LineArgs { case, line_id }, output) = (flags.take()?, Output::take(flags)?);
     let line: Box<dyn FnOnce() -> _> = match line_id {
         Some(id) => {
-            let mut file = solving::read(flags, &case, Profiles::default(), output.path())?;
+            let mut file = solving::read(flags, &case, Profiles::default())?;
             if crate::run::line_is_solved(&file.case, &id) {
                 solving::take_options(flags, &mut file.case.options)?;
             } else {
@@ -73,7 +73,12 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 pub const COMPARE: Command = Command {
     name: "compare",
     about: "Set our voltages against another tool's exported table",
-    arguments: &[CasePath::augment_args, CompareArgs::augment_args, solving::declare, Output::augment_args],
+    arguments: &[
+        CasePath::augment_args,
+        CompareArgs::augment_args,
+        solving::declare,
+        OutputArgs::augment_args,
+    ],
     plan: compare,
 };
 
@@ -94,11 +99,12 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 fn compare(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, CompareArgs { results, column }) = (flags.take()?, flags.take()?);
-    let output: Output = flags.take()?;
-    keep(&results, output.path())?;
-    let file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    let output = Output::take(flags)?;
+    let file = solving::open(flags, &case, Profiles::default())?;
+    let theirs = trifase_formats::read_voltages(&results, &column);
     Ok(Box::new(move || {
-        let comparison = file.solve().and_then(|ours| crate::compare(&ours, &results, &column));
+        let theirs = theirs?;
+        let comparison = file.solve().and_then(|ours| crate::run::compare_with(&ours, theirs, &results));
         warn(&output.print_outcome(comparison)?.warnings);
         Ok(Status::Done)
     }))

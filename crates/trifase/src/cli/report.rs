@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{
     command::{CasePath, Command, Flags, Job, Strict},
-    output::{Charts, emit, warn},
+    output::{Charts, ChartsArgs, warn},
     progress::Bar,
     solving,
 };
@@ -18,7 +18,7 @@ pub const REPORT: Command = Command {
     arguments: &[
         CasePath::augment_args,
         ReportArgs::augment_args,
-        Charts::augment_args,
+        ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare_with_profiles,
     ],
@@ -34,12 +34,13 @@ struct ReportArgs {
 
 fn plan(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, ReportArgs { output }, profiles) = (flags.take()?, flags.take()?, flags.take()?);
-    let (charts, strict): (Charts, Strict) = (flags.take()?, flags.take()?);
-    let mut file = solving::open(flags, &case, profiles, Some(&output))?;
+    let (charts, strict): (_, Strict) = (Charts::take(flags)?, flags.take()?);
+    let target = flags.targets.file(Some(output));
+    let mut file = solving::open(flags, &case, profiles)?;
     file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
     Ok(Box::new(move || {
         let report = file.report(&Bar::new())?;
-        emit(Some(&output), |out| out.write_all(report.html.as_bytes()))?;
+        target.write(|out| out.write_all(report.html.as_bytes()))?;
         warn(&report.warnings);
         charts.save(|| report.figures)?;
         Ok(strict.status(report.complies))

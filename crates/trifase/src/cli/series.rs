@@ -16,9 +16,10 @@ use trifase_report::{StepWriter, series_figures};
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status, Strict},
-    output::{Charts, Output, emit, usage, warn},
+    output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
     solving,
+    targets::Target,
 };
 
 pub const SERIES: Command = Command {
@@ -27,10 +28,10 @@ pub const SERIES: Command = Command {
     arguments: &[
         CasePath::augment_args,
         SeriesArgs::augment_args,
-        Charts::augment_args,
+        ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare_with_profiles,
-        Output::augment_args,
+        OutputArgs::augment_args,
     ],
     plan,
 };
@@ -60,9 +61,15 @@ struct SeriesArgs {
 
 fn plan(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, SeriesArgs { flat, control, limit_unbalance }) = (flags.take()?, flags.take()?);
-    let (charts, strict, output): (Charts, Strict, Output) = (flags.take()?, flags.take()?, flags.take()?);
+    let (charts, strict, output): (_, Strict, _) =
+        (Charts::take(flags)?, flags.take()?, Output::take(flags)?);
+    if output.style == Style::Xlsx {
+        return Err(usage("a series is written as it is solved: use .csv or .json".into()));
+    }
+    let is_streamed = matches!(output.style, Style::Csv | Style::Json);
+    let partial = flags.targets.file(output.target.path().filter(|_| is_streamed).and_then(incomplete));
     let profiles = flags.take()?;
-    let file = solving::open(flags, &case, profiles, output.path())?;
+    let file = solving::open(flags, &case, profiles)?;
     let mut series = Series::default();
     (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
     series.control = match control {
@@ -71,7 +78,16 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
         Control::Optimal => InverterControl::Optimal,
     };
     Ok(Box::new(move || {
-        let summary = run(&file, &series, &output, strict.is_given() || charts.are_wanted())?;
+        let summary = if is_streamed {
+            stream(&file, &series, &output, &partial, strict.is_given() || charts.are_wanted())?
+        } else {
+            file.series(&series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?
+        };
+        if !is_streamed {
+            output.print(&summary)?;
+        } else if output.target.path().is_some() {
+            Target::STANDARD.write(|out| summary.write(Style::Table, out))?;
+        }
         warn(&summary.warnings);
         charts.save(|| series_figures(&summary))?;
         Ok(if summary.unsolved_steps == summary.step_count {
@@ -82,22 +98,10 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     }))
 }
 
-fn run(file: &CaseFile, series: &Series, output: &Output, needs_all: bool) -> Result<SeriesSummary, Error> {
-    let style = output.style()?;
-    if style == Style::Xlsx {
-        Err(usage("a series is written as it is solved: use .csv or .json".into()))
-    } else if matches!(style, Style::Csv | Style::Json) {
-        let path = output.path().filter(|&path| path != Path::new("-"));
-        let summary = stream(file, series, style == Style::Json, path, needs_all)?;
-        if path.is_some() {
-            emit(None, |out| summary.write(Style::Table, out))?;
-        }
-        Ok(summary)
-    } else {
-        let summary = file.series(series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?;
-        output.print(&summary)?;
-        Ok(summary)
-    }
+/// The name of a file while its steps are written. A device or a pipe cannot be renamed over, and has none.
+fn incomplete(path: &Path) -> Option<PathBuf> {
+    let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+    (!target.exists() || target.is_file()).then(|| target.with_added_extension("incomplete"))
 }
 
 /// A file is written as `NAME.incomplete`, and takes its name when it is whole. A reader that has seen
@@ -105,18 +109,13 @@ fn run(file: &CaseFile, series: &Series, output: &Output, needs_all: bool) -> Re
 fn stream(
     file: &CaseFile,
     series: &Series,
-    json: bool,
-    path: Option<&Path>,
+    output: &Output,
+    partial: &Target,
     needs_all: bool,
 ) -> Result<SeriesSummary, Error> {
-    let target = path.map(|path| fs::canonicalize(path).unwrap_or_else(|_| path.to_owned()));
-    // A device or a pipe cannot be renamed over.
-    let partial = target
-        .as_ref()
-        .filter(|path| !path.exists() || path.is_file())
-        .map(|path| path.with_added_extension("incomplete"));
+    let (path, partial, json) = (output.target.path(), partial.path(), output.style == Style::Json);
     let create = || -> io::Result<Box<dyn Write>> {
-        Ok(match partial.as_ref().or(target.as_ref()) {
+        Ok(match partial.or(path) {
             Some(path) => Box::new(File::create(path)?),
             None => Box::new(io::stdout()),
         })
@@ -135,13 +134,13 @@ fn stream(
             _ => ControlFlow::Continue(()),
         }
     })?;
-    let rename = |(partial, target): (&PathBuf, &PathBuf)| {
+    let rename = |partial: &Path| {
         File::options().write(true).open(partial)?.sync_all()?;
-        fs::rename(partial, target)
+        fs::rename(partial, partial.with_extension(""))
     };
     let finished = written
         .and_then(|()| writer.map(|writer| writer.finish(&summary).map(drop)).transpose())
-        .and_then(|_| partial.iter().zip(&target).try_for_each(rename));
+        .and_then(|_| partial.into_iter().try_for_each(rename));
     match finished {
         Err(error) if !is_closed(&error) => {
             // On a full disk it ends inside a row.

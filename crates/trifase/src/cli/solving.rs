@@ -7,10 +7,7 @@ use clap::{
     builder::{PossibleValuesParser, TypedValueParser},
 };
 
-use super::{
-    command::Flags,
-    output::{keep, say},
-};
+use super::{command::Flags, output::say};
 use crate::{
     CaseFile, Error,
     case::{Freeze, Method, Options},
@@ -77,16 +74,10 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
         .ok_or("it must be a number above 0")
 }
 
-/// Reads a case with its overlays, none of which may be the file that the command writes.
-pub fn read(
-    flags: &mut Flags,
-    path: &Path,
-    profiles: Profiles,
-    output: Option<&Path>,
-) -> Result<CaseFile, Error> {
+/// Reads a case with its overlays.
+pub fn read(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFile, Error> {
     let (Overlays { seq, assets }, Profiles { profiles }) = (flags.take()?, profiles);
-    let overlays = seq.iter().chain(&assets).chain(&profiles).map(|path| &**path);
-    [path].into_iter().chain(overlays).try_for_each(|input| keep(input, output))?;
+    seq.iter().chain(&assets).chain(&profiles).for_each(|path| trifase_formats::note_input(path));
     let file = CaseFile::read(path)?;
     let beside = path.with_extension("seq");
     let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"));
@@ -116,13 +107,8 @@ pub fn take_freeze(flags: &mut Flags, options: &mut Options) -> Result<(), Error
 }
 
 /// [`read`], and then [`take_options`].
-pub fn open(
-    flags: &mut Flags,
-    path: &Path,
-    profiles: Profiles,
-    output: Option<&Path>,
-) -> Result<CaseFile, Error> {
-    let mut file = read(flags, path, profiles, output)?;
+pub fn open(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFile, Error> {
+    let mut file = read(flags, path, profiles)?;
     take_options(flags, &mut file.case.options)?;
     Ok(file)
 }

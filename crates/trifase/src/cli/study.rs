@@ -13,7 +13,7 @@ use clap::{
 
 use super::{
     command::{CasePath, Command, Flags, Job, Strict},
-    output::{Charts, Output, keep, usage, warn},
+    output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
     solving::{self, Profiles, positive},
 };
@@ -25,10 +25,10 @@ pub const STUDY: Command = Command {
         StudyArgs::augment_args,
         CasePath::augment_args,
         Save::augment_args,
-        Charts::augment_args,
+        ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare,
-        Output::augment_args,
+        OutputArgs::augment_args,
     ],
     plan,
 };
@@ -113,10 +113,10 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     }
 
     let Save { save } = if kind == StudyKind::Mitigate { flags.take()? } else { Save::default() };
-    let (CasePath { case }, charts, strict, output): (_, Charts, Strict, Output) =
-        (flags.take()?, flags.take()?, flags.take()?, flags.take()?);
-    keep(&case, save.as_deref())?;
-    let mut file = solving::open(flags, &case, Profiles::default(), output.path())?;
+    let save = save.map(|path| flags.targets.case(path)).transpose()?;
+    let (CasePath { case }, strict): (_, Strict) = (flags.take()?, flags.take()?);
+    let (charts, output) = (Charts::take(flags)?, Output::take(flags)?);
+    let mut file = solving::open(flags, &case, Profiles::default())?;
     if kind == StudyKind::Methods {
         solving::take_freeze(flags, &mut file.case.options)?;
     }
