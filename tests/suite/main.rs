@@ -37,6 +37,7 @@ mod shortcuts;
 mod sizes;
 mod studies;
 mod support;
+mod tables;
 #[cfg(unix)]
 mod targets;
 mod topology;

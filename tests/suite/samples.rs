@@ -13,21 +13,36 @@ pub fn text(name: &str) -> String {
     std::fs::read_to_string(path(name)).unwrap().replace("\r\n", "\n")
 }
 
-/// A workbook with a sheet for each name and CSV text. Numbers and times take their own types.
+/// A workbook with a sheet for each name and CSV text. Numbers and times take their own types. A number may have
+/// its format after a bar, as in `0.08|0%`. `^` merges a cell with the one above, and `<` with the one on its left.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut workbook = rust_xlsxwriter::Workbook::new();
-    let clock = rust_xlsxwriter::Format::new().set_num_format("yyyy-mm-dd hh:mm");
+    let format = |code: &str| rust_xlsxwriter::Format::new().set_num_format(code);
     for (name, table) in sheets {
         let sheet = workbook.add_worksheet().set_name(*name).unwrap();
-        let mut reader =
+        let reader =
             csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(table.as_bytes());
-        for (record, row) in reader.records().zip(0..) {
-            for (cell, column) in record.unwrap().iter().zip(0..).filter(|(cell, _)| !cell.is_empty()) {
-                let time =
-                    cell.contains([':', '-']).then(|| rust_xlsxwriter::ExcelDateTime::parse_from_str(cell));
-                match (cell.parse::<f64>(), time) {
-                    (Ok(number), _) => sheet.write(row, column, number),
-                    (_, Some(Ok(time))) => sheet.write_with_format(row, column, &time, &clock),
+        let records: Vec<_> = reader.into_records().map(Result::unwrap).collect();
+        let is = |row: u32, column: u16, sign| {
+            records.get(row as usize).and_then(|record| record.get(column.into())) == Some(sign)
+        };
+        for (record, row) in records.iter().zip(0..) {
+            for (cell, column) in record.iter().zip(0..).filter(|(cell, _)| !matches!(*cell, "" | "^" | "<"))
+            {
+                let bottom = (row..).find(|&row| !is(row + 1, column, "^")).unwrap();
+                let right = (column..).find(|&column| !is(row, column + 1, "<")).unwrap();
+                if (bottom, right) != (row, column) {
+                    sheet.merge_range(row, column, bottom, right, "", &Default::default()).unwrap();
+                }
+                let time = (cell.contains([':', '-']) && !cell.contains(char::is_lowercase))
+                    .then(|| rust_xlsxwriter::ExcelDateTime::parse_from_str(cell));
+                let (number, code) = cell.split_once('|').unwrap_or((cell, ""));
+                match (number.parse::<f64>(), time) {
+                    (Ok(number), _) if code.is_empty() => sheet.write(row, column, number),
+                    (Ok(number), _) => sheet.write_with_format(row, column, number, &format(code)),
+                    (_, Some(Ok(time))) => {
+                        sheet.write_with_format(row, column, &time, &format("yyyy-mm-dd hh:mm"))
+                    }
                     _ => sheet.write(row, column, cell),
                 }
                 .unwrap();

@@ -8,7 +8,7 @@ use trifase::{Case, CaseFile, Error};
 use crate::{command::Shell, samples, support::*};
 
 /// Reads these bytes as the sample whose name this one starts like, over the case that it belongs to.
-fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
+pub fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
     let shell = Shell::with("");
     let (path, base) = (shell.path(name), |name| CaseFile::read(samples::path(name)));
     fs::write(&path, content).unwrap();
@@ -21,19 +21,19 @@ fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
     Ok(file?.case)
 }
 
-fn clean(name: &str) -> Case {
+pub fn clean(name: &str) -> Case {
     read(name, samples::text(name)).unwrap()
 }
 
 #[track_caller]
-fn assert_alike(name: &str, content: impl AsRef<[u8]>, expected: &Case) {
+pub fn assert_alike(name: &str, content: impl AsRef<[u8]>, expected: &Case) {
     let shown = String::from_utf8_lossy(content.as_ref()).into_owned();
     let found = read(name, content).unwrap_or_else(|error| panic!("{error}\n{shown}"));
     assert!(found == *expected, "{name} gives another case:\n{shown}");
 }
 
 #[track_caller]
-fn assert_refused(name: &str, content: impl AsRef<[u8]>, message: &str) {
+pub fn assert_refused(name: &str, content: impl AsRef<[u8]>, message: &str) {
     assert_has(&read(name, content).map(drop).unwrap_err().to_string(), message);
 }
 

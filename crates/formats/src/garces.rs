@@ -8,32 +8,73 @@ use trifase_case::{
 
 use crate::{
     Problem, ProblemKind,
-    sheet::{self, Row, Sheet},
+    sheet::{
+        self,
+        Measure::{self, Count, Fraction, In},
+        Row, Sheet, Table,
+    },
 };
 
-/// The rows below the headings, each with its first `columns` numbers, or with all. The table may
-/// stand anywhere on its sheet.
-fn numbers(sheet: &Sheet, columns: Option<usize>) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
+const OHMS: Measure = In("Ω/km");
+
+/// The rows below the headings, each with a number for each of `measures`, or else with all its kilowatts. The
+/// table may stand anywhere on its sheet.
+fn numbers(sheet: &Sheet, measures: Option<&[Measure]>) -> Result<Vec<(u32, Vec<f64>)>, Problem> {
     let is_text = |row: &Row<'_>| {
-        let numbers =
-            (0..row.width()).filter(|&column| matches!(sheet.number(*row, column, ""), Ok(Some(_))));
+        let numbers = row.cells().filter(|cell| Sheet::is_number(cell));
         2 * numbers.count() <= row.cells().filter(|cell| !cell.is_empty()).count()
     };
-    let rows = sheet.rows(0).skip_while(is_text);
-    let left =
+    let first = sheet.rows(0).take_while(is_text).count();
+    let rows = sheet.rows(first);
+    // The headings are in the row above, or above a row of units.
+    let mut tables = (first.saturating_sub(2)..first).map(|top| Table::new(sheet, top));
+    let table = tables.find(|table| table.rows().len() == rows.len());
+    let mut left =
         rows.clone().filter_map(|row| row.cells().position(|cell| !cell.is_empty())).min().unwrap_or(0);
-    let right =
-        columns.map_or_else(|| rows.clone().map(Row::width).max().unwrap_or(0), |columns| left + columns);
+    let width = rows.clone().map(Row::width).max().unwrap_or(0);
+    if let Some(table) = &table {
+        let index = table.unnamed();
+        let is_index = |column: usize| match measures {
+            Some(all) => {
+                table.is_idle(column) && (0..all.len()).all(|k| !table.headings.cell(index + k).is_empty())
+            }
+            None => table.is_row_number(column),
+        };
+        left += (left..index).take_while(|&column| is_index(column)).count();
+    }
     let row = |row: Row<'_>| {
         let cell = |column: usize| {
             let heading = format!("column {}", column + 1);
+            let unit = table.as_ref().map_or("", |table| table.unit(column));
+            // A profile is a factor on a load of 1 kW.
+            let profile = if unit == "kW" { In("kW") } else { Fraction };
+            let measure = measures.map_or(profile, |all| all[column - left]);
+            // Coordinates only place the buses in a diagram.
+            let unit = if measure == Count { "" } else { unit };
             sheet
-                .number(row, column, &heading)?
+                .value(row, column, (&heading, unit), measure)?
                 .ok_or_else(|| sheet.problem(row.line, format!("{heading} is empty")))
         };
+        let right = measures.map_or(width, |all| left + all.len());
         Ok((row.line, (left..right).map(cell).collect::<Result<_, Problem>>()?))
     };
     rows.map(row).collect()
+}
+
+/// The voltage in kV and the power in MW, which are the first two numbers.
+fn ratings(sheet: &Sheet) -> Result<(f64, f64), Problem> {
+    let numbers = |row: Row<'_>| -> Vec<(usize, f64)> {
+        let number = |column| Some((column, sheet.value(row, column, ("", ""), Count).ok()??));
+        (0..row.width()).filter_map(number).collect()
+    };
+    let mut given = sheet.rows(0).flat_map(numbers).peekable();
+    // No voltage is 0, but the index of pandas starts there.
+    let index = given.next_if(|&(_, number)| number == 0.0).map(|(column, _)| column);
+    let mut given = given.filter(|&(column, _)| Some(column) != index).map(|(_, number)| number);
+    given
+        .next()
+        .zip(given.next())
+        .ok_or_else(|| sheet.problem(1, "it needs the voltage in kV, then the power in MW"))
 }
 
 pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
@@ -48,16 +89,11 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     };
     let (general, lines, loads, profiles) =
         (find("general")?, find("lines")?, find("loads")?, find("profiles")?);
-    let values = |row| (0..Row::width(row)).filter_map(move |column| general.number(row, column, "").ok()?);
-    let mut given = general.rows(0).flat_map(values);
-    let (kv, mw) = given
-        .next()
-        .zip(given.next())
-        .ok_or_else(|| general.problem(1, "it needs the voltage in kV, then the power in MW"))?;
+    let (kv, mw) = ratings(general)?;
 
     let mut case = Case::new();
     let codes = find("line_codes")?;
-    for (line, row) in numbers(codes, Some(5))? {
+    for (line, row) in numbers(codes, Some(&[Count, OHMS, OHMS, OHMS, OHMS]))? {
         let mut code = SequenceType::default();
         (code.r1_ohm_per_km, code.x1_ohm_per_km, code.r0_ohm_per_km, code.x0_ohm_per_km) =
             (row[1], row[2], Some(row[3]), Some(row[4]));
@@ -67,7 +103,7 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
     }
     let mut buses = BTreeMap::new();
     let order = |number: f64| number.abs().to_bits();
-    for (at, row) in numbers(lines, Some(4))? {
+    for (at, row) in numbers(lines, Some(&[Count, Count, In("m"), Count]))? {
         let mut line = Line::default();
         [line.from, line.to] = [row[0], row[1]].map(|number| {
             OneOrMany::One(
@@ -86,13 +122,13 @@ pub(crate) fn read(path: &Path) -> Result<Case, Problem> {
         line.line_type = Some(code);
         case.lines.push(line);
     }
-    for (_, row) in find("coordinates").map_or(Ok(Vec::new()), |sheet| numbers(sheet, Some(3)))? {
+    for (_, row) in find("coordinates").map_or(Ok(Vec::new()), |sheet| numbers(sheet, Some(&[Count; 3])))? {
         buses.entry(order(row[0])).and_modify(|bus| bus.at = Some([row[1], row[2]]));
     }
 
     let steps = numbers(profiles, None)?;
     let width = steps.first().map_or(0, |(_, row)| row.len());
-    for (at, row) in numbers(loads, Some(4))? {
+    for (at, row) in numbers(loads, Some(&[Count, Count, Fraction, Count]))? {
         let whole = |value: f64, most: usize, what: &str| {
             (1..=most)
                 .position(|k| k as f64 == value)

@@ -37,7 +37,7 @@ mod sheet;
 mod voltages;
 mod write;
 
-pub use assets::asset_template;
+pub use assets::{asset_template, test_asset_table};
 pub use format::Format;
 pub use inputs::{note_input, spare_inputs, with_inputs};
 pub use origin::Origin;
@@ -45,5 +45,5 @@ pub use output::{test_folder, test_output, test_writing, write_atomically, write
 pub use problem::{Problem, ProblemKind};
 pub use profiles::overlay_profiles;
 pub use read::{parse, read};
-pub use voltages::read_voltages;
+pub use voltages::{match_buses, read_voltages};
 pub use write::{render, write, written_format};

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use trifase_case::Case;
 
-use crate::{Format, Origin, Problem, ProblemKind, assets, files, psse, read::read};
+use crate::{Format, Origin, Problem, ProblemKind, assets, files, psse, read::read, sheet};
 
 impl Origin {
     /// Lays a PSS/E SEQ file over the case of this RAW file. Do so before any asset table.
@@ -24,8 +24,8 @@ impl Origin {
     /// Lays an asset table over the case, from CSV or XLSX. A YAML or JSON file gives conductors, line
     /// types, limits, the soil and the frequency instead.
     pub fn overlay_assets(&mut self, case: &mut Case, path: &Path) -> Result<(), Problem> {
-        if !matches!(Format::of_extension(path), Some(Format::Yaml | Format::Json)) {
-            return assets::overlay(case, path, &mut self.overlaid);
+        if assets::is_table(path) {
+            return assets::overlay(case, sheet::read(path)?, path, &mut self.overlaid);
         }
         let (name, (mut library, origin)) = (path.display().to_string(), read(path)?);
         let limits = std::mem::take(&mut library.limits);

@@ -6,7 +6,7 @@ use trifase_case::{Node, NodePair, Observed, ObservedVoltage, VoltageTable, Volt
 
 use crate::{
     Problem, ProblemKind,
-    sheet::{self, Row, Sheet},
+    sheet::{self, Amount, Measure, Names, Row, Sheet, Table, WIDEST},
 };
 
 /// What a column holds. Without a voltage of its own, the row's phase column names it.
@@ -17,9 +17,6 @@ enum Role {
     Magnitude(Option<Observed>),
     Angle(Option<Observed>),
 }
-
-/// As many columns as a spreadsheet has.
-const WIDEST: usize = 1 << 14;
 
 /// The roles that a user may give to a column.
 const ROLES: &str =
@@ -110,14 +107,39 @@ struct Column {
     words: Vec<String>,
 }
 
-/// The columns, if row `at` holds headings, and the first row of values.
-fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)]) -> Option<(Vec<Column>, usize)> {
-    let is_number = |cell: &str| cell.replace(',', ".").parse::<f64>().is_ok();
-    let units = sheet.rows(at + 1).next().filter(|row| !row.cells().any(is_number));
+impl Column {
+    /// The magnitude in a row, and its unit if the heading or the cell gives one.
+    fn magnitude(&self, sheet: &Sheet, row: Row<'_>) -> Result<Option<(f64, Option<VoltageUnit>)>, Problem> {
+        let is_plain = matches!(sheet.amount(row, self.index, &self.heading)?, None | Some(Amount::Plain(_)));
+        let unit = unit(&self.words).or((!is_plain).then_some(VoltageUnit::Percent));
+        let measure = match unit {
+            Some(VoltageUnit::PerUnit) => Measure::Fraction,
+            Some(VoltageUnit::Percent) => Measure::Percent,
+            Some(VoltageUnit::Kilovolts) => Measure::In("kV"),
+            Some(VoltageUnit::Volts) => Measure::In("V"),
+            None => Measure::Count,
+        };
+        Ok(sheet.value(row, self.index, (&self.heading, ""), measure)?.map(|magnitude| (magnitude, unit)))
+    }
+}
+
+/// The columns, if row `at` holds headings, and the first row of values. `by_index`, the buses are in
+/// the index that pandas writes with no heading.
+fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)], by_index: bool) -> Option<(Vec<Column>, usize)> {
+    let table = Table::new(sheet, at);
+    // A row of units may have a number in the index.
+    let is_units = |row: &Row<'_>| {
+        let index = (0..table.unnamed()).filter(|&column| row.cell(column) == "0").count();
+        row.cells().filter(|cell| Sheet::is_number(cell) || cell.eq_ignore_ascii_case("nan")).count() <= index
+    };
+    let units = sheet.rows(at + 1).next().filter(is_units);
     let headings: Vec<&str> = sheet.row(at).cells().take(WIDEST).collect();
     let full: Vec<String> = (0..headings.len())
         .map(|index| {
-            format!("{} {}", headings[index], units.map_or("", |row| row.cell(index))).trim().to_owned()
+            let heading = if sheet::is_unnamed(headings[index]) { "" } else { headings[index] };
+            // A heading may be merged with the cell below it.
+            let below = units.map(|row| row.cell(index)).filter(|&below| below != heading && below != "0");
+            format!("{heading} {}", below.unwrap_or("")).trim().to_owned()
         })
         .collect();
     let numbered_phases = full.iter().any(|heading| {
@@ -127,7 +149,7 @@ fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)]) -> Option<(Vec<Colu
     let mut columns: Vec<Column> = Vec::new();
     let column = |index: usize, role: Role| Column {
         index,
-        heading: full[index].clone(),
+        heading: if full[index].is_empty() { format!("column {}", index + 1) } else { full[index].clone() },
         role,
         words: words(&full[index]),
     };
@@ -152,6 +174,9 @@ fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)]) -> Option<(Vec<Colu
         let found = role(&words(&full[index]), numbered_phases)
             .filter(|&role| columns.iter().all(|column| column.role != role));
         columns.extend(found.map(|role| column(index, role)));
+    }
+    if by_index {
+        columns.push(column(table.unnamed().checked_sub(1).filter(|&index| index < full.len())?, Role::Bus));
     }
     let has = |columns: &[Column], role: Role| columns.iter().any(|column| column.role == role);
     // MATPOWER's `va` is the angle of `vm`, not phase a. A lone `node` is the bus.
@@ -190,10 +215,22 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
     });
     let given: Vec<(Role, &str)> = given.collect::<Result<_, Problem>>()?;
     let sheets = sheet::read(path)?;
-    let found = sheets.iter().find_map(|sheet| {
-        Some((sheet, (0..sheet.height().min(sheet::HEAD)).find_map(|at| columns(sheet, at, &given))?))
+    let found = [false, true].into_iter().find_map(|by_index| {
+        sheets.iter().find_map(|sheet| {
+            let mut tops = 0..sheet.height().min(sheet::HEAD);
+            tops.find_map(|at| Some((sheet, at, by_index, columns(sheet, at, &given, by_index)?)))
+        })
     });
-    let (sheet, (columns, first)) = found.ok_or_else(|| fail(format!("no row of headings has a bus and a voltage; name them with --column ROLE=HEADING, where the roles are {ROLES}")))?;
+    let (sheet, at, by_index, (columns, first)) = found.ok_or_else(|| fail(format!("no row of headings has a bus and a voltage; name them with --column ROLE=HEADING, where the roles are {ROLES}")))?;
+    if let Some(Column { index, .. }) = columns.last().filter(|_| by_index)
+        && Table::new(sheet, at).is_row_number(*index)
+    {
+        let number = index + 1;
+        let message = format!(
+            "no heading is of the buses; column {number} counts from 0, and if it holds them, give --column bus={number}"
+        );
+        return Err(sheet.problem(sheet.row(at).line, message));
+    }
     let find = |role: Role| columns.iter().find(|column| column.role == role);
     let text = |row: Row<'_>, role: Role| {
         find(role).map_or(String::new(), |column| row.cell(column.index).to_owned())
@@ -209,14 +246,14 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
         for (column, which) in columns.iter().filter_map(|column| {
             if let Role::Magnitude(which) = column.role { Some((column, which)) } else { None }
         }) {
-            let Some(magnitude) = sheet.number(row, column.index, &column.heading)? else { continue };
-            let phase = text(row, Role::Phase).to_lowercase();
+            let Some((magnitude, unit)) = column.magnitude(sheet, row)? else { continue };
+            let phase = sheet::key(&text(row, Role::Phase)).to_lowercase();
             let of = which.or_else(|| {
                 if phase.is_empty() { Some(Observed::Sequence(1)) } else { voltage(&phase, true) }
             });
             let of = of.ok_or_else(|| sheet.problem(row.line, format!("`{phase}` is not a phase")))?;
             let angle = |angles: &Column| {
-                Ok(sheet.number(row, angles.index, &angles.heading)?.map(|angle| {
+                Ok(sheet.value(row, angles.index, (&angles.heading, ""), Measure::Count)?.map(|angle| {
                     if angles.words.iter().any(|word| word == "rad") { angle.to_degrees() } else { angle }
                 }))
             };
@@ -225,10 +262,16 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
                 bus: text(row, Role::Bus),
                 of,
                 magnitude,
-                unit: unit(&column.words),
+                unit,
                 angle_deg,
             });
         }
     }
     Ok(table)
+}
+
+/// Gives each bus of a table the one of these ids and names that it stands for, as `1.0` does for `1`.
+pub fn match_buses<'a>(table: &mut VoltageTable, names: impl IntoIterator<Item = &'a str>) {
+    let names = Names::new(names);
+    table.voltages.iter_mut().for_each(|voltage| voltage.bus = names.find(&voltage.bus).to_owned());
 }

@@ -251,6 +251,7 @@ fn save_from(case: &Case, origin: Option<&Origin>, path: &Path, inputs: &[PathBu
 }
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.
+/// A table that would not read back is an error.
 pub fn save_asset_table(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
     let table = asset_table(case, path.as_ref())?;
     Ok(trifase_formats::write_atomically(path.as_ref(), |out| out.write_all(&table))?)
@@ -263,5 +264,5 @@ pub(crate) fn asset_table(case: &Case, path: &Path) -> Result<Vec<u8>, Problem> 
     trifase_report::write_records("element", &records, as_workbook, &mut table).map_err(|error| {
         Problem::new(ProblemKind::Io, format!("{} cannot be written: {error}", path.display()))
     })?;
-    Ok(table)
+    trifase_formats::test_asset_table(case, &table, path).map(|()| table)
 }

@@ -89,9 +89,11 @@ pub fn compare(
 /// The same for a table that has been read from `path`.
 pub(crate) fn compare_with(
     results: &Results,
-    theirs: VoltageTable,
+    mut theirs: VoltageTable,
     path: &Path,
 ) -> Result<Comparison, Error> {
+    let names = results.buses.iter().flat_map(|bus| [Some(&*bus.id), bus.name.as_deref()]);
+    trifase_formats::match_buses(&mut theirs, names.flatten());
     Comparison::new(results, &theirs).map_err(|error| {
         let mut problem = Problem::from(error);
         problem.file = Some(path.display().to_string().into());

@@ -4,6 +4,8 @@ use std::{collections::HashMap, str::FromStr};
 
 use trifase_case::{Case, Id};
 
+use crate::sheet::Measure;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Kind {
     Line,
@@ -24,6 +26,22 @@ pub(super) enum Target {
 
 /// These say which element a row is of, and change nothing.
 const DESCRIPTIONS: [&str; 7] = ["element", "id", "bus", "from", "to", "kv", "mw"];
+
+/// These hold names, which may look like numbers.
+pub(super) const NAMES: [&str; 6] = ["id", "bus", "from", "to", "tower", "shares_towers_with"];
+
+/// Stands for a line or a transformer that is a per-unit branch, where another has the same id.
+pub(super) const BRANCH: &str = "branch";
+
+/// What the numbers of a column are, by its name.
+pub(super) fn measure(name: &str) -> Measure {
+    let units = [("_km", "km"), ("mva", "MVA"), ("_ohm", "Ω"), ("_ohm_m", "Ω·m")];
+    match units.into_iter().find(|(end, _)| name.ends_with(end)) {
+        Some((_, unit)) => Measure::In(unit),
+        None if name.ends_with("_percent") => Measure::Percent,
+        None => Measure::Fraction,
+    }
+}
 
 impl Kind {
     pub const ALL: [Self; 4] = [Self::Line, Self::Machine, Self::Load, Self::Transformer];
@@ -77,7 +95,7 @@ impl FromStr for Kind {
     fn from_str(text: &str) -> Result<Self, String> {
         let name = normal(text).replace("generator", "machine");
         let found = Self::ALL.into_iter().find(|kind| name.strip_suffix('s').unwrap_or(&name) == kind.name());
-        found.ok_or_else(|| format!("`{text}` is not line, machine, load or transformer"))
+        found.ok_or_else(|| format!("`{text}` is not line, machine, load, transformer or branch"))
     }
 }
 
@@ -87,6 +105,12 @@ pub(super) fn inputs() -> impl Iterator<Item = &'static str> {
 
 pub(super) fn all() -> impl Iterator<Item = &'static str> {
     DESCRIPTIONS.into_iter().chain(inputs())
+}
+
+/// The column that has this heading.
+pub(super) fn named(heading: &str) -> Option<&'static str> {
+    let heading = normal(heading);
+    all().find(|name| name.bytes().filter(|&byte| byte != b'_').eq(heading.bytes()))
 }
 
 /// A heading without its case and punctuation, so that `Length (km)` is `length_km`.

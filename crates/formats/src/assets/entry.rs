@@ -2,16 +2,22 @@
 
 use std::{collections::HashMap, str::FromStr};
 
+use trifase_case::Id;
+
+use super::columns::measure;
 use crate::{
     Problem,
-    sheet::{Row, Sheet},
+    sheet::{Names, Row, Table},
 };
 
 /// One row of a table, with the columns by name.
 pub(super) struct Entry<'a> {
-    pub sheet: &'a Sheet,
+    pub table: &'a Table<'a>,
     pub row: Row<'a>,
     pub columns: &'a HashMap<&'static str, usize>,
+    /// The id of its element, as the case has it.
+    pub id: &'a str,
+    pub towers: &'a Names<'a>,
 }
 
 impl Entry<'_> {
@@ -19,12 +25,14 @@ impl Entry<'_> {
         self.columns.get(name).map(|&column| self.row.cell(column)).filter(|text| !text.is_empty())
     }
 
-    pub fn id(&self) -> &str {
-        self.text("id").unwrap_or_default()
+    pub fn tower(&self) -> Option<Id> {
+        self.text("tower").map(|typed| self.towers.find(typed).into())
     }
 
     pub fn number(&self, name: &str) -> Result<Option<f64>, Problem> {
-        self.columns.get(name).map_or(Ok(None), |&column| self.sheet.number(self.row, column, name))
+        self.columns
+            .get(name)
+            .map_or(Ok(None), |&column| self.table.value(self.row, column, name, measure(name)))
     }
 
     /// Puts the number of a column in place of `value`, if the row has one.
@@ -37,6 +45,6 @@ impl Entry<'_> {
     }
 
     pub fn refuse(&self, message: impl Into<String>) -> Problem {
-        Problem { element: self.id().to_owned(), ..self.sheet.problem(self.row.line, message) }
+        Problem { element: self.id.to_owned(), ..self.table.sheet.problem(self.row.line, message) }
     }
 }

@@ -10,7 +10,11 @@ use super::{
     columns::{Levels, Target},
     entry::Entry,
 };
-use crate::{Problem, origin::Overlaid};
+use crate::{
+    Problem,
+    origin::Overlaid,
+    sheet::{Amount, Names, Sheet},
+};
 
 /// The columns that only a line of towers can use.
 const PHYSICAL: [&str; 4] = ["ground_wires", "tower_footing_ohm", "soil_ohm_m", "shares_towers_with"];
@@ -21,7 +25,8 @@ fn list<T>(
     parse: impl Fn(&str) -> Option<T>,
 ) -> Result<Option<Vec<T>>, Problem> {
     let items = |text: &str| {
-        text.split([' ', '/'])
+        text.replace(" %", "%")
+            .split([' ', '/'])
             .filter(|item| !item.is_empty())
             .map(|item| parse(&item.to_lowercase()))
             .collect::<Option<Vec<T>>>()
@@ -41,10 +46,21 @@ fn one_or_many<T: Copy>(items: Vec<T>) -> OneOrMany<T> {
 }
 
 fn transpositions(entry: &Entry<'_>) -> Result<Option<Vec<f64>>, Problem> {
+    let in_percent = entry.columns.get("transpose_at").is_some_and(|&column| entry.table.unit(column) == "%");
+    let fraction = |text: &str| {
+        let (number, amount) = Amount::split(text);
+        let number = number.replace(',', ".").parse().ok()?;
+        Some(vec![
+            if in_percent { Amount::Percent(amount(number).percent()) } else { amount(number) }.fraction(),
+        ])
+    };
+    if let Some(one) = entry.text("transpose_at").filter(|text| Sheet::is_number(text)).and_then(fraction) {
+        return Ok(Some(one));
+    }
     let fractions = |item: &str| match item {
         "full" => Some(vec![0.3333, 0.6667]),
         "none" => Some(Vec::new()),
-        number => number.trim_end_matches(',').replace(',', ".").parse().ok().map(|fraction| vec![fraction]),
+        number => fraction(number.trim_end_matches(',')),
     };
     Ok(list(entry, "transpose_at", fractions)?.map(|lists| lists.concat()))
 }
@@ -57,7 +73,7 @@ fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
         "sectionalised" => Some(GroundWireMode::Sectionalised),
         _ => None,
     };
-    line.line_type = entry.text("tower").map(Id::from).or(line.line_type.take());
+    line.line_type = entry.tower().or(line.line_type.take());
     line.phasing = list(entry, "phasing", |text| text.parse().ok())?.map(one_or_many).or(line.phasing.take());
     line.ground_wires = list(entry, "ground_wires", mode)?.map(one_or_many).or(line.ground_wires.take());
     line.transpose_at = transpositions(entry)?.unwrap_or(std::mem::take(&mut line.transpose_at));
@@ -74,6 +90,7 @@ pub(super) fn apply(
 ) -> Result<(), Problem> {
     let by_id: HashMap<Id, usize> =
         case.branches.iter().zip(0..).map(|(branch, index)| (branch.id.clone(), index)).collect();
+    let names = Names::new(by_id.keys().map(|id| &**id));
     let row_of: HashMap<Target, &Entry<'_>> = rows.iter().map(|(target, entry)| (*target, entry)).collect();
     let mut replaced: HashMap<usize, Id> = HashMap::new();
     // Shared towers first, so that a row which leaves all to its partner is not taken alone.
@@ -93,7 +110,7 @@ pub(super) fn apply(
         };
         let mut circuits = vec![(index, Some(entry))];
         if let Some(id) = partner {
-            let other = by_id.get(id).copied().filter(|&other| other != index);
+            let other = by_id.get(names.find(id)).copied().filter(|&other| other != index);
             let other = other
                 .ok_or_else(|| entry.refuse(format!("shares_towers_with: there is no other line {id}")))?;
             if replaced.get(&index) != replaced.get(&other) {
@@ -111,7 +128,7 @@ pub(super) fn apply(
             continue;
         }
         let line = on_towers(case, levels, &circuits, entry)?;
-        overlaid.add(line.subject(0).to_string(), &entry.sheet.place, Some(entry.row.line));
+        overlaid.add(line.subject(0).to_string(), &entry.table.sheet.place, Some(entry.row.line));
         replaced.extend(circuits.iter().map(|&(index, _)| (index, line.id.clone())));
         case.lines.push(line);
     }
@@ -124,7 +141,7 @@ fn keep_as_branch(branch: &mut Branch, entry: &Entry<'_>) -> Result<(), Problem>
     if let Some(name) = PHYSICAL.into_iter().find(|name| entry.text(name).is_some()) {
         return Err(entry.refuse(format!("{name} needs a tower and a length_km")));
     }
-    branch.tower = entry.text("tower").map(Id::from).or(branch.tower.take());
+    branch.tower = entry.tower().or(branch.tower.take());
     branch.phasing = entry.parsed("phasing")?.or(branch.phasing);
     match transpositions(entry)?.map(|fractions| fractions.len()) {
         None => {}
@@ -175,7 +192,7 @@ fn on_towers(
             theirs.phasing.clone_from(&line.phasing);
             if theirs != line {
                 return Err(entry
-                    .refuse(format!("it shares its towers with {}, and the two rows disagree", other.id())));
+                    .refuse(format!("it shares its towers with {}, and the two rows disagree", other.id)));
             }
         }
         let phasing = |entry: Option<&Entry<'_>>| {

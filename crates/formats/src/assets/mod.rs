@@ -8,32 +8,44 @@ mod template;
 
 use std::{collections::HashMap, path::Path};
 
-use columns::{Kind, normal};
+use columns::{Kind, Target, normal};
 use entry::Entry;
-pub use template::asset_template;
-use trifase_case::{Case, nearest};
+pub use template::{asset_template, test_asset_table};
+use trifase_case::{Case, Id, nearest};
 
 use crate::{
-    Problem, ProblemKind,
+    Format, Problem, ProblemKind,
     origin::Overlaid,
-    sheet::{self, Sheet},
+    sheet::{self, Names, Row, Sheet, Table},
 };
 
 /// The place of each known column.
 type Columns = HashMap<&'static str, usize>;
 
-/// The row of headings and the column of each. `None` for a sheet that is no asset table.
-fn headings(sheet: &Sheet) -> Result<Option<(usize, Columns)>, Problem> {
-    let Some(at) =
-        sheet.rows(0).take(sheet::HEAD).position(|row| row.cells().any(|cell| normal(cell) == "id"))
-    else {
-        return Ok(None);
-    };
-    let (row, mut columns) = (sheet.row(at), HashMap::new());
-    for (column, heading) in
-        row.cells().enumerate().filter(|(_, heading)| !heading.is_empty() && !sheet::is_remark(heading))
-    {
-        let Some(name) = columns::all().find(|name| normal(name) == normal(heading)) else {
+/// Whether a file of this name is read as a table, and not as towers and limits.
+pub(crate) fn is_table(path: &Path) -> bool {
+    !matches!(Format::of_extension(path), Some(Format::Yaml | Format::Json))
+}
+
+/// The row of headings. `None` for a sheet that is no asset table.
+fn top(sheet: &Sheet) -> Option<usize> {
+    let has_id = |row: Row<'_>| row.cells().any(|cell| normal(cell) == "id");
+    let at = sheet.rows(0).take(sheet::HEAD).position(has_id)?;
+    // `id` may be merged into a row that names groups of columns.
+    let known = |row: Row<'_>| row.cells().filter_map(columns::named).count();
+    let below = sheet.rows(at + 1).next().filter(|&row| has_id(row) && known(row) > known(sheet.row(at)));
+    Some(at + usize::from(below.is_some()))
+}
+
+fn headings(table: &Table<'_>) -> Result<Columns, Problem> {
+    let (sheet, row, mut columns) = (table.sheet, table.headings, HashMap::new());
+    for (column, heading) in row.cells().enumerate() {
+        if heading.is_empty() || sheet::is_remark(heading) || table.is_idle(column) {
+            continue;
+        }
+        // The unit may stand below the heading, and not in it.
+        let with_unit = || columns::named(&format!("{heading} {}", table.unit(column)));
+        let Some(name) = columns::named(heading).or_else(with_unit) else {
             let hint = nearest(heading, columns::all())
                 .map_or(String::new(), |guess| format!("did you mean `{guess}`? "));
             return Err(sheet.problem(
@@ -45,64 +57,80 @@ fn headings(sheet: &Sheet) -> Result<Option<(usize, Columns)>, Problem> {
             return Err(sheet.problem(row.line, format!("the column `{name}` is there twice")));
         }
     }
-    for below in sheet.rows(at + 1) {
-        if let Some(column) =
-            (0..below.width()).find(|&column| row.cell(column).is_empty() && !below.cell(column).is_empty())
-        {
-            return Err(sheet.problem(
-                below.line,
-                format!("`{}` stands in a column with no heading", below.cell(column)),
-            ));
+    match table.stray(|_| false) {
+        Some((line, cell)) => {
+            Err(sheet.problem(line, format!("`{cell}` stands in a column with no heading")))
         }
+        None => Ok(columns),
     }
-    Ok(Some((at, columns)))
+}
+
+/// The elements that have each id.
+type Known<'a> = HashMap<&'a str, Vec<(Kind, Target)>>;
+
+/// The element that a row is of.
+fn element(entry: &Entry<'_>, known: &Known<'_>) -> Result<(Kind, Target), Problem> {
+    let sheet = &entry.table.sheet.name;
+    let says_branch = normal(entry.text("element").unwrap_or(sheet)) == columns::BRANCH;
+    let stated = if says_branch { None } else { entry.parsed::<Kind>("element")?.or(sheet.parse().ok()) };
+    let mut matches = known.get(entry.id).cloned().unwrap_or_default();
+    matches.retain(|(kind, _)| stated.is_none_or(|stated| stated == *kind));
+    if matches.len() > 1 && (says_branch || stated.is_some()) {
+        matches.retain(|(_, target)| matches!(target, Target::Branch(_)) == says_branch);
+    }
+    match matches[..] {
+        [only] => Ok(only),
+        [] if entry.id.is_empty() => Err(entry.refuse("this row has no id")),
+        [] => {
+            let mut ids: Vec<&str> = known.keys().copied().collect();
+            ids.sort_unstable();
+            let guess = nearest(entry.id, ids).filter(|&guess| guess != entry.id);
+            let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));
+            let kind = stated.map_or("element", Kind::name);
+            Err(entry.refuse(format!("this row matches no {kind} of the grid{hint}")))
+        }
+        _ => Err(entry.refuse("several elements have this id: say which in a column `element`")),
+    }
 }
 
 /// Lays the tables of a file over a case.
-pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> Result<(), Problem> {
-    let sheets = sheet::read(path)?;
-    let tables: Vec<_> = sheets
-        .iter()
-        .filter_map(|sheet| headings(sheet).map(|found| Some((sheet, found?))).transpose())
-        .collect::<Result<_, _>>()?;
+pub(crate) fn overlay(
+    case: &mut Case,
+    mut sheets: Vec<Sheet>,
+    path: &Path,
+    overlaid: &mut Overlaid,
+) -> Result<(), Problem> {
+    let elements = columns::elements(case);
+    let mut known = Known::new();
+    elements.iter().for_each(|(kind, id, target)| known.entry(id).or_default().push((*kind, *target)));
+    let types: Vec<Id> = case.line_types.keys().cloned().collect();
+    let (ids, towers) = (Names::new(known.keys().copied()), Names::new(types.iter().map(|name| &**name)));
+
+    let mut tables = Vec::new();
+    for (at, sheet) in sheets.iter_mut().filter_map(|sheet| Some((top(sheet)?, sheet))) {
+        let holds_names =
+            |heading: &str| columns::named(heading).is_some_and(|name| columns::NAMES.contains(&name));
+        let named = sheet.row(at).cells().enumerate().filter(|(_, heading)| holds_names(heading));
+        sheet.holds_names(&named.map(|(column, _)| column).take(columns::NAMES.len()).collect::<Vec<_>>());
+        // An id may look like a unit.
+        let id = sheet.row(at).cells().position(|cell| normal(cell) == "id").unwrap_or(0);
+        let is_element =
+            sheet.rows(at + 1).next().is_some_and(|row| known.contains_key(ids.find(row.cell(id))));
+        let table = if is_element { Table::without_units(sheet, at) } else { Table::new(sheet, at) };
+        tables.push((headings(&table)?, id, table));
+    }
     if tables.is_empty() {
         let message =
             "this is not an asset table, which has a column `id`; `trifase assets` writes one to fill in";
         return Err(Problem::new(ProblemKind::Syntax, message).in_file(&path.display().to_string()));
     }
-    let mut known: HashMap<&str, Vec<(Kind, columns::Target)>> = HashMap::new();
-    let elements = columns::elements(case);
-    elements.iter().for_each(|(kind, id, target)| known.entry(id).or_default().push((*kind, *target)));
 
     let levels = columns::levels(case);
     let (mut line_rows, mut seen) = (Vec::new(), HashMap::new());
-    for (sheet, (at, columns)) in &tables {
-        for entry in sheet.rows(at + 1).map(|row| Entry { sheet, row, columns }) {
-            let stated = entry.parsed::<Kind>("element")?.or(sheet.name.parse().ok());
-            let matches: Vec<_> = known
-                .get(entry.id())
-                .into_iter()
-                .flatten()
-                .filter(|(kind, _)| stated.is_none_or(|stated| stated == *kind))
-                .collect();
-            let &(kind, target) = match matches[..] {
-                [only] => only,
-                [] if entry.id().is_empty() => return Err(entry.refuse("this row has no id")),
-                [] => {
-                    let guess = nearest(entry.id(), elements.iter().map(|(_, id, _)| &**id))
-                        .filter(|&guess| guess != entry.id());
-                    let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));
-                    return Err(entry.refuse(format!(
-                        "this row matches no {} of the grid{hint}",
-                        stated.map_or("element", Kind::name)
-                    )));
-                }
-                _ => {
-                    return Err(
-                        entry.refuse("several elements have this id: say which in a column `element`")
-                    );
-                }
-            };
+    for (columns, id, table) in &tables {
+        for row in table.rows() {
+            let entry = Entry { table, row, columns, id: ids.find(row.cell(*id)), towers: &towers };
+            let (kind, target) = element(&entry, &known)?;
             if let Some(first) = seen.insert(target, entry.row.line) {
                 return Err(entry.refuse(format!("row {first} is of the same element")));
             }
@@ -116,7 +144,7 @@ pub(crate) fn overlay(case: &mut Case, path: &Path, overlaid: &mut Overlaid) -> 
                     .iter()
                     .filter(|noun| kind.is_called(noun))
                     .for_each(|noun| {
-                        overlaid.add(format!("{noun} {}", entry.id()), &sheet.place, Some(entry.row.line))
+                        overlaid.add(format!("{noun} {}", entry.id), &table.sheet.place, Some(entry.row.line))
                     });
             }
             match kind {

@@ -16,14 +16,7 @@ pub(super) fn apply(
 ) -> Result<(), Problem> {
     match (target, entry.parsed::<VectorGroup>("vector_group")?) {
         (Target::Generator(index), _) => machine(&mut case.generators[index], entry)?,
-        (Target::Load(index), _) => {
-            let share = &mut case.loads[index].motor_share;
-            let given = entry
-                .columns
-                .get("motor_share")
-                .map(|&column| entry.sheet.factor(entry.row, column, "motor_share"));
-            *share = given.transpose()?.flatten().or(*share);
-        }
+        (Target::Load(index), _) => entry.update("motor_share", &mut case.loads[index].motor_share)?,
         (Target::Transformer(index), Some(group)) => case.transformers[index].vector_group = group,
         (Target::Branch(index), Some(group)) => {
             let from_is_high = levels.kv(&case.branches[index].from) >= levels.kv(&case.branches[index].to);

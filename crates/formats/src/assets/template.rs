@@ -1,9 +1,12 @@
 //! The asset table of a grid, with what the grid already knows filled in.
 
+use std::{collections::HashSet, path::Path};
+
 use serde_json::{Map, Value, json};
 use trifase_case::{Case, Id, Neutral, OneOrMany};
 
 use super::columns::{self, Kind, Target};
+use crate::{Problem, ProblemKind, origin::Overlaid, sheet};
 
 fn words<T: serde::Serialize>(values: &Option<OneOrMany<T>>) -> Value {
     let word = |value: &T| json!(value).as_str().map(str::to_owned);
@@ -18,6 +21,9 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
     let kv = |bus: &Id| levels.kv(bus);
     let mut elements = columns::elements(case);
     elements.sort_by_key(|&(kind, ..)| kind as u8);
+    let is_branch = |target: &Target| matches!(target, Target::Branch(_));
+    let others = elements.iter().filter(|(.., target)| !is_branch(target));
+    let others: HashSet<(&str, Id)> = others.map(|(kind, id, _)| (kind.name(), id.clone())).collect();
     let row = |(kind, id, target): (Kind, Id, Target)| {
         let (described, known) = match target {
             Target::Branch(index) => {
@@ -61,7 +67,32 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
         let mut cells = Map::from_iter([("id".to_owned(), json!(id))]);
         cells.extend(described.as_object().cloned().unwrap_or_default());
         cells.extend(kind.inputs().iter().map(|&name| (name.to_owned(), known[name].clone())));
-        (kind.name(), cells)
+        let is_shared = is_branch(&target) && others.contains(&(kind.name(), id));
+        (if is_shared { columns::BRANCH } else { kind.name() }, cells)
     };
     elements.into_iter().map(row).collect()
+}
+
+/// Refuses a table that was written from the [`asset_template`] of a case, unless under this name it reads back
+/// and changes nothing.
+pub fn test_asset_table(case: &Case, table: &[u8], path: &Path) -> Result<(), Problem> {
+    let refuse = |why: &str| {
+        let message = format!("it is not written, because it would not read back: {why}");
+        Err(Problem::new(ProblemKind::Unsupported, message).in_file(&path.display().to_string()))
+    };
+    let (before, mut again) = (asset_template(case), case.clone());
+    if !super::is_table(path) {
+        return refuse("a file of that name is read as towers and limits; use .xlsx or .csv");
+    } else if before.is_empty() {
+        return refuse("the case has no line, machine, load or transformer");
+    }
+    let read = sheet::parse(table.to_vec(), path)
+        .and_then(|sheets| super::overlay(&mut again, sheets, path, &mut Overlaid::default()));
+    if let Err(Problem { element, message, .. }) = read {
+        return refuse(&format!("`{element}`: {message}"));
+    }
+    match before.iter().zip(asset_template(&again)).find(|(before, after)| *before != after) {
+        Some(((kind, cells), _)) => refuse(&format!("it would change {kind} {}", cells["id"])),
+        None => Ok(()),
+    }
 }

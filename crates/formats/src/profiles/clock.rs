@@ -2,54 +2,30 @@
 
 use std::borrow::Cow;
 
-use chrono::{DateTime, Datelike, NaiveDateTime, TimeDelta};
 use trifase_case::Timeline;
 
+use super::times::{self, ORDERS, Time};
 use crate::{
     Problem,
-    sheet::{DATE, Row, Sheet},
+    sheet::{self, DATE, Measure, Row, Sheet, Table, units},
 };
 
 /// The words that such a heading starts with. Of several columns, the first in this order counts.
 const WORDS: [&str; 5] = ["date", "time", "minute", "hour", "step"];
-const ORDERS: [&str; 8] =
-    ["%Y-%m-%d", "%Y/%m/%d", "%d.%m.%Y", "%d/%m/%Y", "%m/%d/%Y", "%d-%m-%Y", "%d %b %Y", "%d-%b-%Y"];
+
+/// The units in which a clock may count, with their minutes.
+const UNITS: [(&str, f64); 4] = [("s", 1.0 / 60.0), ("min", 1.0), ("h", 60.0), ("d", 1440.0)];
 
 /// A table, told by the heading of its clock.
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) struct Clock<'a> {
-    pub sheet: &'a Sheet,
-    /// The row of headings.
-    top: usize,
+    pub table: Table<'a>,
     word: &'static str,
     column: usize,
     /// The time of day, where it stands apart from the date.
     time: Option<usize>,
     /// A count of the steps beside their times.
     step: Option<usize>,
-}
-
-/// A time, and whether it has an offset from UTC.
-type Time = (NaiveDateTime, bool);
-
-fn parse(text: &str, order: &str) -> Option<Time> {
-    let zoned = || {
-        let formats =
-            ["%Y-%m-%dT%H:%M:%S%.f%#z", "%Y-%m-%d %H:%M:%S%.f%#z", "%Y-%m-%dT%H:%M%#z", "%Y-%m-%d %H:%M%#z"];
-        Some((
-            formats.iter().find_map(|format| DateTime::parse_from_str(text, format).ok())?.naive_utc(),
-            true,
-        ))
-    };
-    // Meters call the end of a day 24:00.
-    let midnight = || {
-        let day =
-            ["24:00", "24:00:00"].iter().find_map(|end| text.strip_suffix(end)?.strip_suffix([' ', 'T']))?;
-        Timeline::parse(day, order)?.checked_add_signed(TimeDelta::days(1))
-    };
-    let local = Timeline::parse(text, order).or_else(midnight).map(|time| (time, false));
-    // A year of two digits could as well be the day.
-    local.or_else(|| (order == ORDERS[0]).then(zoned)?).filter(|(time, _)| time.year() >= 1000)
 }
 
 impl<'a> Clock<'a> {
@@ -64,15 +40,23 @@ impl<'a> Clock<'a> {
         };
         let (word, first) = WORDS.into_iter().find_map(|word| Some((word, column(word)?)))?;
         let time = column("time").filter(|_| word == "date");
-        Some(Self { sheet, top, word, column: first, time, step: column("step") })
+        let table = Some(Table::new(sheet, top)).filter(|table| table.rows().len() > 0)?;
+        Some(Self { table, word, column: first, time, step: column("step") })
     }
 
-    pub fn headings(&self) -> Row<'a> {
-        self.sheet.row(self.top)
+    /// The clock of a table that pandas has written with its index, which has no heading.
+    pub fn of_index(sheet: &'a Sheet, top: usize, is_profile: impl Fn(&str) -> bool) -> Option<Self> {
+        let table = Table::new(sheet, top);
+        let column = (0..table.unnamed()).rfind(|&column| !is_profile(table.headings.cell(column)))?;
+        let first = Some(table.rows().next()?.cell(column))
+            .filter(|cell| cell.contains(|c: char| c.is_ascii_digit()))?;
+        let is_count = first.bytes().all(|byte| byte.is_ascii_digit());
+        let word = if is_count && table.unit(column).is_empty() { "step" } else { "time" };
+        Some(Self { table, word, column, time: None, step: None })
     }
 
-    pub fn rows(&self) -> impl ExactSizeIterator<Item = Row<'a>> + Clone + use<'a> {
-        self.sheet.rows(self.top + 1)
+    pub fn is_index(&self) -> bool {
+        sheet::is_unnamed(self.table.headings.cell(self.column))
     }
 
     /// Whether this column is one of its own.
@@ -82,38 +66,78 @@ impl<'a> Clock<'a> {
 
     fn text(&self, row: Row<'a>) -> Cow<'a, str> {
         let cell = |column: usize| row.cell(column).trim_end_matches(DATE);
-        match self.time {
-            Some(time) => {
-                format!("{} {}", cell(self.column).trim_end_matches(" 00:00:00.000"), cell(time)).into()
+        let Some(time) = self.time else { return cell(self.column).into() };
+        // Side by side, a serial date and a part of a day can be nothing else.
+        let number = |column: usize| self.table.value(row, column, "", Measure::Count).ok().flatten();
+        let day = number(self.column).and_then(|days| times::serial(days, self.table.sheet.from_1904));
+        let day = day
+            .map_or(cell(self.column).trim_end_matches(" 00:00:00.000").into(), |day| day.date().to_string());
+        match number(time)
+            .filter(|part| (0.0..=1.0).contains(part))
+            .map(|part| (part * 86_400.0).round() as u32)
+        {
+            Some(seconds) => {
+                format!("{day} {:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60).into()
             }
-            None => cell(self.column).into(),
+            None => format!("{day} {}", cell(time)).into(),
         }
     }
 
     /// Says what is wrong with the time of a step.
     fn refuse(&self, step: usize, why: &str) -> Problem {
-        let row = self.sheet.row(self.top + 1 + step);
+        let row = self.table.row(step);
         let message = match self.text(row).trim() {
             "" => format!("this row has no {}", self.word),
             text => format!("`{text}` {why}"),
         };
-        self.sheet.problem(row.line, message)
+        self.table.sheet.problem(row.line, message)
+    }
+
+    /// The number of each row, in this unit.
+    fn counts(&self, unit: &'static str) -> Result<Vec<f64>, Problem> {
+        let count = |(step, row)| {
+            let measure = if unit.is_empty() { Measure::Count } else { Measure::In(unit) };
+            self.table
+                .value(row, self.column, self.word, measure)?
+                .ok_or_else(|| self.refuse(step, "is no number"))
+        };
+        self.table.rows().enumerate().map(count).collect()
+    }
+
+    /// A number for each row, and the minutes of one if that is known.
+    fn marks(&self, series: &mut Timeline) -> Result<(Vec<f64>, Option<f64>), Problem> {
+        let first = self.table.row(0).cell(self.column);
+        let in_heading = units::split(self.table.headings.cell(self.column)).map_or("", |(_, unit)| unit);
+        let stated = match self.word {
+            "step" => return Ok((self.counts("")?, None)),
+            "minute" if !first.ends_with(DATE) => ["min"; 2],
+            "hour" if !first.contains(':') => ["h"; 2],
+            _ if self.time.is_none() && Sheet::is_number(first) => [in_heading, self.table.unit(self.column)],
+            _ => return Ok((self.seconds(series)?, Some(UNITS[0].1))),
+        };
+        match stated.iter().find_map(|stated| UNITS.iter().find(|(unit, _)| unit == stated)) {
+            Some(&(unit, minutes)) => Ok((self.counts(unit)?, Some(minutes))),
+            None => Ok((self.serial_seconds(series)?, Some(UNITS[0].1))),
+        }
+    }
+
+    /// As [`Self::seconds`], from the days that a spreadsheet keeps for its dates.
+    fn serial_seconds(&self, series: &mut Timeline) -> Result<Vec<f64>, Problem> {
+        let unit = if self.table.unit(self.column) == "UTC" { "UTC" } else { "" };
+        let days = self.counts(unit)?;
+        // Whole numbers of that size could as well be seconds or minutes.
+        let are_days = self.word == "date" || days.iter().any(|days| days.fract() != 0.0);
+        let Some(start) = times::serial(days[0], self.table.sheet.from_1904).filter(|_| are_days) else {
+            return Err(self
+                .refuse(0, "could count seconds, minutes, hours or days: give the unit, as in `time (h)`"));
+        };
+        series.start = Some(start.format(Timeline::FORMAT).to_string());
+        Ok(days.iter().map(|days| (days * 86_400.0).round()).collect())
     }
 
     /// Checks that the rows follow each other evenly, and takes the start and the step if they show them.
     pub fn read(&self, series: &mut Timeline) -> Result<(), Problem> {
-        let count = |(step, row)| {
-            self.sheet.number(row, self.column, self.word)?.ok_or_else(|| self.refuse(step, "is no number"))
-        };
-        let counts = || self.rows().enumerate().map(count).collect::<Result<Vec<f64>, _>>();
-        let (marks, minutes) = match self.word {
-            "step" => (counts()?, None),
-            "minute" => (counts()?, Some(1.0)),
-            "hour" if !self.sheet.row(self.top + 1).cell(self.column).contains(':') => {
-                (counts()?, Some(60.0))
-            }
-            _ => (self.seconds(series)?, Some(1.0 / 60.0)),
-        };
+        let (marks, minutes) = self.marks(series)?;
         let gaps: Vec<f64> = marks.windows(2).map(|pair| pair[1] - pair[0]).collect();
         let mut sorted = gaps.clone();
         sorted.sort_by(f64::total_cmp);
@@ -138,12 +162,11 @@ impl<'a> Clock<'a> {
     /// The seconds from the first row to each. Times with their date also set the start.
     fn seconds(&self, series: &mut Timeline) -> Result<Vec<f64>, Problem> {
         let read = |parse: &dyn Fn(&str) -> Option<Time>| {
-            let times = self.rows().enumerate().map(|(step, row)| parse(&self.text(row)).ok_or(step));
+            let times = self.table.rows().enumerate().map(|(step, row)| parse(&self.text(row)).ok_or(step));
             times.collect::<Result<Vec<Time>, usize>>()
         };
-        let readings = ORDERS.map(|order| read(&|text| parse(text, order)));
-        let of_day =
-            read(&|text| text.contains(':').then(|| parse(&format!("2000-01-01 {text}"), ORDERS[0]))?);
+        let readings = ORDERS.map(|order| read(&|text| times::dated(text, order)));
+        let of_day = read(&times::elapsed);
         let mut whole = readings.iter().chain([&of_day]).flatten();
         let Some(times) = whole.next() else {
             let furthest =

@@ -1,6 +1,7 @@
 //! A table of profiles: a column of steps or times, and a column for each profile.
 
 mod clock;
+mod times;
 
 use std::{
     collections::{HashMap, HashSet},
@@ -12,13 +13,13 @@ use trifase_case::{Case, Id, nearest, size};
 
 use crate::{
     Problem, ProblemKind,
-    sheet::{self, Row, Sheet},
+    sheet::{self, Measure, Sheet, units},
 };
 
 /// The names that a heading may have: the profiles in use, and the ids of the elements that can have one.
 struct Names {
     profiles: HashSet<Id>,
-    /// Each name by its lower case. Names that differ only in case share an entry.
+    /// Each name by its key in lower case. Names that a table may not tell apart share an entry.
     all: HashMap<String, Vec<Id>>,
 }
 
@@ -28,17 +29,27 @@ impl Names {
         for (id, profile) in case.profile_users() {
             names.profiles.extend(profile.clone());
             for name in [id].into_iter().chain(&*profile) {
-                let alike = names.all.entry(name.to_lowercase()).or_default();
+                let alike = names.all.entry(sheet::key(name).to_lowercase()).or_default();
                 alike.extend((!alike.contains(name)).then(|| name.clone()));
             }
         }
         names
     }
 
-    /// The name as it is typed, or else the only one in another letter case.
+    /// The name as it is typed, or else the only one in another letter case or form of number.
     fn find(&self, heading: &str) -> Option<&Id> {
-        let alike = self.all.get(&heading.to_lowercase())?;
+        let alike = self.all.get(&sheet::key(heading).to_lowercase())?;
         alike.iter().find(|name| &***name == heading).or(alike.first().filter(|_| alike.len() == 1))
+    }
+
+    /// The same for a heading that may end in a unit, as `homes (%)` does.
+    fn with_unit<'a>(&self, heading: &'a str) -> Option<(&Id, &'a str)> {
+        let apart = || {
+            units::split(heading)
+                .filter(|(_, unit)| matches!(*unit, "%" | "pu") || heading.ends_with([')', ']']))
+        };
+        let with_unit = || apart().and_then(|(name, unit)| Some((self.find(name)?, unit)));
+        self.find(heading).map(|name| (name, "")).or_else(with_unit)
     }
 
     fn unknown(&self, heading: &str) -> String {
@@ -52,17 +63,23 @@ impl Names {
 /// The one table among the sheets.
 fn table<'a>(sheets: &'a [Sheet], names: &Names, path: &Path) -> Result<Clock<'a>, Problem> {
     // A line such as `Date, 21 June` may stand above the table, and names no profile.
-    let is_sound = |clock: &Clock<'_>| clock.headings().cells().any(|heading| names.find(heading).is_some());
+    let is_sound =
+        |clock: &Clock<'_>| clock.table.headings.cells().any(|heading| names.with_unit(heading).is_some());
     let best = |sheet: &'a Sheet| {
         let tops = 0..sheet.height().saturating_sub(1).min(sheet::HEAD);
-        let mut found = tops.filter_map(|at| Clock::find(sheet, at, |heading| names.find(heading).is_some()));
-        found.clone().find(is_sound).or_else(|| found.next_back())
+        let is_profile = |heading: &str| names.find(heading).is_some();
+        let mut found = tops.clone().filter_map(|at| Clock::find(sheet, at, is_profile));
+        let by_index = || tops.filter_map(|at| Clock::of_index(sheet, at, is_profile)).find(is_sound);
+        found.clone().find(is_sound).or_else(by_index).or_else(|| found.next_back())
     };
-    let (sound, others): (Vec<_>, Vec<_>) = sheets.iter().filter_map(best).partition(is_sound);
+    let (mut sound, others): (Vec<_>, Vec<_>) = sheets.iter().filter_map(best).partition(is_sound);
+    if !sound.iter().all(Clock::is_index) {
+        sound.retain(|clock| !clock.is_index());
+    }
     if let [first, second, ..] = &sound[..] {
         let message =
-            format!("sheet {} is a table of profiles too: put them all on one sheet", first.sheet.name);
-        return Err(second.sheet.problem(second.headings().line, message));
+            format!("sheet {} is a table of profiles too: put them all on one sheet", first.table.sheet.name);
+        return Err(second.table.sheet.problem(second.table.headings.line, message));
     }
     sound.into_iter().chain(others).next().ok_or_else(|| {
         let message = "a table of profiles has a column `step` or `time`, a column for each profile, and a row for each step";
@@ -70,17 +87,22 @@ fn table<'a>(sheets: &'a [Sheet], names: &Names, path: &Path) -> Result<Clock<'a
     })
 }
 
-/// The column of each profile. An element whose id is a heading gets a profile of that name.
-fn columns(case: &mut Case, names: &Names, clock: &Clock<'_>) -> Result<Vec<(usize, Id)>, String> {
+/// The column of each profile, and its unit. An element whose id is a heading gets a profile of that name.
+fn columns<'a>(
+    case: &mut Case,
+    names: &Names,
+    clock: &Clock<'a>,
+) -> Result<Vec<(usize, Id, &'a str)>, String> {
     let (mut columns, mut owners) = (Vec::new(), HashMap::new());
-    let headings = clock.headings().cells().enumerate();
+    let headings = clock.table.headings.cells().enumerate();
     for (column, heading) in headings.filter(|&(column, heading)| !heading.is_empty() && !clock.has(column)) {
-        match names.find(heading) {
-            Some(name) if owners.insert(name, 0).is_some() => {
+        match names.with_unit(heading) {
+            Some((name, _)) if owners.insert(name, 0).is_some() => {
                 return Err(format!("there are two columns {name}"));
             }
-            Some(name) => columns.push((column, name.clone())),
-            None if sheet::is_remark(heading) => {}
+            Some((name, "")) => columns.push((column, name.clone(), clock.table.unit(column))),
+            Some((name, unit)) => columns.push((column, name.clone(), unit)),
+            None if sheet::is_remark(heading) || clock.table.is_idle(column) => {}
             None => return Err(names.unknown(heading)),
         }
     }
@@ -98,21 +120,18 @@ fn columns(case: &mut Case, names: &Names, clock: &Clock<'_>) -> Result<Vec<(usi
 pub fn overlay_profiles(case: &mut Case, path: &Path) -> Result<(), Problem> {
     let (sheets, names) = (sheet::read(path)?, Names::of(case));
     let clock = table(&sheets, &names, path)?;
-    let (sheet, headings, rows) = (clock.sheet, clock.headings(), clock.rows());
+    let (sheet, headings, rows) = (clock.table.sheet, clock.table.headings, clock.table.rows());
     let fail = |message: String| sheet.problem(headings.line, message);
     size::within(rows.len(), size::MOST_STEPS, "steps").map_err(fail)?;
     let columns = columns(case, &names, &clock).map_err(fail)?;
     clock.read(&mut case.series)?;
-    let strays = |row: &Row<'_>| {
-        row.cells().enumerate().any(|(k, cell)| !cell.is_empty() && headings.cell(k).is_empty())
-    };
-    if let Some(row) = rows.clone().find(strays) {
-        return Err(sheet.problem(row.line, "this row has a value in a column with no heading"));
+    if let Some((line, _)) = clock.table.stray(|column| clock.has(column)) {
+        return Err(sheet.problem(line, "this row has a value in a column with no heading"));
     }
-    for (column, name) in columns {
+    for (column, name, unit) in columns {
         let mut values = Vec::with_capacity(rows.len());
         for row in rows.clone() {
-            let value = sheet.factor(row, column, &name)?;
+            let value = sheet.value(row, column, (&name, unit), Measure::Fraction)?;
             values.push(
                 value.ok_or_else(|| sheet.problem(row.line, format!("{name} has no value in this row")))?,
             );

@@ -4,14 +4,16 @@ use std::{collections::HashSet, path::Path};
 
 use trifase_case::size::{self, LARGEST_FILE, MOST_CELLS, MOST_STEPS};
 
-use super::number::DecimalMarks;
+use super::number::{Amount, DecimalMarks};
 use crate::Problem;
 
 /// The headings of a table are among its first so many rows.
 pub(crate) const HEAD: usize = 50;
 
-/// Follows a date from a workbook, which may be an id that the spreadsheet mistook for one.
-pub(crate) const DATE: &str = " (a date)";
+/// Whether this is taken off the ends of a cell.
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+}
 
 /// A row that is not empty.
 #[derive(Clone, Copy)]
@@ -53,10 +55,12 @@ pub(crate) struct Sheet {
     pub(super) marks: DecimalMarks,
     /// In a workbook, the places of text such as `1.100`. Any other cell like that is a true number.
     pub(super) doubtful: HashSet<(u32, usize)>,
+    /// Whether its serial times count from 1904, and not from 1900.
+    pub from_1904: bool,
 }
 
 /// The cells and the bytes of a file's sheets so far.
-#[derive(Default)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct SizeSoFar(usize, usize);
 
 impl Sheet {
@@ -71,6 +75,35 @@ impl Sheet {
             rows: Vec::new(),
             marks,
             doubtful: HashSet::new(),
+            from_1904: false,
+        }
+    }
+
+    pub(super) fn without_cells(&self) -> Self {
+        let empty = Self::new(&self.name, Path::new(""), self.marks);
+        Self { place: self.place.clone(), from_1904: self.from_1904, ..empty }
+    }
+
+    /// Adds a cell of another sheet.
+    pub(super) fn copy(
+        &mut self,
+        place: (u32, usize),
+        other: &Self,
+        source: (u32, usize),
+        so_far: &mut SizeSoFar,
+    ) -> Result<(), Problem> {
+        let Ok(index) = other.rows.binary_search_by_key(&source.0, |row| row.0) else { return Ok(()) };
+        self.doubtful.extend(other.doubtful.contains(&source).then_some(place));
+        self.push(place, other.row(index).cell(source.1), so_far)
+    }
+
+    /// Tells the decimal mark of a CSV file without these columns, in which `1,5` is a name.
+    pub fn holds_names(&mut self, columns: &[usize]) {
+        if self.name.is_empty() {
+            let mut marks = self.marks.forgotten();
+            let cells = self.rows(0).flat_map(|row| row.cells().enumerate());
+            cells.filter(|(column, _)| !columns.contains(column)).for_each(|(_, cell)| marks.see(cell));
+            self.marks = marks;
         }
     }
 
@@ -81,7 +114,7 @@ impl Sheet {
         cell: &str,
         so_far: &mut SizeSoFar,
     ) -> Result<(), Problem> {
-        let cell = cell.trim_matches(|c: char| c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}'));
+        let cell = cell.trim_matches(is_blank);
         // An apostrophe keeps a spreadsheet from running text that starts like a formula.
         let cell =
             cell.strip_prefix('\'').filter(|rest| rest.starts_with(['=', '+', '-', '@'])).unwrap_or(cell);
@@ -129,18 +162,19 @@ impl Sheet {
     }
 
     /// The number in a cell, or `None` if it is empty. `heading` names its column in messages.
-    pub fn number(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
+    pub fn amount(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<Amount>, Problem> {
         let typed = row.cell(column);
         let is_sure = !self.name.is_empty() && !self.doubtful.contains(&(row.line, column));
         let marks = if is_sure { DecimalMarks::new(Some('.')) } else { self.marks };
-        marks.read(typed).map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
+        let (number, amount) = Amount::split(typed);
+        let read = marks.read(number).map(|number| number.map(amount));
+        read.map_err(|why| self.problem(row.line, format!("{heading}: `{typed}` {why}")))
     }
 
-    /// The same for a share or a factor, which may be given in percent.
-    pub fn factor(&self, row: Row<'_>, column: usize, heading: &str) -> Result<Option<f64>, Problem> {
-        match row.cell(column).strip_suffix('%').map(|percent| self.marks.read(percent.trim_end())) {
-            Some(Ok(Some(percent))) => Ok(Some(percent / 100.0)),
-            _ => self.number(row, column, heading),
-        }
+    /// Whether a cell holds a number, be its decimal mark clear or not.
+    pub fn is_number(cell: &str) -> bool {
+        ['.', ',']
+            .into_iter()
+            .any(|mark| matches!(DecimalMarks::new(Some(mark)).read(Amount::split(cell).0), Ok(Some(_))))
     }
 }

@@ -27,7 +27,12 @@ fn delimiter(text: &str) -> u8 {
         let parted: Vec<bool> = records.map(|record| record.len() > 1).collect();
         parted.iter().filter(|&&parted| parted).count() * 2 > parted.len() || parted.ends_with(&[true; 2])
     };
-    [b';', b'\t', b'|'].into_iter().find(makes_a_table).unwrap_or(b',')
+    // But names may hold anything below headings that commas alone part, in rows that are all as wide.
+    let others = [b';', b'\t', b'|'];
+    let mut widths = reader(start, b',').into_records().take(2 * HEAD).flatten().map(|record| record.len());
+    let is_by_commas = widths.next().is_some_and(|first| first > 3 && widths.all(|width| width == first))
+        && !start.bytes().take_while(|&byte| byte != b'\n').any(|byte| others.contains(&byte));
+    others.into_iter().filter(|_| !is_by_commas).find(makes_a_table).unwrap_or(b',')
 }
 
 pub(super) fn read(path: &Path, text: &str) -> Result<Sheet, Problem> {

@@ -2,12 +2,22 @@
 
 mod cells;
 mod delimited;
+mod merged;
+mod names;
 mod number;
+mod shown;
+mod table;
+pub(crate) mod units;
 mod workbook;
 
 use std::path::Path;
 
-pub(crate) use cells::{DATE, HEAD, Row, Sheet};
+pub(crate) use cells::{HEAD, Row, Sheet};
+pub(crate) use names::{Names, key};
+pub(crate) use number::Amount;
+pub(crate) use shown::DATE;
+pub(crate) use table::{Table, WIDEST, is_unnamed};
+pub(crate) use units::Measure;
 
 use crate::{Problem, ProblemKind, files};
 
@@ -19,7 +29,11 @@ pub(crate) fn is_remark(heading: &str) -> bool {
 
 /// Every sheet of a workbook, or the one table of a text file.
 pub(crate) fn read(path: &Path) -> Result<Vec<Sheet>, Problem> {
-    let bytes = files::read_bytes(path)?;
+    parse(files::read_bytes(path)?, path)
+}
+
+/// The same from the bytes of the file.
+pub(crate) fn parse(bytes: Vec<u8>, path: &Path) -> Result<Vec<Sheet>, Problem> {
     if bytes.starts_with(b"PK\x03\x04") {
         workbook::read(path, &bytes)
     } else if bytes.starts_with(b"\xd0\xcf\x11\xe0") {

@@ -1,6 +1,52 @@
 //! Numbers with a decimal point or a decimal comma, and perhaps with their thousands set apart.
 
+use super::shown::AS_PERCENT;
+
 const MARKS: [char; 2] = ['.', ','];
+
+/// The number in a cell.
+#[derive(Clone, Copy)]
+pub(crate) enum Amount {
+    Plain(f64),
+    /// So many percent.
+    Percent(f64),
+    /// A fraction that is shown in percent.
+    Shown(f64),
+}
+
+/// Moves the decimal point. A product would be a rounding away from the number as it is typed.
+fn shifted(number: f64, places: i32) -> f64 {
+    format!("{number}e{places}").parse().unwrap_or(number)
+}
+
+impl Amount {
+    pub fn fraction(self) -> f64 {
+        match self {
+            Self::Plain(number) | Self::Shown(number) => number,
+            Self::Percent(number) => shifted(number, -2),
+        }
+    }
+
+    pub fn percent(self) -> f64 {
+        match self {
+            Self::Plain(number) | Self::Percent(number) => number,
+            Self::Shown(number) => shifted(number, 2),
+        }
+    }
+
+    /// The text of the number in a cell, and what that is a number of.
+    pub fn split(cell: &str) -> (&str, fn(f64) -> Self) {
+        match (cell.strip_suffix(AS_PERCENT), cell.strip_suffix('%').map(str::trim_end)) {
+            (Some(number), _) => (number, Self::Shown),
+            (_, Some(number)) if has_digit(number) => (number, Self::Percent),
+            _ => (cell, Self::Plain),
+        }
+    }
+}
+
+pub(super) fn has_digit(text: &str) -> bool {
+    text.bytes().any(|byte| byte.is_ascii_digit())
+}
 
 /// What a table shows of its decimal mark. Each pair is of the point and the comma.
 #[derive(Clone, Copy)]
@@ -20,7 +66,9 @@ fn could_be_thousands(text: &str, mark: char) -> bool {
 
 /// Whether the number in this text depends on the decimal mark.
 pub(super) fn is_doubtful(text: &str) -> bool {
-    MARKS.iter().any(|&mark| could_be_thousands(text.trim().trim_start_matches(['−', '–']), mark))
+    MARKS
+        .iter()
+        .any(|&mark| could_be_thousands(Amount::split(text.trim()).0.trim_start_matches(['−', '–']), mark))
 }
 
 fn is_digits(text: &str) -> bool {
@@ -49,8 +97,14 @@ impl DecimalMarks {
         Self { plain: [false; 2], usual }
     }
 
+    /// With nothing learnt.
+    pub fn forgotten(self) -> Self {
+        Self::new(self.usual)
+    }
+
     /// Learns from one cell.
     pub fn see(&mut self, cell: &str) {
+        let cell = Amount::split(cell).0;
         for (plain, mark) in self.plain.iter_mut().zip(MARKS) {
             *plain = *plain
                 || (cell.contains(mark) && !could_be_thousands(cell, mark) && parse(cell, mark).is_some());

@@ -1,16 +1,19 @@
 //! XLSX workbooks.
 
 use std::{
+    collections::HashSet,
     io::{self, Cursor, Read},
     path::Path,
 };
 
-use calamine::{Data, DataRef, DataType, Reader, SheetType, Xlsx};
+use calamine::{DataRef, DataType, Reader, SheetType, Xlsx};
 use trifase_case::size::{self, LARGEST_FILE, LARGEST_WORKBOOK_PARTS};
 
 use super::{
-    cells::{DATE, Sheet, SizeSoFar},
+    cells::{Sheet, SizeSoFar},
+    merged,
     number::{self, DecimalMarks},
+    shown::{self, PercentSign},
 };
 use crate::{Problem, ProblemKind};
 
@@ -40,22 +43,45 @@ fn measure(bytes: &[u8]) -> Result<(), Problem> {
     Ok(())
 }
 
-fn text(value: DataRef<'_>) -> String {
-    // The last day that a spreadsheet can show.
-    const LAST_DAY: f64 = 2_958_466.0;
-    #[expect(clippy::wildcard_enum_match_arm, reason = "calamine prints every other kind of cell")]
-    match Data::from(value) {
-        Data::DateTimeIso(text) => text + DATE,
-        Data::DateTime(time) if (0.0..=1.0).contains(&time.as_f64()) => {
-            let seconds = (time.as_f64() * 86_400.0).round() as u32;
-            format!("{:02}:{:02}:{:02}{DATE}", seconds / 3600, seconds / 60 % 60, seconds % 60)
-        }
-        Data::DateTime(time) if (0.0..LAST_DAY).contains(&time.as_f64()) => {
-            let (year, month, day, hour, minute, second, milli) = time.to_ymd_hms_milli();
-            format!("{year}-{month:02}-{day:02} {hour:02}:{minute:02}:{second:02}.{milli:03}{DATE}")
-        }
-        value => value.to_string(),
+type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+
+/// The places of the formulas that no spreadsheet has computed.
+fn uncomputed(workbook: &mut Workbook<'_>, name: &str) -> Result<HashSet<(u32, u32)>, Problem> {
+    let (mut cells, mut places) = (workbook.worksheet_cells_reader(name).map_err(damaged)?, HashSet::new());
+    while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
+        places.extend((cell.value == DataRef::Empty && cell.formula.is_some()).then_some(cell.pos));
     }
+    Ok(places)
+}
+
+/// Fills a sheet, and says whether some cell had no value.
+fn fill(
+    sheet: &mut Sheet,
+    workbook: &mut Workbook<'_>,
+    uncomputed: &HashSet<(u32, u32)>,
+    so_far: &mut SizeSoFar,
+) -> Result<bool, Problem> {
+    // Cell by cell, because one stray cell far away would make a dense range enormous.
+    let mut cells = workbook.worksheet_cells_reader(&sheet.name).map_err(damaged)?;
+    let (mut signs, mut has_empty) = (vec![None; cells.styles().len()], false);
+    while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
+        let ((row, column), value) = (cell.get_position(), cell.get_value());
+        let place = (row.saturating_add(1), column as usize);
+        if let Some(typed) = value.get_string() {
+            sheet.marks.see(typed.trim());
+            sheet.doubtful.extend(number::is_doubtful(typed).then_some(place));
+        }
+        has_empty |= value.is_empty();
+        if value.is_empty() && uncomputed.contains(&(row, column)) {
+            sheet.push(place, "a formula with no value: save it from a spreadsheet", so_far)?;
+        } else {
+            let sign = signs
+                .get_mut(style)
+                .map(|sign| *sign.get_or_insert_with(|| PercentSign::of(&cells.styles()[style])));
+            sheet.push(place, &shown::text(value.clone(), sign.unwrap_or(PercentSign::None)), so_far)?;
+        }
+    }
+    Ok(has_empty)
 }
 
 fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
@@ -66,23 +92,20 @@ fn sheets(path: &Path, bytes: &[u8]) -> Result<Vec<Sheet>, Problem> {
     size::within(names.len(), size::MOST_SHEETS, "sheets").map_err(Problem::too_large)?;
     let (mut sheets, mut so_far) = (Vec::new(), SizeSoFar::default());
     for name in names {
-        // Cell by cell, because one stray cell far away would make a dense range enormous.
-        let mut cells = workbook.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut sheet = Sheet::new(&name, path, DecimalMarks::new(None));
-        while let Some(cell) = cells.next_cell_with_formula_metadata().map_err(damaged)? {
-            let place = (cell.pos.0.saturating_add(1), cell.pos.1 as usize);
-            if let Some(typed) = cell.value.get_string() {
-                sheet.marks.see(typed.trim());
-                sheet.doubtful.extend(number::is_doubtful(typed).then_some(place));
-            }
-            #[expect(clippy::wildcard_enum_match_arm, reason = "every other kind of cell has a value")]
-            let text = match cell.value {
-                DataRef::Empty if cell.formula.is_some() => {
-                    "a formula with no value: save it from a spreadsheet".into()
-                }
-                value => text(value),
-            };
-            sheet.push(place, &text, &mut so_far)?;
+        let (mut sheet, before) = (Sheet::new(&name, path, DecimalMarks::new(None)), so_far);
+        sheet.from_1904 = workbook.has_1904_epoch();
+        // The library gives a cell with its format or with its formula, and few sheets need both.
+        if fill(&mut sheet, &mut workbook, &HashSet::new(), &mut so_far)?
+            && let places = uncomputed(&mut workbook, &name)?
+            && !places.is_empty()
+        {
+            (sheet, so_far) = (sheet.without_cells(), before);
+            fill(&mut sheet, &mut workbook, &places, &mut so_far)?;
+        }
+        let ranges = workbook.merge_cells_by_sheet_name(&name).map_err(damaged)?;
+        if !ranges.is_empty() {
+            so_far = before;
+            sheet = merged::spread(&sheet, ranges, &mut so_far)?;
         }
         sheets.push(sheet);
     }
