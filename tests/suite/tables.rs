@@ -162,6 +162,7 @@ fn the_index_of_pandas_is_passed_over_or_is_the_clock() {
     let plain = samples::text("year.csv");
     alike("year", &plain.replace("time", ""), &plain);
     alike("year", &timed("", ["0", "1", "2", "3"]), &timed("step", ["1", "2", "3", "4"]));
+    refused("year", &timed("", ["0", "0.5", "1", "1.5"]), "give the unit");
     refused("assets", ",id,mva\n0.5,G1-1,80", "`0.5` stands in a column with no heading");
     refused("assets", "id,mva,Unnamed: 2\nG1-1,80,5", "unknown column `Unnamed: 2`");
 }

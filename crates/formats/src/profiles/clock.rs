@@ -48,9 +48,8 @@ impl<'a> Clock<'a> {
     pub fn of_index(sheet: &'a Sheet, top: usize, is_profile: impl Fn(&str) -> bool) -> Option<Self> {
         let table = Table::new(sheet, top);
         let column = (0..table.unnamed()).rfind(|&column| !is_profile(table.headings.cell(column)))?;
-        let first = Some(table.rows().next()?.cell(column))
-            .filter(|cell| cell.contains(|c: char| c.is_ascii_digit()))?;
-        let is_count = first.bytes().all(|byte| byte.is_ascii_digit());
+        table.rows().next().filter(|row| row.cell(column).contains(|c: char| c.is_ascii_digit()))?;
+        let is_count = table.rows().all(|row| row.cell(column).bytes().all(|byte| byte.is_ascii_digit()));
         let word = if is_count && table.unit(column).is_empty() { "step" } else { "time" };
         Some(Self { table, word, column, time: None, step: None })
     }
