@@ -124,6 +124,16 @@ impl File {
         Self { file }
     }
 
+    /// The files that it was read from.
+    fn inputs(&self) -> Vec<PathBuf> {
+        self.file.inputs().to_vec()
+    }
+
+    /// As a case that was made from `other`, whose files it must not replace.
+    fn with_inputs_of(&self, other: &Self) -> Self {
+        Self { file: self.file.clone().with_inputs_of(&other.file) }
+    }
+
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
         self.call(py, |file, _| file.save(path))
     }

@@ -6,6 +6,7 @@
 mod call;
 mod file;
 mod model;
+mod output;
 
 #[pyo3::pymodule]
 mod _native {
@@ -20,6 +21,7 @@ mod _native {
     use crate::{
         file::File,
         model::{Model, Scenarios},
+        output::{test_output, write_whole},
     };
 
     #[pymodule_export]

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import json
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any, Literal
 
 from . import _native
@@ -117,18 +115,21 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
-    printed, charts, improved = file_of(case, options).study(kind, settings)
-    results = StudyResults(printed, dict(charts), Case(json.loads(improved)) if improved else None)
+    file = file_of(case, options)
+    printed, charts, improved = file.study(kind, settings)
+    better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None
+    results = StudyResults(printed, dict(charts), better)
     warn(results.warnings)
     return results
 
 
 def report(case: CaseLike, path: StrPath | None = None, **options: Any) -> Report:
     """Makes the power-quality report, and writes its HTML to `path` if that is given."""
-    if path and isinstance(case, str | os.PathLike) and Path(case).resolve() == Path(path).resolve():
-        raise InputError(f"{case} is an input: write to another file")
-    html, charts, complies, warnings, violations = file_of(case, options).report()
-    made = Report(html, dict(charts), complies, warnings, violations)
+    file = file_of(case, options)
+    if path is not None:
+        _native.test_output(path, file.inputs())
+    html, charts, complies, warnings, violations = file.report()
+    made = Report(html, dict(charts), complies, warnings, violations, tuple(map(str, file.inputs())))
     if path is not None:
         made.save(path)
     warn(warnings)

@@ -75,7 +75,10 @@ class Case(Record):
     def _file(self) -> _native.File:
         """While it is as it was read, its errors are given with their lines."""
         text = _dumps(self._data)
-        return self._source[0] if self._source and self._source[1] == text else _native.File.from_json(text)
+        if self._source is None:
+            return _native.File.from_json(text)
+        file, as_read = self._source
+        return file if text == as_read else _native.File.from_json(text).with_inputs_of(file)
 
     def __setitem__(self, key: str, value: Any) -> None:
         is_table = hasattr(value, "columns")
@@ -118,7 +121,10 @@ class Case(Record):
         return case
 
     def save(self, path: StrPath) -> None:
-        """Checks it, and writes it as `.yaml`, `.json` or an OpenDSS `.dss`, whole or not at all."""
+        """Checks it, and writes it as `.yaml`, `.json` or an OpenDSS `.dss`, whole or not at all.
+
+        It replaces no read-only file, and none that it was read from but its own in trifase's YAML or JSON.
+        """
         self._file().save(path)
 
 

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from . import _native
 from ._case import Case
-from ._files import StrPath, write_whole
+from ._files import StrPath
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -294,6 +295,7 @@ class Report:
     complies: bool
     warnings: list[str]
     _violations: str = field(default="[]", repr=False)
+    _inputs: tuple[StrPath, ...] = field(default=(), repr=False, compare=False)
 
     @property
     def violations(self) -> pd.DataFrame:
@@ -301,5 +303,5 @@ class Report:
         return frame(json.loads(self._violations), if_empty=_VIOLATION)
 
     def save(self, path: StrPath) -> None:
-        """Writes the HTML, whole or not at all."""
-        write_whole(path, self.html.encode())
+        """Writes the HTML, whole or not at all. It replaces no file of its case, and no read-only one."""
+        _native.write_whole(path, self.html.encode(), self._inputs)

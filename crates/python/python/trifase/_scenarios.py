@@ -18,7 +18,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from . import _native
 from ._case import CaseLike, file_of, ids_of
 from ._errors import InputError, warn
-from ._files import StrPath, write_whole
+from ._files import StrPath
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -203,7 +203,10 @@ def scenarios(
     finished = _finished(folder, files, digest)
     max_pending = max_pending or min(1000, 1 + _PENDING_BYTES // len(compressed_case))
     missing = [chunk for chunk, path in enumerate(files) if path not in finished]
+    inputs = file.inputs()
+    if missing:
+        _native.test_output(files[missing[0]], inputs)
     with closing(_solve_chunks(job, iter(missing), executor, max_pending)) as solved:
         for chunk, content in solved:
-            write_whole(files[chunk], content)
+            _native.write_whole(files[chunk], content, inputs)
     return ScenarioResults(folder, files, len(missing), rows, assumptions, warnings, digest)
