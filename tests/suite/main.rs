@@ -29,6 +29,7 @@ mod psse;
 mod random;
 mod regimes;
 mod regulators;
+mod resets;
 mod samples;
 mod saved;
 mod series;
@@ -36,6 +37,9 @@ mod shortcuts;
 mod sizes;
 mod studies;
 mod support;
+mod tables;
+#[cfg(unix)]
+mod targets;
 mod topology;
 mod transformers;
 mod verdicts;

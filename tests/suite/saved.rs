@@ -8,7 +8,7 @@ use trifase::{Case, CaseFile, Error};
 use crate::{command::Shell, samples, support::*};
 
 /// Reads these bytes as the sample whose name this one starts like, over the case that it belongs to.
-fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
+pub fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
     let shell = Shell::with("");
     let (path, base) = (shell.path(name), |name| CaseFile::read(samples::path(name)));
     fs::write(&path, content).unwrap();
@@ -21,19 +21,19 @@ fn read(name: &str, content: impl AsRef<[u8]>) -> Result<Case, Error> {
     Ok(file?.case)
 }
 
-fn clean(name: &str) -> Case {
+pub fn clean(name: &str) -> Case {
     read(name, samples::text(name)).unwrap()
 }
 
 #[track_caller]
-fn assert_alike(name: &str, content: impl AsRef<[u8]>, expected: &Case) {
+pub fn assert_alike(name: &str, content: impl AsRef<[u8]>, expected: &Case) {
     let shown = String::from_utf8_lossy(content.as_ref()).into_owned();
     let found = read(name, content).unwrap_or_else(|error| panic!("{error}\n{shown}"));
     assert!(found == *expected, "{name} gives another case:\n{shown}");
 }
 
 #[track_caller]
-fn assert_refused(name: &str, content: impl AsRef<[u8]>, message: &str) {
+pub fn assert_refused(name: &str, content: impl AsRef<[u8]>, message: &str) {
     assert_has(&read(name, content).map(drop).unwrap_err().to_string(), message);
 }
 
@@ -46,11 +46,13 @@ fn every_encoding_and_line_end_gives_one_case() {
         let (expected, windows) = (read(name, &text).unwrap(), text.replace('\n', "\r\n"));
         let marked = format!("\u{feff}{windows}");
         let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(bytes).collect();
-        let saved: [Vec<u8>; 9] = [
+        let saved: [Vec<u8>; 11] = [
             utf16(&marked, u16::to_le_bytes),
             utf16(&marked, u16::to_be_bytes),
             utf16(&windows, u16::to_le_bytes),
+            utf16(&windows, u16::to_be_bytes),
             windows.chars().map(|c| u8::try_from(c).unwrap()).collect(),
+            "\u{feff}".bytes().chain(text.chars().map(|c| u8::try_from(c).unwrap())).collect(),
             marked.into(),
             text.replace('\n', "\r").into(),
             text.replace('\n', "\r\r\n").into(),
@@ -59,9 +61,6 @@ fn every_encoding_and_line_end_gives_one_case() {
         ];
         saved.iter().for_each(|bytes| assert_alike(name, bytes, &expected));
     }
-    let utf32: Vec<u8> = "\u{feff}trifase: 1".chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
-    assert_refused("grid.yaml", utf32, "this is UTF-32");
-    assert_refused("grid.raw", samples::garces(), "this is a compressed file");
 }
 
 #[test]
