@@ -64,6 +64,7 @@ pub fn branch(
 
     let y = if let Some(shape) = shape {
         let series = match z0 {
+            _ if path == ZeroSequencePath::Open => without_zero_current(&shape.series * z.inv()),
             Some(z0) => dense::inverse(&with_zero_term(&shape.z * z, z0))?,
             None => &shape.series * z.inv(),
         };
@@ -124,6 +125,12 @@ pub fn branch(
         }
     }
     Some(model)
+}
+
+/// A series admittance whose zero-sequence impedance has grown without bound: `Y − Y·1·1ᵀ·Y / (1ᵀ·Y·1)`.
+fn without_zero_current(y: Matrix) -> Matrix {
+    let whole = y.sum();
+    Matrix::from_shape_fn((3, 3), |(i, j)| y[[i, j]] - y.row(i).sum() * y.column(j).sum() / whole)
 }
 
 /// A phase matrix with its zero-sequence self term replaced.

@@ -97,12 +97,14 @@ impl<'a> Resolver<'a> {
         let mut branches = Vec::with_capacity(self.case.branches.len());
         for (index, given) in self.case.branches.iter().enumerate() {
             let mut branch = self.branch(given, buses);
-            let has_shape =
-                branch.kind == BranchKind::Line && branch.zero_sequence == ZeroSequencePath::Series;
+            let is_series = branch.zero_sequence == ZeroSequencePath::Series;
+            let has_shape = branch.kind == BranchKind::Line
+                && (is_series || branch.zero_sequence == ZeroSequencePath::Open);
             if has_shape && (self.case.options.untransposed == Some(true) || given.tower.is_some()) {
                 branch.tower = Some(self.tower(given, &branch, buses, types, &mut levels)?);
             } else {
-                self.symmetrical(given, &mut branch, given.subject(index), has_shape.then_some(&typical));
+                let typical = (has_shape && is_series).then_some(&typical);
+                self.symmetrical(given, &mut branch, given.subject(index), typical);
             }
             branches.push(branch);
         }
