@@ -18,6 +18,7 @@ mod bus;
 mod cable;
 mod case;
 mod catalogue;
+mod commutation;
 mod control;
 mod element;
 mod error;
@@ -51,6 +52,7 @@ pub use cable::{
 };
 pub use case::{Case, FORMAT_VERSION};
 pub use catalogue::{catalogue, tower_for_kv};
+pub use commutation::Commutation;
 pub use control::{CapacitorControl, Measurement, Regulator, Reversal, ReversalMode, Sensing, WindingName};
 pub use element::Element;
 pub use error::{CaseError, CaseErrorKind, Subject, nearest};

@@ -7,7 +7,7 @@ use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 use crate::{
-    Id, Neutral, Node, NodePair,
+    Commutation, Id, Neutral, Node, NodePair,
     forms::{WordOrMap, word_or_map},
 };
 
@@ -201,11 +201,11 @@ pub enum Law {
     Current,
     /// Constant impedance.
     Impedance,
-    /// A ZIP or an exponential law.
+    /// A ZIP law, an exponential one, or that of a converter.
     Terms(LawTerms),
 }
 
-/// A ZIP or an exponential law. Reactive power follows the active power's unless it has its own.
+/// A ZIP law, an exponential one, or that of a converter. Reactive power follows the active power's unless it has its own.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(deny_unknown_fields)]
 #[non_exhaustive]
@@ -218,6 +218,8 @@ pub struct LawTerms {
     pub exponent: Option<f64>,
     /// The same for reactive power.
     pub exponent_q: Option<f64>,
+    /// The active power is constant, and the reactive power goes as that of this line-commutated converter.
+    pub converter: Option<Commutation>,
 }
 
 impl WordOrMap for Law {

@@ -55,6 +55,7 @@ fn power(curve: &Curve, rated: Complex, v2: f64) -> Complex {
             [p, q].map(|[z, i, p]| z * v2 + i * v + p)
         }
         Curve::Exponential(p, q) => [p, q].map(|n| v2.powf(n / 2.0)),
+        Curve::Converter(converter, rated) => [1.0, converter.tan_phi(v2.sqrt())[0] / rated],
     };
     Complex::new(rated.re * p, rated.im * q)
 }
@@ -64,6 +65,9 @@ fn slope(curve: &Curve, rated: Complex, v2: f64) -> Complex {
         Curve::Power => [0.0; 2],
         Curve::Zip(p, q) => [p, q].map(|[z, i, _]| z + i / (2.0 * v2.sqrt())),
         Curve::Exponential(p, q) => [p, q].map(|n| n / 2.0 * v2.powf(n / 2.0 - 1.0)),
+        Curve::Converter(converter, rated) => {
+            [0.0, converter.tan_phi(v2.sqrt())[1] / (2.0 * v2.sqrt() * rated)]
+        }
     };
     Complex::new(rated.re * p, rated.im * q)
 }
@@ -122,6 +126,22 @@ mod tests {
                     (law.slope(rated, v2) - numeric).norm() < 1e-6 * numeric.norm(),
                     "{outside:?} at {v2}"
                 );
+            }
+        }
+    }
+
+    #[test]
+    fn the_slope_of_a_converter_is_the_derivative_with_any_overlap_and_on_either_side_of_its_least_angle() {
+        for drop_pu in [0.0, 1e-7, 0.07, 0.3] {
+            let mut converter = trifase_case::Commutation::default();
+            (converter.dc_pu, converter.drop_pu, converter.least_angle_deg) = (0.9 - drop_pu, drop_pu, 15.0);
+            let law = Law { curve: Curve::Converter(converter, converter.tan_phi(1.0)[0]), band: None };
+            let rated = Complex::new(-3.0, 1.5);
+            assert_eq!(law.power(rated, 1.0), rated);
+            for v in [0.5, 0.93, 0.94, 1.0, 1.4_f64] {
+                let numeric = (law.power(rated, v * v + 1e-6) - law.power(rated, v * v - 1e-6)) / 2e-6;
+                assert!((law.slope(rated, v * v) - numeric).norm() < 1e-6, "{drop_pu} at {v}");
+                assert_eq!(numeric.im > 0.0, v > 0.935);
             }
         }
     }

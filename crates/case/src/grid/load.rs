@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 use trifase_math::{Complex, ZERO, turn};
 
 use super::{bus::Bus, closed::Outside, resolver::Resolver};
-use crate::{Connection, Element as _, Id, Law, LoadModel, Node, NodePair, Power, Subject};
+use crate::{Commutation, Connection, Element as _, Id, Law, LoadModel, Node, NodePair, Power, Subject};
 
 /// A load. Powers are consumed, at rated voltage.
 #[derive(Clone, Debug, PartialEq)]
@@ -139,6 +139,8 @@ pub enum Curve {
     Zip([f64; 3], [f64; 3]),
     /// `vⁿ`, with `n` for active and for reactive power.
     Exponential(f64, f64),
+    /// 1 for active power. For reactive power, the converter's `tan φ` over this one, which it has at `v` = 1.
+    Converter(Commutation, f64),
 }
 
 impl Curve {
@@ -155,7 +157,9 @@ impl Curve {
             Law::Terms(terms) => match (terms.zip, terms.exponent) {
                 (Some(zip), _) => Self::Zip(zip, terms.zip_q.unwrap_or(zip)),
                 (None, Some(exponent)) => Self::Exponential(exponent, terms.exponent_q.unwrap_or(exponent)),
-                (None, None) => Self::Power,
+                (None, None) => {
+                    terms.converter.map_or(Self::Power, |it| Self::Converter(it, it.tan_phi(1.0)[0]))
+                }
             },
         }
     }

@@ -446,8 +446,18 @@ pub(super) fn power(check: &mut Checker<'_>, key: &str, power: &Power, bus: Opti
 
 fn law(check: &mut Checker<'_>, law: &Law) {
     let Law::Terms(terms) = law else { return };
-    if terms.zip.is_some() == terms.exponent.is_some() {
-        check.fail(CaseErrorKind::Conflict, "law", "a law gives either zip or exponent");
+    if [terms.zip.is_some(), terms.exponent.is_some(), terms.converter.is_some()]
+        .map(u8::from)
+        .iter()
+        .sum::<u8>()
+        != 1
+    {
+        check.fail(CaseErrorKind::Conflict, "law", "a law gives either zip or exponent or converter");
+    }
+    if let Some(converter) = terms.converter {
+        check.number("law.converter.dc_pu", converter.dc_pu, Range::Between(1e-6, 1e6));
+        check.number("law.converter.drop_pu", converter.drop_pu, Range::Between(0.0, 1e6));
+        check.number("law.converter.least_angle_deg", converter.least_angle_deg, Range::Between(0.1, 89.0));
     }
     check.unused("law.zip_q", terms.zip_q.is_some() && terms.zip.is_none(), "without zip");
     check.unused(

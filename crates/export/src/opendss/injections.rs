@@ -142,6 +142,7 @@ fn law(law: &Law) -> Option<String> {
             format!("Model=8 ZIPV=[{} {} 0]", p.map(number).join(" "), q.map(number).join(" "))
         }
         Curve::Exponential(p, q) => format!("Model=4 CVRwatts={} CVRvars={}", number(p), number(q)),
+        Curve::Converter(..) => return None,
     })
 }
 
