@@ -17,6 +17,7 @@ sources:
   - {id: grid, bus: "HV.1 \"x\"\nClear /*", z1_ohm: [1, 8], z2_ohm: [2, 6], z0_ohm: [3, 20], angle_deg: 10}
 generators:
   - {id: source, bus: MV, mva: 5, control: pq, p_mw: 3, q_mvar: 1, neutral: isolated}
+  - {id: battery, bus: mv, kind: converter, mva: 4, control: pq, p_mw: 2, q_mvar: -1}
 transformers:
   - {id: T3, hv: "HV.1 \"x\"\nClear /*", lv: mv, mva: 40, uk_percent: 12, copper_loss_kw: 150, uk0_percent: 10,
      vector_group: YNyn0d5, lv_neutral: {r_ohm: 10}, hv_tap: {position: -2, step_percent: 1.5},
@@ -39,4 +40,6 @@ loads:
   - {id: houses, bus: lv, p_mw: {a: 0.2, b: 0.05}, q_mvar: {a: 0.05, c: 0.02}, law: {zip: [0.3, 0.3, 0.4], zip_q: [0.6, 0, 0.4]}}
   - {id: farm, bus: zigzag, p_mw: {c: 0.08}, q_mvar: {c: 0.03}, law: {exponent: 1.4, exponent_q: 3}}
   - {id: mill, bus: reversed, p_mw: {a: 0.5, b: 0.3, c: 0.4}}
+  - {id: rectifier, bus: mv, p_mw: 2, q_mvar: 1, connection: delta, model: per-phase,
+     law: {converter: {dc_pu: 0.8, drop_pu: 0.06, least_angle_deg: 5}}}
   - {id: rail, bus: auto, p_mw: {a: 8}, law: impedance}

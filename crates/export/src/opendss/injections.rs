@@ -10,6 +10,8 @@ use super::{
 };
 
 const APART: Refusal = "its nodes lie on buses that are joined by neutrals or earthing alone";
+/// A converter is a fixed current, which a voltage behind this reactance comes near enough to.
+const CONVERTER_PU: f64 = 1e5;
 
 fn positive(values: &[Complex]) -> Complex {
     sequence::components([values[0], values[1], values[2]])[1]
@@ -83,7 +85,11 @@ impl Script<'_> {
         element: &Element,
         currents: &[Complex],
     ) -> Result<(), Refusal> {
-        let [y0, _, y2] = admittances(element);
+        let machine = &self.operating.grid.generators[element.at.index];
+        let [y0, _, y2] = match machine.z2_pu {
+            Some(_) => admittances(element),
+            None => [Complex::new(0.0, -machine.mva / (CONVERTER_PU * machine.kv * machine.kv)); 3],
+        };
         if y2 == ZERO {
             return Err("it holds each phase by itself, and has no sequence impedances");
         }
