@@ -14,7 +14,7 @@ pub enum Format {
     PowerGridModel,
     /// A MATPOWER case, version 2.
     Matpower,
-    /// A PSS/E RAW file, versions 32 to 35.
+    /// A PSS/E RAW file, versions 23 and 29 to 36, or a RAWX file.
     Psse,
     /// An OpenDSS script.
     OpenDss,
@@ -26,7 +26,7 @@ impl Format {
             "yaml" | "yml" => Some(Self::Yaml),
             "json" => Some(Self::Json),
             "m" => Some(Self::Matpower),
-            "raw" => Some(Self::Psse),
+            "raw" | "rawx" => Some(Self::Psse),
             "dss" => Some(Self::OpenDss),
             _ => None,
         }
@@ -34,17 +34,19 @@ impl Format {
 
     pub(crate) fn of_file(path: &Path, text: &str) -> Result<Self, &'static str> {
         let starts_a_line = |start: &str| text.lines().any(|line| line.trim_start().starts_with(start));
+        let has = |words: &str| {
+            text.as_bytes().windows(words.len()).any(|part| part.eq_ignore_ascii_case(words.as_bytes()))
+        };
         match Self::of_extension(path) {
+            Some(Self::Json) | None if crate::psse::is_rawx(text) => Ok(Self::Psse),
             Some(Self::Json) | None if crate::pgm::recognises(text) => Ok(Self::PowerGridModel),
             Some(format) => Ok(format),
             None if starts_a_line("trifase:") => Ok(Self::Yaml),
             None if text.trim_start().starts_with('{') => Ok(Self::Json),
             None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
-            None if text.as_bytes().windows(15).any(|part| part.eq_ignore_ascii_case(b"END OF BUS DATA")) => {
-                Ok(Self::Psse)
-            }
+            None if has("END OF BUS DATA") || has("END OF GENERATOR DATA") => Ok(Self::Psse),
             None => Err(
-                "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m or PSS/E's .raw",
+                "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m or PSS/E's .raw and .rawx",
             ),
         }
     }

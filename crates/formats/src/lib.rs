@@ -20,6 +20,7 @@ mod builder;
 mod files;
 mod format;
 mod garces;
+mod mapping;
 mod matpower;
 mod native;
 mod opendss;

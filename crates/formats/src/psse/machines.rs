@@ -1,131 +1,219 @@
 //! The generators of a RAW file.
 
-use std::collections::{HashMap, HashSet};
-
+use foldhash::HashSet;
 use trifase_case::{Control, Element, Generator};
+use trifase_math::Complex;
 
 use super::{
+    buses::{BusData, BusType},
+    parse::{Record, Tables, fields},
     reader::{Reader, status},
-    records::Record,
 };
 use crate::{
     Problem,
     builder::{nonzero, positive},
+    mapping::{StoredState, plants::Holder},
 };
 
-/// What sharing a regulated bus needs.
-struct Regulating {
-    machine: usize,
-    own: u64,
-    held: u64,
-    percent: f64,
+/// A limit from here on is none.
+const UNLIMITED: f64 = 9999.0;
+
+/// What is kept of a machine's record.
+pub(super) struct Machine {
+    /// Its position in the case.
+    pub index: usize,
+    pub bus: BusData,
+    /// Its id at that bus.
+    pub key: String,
+    pub stored_mvar: f64,
+    /// The base of its impedances.
+    pub base_mva: f64,
+    pub step_up_pu: Complex,
 }
 
-pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {
-    let (mut set_points, mut slacks, mut regulating) = (HashMap::new(), HashSet::new(), Vec::new());
-    // Version 35 has one more field after the regulated bus, and another after the power limits.
-    let (one, two) = if reader.file.version >= 35 { (1, 2) } else { (0, 0) };
-    for record in &reader.file.generators {
-        let (bus, [pg, qg]) = (reader.bus(record, 0)?, record.pair(2)?);
-        let mut machine = Generator::default();
-        (machine.id, machine.bus) = (format!("G{}-{}", bus.number, record.id(1)).into(), bus.id());
-        (machine.p_mw, machine.in_service) = (Some(pg), status(record, 14 + one)?);
-        let (mut q_max, mut q_min) = (record.number(4, 9999.0)?, record.number(5, -9999.0)?);
-        let mode = record.choice(26 + two, "WMOD", &[0, 1, 2, 3, 4])?;
-        let factor = record.number(27 + two, 1.0)?;
-        let at_factor =
-            if factor == 0.0 { 0.0 } else { pg * (1.0 - factor * factor).max(0.0).sqrt() / factor };
-        if mode == 2 {
-            (q_max, q_min) = (at_factor.abs(), -at_factor.abs());
-        }
-
-        let index = reader.out.case.generators.len();
-        if bus.kind == 1 || (mode >= 3 && bus.kind != 3) {
-            (machine.control, machine.q_mvar) = (Control::Pq, Some(if mode == 3 { at_factor } else { qg }));
-        } else {
-            let remote = if record.bus(7)? == 0 { bus } else { reader.bus(record, 7)? };
-            let held = if bus.kind == 3 || remote.kind >= 3 { bus } else { remote };
-            let own_pu = record.number(6, 1.0)?;
-            let v_pu =
-                if machine.in_service() { *set_points.entry(held.number).or_insert(own_pu) } else { own_pu };
-            if v_pu != own_pu {
-                reader.out.notes.add(
-                    machine.subject(index),
-                    "machines hold one bus at different voltages, and that of the first is taken",
-                );
-            }
-            (machine.v_pu, machine.regulates) = (Some(v_pu), (held.number != bus.number).then(|| held.id()));
-            [machine.q_min_mvar, machine.q_max_mvar] =
-                [q_min, q_max].map(|q| Some(q).filter(|q| q.abs() < 9999.0));
-            if bus.kind == 3 && machine.in_service() && slacks.insert(bus.number) {
-                (machine.control, machine.angle_deg) = (Control::Slack, nonzero(bus.angle_deg));
-            }
-            regulating.extend(machine.in_service().then_some(Regulating {
-                machine: index,
-                own: bus.number,
-                held: held.number,
-                percent: record.number(15 + one, 100.0)?,
-            }));
-        }
-        nameplate(reader, record, 8 + one, mode != 0, &mut machine)?;
-        reader.out.add(record.line, machine, |case| &mut case.generators);
+pub(super) fn read(reader: &mut Reader, file: &Tables<'_>) -> Result<(), Problem> {
+    let mut slacks = HashSet::default();
+    file.records(&fields::GENERATOR).try_for_each(|record| add(reader, record, &mut slacks))?;
+    for bus in
+        std::mem::take(&mut reader.buses.swings).into_iter().filter(|bus| !slacks.contains(&bus.number))
+    {
+        let mut slack = Generator::default();
+        (slack.id, slack.bus) = (reader.id::<Generator>(format!("G{}-swing", bus.number)), bus.id());
+        (slack.control, slack.angle_deg) = (Control::Slack, nonzero(bus.voltage[1]));
+        slack.v_pu = Some(usable(bus.voltage[0]).unwrap_or(1.0));
+        reader.note(&slack.id, "a swing bus with no machine in service is a slack at its stored voltage");
+        reader.holders.push(Holder { generator: reader.out.case.generators.len(), weight: 100.0 });
+        reader.out.add(bus.line, slack, |case| &mut case.generators);
     }
-    share(&mut reader.out.case.generators, &mut regulating);
     Ok(())
 }
 
-/// The rating, and the negative sequence from the source impedance. `at` is the field of MBASE.
-fn nameplate(
-    reader: &mut Reader<'_>,
-    record: &Record<'_>,
-    at: usize,
-    is_converter: bool,
-    machine: &mut Generator,
-) -> Result<(), Problem> {
-    let base = positive(record.number(at, reader.file.base_mva)?).unwrap_or(reader.file.base_mva);
-    let ([r, x], [step_up_r, step_up_x]) = (record.pair(at + 1)?, record.pair(at + 3)?);
-    let (index, output) = (reader.out.case.generators.len(), machine.p_mw.unwrap_or(0.0).abs());
+fn usable(v_pu: f64) -> Option<f64> {
+    (0.1..=2.0).contains(&v_pu).then_some(v_pu)
+}
+
+/// The reactive power that goes with a power factor. It has the sign of `p_mw` if that is positive.
+pub(super) fn at_power_factor(p_mw: f64, factor: f64) -> f64 {
+    if factor == 0.0 { 0.0 } else { p_mw * (1.0 - factor * factor).max(0.0).sqrt() / factor }
+}
+
+/// `slacks` holds the swing buses that have theirs.
+fn add(reader: &mut Reader, record: Record<'_>, slacks: &mut HashSet<u64>) -> Result<(), Problem> {
+    let (in_service, output) = (record.in_service()?, record.complex("pg", "qg")?);
+    let bus = reader.bus(record, "ibus", in_service)?;
+    let mut machine = Generator::default();
+    machine.id = reader.id::<Generator>(format!("G{}-{}", bus.number, record.id("id")));
+    (machine.bus, machine.name) = (bus.id(), record.name("name"));
+    (machine.p_mw, machine.in_service) = (Some(output.re), status(in_service));
     let mut notes = Vec::new();
-    machine.mva = Some(base);
+
+    let mode = record.choice("wmod", &[0, 1, 2, 3, 4])?;
+    let at_factor = at_power_factor(output.re, record.number("wpf", 1.0)?);
+    let mut limits = [record.limit("qb", -UNLIMITED)?, record.limit("qt", UNLIMITED)?];
+    if mode == 2 {
+        limits = [-at_factor.abs(), at_factor.abs()];
+    }
+    let fixed_mvar = match (bus.kind, mode) {
+        (BusType::Swing, _) => None,
+        (_, 3) => Some(at_factor),
+        (BusType::Load, _) | (_, 4) => Some(output.im),
+        _ if limits[0] == limits[1] && limits[0].abs() < UNLIMITED => Some(limits[0]),
+        _ if !record.text("droopname").is_empty() => {
+            notes.push("machines on a voltage droop stay at their stored reactive power");
+            Some(output.im)
+        }
+        _ => None,
+    };
+    if let Some(mvar) = fixed_mvar {
+        (machine.control, machine.q_mvar) = (Control::Pq, Some(mvar + 0.0));
+    } else {
+        reader.hold(&mut machine, bus, record, ["vs", "ireg"], limits)?;
+        if bus.kind == BusType::Swing && in_service && slacks.insert(bus.number) {
+            (machine.control, machine.angle_deg) = (Control::Slack, nonzero(bus.voltage[1]));
+        }
+    }
+
+    let [least, most] = ["pb", "pt"].map(|field| record.optional(field).filter(|mw| mw.abs() < UNLIMITED));
+    // Programs that know no limits write two zeros.
+    let is_blank = [least, most] == [Some(0.0); 2] && (output.re != 0.0 || bus.kind == BusType::Swing);
+    if !is_blank && least.zip(most).is_none_or(|(least, most)| least <= most) {
+        (machine.p_min_mw, machine.p_max_mw) = (least.and_then(nonzero), most.map(|mw| mw + 0.0));
+    }
+    let kept = Machine {
+        index: reader.out.case.generators.len(),
+        bus,
+        key: record.id("id"),
+        stored_mvar: output.im,
+        base_mva: positive(record.number("mbase", 0.0)?).unwrap_or(reader.base_mva),
+        step_up_pu: record.complex("rt", "xt")?,
+    };
+    nameplate(&mut machine, &kept, record.complex("zr", "zx")?, reader.base_mva, &mut notes);
+    notes.extend((mode != 0).then_some("machines with a converter (WMOD) are taken as synchronous ones"));
+    for text in notes.into_iter().filter(|_| in_service) {
+        reader.out.notes.add(machine.subject(kept.index), text);
+    }
+    reader.machines.push(kept);
+    reader.out.add(record.line(), machine, |case| &mut case.generators);
+    Ok(())
+}
+
+impl Reader {
+    /// Lets the generator that is added next hold a voltage within `limits`. The record has its set point and the
+    /// bus that it regulates in these `fields`.
+    pub fn hold(
+        &mut self,
+        machine: &mut Generator,
+        own: BusData,
+        record: Record<'_>,
+        [set_point, regulated]: [&'static str; 2],
+        mut limits: [f64; 2],
+    ) -> Result<(), Problem> {
+        let (remote, v_pu) =
+            (self.buses.held(record, regulated, own), usable(record.number(set_point, 1.0)?));
+        let held = remote.filter(|remote| ![own.kind, remote.kind].contains(&BusType::Swing)).unwrap_or(own);
+        let notes = [
+            (
+                remote.is_none(),
+                "machines or converters that regulate an absent or isolated bus hold their own",
+            ),
+            (v_pu.is_none(), "set points that are no voltage give way to the stored voltage"),
+            (limits[0] > limits[1], "reactive limits that are the wrong way round are swapped"),
+        ];
+        let index = self.out.case.generators.len();
+        for (_, text) in notes.into_iter().filter(|note| note.0 && machine.in_service() && own.is_live()) {
+            self.out.notes.add(machine.subject(index), text);
+        }
+        machine.v_pu = v_pu.or(usable(held.voltage[0])).or(Some(1.0));
+        machine.regulates = (held.number != own.number).then(|| held.id());
+        limits.sort_by(f64::total_cmp);
+        [machine.q_min_mvar, machine.q_max_mvar] =
+            limits.map(|q| Some(q + 0.0).filter(|q| q.abs() < UNLIMITED));
+        let weight = record.optional("rmpct").and_then(positive).unwrap_or(100.0);
+        self.holders.push(Holder { generator: index, weight });
+        Ok(())
+    }
+}
+
+/// The rating, and the impedances from the source impedance.
+fn nameplate(
+    machine: &mut Generator,
+    kept: &Machine,
+    source_pu: Complex,
+    system_mva: f64,
+    notes: &mut Vec<&str>,
+) {
+    let (base, output) = (kept.base_mva, machine.p_mw.unwrap_or(0.0).abs());
+    let is_overloaded = output > 1.2 * base;
+    let mva = if is_overloaded { (output / 0.85).ceil() } else { base };
     // The system base is what PSS/E writes when no rating was given.
-    machine.mva_estimated = (base == reader.file.base_mva || output > 1.2 * base).then_some(true);
-    if output > 1.2 * base {
+    (machine.mva, machine.mva_estimated) = (Some(mva), (base == system_mva || is_overloaded).then_some(true));
+    if is_overloaded {
         notes.push(
             "MBASE is below the machine's output, so its rating is estimated at a power factor of 0.85",
         );
-        machine.mva = Some((output / 0.85).ceil());
-    } else if x > 0.03 && x != 1.0 && r >= 0.0 && step_up_r >= 0.0 {
-        // A reactance of 1 is what PSS/E writes when none was given.
-        notes.push(SOURCE_IMPEDANCE);
-        (machine.r2_pu, machine.x2_pu) = (nonzero(r + step_up_r), positive(x + step_up_x));
     }
-    notes.extend((step_up_x != 0.0).then_some(
-        "a step-up transformer in a machine's record has no bus, and only adds to the source impedance",
-    ));
-    notes.extend(is_converter.then_some("machines with a converter (WMOD) are taken as synchronous ones"));
-    notes
-        .into_iter()
-        .filter(|_| machine.in_service())
-        .for_each(|text| reader.out.notes.add(machine.subject(index), text));
-    Ok(())
+    // A reactance of 1 is what it writes when none was given.
+    let z = (source_pu + kept.step_up_pu) * (mva / base);
+    if source_pu.im > 0.0
+        && source_pu.im != 1.0
+        && (0.0..1e12).contains(&z.re)
+        && (1e-12..1e12).contains(&z.im)
+    {
+        notes.push("where nothing else gives it, the negative-sequence impedance is the source impedance of the RAW file");
+        (machine.r2_pu, machine.x2_pu) = (nonzero(z.re), Some(z.im));
+        (machine.r1_pu, machine.xd_subtransient_pu) = (machine.r2_pu, machine.x2_pu);
+    }
+    if kept.step_up_pu.im != 0.0 {
+        notes.push(
+            "a step-up transformer in a machine's record has no bus, and only adds to the source impedance",
+        );
+    }
 }
 
-const SOURCE_IMPEDANCE: &str =
-    "where nothing else gives it, the negative-sequence impedance is the source impedance of the RAW file";
-
-/// Plants that hold one bus share by RMPCT, and the machines of a plant by their ratings.
-fn share(machines: &mut [Generator], regulating: &mut [Regulating]) {
-    regulating.sort_by_key(|one| (one.held, one.own));
-    for group in regulating
-        .chunk_by(|a, b| a.held == b.held)
-        .filter(|group| group[0].own != group[group.len() - 1].own)
-    {
-        for plant in group.chunk_by(|a, b| a.own == b.own) {
-            let mva: f64 = plant.iter().filter_map(|one| machines[one.machine].mva).sum();
-            for one in plant {
-                machines[one.machine].q_share =
-                    machines[one.machine].mva.and_then(|own| positive(plant[0].percent * own / mva));
-            }
+/// PSS/E is reported to ignore a machine on a bus of type 1, and other programs let it run. The machines of a bus
+/// stay in service if its stored voltages balance with them.
+pub(super) fn at_load_buses(reader: &mut Reader) {
+    let case = &mut reader.out.case;
+    let is_in_doubt = |it: &&Machine| it.bus.kind == BusType::Load && case.generators[it.index].in_service();
+    let mut doubtful: Vec<&Machine> = reader.machines.iter().filter(is_in_doubt).collect();
+    if doubtful.is_empty() {
+        return;
+    }
+    let stored = StoredState::of(case);
+    doubtful.sort_by_key(|machine| machine.bus.number);
+    for plant in doubtful.chunk_by(|a, b| a.bus.number == b.bus.number) {
+        let output = |it: &Generator| Complex::new(it.p_mw.unwrap_or(0.0), it.q_mvar.unwrap_or(0.0));
+        let whole: Complex = plant.iter().map(|machine| output(&case.generators[machine.index])).sum();
+        let balance = stored.balance(&plant[0].bus.id());
+        let runs = balance.is_some_and(|it| it.firm(it.lack_mva).norm() < 0.25 * it.firm(whole).norm());
+        let text = if runs {
+            "machines on a bus of type 1 give their stored output, since the stored voltages balance with it"
+        } else {
+            "machines on a bus of type 1 are left out, as PSS/E is reported to do: make the bus type 2 to let them run"
+        };
+        for &&Machine { index, .. } in plant {
+            case.generators[index].in_service = status(runs);
+            reader.out.notes.add(case.generators[index].subject(index), text);
         }
     }
 }
