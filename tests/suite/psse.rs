@@ -1,8 +1,8 @@
-//! The RAW and SEQ readers, on files of our own. `tests/shared` has the public ones.
+//! The RAW reader, on files of our own. `tests/shared` has the public ones.
 
-use trifase::{CaseFile, Error, Format, Results};
+use trifase::{Case, CaseFile, Error, Format, Results, results::GeneratorResult};
 
-use crate::{command::Shell, support::*};
+use crate::support::*;
 
 /// A version 33 file, from the text of its sections by their number.
 pub fn raw(parts: &[(usize, &str)]) -> String {
@@ -21,22 +21,53 @@ pub const SHUNT: usize = 2;
 pub const GENERATOR: usize = 3;
 pub const LINE: usize = 4;
 pub const TRANSFORMER: usize = 5;
-const DC: usize = 7;
-const VSC: usize = 8;
-const TABLE: usize = 9;
-const FACTS: usize = 15;
+pub const DC: usize = 7;
+pub const VSC: usize = 8;
+pub const TABLE: usize = 9;
+pub const MULTI_TERMINAL: usize = 10;
+pub const FACTS: usize = 15;
+pub const SWITCHED_SHUNT: usize = 16;
+pub const GNE: usize = 17;
+pub const INDUCTION: usize = 18;
 
-const PLANT: [(usize, &str); 3] = [
+pub const PLANT: [(usize, &str); 3] = [
     (BUS, "1,'A/1',220,3\n2,'B',110\n3,'C',20\n4,'D',220"),
     (GENERATOR, "1,'1',0,0,,,1.02,,900"),
     (LOAD, "2,'1',1,,,80,30"),
 ];
 
-fn read(parts: &[(usize, &str)]) -> Result<Results, Error> {
+pub fn case_of(text: &str) -> Case {
+    CaseFile::parse(text, Format::Psse, "grid.raw").unwrap_or_else(|error| panic!("{error}")).case
+}
+
+/// The case of `PLANT` with these parts.
+pub fn case_with(parts: &[(usize, &str)]) -> Case {
+    case_of(&raw(&[&PLANT, parts].concat()))
+}
+
+pub fn generator<'a>(results: &'a Results, id: &str) -> &'a GeneratorResult {
+    results
+        .generators
+        .iter()
+        .find(|machine| &*machine.id == id)
+        .unwrap_or_else(|| panic!("no generator {id}"))
+}
+
+/// The bus records of `PLANT`, with the voltages of a solution.
+pub fn solved_buses(results: &Results) -> String {
+    let record = |(number, kv): (&str, f64)| {
+        let bus = results.bus(number).unwrap();
+        let (v_pu, degrees) = (bus.v1_pu.unwrap_or(1.0), bus.v1_angle_deg.unwrap_or(0.0));
+        format!("{number},'',{kv},{},1,1,1,{v_pu:.5},{degrees:.4}", if number == "1" { 3 } else { 1 })
+    };
+    [("1", 220.0), ("2", 110.0), ("3", 20.0), ("4", 220.0)].map(record).join("\n")
+}
+
+pub fn read(parts: &[(usize, &str)]) -> Result<Results, Error> {
     CaseFile::parse(&raw(&[&PLANT, parts].concat()), Format::Psse, "grid.raw")?.solve()
 }
 
-fn with(parts: &[(usize, &str)]) -> Results {
+pub fn with(parts: &[(usize, &str)]) -> Results {
     read(parts).unwrap_or_else(|error| panic!("{error}"))
 }
 
@@ -72,7 +103,7 @@ transformers: [{id: T, hv: 1, lv: 2, mva: 200, hv_kv: 235.62, lv_kv: 113.19, uk_
 
 const THREE: &str = "1,2,3,'1',1,1,1,0,0,2,'',STATUS\n0,0.10,,0,0.12,,0,0.20\n1\n1\n1,,-30";
 
-fn two(x: f64, rest: &str) -> String {
+pub fn two(x: f64, rest: &str) -> String {
     format!("1,2,0,'1',1,1,1,0,0,2,'',1\n0,{x}\n{rest}\n1")
 }
 
@@ -131,27 +162,11 @@ fn line_end_shunts_load_parts_and_isolated_buses_have_their_meaning() {
 }
 
 #[test]
-fn dc_lines_become_loads_that_differ_by_their_losses() {
-    let ends = "1,2,20,5,0,3,220,0.8,1\n4,2,20,15,0,3,220,0.8,1";
-    let results = with(&[
-        (LINE, "1,4,'1',0,0.02"),
-        (DC, &format!("'P',1,5,-200,400\n{ends}")),
-        (VSC, "'V',1,2\n1,1,1,300,1,100\n4,2,2,60,1,100"),
-    ]);
-    let mw: Vec<f64> = results.loads.iter().map(|load| load.flow.p_mw).collect();
-    mw.iter()
-        .zip([201.25, -200.0, -60.0, 60.28])
-        .for_each(|(&found, expected)| assert_near(found, expected, 1e-6));
-    assert!(mw.len() == 4 && results.loads[1].flow.q_mvar > 100.0);
-    assert_has(&results.assumptions.concat(), "DC lines are fixed loads");
-}
-
-#[test]
 fn versions_34_and_35_have_their_own_layouts_and_switching_devices() {
     let old = with(&[
         (LINE, "1,4,'1',0.01,0.1,0.2,,,,0,0,0,-0.3"),
         (LOAD, "4,'1',1,,,50"),
-        (16, "4,0,0,1,,,,,'',12"),
+        (SWITCHED_SHUNT, "4,0,0,1,,,,,'',12"),
     ]);
     for (version, generator, switched) in [
         (34, "1,'1',0,0,,,1.02,,900", "4,0,0,1,,,,,'',12"),
@@ -177,73 +192,33 @@ fn what_cannot_be_read_is_an_error_with_its_line() {
     let error = |text: &str| {
         CaseFile::parse(text, Format::Psse, "grid.raw").and_then(|file| file.solve()).unwrap_err().to_string()
     };
+    // It may end between two sections once it has given its branches, and nowhere else.
     for lines in 1..31 {
-        assert_has(&error(&whole.lines().take(lines).collect::<Vec<_>>().join("\n")), "is it cut short?");
+        let text = whole.lines().take(lines).collect::<Vec<_>>().join("\n");
+        if lines < 14 || (15..=18).contains(&lines) {
+            assert_has(&error(&text), "is it cut short?");
+        } else {
+            assert_has(&case_of(&text).assumptions.concat(), "the file ends with no Q before its");
+        }
     }
-    assert_has(&error(&whole.replace(", 33,", ", 30,")), "grid.raw:1: this is version 30");
-    assert_has(&error(&whole.replace("80,30", "8O,30")), "grid.raw:9: field 6 is `8O`");
-    assert_has(&error(&whole.replace("'1',1,1,1", "'1',4,1,1")), "grid.raw:15: CW is 4");
-    assert_has(&read(&[(LINE, "1,9,'1',0,0.1")]).unwrap_err().to_string(), "grid.raw:14: there is no bus 9");
-    let control = read(&[(TRANSFORMER, &two(0.1, "1,,,,,,-1e30,,,,,,,7")), (TABLE, "7, 0.9,0.8, 1.1,1.4")]);
-    assert_has(&control.unwrap_err().to_string(), "field 7 is `-1e30`, and must be a whole number");
-    assert_has(&read(&[(FACTS, "'F',1,0,1")]).unwrap_err().to_string(), "a FACTS device is in service");
-}
-
-fn seq(generators: &str, lines: &str, mutuals: &str, transformers: &str) -> String {
-    format!("0,33\n{generators}\n0\n2,'1',3,4\n0\n{lines}\n0\n{mutuals}\n0\n{transformers}\n0\n0\n0\nQ\n")
-}
-
-#[test]
-fn sequence_data_give_the_impedances_of_the_three_networks() {
-    let shell = Shell::with("");
-    shell.write(
-        "grid.raw",
-        &raw(&[
-            &PLANT[..2],
-            &[
-                (LINE, "1,4,'1',0,0.1\n4,1,'2',0,0.1"),
-                (TRANSFORMER, "4,2,0,'1',1,1,1,0,0,2,'',1\n0,0.08\n1\n1"),
-            ],
-        ]
-        .concat()),
-    );
-    let machine = "1,'1',0,0.2,0.3,1.8,0,0.18,0,0.09,1,0,0";
-    let (lines, mutual) = ("1,4,'1',0,0.3\n1,4,'2',0,0.3", "1,4,'1',1,4,'2',0,0.1");
-    // Seen from bus 4, on 100 MVA: the machine, the two coupled lines, and perhaps the transformer beside them.
-    for (code, z0) in [(4, 0.01 + 0.2), (2, 1.0 / (1.0 / 0.21 + 1.0 / 0.07)), (3, 0.21)] {
-        shell.write("grid.seq", &seq(machine, lines, mutual, &format!("4,2,0,'1',1,1,{code},0,0,0,0.07")));
-        shell.ok("convert grid.raw grid.yaml --seq grid.seq");
-        let results = solved(&format!(
-            "{}loads: [{{id: probe, bus: 4, p_mw: {{a: 30}}}}]",
-            shell.read("grid.yaml").replace("trifase: 1", "")
-        ));
-        let per_unit = current(&results.loads[0].flow, "a") / 3.0 / (100e3 / (SQRT_3 * 220.0));
-        assert_near(-sequences(&results, "4")[0] / per_unit, J * z0, 1e-8);
-        assert_near(-sequences(&results, "4")[2] / per_unit, J * (0.02 + 0.05), 1e-8);
-        assert_near(results.generation_mw - results.load_mw, results.losses_mw, 1e-6);
-        assert_has(&results.assumptions.concat(), "records of loads are not used");
-    }
-    for (text, message) in [
-        (
-            seq(machine, lines, "", "4,2,0,'1',1,1,6"),
-            "grid.seq:11: the meaning of connection code 6 is not confirmed",
-        ),
-        (seq(machine, lines, "", "4,2,0,'1',2,1,1"), "a CZ0 other than 1"),
-        (
-            seq(&machine.replace("1,0,0", "2,5,0"), lines, "", ""),
-            "grid.seq:2: the base of an earthing impedance",
-        ),
-        (
-            seq(machine, "1,4,'3',0,0.3", "", ""),
-            "grid.seq:6: the RAW file has no line 3 between buses 1 and 4",
-        ),
-        (
-            seq(&machine.replace("0.18", "-1"), lines, "", ""),
-            "grid.seq:2: generator G1-1: x2_pu must be above 0",
-        ),
-        (format!("0,33\n{machine}\n"), "is it cut short?"),
+    for (from, to, message) in [
+        (", 33,", ", 26,", "grid.raw:1: this is version 26"),
+        (", 33,", ", 37,", "grid.raw:1: this is version 37"),
+        ("80,30", "8O,30", "grid.raw:9: load 2-1: field 6 is `8O`"),
+        ("'1',1,1,1", "'1',4,1,1", "grid.raw:15: transformer 1-2-1: CW is 4"),
+        ("0,0.1\n", "0\n", "grid.raw:16: the transformer data end inside a record"),
+        ("0,0.1\n", "0.1\n", "grid.raw:16: transformer 1-2-1: X is missing"),
+        ("'B'", "'B", "grid.raw:5: this quote is never closed"),
+        ("Q\n", "1,2\n", "grid.raw:33: there are data after the last section"),
     ] {
-        shell.write("grid.seq", &text);
-        assert_has(&shell.refused("solve grid.raw --seq grid.seq"), message);
+        assert_has(&error(&whole.replace(from, to)), message);
     }
+    for (part, message) in [
+        ((LINE, "1,9,'1',0,0.1"), "grid.raw:14: branch 1-9-1: there is no bus 9"),
+        ((LINE, "1,4,-1e30,0,0.1,,,,,,,,,-1e30"), "field 14 is `-1e30`, and must be a whole number"),
+        ((GNE, "'OWN','MODEL',1,2,0,0,0\n1,1,2"), "GNE device OWN: GNE devices are users' own models"),
+    ] {
+        assert_has(&read(&[part]).unwrap_err().to_string(), message);
+    }
+    assert_has(&error("1,100,33\n\n\n0\n2,'1',0\nQ"), "this file only changes another case");
 }

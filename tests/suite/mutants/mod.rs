@@ -169,13 +169,30 @@ fn raw() {
     run("raw", &[file("grid.raw", alone), file("grid35.raw", alone)]);
 }
 
+#[test]
+fn raw_of_other_versions() {
+    run("raw-versions", &["grid23.raw", "grid30.raw", "grid36.raw"].map(|name| file(name, alone)));
+}
+
+#[test]
+fn rawx() {
+    run("rawx", &[file("grid.rawx", alone)]);
+}
+
 fn raw_grid() -> CaseFile {
     CaseFile::read(samples::path("grid.raw")).unwrap()
 }
 
 #[test]
 fn seq() {
-    run("seq", &[file("grid.seq", |path| raw_grid().with_seq(path))]);
+    run(
+        "seq",
+        &[
+            file("grid.seq", |path| raw_grid().with_seq(path)),
+            file("grid30.seq", |path| CaseFile::read(samples::path("grid30.raw"))?.with_seq(path)),
+            file("grid36.seq", |path| CaseFile::read(samples::path("grid36.raw"))?.with_seq(path)),
+        ],
+    );
 }
 
 #[test]
