@@ -21,6 +21,7 @@ mod files;
 mod format;
 mod garces;
 mod inputs;
+mod mapping;
 mod matpower;
 mod native;
 mod opendss;
