@@ -1,5 +1,6 @@
 //! The tests of the whole product, through its library and its command.
 
+mod adjusters;
 mod assets;
 mod awkward;
 mod batch;
@@ -23,6 +24,7 @@ mod manual;
 mod matpower;
 mod methods;
 mod mutants;
+mod mutuals;
 mod opendss;
 mod output;
 mod psse;
@@ -35,11 +37,13 @@ mod random;
 mod regimes;
 mod regulators;
 mod resets;
+mod roots;
 mod samples;
 mod saved;
 mod series;
 mod shortcuts;
 mod sizes;
+mod slacks;
 mod studies;
 mod support;
 mod tables;

@@ -44,6 +44,8 @@ fn each_file_from_the_field_gives_its_voltage_and_says_what_it_assumes() {
         ("machine-on-load-bus", "2", 0.903232, "machines on a bus of type 1 are left out"),
         ("vsc-voltage", "3", 1.0, "VSC lines stay at their scheduled power"),
         ("statcom", "2", 1.0, ""),
+        ("limit-not-released", "2", 1.000638, ""),
+        ("plant-share", "4", 1.065756, ""),
         ("swing-without-machine", "2", 0.930629, "a slack at its stored voltage (G1-swing)"),
         ("quote-in-name", "2", 0.930629, ""),
         ("same-circuit-id", "2", 0.951960, "the later ones are numbered (L1-2-1#2)"),
@@ -145,4 +147,52 @@ fn the_second_ratio_scales_both_sequences() {
     let case = file("windv2", Some("windv2")).case;
     assert_near(case.branches[0].x_pu, 0.121, 1e-12);
     assert_near(case.branches[0].x0_pu.unwrap(), 0.121, 1e-12);
+}
+
+#[test]
+fn machines_leave_a_limit_share_by_plant_and_are_flagged_at_their_own() {
+    let released = field("limit-not-released");
+    let limits: Vec<_> = released.generators.iter().map(|it| it.at_q_limit).collect();
+    assert_eq!(limits, [None, Some("max"), None]);
+    assert_near(released.generators[2].flow.q_mvar, 53.03, 0.005);
+
+    let shared = field("plant-share");
+    for bus in ["2", "3"] {
+        let plant = shared.generators.iter().filter(|it| &*it.flow.bus == bus);
+        assert_near(plant.map(|it| it.flow.q_mvar).sum::<f64>(), 72.72, 0.005);
+    }
+
+    let mut case = CaseFile::read(path("field-faults/limit-not-flagged.yaml")).unwrap().case;
+    case.options.q_limits = Some(true);
+    assert_eq!(generator(&solve(&case), "small").at_q_limit, Some("max"));
+}
+
+#[test]
+fn the_stored_voltages_say_which_root_is_meant_and_another_one_is_warned_of() {
+    let mut case = CaseFile::read(path("field-faults/other-root.raw")).unwrap().case;
+    assert_near(v1(&solve(&case), "4"), 0.913439, 1e-4);
+    case.options.start = Some(trifase::case::Start::Flat);
+    let other = solve(&case);
+    assert_near(v1(&other, "4"), 1.140472, 1e-4);
+    assert_has(&other.warnings.concat(), "far from the stored one");
+}
+
+#[test]
+fn a_large_machine_may_carry_less_negative_sequence() {
+    let mut case = file("large-machine", None).case;
+    let results = untransposed(case.clone());
+    let broken = results.violations.iter().find(|it| it.quantity == trifase::results::Quantity::I2Continuous);
+    assert_near(broken.unwrap().value, 6.946, 1e-3);
+    assert_eq!(broken.unwrap().limit, 5.0);
+    for (mva, percent) in [(100.0, 8.0), (350.0, 8.0), (650.0, 7.0), (1250.0, 5.0)] {
+        case.generators[0].mva = Some(mva);
+        assert_near(solve(&case).generators[0].i2_continuous_percent, percent, 1e-12);
+    }
+}
+
+#[test]
+fn en_50160_leaves_extra_high_voltage_unjudged_and_says_why() {
+    let file = file("line", None).with_assets(path("format-faults/en-50160.yaml")).unwrap();
+    let warnings = untransposed(file.case).warnings.concat();
+    assert_has(&warnings, "EN 50160:2022 reaches above 150 kV, but its figure there is not confirmed");
 }

@@ -96,7 +96,10 @@ fn a_tap_that_is_moved_in_place_gives_the_network_that_is_built_with_it() {
     ]);
     let before = warm.solve(&network, &settings).unwrap();
     case.transformers[0].hv_tap.as_mut().unwrap().position = -2.0;
-    assert!(network.follow_taps(&trifase_case::grid::Grid::new(&case).unwrap(), 0));
+    assert!(network.follow_taps(
+        &trifase_case::grid::Grid::new(&case).unwrap(),
+        trifase_case::grid::ElementKind::Transformer.at(0)
+    ));
     warm.refactorise();
     assert_same_voltages(&warm.solve(&network, &settings).unwrap().voltages, &anew(&case));
     assert!(anew(&case)[3].norm() > 1.04 * before.voltages[3].norm());

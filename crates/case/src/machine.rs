@@ -81,7 +81,7 @@ pub struct Generator {
     pub current_limit_pu: Option<f64>,
     /// The least active power to which `share_slack` takes it. 0 if not given.
     pub p_min_mw: Option<f64>,
-    /// The most. Its rating if not given.
+    /// The most. If not given, it is the rating, unless that is an estimate.
     pub p_max_mw: Option<f64>,
     /// Its weight under `share_slack`, in place of its rating.
     pub participation: Option<f64>,

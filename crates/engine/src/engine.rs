@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use trifase_case::{
     Case, Method,
-    grid::{Change, ElementKind, Extent, Grid},
+    grid::{Change, Extent, Grid},
 };
 use trifase_network::Network;
 use trifase_quality::{Operating, Unsolved};
@@ -93,7 +93,8 @@ impl Engine {
     pub fn undo(&mut self, checkpoint: &Checkpoint) {
         let is_same = Arc::ptr_eq(&self.now.network.topology, &checkpoint.network.topology);
         (self.now, self.solved) = (checkpoint.clone(), None);
-        self.keep_warm(match (is_same, self.grid().regulators.is_empty()) {
+        let stands_still = self.grid().moving().next().is_none();
+        self.keep_warm(match (is_same, stands_still) {
             (false, _) => Extent::Whole,
             (true, false) => Extent::Tap,
             (true, true) => Extent::Power,
@@ -128,9 +129,9 @@ impl Engine {
             self.warm = None;
         }
         let (control, unbalance) = self.inverters;
-        let solved = match controls::controller(self.grid(), self.network(), control, unbalance) {
-            None => (self.solve_once(self.start)?, ControlReport::default()),
-            Some(mut controller) => self.solve_with(&mut *controller)?,
+        let solved = match &mut controls::controllers(self.grid(), self.network(), control, unbalance)[..] {
+            [] => (self.solve_once(self.start)?, ControlReport::default()),
+            controllers => self.solve_with(controllers)?,
         };
         let solved = self.solved.insert(Arc::new(solved));
         Ok(power_flow(&self.now, &solved.0, &solved.1))
@@ -146,20 +147,29 @@ impl Engine {
         self.solved.as_deref().map(|(solution, report)| power_flow(&self.now, solution, report))
     }
 
-    fn solve_with(&mut self, controller: &mut dyn Controller) -> Result<(Solution, ControlReport), Failure> {
-        // Which machines end at a reactive limit may depend on the start.
-        let start = if self.settings.q_limits { Start::Flat } else { Start::Last };
-        let (mut changes, no_report) = (controller.begin(self.grid()), ControlReport::default());
+    fn solve_with(
+        &mut self,
+        controllers: &mut [Box<dyn Controller>],
+    ) -> Result<(Solution, ControlReport), Failure> {
+        let mut changes: Vec<_> = controllers.iter_mut().flat_map(|it| it.begin(self.grid())).collect();
+        let mut report = ControlReport::default();
         loop {
-            self.apply(changes);
+            self.apply(std::mem::take(&mut changes));
             self.build()?;
-            let solution = self.solve_once(start);
-            changes = match &solution {
-                Ok(solution) => controller.act(power_flow(&self.now, solution, &no_report))?,
-                Err(_) => controller.recover(),
-            };
+            let solution = self.solve_once(Start::Last);
+            for controller in &mut *controllers {
+                changes = match &solution {
+                    Ok(solution) => controller.act(power_flow(&self.now, solution, &report))?,
+                    Err(_) => controller.recover(),
+                };
+                if !changes.is_empty() {
+                    break;
+                }
+            }
             if changes.is_empty() {
-                return Ok((solution?, controller.report(self.grid())));
+                let solution = solution?;
+                controllers.iter().for_each(|controller| controller.report(self.grid(), &mut report));
+                return Ok((solution, report));
             }
         }
     }
@@ -167,11 +177,8 @@ impl Engine {
     /// With the taps, the capacitors and the set points as they stand.
     fn solve_once(&mut self, start: Start) -> Result<Solution, Failure> {
         let (grid, network) = (&self.now.grid, &*self.now.network);
-        let new_warm = || {
-            let regulated =
-                grid.regulators.iter().map(|relay| ElementKind::Transformer.at(relay.transformer));
-            Warm::with_moving(regulated.filter_map(|unit| network.topology.place(unit)).collect())
-        };
+        let new_warm =
+            || Warm::with_moving(grid.moving().filter_map(|it| network.topology.place(it)).collect());
         let outcome = match start {
             Start::Flat => trifase_solve::solve(network, &self.settings),
             Start::Last => self.warm.get_or_insert_with(new_warm).solve(network, &self.settings),

@@ -38,6 +38,7 @@ impl Checkpoint {
         let (element, mut extent) = self.grid.apply(change);
         // A warm start is prepared for the taps that regulators move, and for no others.
         if extent == Extent::Tap
+            && element.kind == ElementKind::Transformer
             && !self.grid.regulators.iter().any(|relay| relay.transformer == element.index)
         {
             extent = Extent::Whole;
@@ -57,7 +58,7 @@ impl Checkpoint {
             let (grid, network) = (&self.grid, Arc::make_mut(&mut self.network));
             let mut follow = |&(element, extent): &(ElementRef, Extent)| match extent {
                 Extent::Power => network.follow_power(grid, element),
-                Extent::Tap => network.follow_taps(grid, element.index),
+                Extent::Tap => network.follow_taps(grid, element),
                 Extent::Whole => false,
             };
             extent = if self.pending.iter().all(&mut follow) { extent } else { Extent::Whole };

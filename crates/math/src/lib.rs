@@ -15,6 +15,7 @@ mod lists;
 mod quadrature;
 pub mod sequence;
 mod sets;
+pub mod share;
 pub mod sparse;
 
 pub use anderson::Anderson;

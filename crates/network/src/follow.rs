@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use trifase_case::grid::{ElementKind, ElementRef, Grid};
-use trifase_devices::{self as devices, Model, Regime};
+use trifase_devices::{self as devices, Regime};
 use trifase_math::{Complex, ZERO, magnitude};
 
 use crate::{
-    Equations, Network,
+    Element, Equations, Network,
     assemble::{LARGEST_MVA, Stamper},
+    models::Models,
 };
 
 impl Network {
@@ -32,7 +33,7 @@ impl Network {
             ElementKind::Generator => {
                 let machine = &grid.generators[at.index];
                 devices::follow_generator(model, machine);
-                let p_mw = machine.p_mw * machine.factor / element.units.len() as f64;
+                let p_mw = machine.output_mva().re / element.units.len() as f64;
                 element.units.iter().for_each(|&unit| equations.units[unit].p_mw = p_mw);
             }
             ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => {}
@@ -60,15 +61,18 @@ impl Network {
         is_sound && !(starts_or_stops && topology.may_earth(at))
     }
 
-    /// The same for the taps of a transformer.
-    pub fn follow_taps(&mut self, grid: &Grid, transformer: usize) -> bool {
-        let model = devices::transformer(&grid.transformers[transformer], &grid.buses, Regime::POWER_FLOW);
-        let place = self.topology.place(ElementKind::Transformer.at(transformer));
-        let Some((model, place)) = model.filter(Model::is_finite).zip(place) else { return false };
+    /// The same for the admittances of an element whose tap or step has moved.
+    pub fn follow_taps(&mut self, grid: &Grid, at: ElementRef) -> bool {
+        let made = Models::new(grid, &self.library, Regime::POWER_FLOW).element(at).and_then(Result::ok);
+        let Some((Element { model, .. }, place)) = made.zip(self.topology.place(at)) else { return false };
         let element = &mut self.elements[place];
+        if element.depends_on_others || model.ties != element.model.ties || model.joins != element.model.joins
+        {
+            return false;
+        }
         let change = |at: [usize; 2]| -> Complex { model.y[at] - element.model.y[at] };
         Stamper::new(&self.topology.nodes).add(&mut self.equations, &model.terminals, change);
-        (element.model, self.equations.revision) = (Arc::new(model), Equations::new_revision());
+        (element.model, self.equations.revision) = (model, Equations::new_revision());
         true
     }
 }

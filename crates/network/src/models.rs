@@ -34,7 +34,7 @@ impl<'a> Models<'a> {
         let (grid, library) = (self.grid, self.library);
         let count = |kind| if kind == ElementKind::Bus { 0 } else { grid.count(kind) };
         let mut elements = Vec::with_capacity(ElementKind::ALL.into_iter().map(count).sum());
-        let (mut errors, coupled) = (Vec::new(), mutuals::branches(grid));
+        let mut errors = Vec::new();
         let mut keep = |made: Result<Element, CaseError>, elements: &mut Vec<Element>| match made {
             Ok(element) => elements.push(element),
             // Many lines may share the error of one line type.
@@ -44,7 +44,7 @@ impl<'a> Models<'a> {
         for kind in ElementKind::ALL {
             let (first, mut routes) = (elements.len(), Vec::new());
             for at in grid.in_service(kind) {
-                let reusable = !(kind == ElementKind::Branch && coupled.contains(&at.index));
+                let reusable = !(kind == ElementKind::Branch && grid.branches[at.index].inner_bus.is_some());
                 if let Some(element) = known(at).filter(|_| reusable) {
                     elements.push(element);
                 } else if let Some(made) = self.element(at) {
@@ -70,7 +70,7 @@ impl<'a> Models<'a> {
     }
 
     /// `None` for a line that needs its route, and for what has no model of its own.
-    fn element(&mut self, at: ElementRef) -> Option<Result<Element, CaseError>> {
+    pub fn element(&mut self, at: ElementRef) -> Option<Result<Element, CaseError>> {
         let (grid, regime, index) = (self.grid, self.regime, at.index);
         let model = match at.kind {
             ElementKind::Generator => Some(devices::generator(&grid.generators[index], &grid.buses, regime)),

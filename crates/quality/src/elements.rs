@@ -50,6 +50,9 @@ pub struct InjectionResult {
     /// A load's model: `sequence`, `per-phase`, `admittance` under `pfpd-gen`, or `equivalent`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<&'static str>,
+    /// The Mvar at rated voltage at which `controls` has left a switched shunt. A reactor's are negative.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setting: Option<f64>,
     /// Its flow.
     #[serde(flatten)]
     pub flow: Flow,
@@ -72,6 +75,9 @@ pub struct BranchResult {
     /// The tap position of each winding of a transformer that has a tap changer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub taps: Vec<Option<f64>>,
+    /// The ratio or the shift in degrees at which `controls` has left the tap changer of a per-unit branch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setting: Option<f64>,
     /// The flows into it: sending ends first, or windings in order.
     pub ends: Vec<Flow>,
 }
@@ -111,6 +117,12 @@ impl Solved<'_> {
             .map(move |side| side.flow(self.operating, if kind.generates() { -1.0 } else { 1.0 }))
     }
 
+    fn setting(&self) -> Option<f64> {
+        let grid = self.operating.grid;
+        let found = grid.adjusters.binary_search_by_key(&self.element.at, |adjuster| adjuster.element);
+        Some(grid.setting(&grid.adjusters[found.ok()?]))
+    }
+
     pub fn power(&self) -> Complex {
         power_mva(&self.voltages, &self.currents)
     }
@@ -119,7 +131,11 @@ impl Solved<'_> {
         let machine = &self.operating.grid.generators[reading.index];
         GeneratorResult {
             id: self.id(),
-            control: if self.element.is_reference() { Control::Slack } else { machine.control },
+            control: match self.element.is_reference() {
+                true => Control::Slack,
+                false if machine.control == Control::Slack => Control::Pv,
+                false => machine.control,
+            },
             mva: machine.mva,
             flow: self.flows().next().unwrap_or_default(),
             i2_percent: reading.i2_percent,
@@ -139,7 +155,12 @@ impl Solved<'_> {
     }
 
     pub fn injection(&self, model: Option<&'static str>) -> InjectionResult {
-        InjectionResult { id: self.id(), model, flow: self.flows().next().unwrap_or_default() }
+        InjectionResult {
+            id: self.id(),
+            model,
+            setting: self.setting(),
+            flow: self.flows().next().unwrap_or_default(),
+        }
     }
 
     pub fn load(&self) -> InjectionResult {
@@ -158,7 +179,7 @@ impl Solved<'_> {
 
     pub fn branch(&self, loading_percent: Option<f64>) -> BranchResult {
         let (grid, at) = (self.operating.grid, self.element.at);
-        // A coupled branch also has the terminals of its neighbours.
+        // A coupled branch also has inner terminals.
         let count = if at.kind == ElementKind::Branch { 2 } else { usize::MAX };
         let (mut ends, mut taps): (Vec<Flow>, _) = (self.flows().take(count).collect(), Vec::new());
         if at.kind == ElementKind::Line && grid.lines[at.index].circuits.len() > 1 {
@@ -174,6 +195,15 @@ impl Solved<'_> {
         }
         let power = if at.kind == ElementKind::Switch { Complex::default() } else { self.power() };
         let (id, kind) = (self.id(), noun(grid, at));
-        BranchResult { id, kind, losses_mw: power.re, losses_mvar: power.im, loading_percent, taps, ends }
+        BranchResult {
+            id,
+            kind,
+            losses_mw: power.re,
+            losses_mvar: power.im,
+            loading_percent,
+            taps,
+            setting: self.setting(),
+            ends,
+        }
     }
 }

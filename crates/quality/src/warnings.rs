@@ -30,7 +30,14 @@ pub fn assumed_in_judging(grid: &Grid, topology: &Topology, assumptions: &mut No
 pub fn of_unjudged_buses(grid: &Grid, unbalances: impl Iterator<Item = (usize, f64)>, warnings: &mut Notes) {
     for (bus, percent) in unbalances.filter(|_| grid.limits.judges_unbalance) {
         if percent > 0.01 && grid.limits.buses[bus].vuf().is_none() {
-            let text = "the preset gives no unbalance limit for these buses, so they are not judged: set limits.vuf_percent";
+            let text = match grid.buses[bus].nominal_kv {
+                Some(_) => {
+                    "EN 50160:2022 reaches above 150 kV, but its figure there is not confirmed, so these buses are not judged: set limits.vuf_percent"
+                }
+                None => {
+                    "the preset gives no unbalance limit for these buses, so they are not judged: set limits.vuf_percent"
+                }
+            };
             warnings.list(text, &grid.buses[bus].id);
         }
     }

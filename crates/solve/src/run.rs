@@ -81,8 +81,10 @@ fn fall_back(
     failure: NoSolution,
 ) -> Result<Solution, NoSolution> {
     // A Newton that has not arrived by then is wandering.
-    let max_iterations = settings.max_iterations.or(Some(40));
-    let damped = |method, variant| {
+    let most = settings.max_iterations.unwrap_or(40);
+    let damped = |method: Method, variant| {
+        settings.progress.iter().for_each(|it| it.start(&format!("pfpd has failed; {method}"), most));
+        let max_iterations = Some(most);
         newton::solve(network, &Settings { method, max_iterations, ..settings.clone() }, variant, true, guess)
     };
     let unfit = failure.stop == Stop::Unfit;

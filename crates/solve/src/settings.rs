@@ -6,7 +6,7 @@ use trifase_case::{
 };
 use trifase_network::Equations;
 
-use crate::family::Family;
+use crate::{SharedProgress, family::Family};
 
 /// The settings of one solve.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +30,8 @@ pub struct Settings {
     pub freeze: Freeze,
     /// Tries a damped Newton if the default method fails.
     pub fallback: bool,
+    /// Is told how far that has come.
+    pub progress: Option<SharedProgress>,
 }
 
 impl Settings {

@@ -134,6 +134,7 @@ fn in_sequences(
         [Err(failed)] if failed.is_coupled => run::solve_with(network, settings, None),
         [Err(failed)] => Err(NoSolution {
             mismatches_kva: failed.mismatches_kva,
+            closest_kva: failed.closest_kva,
             ..Convergence::new(network, settings).no_solution(failed.stop)
         }),
     }

@@ -2,11 +2,11 @@
 
 use serde::Serialize;
 use trifase_case::grid::{BranchKind, Change, Demand, ElementKind, Grid};
-use trifase_engine::{Engine, Failure};
+use trifase_engine::{Engine, Failure, Start};
 use trifase_math::Complex;
 
 use crate::{
-    Detail, Outcome, StudyKind,
+    Detail, Outcome, Progress, StudyKind,
     base::{Base, Remarks},
     outcome::{Judged, RowBreaches},
     study::Swept,
@@ -105,12 +105,28 @@ fn motors(grid: &Grid, share: f64) -> Vec<Change> {
 }
 
 /// The largest whole percentage of the load that has a solution, for a grid that has none as it is.
-pub fn solvable_load_percent(unsolved: &Engine) -> Option<f64> {
-    let solves = |percent: &u8| {
-        let mut lighter = unsolved.clone();
-        lighter.apply(loading(unsolved.grid(), f64::from(*percent) / 100.0));
-        lighter.solve().is_ok()
+///
+/// The load rises from a share that solves, each time from the last solution, until one more per cent fails. `None`
+/// if no such limit is found, as when it was only the iteration that failed.
+pub fn solvable_load_percent(unsolved: &Engine, progress: &dyn Progress) -> Option<f64> {
+    /// About as many power flows as it takes.
+    const TRIES: usize = 12;
+    progress.start("seeking the limit of the load", TRIES);
+    let solved_at = |from: &Engine, percent: u8| {
+        let mut engine = from.clone();
+        (engine.start, engine.settings.max_iterations, engine.settings.fallback) = (Start::Last, None, false);
+        engine.apply(loading(unsolved.grid(), f64::from(percent) / 100.0));
+        progress.step();
+        engine.solve().is_ok().then_some((percent, engine))
     };
-    let percents: Vec<u8> = (1..100).collect();
-    percents[..percents.partition_point(solves)].last().copied().filter(solves).map(f64::from)
+    let mut reached = [68, 36, 20, 4, 1].into_iter().find_map(|percent| solved_at(unsolved, percent))?;
+    let mut stride = 16;
+    while reached.0 < 100 {
+        match solved_at(&reached.1, (reached.0 + stride).min(100)) {
+            Some(further) => reached = further,
+            None if stride == 1 => return Some(f64::from(reached.0)),
+            None => stride /= 2,
+        }
+    }
+    None
 }

@@ -116,7 +116,15 @@ impl CaseFile {
 
     /// The same as [`solve`](crate::solve).
     pub fn solve(&self) -> Result<Results, Error> {
-        run::timed_solve(&self.case, Some(&self.origin), self.read_ms)
+        self.solve_showing(())
+    }
+
+    /// The same, which tells `progress` how far a fall-back has come.
+    pub(crate) fn solve_showing(
+        &self,
+        progress: impl Progress + Send + std::panic::RefUnwindSafe + 'static,
+    ) -> Result<Results, Error> {
+        run::timed_solve(&self.case, Some(&self.origin), self.read_ms, std::sync::Arc::new(progress))
     }
 
     /// The same as [`line`](crate::line).

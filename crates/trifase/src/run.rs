@@ -1,6 +1,6 @@
 //! The road from a case to its results.
 
-use std::{ops::ControlFlow, path::Path, time::Instant};
+use std::{ops::ControlFlow, path::Path, sync::Arc, time::Instant};
 
 use trifase_case::{
     Case, CaseError, CaseErrorKind, Id, Method, Notes, Subject, VoltageTable, catalogue,
@@ -11,13 +11,15 @@ use trifase_engine::{Engine, Failure, PowerFlow};
 use trifase_formats::{Origin, Problem, ProblemKind};
 use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
-use trifase_studies::{Assessment, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{
+    Assessment, Model, Progress, Series, SeriesSummary, SharedProgress, Step, Study, StudyResult,
+};
 
 use crate::Error;
 
 /// Solves the power flow of a case, with the settings in its `options`.
 pub fn solve(case: &Case) -> Result<Results, Error> {
-    timed_solve(case, None, 0.0)
+    timed_solve(case, None, 0.0, Arc::new(()))
 }
 
 /// The line of this id, with the state of its conductors in the power flow. If no line has the id,
@@ -120,11 +122,13 @@ fn with_power_flow<T>(
     case: &Case,
     origin: Option<&Origin>,
     mut timing: Timing,
+    progress: SharedProgress,
     read: impl FnOnce(PowerFlow<'_>, Timing) -> T,
 ) -> Result<T, Error> {
     let start = Instant::now();
     let mut engine = Engine::new(case).map_err(|failure| Error::of_failure(failure, origin))?;
     timing.build = ms_since(start);
+    engine.settings.progress = Some(Arc::clone(&progress));
     let (start, method) = (Instant::now(), engine.settings.method);
     let outcome = engine.solve();
     timing.solve = ms_since(start);
@@ -134,16 +138,21 @@ fn with_power_flow<T>(
             // The relays of the first engine may have moved.
             let as_given = (method == Method::Pfpd).then(|| Engine::new(case).ok()).flatten();
             unsolved.solvable_load_percent =
-                as_given.as_ref().and_then(trifase_studies::solvable_load_percent);
+                as_given.and_then(|engine| trifase_studies::solvable_load_percent(&engine, &*progress));
         }
         Error::of_failure(failure, origin)
     })
 }
 
-pub(crate) fn timed_solve(case: &Case, origin: Option<&Origin>, read_ms: f64) -> Result<Results, Error> {
+pub(crate) fn timed_solve(
+    case: &Case,
+    origin: Option<&Origin>,
+    read_ms: f64,
+    progress: SharedProgress,
+) -> Result<Results, Error> {
     let mut timing = Timing::default();
     timing.read = read_ms;
-    with_power_flow(case, origin, timing, |flow, timing| {
+    with_power_flow(case, origin, timing, progress, |flow, timing| {
         let mut results = flow.results();
         results.timing_ms = timing;
         results
@@ -169,8 +178,9 @@ pub(crate) fn report_from(
 }
 
 pub(crate) fn opendss_export(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
-    let script =
-        with_power_flow(case, origin, Timing::default(), |flow, _| trifase_export::opendss(flow.operating))?;
+    let script = with_power_flow(case, origin, Timing::default(), Arc::new(()), |flow, _| {
+        trifase_export::opendss(flow.operating)
+    })?;
     let script = script.map_err(|errors| Error::of(errors, origin))?;
     Ok(trifase_formats::write_atomically(path, |out| out.write_all(script.as_bytes()))?)
 }
@@ -193,7 +203,7 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
         if line_is_solved(case, id) {
             let state =
                 |flow: PowerFlow<'_>, _| LineResult::of_line(flow.grid(), index, Some(flow.operating));
-            with_power_flow(case, origin, Timing::default(), state)?
+            with_power_flow(case, origin, Timing::default(), Arc::new(()), state)?
         } else {
             LineResult::of_line(&Grid::new(case).map_err(|errors| Error::of(errors, origin))?, index, None)
         }

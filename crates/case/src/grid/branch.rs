@@ -40,6 +40,8 @@ pub struct Branch {
     pub end_shunts_pu: [[Complex; 2]; 2],
     /// The power that it may carry at nominal voltage.
     pub rating_mva: Option<f64>,
+    /// The inner bus that carries its zero-sequence current, if a mutual impedance names it.
+    pub inner_bus: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -146,6 +148,7 @@ impl<'a> Resolver<'a> {
                 end(given.to_shunt_pu, given.to_shunt0_pu),
             ],
             rating_mva: given.rating_mva,
+            inner_bus: None,
             in_service: given.in_service(),
         }
     }
@@ -209,13 +212,22 @@ impl<'a> Resolver<'a> {
         Some(Tower { line_type, phasing: given.phasing.unwrap_or_default(), is_transposed })
     }
 
-    pub(super) fn mutuals(&mut self) -> Vec<Mutual> {
+    /// Each branch that they name gets an inner bus.
+    pub(super) fn mutuals(&mut self, branches: &mut [Branch], buses: &mut Vec<Bus>) -> Vec<Mutual> {
         let named = if self.case.mutuals.is_empty() { &[][..] } else { &self.case.branches };
-        let branches = Positions::of(named);
-        self.each(&self.case.mutuals, |_, given, _| Mutual {
+        let positions = Positions::of(named);
+        let mutuals = self.each(&self.case.mutuals, |_, given, _| Mutual {
             id: given.id.clone(),
-            branches: given.branches.each_ref().map(|id| branches.at(id)),
+            branches: given.branches.each_ref().map(|id| positions.at(id)),
             z0_pu: Complex::new(given.r0_pu, given.x0_pu),
-        })
+        });
+        for index in mutuals.iter().flat_map(|mutual| mutual.branches) {
+            let Branch { id, buses: [from, _], inner_bus, .. } = &mut branches[index];
+            inner_bus.get_or_insert_with(|| {
+                buses.push(Bus::inner(id.clone(), buses[*from].kv));
+                buses.len() - 1
+            });
+        }
+        mutuals
     }
 }

@@ -31,9 +31,29 @@ pub struct Bus {
     pub at: Option<[f64; 2]>,
     /// Without this, nothing that is connected to it takes part.
     pub in_service: bool,
+    /// Whether it is only a part of some element's model. The case does not have it, and no result shows it.
+    pub is_inner: bool,
 }
 
 impl Bus {
+    /// An inner bus with one node, `n`.
+    pub(super) fn inner(id: Id, kv: f64) -> Self {
+        Self {
+            id,
+            name: None,
+            nominal_kv: None,
+            kv,
+            nodes: SmallVec::from_slice(&[Node::N]),
+            earth: Node::Earth,
+            star_point: Node::N,
+            neutral: None,
+            stored_voltage: None,
+            at: None,
+            in_service: true,
+            is_inner: true,
+        }
+    }
+
     /// Those of a, b and c that it has.
     pub fn phases(&self) -> SmallVec<[Node; 4]> {
         Node::PHASES.into_iter().filter(|node| self.nodes.contains(node)).collect()
@@ -133,6 +153,7 @@ impl Resolver<'_> {
             neutral: given.neutral.map(Earthing::from),
             stored_voltage: given.stored_voltage.filter(|it| it[0] > 0.0).map(|[pu, deg]| turn(deg) * pu),
             at: given.at,
+            is_inner: false,
             in_service: given.in_service(),
         };
         (self.case.buses.iter().zip(earths).map(bus).collect(), stations)

@@ -12,6 +12,7 @@ use super::{
     line::Line,
     load::{Demand, Load},
     machine::{Generator, Reactive},
+    steps::Adjusted,
     whole::Grid,
 };
 
@@ -53,6 +54,10 @@ pub enum Change {
         /// The new position.
         position: f64,
     },
+    /// Moves one of the grid's adjusters to this setting.
+    Setting(usize, f64),
+    /// Sets what a machine adds to its active power, as its share of an imbalance.
+    Share(usize, f64),
     /// Replaces a line.
     Line(usize, Box<Line>),
     /// Replaces a per-unit branch.
@@ -70,7 +75,7 @@ pub enum Change {
 pub enum Extent {
     /// Its powers alone.
     Power,
-    /// Its ratio alone.
+    /// Its admittances alone, as by a tap.
     Tap,
     /// Anything, even where it is connected.
     Whole,
@@ -124,6 +129,20 @@ impl Grid {
                 let tap = &mut edit(&mut self.transformers, transformer).windings[winding].tap;
                 tap.iter_mut().for_each(|tap| tap.position = position);
                 (ElementKind::Transformer.at(transformer), Extent::Tap)
+            }
+            Change::Setting(index, setting) => {
+                let adjuster = &self.adjusters[index];
+                match adjuster.moves {
+                    Adjusted::Ratio | Adjusted::Shift => {
+                        adjuster.set_branch(edit(&mut self.branches, adjuster.element.index), setting);
+                    }
+                    Adjusted::Mvar => edit(&mut self.shunts, adjuster.element.index).set_mvar(setting),
+                }
+                (adjuster.element, Extent::Tap)
+            }
+            Change::Share(index, mw) => {
+                edit(&mut self.generators, index).added_mw = mw;
+                (ElementKind::Generator.at(index), Extent::Power)
             }
             Change::Line(index, line) => {
                 *edit(&mut self.lines, index) = *line;

@@ -5,7 +5,6 @@ use crate::{Case, Element as _, Generator, Preset};
 const V_MIN_PU: f64 = 0.9;
 const V_MAX_PU: f64 = 1.1;
 const LOADING_PERCENT: f64 = 100.0;
-const I2_CONTINUOUS_PERCENT: f64 = 8.0;
 const I2_TRIP_PERCENT: f64 = 10.0;
 
 /// The limits of one bus. An unbalance that is not judged has an infinite one.
@@ -24,6 +23,14 @@ pub struct BusLimits {
 }
 
 impl BusLimits {
+    const NONE: Self = Self {
+        vuf_percent: f64::INFINITY,
+        nema_percent: f64::INFINITY,
+        ieee_percent: f64::INFINITY,
+        v_min_pu: 0.0,
+        v_max_pu: f64::INFINITY,
+    };
+
     /// The limit on the unbalance factor, if there is one.
     pub fn vuf(&self) -> Option<f64> {
         Some(self.vuf_percent).filter(|limit| limit.is_finite())
@@ -41,7 +48,7 @@ pub struct Limits {
     pub loading_percent: f64,
     /// The same in a machine.
     pub machine_loading_percent: f64,
-    /// The continuous and the tripping negative-sequence current of a machine that gives none of its own.
+    /// The continuous and the tripping negative-sequence current of a small machine that gives none of its own.
     pub i2_percent: [f64; 2],
     /// Whether every bus is meant to have a limit on unbalance.
     pub judges_unbalance: bool,
@@ -50,7 +57,8 @@ pub struct Limits {
 }
 
 impl Limits {
-    pub(super) fn of(case: &Case) -> Self {
+    /// There are `count` buses with the inner ones, which have no limits.
+    pub(super) fn of(case: &Case, count: usize) -> Self {
         let (all, preset) = (&case.limits, case.limits.preset.unwrap_or_default());
         let (mut default_unbalance, mut default_band) = (false, false);
         let of_bus = |bus: &crate::Bus| {
@@ -70,7 +78,8 @@ impl Limits {
                 v_max_pu: v_max.unwrap_or(V_MAX_PU),
             }
         };
-        let buses: Vec<_> = case.buses.iter().map(of_bus).collect();
+        let mut buses: Vec<_> = case.buses.iter().map(of_bus).collect();
+        buses.resize(count, BusLimits::NONE);
         let stricter = |[vuf, low, high]: [f64; 3], bus: &BusLimits| {
             [vuf.min(bus.vuf_percent), low.max(bus.v_min_pu), high.min(bus.v_max_pu)]
         };
@@ -80,7 +89,7 @@ impl Limits {
             default_unbalance.then(|| "unbalance by IEC TR 61000-3-13".to_owned()),
             default_band.then(|| format!("voltage {V_MIN_PU} to {V_MAX_PU} p.u.")),
             default_i2.then(|| {
-                format!("machine I2 {I2_CONTINUOUS_PERCENT} % continuous and {I2_TRIP_PERCENT} % to trip")
+                format!("machine I2 8 % continuous (falling from 350 MVA to 5 % at 1250) and {I2_TRIP_PERCENT} % to trip")
             }),
         ];
         let defaults: Vec<String> = defaults.into_iter().flatten().collect();
@@ -89,7 +98,7 @@ impl Limits {
             buses,
             loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),
-            i2_percent: i2_percent(case, &Generator::default()),
+            i2_percent: i2_percent(case, &Generator::default(), 0.0),
             judges_unbalance: preset != Preset::None,
             assumption: (!defaults.is_empty())
                 .then(|| format!("limits that are not given: {}", defaults.join(", "))),
@@ -105,7 +114,9 @@ fn given_i2(case: &Case, machine: &Generator) -> [Option<f64>; 2] {
 }
 
 /// The negative-sequence current that a machine may carry for good, and the setting of its protection.
-pub(super) fn i2_percent(case: &Case, machine: &Generator) -> [f64; 2] {
+pub(super) fn i2_percent(case: &Case, machine: &Generator, mva: f64) -> [f64; 2] {
     let [continuous, trip] = given_i2(case, machine);
-    [continuous.unwrap_or(I2_CONTINUOUS_PERCENT), trip.unwrap_or(I2_TRIP_PERCENT)]
+    // A directly cooled round rotor, by IEEE C50.13 and IEC 60034-1.
+    let by_size = (8.0 - (mva - 350.0) / 300.0).clamp(5.0, 8.0);
+    [continuous.unwrap_or(by_size), trip.unwrap_or(I2_TRIP_PERCENT)]
 }

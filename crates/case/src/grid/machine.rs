@@ -35,6 +35,12 @@ pub struct Generator {
     pub reactive: Reactive,
     /// The factor on the powers that it is given.
     pub factor: f64,
+    /// What it adds to its active power as its share of an imbalance.
+    pub added_mw: f64,
+    /// The least and the most active power to which such a share takes it.
+    pub p_limits_mw: [f64; 2],
+    /// Its weight in that share, if it gives one.
+    pub participation: Option<f64>,
     /// The least and the most reactive power, infinite where there is no limit.
     pub q_limits_mvar: [f64; 2],
     /// The most current of a converter, of its rated current. It is infinite where there is no limit.
@@ -95,7 +101,17 @@ impl Reactive {
 impl Generator {
     /// The power that it is set to generate. A slack adds to it, and a held voltage sets the reactive part.
     pub fn output_mva(&self) -> Complex {
-        Complex::new(self.p_mw * self.factor, self.reactive.mvar(self.p_mw, self.factor))
+        Complex::new(self.scheduled_mw() + self.added_mw, self.reactive.mvar(self.p_mw, self.factor))
+    }
+
+    /// Its active power without any share of an imbalance.
+    pub fn scheduled_mw(&self) -> f64 {
+        self.p_mw * self.factor
+    }
+
+    /// Whether it is no rotating machine.
+    pub fn is_converter(&self) -> bool {
+        self.z2_pu.is_none()
     }
 
     /// Whether the case makes it a slack.
@@ -133,10 +149,23 @@ pub struct Source {
 }
 
 impl Resolver<'_> {
-    pub(super) fn generators(&mut self, buses: &[Bus]) -> Vec<Generator> {
+    /// `slacks` take the place of the machines at their positions, or come after them all.
+    pub(super) fn generators(
+        &mut self,
+        buses: &[Bus],
+        slacks: &[(usize, crate::Generator)],
+    ) -> Vec<Generator> {
         let loads = self.case.loads.iter().filter(|load| load.in_service());
         let load_mw = loads.map(|load| load.p_mw.total().abs()).sum();
-        self.each(&self.case.generators, |it, given, subject| it.generator(given, subject, buses, load_mw))
+        let mut all: Vec<_> = self.case.generators.iter().collect();
+        for (index, slack) in slacks {
+            all.resize(all.len().max(index + 1), slack);
+            all[*index] = slack;
+        }
+        let resolve = |(index, given): (usize, &crate::Generator)| {
+            self.generator(given, given.subject(index), buses, load_mw)
+        };
+        all.into_iter().enumerate().map(resolve).collect()
     }
 
     /// `load_mw` sizes a machine that gives neither a rating nor an output.
@@ -149,7 +178,7 @@ impl Resolver<'_> {
     ) -> Generator {
         let (bus, profile) = (self.buses.at(&given.bus), self.profile(given.profile.as_ref()));
         let held = given.regulates.as_ref().map_or(bus, |id| self.buses.at(id));
-        let [i2_continuous_percent, i2_trip_percent] = limits::i2_percent(self.case, given);
+        let case = self.case;
         let notes = self.notes(given, &[bus]);
 
         let p_mw = given.p_mw.unwrap_or(0.0);
@@ -168,6 +197,8 @@ impl Resolver<'_> {
             ];
             sizes.into_iter().find(|&size| size > 0.0).unwrap_or(1.0)
         });
+        let is_rated = given.mva.is_some() && given.mva_estimated != Some(true);
+        let [i2_continuous_percent, i2_trip_percent] = limits::i2_percent(case, given, mva);
         let (z2_pu, z0_pu, neutral) = match given.kind.unwrap_or_default() {
             GeneratorKind::Converter => (None, ZERO, Earthing::Isolated),
             GeneratorKind::Synchronous => {
@@ -196,7 +227,7 @@ impl Resolver<'_> {
             id: given.id.clone(),
             bus,
             mva,
-            is_rated: given.mva.is_some() && given.mva_estimated != Some(true),
+            is_rated,
             kv: given.kv.unwrap_or(buses[bus].kv),
             control: given.control,
             regulation: match given.control {
@@ -207,6 +238,12 @@ impl Resolver<'_> {
             p_mw,
             reactive,
             factor: 1.0,
+            added_mw: 0.0,
+            p_limits_mw: [
+                given.p_min_mw.unwrap_or(0.0),
+                given.p_max_mw.unwrap_or(if is_rated { mva } else { f64::INFINITY }),
+            ],
+            participation: given.participation,
             q_limits_mvar: [
                 given.q_min_mvar.unwrap_or(f64::NEG_INFINITY),
                 given.q_max_mvar.unwrap_or(f64::INFINITY),

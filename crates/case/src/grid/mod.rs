@@ -32,6 +32,8 @@ mod machine;
 mod relay;
 mod resolver;
 mod shunt;
+mod slack;
+mod steps;
 mod transformer;
 mod whole;
 
@@ -53,5 +55,6 @@ pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceL
 pub use machine::{Generator, Reactive, Regulation, Source};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
 pub use shunt::Shunt;
+pub use steps::{Adjusted, Adjuster};
 pub use transformer::{Magnetising, Transformer, Winding};
 pub use whole::{Grid, Powered, Solving};

@@ -15,6 +15,8 @@ use super::{
     relay::{CapacitorControl, Regulator},
     resolver::Resolver,
     shunt::Shunt,
+    slack::Slacks,
+    steps::{Adjusted, Adjuster},
     transformer::Transformer,
 };
 use crate::{Case, CaseError, CaseErrorKind, Element, Freeze, Id, Method, Notes, Subject};
@@ -34,7 +36,7 @@ pub struct Grid {
     pub limits: Arc<Limits>,
     /// The line types in use, once for each soil.
     pub line_types: Arc<Vec<LineType>>,
-    /// The buses.
+    /// The buses, and after them the inner ones.
     pub buses: Arc<Vec<Bus>>,
     /// The earthing grids.
     pub stations: Arc<Vec<Station>>,
@@ -64,6 +66,10 @@ pub struct Grid {
     pub regulators: Arc<Vec<Regulator>>,
     /// The relays of capacitors.
     pub capacitor_controls: Arc<Vec<CapacitorControl>>,
+    /// The tap changers of branches and the switched shunts that may move.
+    pub adjusters: Arc<Vec<Adjuster>>,
+    /// The buses whose slack or source takes the place of the other slacks in its island.
+    pub slack_buses: Arc<Vec<usize>>,
     /// The defaults that stand in for missing data.
     pub assumptions: Arc<Notes>,
     /// What else the user should know of the case.
@@ -85,6 +91,8 @@ pub struct Solving {
     pub freeze: Freeze,
     /// `None` starts at stored voltages that are near a solution, and else flat.
     pub start: Option<Start>,
+    /// Spreads what a slack would add over the machines of its island.
+    pub share_slack: bool,
 }
 
 impl Grid {
@@ -95,13 +103,16 @@ impl Grid {
             return Err(errors);
         }
         let unknown = "a line type, a conductor or a bus is named and not given";
-        Self::resolve(case).ok_or_else(|| vec![Subject::CASE.error(CaseErrorKind::Reference, "", unknown)])
+        let mut resolver = Resolver::new(case);
+        let slacks = resolver.slacks().map_err(|error| vec![error])?;
+        Self::resolve(resolver, slacks)
+            .ok_or_else(|| vec![Subject::CASE.error(CaseErrorKind::Reference, "", unknown)])
     }
 
-    fn resolve(case: &Case) -> Option<Self> {
-        let (mut it, mut types) = (Resolver::new(case), UsedTypes::default());
-        let (buses, stations) = it.buses_and_stations();
-        let generators = it.generators(&buses);
+    fn resolve(mut it: Resolver<'_>, slacks: Slacks) -> Option<Self> {
+        let (case, mut types) = (it.case, UsedTypes::default());
+        let (mut buses, stations) = it.buses_and_stations();
+        let generators = it.generators(&buses, &slacks.machines);
         let sources = it.each(&case.sources, |it, given, subject| it.source(given, subject, &buses));
         let transformers =
             it.each(&case.transformers, |it, given, subject| it.transformer(given, subject, &buses));
@@ -109,12 +120,18 @@ impl Grid {
         for (index, given) in case.lines.iter().enumerate() {
             lines.push(it.line(given, given.subject(index), &buses, &mut types)?);
         }
-        let branches = it.branches(&buses, &mut types)?;
+        let mut branches = it.branches(&buses, &mut types)?;
+        let mutuals = it.mutuals(&mut branches, &mut buses);
+        let shunts = it.each(&case.shunts, |it, given, _| it.shunt(given, &buses));
+        let adjusters = it.adjusters(&branches, &shunts);
 
         let (options, mut warnings) = (&case.options, Notes::default());
         let is_line = |branch: &Branch| branch.in_service && branch.kind == BranchKind::Line;
         if options.untransposed == Some(true) && !branches.iter().any(is_line) {
             warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
+        }
+        if options.controls == Some(true) && adjusters.is_empty() {
+            warnings.say("controls changes nothing here: no branch has a tap changer with a band, and no shunt has steps with one");
         }
         Some(Self {
             name: case.name.as_deref().map(Arc::from),
@@ -127,8 +144,9 @@ impl Grid {
                 q_limits: options.q_limits == Some(true),
                 freeze: options.freeze.unwrap_or_default(),
                 start: options.start.map(Start::from),
+                share_slack: options.share_slack == Some(true),
             },
-            limits: Limits::of(case).into(),
+            limits: Limits::of(case, buses.len()).into(),
             line_types: types.list.into(),
             stations: stations.into(),
             generators: generators.into(),
@@ -136,9 +154,11 @@ impl Grid {
             transformers: transformers.into(),
             lines: lines.into(),
             branches: branches.into(),
-            mutuals: it.mutuals().into(),
+            mutuals: mutuals.into(),
             switches: it.each(&case.switches, |it, given, _| it.switch(given, &buses)).into(),
-            shunts: it.each(&case.shunts, |it, given, _| it.shunt(given, &buses)).into(),
+            shunts: shunts.into(),
+            adjusters: adjusters.into(),
+            slack_buses: slacks.buses.into(),
             loads: it.each(&case.loads, |it, given, subject| it.load(given, subject, &buses)).into(),
             inverters: it
                 .each(&case.inverters, |it, given, subject| it.inverter(given, subject, &buses))
@@ -264,9 +284,26 @@ impl Grid {
         Some(Powered { element, bus, p_mw, profile })
     }
 
-    /// Whether any regulator or capacitor control is in service.
+    /// Where an adjuster stands.
+    pub fn setting(&self, adjuster: &Adjuster) -> f64 {
+        let index = adjuster.element.index;
+        match adjuster.moves {
+            Adjusted::Ratio => self.branches[index].ratio,
+            Adjusted::Shift => self.branches[index].shift_deg,
+            Adjusted::Mvar => self.shunts[index].capacitor_mvar - self.shunts[index].reactor_mvar,
+        }
+    }
+
+    /// The elements whose admittances a control moves.
+    pub fn moving(&self) -> impl Iterator<Item = ElementRef> {
+        let regulated = self.regulators.iter().map(|relay| ElementKind::Transformer.at(relay.transformer));
+        regulated.chain(self.adjusters.iter().map(|adjuster| adjuster.element))
+    }
+
+    /// Whether any control moves a tap or switches a shunt, which then stays where it is for the next power flow.
     pub fn has_relays(&self) -> bool {
-        self.regulators.iter().any(|relay| relay.in_service)
+        !self.adjusters.is_empty()
+            || self.regulators.iter().any(|relay| relay.in_service)
             || self.capacitor_controls.iter().any(|relay| relay.in_service)
     }
 }

@@ -5,6 +5,8 @@ use trifase_case::grid::Grid;
 use trifase_network::Network;
 
 use super::{
+    adjusting::Adjusting,
+    balancing::Balancing,
     controller::Controller,
     inverters::{Bounds, OnOff, Optimal},
     regulation::Regulation,
@@ -34,25 +36,34 @@ pub(crate) fn check(grid: &Grid, control: InverterControl, unbalance: bool) -> R
         Err("the case has no inverters to control")
     } else if grid.has_relays() {
         Err(
-            "inverters cannot be controlled together with regulators or capacitor controls: take those out of service",
+            "inverters cannot be controlled together with regulators, capacitor controls or --controls: take those out of service",
         )
     } else {
         Ok(())
     }
 }
 
-pub(crate) fn controller(
+/// The controls of a grid, the quickest first.
+pub(crate) fn controllers(
     grid: &Grid,
     network: &Network,
     control: InverterControl,
     unbalance: bool,
-) -> Option<Box<dyn Controller>> {
-    Some(match control {
-        InverterControl::None if grid.has_relays() => Box::new(Regulation::default()),
-        InverterControl::None => return None,
-        InverterControl::OnOff => Box::new(OnOff::new(Bounds::new(grid, network, false))),
-        InverterControl::Optimal => {
-            Box::new(Optimal::new(grid, network, Bounds::new(grid, network, unbalance)))
+) -> Vec<Box<dyn Controller>> {
+    let mut all: Vec<Box<dyn Controller>> = Vec::new();
+    if grid.solving.share_slack {
+        all.push(Box::new(Balancing::new(grid, network)));
+    }
+    match control {
+        InverterControl::None if grid.has_relays() => {
+            all.push(Box::new(Regulation::default()));
+            all.push(Box::new(Adjusting::new(grid)));
         }
-    })
+        InverterControl::None => {}
+        InverterControl::OnOff => all.push(Box::new(OnOff::new(Bounds::new(grid, network, false)))),
+        InverterControl::Optimal => {
+            all.push(Box::new(Optimal::new(grid, network, Bounds::new(grid, network, unbalance))));
+        }
+    }
+    all
 }

@@ -8,7 +8,7 @@ use trifase_case::{
 use crate::{PowerFlow, power_flow::ControlReport};
 
 /// The control of one power flow. The engine makes its changes and solves again, until it proposes none, so it
-/// must come to rest.
+/// must come to rest. Of several, each acts only on a power flow at which those before it rest.
 pub(crate) trait Controller {
     /// The changes before the first solve.
     fn begin(&mut self, _grid: &Grid) -> Vec<Change> {
@@ -23,6 +23,6 @@ pub(crate) trait Controller {
         Vec::new()
     }
 
-    /// What it has to say once it rests.
-    fn report(&self, grid: &Grid) -> ControlReport;
+    /// Adds what it has to say once it rests.
+    fn report(&self, grid: &Grid, report: &mut ControlReport);
 }

@@ -1,5 +1,7 @@
 //! The controls: a loop around any method, in which they read a power flow and propose changes.
 
+mod adjusting;
+mod balancing;
 mod choice;
 mod controller;
 mod inverters;
@@ -7,5 +9,5 @@ mod regulation;
 mod relays;
 
 pub use choice::InverterControl;
-pub(crate) use choice::{check, controller};
+pub(crate) use choice::{check, controllers};
 pub(crate) use controller::Controller;

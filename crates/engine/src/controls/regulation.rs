@@ -28,6 +28,7 @@ impl Controller for Regulation {
         let mut relays = Relays::new(flow);
         let (acting, changes): (Vec<_>, Vec<_>) = relays.actions()?.into_iter().unzip();
         self.at_end = relays.at_end;
+        self.hunting.clear();
         let state = state(flow.grid());
         let cycle = self.rounds.iter().position(|(earlier, _)| *earlier == state);
         let cycle = cycle.or((self.rounds.len() >= MOST_ROUNDS).then_some(MOST_ROUNDS - 10));
@@ -37,12 +38,11 @@ impl Controller for Regulation {
             self.hunting.dedup();
             return Ok(Vec::new());
         }
-        self.rounds.push((state, acting));
+        self.rounds.extend((!changes.is_empty()).then_some((state, acting)));
         Ok(changes)
     }
 
-    fn report(&self, grid: &Grid) -> ControlReport {
-        let mut report = ControlReport::default();
+    fn report(&self, grid: &Grid, report: &mut ControlReport) {
         for &index in &self.at_end {
             let text = "regulators are at their last tap, with the voltage outside the band";
             report.warnings.add(grid.regulator_subject(index), text);
@@ -51,7 +51,6 @@ impl Controller for Regulation {
             let text = "controls hunt and never rest, so this is one of the states that they go through: widen their bands";
             report.warnings.add(relay.subject(grid), text);
         }
-        report
     }
 }
 

@@ -2,7 +2,8 @@
 //!
 //! An island is live if it has a source or a slack. One that has neither, but has a load and a machine under
 //! voltage control that generates, goes on with the largest such machine as its slack. Any other is dead. A
-//! machine that is cut off from the bus that it regulates holds its own.
+//! machine that is cut off from the bus that it regulates holds its own. A slack that the options name takes the place
+//! of the others in its island, which then hold their power.
 
 use foldhash::HashMap;
 use trifase_case::{
@@ -24,6 +25,8 @@ pub struct Islands {
     pub holding_own_bus: Vec<usize>,
     /// The loads, machines and inverters that are in service, and dead.
     pub lost: Vec<ElementRef>,
+    /// For each bus, the first bus of its island.
+    pub of_bus: Vec<usize>,
     /// The machines that could stand in, in order, each with whether it generates.
     candidates: Vec<(usize, bool)>,
     /// Whether each bus lies inside an equivalent. It is empty if none does.
@@ -31,7 +34,7 @@ pub struct Islands {
 }
 
 fn generates(machine: &Generator) -> bool {
-    machine.output_mva().re > 0.0
+    machine.scheduled_mw() > 0.0
 }
 
 /// A machine that held a voltage, and now holds its angle too. A slack holds the positive sequence.
@@ -40,6 +43,30 @@ fn as_slack(grid: &Grid, at: ElementRef) -> Element {
     machine.regulation.iter_mut().for_each(|held| (held.angle_deg, held.per_phase) = (Some(0.0), false));
     let model = trifase_devices::generator(&machine, &grid.buses, Regime::POWER_FLOW);
     Element { regulation: machine.regulation, depends_on_others: true, ..Element::new(at, model) }
+}
+
+/// In each island that has a named slack, the other slacks let go of their angle.
+fn demote_slacks(grid: &Grid, elements: &mut [Element], island: &[usize]) -> Result<(), Vec<CaseError>> {
+    if grid.slack_buses.is_empty() {
+        return Ok(());
+    }
+    let bus_of = |element: &Element| element.model.terminals[0].bus;
+    let mut named: HashMap<usize, usize> = HashMap::default();
+    let references = elements.iter().filter(|element| element.is_reference()).map(bus_of);
+    for bus in references.filter(|bus| grid.slack_buses.contains(bus)) {
+        if let Some(other) = named.insert(island[bus], bus).filter(|&other| other != bus) {
+            let [one, other] = [other, bus].map(|bus| &grid.buses[bus].id);
+            let message =
+                format!("the slacks at buses {one} and {other} are in one island: name one for each");
+            return Err(vec![Subject::CASE.error(CaseErrorKind::Conflict, "options", message)]);
+        }
+    }
+    for element in elements.iter_mut().filter(|element| element.regulation.is_some()) {
+        if named.get(&island[bus_of(element)]).is_some_and(|&bus| bus != bus_of(element)) {
+            element.regulation.iter_mut().for_each(|held| held.angle_deg = None);
+        }
+    }
+    Ok(())
 }
 
 impl Islands {
@@ -70,6 +97,7 @@ impl Islands {
         }
         let island: Vec<usize> = (0..count).map(|bus| joined.find(bus)).collect();
         let mut islands = Self { reduced: feeders.iter().map(Option::is_some).collect(), ..Self::default() };
+        demote_slacks(grid, elements, &island)?;
         let is_fed = islands.appoint_slacks(grid, elements, &island);
         // A case that names no slack at all has a slip in it, and not an outage.
         let names_one = !grid.sources.is_empty() || grid.generators.iter().any(Generator::is_slack);
@@ -83,6 +111,7 @@ impl Islands {
         let is_live = |bus: usize| is_fed[island[feeder(bus).unwrap_or(bus)]];
         let state = |bus: usize| match (feeder(bus), is_live(bus)) {
             (Some(_), _) => BusState::Reduced,
+            _ if grid.buses[bus].is_inner => BusState::Reduced,
             (None, true) => BusState::Live,
             (None, false) => BusState::Dead,
         };
@@ -101,6 +130,7 @@ impl Islands {
         }
         islands.hold_own_buses(grid, elements, &island);
         islands.warn(grid, &states, warnings);
+        islands.of_bus = (0..count).map(|bus| island[feeder(bus).unwrap_or(bus)]).collect();
         Ok((islands, states))
     }
 
@@ -121,9 +151,9 @@ impl Islands {
                 continue;
             }
             let machine = &grid.generators[element.at.index];
-            self.candidates
-                .extend((machine.control == Control::Pv).then_some((element.at.index, generates(machine))));
-            if machine.control == Control::Pv && generates(machine) {
+            let may_stand_in = machine.control == Control::Pv && !machine.is_converter();
+            self.candidates.extend(may_stand_in.then_some((element.at.index, generates(machine))));
+            if may_stand_in && generates(machine) {
                 let best = largest.entry(of(element)).or_insert((machine.mva, place));
                 *best = if machine.mva > best.0 { (machine.mva, place) } else { *best };
             }

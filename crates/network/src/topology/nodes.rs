@@ -13,7 +13,7 @@ pub enum BusState {
     Live,
     /// Nothing feeds it, or it is out of service.
     Dead,
-    /// It lies inside an equivalent load.
+    /// It lies inside an equivalent load, or inside the model of an element.
     Reduced,
 }
 

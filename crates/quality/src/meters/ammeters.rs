@@ -48,7 +48,7 @@ pub(super) fn per_rated_ka(grid: &Grid, network: &Network, element: &Element, fo
         ElementKind::Shunt | ElementKind::Load | ElementKind::Bus => {}
         ElementKind::Station | ElementKind::Equivalent => {}
     }
-    // A line also has the terminals of its earthing, and a coupled branch those of its neighbours.
+    // A line also has the terminals of its earthing, and a coupled branch has inner ones.
     found.resize(start + terminals.len(), 0.0);
     for (own, terminal) in found[start..].iter_mut().zip(terminals) {
         *own = if [Node::E, Node::Earth].contains(&terminal.node) { 0.0 } else { *own };

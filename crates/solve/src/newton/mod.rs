@@ -71,6 +71,7 @@ fn iterate<T: Pair>(
                 jacobian.find_loose();
             }
         }
+        settings.progress.iter().for_each(|progress| progress.step());
         let (dv, powers) = jacobian.step(&balance.residual, &v);
         let longest = dv.iter().map(|dv| dv.norm()).fold(0.0, f64::max);
         let share = if damped { (DAMPED_STEP_PU / longest).min(1.0) } else { 1.0 };

@@ -7,6 +7,7 @@ use clap::Args;
 use super::{
     command::{CasePath, Command, Flags, Job, Status, Strict},
     output::{Output, OutputArgs, usage, warn},
+    progress::Bar,
     solving::{self, Profiles},
 };
 use crate::{Case, Error};
@@ -23,7 +24,7 @@ fn solve(flags: &mut Flags) -> Result<Job, Error> {
         (flags.take()?, flags.take()?, Output::take(flags)?);
     let file = solving::open(flags, &case, Profiles::default())?;
     Ok(Box::new(move || {
-        let results = output.print_outcome(file.solve())?;
+        let results = output.print_outcome(file.solve_showing(Bar::new()))?;
         warn(&results.warnings);
         Ok(strict.status(results.complies))
     }))

@@ -40,8 +40,8 @@ impl Controller for OnOff {
             .collect())
     }
 
-    fn report(&self, _: &Grid) -> ControlReport {
+    fn report(&self, _: &Grid, report: &mut ControlReport) {
         let feasibility = if self.is_within { Feasibility::Met } else { Feasibility::Infeasible };
-        ControlReport { inverters: Some(feasibility), ..ControlReport::default() }
+        report.inverters = Some(feasibility);
     }
 }

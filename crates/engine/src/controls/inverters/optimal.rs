@@ -206,17 +206,16 @@ impl Controller for Optimal {
         }
     }
 
-    fn report(&self, _: &Grid) -> ControlReport {
+    fn report(&self, _: &Grid, report: &mut ControlReport) {
         let feasibility = match self.stage {
             Stage::Last(feasibility) => feasibility,
             Stage::Available | Stage::Nothing | Stage::Trial(_) => Feasibility::Infeasible,
         };
-        let mut report = ControlReport { inverters: Some(feasibility), ..ControlReport::default() };
+        report.inverters = Some(feasibility);
         if feasibility == Feasibility::Unfinished {
             report
                 .warnings
                 .say("the control broke off within the limits, and may deliver less than it could");
         }
-        report
     }
 }

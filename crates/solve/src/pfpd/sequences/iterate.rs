@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use trifase_case::Method;
-use trifase_math::{Complex, lanes::Reals, sparse::run};
+use trifase_math::{Complex, lanes::Reals, magnitude, sparse::run};
 use trifase_network::{Equations, Port};
 
 use super::{
@@ -33,6 +33,8 @@ const STRONG: f64 = 0.15;
 pub(crate) struct Failed {
     pub stop: Stop,
     pub mismatches_kva: Vec<f64>,
+    /// Each node's mismatch at the iterate that came closest, by its positive sequence.
+    pub closest_kva: Vec<f64>,
     /// Whether the coupling of the sequences may be the cause, and not the grid.
     pub is_coupled: bool,
 }
@@ -53,6 +55,7 @@ struct Lane<'a> {
     run: usize,
     /// The least mismatch so far, and whether the sequences were strongly coupled there.
     best: (f64, bool),
+    closest_kva: Vec<f64>,
 }
 
 impl<const L: usize> Sequences<L> {
@@ -93,9 +96,15 @@ impl<const L: usize> Sequences<L> {
         }
         let mut lanes = equations.map(|equations| Lane {
             convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
-            outcome: Err(Failed { stop: Stop::Diverged, mismatches_kva: Vec::new(), is_coupled: true }),
+            outcome: Err(Failed {
+                stop: Stop::Diverged,
+                mismatches_kva: Vec::new(),
+                closest_kva: Vec::new(),
+                is_coupled: true,
+            }),
             run: 0,
             best: (f64::INFINITY, true),
+            closest_kva: Vec::new(),
         });
 
         let mut mismatch = evaluate(problem, state);
@@ -178,6 +187,9 @@ impl<'a> Lane<'a> {
         // Only a lane that takes long is worth that look.
         if self.run > 3 && largest < self.best.0 {
             self.best = (largest, is_strongly_coupled(problem.structure, state, k));
+            self.closest_kva.clear();
+            self.closest_kva
+                .extend(state.positive.iter().flat_map(|mva| [magnitude(mva.get(k)) * 1e3 / 3.0; 3]));
         }
         let is_lost = convergence.has_stalled() || self.run >= MOST_ITERATIONS;
         let stop = match next {
@@ -192,8 +204,12 @@ impl<'a> Lane<'a> {
                 return next;
             }
         };
-        self.outcome =
-            Err(Failed { stop, mismatches_kva: convergence.mismatches_kva, is_coupled: self.best.1 });
+        self.outcome = Err(Failed {
+            stop,
+            mismatches_kva: convergence.mismatches_kva,
+            closest_kva: std::mem::take(&mut self.closest_kva),
+            is_coupled: self.best.1,
+        });
         Next::Stop(stop)
     }
 }

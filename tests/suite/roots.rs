@@ -1,0 +1,98 @@
+//! The right solution: the upper root, on wide grids too, and a limit of the load only where there is one.
+
+use trifase::{
+    Case, Error,
+    case::Method,
+    studies::{Rows, Study, StudyKind},
+};
+
+use crate::support::*;
+
+fn long_line(p_mw: f64) -> Case {
+    case(&format!(
+        "buses: [{{id: A, kv: 380}}, {{id: B, kv: 380}}]\nsources: [{{id: S, bus: A, sk_mva: 20000}}]
+lines: [{{id: L, from: A, to: B, type: 380kv-flat, length_km: 300, transpose_at: [0.333, 0.667]}}]
+loads: [{{id: D, bus: B, p_mw: {p_mw}}}]\nshunts: [{{id: C, bus: B, capacitor_mvar: 600}}]"
+    ))
+}
+
+#[test]
+fn a_compensated_line_stays_on_its_upper_branch_at_every_load() {
+    let v1 = |case: &Case| sequences(&solve(case), "B")[1].norm();
+    assert_near(v1(&long_line(1225.0)), 1.273, 1e-3);
+    let curve: Vec<f64> = (36..50).map(|step| v1(&long_line(25.0 * f64::from(step)))).collect();
+    assert!(curve.windows(2).all(|pair| (0.0..0.06).contains(&(pair[0] - pair[1]))), "{curve:?}");
+
+    let Rows::Sweep(rows) = trifase::study(&long_line(1000.0), &Study::new(StudyKind::Loading)).unwrap().rows
+    else {
+        panic!("it is a sweep")
+    };
+    for row in rows.iter().filter(|row| row.outcome.converged) {
+        let mut alone = long_line(10.0 * row.percent);
+        alone.options.method = Some(Method::Newton);
+        assert_near(row.outcome.losses_mw.unwrap(), solve(&alone).losses_mw, 1e-4);
+    }
+}
+
+#[test]
+fn a_stored_solution_on_the_lower_branch_is_reproduced_with_a_warning() {
+    // V⁴ − V² + (P·X)² = 0 has the roots 0.8 and 0.6 for P·X = 0.48, and the angle's cosine is V.
+    let mut case = case(&format!(
+        "base_mva: 100\nbranches: [{{id: L, from: 1, to: 2, r_pu: 0, x_pu: 0.5}}]
+buses: [{{id: 1, kv: 110, stored_voltage: [1, 0]}}, {{id: 2, kv: 110, stored_voltage: [0.6, {}]}}]
+generators: [{{id: G, bus: 1, mva: 500, control: slack}}]\nloads: [{{id: D, bus: 2, p_mw: 96}}]",
+        -0.6_f64.acos().to_degrees()
+    ));
+    let stored = solve(&case);
+    assert_near(sequences(&stored, "2")[1].norm(), 0.6, 1e-8);
+    assert_has(&stored.warnings.concat(), "on the upper branch bus 2 has 0.800 p.u.");
+    case.options.start = Some(trifase::case::Start::Flat);
+    assert_near(sequences(&solve(&case), "2")[1].norm(), 0.8, 1e-8);
+}
+
+/// Copies of `grid300` that hang on each other by three lines, as `grid600` does.
+fn copies(count: usize) -> Case {
+    let (one, mut all) = (example("grid300"), example("grid300"));
+    for k in 1..count {
+        let mut copy = one.clone();
+        let ids = copy.buses.iter_mut().map(|it| [&mut it.id].into());
+        let ids = ids.chain(copy.loads.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
+        let ids = ids.chain(copy.shunts.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
+        let ids = ids.chain(copy.generators.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
+        let ids = ids.chain(copy.lines.iter_mut().map(|it| [&mut it.id, &mut it.from, &mut it.to].into()));
+        let ids = ids.chain(copy.transformers.iter_mut().map(|it| vec![&mut it.id, &mut it.hv, &mut it.lv]));
+        ids.flat_map(|own: Vec<_>| own).for_each(|id| *id = format!("{id}x{k}").as_str().into());
+        for slack in copy.generators.iter_mut().filter(|it| it.control == trifase::case::Control::Slack) {
+            (slack.control, slack.p_mw, slack.angle_deg) = (trifase::case::Control::Pv, Some(556.0), None);
+        }
+        let parent = if k > 2 { format!("x{}", (k - 1) / 2) } else { String::new() };
+        for bus in [4, 190, 664] {
+            let tie = serde_json::json!({
+                "id": format!("tie{k}-{bus}"), "from": format!("{bus}{parent}"), "to": format!("{bus}x{k}"),
+                "type": "345kv-acsr-585", "length_km": 80
+            });
+            all.lines.push(serde_json::from_value(tie).unwrap());
+        }
+        all.buses.extend(copy.buses);
+        all.loads.extend(copy.loads);
+        all.shunts.extend(copy.shunts);
+        all.generators.extend(copy.generators);
+        all.lines.extend(copy.lines);
+        all.transformers.extend(copy.transformers);
+    }
+    all
+}
+
+#[test]
+fn the_default_method_itself_solves_ten_tied_grids() {
+    let results = solve(&copies(10));
+    assert!(results.method == Method::Pfpd && results.iterations <= 12, "{}", results.iterations);
+}
+
+#[test]
+fn no_limit_of_the_load_is_claimed_when_only_the_iterations_ran_out() {
+    let mut case = example("grid18");
+    case.options.max_iterations = Some(2);
+    let Err(Error::NoSolution(unsolved)) = trifase::solve(&case) else { panic!("two are too few") };
+    assert_eq!(unsolved.solvable_load_percent, None);
+}
