@@ -1,5 +1,6 @@
 //! The right solution: the upper root, on wide grids too, and a limit of the load only where there is one.
 
+use serde_json::{Value, json};
 use trifase::{
     Case, Error,
     case::Method,
@@ -52,35 +53,30 @@ generators: [{{id: G, bus: 1, mva: 500, control: slack}}]\nloads: [{{id: D, bus:
 
 /// Copies of `grid300` that hang on each other by three lines, as `grid600` does.
 fn copies(count: usize) -> Case {
-    let (one, mut all) = (example("grid300"), example("grid300"));
+    let one = serde_json::to_value(example("grid300")).unwrap();
+    let mut all = one.clone();
     for k in 1..count {
-        let mut copy = one.clone();
-        let ids = copy.buses.iter_mut().map(|it| [&mut it.id].into());
-        let ids = ids.chain(copy.loads.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
-        let ids = ids.chain(copy.shunts.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
-        let ids = ids.chain(copy.generators.iter_mut().map(|it| [&mut it.id, &mut it.bus].into()));
-        let ids = ids.chain(copy.lines.iter_mut().map(|it| [&mut it.id, &mut it.from, &mut it.to].into()));
-        let ids = ids.chain(copy.transformers.iter_mut().map(|it| vec![&mut it.id, &mut it.hv, &mut it.lv]));
-        ids.flat_map(|own: Vec<_>| own).for_each(|id| *id = format!("{id}x{k}").as_str().into());
-        for slack in copy.generators.iter_mut().filter(|it| it.control == trifase::case::Control::Slack) {
-            (slack.control, slack.p_mw, slack.angle_deg) = (trifase::case::Control::Pv, Some(556.0), None);
+        for list in ["buses", "loads", "shunts", "generators", "lines", "transformers"] {
+            for mut copy in one[list].as_array().unwrap().iter().cloned() {
+                for key in ["id", "bus", "from", "to", "hv", "lv"] {
+                    if let Some(id) = copy[key].as_str() {
+                        copy[key] = format!("{id}x{k}").into();
+                    }
+                }
+                if copy["control"] == "slack" {
+                    (copy["control"], copy["p_mw"], copy["angle_deg"]) =
+                        ("pv".into(), 556.into(), Value::Null);
+                }
+                all[list].as_array_mut().unwrap().push(copy);
+            }
         }
         let parent = if k > 2 { format!("x{}", (k - 1) / 2) } else { String::new() };
-        for bus in [4, 190, 664] {
-            let tie = serde_json::json!({
-                "id": format!("tie{k}-{bus}"), "from": format!("{bus}{parent}"), "to": format!("{bus}x{k}"),
-                "type": "345kv-acsr-585", "length_km": 80
-            });
-            all.lines.push(serde_json::from_value(tie).unwrap());
-        }
-        all.buses.extend(copy.buses);
-        all.loads.extend(copy.loads);
-        all.shunts.extend(copy.shunts);
-        all.generators.extend(copy.generators);
-        all.lines.extend(copy.lines);
-        all.transformers.extend(copy.transformers);
+        all["lines"].as_array_mut().unwrap().extend([4, 190, 664].map(|bus| {
+            json!({"id": format!("tie{k}-{bus}"), "from": format!("{bus}{parent}"), "to": format!("{bus}x{k}"),
+                "type": "345kv-acsr-585", "length_km": 80})
+        }));
     }
-    all
+    trifase::CaseFile::parse(&all.to_string(), trifase::Format::Json, "copies").unwrap().case
 }
 
 #[test]
