@@ -6,7 +6,7 @@ use crate::support::*;
 
 fn setting(results: &Results, id: &str) -> Option<f64> {
     let shunt = results.shunts.iter().find(|it| &*it.id == id);
-    shunt.map_or_else(|| branch(results, id).setting, |shunt| shunt.setting)
+    shunt.map_or_else(|| branch(results, id).setting, |shunt| shunt.setting).map(|it| it.value)
 }
 
 fn v1(results: &Results, bus: &str) -> f64 {
@@ -59,7 +59,7 @@ fn smooth_and_fine_controls_stop_at_the_edge_of_their_band() {
     let drop = solve(&feeder(&changer("holds: voltage, band: [1.02, 1.02], line_drop_pu: [0.02, 0.08]"), ""));
     assert_near(v1(&drop, "3"), 1.02, 1e-6);
     let fine = solve(&feeder(&changer("positions: 3001, holds: voltage, band: [1.02, 1.06], bus: 3"), ""));
-    assert!((1.02..1.0215).contains(&v1(&fine, "3")), "{}", v1(&fine, "3"));
+    assert!((1.02..1.0203).contains(&v1(&fine, "3")), "{}", v1(&fine, "3"));
 
     let svc = "shunts: [{id: C, bus: 3, reactor_mvar: 10, steps: {blocks: [[1, -50], [1, 80]], smooth: true, band: [1, 1]}}]";
     let held = solve(&feeder("", svc));
@@ -86,7 +86,7 @@ fn the_impedance_follows_its_table_and_the_end_state_is_a_plain_solution() {
     case.branches[0].x_pu *= 1.0 + 2.0 * (1.0 - ratio);
     let plain = solve(&case);
     assert!(ratio < 0.95 && distance(&moved, &plain) < 1e-8);
-    assert_has(&plain.assumptions.concat(), "stay as stored; --controls lets them move (T)");
+    assert_has(&plain.assumptions.concat(), "stay as stored; --controls lets them move (branch T)");
     assert_eq!(setting(&plain, "T"), None);
 }
 

@@ -127,3 +127,34 @@ fn a_file_without_voltages_gives_no_kilovolts() {
         (None, None, None)
     );
 }
+
+#[test]
+fn a_block_runs_if_its_condition_is_a_number_other_than_zero() {
+    let base = |flag: u8| {
+        read(&format!("{CASE}fixed = {flag};\nif fixed\n mpc.baseMVA = 10;\nend\n")).unwrap().base_mva
+    };
+    assert_eq!([base(0), base(1)], [Some(100.0), Some(10.0)]);
+}
+
+#[test]
+fn a_branch_with_ratio_one_between_equal_voltages_is_a_line() {
+    let unbalance = |ratio: &str| {
+        let mut case = read(&CASE.replace("0.6 0 0 0 0 0 1", &format!("0.6 0 0 0 {ratio} 0 1"))).unwrap();
+        case.options.untransposed = Some(true);
+        solve(&case).bus("2").unwrap().vuf_percent.unwrap()
+    };
+    assert!(unbalance("0") > 0.1);
+    assert_near(unbalance("1"), unbalance("0"), 1e-9);
+}
+
+#[test]
+fn a_dc_line_moves_its_power_less_its_losses_and_holds_its_voltages() {
+    let results = solve(
+        &read(&format!("{CASE}mpc.dcline = [1 2 1 100 0 0 0 1.03 1.0 0 200 -500 500 -500 500 1 0.02];\n"))
+            .unwrap(),
+    );
+    let mw = |id: &str| crate::psse::generator(&results, id).flow.p_mw;
+    assert_near(mw("DC1"), -100.0, 1e-6);
+    assert_near(mw("DC2"), 97.0, 1e-6);
+    assert_near(sequences(&results, "2")[1].norm(), 1.0, 1e-9);
+}

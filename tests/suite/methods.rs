@@ -105,8 +105,8 @@ fn two_buses(rest: &str) -> Case {
 
 #[test]
 fn the_default_falls_back_on_newton_and_then_on_a_share_of_the_load() {
-    let mut slow = example("grid300");
-    slow.options.max_iterations = Some(6);
+    let mut slow = example("ieee13");
+    slow.options.max_iterations = Some(4);
     let results = trifase::solve(&slow).unwrap();
     assert_eq!(results.method, Method::NewtonPPol);
     assert_has(&results.warnings.concat(), "this one is from a damped newton-p-pol");

@@ -157,7 +157,7 @@ fn machines_leave_a_limit_share_by_plant_and_are_flagged_at_their_own() {
     assert_near(released.generators[2].flow.q_mvar, 53.03, 0.005);
 
     let shared = field("plant-share");
-    for bus in ["2", "3"] {
+    for bus in ["3", "4"] {
         let plant = shared.generators.iter().filter(|it| &*it.flow.bus == bus);
         assert_near(plant.map(|it| it.flow.q_mvar).sum::<f64>(), 72.72, 0.005);
     }

@@ -56,7 +56,7 @@ fn copies(count: usize) -> Case {
     let one = serde_json::to_value(example("grid300")).unwrap();
     let mut all = one.clone();
     for k in 1..count {
-        for list in ["buses", "loads", "shunts", "generators", "lines", "transformers"] {
+        for list in ["buses", "loads", "shunts", "generators", "lines", "branches", "transformers"] {
             for mut copy in one[list].as_array().unwrap().iter().cloned() {
                 for key in ["id", "bus", "from", "to", "hv", "lv"] {
                     if let Some(id) = copy[key].as_str() {

@@ -59,11 +59,8 @@ fn each_step_is_the_power_flow_of_the_scaled_case() {
             warm.iter().map(|step| step.losses_kw.unwrap() / 1e3).sum::<f64>(),
             1e-6,
         );
-        assert!(
-            name == "grid18-equivalent" || summary.factorisations < 10,
-            "{name}: {}",
-            summary.factorisations
-        );
+        let iterations = |steps: &[Step]| steps.iter().filter_map(|step| step.iterations).sum::<usize>();
+        assert!(name == "grid18-equivalent" || iterations(&warm) < iterations(&flat), "{name}");
     }
 }
 

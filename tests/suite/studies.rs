@@ -398,7 +398,7 @@ fn each_limit_is_judged_by_its_most_specific_value() {
     );
     assert_eq!(broken("preset: none", "v_min_pu: 0.98").0, only(Quantity::Undervoltage, "15"));
     let (none, results) = broken("preset: en-50160", "");
-    assert!(none.is_empty() && results.warnings.concat().contains("no unbalance limit"));
+    assert!(none.is_empty() && results.warnings.concat().contains("are not judged"));
 
     let spread = |magnitudes: [f64; 3]| {
         magnitudes

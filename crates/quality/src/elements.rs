@@ -3,7 +3,7 @@
 use serde::Serialize;
 use trifase_case::{
     Control, Id, Method,
-    grid::{Demand, ElementKind},
+    grid::{Adjusted, Demand, ElementKind},
 };
 use trifase_math::{Complex, magnitude};
 use trifase_network::Element;
@@ -50,9 +50,9 @@ pub struct InjectionResult {
     /// A load's model: `sequence`, `per-phase`, `admittance` under `pfpd-gen`, or `equivalent`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<&'static str>,
-    /// The Mvar at rated voltage at which `controls` has left a switched shunt. A reactor's are negative.
+    /// Where `controls` has left a switched shunt.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub setting: Option<f64>,
+    pub setting: Option<Setting>,
     /// Its flow.
     #[serde(flatten)]
     pub flow: Flow,
@@ -75,11 +75,23 @@ pub struct BranchResult {
     /// The tap position of each winding of a transformer that has a tap changer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub taps: Vec<Option<f64>>,
-    /// The ratio or the shift in degrees at which `controls` has left the tap changer of a per-unit branch.
+    /// Where `controls` has left the tap changer of a per-unit branch.
     #[serde(skip_serializing_if = "Option::is_none")]
-    pub setting: Option<f64>,
+    pub setting: Option<Setting>,
     /// The flows into it: sending ends first, or windings in order.
     pub ends: Vec<Flow>,
+}
+
+/// The position of a tap changer or a switched shunt.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// `ratio`, `shift_deg`, or the `mvar` that a shunt generates at rated voltage.
+    pub moves: &'static str,
+    /// Where the case has it.
+    pub stored: f64,
+    /// Where it has ended.
+    pub value: f64,
 }
 
 /// An earthing grid.
@@ -117,10 +129,16 @@ impl Solved<'_> {
             .map(move |side| side.flow(self.operating, if kind.generates() { -1.0 } else { 1.0 }))
     }
 
-    fn setting(&self) -> Option<f64> {
+    fn setting(&self) -> Option<Setting> {
         let grid = self.operating.grid;
         let found = grid.adjusters.binary_search_by_key(&self.element.at, |adjuster| adjuster.element);
-        Some(grid.setting(&grid.adjusters[found.ok()?]))
+        let adjuster = &grid.adjusters[found.ok()?];
+        let moves = match adjuster.moves {
+            Adjusted::Ratio => "ratio",
+            Adjusted::Shift => "shift_deg",
+            Adjusted::Mvar => "mvar",
+        };
+        Some(Setting { moves, stored: adjuster.stored, value: grid.setting(adjuster) })
     }
 
     pub fn power(&self) -> Complex {

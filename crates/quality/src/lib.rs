@@ -27,7 +27,7 @@ pub mod warnings;
 pub use bus::{BusResult, Voltage};
 pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
-pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
+pub use elements::{BranchResult, GeneratorResult, InjectionResult, Setting, StationResult};
 pub use failure::{Unsolved, WorstBus};
 pub use flow::{Current, Flow};
 pub use judge::{Breach, Breaches, is_above, judge, violations};

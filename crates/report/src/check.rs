@@ -50,9 +50,12 @@ impl Checked {
     #[doc(hidden)]
     pub fn note_options(&mut self, options: &Options) {
         if let Ok(Value::Object(fields)) = serde_json::to_value(options) {
+            let slack = (!options.slack.is_empty())
+                .then(|| options.slack.iter().map(|it| &**it).collect::<Vec<_>>().join(", "));
             let given = fields.into_iter().filter(|(_, value)| !value.is_null() && !value.is_array());
             self.options = given
                 .map(|(key, value)| (key, value.as_str().map_or(value.to_string(), String::from)))
+                .chain(slack.map(|names| ("slack".into(), names)))
                 .collect();
         }
     }

@@ -1,7 +1,8 @@
 //! A power flow, solved or not.
 
+use trifase_case::Id;
 use trifase_case::Node;
-use trifase_quality::{BranchResult, InjectionResult, Results, Unsolved};
+use trifase_quality::{BranchResult, InjectionResult, Results, Setting, Unsolved};
 
 use crate::{
     page::Page,
@@ -93,6 +94,7 @@ pub(crate) fn totals(results: &Results, unit: PowerUnit) -> [String; 2] {
 
 /// The tables of all but the buses and the machines.
 pub(crate) fn others(page: &mut Page, results: &Results, unit: PowerUnit, full: bool) {
+    controls(page, results, full);
     branches(page, &results.branches, unit, full);
     injections(page, "Sources", &results.sources, unit);
     injections(page, "Inverters", &results.inverters, unit);
@@ -200,6 +202,20 @@ fn branches(page: &mut Page, branches: &[BranchResult], unit: PowerUnit, full: b
         3,
         shown.into_iter().map(row),
     );
+}
+
+fn controls(page: &mut Page, results: &Results, full: bool) {
+    let branches = results.branches.iter().map(|it| (&it.id, it.setting));
+    let all = branches.chain(results.shunts.iter().map(|it| (&it.id, it.setting)));
+    let moved: Vec<_> =
+        all.filter_map(|(id, it)| Some((id, it.filter(|it| it.value != it.stored)?))).collect();
+    let change =
+        |(_, it): &(_, Setting)| Some((it.value - it.stored).abs() / it.value.abs().max(it.stored.abs()));
+    let (title, shown) = worst(&moved, "Controls that have moved", "change", full, change);
+    let row = |(id, it): &(&Id, Setting)| {
+        vec![id.to_string(), it.moves.into(), fixed(it.stored, 4), fixed(it.value, 4)]
+    };
+    page.table(&title, &["element", "moves", "from", "to"], 2, shown.into_iter().map(row));
 }
 
 fn injections(page: &mut Page, title: &str, injections: &[InjectionResult], unit: PowerUnit) {

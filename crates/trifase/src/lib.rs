@@ -97,7 +97,7 @@ pub mod results {
     pub use trifase_quality::{
         BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
         GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
-        SequenceValues, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
+        SequenceValues, Setting, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

@@ -23,7 +23,9 @@ pub struct Adjuster {
     pub element: ElementRef,
     /// What it moves.
     pub moves: Adjusted,
-    /// The least and the most of that.
+    /// Where the case has it.
+    pub stored: f64,
+    /// The least and the most that it can be.
     pub range: [f64; 2],
     /// The settings that it can take, in rising order. With none it moves smoothly.
     pub positions: Vec<f64>,
@@ -147,6 +149,7 @@ impl Resolver<'_> {
             Some(Adjuster {
                 element: ElementKind::Shunt.at(index),
                 moves: Adjusted::Mvar,
+                stored: shunts[index].capacitor_mvar - shunts[index].reactor_mvar,
                 range: [*sums.first()?, *sums.last()?],
                 positions: if steps.smooth == Some(true) { Vec::new() } else { sums },
                 holds: TapHolds::Voltage,
@@ -182,13 +185,15 @@ impl Resolver<'_> {
     ) -> Option<Adjuster> {
         let (ends, holds, [least, most]) = (branches[index].buses, given.holds?.into(), given.range);
         let bus = given.bus.as_ref().map_or(ends[1], |id| self.buses.at(id));
+        let (moves, stored) = match given.moves.into() {
+            TapMoves::Ratio => (Adjusted::Ratio, branches[index].ratio),
+            TapMoves::Shift => (Adjusted::Shift, branches[index].shift_deg),
+        };
         let count = given.positions.unwrap_or(0);
         Some(Adjuster {
             element: ElementKind::Branch.at(index),
-            moves: match given.moves.into() {
-                TapMoves::Ratio => Adjusted::Ratio,
-                TapMoves::Shift => Adjusted::Shift,
-            },
+            moves,
+            stored,
             range: given.range,
             positions: (0..count)
                 .map(|k| least + (most - least) * f64::from(k) / f64::from(count - 1))

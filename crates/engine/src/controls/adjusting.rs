@@ -91,13 +91,15 @@ impl Course {
         let (positions, [least, most]) = (&adjuster.positions, adjuster.range);
         let direction = if adjuster.raises == (gap > 0.0) { 1.0 } else { -1.0 };
         let (last, rise) = self.before.map_or((0.0, 0.0), |[setting, then]| (now - setting, value - then));
+        // It comes at a band from outside, so as to stop at its edge.
+        let caution = if adjuster.band[0] < adjuster.band[1] { 0.8 } else { 1.0 };
         let probe = PROBE * (most - least);
         let stride = match (1..=FEW_POSITIONS).contains(&positions.len()) {
             true => 0.0,
             false if last == 0.0 => probe,
             // Its neighbours have moved too, so the slope is trusted only so far.
             false if (rise * last > 0.0) == adjuster.raises => {
-                (gap * last / rise).abs().min(4.0 * last.abs())
+                (caution * gap * last / rise).abs().min(4.0 * last.abs())
             }
             false => last.abs() * if last * direction > 0.0 { 2.0 } else { 0.5 },
         };
