@@ -6,6 +6,7 @@ mod awkward;
 mod batch;
 mod command;
 mod compare;
+mod contingencies;
 mod controls;
 mod earthing;
 mod engine;

@@ -92,10 +92,14 @@ pub struct Case {
     /// Relays that switch shunts.
     #[serde(default)]
     pub capacitor_controls: Vec<CapacitorControl>,
+    /// The outages to study. With none, each line, circuit, transformer and generator is one.
+    #[serde(default)]
+    pub outages: Vec<crate::Outage>,
     /// The clock of the profiles.
     #[serde(default)]
     pub series: Timeline,
-    /// Factors on the powers of the elements that name them, one for each step.
+    /// Factors on the powers of the elements that name them, one for each step. One that is called
+    /// `ID.p_mw`, `ID.q_mvar`, `ID.v_pu` or `ID.on` gives that state of the element itself.
     #[serde(default)]
     pub profiles: IndexMap<Id, Vec<f64>>,
 }
@@ -129,6 +133,21 @@ impl Case {
         loads
             .chain(inverters)
             .chain(self.generators.iter_mut().map(|machine| (&machine.id, &mut machine.profile)))
+    }
+
+    /// The id of every element that can be switched.
+    #[doc(hidden)]
+    pub fn switched_ids(&self) -> impl Iterator<Item = &Id> {
+        fn ids<E: crate::Element>(list: &[E]) -> impl Iterator<Item = &Id> {
+            list.iter().map(E::id)
+        }
+        let branches = ids(&self.lines).chain(ids(&self.branches)).chain(ids(&self.transformers));
+        let shunts = ids(&self.loads).chain(ids(&self.shunts)).chain(ids(&self.inverters));
+        branches
+            .chain(ids(&self.switches))
+            .chain(shunts)
+            .chain(ids(&self.generators))
+            .chain(ids(&self.sources))
     }
 
     /// The frequency, given or by default.

@@ -1,8 +1,8 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Regulator, Shunt,
-    Source, Station, Subject, Switch, Transformer,
+    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage,
+    Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
 };
 
 /// A member of one of the case's lists.
@@ -56,3 +56,4 @@ element!(Inverter, "inverters", "inverter", in_service);
 element!(Regulator, "regulators", "regulator", in_service);
 element!(CapacitorControl, "capacitor_controls", "capacitor control", in_service);
 element!(Equivalent, "equivalents", "equivalent");
+element!(Outage, "outages", "outage");

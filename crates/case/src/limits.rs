@@ -24,10 +24,12 @@ pub struct Limits {
     pub loading_percent: Option<f64>,
     /// The same in a machine that gives its `mva`. 100 if not given.
     pub machine_loading_percent: Option<f64>,
-    /// The negative-sequence current that machines may carry for good. 8 if not given.
+    /// The negative-sequence current that machines may carry for good. By their size if not given.
     pub i2_continuous_percent: Option<f64>,
     /// The setting of their negative-sequence protection. 10 if not given.
     pub i2_trip_percent: Option<f64>,
+    /// Those that hold during an outage, where they differ.
+    pub outages: Option<crate::OutageLimits>,
     /// Limits for single voltage levels.
     #[serde(default)]
     pub levels: Vec<LevelLimits>,

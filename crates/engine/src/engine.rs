@@ -103,7 +103,7 @@ impl Engine {
 
     fn keep_warm(&mut self, changed: Extent) {
         match changed {
-            Extent::Power => {}
+            Extent::Power | Extent::SetPoint => {}
             Extent::Tap => self.warm.iter_mut().for_each(Warm::refactorise),
             Extent::Whole => (self.warm, self.fits) = (None, None),
         }
@@ -145,6 +145,11 @@ impl Engine {
     /// The last power flow, unless it had no solution or the grid has changed since.
     pub fn solved(&self) -> Option<PowerFlow<'_>> {
         self.solved.as_deref().map(|(solution, report)| power_flow(&self.now, solution, report))
+    }
+
+    /// The same, or else a failure.
+    pub fn flow(&self) -> Result<PowerFlow<'_>, Failure> {
+        self.solved().ok_or_else(|| Failure::unfit("the case is not solved"))
     }
 
     fn solve_with(

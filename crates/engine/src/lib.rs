@@ -28,10 +28,12 @@ mod controls;
 mod engine;
 mod failure;
 mod power_flow;
+mod rows;
 mod state;
 
 pub use controls::InverterControl;
 pub use engine::{Engine, Start};
 pub use failure::Failure;
 pub use power_flow::{Feasibility, PowerFlow};
+pub use rows::Rows;
 pub use state::Checkpoint;

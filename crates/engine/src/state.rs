@@ -32,7 +32,7 @@ impl Checkpoint {
     #[inline]
     pub(crate) fn apply(&mut self, change: Change) {
         // Most profiles stand still for many steps.
-        if matches!(change, Change::Factor(element, factor) if self.grid.factor_of(element) == Some(factor)) {
+        if self.grid.already_has(&change) {
             return;
         }
         let (element, mut extent) = self.grid.apply(change);
@@ -58,10 +58,17 @@ impl Checkpoint {
             let (grid, network) = (&self.grid, Arc::make_mut(&mut self.network));
             let mut follow = |&(element, extent): &(ElementRef, Extent)| match extent {
                 Extent::Power => network.follow_power(grid, element),
+                Extent::SetPoint => network.follow_set_point(grid, element),
                 Extent::Tap => network.follow_taps(grid, element),
                 Extent::Whole => false,
             };
-            extent = if self.pending.iter().all(&mut follow) { extent } else { Extent::Whole };
+            extent = if self.pending.iter().all(&mut follow)
+                && (extent == Extent::Power || network.set_points_agree())
+            {
+                extent
+            } else {
+                Extent::Whole
+            };
         }
         if extent == Extent::Whole {
             let mut changed: Vec<_> = self.pending.drain(..).map(|pending| pending.0).collect();

@@ -73,7 +73,8 @@ impl Condensed {
 
     /// Takes on the powers and admittances that the whole network has now.
     pub fn follow(&mut self, whole: &Equations) {
-        let Equations { injections, units, admittance, .. } = &mut self.equations;
+        let Equations { injections, units, controls, admittance, .. } = &mut self.equations;
+        controls.iter_mut().zip(&whole.controls).for_each(|(own, whole)| own.v_pu = whole.v_pu);
         injections.iter_mut().zip(&whole.injections).for_each(|(own, whole)| own.power = whole.power);
         units.iter_mut().zip(&whole.units).for_each(|(own, whole)| *own = Unit { port: own.port, ..*whole });
         self.varying

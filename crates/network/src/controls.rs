@@ -6,7 +6,7 @@ use trifase_case::{CaseError, CaseErrorKind, grid::Grid};
 use crate::{Control, Element, Nodes, Port, Unit};
 
 /// Set points that differ by less than this are one, written with other digits.
-const SAME: f64 = 1e-9;
+pub(crate) const SAME: f64 = 1e-9;
 
 pub(crate) fn gather(
     grid: &Grid,

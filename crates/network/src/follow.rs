@@ -61,6 +61,34 @@ impl Network {
         is_sound && !(starts_or_stops && topology.may_earth(at))
     }
 
+    /// The same for the voltage that a machine holds. Once all have followed, their set points must still agree.
+    pub fn follow_set_point(&mut self, grid: &Grid, at: ElementRef) -> bool {
+        let (Some(place), Some(given)) = (self.topology.place(at), grid.generators[at.index].regulation)
+        else {
+            return true;
+        };
+        let Self { elements, equations, topology, .. } = self;
+        let element = &mut elements[place];
+        element.regulation.iter_mut().for_each(|held| held.v_pu = given.v_pu);
+        for &unit in &element.units {
+            let control = equations.controls.partition_point(|control| control.units.end <= unit);
+            equations.controls[control].v_pu = given.v_pu;
+        }
+        topology.islands.holding_own_bus.is_empty()
+            && element.regulation.is_some_and(|held| held.bus == given.bus)
+    }
+
+    /// Whether the machines that hold one voltage hold it at one value.
+    pub fn set_points_agree(&self) -> bool {
+        let agrees = |element: &Element, unit: usize| {
+            let control = &self.controls[self.controls.partition_point(|control| control.units.end <= unit)];
+            element.regulation.is_some_and(|held| (held.v_pu - control.v_pu).abs() <= crate::controls::SAME)
+        };
+        let mut machines =
+            self.elements.iter().take_while(|element| element.at.kind == ElementKind::Generator);
+        machines.all(|element| element.units.iter().all(|&unit| agrees(element, unit)))
+    }
+
     /// The same for the admittances of an element whose tap or step has moved.
     pub fn follow_taps(&mut self, grid: &Grid, at: ElementRef) -> bool {
         let made = Models::new(grid, &self.library, Regime::POWER_FLOW).element(at).and_then(Result::ok);

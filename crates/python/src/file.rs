@@ -85,6 +85,31 @@ struct StudySettings {
     remedy: Option<String>,
 }
 
+/// Those of `trifase.series`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct SeriesSettings {
+    control: String,
+    flat: bool,
+    limit_unbalance: bool,
+    outages: bool,
+    only: Option<Vec<String>>,
+    watch: Vec<String>,
+}
+
+impl SeriesSettings {
+    fn series(self) -> PyResult<Series> {
+        use InverterControl::{None, OnOff, Optimal};
+        let (mut series, ids) =
+            (Series::default(), |ids: Vec<String>| ids.into_iter().map(Into::into).collect());
+        series.control =
+            choose("control", &self.control, &[("none", None), ("on-off", OnOff), ("optimal", Optimal)])?;
+        (series.flat, series.limit_unbalance) = (self.flat, self.limit_unbalance);
+        (series.outages, series.only, series.watch) = (self.outages, self.only.map(ids), ids(self.watch));
+        Ok(series)
+    }
+}
+
 #[pymethods]
 impl File {
     #[staticmethod]
@@ -177,22 +202,34 @@ impl File {
         self.call(py, |file, _| printed(&file.line(id)?))
     }
 
-    /// The summary, and the steps as some JSON lists.
+    /// With `all`, with those of the `case`, or with those of a table.
+    fn with_outages(&self, py: Python<'_>, which: PathBuf) -> PyResult<Self> {
+        self.call(py, |file, _| Ok(Self { file: file.clone().choosing_outages(&which)? }))
+    }
+
+    /// How many outages a series has, and the JSON of some.
+    fn outage_summaries(
+        &self,
+        py: Python<'_>,
+        settings: SeriesSettings,
+        start: usize,
+        stop: usize,
+    ) -> PyResult<(usize, Vec<String>)> {
+        let series = settings.series()?;
+        self.call(py, |file, progress| file.outage_json(&series, start..stop, progress))
+    }
+
+    /// The summary, and the steps as some JSON lists. `known` are the outages that are solved already.
     fn series(
         &self,
         py: Python<'_>,
-        control: &str,
-        flat: bool,
-        limit_unbalance: bool,
+        settings: SeriesSettings,
+        known: Vec<String>,
     ) -> PyResult<(Printed, Vec<String>)> {
-        use InverterControl::{None, OnOff, Optimal};
-        let mut series = Series::default();
-        series.control =
-            choose("control", control, &[("none", None), ("on-off", OnOff), ("optimal", Optimal)])?;
-        (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
+        let series = settings.series()?;
         let mut lists = Vec::new();
         let summary = self.call(py, |file, progress| {
-            printed(&file.series(&series, progress, &mut |steps| {
+            printed(&file.series_knowing(&series, known, progress, &mut |steps| {
                 lists.push(json(&steps));
                 ControlFlow::Continue(())
             })?)

@@ -123,3 +123,25 @@ def test_a_dask_cluster_gives_the_same_rows_also_if_it_loses_a_worker(with_hours
             os.kill(victim, signal.SIGKILL)
             assert_same(running.result().read(), expected)
         assert address not in client.scheduler_info()["workers"]
+
+
+def test_the_summary_is_that_of_a_series_with_outages_on_any_executor_and_after_a_break(tmp_path):
+    from dask.distributed import Client
+
+    case = trifase.example("grid18")
+    case.profiles["demand"] = [0.7, 0.8, 1.0]
+    for load in case.loads:
+        load.profile = "demand"
+    expected = trifase.series(case, outages="all", watch=["16", "G2"])
+    with Client(processes=False, n_workers=1, dashboard_address=None) as client:
+        found = trifase.scenarios(case, tmp_path, summary=True, watch=["16", "G2"], executor=client.get_executor())
+    (tmp_path / "outage-0000003.txt").unlink()
+    again = trifase.scenarios(case, tmp_path, summary=True, watch=["16", "G2"])
+    for results in (found, again):
+        assert results.to_dict()["outages"] == expected.to_dict()["outages"]
+        assert results.violations.equals(expected.violations)
+    assert found.watched.shape == (3, 2 * (1 + len(found.outages)))
+    assert found.watched["generator G2", "generator G2"].isna().all()
+    assert len(found.outage_buses) > 10 * len(found.outages)
+    with pytest.raises(trifase.InputError, match="not of this study"):
+        trifase.scenarios(case, tmp_path, summary=True)

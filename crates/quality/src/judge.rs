@@ -123,6 +123,33 @@ pub fn violations(grid: &Grid, breaches: &[Breach]) -> Vec<Violation> {
     all
 }
 
+/// The worst of each quantity and element among several lists, each of which has words that say when it holds.
+pub fn worst_of<'a>(lists: impl Iterator<Item = (String, &'a [Violation])>) -> Vec<Violation> {
+    let (mut places, mut all) = (HashMap::default(), Vec::<Violation>::new());
+    for (words, list) in lists {
+        for found in list {
+            let placed = || {
+                let when = found.when.as_ref().map_or(words.clone(), |when| format!("{words}, {when}"));
+                Violation { when: Some(when), ..found.clone() }
+            };
+            let place = *places.entry((found.quantity, found.element, &found.id)).or_insert(all.len());
+            let Some(known) = all.get_mut(place) else {
+                all.push(placed());
+                continue;
+            };
+            let count = Some(known.count.unwrap_or(1) + found.count.unwrap_or(1));
+            if found.id.is_empty() {
+                known.value += found.value;
+            } else if excess(found.value, found.limit) > excess(known.value, known.limit) {
+                *known = placed();
+            }
+            known.count = count;
+        }
+    }
+    sort(&mut all);
+    all
+}
+
 /// The breaches of many power flows, which are numbered. It keeps the worst of each quantity and element, and
 /// so does not grow with their number. The order in which they are added does not matter.
 #[derive(Clone, Debug, Default)]

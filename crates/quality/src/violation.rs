@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize, de::Error as _};
 use trifase_case::Id;
 
 /// What a limit is on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Quantity {
@@ -68,14 +68,26 @@ impl fmt::Display for Quantity {
     }
 }
 
+/// What results call a kind of element.
+pub type Noun = &'static str;
+
+/// Reads one back.
+pub fn read_noun<'de, D: Deserializer<'de>>(from: D) -> Result<Noun, D::Error> {
+    const NOUNS: &str =
+        "bus generator source transformer line branch switch shunt load inverter station grid group";
+    let text = String::deserialize(from)?;
+    NOUNS.split(' ').find(|noun| *noun == text).ok_or_else(|| D::Error::custom("no such kind of element"))
+}
+
 /// A broken limit. Of many power flows, it is the worst of that quantity and element.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Violation {
     /// What the limit is on.
     pub quantity: Quantity,
     /// `bus`, `generator`, `load`, `inverter`, `line`, `transformer` or `switch`; or `grid`, for the whole.
-    pub element: &'static str,
+    #[serde(deserialize_with = "read_noun")]
+    pub element: Noun,
     /// The element's id. It is empty for the whole grid.
     pub id: Id,
     /// The value found.

@@ -15,6 +15,7 @@ mod page;
 mod printable;
 mod records;
 mod series;
+mod series_outages;
 mod solve;
 mod study;
 mod text;

@@ -14,6 +14,15 @@ use serde_json::Value;
 pub struct Records {
     pub(crate) columns: IndexSet<String>,
     pub(crate) rows: Vec<Vec<(u32, Cell)>>,
+    /// Tables of numbers that are too large for rows.
+    pub(crate) matrices: Vec<Matrix>,
+}
+
+/// One figure of one element: a column for each state of the grid, with a value or NaN for each step.
+pub(crate) struct Matrix {
+    pub id: String,
+    pub quantity: String,
+    pub columns: Vec<(String, Vec<f32>)>,
 }
 
 pub(crate) enum Cell {
@@ -32,7 +41,17 @@ fn as_text(text: &str) -> Cow<'_, str> {
     }
 }
 
+impl Matrix {
+    /// Its columns in CSV, which has a row for each value.
+    const KEYS: [&str; 6] = ["table", "id", "quantity", "outage", "step", "value"];
+}
+
 impl Records {
+    pub(crate) fn matrix(&mut self, matrix: Matrix) {
+        self.columns.extend(Matrix::KEYS.map(String::from));
+        self.matrices.push(matrix);
+    }
+
     /// Starts a row. Its first column, `table`, says what kind of row it is.
     pub fn start(&mut self, table: &str) -> &mut Self {
         self.row().set("table", &table)
@@ -125,6 +144,19 @@ impl Records {
                 };
             }
             writer.write_record(cells).map_err(unwrap)?;
+        }
+        let places = Matrix::KEYS.map(|key| self.columns.get_index_of(key).unwrap_or(0));
+        let mut cells = vec![String::new(); self.columns.len()];
+        for Matrix { id, quantity, columns } in &self.matrices {
+            for (state, values) in columns {
+                let fixed = ["watched", id, quantity, state];
+                fixed.iter().zip(places).for_each(|(text, place)| cells[place] = as_text(text).into_owned());
+                for (step, value) in (1_usize..).zip(values) {
+                    cells[places[4]] = step.to_string();
+                    cells[places[5]] = if value.is_nan() { String::new() } else { value.to_string() };
+                    writer.write_record(&cells).map_err(unwrap)?;
+                }
+            }
         }
         writer.flush()
     }

@@ -10,6 +10,7 @@ use crate::{
     page::Page,
     printable::{Printable, Style, Tabular},
     records::Records,
+    series_outages,
     text::{count, fixed, name, significant},
     violations,
 };
@@ -36,6 +37,7 @@ pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
     if !generators.is_empty() {
         sentences.push(format!("Machines above a limit on I2: {above}, of which {tripping} would trip."));
     }
+    sentences.extend(series_outages::finding(&summary.outages));
     sentences
 }
 
@@ -88,6 +90,8 @@ impl Tabular for SeriesSummary {
                 fixed(bus.vuf_p95_percent, 3),
                 fixed(bus.vuf_limit_percent, 2),
                 bus.week.to_string(),
+                fixed(bus.vuf_p99_percent, 3),
+                fixed(bus.hours_above, 1),
                 verdict.into(),
             ]
         };
@@ -97,11 +101,12 @@ impl Tabular for SeriesSummary {
         );
         page.table(
             &title,
-            &["bus", "V2/V1 %", "limit %", "week", "<"],
+            &["bus", "V2/V1 %", "limit %", "week", "99th %", "hours above", "<"],
             1,
             self.buses[..shown].iter().map(bus),
         );
         machines(&mut page, &self.generators, full);
+        series_outages::table(&mut page, &self.outages, full);
         page.list("Assumptions", &self.assumptions);
         page
     }
@@ -111,9 +116,12 @@ impl Tabular for SeriesSummary {
         rows.table("bus", &self.buses);
         rows.table("generator", &self.generators);
         rows.table("extreme", &self.extremes);
-        rows.start("summary")
-            .fields(self, &["buses", "generators", "extremes", "violations", "assumptions", "warnings"]);
+        rows.start("summary").fields(
+            &self.head(),
+            &["buses", "generators", "extremes", "violations", "assumptions", "warnings"],
+        );
         rows.table("violation", &self.violations);
+        series_outages::records(&mut rows, self);
         rows.notes(&self.assumptions, &self.warnings);
         rows
     }

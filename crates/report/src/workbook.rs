@@ -3,9 +3,13 @@
 use std::io::{self, Write};
 
 use indexmap::{IndexMap, IndexSet};
-use rust_xlsxwriter::{Format, Workbook, XlsxError};
+use rust_xlsxwriter::{Format, Workbook, Worksheet, XlsxError};
 
-use crate::records::{Cell, Records};
+use crate::records::{Cell, Matrix, Records};
+
+/// What a sheet holds beside its headings.
+const MOST_ROWS: usize = (1 << 20) - 1;
+const MOST_COLUMNS: usize = (1 << 14) - 1;
 
 pub(crate) fn write(rows: &Records, out: &mut dyn Write) -> io::Result<()> {
     out.write_all(&bytes(rows).map_err(io::Error::other)?)
@@ -22,8 +26,12 @@ fn bytes(rows: &Records) -> Result<Vec<u8>, XlsxError> {
 
     let (mut workbook, bold, as_text) =
         (Workbook::new(), Format::new().set_bold(), Format::new().set_num_format("@"));
-    for (table, lines) in sheets {
-        let sheet = workbook.add_worksheet().set_name(table)?;
+    let parts = sheets
+        .iter()
+        .flat_map(|(table, lines)| lines.chunks(MOST_ROWS).zip(1..).map(move |part| (table, part)));
+    for (table, (lines, part)) in parts {
+        let name = if part > 1 { format!("{table} {part}") } else { table.to_string() };
+        let sheet = add_sheet(&mut workbook, lines.len())?.set_name(name)?;
         let columns: IndexSet<u32> = lines.iter().flat_map(|cells| cells.iter().map(|cell| cell.0)).collect();
         for (&column, place) in columns.iter().zip(0..) {
             let heading = &rows.columns[column as usize];
@@ -52,5 +60,46 @@ fn bytes(rows: &Records) -> Result<Vec<u8>, XlsxError> {
             columns.len().saturating_sub(1) as u16,
         )?;
     }
+    for (matrix, number) in rows.matrices.iter().zip(1..) {
+        write_matrix(&mut workbook, matrix, number, &bold)?;
+    }
     workbook.save_to_buffer()
+}
+
+/// A large one goes to a temporary file row by row.
+fn add_sheet(workbook: &mut Workbook, rows: usize) -> Result<&mut Worksheet, XlsxError> {
+    if rows > 20_000 { workbook.add_worksheet_with_constant_memory() } else { Ok(workbook.add_worksheet()) }
+}
+
+/// A row for each step, and a column for each state of the grid, on as many sheets as that takes.
+fn write_matrix(
+    workbook: &mut Workbook,
+    matrix: &Matrix,
+    number: usize,
+    bold: &Format,
+) -> Result<(), XlsxError> {
+    let steps = matrix.columns.first().map_or(0, |column| column.1.len());
+    let spans =
+        |count: usize, most: usize| (0..count).step_by(most).map(move |first| first..count.min(first + most));
+    let parts = spans(steps, MOST_ROWS - 1)
+        .flat_map(|rows| spans(matrix.columns.len(), MOST_COLUMNS).map(move |it| (rows.clone(), it)));
+    for ((steps, states), part) in parts.zip(1..) {
+        let columns = &matrix.columns[states];
+        let name =
+            if part > 1 { format!("watched {number}, part {part}") } else { format!("watched {number}") };
+        let sheet = add_sheet(workbook, steps.len() * columns.len() / 8)?.set_name(name)?;
+        sheet.write_string_with_format(0, 0, format!("{} of {}", matrix.quantity, matrix.id), bold)?;
+        sheet.write_string_with_format(1, 0, "step", bold)?;
+        for ((state, _), place) in columns.iter().zip(1..) {
+            sheet.write_string_with_format(1, place, state, bold)?;
+        }
+        for (step, line) in steps.zip(2..) {
+            sheet.write_number(line, 0, (step + 1) as f64)?;
+            for ((_, values), place) in columns.iter().zip(1..).filter(|it| !it.0.1[step].is_nan()) {
+                sheet.write_number(line, place, (f64::from(values[step]) * 1e6).round() / 1e6)?;
+            }
+        }
+        sheet.set_freeze_panes(2, 1)?;
+    }
+    Ok(())
 }

@@ -4,7 +4,7 @@ use trifase_case::{Case, Id};
 use trifase_engine::Failure;
 use trifase_quality::{LineResult, Quantity, Results, Violation};
 
-use crate::{Progress, Study, StudyKind, StudyResult, base::Base, outages::Outage};
+use crate::{Progress, Study, StudyKind, StudyResult, base::Base, outages};
 
 /// A grid's power flow with every study of it.
 #[derive(Clone, Debug)]
@@ -47,7 +47,7 @@ impl Assessment {
                 // They say nothing about the grid.
                 StudyKind::Methods => continue,
                 StudyKind::Earthing => None,
-                StudyKind::Outages => (Outage::all(&base.start).len() * case.buses.len() > MOST_OUTAGE_WORK)
+                StudyKind::Outages => (outages::all(&base.start).len() * case.buses.len() > MOST_OUTAGE_WORK)
                     .then_some("it takes long on a grid of this size: run `trifase study outages`"),
                 StudyKind::Attraction => (network.controls.iter().all(|control| control.angle.is_some()))
                     .then_some("no machine but a slack holds a voltage"),
@@ -89,8 +89,14 @@ impl Assessment {
             |&bus: &usize| operating.network.nodes().state(bus) != trifase_network::BusState::Reduced;
         let places =
             (0..case.buses.len()).filter(is_listed).map(|bus| operating.grid.buses[bus].at).collect();
-        let series =
-            || crate::Series::default().run(case, progress, &mut |_| std::ops::ControlFlow::Continue(()));
+        let series = || {
+            crate::Series { outages: !case.outages.is_empty(), ..Default::default() }.run(
+                case,
+                progress,
+                &(),
+                &mut |_| std::ops::ControlFlow::Continue(()),
+            )
+        };
         let series = (!case.profiles.is_empty()).then(series).transpose()?;
         Ok(Self { results, places, studies, omitted, lines, series })
     }

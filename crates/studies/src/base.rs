@@ -47,7 +47,7 @@ impl<'a> Base<'a> {
 
     pub fn flow(&self) -> Result<PowerFlow<'_>, Failure> {
         self.results()?;
-        self.solved.solved().ok_or_else(|| Failure::unfit("the case is not solved"))
+        self.solved.flow()
     }
 
     pub fn judged(&self) -> Result<Judged<'_>, Failure> {

@@ -33,7 +33,9 @@ pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
-pub use series::{Extreme, MachineUnbalance, Series, SeriesSummary, Step, WeeklyUnbalance};
+pub use series::{
+    Extreme, Journal, MachineUnbalance, OutageSummary, Series, SeriesSummary, Step, Watched, WeeklyUnbalance,
+};
 pub use sources::{Contribution, SourcesRow};
 pub use study::{Remedy, Study, StudyKind};
 pub use sweeps::{SweepRow, solvable_load_percent};

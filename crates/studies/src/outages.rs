@@ -1,11 +1,12 @@
-//! Each line, circuit, transformer and generator out in turn.
+//! Each line, circuit, transformer and generator out in turn, or each group that the case names.
 
-use std::cmp::Ordering;
+use std::{cmp::Ordering, collections::HashSet};
 
 use serde::Serialize;
 use trifase_case::{
-    Id,
-    grid::{Change, CircuitState, ElementKind, ElementRef, Grid},
+    CaseError, CaseErrorKind, Id, Subject,
+    grid::{ElementKind, Grid, Out, Outage},
+    nearest,
 };
 use trifase_engine::{Engine, Failure};
 use trifase_network::{BusState, Topology};
@@ -20,7 +21,7 @@ use crate::{
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct OutageRow {
-    /// `line`, `branch`, `transformer` or `generator`.
+    /// `line`, `branch`, `transformer`, `generator` or `group`.
     pub element: &'static str,
     /// Its id.
     pub id: Id,
@@ -43,39 +44,57 @@ pub struct OutageRow {
     pub outcome: Outcome,
 }
 
-/// An element to take out, or one circuit of it, counted from 0.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Outage {
-    pub element: ElementRef,
-    pub circuit: Option<usize>,
+/// The outages that the case names, or else each element that takes part, whole and then circuit by circuit.
+pub(crate) fn all(engine: &Engine) -> Vec<Outage> {
+    let grid = engine.grid();
+    if !grid.outages.is_empty() {
+        return grid.outages.to_vec();
+    }
+    let kinds = [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
+    let mut outs = Vec::new();
+    for element in engine.network().elements.iter().map(|it| it.at).filter(|it| kinds.contains(&it.kind)) {
+        outs.push(Out { element, circuit: None });
+        let circuits =
+            (element.kind == ElementKind::Line).then(|| grid.lines[element.index].closed_circuits());
+        let several = circuits.filter(|circuits| circuits.clone().count() > 1).into_iter().flatten();
+        outs.extend(several.map(|circuit| Out { element, circuit: Some(circuit) }));
+    }
+    outs.into_iter().map(|out| Outage::of(grid, out)).collect()
 }
 
-impl Outage {
-    /// Each element that takes part, whole and then circuit by circuit.
-    pub fn all(engine: &Engine) -> Vec<Self> {
-        let kinds =
-            [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
-        let mut outages = Vec::new();
-        for element in engine.network().elements.iter().map(|it| it.at).filter(|it| kinds.contains(&it.kind))
-        {
-            outages.push(Self { element, circuit: None });
-            let circuits = (element.kind == ElementKind::Line)
-                .then(|| engine.grid().lines[element.index].closed_circuits());
-            let several = circuits.filter(|circuits| circuits.clone().count() > 1).into_iter().flatten();
-            outages.extend(several.map(|circuit| Self { element, circuit: Some(circuit) }));
-        }
-        outages
+/// Those of them that have these ids, or else all.
+pub(crate) fn chosen(engine: &Engine, ids: Option<&[Id]>) -> Result<Vec<Outage>, CaseError> {
+    let mut outages = all(engine);
+    let Some(ids) = ids else { return Ok(outages) };
+    let known: HashSet<&Id> = outages.iter().map(|outage| &outage.id).collect();
+    if let Some(id) = ids.iter().find(|id| !known.contains(id)) {
+        let guess = nearest(id, outages.iter().map(|outage| &*outage.id));
+        let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));
+        let message = match engine.grid().outages.is_empty() {
+            true => format!("there is no line, branch, transformer or generator {id} in service{hint}"),
+            false => format!("the case names its outages, and none is called {id}{hint}"),
+        };
+        return Err(Subject::CASE.error(CaseErrorKind::Reference, "", message));
     }
+    let ids: HashSet<&Id> = ids.iter().collect();
+    outages.retain(|outage| ids.contains(&outage.id));
+    Ok(outages)
+}
 
-    pub fn change(self) -> Change {
-        match self.circuit {
-            Some(circuit) => Change::Circuit { line: self.element.index, circuit, state: CircuitState::Open },
-            None => Change::Service(self.element, false),
-        }
-    }
+/// What is out, as in `line L7-8, circuit 2`.
+pub(crate) fn name(element: &str, id: &str, circuit: Option<usize>) -> String {
+    format!("{element} {id}{}", circuit.map(|circuit| format!(", circuit {circuit}")).unwrap_or_default())
+}
 
-    /// Its row, once `after` has been solved with this outcome, or has failed in a blackout.
-    pub fn row(self, before: &Topology, after: &Engine, outcome: Outcome, is_blackout: bool) -> OutageRow {
+impl OutageRow {
+    /// The row of an outage, once `after` has been solved with this outcome, or has failed in a blackout.
+    pub(crate) fn new(
+        outage: &Outage,
+        before: &Topology,
+        after: &Engine,
+        outcome: Outcome,
+        is_blackout: bool,
+    ) -> Self {
         let (grid, now) = (after.grid(), &*after.network().topology);
         let is_cut_off = |&bus: &usize| {
             before.nodes.state(bus) == BusState::Live
@@ -89,8 +108,8 @@ impl Outage {
                 .collect()
         };
         let slacks = new(&now.islands.stand_ins, &before.islands.stand_ins);
-        let islanding =
-            self.element.kind != ElementKind::Generator && !(cut_off.is_empty() && slacks.is_empty());
+        let islanding = outage.out.iter().any(|out| out.element.kind.is_branch())
+            && !(cut_off.is_empty() && slacks.is_empty());
 
         let splits = if islanding { "the grid splits, and " } else { "" };
         let holding = new(&now.islands.holding_own_bus, &before.islands.holding_own_bus);
@@ -105,11 +124,10 @@ impl Outage {
             events.push(format!("islanding cuts off bus {}{}", named.join(", "), more.unwrap_or_default()));
         }
         events.extend(outcome.reason.clone());
-        let subject = grid.subject(self.element);
-        OutageRow {
-            element: subject.noun,
-            id: subject.id.into(),
-            circuit: self.circuit.map(|circuit| circuit + 1),
+        Self {
+            element: outage.noun,
+            id: outage.id.clone(),
+            circuit: outage.circuit(),
             islanding,
             vuf_rank: None,
             i2_rank: None,
@@ -133,16 +151,15 @@ impl OutageRow {
     /// What is out, as in `line L7-8, circuit 2`.
     #[doc(hidden)]
     pub fn name(&self) -> String {
-        let circuit = self.circuit.map(|circuit| format!(", circuit {circuit}"));
-        format!("{} {}{}", self.element, self.id, circuit.unwrap_or_default())
+        name(self.element, &self.id, self.circuit)
     }
 }
 
 pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRow>, Failure> {
     let breaches = RowBreaches::default();
     breaches.add(0, &Ok(base.judged()?));
-    let mut rows = base.each("outages", &Outage::all(&base.start), |row, outage| {
-        let mut engine = base.with([outage.change()]);
+    let mut rows = base.each("outages", &all(&base.start), |row, outage| {
+        let mut engine = base.with(outage.changes());
         let solved = Judged::solve(&mut engine);
         let (outcome, is_blackout) = (Outcome::of(&solved), solved.as_ref().is_err_and(Failure::is_blackout));
         if is_blackout {
@@ -150,7 +167,7 @@ pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRo
         } else {
             breaches.add(row + 1, &solved);
         }
-        outage.row(&base.start.network().topology, &engine, outcome, is_blackout)
+        OutageRow::new(outage, &base.start.network().topology, &engine, outcome, is_blackout)
     });
     remarks.violations = breaches.violations(|row| match row.checked_sub(1) {
         Some(row) => format!("without {}", rows[row].name()),

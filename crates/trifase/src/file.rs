@@ -11,9 +11,13 @@ use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{Journal, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
-use crate::{Error, run};
+use crate::{
+    Error,
+    journal::{JournalFile, Known},
+    run,
+};
 
 /// A case that remembers where it was read from, so that its errors are given with their lines.
 #[derive(Clone, Debug)]
@@ -82,6 +86,25 @@ impl CaseFile {
         self.overlaid(|_, case| trifase_formats::overlay_profiles(case, path.as_ref()))
     }
 
+    /// Gives the case the groups of a CSV or XLSX table as its outages.
+    pub fn with_outages(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|_, case| trifase_formats::overlay_outages(case, path.as_ref()))
+    }
+
+    /// The same for a path, or for the word `all` or `case`.
+    #[doc(hidden)]
+    pub fn choosing_outages(mut self, which: &Path) -> Result<Self, Error> {
+        if which.as_os_str().eq_ignore_ascii_case("all") {
+            self.case.outages.clear();
+        } else if !which.as_os_str().eq_ignore_ascii_case("case") {
+            return self.with_outages(which);
+        } else if self.case.outages.is_empty() {
+            let message = "the case names no outages: ask for `all`, or give a table";
+            return Err(crate::Problem::new(crate::ProblemKind::Unsupported, message).into());
+        }
+        Ok(self)
+    }
+
     /// Lays all of these over the case in the order that they need, whatever the order of `assets`.
     pub fn with_files(
         mut self,
@@ -107,8 +130,56 @@ impl CaseFile {
         progress: &dyn Progress,
         sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
     ) -> Result<SeriesSummary, Error> {
+        self.series_with(series, progress, &(), sink)
+    }
+
+    /// The same, and it keeps each outage that is finished in the file at `journal`. A run that was broken off goes
+    /// on from there, if the case and the settings are the same. Remove the file once the summary is safe.
+    pub fn series_resuming(
+        &self,
+        series: &Series,
+        journal: impl AsRef<Path>,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        trifase_formats::test_output(journal.as_ref(), &self.inputs)?;
+        self.series_with(series, progress, &JournalFile::open(journal.as_ref(), &self.case, series)?, sink)
+    }
+
+    /// The same, given the JSON of the outages that [`Self::outage_json`] has solved elsewhere.
+    #[doc(hidden)]
+    pub fn series_knowing(
+        &self,
+        series: &Series,
+        outages: Vec<String>,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        self.series_with(series, progress, &Known(outages), sink)
+    }
+
+    /// How many outages a series has, and the JSON of the summaries of those at these positions.
+    #[doc(hidden)]
+    pub fn outage_json(
+        &self,
+        series: &Series,
+        positions: std::ops::Range<usize>,
+        progress: &dyn Progress,
+    ) -> Result<(usize, Vec<String>), Error> {
+        let solved = series.some_outages(&self.case, positions, progress);
+        let (count, outages) = solved.map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
+        Ok((count, outages.iter().filter_map(|outage| serde_json::to_string(outage).ok()).collect()))
+    }
+
+    fn series_with(
+        &self,
+        series: &Series,
+        progress: &dyn Progress,
+        journal: &dyn Journal,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
         let mut summary = series
-            .run(&self.case, progress, sink)
+            .run(&self.case, progress, journal, sink)
             .map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
         summary.timing_ms.read = self.read_ms;
         Ok(summary)

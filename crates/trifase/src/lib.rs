@@ -36,6 +36,7 @@ mod cli;
 mod error;
 mod examples;
 mod file;
+mod journal;
 mod run;
 
 #[cfg(feature = "cli")]
@@ -67,10 +68,11 @@ pub mod case {
         Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
         GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
         Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
-        Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
-        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
-        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
-        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Neutral, Node, NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead,
+        Phasing, PiModel, PlacedWire, Power, Preset, Regulator, Reversal, ReversalMode, Screen, Section,
+        Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger, TapHolds,
+        TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding, WindingKind,
+        WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -87,8 +89,8 @@ pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
         AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MachineUnbalance,
-        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
-        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading, Remedy, Rows, Series,
+        SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, Watched, WeeklyUnbalance,
     };
 }
 

@@ -50,7 +50,7 @@ pub fn series(
     series: &Series,
     sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
 ) -> Result<SeriesSummary, Error> {
-    series.run(case, &(), sink).map_err(|failure| Error::of_failure(failure, None))
+    series.run(case, &(), &(), sink).map_err(|failure| Error::of_failure(failure, None))
 }
 
 /// Builds the lines and the network of a case once, to solve it for many powers and outages.

@@ -9,6 +9,7 @@ use super::{
     branch::{Branch, Mutual},
     closed::CircuitState,
     element::{ElementKind, ElementRef},
+    limits::Limits,
     line::Line,
     load::{Demand, Load},
     machine::{Generator, Reactive},
@@ -58,6 +59,10 @@ pub enum Change {
     Setting(usize, f64),
     /// Sets what a machine adds to its active power, as its share of an imbalance.
     Share(usize, f64),
+    /// Sets the voltage that a machine holds.
+    Voltage(usize, f64),
+    /// Replaces the limits.
+    Limits(Arc<Limits>),
     /// Replaces a line.
     Line(usize, Box<Line>),
     /// Replaces a per-unit branch.
@@ -75,6 +80,8 @@ pub enum Change {
 pub enum Extent {
     /// Its powers alone.
     Power,
+    /// The voltage that it holds.
+    SetPoint,
     /// Its admittances alone, as by a tap.
     Tap,
     /// Anything, even where it is connected.
@@ -144,6 +151,14 @@ impl Grid {
                 edit(&mut self.generators, index).added_mw = mw;
                 (ElementKind::Generator.at(index), Extent::Power)
             }
+            Change::Voltage(index, v_pu) => {
+                edit(&mut self.generators, index).regulation.iter_mut().for_each(|held| held.v_pu = v_pu);
+                (ElementKind::Generator.at(index), Extent::SetPoint)
+            }
+            Change::Limits(limits) => {
+                self.limits = limits;
+                (ElementKind::Bus.at(0), Extent::Power)
+            }
             Change::Line(index, line) => {
                 *edit(&mut self.lines, index) = *line;
                 whole(ElementKind::Line, index)
@@ -182,9 +197,38 @@ impl Grid {
         })
     }
 
+    /// Whether a change would leave the grid as it is, where that is quick to tell.
+    #[inline]
+    pub fn already_has(&self, change: &Change) -> bool {
+        if let Change::Factor(element, factor) = change {
+            self.factor_of(*element) == Some(*factor)
+        } else if let Change::Service(element, on) = change {
+            self.is_switched_in(*element) == *on
+        } else if let Change::Voltage(index, v_pu) = change {
+            self.generators[*index].regulation.is_none_or(|held| held.v_pu == *v_pu)
+        } else {
+            false
+        }
+    }
+
+    fn is_switched_in(&self, ElementRef { kind, index }: ElementRef) -> bool {
+        match kind {
+            ElementKind::Generator => self.generators[index].in_service,
+            ElementKind::Source => self.sources[index].in_service,
+            ElementKind::Transformer => self.transformers[index].in_service,
+            ElementKind::Line => self.lines[index].in_service,
+            ElementKind::Branch => self.branches[index].in_service,
+            ElementKind::Switch => self.switches[index].in_service,
+            ElementKind::Shunt => self.shunts[index].in_service,
+            ElementKind::Load => self.loads[index].in_service,
+            ElementKind::Inverter => self.inverters[index].in_service,
+            ElementKind::Bus | ElementKind::Station | ElementKind::Equivalent => true,
+        }
+    }
+
     /// The factor on the powers of a load, a machine or an inverter.
     #[inline]
-    pub fn factor_of(&self, ElementRef { kind, index }: ElementRef) -> Option<f64> {
+    fn factor_of(&self, ElementRef { kind, index }: ElementRef) -> Option<f64> {
         match kind {
             ElementKind::Generator => Some(self.generators[index].factor),
             ElementKind::Load => Some(self.loads[index].factor),

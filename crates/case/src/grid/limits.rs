@@ -56,7 +56,27 @@ pub struct Limits {
     pub assumption: Option<String>,
 }
 
+fn strictest(buses: &[BusLimits]) -> [f64; 3] {
+    let stricter = |[vuf, low, high]: [f64; 3], bus: &BusLimits| {
+        [vuf.min(bus.vuf_percent), low.max(bus.v_min_pu), high.min(bus.v_max_pu)]
+    };
+    buses.iter().fold([f64::INFINITY, 0.0, f64::INFINITY], stricter)
+}
+
 impl Limits {
+    /// Those that hold during an outage which has these of its own.
+    pub(super) fn during(&self, own: crate::OutageLimits) -> Self {
+        let of_bus = |bus: &BusLimits| BusLimits {
+            vuf_percent: own.vuf_percent.unwrap_or(bus.vuf_percent),
+            v_min_pu: own.v_min_pu.unwrap_or(bus.v_min_pu),
+            v_max_pu: own.v_max_pu.unwrap_or(bus.v_max_pu),
+            ..*bus
+        };
+        let buses: Vec<_> = self.buses.iter().map(of_bus).collect();
+        let loading_percent = own.loading_percent.unwrap_or(self.loading_percent);
+        Self { strictest: strictest(&buses), buses, loading_percent, ..self.clone() }
+    }
+
     /// There are `count` buses with the inner ones, which have no limits.
     pub(super) fn of(case: &Case, count: usize) -> Self {
         let (all, preset) = (&case.limits, case.limits.preset.unwrap_or_default());
@@ -80,9 +100,6 @@ impl Limits {
         };
         let mut buses: Vec<_> = case.buses.iter().map(of_bus).collect();
         buses.resize(count, BusLimits::NONE);
-        let stricter = |[vuf, low, high]: [f64; 3], bus: &BusLimits| {
-            [vuf.min(bus.vuf_percent), low.max(bus.v_min_pu), high.min(bus.v_max_pu)]
-        };
 
         let default_i2 = case.generators.iter().any(|machine| given_i2(case, machine).contains(&None));
         let defaults = [
@@ -94,7 +111,7 @@ impl Limits {
         ];
         let defaults: Vec<String> = defaults.into_iter().flatten().collect();
         Self {
-            strictest: buses.iter().fold([f64::INFINITY, 0.0, f64::INFINITY], stricter),
+            strictest: strictest(&buses),
             buses,
             loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),

@@ -12,10 +12,12 @@ use super::{
     line_type::{LineType, UsedTypes},
     load::{Inverter, Load},
     machine::{Generator, Source},
+    outage::Outage,
     relay::{CapacitorControl, Regulator},
     resolver::Resolver,
     shunt::Shunt,
     slack::Slacks,
+    states::State,
     steps::{Adjusted, Adjuster},
     transformer::Transformer,
 };
@@ -68,6 +70,12 @@ pub struct Grid {
     pub capacitor_controls: Arc<Vec<CapacitorControl>>,
     /// The tap changers of branches and the switched shunts that may move.
     pub adjusters: Arc<Vec<Adjuster>>,
+    /// The groups of elements that the case names as its outages.
+    pub outages: Arc<Vec<Outage>>,
+    /// The limits during an outage that has none of its own, if they differ.
+    pub outage_limits: Option<Arc<Limits>>,
+    /// The profiles that give states, element by element.
+    pub states: Arc<Vec<State>>,
     /// The buses whose slack or source takes the place of the other slacks in its island.
     pub slack_buses: Arc<Vec<usize>>,
     /// The defaults that stand in for missing data.
@@ -105,8 +113,11 @@ impl Grid {
         let unknown = "a line type, a conductor or a bus is named and not given";
         let mut resolver = Resolver::new(case);
         let slacks = resolver.slacks().map_err(|error| vec![error])?;
-        Self::resolve(resolver, slacks)
-            .ok_or_else(|| vec![Subject::CASE.error(CaseErrorKind::Reference, "", unknown)])
+        let mut grid = Self::resolve(resolver, slacks)
+            .ok_or_else(|| vec![Subject::CASE.error(CaseErrorKind::Reference, "", unknown)])?;
+        grid.add_outages(case)?;
+        grid.add_states(case)?;
+        Ok(grid)
     }
 
     fn resolve(mut it: Resolver<'_>, slacks: Slacks) -> Option<Self> {
@@ -158,6 +169,9 @@ impl Grid {
             switches: it.each(&case.switches, |it, given, _| it.switch(given, &buses)).into(),
             shunts: shunts.into(),
             adjusters: adjusters.into(),
+            outages: Arc::default(),
+            outage_limits: None,
+            states: Arc::default(),
             slack_buses: slacks.buses.into(),
             loads: it.each(&case.loads, |it, given, subject| it.load(given, subject, &buses)).into(),
             inverters: it

@@ -43,6 +43,7 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     each(&mut check, &case.equivalents, equivalent);
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
+    each(&mut check, &case.outages, outage);
     profiles::all(&mut check, case);
     if check.errors.is_empty() {
         size::spans(&mut check, case);
@@ -63,6 +64,21 @@ fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: fn(&mut C
     }
 }
 
+fn outage(check: &mut Checker<'_>, outage: &crate::Outage) {
+    check.needed("out", outage.out.is_empty(), "with at least one element");
+    outage_limits(check, "limits", outage.limits);
+}
+
+fn outage_limits(check: &mut Checker<'_>, key: &str, limits: Option<crate::OutageLimits>) {
+    let Some(crate::OutageLimits { vuf_percent, v_min_pu, v_max_pu, loading_percent }) = limits else {
+        return;
+    };
+    check.number(&format!("{key}.vuf_percent"), vuf_percent, Range::Positive);
+    check.number(&format!("{key}.v_min_pu"), v_min_pu, Range::Between(0.0, v_max_pu.unwrap_or(2.0)));
+    check.number(&format!("{key}.v_max_pu"), v_max_pu, Range::Between(0.0, 10.0));
+    check.number(&format!("{key}.loading_percent"), loading_percent, Range::Positive);
+}
+
 fn settings(check: &mut Checker<'_>, case: &Case) {
     if case.trifase != FORMAT_VERSION {
         let message =
@@ -70,6 +86,7 @@ fn settings(check: &mut Checker<'_>, case: &Case) {
         check.fail(CaseErrorKind::Range, "trifase", message);
     }
     check.number("frequency_hz", case.frequency_hz, Range::Between(1.0, 1e4));
+    outage_limits(check, "limits.outages", case.limits.outages);
     check.number("soil_ohm_m", case.soil_ohm_m, Range::SOIL);
     check.number("base_mva", case.base_mva, Range::Positive);
     check.number("options.tolerance_kva", case.options.tolerance_kva, Range::Above(0.0));

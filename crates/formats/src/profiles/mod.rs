@@ -9,7 +9,7 @@ use std::{
 };
 
 use clock::Clock;
-use trifase_case::{Case, Id, nearest, size};
+use trifase_case::{Case, Id, grid::Sets, nearest, size};
 
 use crate::{
     Problem, ProblemKind,
@@ -24,16 +24,28 @@ struct Names {
 }
 
 impl Names {
-    fn of(case: &mut Case) -> Self {
+    fn of(case: &mut Case, sheets: &[Sheet]) -> Self {
         let mut names = Self { profiles: HashSet::new(), all: HashMap::new() };
         for (id, profile) in case.profile_users() {
             names.profiles.extend(profile.clone());
-            for name in [id].into_iter().chain(&*profile) {
-                let alike = names.all.entry(sheet::key(name).to_lowercase()).or_default();
-                alike.extend((!alike.contains(name)).then(|| name.clone()));
-            }
+            [id].into_iter().chain(&*profile).for_each(|name| names.add(name));
+        }
+        // The states that some heading may ask for, such as `D8.p_mw`.
+        let heads =
+            sheets.iter().flat_map(|sheet| sheet.rows(0).take(sheet::HEAD)).flat_map(|row| row.cells());
+        let states =
+            heads.filter_map(|cell| Sets::split(cell).or_else(|| Sets::split(units::split(cell)?.0)));
+        let asked: HashSet<_> = states.map(|(id, key, _)| (sheet::key(id).to_lowercase(), key)).collect();
+        for id in case.switched_ids().filter(|_| !asked.is_empty()) {
+            let keys = Sets::KEYS.iter().filter(|it| asked.contains(&(sheet::key(id).to_lowercase(), it.0)));
+            keys.for_each(|(key, _)| names.add(&format!("{id}.{key}").as_str().into()));
         }
         names
+    }
+
+    fn add(&mut self, name: &Id) {
+        let alike = self.all.entry(sheet::key(name).to_lowercase()).or_default();
+        alike.extend((!alike.contains(name)).then(|| name.clone()));
     }
 
     /// The name as it is typed, or else the only one in another letter case or form of number.
@@ -56,7 +68,10 @@ impl Names {
         let mut known: Vec<&str> = self.all.values().flatten().map(|name| &**name).collect();
         known.sort_unstable();
         let hint = nearest(heading, known).map_or(String::new(), |guess| format!("; did you mean {guess}?"));
-        format!("no element has the profile or the id {heading}{hint}")
+        match Sets::split(heading) {
+            Some((id, ..)) => format!("no element has the id {id}, which the column {heading} names"),
+            None => format!("no element has the profile or the id {heading}{hint}"),
+        }
     }
 }
 
@@ -116,9 +131,19 @@ fn columns<'a>(
     if columns.is_empty() { Err("no column is of a profile".into()) } else { Ok(columns) }
 }
 
-/// Lays the profiles of a CSV or XLSX table over a case. A heading names a profile, or else an element.
+/// 1 or 0, for a word that says whether an element is in service.
+fn switched(cell: &str) -> Option<f64> {
+    let is_any = |words: &[&str; 4]| words.iter().any(|word| word.eq_ignore_ascii_case(cell));
+    [["false", "off", "no", "open"], ["true", "on", "yes", "closed"]]
+        .iter()
+        .position(is_any)
+        .map(|on| on as f64)
+}
+
+/// Lays the profiles of a CSV or XLSX table over a case. A heading names a profile, an element, or a state of one.
 pub fn overlay_profiles(case: &mut Case, path: &Path) -> Result<(), Problem> {
-    let (sheets, names) = (sheet::read(path)?, Names::of(case));
+    let sheets = sheet::read(path)?;
+    let names = Names::of(case, &sheets);
     let clock = table(&sheets, &names, path)?;
     let (sheet, headings, rows) = (clock.table.sheet, clock.table.headings, clock.table.rows());
     let fail = |message: String| sheet.problem(headings.line, message);
@@ -130,8 +155,18 @@ pub fn overlay_profiles(case: &mut Case, path: &Path) -> Result<(), Problem> {
     }
     for (column, name, unit) in columns {
         let mut values = Vec::with_capacity(rows.len());
+        let sets = Sets::split(&name).filter(|_| !names.profiles.contains(&name)).map(|state| state.2);
+        let measure = match sets {
+            None | Some(Sets::Voltage) => Measure::Fraction,
+            Some(Sets::ActivePower) => Measure::In("MW"),
+            Some(Sets::ReactivePower) => Measure::In("Mvar"),
+            Some(Sets::Service) => Measure::Count,
+        };
         for row in rows.clone() {
-            let value = sheet.value(row, column, (&name, unit), Measure::Fraction)?;
+            let value = match switched(row.cell(column)).filter(|_| sets == Some(Sets::Service)) {
+                Some(on) => Some(on),
+                None => sheet.value(row, column, (&name, unit), measure)?,
+            };
             values.push(
                 value.ok_or_else(|| sheet.problem(row.line, format!("{name} has no value in this row")))?,
             );

@@ -68,20 +68,30 @@ def line(case: CaseLike, id: str | int | None = None, **options: Any) -> LineRes
     return results
 
 
+def _with_outages(file: _native.File, outages: StrPath | None) -> _native.File:
+    return file if outages is None else file.with_outages(outages)
+
+
 def series(
     case: CaseLike,
     *,
     control: Literal["none", "on-off", "optimal"] = "none",
     flat: bool = False,
     limit_unbalance: bool = False,
+    outages: StrPath | None = None,
+    watch: str | int | Iterable[str | int] = (),
     **options: Any,
 ) -> SeriesResults:
     """Solves each step of the case's profiles. A step with no solution is marked, and the run goes on.
 
     `control` is how the inverters keep the voltages within their limits, and `limit_unbalance` makes optimal
-    control hold the unbalance too. `flat` starts each step flat, and not from the last.
+    control hold the unbalance too. `flat` starts each step flat, and not from the last. `outages` solves every step
+    with each outage too: `"all"`, `"case"` for the groups that the case names, or the path of a table of groups.
+    `watch` keeps every step of these buses, machines and branches.
     """
-    results = SeriesResults(*file_of(case, options).series(control, flat, limit_unbalance))
+    settings: dict[str, object] = {"control": control, "flat": flat, "limit_unbalance": limit_unbalance}
+    settings |= {"outages": outages is not None, "only": None, "watch": ids_of(watch)}
+    results = SeriesResults(*_with_outages(file_of(case, options), outages).series(settings, []))
     warn(results.warnings)
     return results
 
@@ -97,6 +107,7 @@ def study(
     hours: float | None = None,
     changes: int | None = None,
     remedy: Literal["rephasing", "transposition"] | None = None,
+    outages: StrPath | None = None,
     **options: Any,
 ) -> StudyResults:
     """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
@@ -106,7 +117,8 @@ def study(
     - `sources`: the causes of the unbalance at each of `buses`.
     - `earthing`: the losses of the ground wires over `hours`.
     - `mitigate`: the best few `changes`, by one `remedy` or by both.
-    - `outages`, `methods`: each outage, and each method.
+    - `outages`: each outage, or the groups in the table at `outages`.
+    - `methods`: each method.
     """
     if not isinstance(kind, str):
         raise TypeError('the kind of study comes first, as in study("outages", case)')
@@ -115,7 +127,9 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
-    file = file_of(case, options)
+    if outages is not None and kind != "outages":
+        raise InputError(f"outages has no meaning in the {kind} study")
+    file = _with_outages(file_of(case, options), outages)
     printed, charts, improved = file.study(kind, settings)
     better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None
     results = StudyResults(printed, dict(charts), better)

@@ -229,6 +229,11 @@ class LineResults(_Printed):
         return f"<LineResults {self.id!r}: conductors {', '.join(self.conductors)}>"
 
 
+def _outage_name(outage: dict[str, Any]) -> str:
+    circuit = "" if outage["circuit"] is None else f", circuit {outage['circuit']}"
+    return f"{outage['element']} {outage['id']}{circuit}"
+
+
 class SeriesResults(_Judged):
     """A time series: its `steps`, and the keys of its summary."""
 
@@ -259,6 +264,39 @@ class SeriesResults(_Judged):
 
         table = frame(self._rows(), "step")
         return table.assign(time=pd.to_datetime(table["time"]))
+
+    def _of_outages(self, key: str) -> pd.DataFrame:
+        return frame(
+            {"outage": _outage_name(outage), **row} for outage in self._data.get("outages", []) for row in outage[key]
+        )
+
+    @cached_property
+    def outages(self) -> pd.DataFrame:
+        """A row for each outage, if those were asked for."""
+        rows = self._data.get("outages", [])
+        plain = ({key: cell for key, cell in row.items() if not isinstance(cell, list)} for row in rows)
+        return frame(({"outage": _outage_name(row), **row} for row in plain), "outage")
+
+    @cached_property
+    def outage_buses(self) -> pd.DataFrame:
+        """A row for each outage and bus."""
+        return self._of_outages("buses")
+
+    @cached_property
+    def outage_generators(self) -> pd.DataFrame:
+        """A row for each outage and machine."""
+        return self._of_outages("generators")
+
+    @cached_property
+    def watched(self) -> pd.DataFrame:
+        """A row for each step, and a column for each watched element in the `intact` grid and in each outage."""
+        import pandas as pd
+
+        states = [("intact", self._data), *((_outage_name(it), it) for it in self._data.get("outages", []))]
+        columns = {
+            (f"{it['element']} {it['id']}", name): it["values"] for name, state in states for it in state.get("watched", [])
+        }
+        return pd.DataFrame(columns, index=pd.RangeIndex(1, self.step_count + 1, name="step"), dtype=float)
 
     def to_dict(self) -> dict[str, Any]:
         """The command's JSON, as plain dicts and lists."""

@@ -8,17 +8,18 @@ import itertools
 import json
 import threading
 import zlib
-from collections.abc import Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, overload
 
 from . import _native
 from ._case import CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
+from ._results import SeriesResults
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -68,12 +69,16 @@ _preparing = threading.Lock()
 
 
 @functools.lru_cache(maxsize=2)
-def _prepared(job: _Job) -> tuple[_native.Scenarios, str]:
-    """Once for each process, however many chunks and threads it has."""
+def _file(job: _Job) -> _native.File:
     if job.version != _native.VERSION:
         raise InputError(f"a worker has trifase {_native.VERSION}, and the study needs {job.version}")
-    file = _native.File.from_json(zlib.decompress(job.compressed_case).decode())
-    return file.scenarios(None if job.outages is None else list(job.outages)), job.digest()
+    return _native.File.from_json(zlib.decompress(job.compressed_case).decode())
+
+
+@functools.lru_cache(maxsize=2)
+def _prepared(job: _Job) -> tuple[_native.Scenarios, str]:
+    """Once for each process, however many chunks and threads it has."""
+    return _file(job).scenarios(None if job.outages is None else list(job.outages)), job.digest()
 
 
 def _solve_chunk(job: _Job, chunk: int) -> bytes:
@@ -92,17 +97,17 @@ def _solve_chunk(job: _Job, chunk: int) -> bytes:
 
 
 def _solve_chunks(
-    job: _Job, chunks: Iterator[int], executor: Executor | None, max_pending: int
+    solve: Callable[[int], bytes], chunks: Iterator[int], executor: Executor | None, max_pending: int
 ) -> Generator[tuple[int, bytes]]:
     """Each chunk as it is finished. Closing it cancels those that have not begun."""
     if executor is None:
-        yield from ((chunk, _solve_chunk(job, chunk)) for chunk in chunks)
+        yield from ((chunk, solve(chunk)) for chunk in chunks)
         return
     pending: dict[Future[bytes], int] = {}
     try:
         while True:
             for chunk in itertools.islice(chunks, max_pending - len(pending)):
-                pending[executor.submit(_solve_chunk, job, chunk)] = chunk
+                pending[executor.submit(solve, chunk)] = chunk
             if not pending:
                 return
             done = wait(pending, return_when=FIRST_COMPLETED).done
@@ -165,6 +170,41 @@ class ScenarioResults:
         return table
 
 
+def _solve_outage(job: _Job, settings: dict[str, object], position: int) -> bytes:
+    """The JSON of one outage's summary."""
+    return _file(job).outage_summaries(settings, position, position + 1)[1][0].encode()
+
+
+def _summary(
+    file: _native.File, job: _Job, folder: Path, watch: list[str], executor: Executor | None, max_pending: int
+) -> SeriesResults:
+    """Each outage is a chunk, whose file starts with the stamp."""
+    settings: dict[str, object] = {"control": "none", "flat": False, "limit_unbalance": False, "outages": True}
+    settings |= {"only": None if job.outages is None else list(job.outages), "watch": watch}
+    digest = f"{job._replace(parts_per_chunk=0).digest()} {json.dumps(watch)}"
+    files = [folder / f"outage-{position:07}.txt" for position in range(file.outage_summaries(settings, 0, 0)[0])]
+    stamps = {path: _stamp(digest, position) + b"\n" for position, path in enumerate(files)}
+    for path in folder.glob("outage-*.txt"):
+        with path.open("rb") as kept:
+            if kept.readline() != stamps.get(path):
+                raise _foreign(path)
+    missing = (position for position, path in enumerate(files) if not path.exists())
+    solve = functools.partial(_solve_outage, job, settings)
+    with closing(_solve_chunks(solve, missing, executor, max_pending)) as solved:
+        for position, content in solved:
+            _native.write_whole(files[position], stamps[files[position]] + content, file.inputs())
+    known = [path.read_bytes().removeprefix(stamps[path]).decode() for path in files]
+    results = SeriesResults(*file.series(settings, known))
+    warn(results.warnings)
+    return results
+
+
+@overload
+def scenarios(case: CaseLike, folder: StrPath, *, summary: Literal[True], **settings: Any) -> SeriesResults: ...
+@overload
+def scenarios(
+    case: CaseLike, folder: StrPath, *, summary: Literal[False] = False, **settings: Any
+) -> ScenarioResults: ...
 def scenarios(
     case: CaseLike,
     folder: StrPath,
@@ -173,8 +213,10 @@ def scenarios(
     executor: Executor | None = None,
     chunk_size: int = 1024,
     max_pending: int | None = None,
+    summary: bool = False,
+    watch: str | int | Iterable[str | int] = (),
     **options: Any,
-) -> ScenarioResults:
+) -> ScenarioResults | SeriesResults:
     """Solves the intact grid and each outage at each step of the profiles, into Parquet files in `folder`.
 
     `outages` are ids of lines, branches, transformers and generators; by default, all. Chunks of about
@@ -182,31 +224,38 @@ def scenarios(
     That limit is 1,000 by default, and less if so many copies of the case would pass a gigabyte.
     The rows are the same for any executor and any chunk size.
 
+    With `summary`, it keeps no rows, and returns what `series` with outages does. Each outage is then a chunk,
+    and `watch` keeps every step of these elements.
+
     A chunk is written as soon as it is finished, and a rerun solves only those that are missing. A folder
     with the chunks of another case or other settings raises `InputError`.
     """
     if chunk_size < 1 or (max_pending is not None and max_pending < 1):
         raise InputError("chunk_size and max_pending must be 1 or more")
+    if ids_of(watch) and not summary:
+        raise InputError("watch has no meaning without summary")
     file = file_of(case, options)
     ids = None if outages is None else sorted(set(ids_of(outages)))
     prepared = file.scenarios(ids)
     (rows, parts), (assumptions, warnings) = prepared.size(), prepared.notes()
-    warn(warnings)
+    warn([] if summary else warnings)
 
     parts_per_chunk = min(parts, max(1, round(chunk_size * parts / rows)))
     compressed_case = zlib.compress(file.to_json().encode())
     job = _Job(_native.VERSION, compressed_case, None if ids is None else tuple(ids), parts_per_chunk)
     folder = Path(folder).absolute()
     folder.mkdir(parents=True, exist_ok=True)
+    max_pending = max_pending or min(1000, 1 + _PENDING_BYTES // len(compressed_case))
+    if summary:
+        return _summary(file, job, folder, ids_of(watch), executor, max_pending)
     files = tuple(folder / f"chunk-{chunk:07}.parquet" for chunk in range(-(-parts // parts_per_chunk)))
     digest = job.digest()
     finished = _finished(folder, files, digest)
-    max_pending = max_pending or min(1000, 1 + _PENDING_BYTES // len(compressed_case))
     missing = [chunk for chunk, path in enumerate(files) if path not in finished]
     inputs = file.inputs()
     if missing:
         _native.test_output(files[missing[0]], inputs)
-    with closing(_solve_chunks(job, iter(missing), executor, max_pending)) as solved:
+    with closing(_solve_chunks(functools.partial(_solve_chunk, job), iter(missing), executor, max_pending)) as solved:
         for chunk, content in solved:
             _native.write_whole(files[chunk], content, inputs)
     return ScenarioResults(folder, files, len(missing), rows, assumptions, warnings, digest)

@@ -1,17 +1,16 @@
 //! Outages times the steps of the profiles, in parts that can be solved anywhere and in any order.
 
-use std::{collections::HashSet, ops::Range};
+use std::ops::Range;
 
 use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
-use trifase_case::{CaseError, CaseErrorKind, Id, nearest};
+use trifase_case::{CaseError, CaseErrorKind, Id, grid::Outage};
 use trifase_engine::{Engine, Failure};
 
 use super::model::{Model, each_row, refusal};
 use crate::{
-    Outcome, Progress,
-    outages::Outage,
+    OutageRow, Outcome, Progress, outages,
     outcome::Judged,
     profiles::{Profiles, RUN},
 };
@@ -68,17 +67,8 @@ impl Model {
     /// by circuit. `None` takes those of the outage study. A case with no profiles has one step.
     pub fn scenarios(self, outages: Option<&[Id]>) -> Result<Scenarios, CaseError> {
         self.check_profiles()?;
-        let all = Outage::all(&self.engine);
-        let ids: Vec<&str> = all.iter().map(|outage| self.engine.grid().subject(outage.element).id).collect();
-        let known: HashSet<&str> = ids.iter().copied().collect();
-        if let Some(id) = outages.into_iter().flatten().find(|&id| !known.contains(&**id)) {
-            let hint = nearest(id, ids).map_or(String::new(), |guess| format!("; did you mean {guess}?"));
-            let message = format!("there is no line, branch, transformer or generator {id} in service{hint}");
-            return Err(refusal(CaseErrorKind::Reference, message));
-        }
-        let chosen: HashSet<&str> = outages.map_or(known, |ids| ids.iter().map(|id| &**id).collect());
-        let places = (0..all.len()).filter(|&place| chosen.contains(ids[place]));
-        let outages = [None].into_iter().chain(places.map(|place| Some(all[place]))).collect();
+        let chosen = outages::chosen(&self.engine, outages)?;
+        let outages = [None].into_iter().chain(chosen.into_iter().map(Some)).collect();
         let steps = self.profiles.first().map_or(1, Vec::len);
         Ok(Scenarios { model: self, outages, steps })
     }
@@ -87,7 +77,9 @@ impl Model {
     fn check_profiles(&self) -> Result<(), CaseError> {
         let message = match (&self.named_profile, self.profiles.is_empty()) {
             (Some(name), true) => format!("elements follow the profile {name}, and the case has no profiles"),
-            (None, false) => "the case has profiles, and no element names one as its `profile`".into(),
+            (None, false) if self.engine.grid().states.is_empty() => {
+                "the case has profiles, and no element names one as its `profile`".into()
+            }
             _ => return Ok(()),
         };
         Err(refusal(CaseErrorKind::Missing, message))
@@ -124,8 +116,10 @@ impl Scenarios {
         progress.start("scenarios", states.clone().map(|state| steps(state).len()).sum());
         let profiles = &Profiles::new(self.model.engine.grid(), &self.model.profiles);
         let solve = |state: usize| {
-            let (outage, steps, mut start) = (self.outages[state], steps(state), self.model.engine.clone());
-            start.apply(outage.map(Outage::change));
+            let (outage, steps, mut start) =
+                (self.outages[state].as_ref(), steps(state), self.model.engine.clone());
+            start.apply(outage.into_iter().flat_map(Outage::changes));
+            let profiles = &outage.map_or_else(|| profiles.clone(), |outage| profiles.during(outage));
             // Its runs share that network. If it cannot be built, each row says why.
             _ = start.build();
             let run = |first: usize| {
@@ -146,7 +140,7 @@ impl Scenarios {
         states.into_par_iter().panic_fuse().flat_map_iter(solve).collect()
     }
 
-    fn row(&self, outage: Option<Outage>, step: usize, engine: &mut Engine) -> ScenarioRow {
+    fn row(&self, outage: Option<&Outage>, step: usize, engine: &mut Engine) -> ScenarioRow {
         let solved = Judged::solve(engine);
         let (outcome, is_blackout) = (Outcome::of(&solved), solved.as_ref().is_err_and(Failure::is_blackout));
         let mut row =
@@ -160,7 +154,8 @@ impl Scenarios {
         }
         row.lost_load_mw = Some(0.0);
         let Some(outage) = outage else { return row };
-        let own = outage.row(&self.model.engine.network().topology, engine, row.outcome, is_blackout);
+        let own =
+            OutageRow::new(outage, &self.model.engine.network().topology, engine, row.outcome, is_blackout);
         let (element, id) = (Some(own.element), Some(own.id));
         ScenarioRow {
             element,

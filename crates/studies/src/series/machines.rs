@@ -1,6 +1,6 @@
 //! The negative-sequence current of each machine over a series.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 use trifase_case::{
     Id,
     grid::{ElementKind, Generator, Grid},
@@ -10,7 +10,7 @@ use trifase_quality::Quantity;
 use super::step::Step;
 
 /// The largest negative-sequence current of a machine, and how often it is above its limits.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct MachineUnbalance {
     /// The machine.
@@ -29,6 +29,10 @@ pub struct MachineUnbalance {
     pub i2_trip_percent: f64,
     /// How many steps are above that.
     pub steps_above_trip: usize,
+    /// The hours above what it may carry for good.
+    pub hours_above: f64,
+    /// The hours above the setting of its protection.
+    pub hours_above_trip: f64,
 }
 
 impl MachineUnbalance {
@@ -43,6 +47,8 @@ impl MachineUnbalance {
             steps_above_continuous: 0,
             i2_trip_percent,
             steps_above_trip: 0,
+            hours_above: 0.0,
+            hours_above_trip: 0.0,
         }
     }
 
@@ -76,9 +82,13 @@ impl Machines {
     }
 
     /// The nearest to its limits first.
-    pub fn finish(self) -> Vec<MachineUnbalance> {
+    pub fn finish(self, step_hours: f64) -> Vec<MachineUnbalance> {
         let share = |it: &MachineUnbalance| it.i2_percent / it.i2_continuous_percent.min(it.i2_trip_percent);
-        let mut all: Vec<_> = self.0.into_iter().flatten().collect();
+        let mut all: Vec<MachineUnbalance> = self.0.into_iter().flatten().collect();
+        for machine in &mut all {
+            machine.hours_above = machine.steps_above_continuous as f64 * step_hours;
+            machine.hours_above_trip = machine.steps_above_trip as f64 * step_hours;
+        }
         all.sort_by(|a, b| share(b).total_cmp(&share(a)));
         all
     }

@@ -1,33 +1,36 @@
 //! A power flow for each step of the profiles.
 
 mod machines;
+mod outages;
+mod prepared;
 mod step;
 mod summary;
 mod tally;
+mod watch;
 
-use std::{ops::ControlFlow, time::Instant};
+use std::{
+    ops::{ControlFlow, Range},
+    time::Instant,
+};
 
 pub use machines::MachineUnbalance;
+pub use outages::{Journal, OutageSummary};
+use prepared::Prepared;
 use rayon::prelude::*;
 pub use step::Step;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
 use tally::Tally;
-use trifase_case::{
-    Case, FORMAT_VERSION,
-    grid::{ElementKind, ElementRef},
-};
-use trifase_engine::{Engine, Failure, InverterControl, Start};
-use trifase_quality::warnings;
+use trifase_case::{Case, Id, grid::Outage};
+use trifase_engine::{Failure, InverterControl, Start};
+pub use watch::Watched;
 
-use crate::{
-    Progress,
-    outcome::Judged,
-    profiles::{Profiles, RUN},
-};
+use crate::{Progress, profiles::RUN};
 
+/// The steps that one thread takes at a time. Where they start depends on no other run.
+const SERIES_RUN: usize = 4 * RUN;
 /// Steps are held before they are handed on: so many runs, or fewer where they would hold more values
 /// of buses than this.
-const MOST_RUNS: usize = 16;
+const MOST_RUNS: usize = 8;
 const MOST_VALUES: usize = 1 << 24;
 
 /// The settings of a time series.
@@ -40,96 +43,115 @@ pub struct Series {
     pub control: InverterControl,
     /// Makes optimal control hold each bus's limit on unbalance too.
     pub limit_unbalance: bool,
+    /// Solves every step with each outage too: those that the case names, or else those of every element.
+    pub outages: bool,
+    /// Of those outages, only the ones with these ids.
+    pub only: Option<Vec<Id>>,
+    /// The buses, machines and branches whose every step is kept in the summary.
+    pub watch: Vec<Id>,
 }
 
 impl Series {
+    fn chosen(&self, prepared: &Prepared<'_>) -> Result<Vec<Outage>, Failure> {
+        match (self.outages, self.only.as_deref()) {
+            (true, ids) => Ok(crate::outages::chosen(&prepared.engine, ids)?),
+            (false, None) => Ok(Vec::new()),
+            (false, Some(_)) => Err(Failure::unfit("`only` has no meaning in a series without outages")),
+        }
+    }
+
     /// Solves every step, and hands them to `sink` in order, some at a time. If that breaks off, the summary
-    /// is of the steps so far.
+    /// is of the steps so far, and has no outages.
     #[doc(hidden)]
     pub fn run(
         &self,
         case: &Case,
         progress: &dyn Progress,
+        journal: &dyn Journal,
         sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
     ) -> Result<SeriesSummary, Failure> {
         let start = Instant::now();
-        let mut engine = Engine::new(case)?;
-        engine.control_inverters(self.control, self.limit_unbalance)?;
-        engine.start = if self.flat { Start::Flat } else { Start::Last };
-        let (grid, network) = (&engine.grid().clone(), engine.network());
-        let (mut assumptions, usual) = (network.assumptions.clone(), network.warnings.sentences());
-        warnings::assumed_in_judging(grid, &network.topology, &mut assumptions);
-        let Some((_, first)) = case.profiles.first() else {
-            return Err(Failure::unfit(
-                "the case has no profiles: give `profiles`, or a table with --profiles",
-            ));
-        };
-        let mut summary = SeriesSummary {
-            trifase: FORMAT_VERSION,
-            name: case.name.clone(),
-            step_count: first.len(),
-            step_minutes: case.series.step_minutes(),
-            assumptions: assumptions.sentences(),
-            warnings: usual.clone(),
-            ..SeriesSummary::default()
-        };
-        if case.series.step_minutes.is_none() {
-            summary.assumptions.push("series.step_minutes is not given, and taken as 60".into());
-        }
-        let profiles = Profiles::new(grid, case.profiles.values());
-        // A machine that starts to generate may bring its island to life.
-        let stays_dead =
-            |at: &ElementRef| at.kind != ElementKind::Generator && network.topology.islands.lost.contains(at);
-        if profiles.0.iter().all(|(element, _)| stays_dead(element)) {
-            summary.warnings.push("no live element follows a profile, so all steps are alike".into());
-        }
-        summary.timing_ms.build = start.elapsed().as_micros() as f64 / 1e3;
-        let (start, count, mut tally) = (Instant::now(), first.len(), Tally::new(grid, summary));
-        progress.start("series", count);
+        let prepared = Prepared::new(self, case)?;
+        let build_ms = start.elapsed().as_micros() as f64 / 1e3;
+        let outages = self.chosen(&prepared)?;
+        let known: Vec<_> = (0..outages.len()).map(|position| journal.recall(position)).collect();
+        progress.start("series", prepared.count * (1 + known.iter().filter(|it| it.is_none()).count()));
 
-        let solve = |engine: &mut Engine, index: usize| {
-            engine.apply(profiles.at(index));
-            let step = Step::new(index + 1, case.series.time(index), Judged::solve(engine), &usual);
-            progress.step();
-            step
-        };
-        // Taps and capacitors start where the last step has left them.
-        let is_sequential = grid.has_relays();
-        let mut steps = vec![solve(&mut engine, 0)];
-        let (mut done, batch) = (1, RUN * (MOST_VALUES / (RUN * case.buses.len())).clamp(2, MOST_RUNS));
-        while !steps.is_empty() {
-            steps.iter().for_each(|step| tally.add(step));
-            if sink(&steps).is_break() {
-                tally.summary.step_count = done;
-                break;
-            }
-            let next: Vec<usize> =
-                (done..count.min(done + if is_sequential { RUN } else { batch })).collect();
-            done += next.len();
-            steps = if is_sequential {
-                next.iter().map(|&index| solve(&mut engine, index)).collect()
-            } else {
-                let run = |run: &[usize]| {
-                    let mut own = engine.clone();
-                    run.iter().map(|&index| solve(&mut own, index)).collect::<Vec<_>>()
-                };
-                next.par_chunks(RUN).flat_map_iter(run).collect()
+        let mut summary = intact(&prepared, progress, sink);
+        if summary.step_count == prepared.count {
+            let solve = |(position, (outage, known)): (usize, (_, Option<_>))| {
+                known.unwrap_or_else(|| {
+                    let summary = prepared.outage(outage, progress);
+                    journal.keep(position, &summary);
+                    summary
+                })
             };
+            let all = outages.par_iter().zip(known).enumerate().with_max_len(1);
+            summary.add_outages(all.panic_fuse().map(solve).collect());
         }
-        let mut summary = tally.finish(&case.series);
-        summary.timing_ms.solve = start.elapsed().as_micros() as f64 / 1e3;
-        if summary.unsolved_steps > 0 {
-            summary.warnings.push(format!(
-                "{} of the steps have no solution, and count in no figure",
-                summary.unsolved_steps
-            ));
-        }
-        if summary.infeasible_steps > 0 {
-            summary.warnings.push(format!(
-                "at {} of the steps the control found no set point within the limits",
-                summary.infeasible_steps
-            ));
-        }
+        summary.timing_ms.build = build_ms;
+        summary.timing_ms.solve = start.elapsed().as_micros() as f64 / 1e3 - build_ms;
         Ok(summary)
     }
+
+    /// How many outages there are, and the summaries of those at these positions. Any machine gives the same.
+    #[doc(hidden)]
+    pub fn some_outages(
+        &self,
+        case: &Case,
+        positions: Range<usize>,
+        progress: &dyn Progress,
+    ) -> Result<(usize, Vec<OutageSummary>), Failure> {
+        let prepared = Prepared::new(self, case)?;
+        let all = self.chosen(&prepared)?;
+        let chosen = all.get(positions.start..positions.end.min(all.len())).unwrap_or_default();
+        Ok((all.len(), chosen.par_iter().map(|outage| prepared.outage(outage, progress)).collect()))
+    }
+}
+
+fn intact(
+    prepared: &Prepared<'_>,
+    progress: &dyn Progress,
+    sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+) -> SeriesSummary {
+    let (grid, count) = (prepared.engine.grid(), prepared.count);
+    let mut tally = Tally::new(grid, prepared.noted(), &prepared.watched);
+    // Taps and capacitors start where the last step has left them. Otherwise each run starts from the first step.
+    let mut first = prepared.engine.clone();
+    if !grid.has_relays() && first.start == Start::Last {
+        first.apply(prepared.profiles.at(0));
+        _ = first.solve();
+    }
+    let mut in_order = grid.has_relays().then(|| prepared.solver(first.clone(), &prepared.profiles));
+    let runs = if in_order.is_some() {
+        1
+    } else {
+        (MOST_VALUES / (SERIES_RUN * grid.buses.len())).clamp(2, MOST_RUNS)
+    };
+    for batch in (0..count).step_by(runs * SERIES_RUN) {
+        let end = count.min(batch + runs * SERIES_RUN);
+        let run = |start: usize| {
+            prepared.solver(first.clone(), &prepared.profiles)(start..end.min(start + SERIES_RUN), progress)
+        };
+        let steps: Vec<Step> = match &mut in_order {
+            Some(solver) => solver(batch..end, progress),
+            None => (batch..end).into_par_iter().step_by(SERIES_RUN).flat_map_iter(run).collect(),
+        };
+        steps.iter().for_each(|step| tally.add(step));
+        if sink(&steps).is_break() {
+            tally.summary.step_count = end;
+            break;
+        }
+    }
+    let mut summary = tally.finish(&prepared.case.series);
+    let (unsolved, infeasible) = (summary.unsolved_steps, summary.infeasible_steps);
+    if unsolved > 0 {
+        summary.warnings.push(format!("{unsolved} of the steps have no solution, and count in no figure"));
+    }
+    if infeasible > 0 {
+        summary
+            .warnings
+            .push(format!("at {infeasible} of the steps the control found no set point within the limits"));
+    }
+    summary
 }

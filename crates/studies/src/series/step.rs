@@ -1,10 +1,14 @@
 //! What is kept of one step.
 
 use serde::Serialize;
-use trifase_case::Id;
+use trifase_case::{
+    Id,
+    grid::{ElementKind, ElementRef, Grid},
+};
 use trifase_engine::Feasibility;
 use trifase_quality::{Breach, Quantity, warnings};
 
+use super::watch;
 use crate::outcome::{Judged, Solved};
 
 /// One step of a time series. With no solution it has a `reason`, and no values.
@@ -55,6 +59,11 @@ pub struct Step {
     pub complies: bool,
     /// How many limits it breaks.
     pub violations: Option<usize>,
+    /// The load that is in service and dead.
+    pub lost_load_mw: Option<f64>,
+    /// The figure of each element that is watched.
+    #[serde(skip)]
+    pub(super) watched: Vec<Option<f32>>,
     /// The square of the unbalance of every bus, and NaN where it has none.
     #[serde(skip)]
     pub(super) bus_vuf2: Vec<f32>,
@@ -70,13 +79,28 @@ pub struct Step {
     pub(super) warnings: Vec<String>,
 }
 
+/// That of the loads among these elements. A negative one is generation.
+fn load_mw(powers: impl Iterator<Item = (ElementRef, f64)>) -> f64 {
+    powers.filter(|it| it.0.kind == ElementKind::Load).fold(0.0, |sum, it| sum + it.1.max(0.0))
+}
+
 impl Step {
     /// `usual` are the warnings of the case as it is, which no step repeats.
-    pub(super) fn new(step: usize, time: Option<String>, solved: Solved<'_>, usual: &[String]) -> Self {
+    pub(super) fn new(
+        (step, time): (usize, Option<String>),
+        grid: &Grid,
+        solved: Solved<'_>,
+        usual: &[String],
+        watched: &[ElementRef],
+    ) -> Self {
         let blank = Self { step, time, ..Self::default() };
         let judged = match solved {
             Ok(judged) => judged,
-            Err(failure) => return Self { reason: Some(failure.to_string()), ..blank },
+            Err(failure) => {
+                let lost_load_mw =
+                    failure.is_blackout().then(|| load_mw(grid.powered().map(|it| (it.element, it.p_mw))));
+                return Self { reason: Some(failure.to_string()), lost_load_mw, ..blank };
+            }
         };
         let Judged { flow, readings, breaches } = &judged;
         let ((v_min_pu, v_min_bus), (v_max_pu, v_max_bus)) = (
@@ -110,6 +134,8 @@ impl Step {
             loading_percent: readings.worst_loading_percent().map(|(percent, _)| percent),
             complies: breaches.is_empty() && feasible != Some(false),
             violations: Some(breaches.len() + usize::from(feasible == Some(false))),
+            lost_load_mw: Some(load_mw(readings.lost_mw.iter().copied())),
+            watched: watched.iter().map(|&element| watch::read(readings, element)).collect(),
             bus_vuf2: readings.buses.unbalance2.iter().map(|square| (1e4 * square) as f32).collect(),
             machine_i2: readings.machines.iter().map(|machine| (machine.index, machine.i2_percent)).collect(),
             breaches: breaches.iter().copied().filter(|breach| breach.quantity != Quantity::Vuf).collect(),

@@ -2,14 +2,15 @@
 
 use trifase_case::{
     Notes, Timeline,
-    grid::{ElementKind, Grid},
+    grid::{ElementKind, ElementRef, Grid},
 };
-use trifase_quality::{Breach, Breaches, Quantity, warnings};
+use trifase_quality::{Breach, Breaches, Quantity, is_above, warnings};
 
 use super::{
     machines::Machines,
     step::Step,
     summary::{Extreme, SeriesSummary, WeeklyUnbalance},
+    watch::Watched,
 };
 
 /// A curve has at most this many points.
@@ -26,12 +27,21 @@ pub(super) struct Tally<'a> {
     interval: (usize, usize, Vec<f64>),
     /// The week under way, and each bus's 10-minute values.
     week: (usize, Vec<Vec<f32>>),
-    /// Each bus's worst percentile so far, and its week.
-    worst: Vec<Option<(f64, usize)>>,
+    worst: Vec<Worst>,
+}
+
+/// What a bus has come to so far.
+#[derive(Clone, Copy, Default)]
+struct Worst {
+    /// Its highest 95th percentile, with the week, and its highest 99th.
+    p95: Option<(f64, usize)>,
+    p99: f64,
+    hours_above: f64,
 }
 
 impl<'a> Tally<'a> {
-    pub fn new(grid: &'a Grid, summary: SeriesSummary) -> Self {
+    pub fn new(grid: &'a Grid, mut summary: SeriesSummary, watched: &[ElementRef]) -> Self {
+        summary.watched = watched.iter().map(|&element| Watched::new(grid, element)).collect();
         let buses = grid.buses.len();
         Self {
             grid,
@@ -41,7 +51,7 @@ impl<'a> Tally<'a> {
             breaches: Breaches::default(),
             interval: (0, 0, vec![0.0; buses]),
             week: (0, vec![Vec::new(); buses]),
-            worst: vec![None; buses],
+            worst: vec![Worst::default(); buses],
         }
     }
 
@@ -59,6 +69,11 @@ impl<'a> Tally<'a> {
         if (step.step - 1).is_multiple_of(summary.step_count.div_ceil(POINTS)) {
             summary.curves.push((minute / 60.0, [None; 6]));
         }
+        for (k, watched) in summary.watched.iter_mut().enumerate() {
+            watched.values.push(step.watched.get(k).copied().flatten());
+        }
+        summary.lost_load_mw = summary.lost_load_mw.max(step.lost_load_mw.unwrap_or(0.0));
+        summary.lost_load_mwh += step.lost_load_mw.unwrap_or(0.0) * summary.step_minutes / 60.0;
         let Some(iterations) = step.iterations else {
             summary.unsolved_steps += 1;
             self.breaches.add_failure(Quantity::NoSolution, step.step);
@@ -119,29 +134,35 @@ impl<'a> Tally<'a> {
     /// A 10-minute value is the root of the mean square, as IEC 61000-4-30 aggregates.
     fn close_interval(&mut self) {
         let count = std::mem::take(&mut self.interval.1) as f64;
-        for (values, sum) in self.week.1.iter_mut().zip(&mut self.interval.2) {
-            values
-                .extend(Some((std::mem::take(sum) / count).sqrt() as f32).filter(|value| value.is_finite()));
+        let (hours, per_count) = (count * self.summary.step_minutes / 60.0, count.recip());
+        let buses = self.week.1.iter_mut().zip(&mut self.worst).zip(&self.grid.limits.buses);
+        for (((values, worst), limits), sum) in buses.zip(&mut self.interval.2) {
+            let percent = ((std::mem::take(sum) * per_count) as f32).sqrt();
+            if percent.is_finite() {
+                values.push(percent);
+                worst.hours_above += if is_above(percent.into(), limits.vuf_percent) { hours } else { 0.0 };
+            }
         }
     }
 
     /// A week that is not whole lacks so many values, which are taken as 0.
     fn close_week(&mut self, missing: usize) {
-        for (bus, (values, worst)) in self
-            .week
-            .1
-            .iter_mut()
-            .zip(&mut self.worst)
-            .enumerate()
-            .filter(|(_, (values, _))| !values.is_empty())
-        {
-            let rank = (95 * (values.len() + missing)).div_ceil(100) - 1;
-            let Some(rank) = rank.checked_sub(missing) else { continue };
-            let percent = f64::from(*values.select_nth_unstable_by(rank, f32::total_cmp).1);
-            let (at, limit) = (ElementKind::Bus.at(bus), self.grid.limits.buses[bus].vuf_percent);
-            self.breaches.add(self.grid, self.week.0 + 1, Breach::of(Quantity::Vuf, at, percent, limit));
-            if worst.is_none_or(|(so_far, _)| percent > so_far) {
-                *worst = Some((percent, self.week.0 + 1));
+        for (bus, (values, worst)) in self.week.1.iter_mut().zip(&mut self.worst).enumerate() {
+            let count = values.len();
+            let rank = |share: usize| (share * (count + missing)).div_ceil(100).checked_sub(missing + 1);
+            let (mut above, mut below) = (&mut values[..], 0);
+            if let Some(rank) = rank(95).filter(|_| count > 0) {
+                let percent = f64::from(*above.select_nth_unstable_by_key(rank, |it| it.to_bits()).1);
+                let (at, limit) = (ElementKind::Bus.at(bus), self.grid.limits.buses[bus].vuf_percent);
+                self.breaches.add(self.grid, self.week.0 + 1, Breach::of(Quantity::Vuf, at, percent, limit));
+                if worst.p95.is_none_or(|(so_far, _)| percent > so_far) {
+                    worst.p95 = Some((percent, self.week.0 + 1));
+                }
+                (above, below) = (&mut above[rank..], rank);
+            }
+            if let Some(rank) = rank(99).filter(|_| count > 0) {
+                let percent = *above.select_nth_unstable_by_key(rank - below, |it| it.to_bits()).1;
+                worst.p99 = worst.p99.max(percent.into());
             }
             values.clear();
         }
@@ -164,7 +185,7 @@ impl<'a> Tally<'a> {
             ),
         ];
         self.summary.assumptions.extend(notes.iter().filter(|note| note.0).map(|note| note.1.to_owned()));
-        let percentiles = || self.worst.iter().enumerate().filter_map(|(bus, worst)| Some((bus, (*worst)?)));
+        let percentiles = || self.worst.iter().enumerate().filter_map(|(bus, worst)| Some((bus, worst.p95?)));
         let mut unjudged = Notes::default();
         warnings::of_unjudged_buses(
             self.grid,
@@ -174,8 +195,17 @@ impl<'a> Tally<'a> {
         self.summary.warnings.extend(unjudged.sentences());
         let weekly = |(bus, (vuf_p95_percent, week)): (usize, (f64, usize))| {
             let (id, limits) = (self.grid.buses[bus].id.clone(), &self.grid.limits.buses[bus]);
-            let violated = trifase_quality::is_above(vuf_p95_percent, limits.vuf_percent);
-            WeeklyUnbalance { id, vuf_p95_percent, week, vuf_limit_percent: limits.vuf(), violated }
+            let violated = is_above(vuf_p95_percent, limits.vuf_percent);
+            let Worst { p99: vuf_p99_percent, hours_above, .. } = self.worst[bus];
+            WeeklyUnbalance {
+                id,
+                vuf_p95_percent,
+                week,
+                vuf_limit_percent: limits.vuf(),
+                violated,
+                vuf_p99_percent,
+                hours_above,
+            }
         };
         let mut buses: Vec<_> = percentiles().map(weekly).collect();
         buses.sort_by(|a, b| {
@@ -187,7 +217,8 @@ impl<'a> Tally<'a> {
             Some(time) => format!("at step {number}, {time}"),
             None => format!("at step {number}"),
         });
-        let (complies, generators) = (violations.is_empty(), self.machines.finish());
+        let (complies, generators) =
+            (violations.is_empty(), self.machines.finish(self.summary.step_minutes / 60.0));
         SeriesSummary { complies, buses, generators, extremes, violations, ..self.summary }
     }
 }

@@ -18,6 +18,7 @@ pub const REPORT: Command = Command {
     arguments: &[
         CasePath::augment_args,
         ReportArgs::augment_args,
+        solving::OutagesArgs::augment_args,
         ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare_with_profiles,
@@ -36,7 +37,8 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, ReportArgs { output }, profiles) = (flags.take()?, flags.take()?, flags.take()?);
     let (charts, strict): (_, Strict) = (Charts::take(flags)?, flags.take()?);
     let target = flags.targets.file(Some(output));
-    let mut file = solving::open(flags, &case, profiles)?;
+    let file = solving::open(flags, &case, profiles)?;
+    let (mut file, _) = solving::take_outages(flags, file)?;
     file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
     Ok(Box::new(move || {
         let report = file.report(&Bar::new())?;

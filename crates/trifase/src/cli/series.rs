@@ -8,15 +8,15 @@ use std::{
 };
 
 use crate::{
-    CaseFile, Error, Printable, Problem, ProblemKind, Style,
-    studies::{InverterControl, Series, SeriesSummary},
+    Error, Printable, Problem, ProblemKind, Style,
+    studies::{InverterControl, Series, SeriesSummary, Step},
 };
 use clap::{Args, ValueEnum};
 use trifase_report::{StepWriter, series_figures};
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status, Strict},
-    output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
+    output::{Charts, ChartsArgs, Output, OutputArgs, warn},
     progress::Bar,
     solving,
     targets::Target,
@@ -28,6 +28,7 @@ pub const SERIES: Command = Command {
     arguments: &[
         CasePath::augment_args,
         SeriesArgs::augment_args,
+        solving::OutagesArgs::augment_args,
         ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare_with_profiles,
@@ -57,20 +58,29 @@ struct SeriesArgs {
     /// Make optimal control hold each bus's limit on unbalance too
     #[arg(long)]
     limit_unbalance: bool,
+    /// Keep every step of these buses, machines and branches, as in 16,G2
+    #[arg(long, value_name = "IDS", value_delimiter = ',')]
+    watch: Vec<String>,
 }
 
 fn plan(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, SeriesArgs { flat, control, limit_unbalance }) = (flags.take()?, flags.take()?);
+    let (CasePath { case }, SeriesArgs { flat, control, limit_unbalance, watch }) =
+        (flags.take()?, flags.take()?);
     let (charts, strict, output): (_, Strict, _) =
         (Charts::take(flags)?, flags.take()?, Output::take(flags)?);
-    if output.style == Style::Xlsx {
-        return Err(usage("a series is written as it is solved: use .csv or .json".into()));
-    }
-    let is_streamed = matches!(output.style, Style::Csv | Style::Json);
-    let partial = flags.targets.file(output.target.path().filter(|_| is_streamed).and_then(incomplete));
     let profiles = flags.take()?;
     let file = solving::open(flags, &case, profiles)?;
+    let (file, outages) = solving::take_outages(flags, file)?;
+    // The steps of a plain series are written as they come. A workbook has the summary, and so has CSV if that is more.
+    let is_streamed =
+        output.style == Style::Json || (output.style == Style::Csv && !outages && watch.is_empty());
+    let beside = |ending: &str, is_needed: bool| {
+        output.target.path().filter(|_| is_needed).and_then(|it| beside(it, ending))
+    };
+    let partial = flags.targets.file(beside("incomplete", is_streamed));
+    let journal = flags.targets.file(beside("resume", outages));
     let mut series = Series::default();
+    (series.outages, series.watch) = (outages, watch.iter().map(|id| id.trim().into()).collect());
     (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
     series.control = match control {
         Control::None => InverterControl::None,
@@ -78,14 +88,19 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
         Control::Optimal => InverterControl::Optimal,
     };
     Ok(Box::new(move || {
-        let summary = if is_streamed {
-            stream(&file, &series, &output, &partial, strict.is_given() || charts.are_wanted())?
-        } else {
-            file.series(&series, &Bar::new(), &mut |_| ControlFlow::Continue(()))?
+        let run = |sink: Sink<'_>| match journal.path() {
+            Some(journal) => file.series_resuming(&series, journal, &Bar::new(), sink),
+            None => file.series(&series, &Bar::new(), sink),
         };
-        if !is_streamed {
+        let summary = if is_streamed {
+            stream(&run, &output, &partial, strict.is_given() || charts.are_wanted())?
+        } else {
+            let summary = run(&mut |_| ControlFlow::Continue(()))?;
             output.print(&summary)?;
-        } else if output.target.path().is_some() {
+            summary
+        };
+        journal.path().iter().for_each(|journal| _ = fs::remove_file(journal));
+        if output.target.path().is_some() && ![Style::Table, Style::FullTable].contains(&output.style) {
             Target::STANDARD.write(|out| summary.write(Style::Table, out))?;
         }
         warn(&summary.warnings);
@@ -98,17 +113,18 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     }))
 }
 
-/// The name of a file while its steps are written. A device or a pipe cannot be renamed over, and has none.
-fn incomplete(path: &Path) -> Option<PathBuf> {
+type Sink<'a> = &'a mut dyn FnMut(&[Step]) -> ControlFlow<()>;
+
+/// The name of a file that serves an output until it is whole. A device or a pipe has none.
+fn beside(path: &Path, ending: &str) -> Option<PathBuf> {
     let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-    (!target.exists() || target.is_file()).then(|| target.with_added_extension("incomplete"))
+    (!target.exists() || target.is_file()).then(|| target.with_added_extension(ending))
 }
 
 /// A file is written as `NAME.incomplete`, and takes its name when it is whole. A reader that has seen
 /// enough ends the series, unless the summary `needs_all` its steps.
 fn stream(
-    file: &CaseFile,
-    series: &Series,
+    run: &dyn Fn(Sink<'_>) -> Result<SeriesSummary, Error>,
     output: &Output,
     partial: &Target,
     needs_all: bool,
@@ -122,7 +138,7 @@ fn stream(
     };
     let is_closed = |error: &io::Error| error.kind() == io::ErrorKind::BrokenPipe;
     let (mut writer, mut written) = (None, Ok(()));
-    let summary = file.series(series, &Bar::new(), &mut |steps| {
+    let summary = run(&mut |steps| {
         if written.is_ok() {
             written = match &mut writer {
                 Some(writer) => StepWriter::write(writer, steps),

@@ -144,3 +144,18 @@ pub fn open(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFi
     take_options(flags, &mut file.case.options)?;
     Ok(file)
 }
+
+#[derive(Args)]
+pub struct OutagesArgs {
+    /// `all`, `case` for the groups that the case names, or a table of groups (.csv, .xlsx)
+    #[arg(long, value_name = "WHICH")]
+    outages: Option<PathBuf>,
+}
+
+/// Gives the case the outages that `--outages` asks for, and says whether it does.
+pub fn take_outages(flags: &mut Flags, file: CaseFile) -> Result<(CaseFile, bool), Error> {
+    Ok(match flags.take()? {
+        OutagesArgs { outages: Some(which) } => (file.choosing_outages(&which)?, true),
+        OutagesArgs { outages: None } => (file, false),
+    })
+}

@@ -15,7 +15,7 @@ use super::{
     command::{CasePath, Command, Flags, Job, Strict},
     output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
-    solving::{self, Profiles, positive},
+    solving::{self, OutagesArgs, Profiles, positive},
 };
 
 pub const STUDY: Command = Command {
@@ -25,6 +25,7 @@ pub const STUDY: Command = Command {
         StudyArgs::augment_args,
         CasePath::augment_args,
         Save::augment_args,
+        OutagesArgs::augment_args,
         ChartsArgs::augment_args,
         Strict::augment_args,
         solving::declare,
@@ -117,6 +118,9 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, strict): (_, Strict) = (flags.take()?, flags.take()?);
     let (charts, output) = (Charts::take(flags)?, Output::take(flags)?);
     let mut file = solving::open(flags, &case, Profiles::default())?;
+    if kind == StudyKind::Outages {
+        (file, _) = solving::take_outages(flags, file)?;
+    }
     if kind == StudyKind::Methods {
         solving::take_freeze(flags, &mut file.case.options)?;
     }

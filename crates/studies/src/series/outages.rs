@@ -1,0 +1,128 @@
+//! The series once more for each outage, of which only a summary is kept.
+
+use serde::{Deserialize, Serialize};
+use trifase_case::{Id, grid::Outage};
+use trifase_quality::{Noun, Violation, read_noun};
+
+use super::{
+    MachineUnbalance, SERIES_RUN, SeriesSummary, Watched, WeeklyUnbalance, prepared::Prepared, tally::Tally,
+};
+use crate::{OutageRow, Outcome, Progress, outages};
+
+/// A whole series with one outage.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct OutageSummary {
+    /// `line`, `branch`, `transformer`, `generator` or `group`.
+    #[serde(deserialize_with = "read_noun")]
+    pub element: Noun,
+    /// Its id.
+    pub id: Id,
+    /// The one circuit that is open, from 1.
+    pub circuit: Option<usize>,
+    /// Whether there are no violations.
+    pub complies: bool,
+    /// Whether the grid falls apart. The rest is still solved.
+    pub islanding: bool,
+    /// What is cut off, and which machine becomes a slack.
+    pub reason: Option<String>,
+    /// How many steps have no solution.
+    pub unsolved_steps: usize,
+    /// The most load that is dead at any step.
+    pub lost_load_mw: f64,
+    /// The energy that is not supplied.
+    pub lost_load_mwh: f64,
+    /// Each three-phase bus, the worst first.
+    pub buses: Vec<WeeklyUnbalance>,
+    /// Each machine, the nearest to its limits first.
+    pub generators: Vec<MachineUnbalance>,
+    /// The broken limits.
+    pub violations: Vec<Violation>,
+    /// The elements that are watched.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub watched: Vec<Watched>,
+}
+
+impl OutageSummary {
+    /// What is out, as in `line L7-8, circuit 2`.
+    #[doc(hidden)]
+    pub fn name(&self) -> String {
+        outages::name(self.element, &self.id, self.circuit)
+    }
+
+    /// The same with its lists empty.
+    #[doc(hidden)]
+    pub fn head(&self) -> Self {
+        let (id, reason) = (self.id.clone(), self.reason.clone());
+        Self {
+            id,
+            reason,
+            buses: Vec::new(),
+            generators: Vec::new(),
+            violations: Vec::new(),
+            watched: Vec::new(),
+            ..*self
+        }
+    }
+}
+
+/// Keeps the outages that are finished, so that a run that is broken off can go on. `()` keeps none.
+pub trait Journal: Sync {
+    /// The summary of the outage at this position, if it has been kept.
+    fn recall(&self, _position: usize) -> Option<OutageSummary> {
+        None
+    }
+
+    /// Keeps one.
+    fn keep(&self, _position: usize, _summary: &OutageSummary) {}
+}
+
+impl Journal for () {}
+
+impl Prepared<'_> {
+    /// One thread takes all its steps, in order.
+    pub(super) fn outage(&self, outage: &Outage, progress: &dyn Progress) -> OutageSummary {
+        let (mut engine, profiles) = (self.engine.clone(), self.profiles.during(outage));
+        engine.apply(outage.changes());
+        let is_blackout = engine.build().is_err_and(|failure| failure.is_blackout());
+        let before = &self.engine.network().topology;
+        let OutageRow { element, id, circuit, islanding, outcome, .. } =
+            OutageRow::new(outage, before, &engine, Outcome::default(), is_blackout);
+
+        let grid = engine.grid().clone();
+        let mut tally = Tally::new(&grid, self.blank(), &self.watched);
+        let mut solver = self.solver(engine, &profiles);
+        for first in (0..self.count).step_by(SERIES_RUN) {
+            solver(first..self.count.min(first + SERIES_RUN), progress)
+                .iter()
+                .for_each(|step| tally.add(step));
+        }
+        let SeriesSummary {
+            complies,
+            unsolved_steps,
+            lost_load_mw,
+            lost_load_mwh,
+            buses,
+            generators,
+            violations,
+            watched,
+            ..
+        } = tally.finish(&self.case.series);
+        let reason = outcome.reason;
+        OutageSummary {
+            element,
+            id,
+            circuit,
+            complies,
+            islanding,
+            reason,
+            unsolved_steps,
+            lost_load_mw,
+            lost_load_mwh,
+            buses,
+            generators,
+            violations,
+            watched,
+        }
+    }
+}
