@@ -13,6 +13,8 @@ use crate::{Id, Phasing, TapChanger, VectorGroup, WindingKind};
 pub struct Branch {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// The sending bus.
     pub from: Id,
     /// The receiving bus.

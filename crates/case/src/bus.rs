@@ -71,6 +71,8 @@ pub struct Station {
 pub struct Switch {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// One bus.
     pub from: Id,
     /// The other bus.

@@ -92,6 +92,8 @@ pub struct Regulator {
     pub positions: Option<[f64; 2]>,
     /// Of the controls that want to act, those with the least delay go first. 15 if not given.
     pub delay_s: Option<f64>,
+    /// `true` lets it act only with `options.controls`.
+    pub needs_controls: Option<bool>,
     /// `false` leaves the tap where it is.
     pub in_service: Option<bool>,
 }

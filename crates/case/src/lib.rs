@@ -69,7 +69,7 @@ pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Out
 pub use machine::{Control, Generator, GeneratorKind, Source};
 pub use node::{Node, NodePair};
 pub use notes::Notes;
-pub use observed::{Observed, ObservedVoltage, VoltageTable, VoltageUnit};
+pub use observed::{Metered, Observed, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit};
 pub use options::{EarthModel, Freeze, Method, Options, Start, TowerRule};
 pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
 pub use steps::{ShuntSteps, TapChanger, TapHolds, TapMoves};

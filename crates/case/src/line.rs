@@ -19,6 +19,8 @@ pub const CABLE_SPAN_M: f64 = 100.0;
 pub struct Line {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// The sending bus, or one for each circuit.
     pub from: OneOrMany<Id>,
     /// The receiving bus, or one for each circuit.

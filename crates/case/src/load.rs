@@ -18,6 +18,8 @@ use crate::{
 pub struct Load {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// Its bus.
     pub bus: Id,
     /// Active power: a total, or values by connection such as `{a: 1, b: 2}` or `{ab: 3}`.
@@ -277,6 +279,8 @@ impl JsonSchema for Law {
 pub struct Shunt {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// Its bus.
     pub bus: Id,
     /// Reactive power generated.

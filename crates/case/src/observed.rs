@@ -61,4 +61,36 @@ pub struct VoltageTable {
     pub columns: Vec<String>,
     /// Its values.
     pub voltages: Vec<ObservedVoltage>,
+    /// The other results that come with them.
+    pub values: Vec<ObservedValue>,
+}
+
+/// A result other than a voltage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Metered {
+    /// V₂/V₁ of a bus, in percent.
+    Unbalance,
+    /// The MW into a line or a transformer at one end.
+    ActivePower,
+    /// The Mvar, likewise.
+    ReactivePower,
+    /// The MW that it loses.
+    Losses,
+    /// The negative-sequence current of a machine, in percent of its rated current.
+    NegativePercent,
+    /// The same in amperes.
+    NegativeAmperes,
+}
+
+/// One such result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ObservedValue {
+    /// The id or the name of its bus, branch or machine.
+    pub element: String,
+    /// The bus at which a power enters. The sending bus if there is none.
+    pub end: Option<String>,
+    /// What it is.
+    pub of: Metered,
+    /// Its value.
+    pub value: f64,
 }

@@ -14,8 +14,10 @@ pub struct Conductor {
     pub diameter_mm: f64,
     /// Geometric mean radius, which carries the internal inductance. That of a solid wire if not given.
     pub gmr_mm: Option<f64>,
-    /// AC resistance in service.
+    /// AC resistance in service, or the DC resistance with `skin_effect`.
     pub r_ohm_per_km: f64,
+    /// `true` gives it the internal impedance of a solid wire whose permeability fits the GMR, as PowerFactory does.
+    pub skin_effect: Option<bool>,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
     /// `true` allows what no real conductor has: a GMR above its radius.

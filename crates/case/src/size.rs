@@ -4,6 +4,12 @@
 
 /// The bytes of a file, of its text as UTF-8, and of a workbook once it is unpacked.
 pub const LARGEST_FILE: usize = 256 << 20;
+/// The bytes of all the files of a CGMES model, once they are unpacked.
+pub const LARGEST_MODEL: usize = 384 << 20;
+/// How deep the archives and folders of a CGMES model may nest.
+pub const DEEPEST_ARCHIVE: usize = 4;
+/// The files in those.
+pub const MOST_FILES: usize = 10_000;
 /// The bytes of the parts of a workbook that are read whole: all but its sheets and pictures.
 pub const LARGEST_WORKBOOK_PARTS: usize = 48 << 20;
 /// How deep lists, maps, brackets and included files may nest.

@@ -12,6 +12,8 @@ use crate::{Id, Neutral, NodePair, VectorGroup};
 pub struct Transformer {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// The bus of the first winding in the vector group.
     pub hv: Id,
     /// The bus of the second winding.

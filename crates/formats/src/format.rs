@@ -18,6 +18,10 @@ pub enum Format {
     Psse,
     /// An OpenDSS script.
     OpenDss,
+    /// PowerFactory's DGS, versions 5 to 7, as text or as JSON.
+    Dgs,
+    /// CGMES 2.4.15 or 3.0. As text, it is one RDF/XML document that holds all the profiles.
+    Cgmes,
 }
 
 impl Format {
@@ -28,6 +32,8 @@ impl Format {
             "m" => Some(Self::Matpower),
             "raw" | "rawx" => Some(Self::Psse),
             "dss" => Some(Self::OpenDss),
+            "dgs" => Some(Self::Dgs),
+            "xml" | "rdf" | "zip" => Some(Self::Cgmes),
             _ => None,
         }
     }
@@ -39,14 +45,17 @@ impl Format {
         };
         match Self::of_extension(path) {
             Some(Self::Json) | None if crate::psse::is_rawx(text) => Ok(Self::Psse),
+            Some(Self::Json) | None if crate::dgs::is_json(text) => Ok(Self::Dgs),
             Some(Self::Json) | None if crate::pgm::recognises(text) => Ok(Self::PowerGridModel),
             Some(format) => Ok(format),
             None if starts_a_line("trifase:") => Ok(Self::Yaml),
             None if text.trim_start().starts_with('{') => Ok(Self::Json),
+            None if starts_a_line("$$General") => Ok(Self::Dgs),
+            None if text.trim_start().starts_with('<') && has("rdf:RDF") => Ok(Self::Cgmes),
             None if starts_a_line("mpc.bus") => Ok(Self::Matpower),
             None if has("END OF BUS DATA") || has("END OF GENERATOR DATA") => Ok(Self::Psse),
             None => Err(
-                "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m or PSS/E's .raw and .rawx",
+                "this is not a format that trifase reads: .yaml, .json, OpenDSS's .dss, MATPOWER's .m, PSS/E's .raw and .rawx, PowerFactory's .dgs, or CGMES as a folder or a .zip",
             ),
         }
     }

@@ -17,6 +17,8 @@
 
 mod assets;
 mod builder;
+mod cgmes;
+mod dgs;
 mod files;
 mod format;
 mod garces;

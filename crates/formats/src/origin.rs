@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use trifase_case::CaseError;
+use trifase_case::{CaseError, VoltageTable};
 
 use crate::{Format, Problem, native, places::Places};
 
@@ -52,11 +52,14 @@ pub struct Origin {
     pub(crate) text: String,
     pub(crate) places: Places,
     pub(crate) overlaid: Overlaid,
+    /// The results that the file holds, beyond the `stored_voltage` of its buses.
+    pub(crate) stored: VoltageTable,
 }
 
 impl Origin {
     pub(crate) fn new(name: &str, format: Format, text: String) -> Self {
-        Self { name: name.to_owned(), format, text, places: Places::Native, overlaid: Overlaid::default() }
+        let (overlaid, stored) = Default::default();
+        Self { name: name.to_owned(), format, text, places: Places::Native, overlaid, stored }
     }
 
     /// Whether the file is in trifase's own format, and so holds nothing but the case.

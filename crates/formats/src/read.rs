@@ -5,7 +5,8 @@ use std::path::Path;
 use trifase_case::{Case, size};
 
 use crate::{
-    Format, Origin, Problem, ProblemKind, files, garces, matpower, native, opendss, pgm, places::Places, psse,
+    Format, Origin, Problem, ProblemKind, cgmes, dgs, files, garces, matpower, native, opendss, pgm,
+    places::Places, psse,
 };
 
 /// Reads a case in any format, told by the file's extension or else by its content.
@@ -16,10 +17,20 @@ pub fn read(path: &Path) -> Result<(Case, Origin), Problem> {
         origin.places = Places::Lines(Default::default());
         return Ok((garces::read(path)?, origin));
     }
+    if path.is_dir() || Format::of_extension(path) == Some(Format::Cgmes) {
+        return read_cgmes(&cgmes::documents(path)?, &name);
+    }
     let text = files::read_text(path)?;
     let format = Format::of_file(path, &text)
         .map_err(|message| Problem::new(ProblemKind::Unsupported, message).in_file(&name))?;
     parse(text, format, &name)
+}
+
+fn read_cgmes(documents: &[cgmes::Document], name: &str) -> Result<(Case, Origin), Problem> {
+    let mut origin = Origin::new(name, Format::Cgmes, String::new());
+    let case;
+    (case, origin.places, origin.stored) = cgmes::read(documents, name)?;
+    Ok((case, origin))
 }
 
 /// Reads a case from text. `name` stands for the file in messages.
@@ -33,6 +44,13 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
         Format::PowerGridModel => pgm::read(&origin.text),
         Format::Matpower => matpower::read(&origin.text),
         Format::Psse => psse::read(&origin.text),
+        Format::Dgs => dgs::read(&origin.text).map(|(case, places, stored)| {
+            origin.stored = stored;
+            (case, places)
+        }),
+        Format::Cgmes => {
+            return read_cgmes(&[cgmes::Document { name: name.into(), text: origin.text }], name);
+        }
         Format::OpenDss => {
             // Its problems already name their files, of which there may be many.
             Ok(opendss::read(&origin.text, name)?)

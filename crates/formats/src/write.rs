@@ -13,9 +13,12 @@ pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
     match format {
         Format::Yaml => native::yaml(case),
         Format::Json => native::json(case),
-        Format::PowerGridModel | Format::Matpower | Format::Psse | Format::OpenDss => {
-            Err(Problem::new(ProblemKind::Unsupported, ONLY_READ))
-        }
+        Format::PowerGridModel
+        | Format::Matpower
+        | Format::Psse
+        | Format::OpenDss
+        | Format::Dgs
+        | Format::Cgmes => Err(Problem::new(ProblemKind::Unsupported, ONLY_READ)),
     }
 }
 

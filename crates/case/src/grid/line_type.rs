@@ -51,8 +51,10 @@ pub struct Conductor {
     pub radius_m: f64,
     /// Its geometric mean radius.
     pub gmr_m: f64,
-    /// Its AC resistance.
+    /// Its AC resistance, or its DC resistance if it has a skin effect.
     pub r_ohm_per_km: f64,
+    /// Whether it is a solid wire whose permeability fits the GMR.
+    pub has_skin_effect: bool,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
 }
@@ -286,7 +288,8 @@ impl Job<'_> {
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
         let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, .. } = *given;
-        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, rating_a })
+        let (radius_m, has_skin_effect) = (diameter_mm / 2e3, given.skin_effect == Some(true));
+        Some(Conductor { radius_m, gmr_m: gmr_mm / 1e3, r_ohm_per_km, has_skin_effect, rating_a })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {

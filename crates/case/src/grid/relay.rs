@@ -153,7 +153,8 @@ impl Resolver<'_> {
                 most_steps: given.most_steps.unwrap_or(f64::INFINITY),
                 positions: given.positions.unwrap_or([-16.0, 16.0]),
                 delay_s: given.delay_s.unwrap_or(DELAY_S),
-                in_service: given.in_service(),
+                in_service: given.in_service()
+                    && (given.needs_controls != Some(true) || case.options.controls == Some(true)),
             }
         })
     }

@@ -1,9 +1,9 @@
 //! A three-winding transformer as three branches that meet in a bus of its own.
 
-use trifase_case::{Branch, Bus, Element, Id};
+use trifase_case::{Branch, Element, Id};
 use trifase_math::{Complex, ZERO, turn};
 
-use super::ties::LEAST_PU;
+use super::{inner_buses::unjudged, ties::LEAST_PU};
 use crate::builder::Builder;
 
 /// The impedances of the legs, from those of the pairs of windings 1-2, 2-3 and 3-1.
@@ -39,10 +39,7 @@ fn star_voltage(legs: &[Branch; 3], stored: [Option<[f64; 2]>; 3]) -> Option<[f6
 impl Builder {
     /// Adds three [`leg`]s and their star point. `stored` holds the voltages of their buses.
     pub fn add_star(&mut self, line: u32, legs: [Branch; 3], kv: Option<f64>, stored: [Option<[f64; 2]>; 3]) {
-        let mut star = Bus::new(legs[0].to.clone(), kv);
-        // It is no place in the grid, so no limit applies to it.
-        (star.name, star.vuf_max_percent, star.v_min_pu, star.v_max_pu) =
-            (Some("star point".into()), Some(100.0), Some(0.0), Some(10.0));
+        let mut star = unjudged(legs[0].to.clone(), kv, "star point");
         star.in_service = (!legs.iter().any(Element::in_service)).then_some(false);
         star.stored_voltage = star_voltage(&legs, stored);
         legs.into_iter().for_each(|leg| self.add(line, leg, |case| &mut case.branches));

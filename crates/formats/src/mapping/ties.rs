@@ -34,6 +34,7 @@ impl Builder {
             branch.rating_mva.zip(positive(kv[0])).map(|(mva, kv)| (1e3 * mva / (SQRT_3 * kv)).ceil());
         (switch.closed, switch.id, switch.from, switch.to) =
             (Some(branch.in_service()), branch.id, branch.from, branch.to);
+        switch.name = branch.name;
         self.add(line, switch, |case| &mut case.switches);
     }
 }

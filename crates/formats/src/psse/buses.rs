@@ -5,11 +5,11 @@ use trifase_case::{Bus, Id};
 
 use super::{
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
 };
 use crate::{
     Problem,
-    builder::{nonzero, positive},
+    builder::{nonzero, positive, status},
 };
 
 #[derive(Clone, Copy, PartialEq, Eq)]

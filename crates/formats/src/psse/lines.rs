@@ -8,12 +8,12 @@ use super::{
     buses::BusData,
     corrections::Corrections,
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
     taps::{self, Tap},
 };
 use crate::{
     Problem,
-    builder::{nonzero, positive},
+    builder::{nonzero, positive, status},
     mapping::{pair, ties::TIE_PU},
 };
 

@@ -5,9 +5,12 @@ use trifase_math::{Complex, ZERO};
 
 use super::{
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
 };
-use crate::{Problem, builder::nonzero};
+use crate::{
+    Problem,
+    builder::{nonzero, status},
+};
 
 pub(super) fn read(reader: &mut Reader, file: &Tables<'_>) -> Result<(), Problem> {
     // Version 23 has them in the bus records.

@@ -7,11 +7,11 @@ use trifase_math::Complex;
 use super::{
     buses::{BusData, BusType},
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
 };
 use crate::{
     Problem,
-    builder::{nonzero, positive},
+    builder::{nonzero, positive, status},
     mapping::{StoredState, plants::Holder},
 };
 

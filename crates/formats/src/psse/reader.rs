@@ -45,11 +45,6 @@ pub(crate) fn read(text: &str) -> Result<(Case, Places), Problem> {
     Ok(Reader::of(text)?.out.finish())
 }
 
-/// `None` for an element in service, as a case has it.
-pub(super) fn status(in_service: bool) -> Option<bool> {
-    (!in_service).then_some(false)
-}
-
 impl Reader {
     pub fn of(text: &str) -> Result<Self, Problem> {
         if text.trim_start().starts_with('{') {

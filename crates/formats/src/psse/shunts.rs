@@ -6,9 +6,9 @@ use trifase_math::{Complex, ZERO};
 use super::{
     buses::BusData,
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
 };
-use crate::Problem;
+use crate::{Problem, builder::status};
 
 /// What a case allows.
 const MOST_STEPS: f64 = 1000.0;

@@ -10,14 +10,14 @@ use super::{
     buses::BusData,
     corrections::{Correction, Corrections},
     parse::{Record, Tables, fields},
-    reader::{Reader, status},
+    reader::Reader,
     taps::{self, Tap},
-    windings::{self, Codes, Connection, Winding},
+    windings::{self, Codes, Winding},
 };
 use crate::{
     Problem,
-    builder::{nonzero, positive},
-    mapping::{pair, star},
+    builder::{nonzero, positive, status},
+    mapping::{Connection, pair, star},
 };
 
 /// What is kept of a transformer's record.

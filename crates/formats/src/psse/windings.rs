@@ -1,6 +1,5 @@
 //! The ratios, impedances and connections of a transformer's record, in per unit of the system and of its buses.
 
-use trifase_case::ZeroSequencePath;
 use trifase_math::Complex;
 
 use super::{
@@ -11,6 +10,7 @@ use super::{
 use crate::{
     Problem,
     builder::{nonzero, positive},
+    mapping::Connection,
 };
 
 /// CW, CZ and CM: how the ratios, the impedances and the magnetising admittance are given.
@@ -115,13 +115,6 @@ fn from_loss(
     Ok(Complex::new(real, (magnitude * magnitude - real * real).max(0.0).sqrt().copysign(magnitude)))
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Connection {
-    EarthedStar,
-    Star,
-    Delta,
-}
-
 /// The windings of a vector group such as `YN0yn0d1`, in the order of the record, unless one is a zigzag. The clock
 /// numbers are only a label, since the record has its own angles.
 pub(super) fn connections(group: &str) -> Option<Vec<Connection>> {
@@ -137,16 +130,4 @@ pub(super) fn connections(group: &str) -> Option<Vec<Connection>> {
         }
     }
     Some(windings)
-}
-
-impl Connection {
-    /// The path through two windings. The star point of three passes the zero sequence as an earthed star does.
-    pub fn path_to(self, other: Self) -> ZeroSequencePath {
-        match (self, other) {
-            (Self::EarthedStar, Self::EarthedStar) => ZeroSequencePath::Series,
-            (Self::EarthedStar, Self::Delta) => ZeroSequencePath::FromEarth,
-            (Self::Delta, Self::EarthedStar) => ZeroSequencePath::ToEarth,
-            (Self::Star, _) | (_, Self::Star) | (Self::Delta, Self::Delta) => ZeroSequencePath::Open,
-        }
-    }
 }

@@ -62,6 +62,7 @@ pub(super) fn constants(setting: &Setting<'_>, cable: &Cable) -> Result<Constant
         }
     }
     for (index, &(conductor, at)) in cable.continuity_conductors.iter().enumerate() {
+        let conductor = setting.at_frequency(conductor);
         let (row, radius_m) = (wires.len(), conductor.radius_m);
         z[[row, row]] = conductor.r_ohm_per_km + setting.field(radius_m, conductor.gmr_m);
         wires.push(Wire { name: format!("ecc{}", index + 1), role: Role::Continuity });

@@ -57,9 +57,10 @@ pub(super) fn constants(
 ) -> Result<Constants, CaseError> {
     let mut all = Vec::new();
     for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
-        all.extend(wires.iter().enumerate().map(|(index, PlacedWire { conductor, at, .. })| Filament {
+        let wires = wires.iter().map(|wire| (setting.at_frequency(wire.conductor), wire.at));
+        all.extend(wires.enumerate().map(|(index, (conductor, at))| Filament {
             key: format!("{list}.{index}.at"),
-            at: *at,
+            at,
             radius: conductor.radius_m,
             gmr: conductor.gmr_m,
             r_ohm_per_km: conductor.r_ohm_per_km,

@@ -82,7 +82,8 @@ fn equivalent(
     key: String,
     name: &str,
 ) -> Result<Equivalent, CaseError> {
-    let (conductor, n, spacing) = (strung.conductor, f64::from(strung.count), strung.spacing_m);
+    let (conductor, n, spacing) =
+        (setting.at_frequency(strung.conductor), f64::from(strung.count), strung.spacing_m);
     let radius = conductor.radius_m;
     if n > 1.0 && spacing <= 2.0 * radius {
         let message = format!(
