@@ -7,6 +7,7 @@
 mod matpower;
 mod methods;
 mod opendss;
+mod operators;
 mod pgm;
 mod psse;
 mod series;

@@ -101,3 +101,78 @@ fn the_worst_bus_and_the_unmatched_ones_are_named() {
         assert_has(&shell.refused("compare grid.yaml theirs.csv"), message);
     }
 }
+
+#[test]
+fn other_results_are_compared_through_a_map_of_names() {
+    let (shell, ours) = (Shell::grid18(), solve(&example("grid18")));
+    let (bus, line, machine) = (ours.bus("15").unwrap(), branch(&ours, "L4-7"), &ours.generators[1]);
+    let sheets = [
+        (
+            "buses",
+            format!(
+                "Name,U p.u.,Unbalance %\nFar,{},{}",
+                bus.v1_pu.unwrap() + 0.002,
+                bus.vuf_percent.unwrap() + 0.1
+            ),
+        ),
+        (
+            "lines",
+            format!(
+                "Line,P from (MW),Q to (Mvar),Losses (kW)\nFirst,{},{},{}",
+                line.ends[0].p_mw + 1.0,
+                line.ends[1].q_mvar + 2.0,
+                1e3 * line.losses_mw + 3.0
+            ),
+        ),
+        ("machines", format!("Machine,I2 (%)\nG2,{}\nG9,1", machine.i2_percent + 0.5)),
+    ];
+    std::fs::write(
+        shell.path("theirs.xlsx"),
+        crate::samples::workbook(&sheets.each_ref().map(|(name, text)| (*name, &**text))),
+    )
+    .unwrap();
+    for map in ["theirs,ours\nFar,15\nFirst,L4-7", "15;Far\nL4-7;First"] {
+        shell.write("map.csv", map);
+        let found = shell.json("compare grid.yaml theirs.xlsx --names map.csv");
+        let expected =
+            [("vuf_percent", 0.1), ("q_mvar", 2.0), ("p_mw", 1.0), ("losses_mw", 0.003), ("i2_percent", 0.5)];
+        for (k, (quantity, excess)) in expected.into_iter().enumerate() {
+            assert_eq!(found["deviations"][k]["quantity"], quantity);
+            assert_near(number(&found["deviations"][k]["difference"]), -excess, 1e-6);
+        }
+        assert_eq!(found["only_in_table"], serde_json::json!(["G9"]));
+    }
+    let status = |pu: &str| {
+        shell.run(&format!("compare grid.yaml theirs.xlsx --names map.csv --tolerance-pu {pu}")).status
+    };
+    assert_eq!([status("0.0021"), status("0.0019")], [0, 3]);
+    shell.write("map.csv", "theirs,ours\nFar,15\nFirst,L4-77");
+    assert_has(
+        &shell.refused("compare grid.yaml theirs.xlsx --names map.csv"),
+        "map.csv:3: the case has no element `L4-77`",
+    );
+    assert_has(&shell.refused("compare grid.yaml"), "holds no solved voltages");
+}
+
+#[test]
+fn unbalance_is_derived_from_line_voltages() {
+    let (shell, ours) = (Shell::grid18(), solve(&example("grid18")));
+    let between = ours.bus("15").unwrap().phase_to_phase.iter().map(|(_, v)| v.v_pu.unwrap().to_string());
+    shell.write(
+        "theirs.csv",
+        &format!("bus,vab pu,vbc pu,vca pu\n15,{}", between.collect::<Vec<_>>().join(",")),
+    );
+    assert_near(
+        number(&shell.json("compare grid.yaml theirs.csv")["deviations"][0]["difference"]),
+        0.0,
+        1e-6,
+    );
+}
+
+#[test]
+fn a_raw_file_is_compared_with_its_stored_voltages() {
+    let shell = Shell::grid18();
+    shell.ok("convert grid.yaml solved.raw");
+    assert_eq!(shell.json("compare solved.raw --tolerance-pu 1e-6")["matched_buses"], 18);
+    assert_eq!(shell.run("compare solved.raw --tolerance-pu 1e-6 --untransposed").status, 3);
+}

@@ -27,6 +27,7 @@ fn blocks<'a>(page: &'a str, language: &'a str) -> impl Iterator<Item = &'a str>
 fn folder() -> Shell {
     let shell = Shell::samples();
     std::os::unix::fs::symlink(Path::new(ROOT).join("cases"), shell.path("cases")).unwrap();
+    std::os::unix::fs::symlink(samples::path("cgmes"), shell.path("cgmes")).unwrap();
     shell.write("Master.dss", &samples::text("../reference/opendss/village.dss"));
     shell.write("theirs.csv", "bus,v_pu\n1,1.03\n2,1.03");
     for (name, table) in

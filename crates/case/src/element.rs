@@ -15,6 +15,11 @@ pub trait Element: Sized {
     /// Its id.
     fn id(&self) -> &Id;
 
+    /// Its name for people, if it has one.
+    fn name(&self) -> Option<&str> {
+        None
+    }
+
     /// Whether it is switched in.
     fn in_service(&self) -> bool;
 
@@ -25,7 +30,7 @@ pub trait Element: Sized {
 }
 
 macro_rules! element {
-    ($name:ident, $list:literal, $noun:literal $(, $switch:ident)?) => {
+    ($name:ident, $list:literal, $noun:literal $(, $switch:ident $(, $named:ident)?)?) => {
         impl Element for $name {
             const LIST: &str = $list;
             const NOUN: &str = $noun;
@@ -34,6 +39,10 @@ macro_rules! element {
                 &self.id
             }
 
+            $($(fn name(&self) -> Option<&str> {
+                self.$named.as_deref()
+            })?)?
+
             fn in_service(&self) -> bool {
                 true $(&& self.$switch != Some(false))?
             }
@@ -41,17 +50,17 @@ macro_rules! element {
     };
 }
 
-element!(Bus, "buses", "bus", in_service);
+element!(Bus, "buses", "bus", in_service, name);
 element!(Station, "stations", "station");
-element!(Generator, "generators", "generator", in_service);
+element!(Generator, "generators", "generator", in_service, name);
 element!(Source, "sources", "source", in_service);
-element!(Transformer, "transformers", "transformer", in_service);
-element!(Line, "lines", "line", in_service);
-element!(Branch, "branches", "branch", in_service);
+element!(Transformer, "transformers", "transformer", in_service, name);
+element!(Line, "lines", "line", in_service, name);
+element!(Branch, "branches", "branch", in_service, name);
 element!(Mutual, "mutuals", "mutual");
-element!(Switch, "switches", "switch", closed);
-element!(Shunt, "shunts", "shunt", in_service);
-element!(Load, "loads", "load", in_service);
+element!(Switch, "switches", "switch", closed, name);
+element!(Shunt, "shunts", "shunt", in_service, name);
+element!(Load, "loads", "load", in_service, name);
 element!(Inverter, "inverters", "inverter", in_service);
 element!(Regulator, "regulators", "regulator", in_service);
 element!(CapacitorControl, "capacitor_controls", "capacitor control", in_service);

@@ -32,6 +32,7 @@ mod line;
 mod line_type;
 mod load;
 mod machine;
+mod names;
 mod node;
 mod notes;
 mod observed;
@@ -67,9 +68,12 @@ pub use line::{
 pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
 pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Outside, Power, Shunt};
 pub use machine::{Control, Generator, GeneratorKind, Source};
+pub use names::{Names, by_id_or_name};
 pub use node::{Node, NodePair};
 pub use notes::Notes;
-pub use observed::{Metered, Observed, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit};
+pub use observed::{
+    Metered, Observed, ObservedEnd, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit,
+};
 pub use options::{EarthModel, Freeze, Method, Options, Start, TowerRule};
 pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
 pub use steps::{ShuntSteps, TapChanger, TapHolds, TapMoves};

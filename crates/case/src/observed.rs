@@ -82,13 +82,24 @@ pub enum Metered {
     NegativeAmperes,
 }
 
+/// An end of a branch.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ObservedEnd {
+    /// Its first.
+    Sending,
+    /// Its second.
+    Receiving,
+    /// That on the bus of this id or name.
+    At(String),
+}
+
 /// One such result.
 #[derive(Clone, Debug, PartialEq)]
 pub struct ObservedValue {
     /// The id or the name of its bus, branch or machine.
     pub element: String,
-    /// The bus at which a power enters. The sending bus if there is none.
-    pub end: Option<String>,
+    /// Where a power enters its branch.
+    pub end: ObservedEnd,
     /// What it is.
     pub of: Metered,
     /// Its value.

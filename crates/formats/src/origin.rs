@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use trifase_case::{CaseError, VoltageTable};
+use trifase_case::{Case, CaseError, Element, Names, Observed, ObservedVoltage, VoltageTable, VoltageUnit};
 
-use crate::{Format, Problem, native, places::Places};
+use crate::{Format, Problem, ProblemKind, native, places::Places};
 
 /// What other files have done to a case since it was read.
 #[derive(Clone, Debug, Default)]
@@ -54,17 +54,49 @@ pub struct Origin {
     pub(crate) overlaid: Overlaid,
     /// The results that the file holds, beyond the `stored_voltage` of its buses.
     pub(crate) stored: VoltageTable,
+    pub(crate) names: Names,
 }
 
 impl Origin {
     pub(crate) fn new(name: &str, format: Format, text: String) -> Self {
-        let (overlaid, stored) = Default::default();
-        Self { name: name.to_owned(), format, text, places: Places::Native, overlaid, stored }
+        let (overlaid, stored, names) = Default::default();
+        Self { name: name.to_owned(), format, text, places: Places::Native, overlaid, stored, names }
     }
 
     /// Whether the file is in trifase's own format, and so holds nothing but the case.
     pub fn is_native(&self) -> bool {
         matches!(self.places, Places::Native)
+    }
+
+    /// What stands for the file in messages.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// For a case that was made from that of `other`, and has the results that its file holds.
+    pub fn keep_results_of(&mut self, other: &Self) {
+        self.stored.clone_from(&other.stored);
+    }
+
+    /// The results that the file of this case was saved with.
+    pub fn stored_results(&self, case: &Case) -> Result<VoltageTable, Problem> {
+        let mut table = self.stored.clone();
+        // The voltage of a star point is our own estimate.
+        for bus in case.buses.iter().filter(|bus| bus.in_service() && !bus.id.ends_with('*')) {
+            table.voltages.extend(bus.stored_voltage.map(|[magnitude, angle]| ObservedVoltage {
+                bus: bus.id.to_string(),
+                of: Observed::Sequence(1),
+                magnitude,
+                unit: Some(VoltageUnit::PerUnit),
+                angle_deg: Some(angle),
+            }));
+        }
+        let message = "the file holds no solved voltages: give a table of results after it";
+        if table.voltages.is_empty() {
+            Err(Problem::new(ProblemKind::Unsupported, message).in_file(&self.name))
+        } else {
+            Ok(table)
+        }
     }
 
     /// The errors of the case, each with its place in the file.
@@ -89,7 +121,12 @@ impl Origin {
                 None if let Places::Script(script) = &self.places => script.locate(error),
                 None => self.quote_from(&lines, Problem { line, column, ..Problem::from(error) }),
             };
-        errors.into_iter().zip(places).map(problem).collect()
+        let named = |problem: Problem| Problem {
+            element: self.names.in_text(&problem.element),
+            message: self.names.in_text(&problem.message),
+            ..problem
+        };
+        errors.into_iter().zip(places).map(problem).map(named).collect()
     }
 
     /// Adds the file's name, and the text at the problem's line.

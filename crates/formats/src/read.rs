@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use trifase_case::{Case, size};
+use trifase_case::{Case, Names, size};
 
 use crate::{
     Format, Origin, Problem, ProblemKind, cgmes, dgs, files, garces, matpower, native, opendss, pgm,
@@ -30,6 +30,7 @@ fn read_cgmes(documents: &[cgmes::Document], name: &str) -> Result<(Case, Origin
     let mut origin = Origin::new(name, Format::Cgmes, String::new());
     let case;
     (case, origin.places, origin.stored) = cgmes::read(documents, name)?;
+    origin.names = Names::of(&case);
     Ok((case, origin))
 }
 
@@ -58,5 +59,6 @@ pub fn parse(text: impl Into<String>, format: Format, name: &str) -> Result<(Cas
     };
     let case;
     (case, origin.places) = read.map_err(|problem| origin.quote(problem))?;
+    origin.names = Names::of(&case);
     Ok((case, origin))
 }

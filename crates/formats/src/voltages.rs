@@ -5,7 +5,7 @@ use std::path::Path;
 use trifase_case::{Node, NodePair, Observed, ObservedVoltage, VoltageTable, VoltageUnit};
 
 use crate::{
-    Problem, ProblemKind,
+    Problem, ProblemKind, other_results,
     sheet::{self, Amount, Measure, Names, Row, Sheet, Table, WIDEST},
 };
 
@@ -19,10 +19,9 @@ enum Role {
 }
 
 /// The roles that a user may give to a column.
-const ROLES: &str =
-    "bus, phase, v, va, vb, vc, vab, vbc, vca, v0, v1, v2, and angle, angle_a, angle_1 and so on";
+const ROLES: &str = "bus, phase, v, va, vb, vc, vab, vbc, vca, v0, v1, v2, and angle, angle_a, angle_1 and so on; unbalance, branch, p, q, p_to, q_to, losses, machine, i2";
 
-fn words(heading: &str) -> Vec<String> {
+pub(crate) fn words(heading: &str) -> Vec<String> {
     let text = heading
         .to_lowercase()
         .replace("p.u.", " pu ")
@@ -75,6 +74,9 @@ fn role(words: &[String], numbered_phases: bool) -> Option<Role> {
     };
     if has(&["base", "basekv", "nominal", "nom", "rated", "limit", "min", "max", "unbalance", "current", "i"])
     {
+        return None;
+    }
+    if has(&["v2", "u2"]) && has(&["v1", "u1"]) || has(&["vuf", "i2"]) {
         return None;
     }
     let named = after(&ANGLES).or_else(|| after(&MAGNITUDES));
@@ -201,12 +203,14 @@ fn columns(sheet: &Sheet, at: usize, given: &[(Role, &str)], by_index: bool) -> 
     whole.then_some((columns, at + 1 + usize::from(units.is_some())))
 }
 
-/// Reads the first table of a file that has buses and voltages. `mapping` gives roles to columns,
-/// by heading or by number from 1; other columns are told by their headings.
+/// Reads the first table of a file that has buses and voltages, and the other results of every sheet. `mapping`
+/// gives roles to columns, by heading or by number from 1; other columns are told by their headings.
 pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<VoltageTable, Problem> {
     let fail =
         |message: String| Problem::new(ProblemKind::Syntax, message).in_file(&path.display().to_string());
-    let given = mapping.iter().map(|(name, column)| {
+    let of_voltages =
+        mapping.iter().filter(|(name, _)| !other_results::ROLES.contains(&name.to_lowercase().as_str()));
+    let given = of_voltages.map(|(name, column)| {
         Ok((
             role(&words(name), false)
                 .ok_or_else(|| fail(format!("`{name}` is not a role of a column: there are {ROLES}")))?,
@@ -221,6 +225,14 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
             tops.find_map(|at| Some((sheet, at, by_index, columns(sheet, at, &given, by_index)?)))
         })
     });
+    let mut table = VoltageTable::default();
+    for sheet in &sheets {
+        let has_voltages = found.as_ref().is_some_and(|found| std::ptr::eq(found.0, sheet));
+        other_results::read(sheet, mapping, has_voltages, &mut table)?;
+    }
+    if found.is_none() && given.iter().all(|given| given.0 == Role::Bus) && !table.values.is_empty() {
+        return Ok(table);
+    }
     let (sheet, at, by_index, (columns, first)) = found.ok_or_else(|| fail(format!("no row of headings has a bus and a voltage; name them with --column ROLE=HEADING, where the roles are {ROLES}")))?;
     if let Some(Column { index, .. }) = columns.last().filter(|_| by_index)
         && Table::new(sheet, at).is_row_number(*index)
@@ -236,11 +248,12 @@ pub fn read_voltages(path: &Path, mapping: &[(String, String)]) -> Result<Voltag
         find(role).map_or(String::new(), |column| row.cell(column.index).to_owned())
     };
 
-    let mut table = VoltageTable::default();
+    let others = std::mem::take(&mut table.columns);
     table.columns = columns
         .iter()
         .filter(|column| !matches!(column.role, Role::Angle(which) if find(Role::Magnitude(which)).is_none()))
         .map(|column| column.heading.clone())
+        .chain(others)
         .collect();
     for row in sheet.rows(first) {
         for (column, which) in columns.iter().filter_map(|column| {

@@ -6,7 +6,8 @@ use trifase_case::Case;
 
 use crate::{Format, Problem, ProblemKind, native, write_atomically};
 
-const ONLY_READ: &str = "this format is only read: write .yaml or .json";
+const ONLY_READ: &str =
+    "this format is only read here: write .yaml or .json, or save a file as .dss, .dgs or .raw";
 
 /// A case as text.
 pub fn render(case: &Case, format: Format) -> Result<String, Problem> {
@@ -27,7 +28,9 @@ pub fn written_format(path: &Path) -> Result<Format, Problem> {
     let message = match Format::of_extension(path) {
         Some(format @ (Format::Yaml | Format::Json)) => return Ok(format),
         Some(_) => ONLY_READ,
-        None => "the extension names no format that can be written: use .yaml or .json",
+        None => {
+            "the extension names no format that can be written: use .yaml or .json, or else .dss, .dgs or .raw"
+        }
     };
     Err(Problem::new(ProblemKind::Unsupported, message).in_file(&path.display().to_string()))
 }

@@ -134,8 +134,8 @@ impl File {
         Self { file: self.file.clone().with_inputs_of(&other.file) }
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.call(py, |file, _| file.save(path))
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
+        self.call(py, |file, _| file.export(path))
     }
 
     fn save_asset_table(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -165,8 +165,19 @@ impl File {
             .map_err(exception)
     }
 
-    fn compare(&self, py: Python<'_>, table: PathBuf, columns: Vec<(String, String)>) -> PyResult<Printed> {
-        self.call(py, |file, _| printed(&trifase::compare(&file.solve()?, table, &columns)?))
+    #[pyo3(signature = (table, columns, names, tolerance_pu))]
+    fn compare(
+        &self,
+        py: Python<'_>,
+        table: Option<PathBuf>,
+        columns: Vec<(String, String)>,
+        names: Option<PathBuf>,
+        tolerance_pu: Option<f64>,
+    ) -> PyResult<Printed> {
+        let mut reference = trifase::Reference::default();
+        (reference.table, reference.columns) = (table, columns);
+        (reference.names, reference.tolerance_pu) = (names, tolerance_pu);
+        self.call(py, |file, _| printed(&file.compare(&reference)?))
     }
 
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {

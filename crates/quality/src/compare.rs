@@ -1,6 +1,4 @@
-//! Our voltages against another tool's.
-
-use std::collections::HashMap;
+//! Our results against another tool's.
 
 use indexmap::{IndexMap, IndexSet};
 use serde::Serialize;
@@ -10,7 +8,10 @@ use trifase_case::{
 };
 use trifase_math::{SQRT_3, turn};
 
-use crate::{BusResult, Results};
+use crate::{
+    BusResult, Deviation, Results,
+    deviations::{self, Index},
+};
 
 /// How far one voltage of one bus is from ours.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -52,7 +53,15 @@ pub struct Comparison {
     pub angle_offset_deg: Option<f64>,
     /// Every difference, the worst first.
     pub differences: Vec<Difference>,
-    /// The buses of the table that the case lacks, or has no such voltage for.
+    /// The same for unbalance, flows, losses and negative-sequence currents, quantity by quantity.
+    pub deviations: Vec<Deviation>,
+    /// The tolerance on magnitudes, if one was given.
+    pub tolerance_pu: Option<f64>,
+    /// Whether they are within it, and no bus that they supply is dead here.
+    pub within_tolerance: Option<bool>,
+    /// The buses that have a voltage there, and are dead here.
+    pub dead_in_case: Vec<Id>,
+    /// The elements of the table that the case lacks, or has no such value for.
     pub only_in_table: Vec<String>,
     /// The live buses of the case that the table lacks.
     pub only_in_case: Vec<Id>,
@@ -60,6 +69,10 @@ pub struct Comparison {
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 /// Below this, a voltage's angle is mostly the rounding of its table.
@@ -155,26 +168,18 @@ impl Comparison {
     /// Buses are matched by id, or else by name, whatever the case of their letters.
     #[doc(hidden)]
     pub fn new(results: &Results, table: &VoltageTable) -> Result<Self, CaseError> {
-        let mut by_name: HashMap<String, Option<&BusResult>> = HashMap::new();
-        for (bus, name) in results.buses.iter().filter_map(|bus| Some((bus, bus.name.as_ref()?))) {
-            by_name.entry(name.to_lowercase()).and_modify(|taken| *taken = None).or_insert(Some(bus));
-        }
-        by_name.extend(results.buses.iter().map(|bus| (bus.id.to_lowercase(), Some(bus))));
-        let by_id: HashMap<&str, &BusResult> = results.buses.iter().map(|bus| (&*bus.id, bus)).collect();
-
-        let (mut pairs, mut only_in_table) = (Vec::new(), IndexSet::new());
+        let buses = Index::new(&results.buses, |bus| (&bus.id, &bus.name));
+        let (mut pairs, mut only_in_table, mut dead) = (Vec::new(), IndexSet::new(), IndexSet::new());
         for theirs in &table.voltages {
-            let bus = by_id
-                .get(theirs.bus.as_str())
-                .copied()
-                .or_else(|| *by_name.get(&theirs.bus.to_lowercase())?);
+            let bus = buses.find(&theirs.bus);
+            dead.extend(bus.filter(|bus| !bus.live && theirs.magnitude != 0.0).map(|bus| bus.id.clone()));
             match bus.and_then(|bus| Pair::new(bus, theirs)) {
                 Some(pair) => pairs.push(pair),
                 None if bus.is_some() && theirs.magnitude == 0.0 => {}
                 None => _ = only_in_table.insert(theirs.bus.clone()),
             }
         }
-        if pairs.is_empty() {
+        if pairs.is_empty() && !table.voltages.is_empty() {
             let first = |name: Option<&str>| name.unwrap_or("none").to_owned();
             let (theirs, ours) = (
                 first(table.voltages.first().map(|voltage| voltage.bus.as_str())),
@@ -185,8 +190,11 @@ impl Comparison {
             )));
         }
 
-        let mut assumptions =
-            IndexSet::from([format!("the table's columns are {}", table.columns.join("; "))]);
+        let columns = Some(&table.columns).filter(|columns| !columns.is_empty());
+        let mut assumptions = IndexSet::from([columns
+            .map_or("the results are those that the file was saved with".into(), |columns| {
+                format!("the table's columns are {}", columns.join("; "))
+            })]);
         let mut groups: IndexMap<_, Vec<&Pair<'_>>> = IndexMap::new();
         pairs.iter().for_each(|pair| groups.entry(pair.group()).or_default().push(pair));
         let scales = groups
@@ -226,7 +234,21 @@ impl Comparison {
             |one: &Difference| (turn(one.difference_deg.unwrap_or(0.0)) * one.ours_pu - one.theirs_pu).norm();
         differences.sort_by(|a, b| distance(b).total_cmp(&distance(a)));
 
-        let matched: IndexSet<&Id> = pairs.iter().map(|pair| &pair.bus.id).collect();
+        let mut matched = IndexMap::<&Id, (_, Vec<_>)>::new();
+        for pair in &pairs {
+            let theirs = (pair.theirs.of, pair.theirs_pu(scales[&pair.group()]), pair.theirs.angle_deg);
+            matched.entry(&pair.bus.id).or_insert((pair.bus, Vec::new())).1.push(theirs);
+        }
+        let derived: Vec<_> = matched
+            .values()
+            .filter_map(|(bus, theirs)| Some((*bus, deviations::unbalance(theirs)?)))
+            .collect();
+        let (deviations, unmatched) = deviations::of(results, &buses, &table.values, &derived);
+        if pairs.is_empty() && deviations.is_empty() {
+            let first = table.values.first().map_or("none", |value| &value.element);
+            return Err(refuse(format!("no element of the table is in the case: its first is `{first}`")));
+        }
+        only_in_table.extend(unmatched);
         let magnitudes = || differences.iter().map(|one| one.difference_pu.abs());
         let angles = || differences.iter().filter_map(|one| Some(one.difference_deg?.abs()));
         let mut warnings = results.warnings.clone();
@@ -249,12 +271,23 @@ impl Comparison {
             only_in_case: results
                 .buses
                 .iter()
-                .filter(|bus| bus.live && !matched.contains(&bus.id))
+                .filter(|bus| bus.live && !matched.contains_key(&bus.id) && !table.voltages.is_empty())
                 .map(|bus| bus.id.clone())
                 .collect(),
             assumptions: assumptions.into_iter().chain(results.assumptions.iter().cloned()).collect(),
             warnings,
             differences,
+            deviations,
+            dead_in_case: dead.into_iter().collect(),
+            names: results.names.clone(),
+            ..Self::default()
         })
+    }
+
+    /// Sets `within_tolerance`.
+    #[doc(hidden)]
+    pub fn judge(&mut self, tolerance_pu: f64) {
+        self.tolerance_pu = Some(tolerance_pu);
+        self.within_tolerance = Some(self.max_difference_pu <= tolerance_pu && self.dead_in_case.is_empty());
     }
 }

@@ -22,6 +22,9 @@ use crate::{
 pub struct GeneratorResult {
     /// Its id.
     pub id: Id,
+    /// Its name, where its file gives one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// What it holds. A machine that stands in for a slack is one.
     pub control: Control,
     /// Its rating.
@@ -47,6 +50,9 @@ pub struct GeneratorResult {
 pub struct InjectionResult {
     /// Its id.
     pub id: Id,
+    /// Its name, where its file gives one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// A load's model: `sequence`, `per-phase`, `admittance` under `pfpd-gen`, or `equivalent`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<&'static str>,
@@ -64,6 +70,9 @@ pub struct InjectionResult {
 pub struct BranchResult {
     /// Its id.
     pub id: Id,
+    /// Its name, where its file gives one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// `line`, `transformer` or `switch`.
     pub kind: &'static str,
     /// The active power that it loses.
@@ -131,6 +140,7 @@ impl Solved<'_> {
         let machine = &self.operating.grid.generators[reading.index];
         GeneratorResult {
             id: self.id(),
+            name: None,
             control: match self.element.is_reference() {
                 true => Control::Slack,
                 false if machine.control == Control::Slack => Control::Pv,
@@ -157,6 +167,7 @@ impl Solved<'_> {
     pub fn injection(&self, model: Option<&'static str>) -> InjectionResult {
         InjectionResult {
             id: self.id(),
+            name: None,
             model,
             setting: self.setting(),
             flow: self.flows().next().unwrap_or_default(),
@@ -197,6 +208,7 @@ impl Solved<'_> {
         let (id, kind) = (self.id(), noun(grid, at));
         BranchResult {
             id,
+            name: None,
             kind,
             losses_mw: power.re,
             losses_mvar: power.im,

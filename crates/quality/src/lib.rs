@@ -12,6 +12,7 @@
 mod bus;
 mod by_node;
 mod compare;
+mod deviations;
 mod elements;
 mod failure;
 mod flow;
@@ -27,6 +28,7 @@ pub mod warnings;
 pub use bus::{BusResult, Voltage};
 pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
+pub use deviations::Deviation;
 pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
 pub use failure::{Unsolved, WorstBus};
 pub use flow::{Current, Flow};

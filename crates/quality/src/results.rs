@@ -73,6 +73,10 @@ pub struct Results {
     pub assumptions: Vec<String>,
     /// What else should be known before the results are used.
     pub warnings: Vec<String>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 impl Results {
@@ -117,6 +121,23 @@ impl Results {
         warnings::of_unjudged_buses(grid, unbalances, &mut warnings);
         (results.assumptions, results.warnings) = (assumptions.sentences(), warnings.sentences());
         results
+    }
+
+    /// Gives the elements their names, also in the assumptions and the warnings.
+    #[doc(hidden)]
+    pub fn set_names(&mut self, names: trifase_case::Names) {
+        if names.is_empty() {
+            return;
+        }
+        let injections = self.loads.iter_mut().chain(&mut self.shunts).map(|it| (&it.id, &mut it.name));
+        let machines = self.generators.iter_mut().map(|it| (&it.id, &mut it.name));
+        for (id, name) in
+            self.branches.iter_mut().map(|it| (&it.id, &mut it.name)).chain(machines).chain(injections)
+        {
+            *name = names.get(id).map(String::from);
+        }
+        self.assumptions.iter_mut().chain(&mut self.warnings).for_each(|text| *text = names.in_text(text));
+        self.names = names;
     }
 
     fn add_elements(&mut self, operating: Operating<'_>, meters: &Meters, readings: &Readings) {

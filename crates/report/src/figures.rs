@@ -141,25 +141,32 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
             bars(
                 ["What earthing the ground wires adds to the losses", &x_label, "MWh a year"],
                 "earthed less insulated",
-                shown.iter().map(|row| (name(&row.id), Some(row.extra_mwh_per_year))).collect(),
+                shown
+                    .iter()
+                    .map(|row| (study.names.label(&name(&row.id)), Some(row.extra_mwh_per_year)))
+                    .collect(),
             )
         }
         RowKind::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
             let shown = largest(&worst.sources, BARS, |source| source.share_percent.abs());
             let labels = [
-                &format!("What causes the unbalance at bus {}", worst.bus),
+                &format!("What causes the unbalance at bus {}", study.names.label(&worst.bus)),
                 &some_of("line or load", shown.len(), worst.sources.len()),
                 "share, %",
             ];
             bars(
                 labels,
                 "share of the negative-sequence voltage",
-                shown.iter().map(|source| (name(&source.id), Some(source.share_percent))).collect(),
+                shown
+                    .iter()
+                    .map(|source| (study.names.label(&name(&source.id)), Some(source.share_percent)))
+                    .collect(),
             )
         }),
         RowKind::Outages(rows) => {
             let label = |row: &OutageRow| {
-                row.circuit.map_or(row.id.to_string(), |circuit| format!("{} #{circuit}", row.id))
+                study.names.label(&row.id)
+                    + &row.circuit.map_or(String::new(), |circuit| format!(" #{circuit}"))
             };
             let shown: Vec<_> = rows
                 .iter()
@@ -192,7 +199,7 @@ pub(crate) fn of_results(results: &Results) -> [Option<Figure>; 2] {
             &some_of("bus", buses.len(), three_phase.count()),
             "V2/V1, %",
         ];
-        let names = Axis::Names(buses.iter().map(|bus| bus.id.to_string()).collect());
+        let names = Axis::Names(buses.iter().map(|bus| results.names.label(&bus.id)).collect());
         figure(
             "buses",
             labels,
@@ -217,7 +224,7 @@ pub(crate) fn of_results(results: &Results) -> [Option<Figure>; 2] {
         figure(
             "machines",
             labels,
-            Axis::Names(machines.iter().map(|machine| machine.id.to_string()).collect()),
+            Axis::Names(machines.iter().map(|machine| results.names.label(&machine.id)).collect()),
             vec![of("current", |machine| machine.i2_percent)],
             limits,
         )

@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use comfy_table::{CellAlignment, presets};
 
+use trifase_case::Names;
+
 use crate::text::{markup, plain};
 
 const WIDTH: usize = 100;
@@ -53,6 +55,33 @@ impl Page {
         if !items.is_empty() {
             self.0.push(Block::List { title: title.to_owned(), items: items.to_vec() });
         }
+    }
+
+    /// Shows names for the ids in the columns that hold those, and beside the ids in other text.
+    pub fn with_names(mut self, names: &Names) -> Self {
+        const OF_IDS: [&str; 9] =
+            ["bus", "at bus", "from", "to", "id", "machine", "branch", "line", "generator"];
+        let in_text = |text: &mut String| *text = names.in_text(text);
+        for block in self.0.iter_mut().filter(|_| !names.is_empty()) {
+            match block {
+                Block::Paragraph(texts) | Block::List { items: texts, .. } => {
+                    texts.iter_mut().for_each(in_text)
+                }
+                Block::Table { title, header, rows } => {
+                    in_text(title);
+                    for (cell, heading) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&*header)) {
+                        let (id, rest) =
+                            cell.split_at(cell.rfind(" (dead)").or(cell.rfind(" #")).unwrap_or(cell.len()));
+                        match heading.strip_prefix(TEXT) {
+                            Some(heading) if OF_IDS.contains(&heading) => *cell = names.label(id) + rest,
+                            Some(_) => in_text(cell),
+                            None => {}
+                        }
+                    }
+                }
+            }
+        }
+        self
     }
 
     /// For a terminal.

@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use trifase_case::Names;
 
 use crate::{json::RowPerLine, page::Page, records::Records, workbook};
 
@@ -28,6 +29,11 @@ pub trait Tabular: Serialize {
     /// For people. With `full`, no row is left out.
     fn page(&self, full: bool) -> Page;
 
+    /// What that page shows for ids.
+    fn names(&self) -> Names {
+        Names::default()
+    }
+
     /// For CSV and XLSX.
     fn records(&self) -> Records;
 }
@@ -41,9 +47,9 @@ pub trait Printable {
 impl<T: Tabular> Printable for T {
     fn write(&self, style: Style, out: &mut dyn Write) -> io::Result<()> {
         match style {
-            Style::Table | Style::FullTable => {
-                out.write_all(self.page(style == Style::FullTable).finish().as_bytes())
-            }
+            Style::Table | Style::FullTable => out.write_all(
+                self.page(style == Style::FullTable).with_names(&self.names()).finish().as_bytes(),
+            ),
             Style::Csv => self.records().write_csv(out),
             Style::Xlsx => workbook::write(&self.records(), out),
             Style::Json => {

@@ -40,6 +40,10 @@ pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
 }
 
 impl Tabular for SeriesSummary {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         let [source, load, losses] = [self.source_mwh, self.load_mwh, self.losses_mwh].map(significant);

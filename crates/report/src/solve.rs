@@ -37,6 +37,10 @@ fn worst<'a, T>(
 }
 
 impl Tabular for Results {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let unit = PowerUnit::of(self);
         let mut page = Page::default();

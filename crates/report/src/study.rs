@@ -208,6 +208,10 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
 }
 
 impl Tabular for StudyResult {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         let shown = if full { usize::MAX } else { SHOWN };

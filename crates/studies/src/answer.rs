@@ -80,6 +80,10 @@ pub struct StudyResult {
     /// The case with all the changes of `mitigate`.
     #[serde(skip)]
     pub improved: Option<Box<Case>>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 impl StudyResult {
@@ -120,6 +124,7 @@ impl Study {
             trifase: FORMAT_VERSION,
             kind: self.kind,
             name: case.name.clone(),
+            names: trifase_case::Names::of(case),
             complies: violations.is_empty(),
             base: Outcome::of(&base.judged()),
             rows,

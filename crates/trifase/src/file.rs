@@ -13,7 +13,7 @@ use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
 use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
-use crate::{Error, run};
+use crate::{Error, export::Export, run};
 
 /// A case that remembers where it was read from, so that its errors are given with their lines.
 #[derive(Clone, Debug)]
@@ -63,7 +63,8 @@ impl CaseFile {
 
     /// For a case that was made from `other`, and must not replace its files either.
     #[doc(hidden)]
-    pub fn with_inputs_of(self, other: &Self) -> Self {
+    pub fn with_inputs_of(mut self, other: &Self) -> Self {
+        self.origin.keep_results_of(&other.origin);
         Self { inputs: other.inputs.clone(), is_own: other.is_own, ..self }
     }
 
@@ -150,6 +151,11 @@ impl CaseFile {
     /// The same as [`save`]. It replaces none of its [inputs](Self::inputs), but for the case itself if that was
     /// read from trifase's own YAML or JSON.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.export(path).map(drop)
+    }
+
+    /// The same as [`save`](Self::save), and it gives a sentence for each thing that the format cannot hold.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         save_from(&self.case, Some(&self.origin), path.as_ref(), &self.inputs[usize::from(self.is_own)..])
     }
 
@@ -206,8 +212,9 @@ impl CaseFile {
             match Engine::new(case) {
                 Ok(engine) => {
                     let network = engine.network();
-                    (checked.assumptions, checked.warnings) =
-                        (network.assumptions.sentences(), network.warnings.sentences())
+                    let names = trifase_case::Names::of(case);
+                    [checked.assumptions, checked.warnings] = [&network.assumptions, &network.warnings]
+                        .map(|notes| notes.sentences().iter().map(|text| names.in_text(text)).collect());
                 }
                 Err(Failure::Input(mut more)) => {
                     more.retain(|error| !errors.contains(error));
@@ -233,29 +240,31 @@ pub fn render(case: &Case, format: Format) -> Result<String, Error> {
 /// Writes a case in the format of the file's extension. A failure leaves an existing file as it was, and a
 /// read-only file is not replaced.
 ///
-/// For `.dss` the case is solved first, since the OpenDSS script holds its machines at the solved point.
+/// For OpenDSS's `.dss`, PowerFactory's `.dgs` and PSS/E's `.raw` the case is solved first, since those hold one
+/// solved state. A `.raw` gets a `.seq` beside it. [`CaseFile::export`] also says what a format cannot hold.
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    save_from(case, None, path.as_ref(), &[])
-}
-
-/// Whether a case saved here is exported as one solved state.
-pub(crate) fn is_opendss(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss"))
+    save_from(case, None, path.as_ref(), &[]).map(drop)
 }
 
 /// Refuses a name whose extension is of no format that a case is saved in.
 pub(crate) fn test_case_name(path: &Path) -> Result<(), Problem> {
-    if is_opendss(path) { Ok(()) } else { trifase_formats::written_format(path).map(drop) }
+    if Export::of(path).is_some() { Ok(()) } else { trifase_formats::written_format(path).map(drop) }
 }
 
-fn save_from(case: &Case, origin: Option<&Origin>, path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+fn save_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    path: &Path,
+    inputs: &[PathBuf],
+) -> Result<Vec<String>, Error> {
     run::validate(case, origin)?;
     test_case_name(path)?;
     test_output(path, inputs)?;
-    if is_opendss(path) {
-        return run::opendss_export(case, origin, path);
+    Export::companion(path).into_iter().try_for_each(|beside| test_output(&beside, inputs))?;
+    match Export::of(path) {
+        Some(export) => export.write(case, origin, path),
+        None => Ok(trifase_formats::write(case, path).map(|()| Vec::new())?),
     }
-    Ok(trifase_formats::write(case, path)?)
 }
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.

@@ -33,19 +33,22 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod compare;
 mod error;
 mod examples;
+mod export;
 mod file;
 mod run;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command;
+pub use compare::{Reference, compare};
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
-pub use run::{compare, line, prepare, report, schema, series, solve, study};
+pub use run::{line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 // The Python package writes its own files with these.
@@ -95,7 +98,7 @@ pub mod studies {
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
+        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Deviation, Difference, Flow,
         GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
         SequenceValues, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
     };

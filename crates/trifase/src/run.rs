@@ -1,15 +1,15 @@
 //! The road from a case to its results.
 
-use std::{ops::ControlFlow, path::Path, sync::Arc, time::Instant};
+use std::{ops::ControlFlow, sync::Arc, time::Instant};
 
 use trifase_case::{
-    Case, CaseError, CaseErrorKind, Id, Method, Notes, Subject, VoltageTable, catalogue,
+    Case, CaseError, CaseErrorKind, Id, Method, Names, Notes, Subject, by_id_or_name, catalogue,
     grid::{Grid, LineType},
     nearest,
 };
 use trifase_engine::{Engine, Failure, PowerFlow};
 use trifase_formats::{Origin, Problem, ProblemKind};
-use trifase_quality::{Comparison, LineResult, Results, Timing};
+use trifase_quality::{LineResult, Results, Timing};
 use trifase_report::Report;
 use trifase_studies::{
     Assessment, Model, Progress, Series, SeriesSummary, SharedProgress, Step, Study, StudyResult,
@@ -22,7 +22,7 @@ pub fn solve(case: &Case) -> Result<Results, Error> {
     timed_solve(case, None, 0.0, Arc::new(()))
 }
 
-/// The line of this id, with the state of its conductors in the power flow. If no line has the id,
+/// The line of this id or name, with the state of its conductors in the power flow. If no line has the id,
 /// the constants of the line type of that name, from the case or the catalogue.
 pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
     line_from(case, None, id)
@@ -76,33 +76,6 @@ pub fn report(case: &Case) -> Result<Report, Error> {
     report_from(case, None, &())
 }
 
-/// Our voltages against those in another tool's table, from CSV or XLSX.
-///
-/// Columns are told by their headings. `columns` overrides that, with pairs of a role such as `bus`,
-/// `va` or `angle_1`, and a heading or a number from 1.
-pub fn compare(
-    results: &Results,
-    table: impl AsRef<Path>,
-    columns: &[(String, String)],
-) -> Result<Comparison, Error> {
-    compare_with(results, trifase_formats::read_voltages(table.as_ref(), columns)?, table.as_ref())
-}
-
-/// The same for a table that has been read from `path`.
-pub(crate) fn compare_with(
-    results: &Results,
-    mut theirs: VoltageTable,
-    path: &Path,
-) -> Result<Comparison, Error> {
-    let names = results.buses.iter().flat_map(|bus| [Some(&*bus.id), bus.name.as_deref()]);
-    trifase_formats::match_buses(&mut theirs, names.flatten());
-    Comparison::new(results, &theirs).map_err(|error| {
-        let mut problem = Problem::from(error);
-        problem.file = Some(path.display().to_string().into());
-        problem.into()
-    })
-}
-
 /// The JSON Schema of a case.
 pub fn schema() -> String {
     format!("{:#}\n", schemars::schema_for!(Case).as_value())
@@ -118,7 +91,7 @@ pub(crate) fn validate(case: &Case, origin: Option<&Origin>) -> Result<(), Error
 }
 
 /// Solves a case, and reads what is wanted from its power flow.
-fn with_power_flow<T>(
+pub(crate) fn with_power_flow<T>(
     case: &Case,
     origin: Option<&Origin>,
     mut timing: Timing,
@@ -155,6 +128,7 @@ pub(crate) fn timed_solve(
     with_power_flow(case, origin, timing, progress, |flow, timing| {
         let mut results = flow.results();
         results.timing_ms = timing;
+        results.set_names(Names::of(case));
         results
     })
 }
@@ -166,6 +140,10 @@ pub(crate) fn study_from(
     progress: &dyn Progress,
 ) -> Result<StudyResult, Error> {
     study.check().map_err(|message| Problem::new(ProblemKind::Unsupported, message))?;
+    let mut study = study.clone();
+    for bus in &mut study.buses {
+        *bus = by_id_or_name(&case.buses, bus).map_or(&*bus, |named| &named.id).clone();
+    }
     study.run(case, progress).map_err(|failure| Error::of_failure(failure, origin))
 }
 
@@ -174,15 +152,10 @@ pub(crate) fn report_from(
     origin: Option<&Origin>,
     progress: &dyn Progress,
 ) -> Result<Report, Error> {
-    Ok(Report::new(&Assessment::new(case, progress).map_err(|failure| Error::of_failure(failure, origin))?))
-}
-
-pub(crate) fn opendss_export(case: &Case, origin: Option<&Origin>, path: &Path) -> Result<(), Error> {
-    let script = with_power_flow(case, origin, Timing::default(), Arc::new(()), |flow, _| {
-        trifase_export::opendss(flow.operating)
-    })?;
-    let script = script.map_err(|errors| Error::of(errors, origin))?;
-    Ok(trifase_formats::write_atomically(path, |out| out.write_all(script.as_bytes()))?)
+    let mut assessment =
+        Assessment::new(case, progress).map_err(|failure| Error::of_failure(failure, origin))?;
+    assessment.results.set_names(Names::of(case));
+    Ok(Report::new(&assessment))
 }
 
 /// The constants of a line type, if a valid case or the catalogue has one of this name.
@@ -194,11 +167,12 @@ pub(crate) fn line_type(case: &Case, name: &Id) -> Option<Result<LineResult, Cas
 
 /// Whether [`line`] solves a power flow for this id.
 pub(crate) fn line_is_solved(case: &Case, id: &str) -> bool {
-    case.lines.iter().any(|line| &*line.id == id) && !(case.generators.is_empty() && case.sources.is_empty())
+    by_id_or_name(&case.lines, id).is_some() && !(case.generators.is_empty() && case.sources.is_empty())
 }
 
 pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
     validate(case, origin)?;
+    let id = by_id_or_name(&case.lines, id).map_or(id, |line| &line.id);
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
         if line_is_solved(case, id) {
             let state =
@@ -217,7 +191,10 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
             .chain(case.line_types.keys())
             .chain(catalogue().line_types.keys());
         let message = match nearest(id, known.map(|id| &**id)) {
-            _ if case.branches.iter().any(|branch| &*branch.id == id) => {
+            _ if case.lines.iter().any(|line| line.name.as_deref() == Some(id)) => {
+                format!("several lines have the name {id}: give the id of one")
+            }
+            _ if by_id_or_name(&case.branches, id).is_some() => {
                 format!("{id} is a per-unit branch, which has no conductors")
             }
             Some(guess) => format!("there is no line or line type {id}; did you mean {guess}?"),

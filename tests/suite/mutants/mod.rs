@@ -77,6 +77,8 @@ fn exercise(path: &Path, read: Read, thorough: bool) -> Result<(), Error> {
         print(&CaseFile::check(Ok(file.clone())));
         file.case.lines.iter().take(2).try_for_each(|line| file.line(&line.id).map(|line| print(&line)))?;
         file.report(&())?;
+        // Each format refuses some cases.
+        ["dgs", "raw"].into_iter().for_each(|extension| _ = file.save(saved.with_extension(extension)));
         file.save(saved.with_extension("dss"))?;
     }
     Ok(())
@@ -193,6 +195,31 @@ fn seq() {
             file("grid36.seq", |path| CaseFile::read(samples::path("grid36.raw"))?.with_seq(path)),
         ],
     );
+}
+
+#[test]
+fn dgs() {
+    run("dgs", &[file("grid.dgs", alone), file("grid.dgs", alone), file("dgs.json", alone)]);
+}
+
+#[test]
+fn cgmes() {
+    const PROFILES: [&str; 5] = ["EQ.xml", "SSH.xml", "TP.xml", "SV.xml", "GL.xml"];
+    let profile = |name: &str| samples::text(&format!("cgmes/{name}")).into_bytes();
+    // A mutant takes the place of its profile.
+    let among_the_others: Read = |path| {
+        let folder = tempfile::tempdir().unwrap();
+        for name in PROFILES {
+            let own =
+                if path.ends_with(name) { path.into() } else { samples::path(&format!("cgmes/{name}")) };
+            fs::copy(own, folder.path().join(name)).unwrap();
+        }
+        CaseFile::read(folder.path())
+    };
+    let mut all =
+        Vec::from([0, 0, 0, 1, 2, 3].map(|k| Sample(PROFILES[k], profile(PROFILES[k]), among_the_others)));
+    all.push(Sample("grid.zip", crate::cgmes::zipped(&PROFILES.map(|name| (name, profile(name)))), alone));
+    run("cgmes", &all);
 }
 
 #[test]

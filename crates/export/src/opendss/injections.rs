@@ -4,10 +4,8 @@ use trifase_case::grid::{Band, Curve, Demand, ElementKind};
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
 use trifase_network::{Element, Law};
 
-use super::{
-    numbers::{number, pair},
-    script::{Refusal, Script},
-};
+use super::script::{Refusal, Script};
+use crate::numbers::{number, pair};
 
 const APART: Refusal = "its nodes lie on buses that are joined by neutrals or earthing alone";
 /// A converter is a fixed current, which a voltage behind this reactance comes near enough to.

@@ -5,7 +5,6 @@
 
 mod injections;
 mod names;
-mod numbers;
 mod passive;
 mod script;
 mod transformers;

@@ -6,7 +6,7 @@ use trifase_case::{Node, grid::Grid};
 use trifase_math::{DisjointSets, SQRT_3};
 use trifase_network::{BusState, Network, Terminal};
 
-use super::numbers::number;
+use crate::numbers::number;
 
 /// Text for a comment: a JSON string of printable ASCII, which can neither end its line nor open a block.
 pub(super) fn quoted(text: &str) -> String {

@@ -7,9 +7,9 @@ use trifase_network::{Element, Model};
 
 use super::{
     names::Place,
-    numbers::{number, pair},
     script::{Refusal, Script},
 };
+use crate::numbers::{number, pair};
 
 /// Below this share of an element's largest admittance at a node, an entry is round-off.
 const ROUND_OFF: f64 = 1e-12;

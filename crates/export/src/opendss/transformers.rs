@@ -9,9 +9,9 @@ use trifase_network::{Element, Regime, Terminal};
 
 use super::{
     names::Place,
-    numbers::number,
     script::{Refusal, Script},
 };
+use crate::numbers::number;
 
 impl Script<'_> {
     /// A bank of units with the leakage impedances. The core's admittances are the rest.

@@ -25,10 +25,10 @@ pub(super) enum Target {
 }
 
 /// These say which element a row is of, and change nothing.
-const DESCRIPTIONS: [&str; 7] = ["element", "id", "bus", "from", "to", "kv", "mw"];
+const DESCRIPTIONS: [&str; 8] = ["element", "id", "name", "bus", "from", "to", "kv", "mw"];
 
 /// These hold names, which may look like numbers.
-pub(super) const NAMES: [&str; 6] = ["id", "bus", "from", "to", "tower", "shares_towers_with"];
+pub(super) const NAMES: [&str; 7] = ["id", "name", "bus", "from", "to", "tower", "shares_towers_with"];
 
 /// Stands for a line or a transformer that is a per-unit branch, where another has the same id.
 pub(super) const BRANCH: &str = "branch";
@@ -40,6 +40,19 @@ pub(super) fn measure(name: &str) -> Measure {
         Some((_, unit)) => Measure::In(unit),
         None if name.ends_with("_percent") => Measure::Percent,
         None => Measure::Fraction,
+    }
+}
+
+impl Target {
+    /// The name that the element has beside its id.
+    pub fn name(self, case: &Case) -> Option<&str> {
+        match self {
+            Self::Line(index) => case.lines[index].name.as_deref(),
+            Self::Branch(index) => case.branches[index].name.as_deref(),
+            Self::Generator(index) => case.generators[index].name.as_deref(),
+            Self::Load(index) => case.loads[index].name.as_deref(),
+            Self::Transformer(index) => case.transformers[index].name.as_deref(),
+        }
     }
 }
 

@@ -110,7 +110,8 @@ pub(super) fn apply(
         };
         let mut circuits = vec![(index, Some(entry))];
         if let Some(id) = partner {
-            let other = by_id.get(names.find(id)).copied().filter(|&other| other != index);
+            let named = || by_id.get(&*trifase_case::by_id_or_name(&case.branches, id)?.id);
+            let other = by_id.get(names.find(id)).or_else(named).copied().filter(|&other| other != index);
             let other = other
                 .ok_or_else(|| entry.refuse(format!("shares_towers_with: there is no other line {id}")))?;
             if replaced.get(&index) != replaced.get(&other) {

@@ -89,7 +89,9 @@ fn element(entry: &Entry<'_>, known: &Known<'_>) -> Result<(Kind, Target), Probl
             let kind = stated.map_or("element", Kind::name);
             Err(entry.refuse(format!("this row matches no {kind} of the grid{hint}")))
         }
-        _ => Err(entry.refuse("several elements have this id: say which in a column `element`")),
+        _ => Err(entry.refuse(
+            "several elements have this id or name: say which in a column `element`, or give its id",
+        )),
     }
 }
 
@@ -103,6 +105,14 @@ pub(crate) fn overlay(
     let elements = columns::elements(case);
     let mut known = Known::new();
     elements.iter().for_each(|(kind, id, target)| known.entry(id).or_default().push((*kind, *target)));
+    // A name stands for its element too, unless it is an id.
+    let names: Vec<_> = elements.iter().map(|(.., target)| target.name(case).map(String::from)).collect();
+    let mut by_name = Known::new();
+    for ((kind, _, target), name) in elements.iter().zip(&names) {
+        name.iter().for_each(|name| by_name.entry(name).or_default().push((*kind, *target)));
+    }
+    by_name.into_iter().for_each(|(name, named)| _ = known.entry(name).or_insert(named));
+    let id_of: HashMap<Target, &str> = elements.iter().map(|(_, id, target)| (*target, &**id)).collect();
     let types: Vec<Id> = case.line_types.keys().cloned().collect();
     let (ids, towers) = (Names::new(known.keys().copied()), Names::new(types.iter().map(|name| &**name)));
 
@@ -131,6 +141,7 @@ pub(crate) fn overlay(
         for row in table.rows() {
             let entry = Entry { table, row, columns, id: ids.find(row.cell(*id)), towers: &towers };
             let (kind, target) = element(&entry, &known)?;
+            let entry = Entry { id: id_of[&target], ..entry };
             if let Some(first) = seen.insert(target, entry.row.line) {
                 return Err(entry.refuse(format!("row {first} is of the same element")));
             }

@@ -24,6 +24,7 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
     let is_branch = |target: &Target| matches!(target, Target::Branch(_));
     let others = elements.iter().filter(|(.., target)| !is_branch(target));
     let others: HashSet<(&str, Id)> = others.map(|(kind, id, _)| (kind.name(), id.clone())).collect();
+    let has_names = !trifase_case::Names::of(case).is_empty();
     let row = |(kind, id, target): (Kind, Id, Target)| {
         let (described, known) = match target {
             Target::Branch(index) => {
@@ -65,6 +66,7 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
             }
         };
         let mut cells = Map::from_iter([("id".to_owned(), json!(id))]);
+        cells.extend(has_names.then(|| ("name".to_owned(), json!(target.name(case)))));
         cells.extend(described.as_object().cloned().unwrap_or_default());
         cells.extend(kind.inputs().iter().map(|&name| (name.to_owned(), known[name].clone())));
         let is_shared = is_branch(&target) && others.contains(&(kind.name(), id));

@@ -1,7 +1,7 @@
 //! Lines and their couplings, series compensators, equivalent branches and switches.
 
 use trifase_case::{
-    Branch, Metered, Mutual, ObservedValue,
+    Branch, Metered, Mutual, ObservedEnd, ObservedValue,
     grid::{ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z},
 };
 use trifase_math::{Complex, SQRT_3, ZERO};
@@ -173,7 +173,7 @@ impl Reader<'_> {
                 continue;
             };
             for (property, of) in [("p", Metered::ActivePower), ("q", Metered::ReactivePower)] {
-                let (element, end) = (branch.id.to_string(), Some(bus.to_string()));
+                let (element, end) = (branch.id.to_string(), ObservedEnd::At(bus.to_string()));
                 self.stored.values.extend(flow.number(property)?.map(|value| ObservedValue {
                     element,
                     end,

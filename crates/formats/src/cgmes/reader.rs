@@ -70,9 +70,9 @@ pub(crate) fn read(documents: &[Document], name: &str) -> Result<(Case, Places, 
     topology::read(&mut reader)?;
     reader.solved_state();
     left_out::name_or_refuse(&mut reader)?;
+    loads::read(&mut reader)?;
     branches::read(&mut reader)?;
     transformers::read(&mut reader)?;
-    loads::read(&mut reader)?;
     shunts::read(&mut reader)?;
     machines::read(&mut reader)?;
     converters::read(&mut reader)?;

@@ -1,7 +1,7 @@
 //! Transformers of two and three windings.
 //!
-//! Each end is an impedance in per unit of its rated voltage, behind an ideal ratio `n` to its bus. Half of the
-//! magnetising admittance lies on each side of the impedance.
+//! Each end is an impedance in per unit of its rated voltage, behind an ideal ratio `n` to its bus. The magnetising
+//! admittance of two windings lies half at each end, and that of three at their star point.
 
 use trifase_case::{Branch, ZeroSequencePath};
 use trifase_math::{Complex, ONE, ZERO};
@@ -156,8 +156,9 @@ impl<'a> Job<'_, 'a> {
         }
         (branch.r_pu, branch.x_pu, branch.ratio) = (z.re, z.im, Some(ratio.norm()));
         branch.shift_deg = nonzero(ratio.arg().to_degrees());
+        let shares = if windings.len() == 2 { [0.5; 2] } else { [0.0, 1.0] };
         [branch.from_shunt_pu, branch.to_shunt_pu] =
-            circuit.ratios.map(|n| pair(circuit.y / (2.0 * n.norm_sqr())));
+            [0, 1].map(|k| pair(circuit.y * shares[k] / circuit.ratios[k].norm_sqr()));
         if !self.is_filler {
             zero_sequence(branch, windings, &circuit)?;
         }

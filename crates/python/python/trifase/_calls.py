@@ -34,14 +34,22 @@ def check(case: CaseLike, **options: Any) -> CheckResults:
 
 
 def compare(
-    case: CaseLike, table: StrPath, *, columns: Mapping[str, str | int] | None = None, **options: Any
+    case: CaseLike,
+    table: StrPath | None = None,
+    *,
+    columns: Mapping[str, str | int] | None = None,
+    names: StrPath | None = None,
+    tolerance_pu: float | None = None,
+    **options: Any,
 ) -> Comparison:
-    """Solves a case, and sets its voltages against those in another tool's CSV or XLSX table.
+    """Solves a case, and sets its results against those in another tool's CSV or XLSX table.
 
+    Without a table, they are set against those that its DGS, CGMES or RAW file was saved with.
     Columns are told by their headings. `columns` overrides that, as in `{"bus": "Name", "angle_1": 4}`.
+    `names` is a table that maps their names to ours, and `tolerance_pu` sets `within_tolerance`.
     """
     pairs = [(role, str(heading)) for role, heading in (columns or {}).items()]
-    results = Comparison(file_of(case, options).compare(table, pairs))
+    results = Comparison(file_of(case, options).compare(table, pairs, names, tolerance_pu))
     warn(results.warnings)
     return results
 

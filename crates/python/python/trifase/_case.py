@@ -121,11 +121,12 @@ class Case(Record):
         return case
 
     def save(self, path: StrPath) -> None:
-        """Checks it, and writes it as `.yaml`, `.json` or an OpenDSS `.dss`, whole or not at all.
+        """Checks it, and writes it as `.yaml`, `.json`, `.dss`, `.dgs` or `.raw`, whole or not at all.
 
+        A `.raw` gets a `.seq` beside it. A warning names each thing that DGS or RAW cannot hold.
         It replaces no read-only file, and none that it was read from but its own in trifase's YAML or JSON.
         """
-        self._file().save(path)
+        warn(self._file().save(path))
 
 
 CaseLike: TypeAlias = Case | StrPath | Mapping[str, Any]

@@ -172,7 +172,7 @@ class CheckResults(_Printed):
 
 
 class Comparison(_Printed):
-    """Our voltages against another tool's. The largest of the `differences` comes first."""
+    """Our results against another tool's. The largest of the `differences` comes first."""
 
     matched_buses = _Key[int]()
     max_difference_pu = _Key[float]()
@@ -181,6 +181,10 @@ class Comparison(_Printed):
     median_difference_deg = _Key[float | None]()
     angle_offset_deg = _Key[float | None]()
     differences = _Table(index=None)
+    deviations = _Table(index=None)
+    tolerance_pu = _Key[float | None]()
+    within_tolerance = _Key[bool | None]()
+    dead_in_case = _Key[list[str]]()
     only_in_table = _Key[list[str]]()
     only_in_case = _Key[list[str]]()
 

@@ -68,7 +68,7 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
         _ = writeln!(
             body,
             "<path d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\" stroke=\"#999\"{dash}><title>{}</title></path>",
-            markup(&branch.id)
+            markup(&results.names.label(&branch.id))
         );
     }
     let supplied: HashSet<&str> = results
@@ -105,7 +105,7 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
             body,
             "<{tag} {shape} fill=\"{}\" {stroke}><title>{}: {} %</title></{tag}>",
             shade(bus),
-            markup(&bus.id),
+            markup(&results.names.label(&bus.id)),
             fixed(bus.vuf_percent, 3)
         );
     }
@@ -118,7 +118,7 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
             _ = writeln!(
                 body,
                 "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"middle\" {halo}>{}</text>",
-                markup(&shortened(&buses[k].id, 12))
+                markup(&shortened(&results.names.label(&buses[k].id), 12))
             );
         }
     }

@@ -7,7 +7,7 @@ use crate::text::{count, fixed, markup, name};
 
 pub(super) fn html(assessment: &Assessment) -> String {
     let finding = |(question, answer): (&str, Option<String>)| {
-        Some(format!("<dt>{question}</dt><dd>{}</dd>", markup(&answer?)))
+        Some(format!("<dt>{question}</dt><dd>{}</dd>", markup(&assessment.results.names.in_text(&answer?))))
     };
     let of_study = |kind: StudyKind| summary(assessment.study(kind)?.rows.kind());
     let findings = [

@@ -101,7 +101,7 @@ impl Writer<'_> {
     fn page(&mut self, fill: impl FnOnce(&mut Page)) {
         let mut page = Page::default();
         fill(&mut page);
-        self.body += &page.html();
+        self.body += &page.with_names(&self.assessment.results.names).html();
     }
 
     fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {

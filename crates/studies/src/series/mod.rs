@@ -67,6 +67,7 @@ impl Series {
         let mut summary = SeriesSummary {
             trifase: FORMAT_VERSION,
             name: case.name.clone(),
+            names: trifase_case::Names::of(case),
             step_count: first.len(),
             step_minutes: case.series.step_minutes(),
             assumptions: assumptions.sentences(),

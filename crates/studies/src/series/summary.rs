@@ -89,6 +89,10 @@ pub struct SeriesSummary {
     /// For charts: the hour, and the extremes of each of [`Self::QUANTITIES`] over the steps from there.
     #[serde(skip)]
     pub curves: Vec<(f64, [Option<f64>; 6])>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 impl SeriesSummary {

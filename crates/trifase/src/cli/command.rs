@@ -101,6 +101,6 @@ impl Strict {
 
 #[derive(Args)]
 pub struct CasePath {
-    /// The case: .yaml, .json, MATPOWER's .m, PSS/E's .raw or OpenDSS's .dss
+    /// The case: .yaml, .json, MATPOWER's .m, PSS/E's .raw, OpenDSS's .dss, PowerFactory's .dgs, or CGMES as a folder or a .zip
     pub case: PathBuf,
 }

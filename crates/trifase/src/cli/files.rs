@@ -6,10 +6,10 @@ use clap::Args;
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status},
-    output::{Output, OutputArgs, say, usage},
+    output::{Output, OutputArgs, say, usage, warn},
     solving::{self, Profiles},
 };
-use crate::{CaseFile, Error, case::Options};
+use crate::{CaseFile, Error, case::Options, export::Export};
 
 pub const CHECK: Command = Command {
     name: "check",
@@ -75,20 +75,27 @@ struct ConvertArgs {
     /// The case
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The new file: .yaml, .json, or .dss for OpenDSS
+    /// The new file: .yaml, .json, OpenDSS's .dss, PowerFactory's .dgs, or PSS/E's .raw with a .seq beside it
     #[arg(value_name = "OUT")]
     output: PathBuf,
 }
 
 fn convert(flags: &mut Flags) -> Result<Job, Error> {
     let ConvertArgs { input, output } = flags.take()?;
-    let is_one_state = crate::file::is_opendss(&output);
-    flags.context = "for an OpenDSS script, which holds one solved state".into();
+    let is_one_state = Export::of(&output).is_some();
+    flags.context = match Export::of(&output) {
+        Some(Export::OpenDss) | None => "for an OpenDSS script, which holds one solved state",
+        Some(Export::Psse | Export::Dgs) => "for a RAW or DGS file, which holds one state",
+    }
+    .into();
     let profiles = if is_one_state { Profiles::default() } else { flags.take()? };
     let output = flags.targets.case(output)?;
     let mut file = solving::open(flags, &input, profiles)?;
     if !is_one_state {
         solving::take_freeze(flags, &mut file.case.options)?;
     }
-    Ok(Box::new(move || file.save(output).map(|()| Status::Done)))
+    Ok(Box::new(move || {
+        warn(&file.export(output)?);
+        Ok(Status::Done)
+    }))
 }

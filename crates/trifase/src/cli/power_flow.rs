@@ -10,7 +10,7 @@ use super::{
     progress::Bar,
     solving::{self, Profiles},
 };
-use crate::{Case, Error};
+use crate::{Case, Error, Reference};
 
 pub const SOLVE: Command = Command {
     name: "solve",
@@ -73,7 +73,7 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 
 pub const COMPARE: Command = Command {
     name: "compare",
-    about: "Set our voltages against another tool's exported table",
+    about: "Set our results against another tool's table, or against those stored in the case's file",
     arguments: &[
         CasePath::augment_args,
         CompareArgs::augment_args,
@@ -85,8 +85,14 @@ pub const COMPARE: Command = Command {
 
 #[derive(Args)]
 struct CompareArgs {
-    /// The other tool's bus voltages: .csv or .xlsx
-    results: PathBuf,
+    /// The other tool's results: .csv or .xlsx [default: those stored in a DGS, CGMES or RAW case]
+    results: Option<PathBuf>,
+    /// A table of two columns that maps their names to ours
+    #[arg(long, value_name = "MAP.csv")]
+    names: Option<PathBuf>,
+    /// Exit with status 3 if a voltage magnitude differs by more than this
+    #[arg(long, value_name = "PU", value_parser = solving::positive)]
+    tolerance_pu: Option<f64>,
     /// Say what a column holds, as in bus=Name, va="U L1" or angle_1=4; may be repeated
     #[arg(long, value_name = "ROLE=HEADING", value_parser = assignment)]
     column: Vec<(String, String)>,
@@ -99,14 +105,16 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn compare(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, CompareArgs { results, column }) = (flags.take()?, flags.take()?);
-    let output = Output::take(flags)?;
+    let (CasePath { case }, CompareArgs { results, names, tolerance_pu, column }) =
+        (flags.take()?, flags.take()?);
+    let (output, reference) =
+        (Output::take(flags)?, Reference { table: results, columns: column, names, tolerance_pu });
+    reference.names.iter().for_each(|path| trifase_formats::note_input(path));
     let file = solving::open(flags, &case, Profiles::default())?;
-    let theirs = trifase_formats::read_voltages(&results, &column);
+    let theirs = file.read_reference(&reference);
     Ok(Box::new(move || {
-        let theirs = theirs?;
-        let comparison = file.solve().and_then(|ours| crate::run::compare_with(&ours, theirs, &results));
-        warn(&output.print_outcome(comparison)?.warnings);
-        Ok(Status::Done)
+        let comparison = output.print_outcome(file.compare_read(theirs?, &reference))?;
+        warn(&comparison.warnings);
+        Ok(if comparison.within_tolerance == Some(false) { Status::LimitBroken } else { Status::Done })
     }))
 }

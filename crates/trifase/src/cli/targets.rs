@@ -39,6 +39,7 @@ impl Targets {
     pub fn case(&mut self, path: PathBuf) -> Result<PathBuf, Error> {
         crate::file::test_case_name(&path)?;
         self.files.push(path.clone());
+        self.files.extend(crate::export::Export::companion(&path));
         Ok(path)
     }
 

@@ -12,17 +12,21 @@ use crate::{
     dgs::tables::Row,
 };
 
+/// PowerFactory allows half of this.
+const LONGEST_NAME: usize = 160;
 /// A zero-sequence impedance from here on is the filler of a balanced tool.
 const FILLER_OHM: f64 = 99_999.0;
 
 impl<'a> Reader<'a> {
     /// The name of a line type or a conductor in the case: its own, with its key if another has that already.
     pub fn type_name(&self, row: Row<'_>) -> Id {
-        let (case, mut name) = (&self.out.case, row.text("loc_name").unwrap_or(row.key()).to_owned());
-        while case.line_types.contains_key(name.as_str()) || case.conductors.contains_key(name.as_str()) {
-            name = format!("{name} #{}", row.key());
-        }
-        name.into()
+        let short = |text: &str| text.chars().take(LONGEST_NAME).collect::<String>();
+        let (case, own) = (&self.out.case, short(row.text("loc_name").unwrap_or(row.key())));
+        let is_free = |name: &str| !case.line_types.contains_key(name) && !case.conductors.contains_key(name);
+        let mut names = [own.clone(), format!("{own} #{}", short(row.key()))]
+            .into_iter()
+            .chain((row.line..).map(|line| format!("{own} #{line}")));
+        names.find(|name| is_free(name)).unwrap_or(own).into()
     }
 
     pub fn add_type(&mut self, row: Row<'a>, line_type: LineType) -> Id {

@@ -49,7 +49,10 @@ fn add<'a>(reader: &mut Reader<'a>, row: Row<'a>, parts: &[Row<'a>]) -> Result<(
         }
         section.soil_ohm_m = reader.own_soil(data, &name)?;
         let rated = if part.flag("inAir")? && data.text("InomAir").is_some() { "InomAir" } else { "sline" };
-        ratings_a.extend(positive(1e3 * data.or(rated, 0.0)? * part.or("fline", 1.0)?));
+        let conductor =
+            data.target("pcond_c:0").map(|it| Ok::<_, Problem>(it.or("sline", 0.0)? * it.or("ncsub", 1.0)?));
+        let ka = conductor.unwrap_or_else(|| data.or(rated, 0.0))?;
+        ratings_a.extend(positive(1e3 * ka * part.or("fline", 1.0)?));
         transposed.push(towers::is_transposed(data, 0)?);
         section.line_type = Some(name);
         line.sections.push(section);

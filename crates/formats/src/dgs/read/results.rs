@@ -1,6 +1,8 @@
 //! The results that PowerFactory has stored beside the data. One that is no number is passed over.
 
-use trifase_case::{Metered, Node, Observed, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit};
+use trifase_case::{
+    Metered, Node, Observed, ObservedEnd, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit,
+};
 use trifase_math::{Complex, sequence, turn};
 
 use super::Reader;
@@ -53,7 +55,7 @@ pub(super) fn read(reader: &Reader<'_>) -> VoltageTable {
         }));
     }
     let mut add = |row: Row<'_>, end: Option<usize>, of, value: Option<f64>| {
-        let end = end.map(|bus| reader.bus_id(bus).to_string());
+        let end = end.map_or(ObservedEnd::Sending, |bus| ObservedEnd::At(reader.bus_id(bus).to_string()));
         table.values.extend(value.map(|value| ObservedValue { element: row.key().into(), end, of, value }));
     };
     for (class, ends) in [

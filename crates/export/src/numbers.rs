@@ -1,9 +1,9 @@
-//! Numbers as a script has them.
+//! Numbers as the written files have them.
 
 use trifase_math::Complex;
 
 /// A number with all its digits, and no long run of zeros.
-pub(super) fn number(value: f64) -> String {
+pub(crate) fn number(value: f64) -> String {
     if value == 0.0 || (1e-4..1e12).contains(&value.abs()) {
         (value + 0.0).to_string()
     } else {
@@ -11,6 +11,6 @@ pub(super) fn number(value: f64) -> String {
     }
 }
 
-pub(super) fn pair(z: Complex) -> String {
+pub(crate) fn pair(z: Complex) -> String {
     format!("[{}, {}]", number(z.re), number(z.im))
 }
