@@ -14,7 +14,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "outages", "copies", "kernel"]
+WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "cgmes", "outages", "copies", "kernel"]
 
 
 def install_and_restart(home: Path) -> None:
@@ -36,6 +36,7 @@ def main() -> None:
         install_and_restart(home)
 
     import feeders
+    import models
     import ourselves
     import transmission
     from bench import Bench
@@ -46,6 +47,7 @@ def main() -> None:
         feeders.snapshot,
         feeders.day,
         feeders.ieee8500,
+        models.cgmes,
         ourselves.outages,
         ourselves.copies,
         ourselves.kernel,

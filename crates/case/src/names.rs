@@ -24,8 +24,11 @@ const NOUNS: [&str; 11] = [
 const OPAQUE: usize = 16;
 
 /// The name of each id, and whether no other element of its kind has that name.
+type ById = HashMap<Id, Option<(String, bool)>>;
+
+/// The names of the elements of a case.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub struct Names(Option<Arc<HashMap<Id, Option<(String, bool)>>>>);
+pub struct Names(Option<Arc<ById>>);
 
 /// The element of a list that has this id, or else the only one that has it as its name.
 pub fn by_id_or_name<'a, E: Element>(list: &'a [E], wanted: &str) -> Option<&'a E> {
@@ -41,7 +44,7 @@ impl Names {
         fn has_any<E: Element>(list: &[E]) -> bool {
             list.iter().any(|element| element.name().is_some())
         }
-        fn add<E: Element>(all: &mut HashMap<Id, Option<(String, bool)>>, list: &[E]) {
+        fn add<E: Element>(all: &mut ById, list: &[E]) {
             let mut counts = HashMap::<&str, u32>::default();
             list.iter().filter_map(E::name).for_each(|name| *counts.entry(name).or_default() += 1);
             for element in list {

@@ -61,6 +61,16 @@ def test_compare_finds_a_voltage_that_differs(grid18):
     assert comparison.differences.bus[0] == "8"
 
 
+def test_an_operators_model_is_compared_with_its_own_results_and_written_again(root):
+    case = trifase.load(root / "tests/samples/cgmes")
+    comparison = trifase.compare(case, tolerance_pu=1e-6)
+    assert comparison.within_tolerance
+    assert set(comparison.deviations.quantity) == {"p_mw", "q_mvar", "losses_mw"}
+    with pytest.warns(Warning, match="fixed as solved|sequence loads|earthed shunts"):
+        case.save("grid.dgs")
+    assert "Town" in set(trifase.solve("grid.dgs").buses.name)
+
+
 def test_assets_writes_the_table_of_the_command_and_replaces_none(grid18):
     grid18.save("case.yaml")
     trifase.assets("case.yaml", "ours.csv")

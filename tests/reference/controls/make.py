@@ -28,7 +28,13 @@ def make_case(size, seed):
         x_pu = near(0.03, 0.08)
         line = {"id": f"L{start}-{end}", "from": f"H{start}", "to": f"H{end}"}
         case["branches"].append(line | {"r_pu": round(x_pu / 7, 5), "x_pu": x_pu, "b_pu": x_pu})
-    changer = {"moves": "shift", "range": [-16, 16], "positions": 33, "holds": "active-power", "band": [70, 95]}
+    changer = {
+        "moves": "shift",
+        "range": [-16, 16],
+        "positions": 33,
+        "holds": "active-power",
+        "band": [70, 95],
+    }
     shifter = {"id": "PST", "from": "H0", "to": "H2", "r_pu": 0.001, "x_pu": 0.08, "shift_deg": 1}
     case["branches"].append(shifter | {"tap_changer": changer})
     for k in (k for k in range(size) if k % 4):
@@ -42,7 +48,13 @@ def make_case(size, seed):
             steps = {"blocks": [[6, 15]], "band": [1.005, 1.035]}
             case["shunts"].append({"id": f"C{k}", "bus": f"H{k}", "capacitor_mvar": 0, "steps": steps})
     case["generators"] = [
-        {"id": f"G{k}", "bus": f"H{k}", "mva": near(500, 900), "p_mw": near(150, 220), "v_pu": near(1.01, 1.03)}
+        {
+            "id": f"G{k}",
+            "bus": f"H{k}",
+            "mva": near(500, 900),
+            "p_mw": near(150, 220),
+            "v_pu": near(1.01, 1.03),
+        }
         | {"control": "pv" if k else "slack"}
         for k in range(0, size, 4)
     ]
@@ -60,9 +72,21 @@ def make_net(case):
             continue
         taps = {"tap_side": "hv", "tap_neutral": 0, "name": branch["id"]}
         if branch["id"] == "PST":
-            taps |= {"tap_changer_type": "Ideal", "tap_step_degree": 1, "tap_pos": 1, "tap_min": -16, "tap_max": 16}
+            taps |= {
+                "tap_changer_type": "Ideal",
+                "tap_step_degree": 1,
+                "tap_pos": 1,
+                "tap_min": -16,
+                "tap_max": 16,
+            }
         else:
-            taps |= {"tap_changer_type": "Ratio", "tap_step_percent": 1.25, "tap_pos": 0, "tap_min": -9, "tap_max": 9}
+            taps |= {
+                "tap_changer_type": "Ratio",
+                "tap_step_percent": 1.25,
+                "tap_pos": 0,
+                "tap_min": -9,
+                "tap_max": 9,
+            }
         sizes = [100, 220, net.bus.vn_kv[end], 100 * r_pu, 100 * abs(complex(r_pu, x_pu)), 0, 0]
         pp.create_transformer_from_parameters(net, start, end, *sizes, **taps)
     for load in case["loads"]:
@@ -103,7 +127,14 @@ def solve(case, controls, share_slack):
             DiscreteTapControl(net, index, *bands[name], side="lv")
     for index in net.shunt.index if controls else ():
         DiscreteShuntController(net, index, vm_set_pu=1.02, tol=0.015, reset_at_init=False)
-    pp.runpp(net, run_control=controls, distributed_slack=share_slack, tolerance_mva=1e-10, numba=False, lightsim2grid=False)
+    pp.runpp(
+        net,
+        run_control=controls,
+        distributed_slack=share_slack,
+        tolerance_mva=1e-10,
+        numba=False,
+        lightsim2grid=False,
+    )
     taps = zip(net.trafo.name, net.trafo.tap_pos, strict=True)
     settings = {name: float(tap if name == "PST" else 1 + 0.0125 * tap) for name, tap in taps}
     settings |= dict(zip(net.shunt.name, 15.0 * net.shunt.step, strict=True))
@@ -119,4 +150,6 @@ def solve(case, controls, share_slack):
 for seed, size in enumerate([8, 16, 32]):
     case = make_case(size, seed)
     runs = [solve(case, *options) for options in [(True, False), (False, True), (True, True)]]
-    Path(f"ring{size}.json").write_text(json.dumps({"pandapower": pp.__version__, "case": case, "runs": runs}) + "\n")
+    Path(f"ring{size}.json").write_text(
+        json.dumps({"pandapower": pp.__version__, "case": case, "runs": runs}) + "\n"
+    )

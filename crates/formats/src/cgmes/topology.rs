@@ -80,8 +80,23 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>) -> Result<(), Problem> {
         reader.add(*node, bus, |case| &mut case.buses);
     }
     missing.refuse()?;
-    match reader.model.all(&["Terminal"]).next().filter(|_| nodes.is_empty()) {
-        Some(first) => Err(first.invalid("no terminal has a node: a bus-branch model needs its TP")),
+    has_topology(model)
+}
+
+/// Refuses a file most of whose terminals have no node.
+fn has_topology<'a>(model: &'a Model<'a>) -> Result<(), Problem> {
+    let mut files = BTreeMap::<u32, (i64, Option<Object<'_>>)>::new();
+    for terminal in model.all(&["Terminal"]) {
+        let ((lead, first), is_loose) =
+            (files.entry(terminal.place()[0]).or_default(), node(terminal).is_none());
+        *lead += if is_loose { 1 } else { -1 };
+        *first = first.or(is_loose.then_some(terminal));
+    }
+    match files.into_values().find_map(|(lead, first)| first.filter(|_| lead > 0)) {
+        Some(first) => {
+            Err(first
+                .invalid("it has no node, like most terminals of its file: a bus-branch model needs its TP"))
+        }
         None => Ok(()),
     }
 }

@@ -159,17 +159,20 @@ impl Reader<'_> {
     }
 }
 
+/// A share of a power, and its exponent.
+type Term = (f64, f64);
+
 /// The load with the voltage dependence of its type: three shares, each with its exponent. Unless those are of
 /// constant power, current and impedance, each share is a load of its own.
 fn with_law(mut load: Load, data: Row<'_>) -> Result<Vec<Load>, Problem> {
-    let terms = |power: char| -> Result<[(f64, f64); 3], Problem> {
+    let terms = |power: char| -> Result<[Term; 3], Problem> {
         let [a, b] = [data.or(&format!("a{power}"), 0.0)?, data.or(&format!("b{power}"), 0.0)?];
         let exponent =
             |end: &str, default| data.or(&format!("k{}u{end}", power.to_ascii_lowercase()), default);
         Ok([(a, exponent("0", 0.0)?), (b, exponent("1", 1.0)?), (1.0 - a - b, exponent("", 0.0)?)])
     };
     let (p, q) = (terms('P')?, terms('Q')?);
-    let zip = |terms: [(f64, f64); 3]| {
+    let zip = |terms: [Term; 3]| {
         let is_zip =
             terms.iter().all(|&(share, exponent)| share.abs() < 1e-9 || [0.0, 1.0, 2.0].contains(&exponent));
         is_zip.then(|| {
@@ -183,7 +186,7 @@ fn with_law(mut load: Load, data: Row<'_>) -> Result<Vec<Load>, Problem> {
         return Ok(vec![load]);
     }
     let shares = p.into_iter().zip(q).filter(|(p, q)| p.0.abs() + q.0.abs() > 1e-9);
-    let share = |(k, (p, q)): (usize, ((f64, f64), (f64, f64)))| {
+    let share = |(k, (p, q)): (usize, (Term, Term))| {
         let mut part = load.clone();
         part.id = if k == 0 { part.id } else { format!("{}/{}", load.id, k + 1).into() };
         part.p_mw.scale(p.0);

@@ -189,13 +189,11 @@ fn nameplate(
     machine.neutral = match data.number("nslty")? {
         Some(0.0 | 1.0) => Some(Neutral::Isolated),
         None if row.text("cgnd").is_none() => None,
-        Some(_) | None => Some(match earthing(row, ["cgnd", "Re", "Xe"])? {
-            Neutral::Impedance { r_ohm, x_ohm } => {
-                Neutral::Impedance { r_ohm: r_ohm / units, x_ohm: x_ohm / units }
-            }
-            other => other,
-        }),
+        Some(_) | None => Some(earthing(row, ["cgnd", "Re", "Xe"])?),
     };
+    if let Some(Neutral::Impedance { r_ohm, x_ohm }) = &mut machine.neutral {
+        (*r_ohm, *x_ohm) = (*r_ohm / units, *x_ohm / units);
+    }
     machine.neutral =
         machine.neutral.map(|it| if it == Neutral::Isolated { it } else { reader.star_point(bus, it) });
     let [least, most] =
