@@ -17,6 +17,8 @@
 
 mod assets;
 mod builder;
+mod cgmes;
+mod dgs;
 mod files;
 mod format;
 mod garces;
@@ -26,6 +28,7 @@ mod matpower;
 mod native;
 mod opendss;
 mod origin;
+mod other_results;
 mod outages;
 mod output;
 mod overlay;
@@ -43,6 +46,7 @@ pub use assets::{asset_template, test_asset_table};
 pub use format::Format;
 pub use inputs::{note_input, spare_inputs, with_inputs};
 pub use origin::Origin;
+pub use other_results::rename;
 pub use outages::overlay_outages;
 pub use output::{test_folder, test_output, test_writing, write_atomically, write_whole};
 pub use problem::{Problem, ProblemKind};
