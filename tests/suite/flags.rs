@@ -7,10 +7,7 @@ fn a_flag_that_would_do_nothing_is_refused_before_anything_is_written() {
     let shell = Shell::grid18();
     shell.write("p.csv", "step,D8\n1,1\n2,0.5");
     for (line, reason) in [
-        (
-            "study earthing grid.yaml --profiles p.csv -o out",
-            "--profiles has no meaning in the earthing study",
-        ),
+        ("study outages grid.yaml --price 80 -o out", "--price has no meaning in the outages study"),
         ("study outages grid.yaml --profiles p.csv -o out", "--profiles has no meaning in the outages study"),
         ("study outages grid.yaml --save out", "--save has no meaning in the outages study"),
         ("study outages grid.yaml --v-pu 1", "--v-pu has no meaning in the outages study"),

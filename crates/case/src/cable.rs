@@ -36,6 +36,8 @@ pub struct Cable {
     pub span_m: Option<f64>,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
+    /// The I²t that one screen withstands in a fault, in kA²s.
+    pub screen_i2t_ka2s: Option<f64>,
 }
 
 /// A solid or hollow phase conductor.

@@ -28,6 +28,16 @@ pub struct Limits {
     pub i2_continuous_percent: Option<f64>,
     /// The setting of their negative-sequence protection. 10 if not given.
     pub i2_trip_percent: Option<f64>,
+    /// How long a fault lasts. Without it, neither I²t nor the touch-voltage curve is judged.
+    pub fault_duration_s: Option<f64>,
+    /// The potential rise that a tower or a station may have, over the touch voltage of EN 50522. 2 if not given.
+    pub touch_factor: Option<f64>,
+    /// The potential rise that they may have in a fault, in place of that curve.
+    pub potential_rise_v: Option<f64>,
+    /// The voltage that a ground wire may have in normal service. 1000 if not given.
+    pub standing_voltage_v: Option<f64>,
+    /// The RMS voltage at which the gaps of insulated ground wires flash over. 25 if not given.
+    pub flashover_kv: Option<f64>,
     /// Limits for single voltage levels.
     #[serde(default)]
     pub levels: Vec<LevelLimits>,

@@ -37,6 +37,8 @@ pub struct Line {
     pub ground_wires: Option<OneOrMany<GroundWireMode>>,
     /// The length of the pieces of a sectionalised ground wire. 5 if not given.
     pub ground_wire_section_km: Option<f64>,
+    /// The RMS voltage at which the gaps of its insulated ground wires flash over, if not that of `limits`.
+    pub flashover_kv: Option<f64>,
     /// The bonding of screens. Solid if not given.
     pub bonding: Option<Bonding>,
     /// The soil, if not the case's.

@@ -89,6 +89,12 @@ pub struct Generator {
     pub r1_pu: Option<f64>,
     /// Subtransient reactance, for short circuits. `x2_pu` if not given.
     pub xd_subtransient_pu: Option<f64>,
+    /// The power factor of its rating, for IEC 60909. 0.85 if not given.
+    pub rated_power_factor: Option<f64>,
+    /// How far it runs above its rated voltage, for IEC 60909. 0 if not given.
+    pub voltage_range_percent: Option<f64>,
+    /// The transformer with which it is a power station unit, for IEC 60909.
+    pub unit_transformer: Option<Id>,
     /// Negative-sequence resistance. 0 if not given.
     pub r2_pu: Option<f64>,
     /// Negative-sequence reactance. 0.2 if not given.
@@ -131,6 +137,8 @@ pub struct Source {
     pub angle_deg: Option<f64>,
     /// Three-phase short-circuit power at nominal voltage.
     pub sk_mva: Option<f64>,
+    /// The least short-circuit power, for the least current of IEC 60909. `sk_mva` if not given.
+    pub sk_min_mva: Option<f64>,
     /// The ratio R/X that goes with the short-circuit power. 0.1 if not given.
     pub r_over_x: Option<f64>,
     /// Positive-sequence impedance as [R, X], in place of the short-circuit power.

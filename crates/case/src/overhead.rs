@@ -18,6 +18,8 @@ pub struct Conductor {
     pub r_ohm_per_km: f64,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
+    /// The I²t that it withstands in a fault, in kA²s, as a ground wire or a continuity conductor.
+    pub i2t_ka2s: Option<f64>,
     /// `true` allows what no real conductor has: a GMR above its radius.
     pub equivalent: Option<bool>,
 }

@@ -34,6 +34,8 @@ pub struct Transformer {
     pub coils: Option<Coils>,
     /// Zero-sequence leakage impedance between the two. The positive one if not given.
     pub uk0_percent: Option<f64>,
+    /// Its resistive part. It has the R/X of the positive sequence if not given.
+    pub ur0_percent: Option<f64>,
     /// No-load loss. 0 if not given.
     pub iron_loss_kw: Option<f64>,
     /// No-load current. Only that of the iron loss if not given.
@@ -48,6 +50,8 @@ pub struct Transformer {
     pub hv_tap: Option<Tap>,
     /// The tap changer of the second winding.
     pub lv_tap: Option<Tap>,
+    /// `true` if its taps change under load, which IEC 60909 asks of a power station unit.
+    pub on_load_taps: Option<bool>,
     /// Earthing of the first star point, which an autotransformer shares. Solid if not given.
     pub hv_neutral: Option<Neutral>,
     /// Earthing of the second star point. Solid if not given.
@@ -99,6 +103,10 @@ pub struct Tertiary {
     pub uk0_hv_percent: Option<f64>,
     /// Zero-sequence leakage impedance to the second winding. The positive one if not given.
     pub uk0_lv_percent: Option<f64>,
+    /// The resistive part of `uk0_hv_percent`. It has the R/X of the positive sequence if not given.
+    pub ur0_hv_percent: Option<f64>,
+    /// The same of `uk0_lv_percent`.
+    pub ur0_lv_percent: Option<f64>,
     /// It lags the first winding by this, beyond its clock number.
     pub shift_deg: Option<f64>,
     /// Its tap changer.

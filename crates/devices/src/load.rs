@@ -3,7 +3,7 @@
 use trifase_case::grid::{Bus, Curve, Demand, Inverter, Load, PhasePowers, SequenceLoad};
 use trifase_math::{Complex, SQRT_3, ZERO, dense, magnitude};
 
-use crate::{Law, Model, PortPower, Regime, Terminal, model::place_of};
+use crate::{Law, Model, PortPower, Regime, SeenAs, Terminal, model::place_of};
 
 /// A load of either model.
 pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
@@ -16,11 +16,17 @@ pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
         },
     };
     follow_load(&mut model, load);
-    if regime.is_passive() {
+    if regime.seen_as == SeenAs::Subtransient {
+        if let Demand::Sequence(demand) = &load.demand {
+            let [zero, negative, motors] = admittances(demand, load, regime);
+            model.set_star([zero, motors, negative]);
+            model.powers[0].power -= demand.mva * (demand.motor_share * load.factor);
+        }
+    } else if regime.is_passive() {
         let powers = std::mem::take(&mut model.powers);
         match &load.demand {
             Demand::Sequence(demand) => {
-                let [zero, negative] = admittances(demand, load, regime);
+                let [zero, negative, _] = admittances(demand, load, regime);
                 model.set_star([zero, negative, negative]);
             }
             Demand::PerPhase(_) => {
@@ -46,7 +52,7 @@ pub fn follow_load(model: &mut Model, load: &Load) {
                 .for_each(|(own, part)| own.power = part.mva * load.factor);
         }
         Demand::Sequence(demand) => {
-            let [zero, negative] = admittances(demand, load, Regime::POWER_FLOW);
+            let [zero, negative, _] = admittances(demand, load, Regime::POWER_FLOW);
             model.set_star([zero, ZERO, negative]);
             model.powers[0].power = (demand.mva - Complex::new(0.0, demand.capacitor_mvar)) * load.factor;
         }
@@ -54,11 +60,11 @@ pub fn follow_load(model: &mut Model, load: &Load) {
 }
 
 /// The zero- and negative-sequence admittances of the paper's load, equations (14) and (15): a static part,
-/// motors and a capacitor in parallel.
+/// motors and a capacitor in parallel. The third value is the motors' part of the second.
 ///
 /// The motors have `y₂ = ξ·|y₁|·exp(jψ)` and no zero-sequence path. With the complex `y₁` that the
 /// paper prints, their negative-sequence conductance would be negative.
-fn admittances(demand: &SequenceLoad, load: &Load, regime: Regime) -> [Complex; 2] {
+fn admittances(demand: &SequenceLoad, load: &Load, regime: Regime) -> [Complex; 3] {
     let (mva, per_mva) = (demand.mva * load.factor, (load.kv * load.kv).recip());
     let capacitor = Complex::new(0.0, demand.capacitor_mvar * load.factor);
     let fixed =
@@ -68,7 +74,7 @@ fn admittances(demand: &SequenceLoad, load: &Load, regime: Regime) -> [Complex; 
         motors =
             regime.at_order(demand.motor_y2.inv()).inv() * (demand.motor_share * magnitude(mva) * per_mva);
     }
-    [if demand.is_delta { ZERO } else { fixed }, fixed + motors]
+    [if demand.is_delta { ZERO } else { fixed }, fixed + motors, motors]
 }
 
 /// An inverter: a constant, negative power on each of its parts.

@@ -6,7 +6,7 @@ use trifase_case::{
 };
 use trifase_math::{Complex, Matrix, ZERO, sequence};
 
-use crate::{Law, Model, PortPower, Regime, Terminal};
+use crate::{Law, Model, PortPower, Regime, SeenAs, Terminal};
 
 /// `1 / (z₀ + 3·zₙ)`.
 fn zero_sequence(z0: Complex, neutral: Earthing, regime: Regime) -> Complex {
@@ -19,7 +19,12 @@ pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let y0 = zero_sequence(machine.z0_pu * base_ohm, machine.neutral, regime);
     let y2 = machine.z2_pu.map_or(ZERO, |z2| regime.at_order(z2 * base_ohm).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
-    model.set_star([y0, if regime.is_passive() { y2 } else { ZERO }, y2]);
+    let y1 = match regime.seen_as {
+        SeenAs::Powers | SeenAs::NegativeSequence => ZERO,
+        SeenAs::Impedances => y2,
+        SeenAs::Subtransient => machine.subtransient_pu().map_or(ZERO, |z1| (z1 * base_ohm).inv()),
+    };
+    model.set_star([y0, y1, y2]);
     match machine.regulation {
         _ if regime.is_passive() => {}
         None => model.powers.push(PortPower::positive_sequence(bus.kv, Law::POWER)),

@@ -110,6 +110,22 @@ impl Model {
             .chain(self.coils.iter().map(move |[one, other]| (bus(one), bus(other))))
     }
 
+    /// Makes each of its powers the admittance that takes that power at these voltages of its terminals, in kV.
+    pub fn freeze(&mut self, voltage: impl Fn(Terminal) -> Complex) {
+        for PortPower { port, power, law } in std::mem::take(&mut self.powers) {
+            let u: Complex = port.iter().map(|&(k, weight)| weight * voltage(self.terminals[k])).sum();
+            if power == ZERO || u == ZERO {
+                continue;
+            }
+            let y = law.power(power, u.norm_sqr()).conj() / u.norm_sqr();
+            for (row, row_weight) in port {
+                port.iter()
+                    .for_each(|&(column, weight)| self.y[[row, column]] += row_weight.conj() * y * weight);
+            }
+            self.ties.push((port[0].0, Some(port[1].0)));
+        }
+    }
+
     /// Whether all its numbers are finite.
     pub fn is_finite(&self) -> bool {
         // Without an early exit, the processor tests several at once.

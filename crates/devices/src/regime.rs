@@ -19,6 +19,10 @@ pub enum SeenAs {
     /// They are impedances in every sequence, and drive nothing. Machines and motors show their negative-sequence
     /// impedance in the positive sequence too, and an inverter is an open circuit.
     Impedances,
+    /// As the change that a fault causes sees them. They drive nothing. In the positive sequence a machine is its
+    /// subtransient impedance, motors have their negative-sequence one, and a converter is an open circuit. The
+    /// rest of a load is still a power, for [`Model::freeze`](crate::Model::freeze) to make an admittance of.
+    Subtransient,
     /// They, and all other elements too, are their own negative-sequence admittance alone.
     NegativeSequence,
 }
@@ -28,6 +32,8 @@ impl Regime {
     pub const POWER_FLOW: Self = Self { order: 1.0, seen_as: SeenAs::Powers };
     /// The negative-sequence network of the power flow.
     pub const NEGATIVE_SEQUENCE: Self = Self { order: 1.0, seen_as: SeenAs::NegativeSequence };
+    /// The network of a fault that is laid over a power flow.
+    pub const FAULT: Self = Self { order: 1.0, seen_as: SeenAs::Subtransient };
 
     /// The passive network at `order` times the frequency of the grid.
     pub fn passive(order: f64) -> Self {
@@ -44,7 +50,7 @@ impl Regime {
     /// Whether machines, sources and loads are impedances in the positive sequence.
     pub(crate) fn is_passive(self) -> bool {
         match self.seen_as {
-            SeenAs::Impedances => true,
+            SeenAs::Impedances | SeenAs::Subtransient => true,
             SeenAs::Powers | SeenAs::NegativeSequence => false,
         }
     }

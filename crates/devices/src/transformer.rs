@@ -65,7 +65,7 @@ struct ZeroNetwork {
 
 impl ZeroNetwork {
     fn new(unit: &Transformer, regime: Regime) -> Option<Self> {
-        let (all, pairs) = (&unit.windings, windings::leakage(unit, regime));
+        let (all, pairs) = (&unit.windings, windings::at_order(&unit.leakage0, regime));
         let n = all.len();
         // It is negative if the winding is reversed.
         let ratio = |w: usize| all[w].polarity * all[w].tapped_kv();
@@ -78,9 +78,7 @@ impl ZeroNetwork {
         if !ports.is_empty() {
             let tank = unit.magnetising.tank_y.map(|y| regime.at_order(y.inv()).inv());
             let core = tank.unwrap_or(regime.at_order(unit.magnetising.y));
-            let pairs0: Vec<_> =
-                pairs.iter().zip(&unit.leakage0_shares).map(|(z, share)| z * share).collect();
-            let y = windings::between_windings(&pairs0, core, &unit.magnetising)?;
+            let y = windings::between_windings(&pairs, core, &unit.magnetising)?;
             let order = [ports.as_slice(), &open].concat();
             let per_unit = dense::schur(&y.select(Axis(0), &order).select(Axis(1), &order), ports.len())?;
             for ((i, j), y) in per_unit.indexed_iter() {

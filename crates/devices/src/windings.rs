@@ -5,9 +5,9 @@ use trifase_math::{Complex, Matrix, ONE, ZERO, dense};
 
 use crate::Regime;
 
-/// The leakage impedances of the pairs of windings.
-pub(crate) fn leakage(unit: &Transformer, regime: Regime) -> Vec<Complex> {
-    unit.leakage.iter().map(|&z| regime.at_order(z)).collect()
+/// The leakage impedances of the pairs of windings, at the frequency of a regime.
+pub(crate) fn at_order(pairs: &[Complex], regime: Regime) -> Vec<Complex> {
+    pairs.iter().map(|&z| regime.at_order(z)).collect()
 }
 
 /// The admittance matrix between the windings, in per unit of the first one's rating. `core` is the magnetising
@@ -34,7 +34,7 @@ pub(crate) fn between_windings(pairs: &[Complex], core: Complex, at: &Magnetisin
 /// The admittance between the first `count` windings, with any other left open.
 pub(crate) fn positive_sequence(unit: &Transformer, count: usize, regime: Regime) -> Option<Matrix> {
     let core = regime.at_order(unit.magnetising.y);
-    dense::schur(&between_windings(&leakage(unit, regime), core, &unit.magnetising)?, count)
+    dense::schur(&between_windings(&at_order(&unit.leakage, regime), core, &unit.magnetising)?, count)
 }
 
 /// Half of the reactor to earth of a winding with this rating, in siemens.

@@ -3,7 +3,8 @@
 //! A [`Library`] turns line types into [`Constants`] per kilometre. A [`Route`] lays a line out as
 //! π cells with a joint between each two: a tower, a link box, or a plain splice. From the route
 //! come the line's [terminal matrix](Route::admittance), which the power flow uses, and once the
-//! terminal voltages are known, the [`State`] of every conductor at every joint.
+//! terminal voltages are known, the [`State`] of every conductor at every joint. A [`Ladder`] is the
+//! same route with every joint a node, into which a fault can draw current.
 //!
 //! Quantities are in ohms, siemens, volts, amperes and watts. Phasors are RMS, and voltages are to
 //! remote earth.
@@ -27,11 +28,15 @@ mod cascade;
 mod cell;
 mod chain;
 mod constants;
+mod ladder;
 mod lumped;
 mod route;
 mod state;
+mod stress;
 
 pub use constants::{Constants, Library, Role, Wire};
+pub use ladder::{Gap, Ladder};
 pub use lumped::Lumped;
 pub use route::{Route, RouteEnd, Terminal};
 pub use state::{JointState, Losses, State, WireState};
+pub use stress::{Peak, Stress};

@@ -71,30 +71,38 @@ impl Route {
         let given = Matrix::from_shape_vec((terminal_voltages.len(), 1), terminal_voltages.to_vec()).ok()?;
         let voltages = self.joint_voltages(&chain, &given)?;
         let voltages: Vec<&[Complex]> = voltages.iter().map(|v| v.as_slice()).collect::<Option<_>>()?;
-
-        let mut state = State { joints: Vec::with_capacity(chain.len()), losses: Losses::default() };
-        let (mut km, mut arriving) = (0.0, None);
-        for (k, &(joint, _)) in chain.iter().enumerate() {
-            let cell = cells.get(k).copied();
-            let ends = cell.map(|cell| {
-                let sending = (&joint.leaving[..], voltages[k]);
-                cell_state(cell, sending, (&chain[k + 1].0.arriving, voltages[k + 1]), &mut state.losses)
-            });
-            let (leaving, next) = ends.unzip();
-            let before: Option<Vec<_>> = std::mem::replace(&mut arriving, next);
-            let earthing = joint.earthing.map(|node| {
-                (voltages[k][node], earthing_current(joint, node, voltages[k], [&before, &leaving]))
-            });
-            joint_losses(joint, voltages[k], &mut state.losses);
-            let (wires, leaving) = match before {
-                Some(wires) => (wires, leaving.filter(|_| joint.cut)),
-                None => (leaving?, None),
-            };
-            state.joints.push(JointState { km, wires, leaving, earthing });
-            km += cell.map_or(0.0, |cell| cell.length_km);
-        }
-        Some(state)
+        of_chain(&Vec::from_iter(chain.iter().map(|link| link.0)), &cells, &voltages)
     }
+}
+
+/// The state of these joints and the cells between them, from the voltages of each joint's nodes.
+pub(crate) fn of_chain<'a>(
+    joints: &[&Joint],
+    cells: &[&'a Cell],
+    voltages: &[&[Complex]],
+) -> Option<State<'a>> {
+    let mut state = State { joints: Vec::with_capacity(joints.len()), losses: Losses::default() };
+    let (mut km, mut arriving) = (0.0, None);
+    for (k, &joint) in joints.iter().enumerate() {
+        let cell = cells.get(k).copied();
+        let ends = cell.map(|cell| {
+            let sending = (&joint.leaving[..], voltages[k]);
+            cell_state(cell, sending, (&joints[k + 1].arriving, voltages[k + 1]), &mut state.losses)
+        });
+        let (leaving, next) = ends.unzip();
+        let before: Option<Vec<_>> = std::mem::replace(&mut arriving, next);
+        let earthing = joint
+            .earthing
+            .map(|node| (voltages[k][node], earthing_current(joint, node, voltages[k], [&before, &leaving])));
+        joint_losses(joint, voltages[k], &mut state.losses);
+        let (wires, leaving) = match before {
+            Some(wires) => (wires, leaving.filter(|_| joint.cut)),
+            None => (leaving?, None),
+        };
+        state.joints.push(JointState { km, wires, leaving, earthing });
+        km += cell.map_or(0.0, |cell| cell.length_km);
+    }
+    Some(state)
 }
 
 /// One end of a cell: the node of each conductor, and the voltages of the joint's nodes.

@@ -25,11 +25,22 @@ pub fn apply(a: &Matrix, x: &[Complex]) -> Vec<Complex> {
 /// The same, row by row.
 #[inline]
 pub fn products(a: &Matrix, x: &[Complex]) -> impl ExactSizeIterator<Item = Complex> {
-    let (by_rows, width) = (a.as_slice(), a.ncols());
-    (0..a.nrows()).map(move |i| match by_rows {
-        Some(all) => all[i * width..][..width].iter().zip(x).map(|(a, x)| a * x).sum(),
+    let by_rows = a.as_slice();
+    (0..a.nrows()).map(move |i| of_row(a, by_rows, i, x))
+}
+
+/// One row of it.
+#[inline]
+pub fn row_product(a: &Matrix, row: usize, x: &[Complex]) -> Complex {
+    of_row(a, a.as_slice(), row, x)
+}
+
+#[inline(always)]
+fn of_row(a: &Matrix, by_rows: Option<&[Complex]>, i: usize, x: &[Complex]) -> Complex {
+    match by_rows {
+        Some(all) => all[i * a.ncols()..][..a.ncols()].iter().zip(x).map(|(a, x)| a * x).sum(),
         None => a.row(i).iter().zip(x).map(|(a, x)| a * x).sum(),
-    })
+    }
 }
 
 /// The largest magnitude of any entry.

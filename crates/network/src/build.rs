@@ -58,26 +58,45 @@ impl Network {
     pub fn in_regime(&self, grid: &Grid, regime: Regime) -> Result<Self, Vec<CaseError>> {
         let same_order = regime.order == self.library.order();
         let library = if same_order { Arc::clone(&self.library) } else { library(grid, regime) };
-        let mut elements = match regime.seen_as {
+        let elements = match regime.seen_as {
             SeenAs::Powers => self.elements.clone(),
             SeenAs::NegativeSequence => {
                 self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect()
             }
-            SeenAs::Impedances => {
-                let stays =
-                    |at: &ElementRef| same_order && !at.kind.has_power() && at.kind != ElementKind::Source;
-                let known = |at| self.element(at).filter(|_| stays(&at))?.reused();
-                let mut elements = Models::new(grid, &library, regime).all(&known)?;
-                equivalent::reduce(grid, &mut elements, &mut Default::default())?;
-                elements.retain(|element| self.element(element.at).is_some());
-                stiff::join_as(grid, &library, &self.elements, &mut elements);
-                elements
-            }
+            SeenAs::Impedances | SeenAs::Subtransient => self.elements_in(grid, &library, regime)?,
         };
         let topology = match regime.seen_as {
-            SeenAs::Powers | SeenAs::Impedances => Arc::clone(&self.topology),
+            SeenAs::Powers | SeenAs::Impedances | SeenAs::Subtransient => Arc::clone(&self.topology),
             SeenAs::NegativeSequence => Arc::new(self.topology.of_negative_sequence(grid, &elements)),
         };
+        self.with_elements(grid, topology, elements, library)
+    }
+
+    /// Its elements in a regime that drives nothing. With its own library, the passive ones keep their models.
+    pub(crate) fn elements_in(
+        &self,
+        grid: &Grid,
+        library: &Arc<Library>,
+        regime: Regime,
+    ) -> Result<Vec<Element>, Vec<CaseError>> {
+        let is_same = Arc::ptr_eq(library, &self.library);
+        let stays = |at: &ElementRef| is_same && !at.kind.has_power() && at.kind != ElementKind::Source;
+        let known = |at| self.element(at).filter(|_| stays(&at))?.reused();
+        let mut elements = Models::new(grid, library, regime).all(&known)?;
+        equivalent::reduce(grid, &mut elements, &mut Default::default())?;
+        elements.retain(|element| self.element(element.at).is_some());
+        stiff::join_as(grid, library, &self.elements, &mut elements);
+        Ok(elements)
+    }
+
+    /// The network of these elements, with its own notes.
+    pub(crate) fn with_elements(
+        &self,
+        grid: &Grid,
+        topology: Arc<Topology>,
+        mut elements: Vec<Element>,
+        library: Arc<Library>,
+    ) -> Result<Self, Vec<CaseError>> {
         let equations = assemble::equations(grid, &topology, &mut elements)?;
         let (assumptions, warnings) = (self.assumptions.clone(), self.warnings.clone());
         Ok(Self { topology, equations, elements, library, assumptions, warnings })

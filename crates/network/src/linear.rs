@@ -44,6 +44,11 @@ impl Linear {
     pub fn solve(&self, currents: &mut [Complex]) {
         self.factors.solve(&self.symbolic, currents.as_chunks_mut().0);
     }
+
+    /// The blocks of `Z` at which the matrix has entries, in the order of its pattern.
+    pub(crate) fn sparse_inverse(&self) -> Vec<Block3> {
+        self.factors.sparse_inverse(&self.symbolic)
+    }
 }
 
 fn admittance(equations: &Equations) -> Vec<Block3> {

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use trifase_case::{
     CaseError, CaseErrorKind, Node, Notes,
-    grid::{ElementKind, Grid, Line},
+    grid::{ElementKind, Grid, Line, Section, Towers},
 };
 use trifase_devices::{Model, Terminal};
-use trifase_lines::{Library, Lumped, Route, RouteEnd};
+use trifase_lines::{Ladder, Library, Lumped, Route, RouteEnd};
 use trifase_math::{Complex, Matrix, sequence};
 
 use crate::Element;
@@ -26,19 +26,40 @@ impl LineModel {
     pub fn new(grid: &Grid, index: usize, library: &Library) -> Result<Self, CaseError> {
         let line = &grid.lines[index];
         let route = Route::new(line, grid.subject(ElementKind::Line.at(index)), library)?;
-        let side = |end| usize::from(end == RouteEnd::To);
-        let terminal = |terminal| match terminal {
-            trifase_lines::Terminal::Active { end, circuit, node } => {
-                Terminal { bus: line.circuits[circuit].buses[side(end)], node: line.nodes[side(end)][node] }
-            }
-            trifase_lines::Terminal::Earthing(end) => {
-                let mut here = line.circuits.iter().map(|circuit| circuit.buses[side(end)]);
-                let on_station = here.find(|&bus| grid.buses[bus].earth == Node::E);
-                let bus = on_station.unwrap_or(line.circuits[0].buses[side(end)]);
-                Terminal { bus, node: grid.buses[bus].earth }
-            }
+        Ok(Self { terminals: route.terminals().map(|it| on_bus(grid, line, it)).collect(), route })
+    }
+
+    /// The same line with every joint a node, and where its terminals are connected. Those of the line's model
+    /// come first.
+    pub fn ladder(
+        grid: &Grid,
+        index: usize,
+        library: &Library,
+    ) -> Result<(Ladder, Vec<Terminal>), CaseError> {
+        let (line, subject) = (&grid.lines[index], grid.subject(ElementKind::Line.at(index)));
+        let footing_ohm = |km: f64| {
+            Some(line.sections_at(km).find_map(Section::towers)?.footing_ohm.unwrap_or(Towers::FOOTING_OHM))
         };
-        Ok(Self { terminals: route.terminals().map(terminal).collect(), route })
+        let ladder = Ladder::new(&Route::new(line, subject, library)?, footing_ohm)
+            .ok_or_else(|| subject.error(CaseErrorKind::Range, "", "a part of it resonates or floats"))?;
+        let terminals = ladder.terminals().map(|it| on_bus(grid, line, it)).collect();
+        Ok((ladder, terminals))
+    }
+}
+
+/// The node to which a terminal of a line is connected.
+fn on_bus(grid: &Grid, line: &Line, terminal: trifase_lines::Terminal) -> Terminal {
+    let side = |end| usize::from(end == RouteEnd::To);
+    match terminal {
+        trifase_lines::Terminal::Active { end, circuit, node } => {
+            Terminal { bus: line.circuits[circuit].buses[side(end)], node: line.nodes[side(end)][node] }
+        }
+        trifase_lines::Terminal::Earthing(end) => {
+            let mut here = line.circuits.iter().map(|circuit| circuit.buses[side(end)]);
+            let on_station = here.find(|&bus| grid.buses[bus].earth == Node::E);
+            let bus = on_station.unwrap_or(line.circuits[0].buses[side(end)]);
+            Terminal { bus, node: grid.buses[bus].earth }
+        }
     }
 }
 

@@ -51,6 +51,13 @@ impl<K: PartialEq, V> ByNode<K, V> {
     }
 }
 
+#[doc(hidden)]
+impl<K, V> FromIterator<(K, V)> for ByNode<K, V> {
+    fn from_iter<I: IntoIterator<Item = (K, V)>>(pairs: I) -> Self {
+        Self(pairs.into_iter().collect())
+    }
+}
+
 impl<'a, K, V> IntoIterator for &'a ByNode<K, V> {
     type Item = (&'a K, &'a V);
     type IntoIter = std::iter::Map<std::slice::Iter<'a, (K, V)>, fn(&'a (K, V)) -> Self::Item>;

@@ -47,6 +47,9 @@ pub struct Flow {
     pub i2_a: Option<f64>,
     /// Zero-sequence current.
     pub i0_a: Option<f64>,
+    /// The residual current 3I₀, which only a fault lists.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub residual_a: Option<f64>,
     /// The current unbalance factor: negative over positive sequence.
     pub iuf_percent: Option<f64>,
     /// Each conductor.

@@ -1,7 +1,10 @@
 //! The one verdict: readings against the limits of their grid. A result complies if it has no violation.
 
 use foldhash::HashMap;
-use trifase_case::grid::{BranchKind, ElementKind, ElementRef, Grid};
+use trifase_case::{
+    Notes,
+    grid::{BranchKind, ElementKind, ElementRef, Grid},
+};
 use trifase_math::vectorised;
 
 use crate::{BusReadings, Quantity, Readings, Violation};
@@ -103,6 +106,61 @@ pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
     }
     found.extend(readings.lost_mw.iter().filter_map(|&(element, mw)| Breach::of_lost(element, mw)));
     found
+}
+
+/// A reading of a line's earthing, or of a station's.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum EarthingReading {
+    /// The potential of its highest tower, or of the station, in a fault.
+    RiseV(f64),
+    /// The current of a wire in a fault, and the I²t in kA²s that this wire withstands.
+    WireKa(f64, f64),
+    /// The voltage of a ground wire in normal service, and that at which its gaps flash over.
+    StandingV(f64, f64),
+}
+
+/// The limits that those readings are held against.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EarthingJudge {
+    /// How long a fault lasts. Without it, no I²t is judged.
+    pub duration_s: Option<f64>,
+    /// The potential rise that is permitted, if it is judged.
+    pub rise_v: Option<f64>,
+    standing_v: f64,
+}
+
+impl EarthingJudge {
+    /// For faults, which last `duration_s` or else as long as the case says. It notes its defaults.
+    pub fn new(grid: &Grid, duration_s: Option<f64>, notes: &mut Notes) -> Self {
+        let mut limits = grid.limits.earthing;
+        limits.duration_s = duration_s.or(limits.duration_s);
+        Self { duration_s: limits.duration_s, rise_v: limits.rise_v(notes), standing_v: f64::INFINITY }
+    }
+
+    /// For normal service too.
+    pub fn with_standing_voltage(self, grid: &Grid, notes: &mut Notes) -> Self {
+        Self { standing_v: grid.limits.earthing.standing_v(notes), ..self }
+    }
+
+    /// Whether it judges anything in a fault.
+    pub fn judges_faults(&self) -> bool {
+        self.duration_s.or(self.rise_v).is_some()
+    }
+
+    /// The limit that a reading of this element breaks, if any.
+    pub fn judge(&self, element: ElementRef, reading: EarthingReading) -> Option<Breach> {
+        match reading {
+            EarthingReading::RiseV(volts) => {
+                Breach::of(Quantity::PotentialRise, element, volts, self.rise_v?)
+            }
+            EarthingReading::WireKa(ka, rating) => {
+                Breach::of(Quantity::WireHeating, element, ka * ka * self.duration_s?, rating)
+            }
+            EarthingReading::StandingV(volts, flashover) => {
+                Breach::of(Quantity::StandingVoltage, element, volts, self.standing_v.min(flashover))
+            }
+        }
+    }
 }
 
 /// How far a value is beyond its limit.

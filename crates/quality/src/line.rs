@@ -107,6 +107,28 @@ pub struct Tower {
     pub leaving: Vec<ConductorState>,
     /// The voltage of the tower, link box or station, and the current from the line into it.
     pub earthing: Option<ConductorState>,
+    /// In a fault: the current in the soil towards the receiving end, which is minus the sum of `conductors`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub soil_a: Option<f64>,
+    /// The angle of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub soil_angle_deg: Option<f64>,
+}
+
+impl Tower {
+    /// Those of a line in a fault.
+    #[doc(hidden)]
+    pub fn in_fault(state: &State<'_>) -> Vec<Self> {
+        let with_soil = |(number, joint): (usize, &JointState<'_>)| {
+            let soil = -joint.wires.iter().map(|wire| wire.current).sum::<Complex>();
+            Self {
+                soil_a: Some(magnitude(soil)),
+                soil_angle_deg: Some(angle_deg(soil, 0.0)),
+                ..tower((number, joint))
+            }
+        };
+        state.joints.iter().enumerate().map(with_soil).collect()
+    }
 }
 
 /// Where a line's losses arise, in MW.
@@ -310,5 +332,7 @@ fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
         conductors: joint.wires.iter().map(wire).collect(),
         leaving: joint.leaving.iter().flatten().map(wire).collect(),
         earthing: joint.earthing.map(|(v, i)| state("earthing", true, v, i)),
+        soil_a: None,
+        soil_angle_deg: None,
     }
 }

@@ -119,7 +119,7 @@ impl Results {
         results
     }
 
-    fn add_elements(&mut self, operating: Operating<'_>, meters: &Meters, readings: &Readings) {
+    pub(crate) fn add_elements(&mut self, operating: Operating<'_>, meters: &Meters, readings: &Readings) {
         let (network, terminals) = (operating.network, meters.terminals(operating));
         let is_live = |terminal: &Terminal| network.nodes().state(terminal.bus) == BusState::Live;
         for (place, element) in network.elements.iter().enumerate() {

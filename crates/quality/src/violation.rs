@@ -34,16 +34,24 @@ pub enum Quantity {
     Infeasible,
     /// The number of power flows that have no solution.
     NoSolution,
+    /// The potential of a tower or a station in a fault, in volts.
+    PotentialRise,
+    /// The I²t of a ground wire or a screen in a fault, in kA²s.
+    WireHeating,
+    /// The voltage of a ground wire in normal service, in volts.
+    StandingVoltage,
 }
 
 impl Quantity {
-    /// `%`, `p.u.` or `MW`. A count has none.
+    /// `%`, `p.u.`, `MW`, `V` or `kA²s`. A count has none.
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
             Self::Loading | Self::MachineLoading => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
+            Self::PotentialRise | Self::StandingVoltage => "V",
+            Self::WireHeating => "kA²s",
             Self::Infeasible | Self::NoSolution => "",
         }
     }
@@ -64,6 +72,9 @@ impl fmt::Display for Quantity {
             Self::LostLoad => "lost load or generation",
             Self::Infeasible => "no set point of the inverters within the limits",
             Self::NoSolution => "no solution",
+            Self::PotentialRise => "earth potential rise",
+            Self::WireHeating => "I²t of a ground wire or a screen",
+            Self::StandingVoltage => "standing voltage of a ground wire",
         })
     }
 }
@@ -74,7 +85,7 @@ impl fmt::Display for Quantity {
 pub struct Violation {
     /// What the limit is on.
     pub quantity: Quantity,
-    /// `bus`, `generator`, `load`, `inverter`, `line`, `transformer` or `switch`; or `grid`, for the whole.
+    /// `bus`, `generator`, `load`, `inverter`, `line`, `transformer`, `switch` or `station`; or `grid`, for the whole.
     pub element: &'static str,
     /// The element's id. It is empty for the whole grid.
     pub id: Id,

@@ -1,8 +1,10 @@
 //! Which numbers go into which chart.
 
 use indexmap::IndexSet;
-use trifase_quality::{ConductorState, LineResult, Results};
-use trifase_studies::{Detail, MethodRow, OutageRow, Reading, RowKind, StudyKind, StudyResult};
+use trifase_quality::{ConductorState, LineResult, Results, Tower};
+use trifase_studies::{
+    Detail, EarthingOption, EarthingRow, MethodRow, OutageRow, Reading, RowKind, StudyKind, StudyResult,
+};
 
 use crate::{
     chart::{Axis, Chart, Series},
@@ -22,7 +24,7 @@ pub struct Figure {
 }
 
 /// More groups of bars than this cannot be read.
-const BARS: usize = 24;
+pub(crate) const BARS: usize = 24;
 
 pub(crate) fn series(name: &str, values: impl IntoIterator<Item = Option<f64>>) -> Series {
     Series { name: name.to_owned(), values: values.into_iter().collect() }
@@ -40,7 +42,7 @@ pub(crate) fn figure(
     Figure { name: name.to_owned(), svg: chart.svg() }
 }
 
-fn some_of(noun: &str, shown: usize, all: usize) -> String {
+pub(crate) fn some_of(noun: &str, shown: usize, all: usize) -> String {
     if shown < all { format!("{noun} (the worst {shown} of {all})") } else { noun.to_owned() }
 }
 
@@ -138,11 +140,38 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
             let lines = rows.iter().filter(|row| row.id.is_some());
             let shown = largest(lines.clone(), BARS, |row| row.extra_mw.abs());
             let x_label = some_of("line", shown.len(), lines.count());
-            bars(
-                ["What earthing the ground wires adds to the losses", &x_label, "MWh a year"],
-                "earthed less insulated",
-                shown.iter().map(|row| (name(&row.id), Some(row.extra_mwh_per_year))).collect(),
-            )
+            let totals = rows.last().map_or(&[][..], |total| &total.options[..]);
+            let chart = |file: &str,
+                         [title, unit]: [&str; 2],
+                         skipped: usize,
+                         value: fn(&EarthingOption) -> Option<f64>| {
+                let of_option = |total: &EarthingOption| {
+                    let own = |row: &&EarthingRow| {
+                        row.options.iter().find(|it| it.option == total.option).and_then(value)
+                    };
+                    Some(series(total.option, shown.iter().map(own)))
+                        .filter(|it| it.values.iter().any(Option::is_some))
+                };
+                let names = Axis::Names(shown.iter().map(|row| name(&row.id)).collect());
+                figure(
+                    file,
+                    [title, &x_label, unit],
+                    names,
+                    totals.iter().skip(skipped).filter_map(of_option).collect(),
+                    Vec::new(),
+                )
+            };
+            vec![
+                chart(
+                    &file,
+                    ["What each option saves against earthed ground wires", "MWh a year"],
+                    1,
+                    |it| Some(it.saving_mwh_per_year),
+                ),
+                chart("earthing-rise", ["The highest potential rise in an earth fault", "kV"], 0, |it| {
+                    Some(it.rise_v? / 1e3)
+                }),
+            ]
         }
         RowKind::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
             let shown = largest(&worst.sources, BARS, |source| source.share_percent.abs());
@@ -227,29 +256,25 @@ pub(crate) fn of_results(results: &Results) -> [Option<Figure>; 2] {
 
 /// The currents and the voltages of a line's passive conductors. `number` tells the files apart.
 pub(crate) fn of_line(line: &LineResult, number: usize) -> [Figure; 2] {
-    let wires: IndexSet<&str> = line
-        .towers
-        .iter()
-        .flat_map(passive)
-        .map(|state| state.name.as_str())
-        .filter(|&name| name != "earthing")
-        .collect();
     let chart = |what: &str, unit: &str, value: fn(&ConductorState) -> f64| {
-        let wire = |&name: &&str| {
-            series(
-                name,
-                line.towers.iter().map(|tower| passive(tower).find(|state| state.name == name).map(value)),
-            )
-        };
-        let labels =
-            [&format!("Line {}: {what} of the passive conductors", line.id), "km from the sending end", unit];
-        figure(
-            &format!("line-{number}-{what}"),
-            labels,
-            Axis::Numbers(line.towers.iter().map(|tower| tower.km).collect(), false),
-            wires.iter().map(wire).collect(),
-            Vec::new(),
-        )
+        let title = format!("Line {}: {what} of the passive conductors", line.id);
+        along(&format!("line-{number}-{what}"), [&title, unit], &line.towers, wires(&line.towers, value))
     };
     [chart("currents", "A", |state| state.i_a), chart("voltages", "V to earth", |state| state.v_v)]
+}
+
+/// A curve for each passive conductor of a line.
+pub(crate) fn wires(towers: &[Tower], value: fn(&ConductorState) -> f64) -> Vec<Series> {
+    let names = towers.iter().flat_map(passive).map(|state| state.name.as_str());
+    let names: IndexSet<&str> = names.filter(|&name| name != "earthing").collect();
+    let wire = |&name: &&str| {
+        series(name, towers.iter().map(|tower| passive(tower).find(|state| state.name == name).map(value)))
+    };
+    names.iter().map(wire).collect()
+}
+
+/// Curves with a value for each tower.
+pub(crate) fn along(name: &str, [title, unit]: [&str; 2], towers: &[Tower], curves: Vec<Series>) -> Figure {
+    let km = Axis::Numbers(towers.iter().map(|tower| tower.km).collect(), false);
+    figure(name, [title, "km from the sending end", unit], km, curves, Vec::new())
 }

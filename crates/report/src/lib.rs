@@ -6,6 +6,9 @@ mod chart;
 mod check;
 mod compare;
 mod details;
+mod earthing;
+mod fault;
+mod fault_figures;
 mod figures;
 mod html;
 mod json;
@@ -22,6 +25,7 @@ mod violations;
 mod workbook;
 
 pub use check::{Checked, Finding};
+pub use fault_figures::of_fault as fault_figures;
 pub use figures::{Figure, of_study as study_figures};
 pub use html::Report;
 pub use printable::{Printable, Style, write_records};

@@ -104,7 +104,7 @@ pub(crate) fn passive(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
     tower.conductors.iter().chain(&tower.leaving).filter(|state| state.passive).chain(&tower.earthing)
 }
 
-fn profile(page: &mut Page, towers: &[Tower], full: bool) {
+pub(crate) fn profile(page: &mut Page, towers: &[Tower], full: bool) {
     let mut names: IndexSet<&str> =
         towers.iter().flat_map(passive).map(|state| state.name.as_str()).collect();
     names.sort_by_key(|&name| name == "earthing");
@@ -157,6 +157,21 @@ fn profile(page: &mut Page, towers: &[Tower], full: bool) {
     page.table(&title, &header.iter().map(String::as_str).collect::<Vec<_>>(), 0, shown.map(row));
 }
 
+pub(crate) fn tower_records(rows: &mut Records, towers: &[Tower]) {
+    for tower in towers {
+        let sides = [
+            ("tower", &tower.conductors[..]),
+            ("tower", tower.earthing.as_slice()),
+            ("tower_leaving", &tower.leaving),
+        ];
+        for (table, state) in
+            sides.into_iter().flat_map(|(table, states)| states.iter().map(move |state| (table, state)))
+        {
+            rows.start(table).set("number", &tower.number).set("km", &tower.km).fields(state, &[]);
+        }
+    }
+}
+
 impl Tabular for LineResult {
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
@@ -195,18 +210,7 @@ impl Tabular for LineResult {
 
     fn records(&self) -> Records {
         let mut rows = Records::default();
-        for tower in &self.towers {
-            let sides = [
-                ("tower", &tower.conductors[..]),
-                ("tower", tower.earthing.as_slice()),
-                ("tower_leaving", &tower.leaving),
-            ];
-            for (table, state) in
-                sides.into_iter().flat_map(|(table, states)| states.iter().map(move |state| (table, state)))
-            {
-                rows.start(table).set("number", &tower.number).set("km", &tower.km).fields(state, &[]);
-            }
-        }
+        tower_records(&mut rows, &self.towers);
         let matrix = |rows: &mut Records,
                       table: &str,
                       section: Option<usize>,

@@ -15,7 +15,7 @@ use crate::{
 const SHOWN: usize = 5;
 
 /// The rows to show, and a title that says if some are left out. All rows keep the case's order.
-fn worst<'a, T>(
+pub(crate) fn worst<'a, T>(
     items: &'a [T],
     noun: &str,
     by: &str,
@@ -54,12 +54,7 @@ impl Tabular for Results {
         rows.table("bus", &self.buses);
         rows.table("generator", &self.generators);
         rows.table("source", &self.sources);
-        for branch in &self.branches {
-            rows.start("branch").fields(branch, &["ends"]);
-            branch.ends.iter().for_each(|end| {
-                _ = rows.start("branch_end").set("id", &branch.id).set("kind", &branch.kind).fields(end, &[])
-            });
-        }
+        branch_records(&mut rows, &self.branches);
         rows.table("load", &self.loads);
         rows.table("inverter", &self.inverters);
         rows.table("shunt", &self.shunts);
@@ -68,6 +63,15 @@ impl Tabular for Results {
         rows.start("summary").fields(&self.summary(), &[]);
         rows.notes(&self.assumptions, &self.warnings);
         rows
+    }
+}
+
+pub(crate) fn branch_records(rows: &mut Records, branches: &[BranchResult]) {
+    for branch in branches {
+        rows.start("branch").fields(branch, &["ends"]);
+        branch.ends.iter().for_each(|end| {
+            _ = rows.start("branch_end").set("id", &branch.id).set("kind", &branch.kind).fields(end, &[])
+        });
     }
 }
 
@@ -100,8 +104,11 @@ pub(crate) fn others(page: &mut Page, results: &Results, unit: PowerUnit, full: 
         injections(page, "Loads", &results.loads, unit);
         injections(page, "Shunts", &results.shunts, unit);
     }
-    let (title, stations) =
-        worst(&results.stations, "Earthing grids", "voltage", full, |station| Some(station.v_v));
+    stations(page, &results.stations, full);
+}
+
+pub(crate) fn stations(page: &mut Page, stations: &[trifase_quality::StationResult], full: bool) {
+    let (title, stations) = worst(stations, "Earthing grids", "voltage", full, |station| Some(station.v_v));
     let row = |station: &trifase_quality::StationResult| {
         vec![station.id.to_string(), fixed(station.v_v, 2), fixed(station.i_a, 2)]
     };

@@ -1,8 +1,8 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, EarthingRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow,
-    StudyResult, SweepRow,
+    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyResult,
+    SweepRow,
 };
 
 use crate::{
@@ -43,7 +43,7 @@ fn outcomes<'a>(
 }
 
 /// The first `shown` rows, and a title that says if there are more.
-fn first<'a, T>(title: &str, rows: &'a [T], shown: usize) -> (String, &'a [T]) {
+pub(crate) fn first<'a, T>(title: &str, rows: &'a [T], shown: usize) -> (String, &'a [T]) {
     if rows.len() > shown {
         (format!("{title} ({shown} of {})", rows.len()), &rows[..shown])
     } else {
@@ -79,7 +79,7 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(|row| (cells(row), &row.outcome)),
             );
         }
-        RowKind::Earthing(rows) => earthing(page, rows, shown),
+        RowKind::Earthing(rows) => crate::earthing::tables(page, rows, shown),
         RowKind::Attraction(rows) => {
             let row = |row: &AttractionRow| {
                 let start = row.initial_q_percent.map_or("its own".into(), |percent| percent.to_string());
@@ -120,28 +120,6 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
     }
-}
-
-fn earthing(page: &mut Page, rows: &[EarthingRow], shown: usize) {
-    let (lines, sums) = rows.split_at(rows.len().saturating_sub(2));
-    let (title, lines) = first("Losses with the ground wires earthed and insulated", lines, shown);
-    let row = |row: &EarthingRow| {
-        let label = row.id.as_ref().map_or(format!("({})", row.part), ToString::to_string);
-        vec![
-            label,
-            fixed(row.earthed_mw, 3),
-            fixed(row.insulated_mw, 3),
-            fixed(row.extra_mw, 4),
-            fixed(row.extra_percent, 2),
-            fixed(row.extra_mwh_per_year, 0),
-        ]
-    };
-    page.table(
-        &title,
-        &["line", "earthed MW", "insulated MW", "extra MW", "extra %", "extra MWh a year"],
-        1,
-        lines.iter().chain(sums).map(row),
-    );
 }
 
 fn sources(page: &mut Page, rows: &[SourcesRow], shown: usize) {
@@ -238,7 +216,7 @@ impl Tabular for StudyResult {
 
     /// A `row` for each row, and under it a line for each of its elements.
     fn records(&self) -> Records {
-        const LISTS: [&str; 4] = ["bus_vuf", "generator_i2", "load_iuf", "sources"];
+        const LISTS: [&str; 5] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "options"];
         let mut table = Records::default();
         let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);
@@ -253,7 +231,9 @@ impl Tabular for StudyResult {
                     .flatten()
                     .map(|(key, value)| (if key == "percent" { "value_percent" } else { key }, value));
                 let line = table.start(list).set("row", &number);
-                row.get("bus").into_iter().for_each(|bus| _ = line.set("bus", bus));
+                for key in ["bus", "part", "id"] {
+                    row.get(key).into_iter().for_each(|value| _ = line.set(key, value));
+                }
                 item.for_each(|(key, value)| _ = line.set(key, value));
             }
         }

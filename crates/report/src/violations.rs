@@ -25,7 +25,17 @@ fn sentence(violation: &Violation) -> String {
     } else if *quantity == Quantity::LostLoad {
         format!("{quantity}: {} {unit} of {element} {id}{when}", beyond(*value, *limit, 3))
     } else {
-        let value = beyond(*value, *limit, if unit == "%" { 2 } else { 3 });
+        let value = beyond(
+            *value,
+            *limit,
+            if unit == "V" {
+                0
+            } else if unit == "%" || unit == "kA²s" {
+                2
+            } else {
+                3
+            },
+        );
         format!("{quantity}: {value} {unit} against {limit} {unit} at {element} {id}{when}")
     }
 }

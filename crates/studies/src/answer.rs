@@ -71,13 +71,13 @@ pub struct StudyResult {
     /// The answer.
     pub rows: Rows,
     /// The broken limits: over all rows of a sweep, over the intact grid and all its outages, in the best row of
-    /// a cure, and otherwise in the case as it is.
+    /// a cure, and otherwise in the case as it is. `earthing` adds those of the ground wires that it recommends.
     pub violations: Vec<Violation>,
     /// The defaults that stood in for missing data.
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
-    /// The case with all the changes of `mitigate`.
+    /// The case with all the changes of `mitigate`, or with what `earthing` recommends.
     #[serde(skip)]
     pub improved: Option<Box<Case>>,
 }
@@ -106,7 +106,9 @@ impl Study {
             Question::Compensator { buses, mva, v_pu } => {
                 Rows::Compensator(compensator::run(base, &buses, mva, v_pu, remarks)?)
             }
-            Question::Earthing { hours } => Rows::Earthing(earthing::run(base, hours, remarks)?),
+            Question::Earthing(terms) => {
+                Rows::Earthing(earthing::run(base, case, terms, improved.insert(case.clone()), remarks)?)
+            }
             Question::Attraction(percent) => Rows::Attraction(attraction::run(base, &percent)),
             Question::Methods => Rows::Methods(methods::run(base, remarks)?),
             Question::Sources(buses) => Rows::Sources(sources::run(base, &buses, remarks)?),

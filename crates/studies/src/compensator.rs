@@ -51,6 +51,7 @@ fn is_spare(machine: &Generator) -> bool {
 fn typical(grid: &Grid) -> Generator {
     let [i2_continuous_percent, i2_trip_percent] = grid.limits.i2_percent;
     Generator {
+        fault_data: Default::default(),
         id: Id::default(),
         bus: 0,
         mva: TYPICAL_MVA,

@@ -5,6 +5,8 @@ use std::{fmt, mem::take, str::FromStr};
 use serde::Serialize;
 use trifase_case::{Id, size};
 
+use crate::earthing::Terms;
+
 /// The question that a study answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -18,7 +20,7 @@ pub enum StudyKind {
     Motors,
     /// What a synchronous compensator does at each bus.
     Compensator,
-    /// The losses with ground wires earthed and insulated.
+    /// How to earth the ground wires, by their losses, their voltages and earth faults.
     Earthing,
     /// Iterations against the initial reactive power.
     Attraction,
@@ -95,6 +97,10 @@ pub struct Study {
     pub v_pu: Option<f64>,
     /// The hours a year for which `earthing` counts these losses. 8760 by default.
     pub hours: Option<f64>,
+    /// The price of one MWh of those losses.
+    pub price: Option<f64>,
+    /// How long its faults last, in place of `limits.fault_duration_s`.
+    pub duration_s: Option<f64>,
     /// How many lines `mitigate` may change. 3 by default.
     pub changes: Option<usize>,
     /// What it may do to them.
@@ -113,7 +119,7 @@ pub(crate) enum Swept {
 pub(crate) enum Question {
     Sweep(Swept, Vec<f64>),
     Compensator { buses: Vec<Id>, mva: Option<f64>, v_pu: Option<f64> },
-    Earthing { hours: f64 },
+    Earthing(Terms),
     Attraction(Vec<f64>),
     Sources(Vec<Id>),
     Outages,
@@ -131,6 +137,8 @@ impl Study {
             mva: None,
             v_pu: None,
             hours: None,
+            price: None,
+            duration_s: None,
             changes: None,
             remedy: Remedy::Any,
         }
@@ -153,7 +161,11 @@ impl Study {
                 mva: self.mva.take(),
                 v_pu: self.v_pu.take(),
             },
-            StudyKind::Earthing => Question::Earthing { hours: self.hours.take().unwrap_or(8760.0) },
+            StudyKind::Earthing => Question::Earthing(Terms {
+                hours: self.hours.take().unwrap_or(8760.0),
+                price: self.price.take(),
+                duration_s: self.duration_s.take(),
+            }),
             StudyKind::Sources => Question::Sources(take(&mut self.buses)),
             StudyKind::Outages => Question::Outages,
             StudyKind::Mitigate => Question::Mitigate {
@@ -169,13 +181,15 @@ impl Study {
     pub fn unused(&self) -> Option<&'static str> {
         let mut rest = self.clone();
         rest.take();
-        let Self { kind: _, percent, buses, mva, v_pu, hours, changes, remedy } = rest;
+        let Self { kind: _, percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = rest;
         let left = [
             ("percent", !percent.is_empty()),
             ("buses", !buses.is_empty()),
             ("mva", mva.is_some()),
             ("v_pu", v_pu.is_some()),
             ("hours", hours.is_some()),
+            ("price", price.is_some()),
+            ("duration_s", duration_s.is_some()),
             ("changes", changes.is_some()),
             ("remedy", remedy != Remedy::Any),
         ];
@@ -185,7 +199,13 @@ impl Study {
     /// Refuses the settings that it would pass over in silence, or could not use.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), String> {
-        let positive = [("mva", self.mva), ("v_pu", self.v_pu), ("hours", self.hours)];
+        let positive = [
+            ("mva", self.mva),
+            ("v_pu", self.v_pu),
+            ("hours", self.hours),
+            ("price", self.price),
+            ("duration_s", self.duration_s),
+        ];
         let is_bad = |(_, value): &(&str, Option<f64>)| value.is_some_and(|x| !(x.is_finite() && x > 0.0));
         if let Some(name) = self.unused() {
             Err(format!("{name} has no meaning in the {} study", self.kind))

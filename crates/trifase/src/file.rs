@@ -11,7 +11,7 @@ use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{Fault, FaultResult, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
 
 use crate::{Error, run};
 
@@ -127,6 +127,11 @@ impl CaseFile {
     /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
     pub fn study(&self, study: &Study, progress: &dyn Progress) -> Result<StudyResult, Error> {
         run::study_from(&self.case, Some(&self.origin), study, progress)
+    }
+
+    /// The same as [`fault`](crate::fault), and it tells `progress` how far it has come.
+    pub fn fault(&self, fault: &Fault, progress: &dyn Progress) -> Result<FaultResult, Error> {
+        fault.run(&self.case, progress).map_err(|failure| Error::of_failure(failure, Some(&self.origin)))
     }
 
     /// The same as [`report`](crate::report), and it tells `progress` how far it has come.

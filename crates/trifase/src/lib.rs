@@ -45,7 +45,7 @@ pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
-pub use run::{compare, line, prepare, report, schema, series, solve, study};
+pub use run::{compare, fault, line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 // The Python package writes its own files with these.
@@ -86,10 +86,17 @@ pub mod studies {
     pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MachineUnbalance,
-        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
-        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
+        MachineUnbalance, MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows,
+        Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
     };
+}
+
+/// Short circuits: their settings, and their results.
+pub mod faults {
+    pub use trifase_quality::FaultState;
+    pub use trifase_report::fault_figures as figures;
+    pub use trifase_studies::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 }
 
 /// The records of results.

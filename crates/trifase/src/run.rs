@@ -11,7 +11,9 @@ use trifase_engine::{Engine, Failure, PowerFlow};
 use trifase_formats::{Origin, Problem, ProblemKind};
 use trifase_quality::{Comparison, LineResult, Results, Timing};
 use trifase_report::Report;
-use trifase_studies::{Assessment, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{
+    Assessment, Fault, FaultResult, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult,
+};
 
 use crate::Error;
 
@@ -39,6 +41,22 @@ pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
 /// ```
 pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
     study_from(case, None, study, &())
+}
+
+/// Computes a short circuit, or one at each bus or tower.
+///
+/// ```
+/// use trifase::faults::{Fault, Location};
+///
+/// let case = trifase::example("corridor").expect("it is built in").case()?;
+/// let mut fault = Fault::new(Location::Tower("West-East".into(), 40));
+/// fault.kind = "bcg".parse().expect("it is a kind of fault");
+/// let at_tower = trifase::fault(&case, &fault)?.fault.expect("there is only one");
+/// println!("{:?} kA lift the tower by {:?} V", at_tower.ik_ka, at_tower.earthing_v);
+/// # Ok::<(), trifase::Error>(())
+/// ```
+pub fn fault(case: &Case, fault: &Fault) -> Result<FaultResult, Error> {
+    fault.run(case, &()).map_err(|failure| Error::of_failure(failure, None))
 }
 
 /// Solves each step of the profiles, and hands the steps to `sink` in order, some at a time. If that

@@ -1,6 +1,6 @@
 //! The limit that applies to each bus and branch: its own, or else its level's, or else the case's.
 
-use crate::{Case, Element as _, Generator, Preset};
+use crate::{Case, Element as _, Generator, Notes, Preset};
 
 const V_MIN_PU: f64 = 0.9;
 const V_MAX_PU: f64 = 1.1;
@@ -30,6 +30,59 @@ impl BusLimits {
     }
 }
 
+/// The touch voltage that EN 50522:2022 permits: how long the fault lasts in seconds, and volts.
+const TOUCH_VOLTAGE: [(f64, f64); 8] = [
+    (0.05, 725.0),
+    (0.1, 655.0),
+    (0.2, 525.0),
+    (0.5, 225.0),
+    (1.0, 115.0),
+    (2.0, 95.0),
+    (5.0, 85.0),
+    (10.0, 85.0),
+];
+/// The same for longer times.
+const LASTING_TOUCH_V: f64 = 80.0;
+
+/// The limits of towers, stations and ground wires, as far as the case gives them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct EarthingLimits {
+    /// How long a fault lasts.
+    pub duration_s: Option<f64>,
+    touch_factor: Option<f64>,
+    potential_rise_v: Option<f64>,
+    standing_voltage_v: Option<f64>,
+}
+
+impl EarthingLimits {
+    /// The potential rise that is permitted in a fault, if there is a limit. It notes a default.
+    pub fn rise_v(&self, notes: &mut Notes) -> Option<f64> {
+        self.potential_rise_v.or_else(|| {
+            let (seconds, factor) = (self.duration_s?, self.touch_factor.unwrap_or(2.0));
+            let touch_v = match TOUCH_VOLTAGE.iter().position(|point| seconds <= point.0) {
+                None => LASTING_TOUCH_V,
+                Some(0) => TOUCH_VOLTAGE[0].1,
+                Some(next) => {
+                    let [(t0, v0), (t1, v1)] = [TOUCH_VOLTAGE[next - 1], TOUCH_VOLTAGE[next]];
+                    (v0 + (v1 - v0) * (seconds / t0).ln() / (t1 / t0).ln()).round()
+                }
+            };
+            notes.say(&format!(
+                "limits.potential_rise_v is not given, and taken as {factor} times the {touch_v} V that EN 50522 lets a person touch for {seconds} s, at every tower and station"
+            ));
+            Some(factor * touch_v)
+        })
+    }
+
+    /// The voltage that a ground wire may have in normal service. It notes a default.
+    pub fn standing_v(&self, notes: &mut Notes) -> f64 {
+        self.standing_voltage_v.unwrap_or_else(|| {
+            notes.say("limits.standing_voltage_v is not given, and taken as 1000");
+            1000.0
+        })
+    }
+}
+
 /// What a grid is judged against.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Limits {
@@ -43,6 +96,8 @@ pub struct Limits {
     pub machine_loading_percent: f64,
     /// The continuous and the tripping negative-sequence current of a machine that gives none of its own.
     pub i2_percent: [f64; 2],
+    /// Those of towers, stations and ground wires.
+    pub earthing: EarthingLimits,
     /// Whether every bus is meant to have a limit on unbalance.
     pub judges_unbalance: bool,
     /// The sentence that names the limits that are defaults. Whatever is judged lists it as an assumption.
@@ -90,6 +145,12 @@ impl Limits {
             loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),
             i2_percent: i2_percent(case, &Generator::default()),
+            earthing: EarthingLimits {
+                duration_s: all.fault_duration_s,
+                touch_factor: all.touch_factor,
+                potential_rise_v: all.potential_rise_v,
+                standing_voltage_v: all.standing_voltage_v,
+            },
             judges_unbalance: preset != Preset::None,
             assumption: (!defaults.is_empty())
                 .then(|| format!("limits that are not given: {}", defaults.join(", "))),

@@ -32,6 +32,8 @@ pub struct Line {
     pub expected_z1_ohm: Vec<[f64; 2]>,
     /// The current that one circuit may carry, if not that of its types.
     pub rating_a: Option<f64>,
+    /// The voltage at which the gaps of its ground wires flash over, if it or the case gives one.
+    pub flashover_kv: Option<f64>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -69,17 +71,32 @@ pub enum Laying {
     Buried(Box<Bonding>),
 }
 
+impl Section {
+    /// Its towers, if it is overhead.
+    pub fn towers(&self) -> Option<&Towers> {
+        match &self.laying {
+            Laying::Towers(towers) => Some(towers),
+            Laying::Plain(_) | Laying::Buried(_) => None,
+        }
+    }
+}
+
 /// The towers of a section.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Towers {
     /// The distance between them.
     pub span_m: f64,
-    /// The resistance of each to earth, if there are ground wires.
+    /// The resistance of each to earth. With no ground wires it matters only in a fault, and may be missing.
     pub footing_ohm: Option<f64>,
     /// How each ground wire meets them.
     pub ground_wires: Vec<GroundWireMode>,
     /// The length of the pieces of a sectionalised wire.
     pub piece_km: f64,
+}
+
+impl Towers {
+    /// The footing of towers that give none.
+    pub const FOOTING_OHM: f64 = 15.0;
 }
 
 /// The bonding of a buried section's screens.
@@ -124,6 +141,20 @@ impl Line {
     /// Its whole length. A line of no length is a closed switch.
     pub fn length_km(&self) -> f64 {
         self.sections.iter().map(|section| section.length_km).sum()
+    }
+
+    /// The voltage at which the gaps of its ground wires flash over, and a note if that is a default.
+    pub fn flashover_kv(&self, subject: Subject<'_>, notes: &mut Notes) -> f64 {
+        notes.or(subject, "flashover_kv", self.flashover_kv, 25.0)
+    }
+
+    /// The sections that lie at this distance from the sending end: two where they meet.
+    pub fn sections_at(&self, km: f64) -> impl Iterator<Item = &Section> {
+        let (mut end_km, slack_km) = (0.0, 1e-9 * self.length_km());
+        self.sections.iter().filter(move |section| {
+            end_km += section.length_km;
+            (end_km - section.length_km - slack_km..=end_km + slack_km).contains(&km)
+        })
     }
 
     /// The circuits that are switched in, from 0.
@@ -203,6 +234,7 @@ impl<'a> Resolver<'a> {
             resistance_factor: 1.0,
             expected_z1_ohm: given.expected_z1_ohm.clone(),
             rating_a: given.rating_a,
+            flashover_kv: given.flashover_kv.or(self.case.limits.flashover_kv),
             in_service: given.in_service(),
         })
     }
@@ -235,8 +267,10 @@ fn towers(
     const PIECE_KM: f64 = 5.0;
     let span_m = notes.or(line_type, "span_m", section.span_m.or(tower.span_m), TOWER_SPAN_M);
     let footing = section.tower_footing_ohm.or(tower.tower_footing_ohm);
-    let footing_ohm =
-        (!tower.ground_wires.is_empty()).then(|| notes.or(line_type, "tower_footing_ohm", footing, 15.0));
+    let footing_ohm = match tower.ground_wires.is_empty() {
+        true => footing,
+        false => Some(notes.or(line_type, "tower_footing_ohm", footing, Towers::FOOTING_OHM)),
+    };
     let mode =
         |wire| section.ground_wires.as_ref().and_then(|all| all.get(wire).copied()).unwrap_or_default();
     let ground_wires: Vec<GroundWireMode> =

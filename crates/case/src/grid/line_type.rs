@@ -55,6 +55,8 @@ pub struct Conductor {
     pub r_ohm_per_km: f64,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
+    /// The I²t that it withstands.
+    pub i2t_ka2s: Option<f64>,
 }
 
 /// The conductors of a tower.
@@ -94,6 +96,8 @@ pub struct Cable {
     pub circuits: Vec<[[f64; 2]; 3]>,
     /// Each earth continuity conductor, and its `[x, depth]`.
     pub continuity_conductors: Vec<(Conductor, [f64; 2])>,
+    /// The I²t that one screen withstands.
+    pub screen_i2t_ka2s: Option<f64>,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
 }
@@ -285,8 +289,8 @@ impl Job<'_> {
                 .say(&format!("gmr_mm of conductor {name} is not given, and taken as that of a solid wire"));
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
-        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, .. } = *given;
-        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, rating_a })
+        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, i2t_ka2s, .. } = *given;
+        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, rating_a, i2t_ka2s })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {
@@ -356,6 +360,7 @@ impl Job<'_> {
                 .collect(),
             continuity_conductors: cable.continuity_conductors.iter().map(buried).collect::<Option<_>>()?,
             rating_a: cable.rating_a,
+            screen_i2t_ka2s: cable.screen_i2t_ka2s,
         })
     }
 

@@ -9,8 +9,8 @@ use super::{
 };
 use crate::{Control, Element as _, GeneratorKind, Id, Node, Subject};
 
-/// The power factor at which an unknown rating is estimated.
-const RATED_POWER_FACTOR: f64 = 0.85;
+/// The power factor of a rating that is not given.
+pub(super) const RATED_POWER_FACTOR: f64 = 0.85;
 
 /// A synchronous machine. Impedances are in per unit of its own rating.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,6 +43,8 @@ pub struct Generator {
     pub z2_pu: Option<Complex>,
     /// Its zero-sequence impedance.
     pub z0_pu: Complex,
+    /// What only faults need.
+    pub fault_data: FaultData,
     /// The earthing of its star point.
     pub neutral: Earthing,
     /// The negative-sequence current that it may carry for good, of its rated current.
@@ -53,6 +55,21 @@ pub struct Generator {
     pub profile: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
+}
+
+/// The data of a machine that only faults need. Their defaults are noted by the faults that use them.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct FaultData {
+    /// Its stator resistance.
+    pub r1_pu: Option<f64>,
+    /// Its subtransient reactance.
+    pub xd_subtransient_pu: Option<f64>,
+    /// The power factor of its rating.
+    pub rated_power_factor: Option<f64>,
+    /// How far it runs above its rated voltage, in per unit.
+    pub voltage_range: f64,
+    /// The transformer with which it is a power station unit.
+    pub unit_transformer: Option<usize>,
 }
 
 /// The voltage that a machine holds.
@@ -103,6 +120,12 @@ impl Generator {
         self.regulation.is_some_and(|held| held.angle_deg.is_some())
     }
 
+    /// Its positive-sequence impedance in a fault. A converter has none.
+    pub fn subtransient_pu(&self) -> Option<Complex> {
+        let FaultData { r1_pu, xd_subtransient_pu, .. } = self.fault_data;
+        self.z2_pu.map(|z2| Complex::new(r1_pu.unwrap_or(z2.re), xd_subtransient_pu.unwrap_or(z2.im)))
+    }
+
     /// Its rated current, in kA.
     pub fn rated_ka(&self) -> f64 {
         self.mva / (SQRT_3 * self.kv)
@@ -122,6 +145,12 @@ pub struct Source {
     pub angle_deg: f64,
     /// Its zero-, positive- and negative-sequence impedance.
     pub z_ohm: [Complex; 3],
+    /// Whether the first of those is given, and not a copy of the second.
+    pub has_z0: bool,
+    /// Its short-circuit power, if its impedance is from that.
+    pub sk_mva: Option<f64>,
+    /// Its least short-circuit power, if that is given.
+    pub sk_min_mva: Option<f64>,
     /// The only node of a single-phase source, whose impedance is the positive one.
     pub node: Option<Node>,
     /// The node that its star point returns to.
@@ -214,6 +243,14 @@ impl Resolver<'_> {
             current_limit_pu: given.current_limit_pu.unwrap_or(f64::INFINITY),
             z2_pu,
             z0_pu,
+            fault_data: FaultData {
+                r1_pu: given.r1_pu,
+                xd_subtransient_pu: given.xd_subtransient_pu,
+                rated_power_factor: given.rated_power_factor,
+                voltage_range: given.voltage_range_percent.unwrap_or(0.0) / 100.0,
+                unit_transformer: (given.unit_transformer.as_ref())
+                    .and_then(|id| self.case.transformers.iter().position(|unit| unit.id == *id)),
+            },
             neutral,
             i2_continuous_percent,
             i2_trip_percent,
@@ -246,6 +283,9 @@ impl Resolver<'_> {
             emf_kv: turn(angle_deg) * (given.v_pu.unwrap_or(1.0) * kv / SQRT_3),
             angle_deg,
             z_ohm: [z0, z1, z2],
+            has_z0: given.z0_ohm.is_some(),
+            sk_mva: given.sk_mva,
+            sk_min_mva: given.sk_min_mva,
             node: given.node,
             star_point: given.star_point.unwrap_or(buses[bus].star_point),
             neutral,

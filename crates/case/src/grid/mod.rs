@@ -24,6 +24,7 @@ mod bus;
 mod change;
 mod closed;
 mod element;
+mod iec60909;
 mod limits;
 mod line;
 mod line_type;
@@ -43,14 +44,15 @@ pub use closed::{
     ReversalMode, Sensing, Start, TapHolds, TapMoves, WindingKind, ZeroSequencePath,
 };
 pub use element::{ElementKind, ElementRef};
-pub use limits::{BusLimits, Limits};
+pub use iec60909::IecCurrent;
+pub use limits::{BusLimits, EarthingLimits, Limits};
 pub use line::{Bonding, Circuit, Laying, Line, LineReactor, Section, Towers};
 pub use line_type::{
     Cable, Conductor, Construction, Dielectric, Geometry, Given, Layer, LineType, Overhead, PlacedWire,
     Screen, Strung, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z,
 };
 pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceLoad};
-pub use machine::{Generator, Reactive, Regulation, Source};
+pub use machine::{FaultData, Generator, Reactive, Regulation, Source};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
 pub use shunt::Shunt;
 pub use transformer::{Magnetising, Transformer, Winding};

@@ -22,8 +22,10 @@ pub struct Transformer {
     pub windings: Vec<Winding>,
     /// The short-circuit impedance `z₁₂`, or `z₁₂`, `z₁₃` and `z₂₃`.
     pub leakage: SmallVec<[Complex; 3]>,
-    /// The zero-sequence leakage impedance of each of those pairs, over its positive one.
-    pub leakage0_shares: SmallVec<[f64; 3]>,
+    /// The zero-sequence leakage impedance of each of those pairs.
+    pub leakage0: SmallVec<[Complex; 3]>,
+    /// Whether its taps change under load.
+    pub has_on_load_taps: bool,
     /// The magnetising branch.
     pub magnetising: Magnetising,
     /// Reactors to earth, in millionths of the rating.
@@ -53,7 +55,7 @@ pub struct Winding {
     pub polarity: f64,
     /// The earthing of its star point. Isolated if it has none, or if that is not brought out.
     pub neutral: Earthing,
-    /// As a zigzag: its own zero-sequence impedance, over the short-circuit impedance.
+    /// As a zigzag: its own zero-sequence impedance, over the zero-sequence leakage of its pair.
     pub zigzag_share: f64,
     /// The start and the end of each coil, if it is made of single-phase units.
     pub coils: SmallVec<[[Node; 2]; 3]>,
@@ -112,23 +114,40 @@ impl Transformer {
 struct Test {
     uk_percent: f64,
     uk0_percent: Option<f64>,
+    ur0_percent: Option<f64>,
     loss_kw: Option<f64>,
     mva: f64,
 }
 
 fn tests(given: &crate::Transformer) -> SmallVec<[Test; 3]> {
     let lv_mva = given.lv_mva.unwrap_or(given.mva);
-    let test = |uk_percent, uk0_percent, loss_kw, mva| Test { uk_percent, uk0_percent, loss_kw, mva };
-    let first = test(given.uk_percent, given.uk0_percent, given.copper_loss_kw, given.mva.min(lv_mva));
+    let test = |uk_percent, [uk0_percent, ur0_percent]: [Option<f64>; 2], loss_kw, mva| Test {
+        uk_percent,
+        uk0_percent,
+        ur0_percent,
+        loss_kw,
+        mva,
+    };
+    let first = test(
+        given.uk_percent,
+        [given.uk0_percent, given.ur0_percent],
+        given.copper_loss_kw,
+        given.mva.min(lv_mva),
+    );
     let others = given.tertiary.iter().flat_map(|third| {
         [
             test(
                 third.uk_hv_percent,
-                third.uk0_hv_percent,
+                [third.uk0_hv_percent, third.ur0_hv_percent],
                 third.copper_loss_hv_kw,
                 third.mva.min(given.mva),
             ),
-            test(third.uk_lv_percent, third.uk0_lv_percent, third.copper_loss_lv_kw, third.mva.min(lv_mva)),
+            test(
+                third.uk_lv_percent,
+                [third.uk0_lv_percent, third.ur0_lv_percent],
+                third.copper_loss_lv_kw,
+                third.mva.min(lv_mva),
+            ),
         ]
     });
     [first].into_iter().chain(others).collect()
@@ -160,10 +179,15 @@ impl Resolver<'_> {
         buses: &[Bus],
     ) -> Transformer {
         let tests = tests(given);
-        let share0 = |test: &Test| test.uk0_percent.map(|uk0| uk0 / test.uk_percent);
-        let leakage = |test: &Test| {
-            let (z, r) = (test.uk_percent / 100.0, test.loss_kw.unwrap_or(0.0) / (1e3 * test.mva));
+        let impedance = |test: &Test, z: f64, r: f64| {
             Complex::new(r, (z * z - r * r).max(0.0).sqrt()) * (given.mva / test.mva)
+        };
+        let leakage = |test: &Test| {
+            impedance(test, test.uk_percent / 100.0, test.loss_kw.unwrap_or(0.0) / (1e3 * test.mva))
+        };
+        let leakage0 = |test: &Test| match (test.uk0_percent, test.ur0_percent) {
+            (Some(uk0), Some(ur0)) => impedance(test, uk0 / 100.0, ur0 / 100.0),
+            (uk0, _) => leakage(test) * uk0.map_or(1.0, |uk0| uk0 / test.uk_percent),
         };
         let ends = [&given.hv, &given.lv].map(|id| self.buses.at(id));
         let third = given.tertiary.clone().unwrap_or_default();
@@ -199,7 +223,7 @@ impl Resolver<'_> {
                     Some(_) => Earthing::or_solid(neutral),
                     None => Earthing::Isolated,
                 },
-                zigzag_share: share0(&tests[w / 2]).unwrap_or(ZIGZAG_SHARE),
+                zigzag_share: tests[w / 2].uk0_percent.map_or(ZIGZAG_SHARE, |_| 1.0),
                 coils: pairs.filter_map(coil).collect(),
             }
         };
@@ -207,7 +231,8 @@ impl Resolver<'_> {
             id: given.id.clone(),
             windings: given.vector_group.windings().iter().enumerate().map(winding).collect(),
             leakage: tests.iter().map(leakage).collect(),
-            leakage0_shares: tests.iter().map(|test| share0(test).unwrap_or(1.0)).collect(),
+            leakage0: tests.iter().map(leakage0).collect(),
+            has_on_load_taps: given.on_load_taps == Some(true),
             magnetising: magnetising(given),
             earthing_ppm: given.earthing_ppm.unwrap_or(0.0),
             in_service: given.in_service(),

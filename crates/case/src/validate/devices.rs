@@ -51,6 +51,7 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     check.number("r1_pu", machine.r1_pu, Range::NotNegative);
     check.number("xd_subtransient_pu", machine.xd_subtransient_pu, Range::Positive);
     converter(check, machine);
+    super::faults::generator(check, machine);
     if let Some(remote) = &machine.regulates {
         three_phase(check, "regulates", remote, false);
     }
@@ -92,6 +93,9 @@ fn converter(check: &mut Checker<'_>, machine: &Generator) {
     let of_machines = [
         ("r1_pu", machine.r1_pu.is_some()),
         ("xd_subtransient_pu", machine.xd_subtransient_pu.is_some()),
+        ("rated_power_factor", machine.rated_power_factor.is_some()),
+        ("voltage_range_percent", machine.voltage_range_percent.is_some()),
+        ("unit_transformer", machine.unit_transformer.is_some()),
         ("r2_pu", machine.r2_pu.is_some()),
         ("x2_pu", machine.x2_pu.is_some()),
         ("r0_pu", machine.r0_pu.is_some()),
@@ -148,6 +152,7 @@ pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
     check.number("v_pu", source.v_pu, if is_equivalent { Range::NotNegative } else { Range::VOLTAGE_PU });
     check.number("angle_deg", source.angle_deg, Range::Any);
     check.number("sk_mva", source.sk_mva, Range::Positive);
+    super::faults::source(check, source);
     check.number("r_over_x", source.r_over_x, Range::NotNegative);
     check.neutral("neutral", source.neutral);
     for (key, z) in impedances {
@@ -180,6 +185,7 @@ fn single_phase<'a>(check: &mut Checker<'a>, source: &Source, node: Node) -> Opt
 pub(super) fn transformer(check: &mut Checker<'_>, unit: &Transformer) {
     let windings = unit.vector_group.windings();
     super::coils::bank(check, unit);
+    super::faults::transformer(check, unit);
     check.number("mva", unit.mva, Range::Positive);
     check.number("lv_mva", unit.lv_mva, Range::Positive);
     check.number("shift_deg", unit.shift_deg, Range::Any);

@@ -16,6 +16,7 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
         check.number("gmr_mm", conductor.gmr_mm, Range::Positive);
         check.number("r_ohm_per_km", conductor.r_ohm_per_km, Range::NotNegative);
         check.number("rating_a", conductor.rating_a, Range::Positive);
+        check.number("i2t_ka2s", conductor.i2t_ka2s, Range::Positive);
         if conductor.equivalent != Some(true)
             && conductor
                 .gmr_mm
@@ -133,6 +134,7 @@ fn cable(check: &mut Checker<'_>, cable: &Cable) -> usize {
     layer(check, "jacket", &cable.jacket);
     check.needed("jacket.outer_diameter_mm", cable.jacket.outer_diameter_mm.is_none(), "in a jacket");
     check.number("rating_a", cable.rating_a, Range::Positive);
+    check.number("screen_i2t_ka2s", cable.screen_i2t_ka2s, Range::Positive);
     spans(check, "", cable.span_m, None);
 
     check.needed("circuits", cable.circuits.is_empty(), "with at least one circuit");

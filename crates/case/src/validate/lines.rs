@@ -63,6 +63,7 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         ..Section::default()
     };
     applicable(check, &shared, types);
+    super::faults::line(check, line, types);
 
     let (circuits, nodes) = (types[0].circuits(), types[0].nodes());
     if types[1..].iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {

@@ -6,6 +6,7 @@ mod checker;
 mod coils;
 mod controls;
 mod devices;
+mod faults;
 mod inverters;
 mod line_types;
 mod lines;
@@ -44,6 +45,7 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
     profiles::all(&mut check, case);
+    faults::units(&mut check, case);
     if check.errors.is_empty() {
         size::spans(&mut check, case);
     }
@@ -123,6 +125,7 @@ fn limits(check: &mut Checker<'_>, case: &Case) {
     check.number("limits.machine_loading_percent", limits.machine_loading_percent, Range::Positive);
     check.number("limits.i2_continuous_percent", limits.i2_continuous_percent, Range::Positive);
     check.number("limits.i2_trip_percent", limits.i2_trip_percent, Range::Positive);
+    faults::limits(check, limits);
     for (index, level) in limits.levels.iter().enumerate() {
         let prefix = format!("limits.levels.{index}.");
         voltages(

@@ -19,7 +19,7 @@ impl Script<'_> {
         let (grid, model) = (self.operating.grid, &element.model);
         let mut bank = grid.transformers[element.at.index].clone();
         (bank.magnetising, bank.earthing_ppm) = (Magnetising::default(), 0.0);
-        bank.leakage0_shares.fill(1.0);
+        bank.leakage0 = bank.leakage.clone();
         bank.windings.iter_mut().for_each(|winding| winding.shift_deg = 0.0);
         let is_whole = bank.windings.iter().all(|winding| winding.bus.is_some());
         let plain = trifase_devices::transformer(&bank, &grid.buses, Regime::POWER_FLOW).filter(|_| {

@@ -100,7 +100,9 @@ impl<'a> Tap<'a> {
             2.0 => TapHolds::ReactivePower,
             3.0 => TapHolds::ActivePower,
             4.0 | 5.0 => {
-                return Err("tap changers of DC lines and asymmetric phase shifters (COD 4 and 5) are locked");
+                return Err(
+                    "tap changers of DC lines and asymmetric phase shifters (COD 4 and 5) are locked",
+                );
             }
             _ => return Err(UNUSABLE),
         };

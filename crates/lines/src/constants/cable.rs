@@ -80,7 +80,10 @@ pub(super) fn constants(setting: &Setting<'_>, cable: &Cable) -> Result<Constant
     let has_skin_effect =
         cable.core_r_ac_ohm_per_km.is_none() && coaxial.core.re > 1.1 * cable.layers[0].r_dc_ohm_per_km;
     let ratings_a = vec![cable.rating_a; circuits];
+    let layers = wires.iter().filter(|wire| [Role::Screen, Role::Armour].contains(&wire.role));
+    let layers = layers.map(|wire| cable.screen_i2t_ka2s.filter(|_| wire.role == Role::Screen));
     Ok(Constants {
+        i2t_ka2s: layers.chain(cable.continuity_conductors.iter().map(|wire| wire.0.i2t_ka2s)).collect(),
         z,
         y,
         wires,

@@ -9,7 +9,7 @@ use trifase_case::{
     CaseError, CaseErrorKind, Notes,
     grid::{Construction, LineType},
 };
-use trifase_math::{Complex, dense};
+use trifase_math::{Complex, ZERO, dense};
 
 use super::{cable, earth::Earth, geometry, matrices::Constants, overhead, setting::Setting};
 
@@ -19,13 +19,21 @@ pub struct Library {
     types: Arc<Vec<LineType>>,
     fundamental_hz: f64,
     order: f64,
+    /// If the shunt admittances are left out: the factor on the resistances.
+    series_only: Option<f64>,
     known: Vec<OnceLock<Result<Arc<Constants>, CaseError>>>,
 }
 
 impl Library {
     /// At `order` times the frequency at which the types give their reactances.
     pub fn new(types: Arc<Vec<LineType>>, fundamental_hz: f64, order: f64) -> Self {
-        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order }
+        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order, series_only: None }
+    }
+
+    /// The same types with no shunt admittance, and `resistance_factor` times every resistance.
+    pub fn without_charging(&self, resistance_factor: f64) -> Self {
+        let same = Self::new(Arc::clone(&self.types), self.fundamental_hz, self.order);
+        Self { series_only: Some(resistance_factor), ..same }
     }
 
     /// Its frequency, over the fundamental.
@@ -51,7 +59,7 @@ impl Library {
         let (subject, omega) = (line_type.subject(), TAU * self.fundamental_hz * self.order);
         let earth = Earth::new(line_type.earth_model, omega, line_type.soil_ohm_m);
         let setting = Setting { subject, omega, earth };
-        let constants = match &line_type.construction {
+        let mut constants = match &line_type.construction {
             Construction::Overhead(tower) => overhead::constants(&setting, tower)?,
             Construction::Cable(cable) => cable::constants(&setting, cable)?,
             Construction::Geometry(data) => geometry::constants(&setting, data, &line_type.nodes)?,
@@ -62,6 +70,10 @@ impl Library {
                 data.rating_a,
             ),
         };
+        if let Some(factor) = self.series_only {
+            constants = constants.with_resistance(factor);
+            constants.y.fill(ZERO);
+        }
         if dense::inverse(&constants.z).is_none() || !constants.y.iter().all(|y| y.is_finite()) {
             return Err(subject.error(CaseErrorKind::Range, "", "its series impedance is zero or singular"));
         }

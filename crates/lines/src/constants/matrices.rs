@@ -49,6 +49,8 @@ pub struct Constants {
     pub circuits: usize,
     /// The current that each circuit may carry, where it is known.
     pub ratings_a: Vec<Option<f64>>,
+    /// The I²t that each passive conductor withstands, where it is known.
+    pub i2t_ka2s: Vec<Option<f64>>,
     /// `None` for a line given by its constants.
     pub(crate) resistances: Option<Resistances>,
     /// What had to be assumed in computing them.
@@ -68,7 +70,8 @@ impl Constants {
     pub(super) fn plain(z: Matrix, y: Matrix, nodes: &[Node], rating_a: Option<f64>) -> Self {
         let circuits = z.nrows() / nodes.len();
         let (wires, ratings_a) = (active_wires(nodes, circuits), vec![rating_a; circuits]);
-        Self { z, y, wires, nodes: nodes.to_vec(), circuits, ratings_a, resistances: None, assumption: None }
+        let (nodes, i2t_ka2s) = (nodes.to_vec(), Vec::new());
+        Self { z, y, wires, nodes, circuits, ratings_a, i2t_ka2s, resistances: None, assumption: None }
     }
 
     /// Whether an active conductor has an admittance to earth.

@@ -70,6 +70,7 @@ pub(super) fn constants(setting: &Setting<'_>, tower: &Overhead) -> Result<Const
         nodes: Node::PHASES.to_vec(),
         circuits,
         ratings_a: (0..circuits).map(|circuit| all[3 * circuit].rating_a).collect(),
+        i2t_ka2s: tower.ground_wires.iter().map(|wire| wire.conductor.i2t_ka2s).collect(),
         resistances: Some(Resistances { phases: resistance(true), passive: resistance(false) }),
         assumption: None,
     })

@@ -3,7 +3,7 @@
 use trifase_math::{Complex, Matrix, dense};
 
 /// The contact resistances of Benato, Gardan and Rusalen (2021).
-const BONDED_OHM: f64 = 1e-3;
+pub(crate) const BONDED_OHM: f64 = 1e-3;
 const INSULATED_OHM: f64 = 1e9;
 
 /// How a passive conductor meets the tower or the link box.
@@ -130,7 +130,7 @@ impl Joint {
         self.nodes - 1
     }
 
-    fn earthing_node(&mut self) -> usize {
+    pub fn earthing_node(&mut self) -> usize {
         let node = self.earthing.unwrap_or_else(|| self.new_node());
         *self.earthing.insert(node)
     }

@@ -7,7 +7,7 @@ mod stretch;
 
 use std::sync::Arc;
 
-pub(crate) use joint::Joint;
+pub(crate) use joint::{BONDED_OHM, Joint};
 use joint::{Passage, Tie};
 use plan::Plan;
 use stretch::Boundary;

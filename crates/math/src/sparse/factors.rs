@@ -15,7 +15,7 @@ use super::{
 /// small one, and the factors are those of a nearby matrix: a caller must check its residual.
 #[derive(Clone, Debug)]
 pub struct Factors<B> {
-    slots: Vec<B>,
+    pub(super) slots: Vec<B>,
 }
 
 /// A matrix that lies in the room of its factors. It is indexed by the entries of its pattern.

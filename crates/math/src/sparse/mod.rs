@@ -20,6 +20,7 @@
 mod block;
 mod block6;
 mod factors;
+mod inverse;
 pub(crate) mod kernel;
 mod order;
 mod pattern;

@@ -94,9 +94,10 @@ fn summary(rows: RowKind<'_>) -> Option<String> {
         RowKind::Earthing(rows) => {
             let total = rows.last()?;
             format!(
-                "Earthing them adds {} MW to the losses, or {} MWh a year.",
+                "Earthing them adds {} MW to the losses, or {} MWh a year. {}",
                 fixed(total.extra_mw, 3),
-                fixed(total.extra_mwh_per_year, 0)
+                fixed(total.extra_mwh_per_year, 0),
+                crate::earthing::finding(rows)?
             )
         }
         RowKind::Sweep(_) | RowKind::Compensator(_) | RowKind::Attraction(_) | RowKind::Methods(_) => {

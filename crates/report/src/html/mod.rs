@@ -150,6 +150,12 @@ impl Writer<'_> {
         }
         self.section_of("Sensitivity", &[StudyKind::Lengths, StudyKind::Loading, StudyKind::Motors]);
         self.section_of("Losses", &[StudyKind::Earthing]);
+        if let Some(earthing) = self.assessment.study(StudyKind::Earthing) {
+            let own =
+                earthing.warnings.iter().filter(|text| !self.assessment.results.warnings.contains(text));
+            let own: Vec<String> = own.cloned().collect();
+            self.page(|page| page.list("Before you decide", &own));
+        }
         if !self.assessment.lines.is_empty() {
             self.section("Ground wires and screens");
             self.page(|page| page.paragraph(["These lines lose most in their passive conductors.".into()]));

@@ -48,6 +48,13 @@ impl Flags {
         self.explained.push((flag, context));
     }
 
+    /// Whether the user has typed a flag that is not yet taken.
+    pub fn is_given(&self, flag: &str) -> bool {
+        let id = flag.replace('-', "_");
+        self.matches.ids().any(|known| *known == *id)
+            && self.matches.value_source(&id) == Some(ValueSource::CommandLine)
+    }
+
     pub fn take<Group: FromArgMatches>(&mut self) -> Result<Group, Error> {
         Group::from_arg_matches_mut(&mut self.matches).map_err(|error| usage(error.to_string()))
     }

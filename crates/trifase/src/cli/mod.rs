@@ -2,6 +2,7 @@
 
 mod built_in;
 mod command;
+mod fault;
 mod files;
 mod output;
 mod power_flow;
@@ -20,12 +21,13 @@ use targets::Target;
 
 use crate::Error;
 
-const COMMANDS: [Command; 11] = [
+const COMMANDS: [Command; 12] = [
     power_flow::SOLVE,
     files::CHECK,
     power_flow::LINE,
     study::STUDY,
     series::SERIES,
+    fault::FAULT,
     report::REPORT,
     power_flow::COMPARE,
     files::ASSETS,

@@ -27,7 +27,7 @@ pub const STUDY: Command = Command {
         Save::augment_args,
         ChartsArgs::augment_args,
         Strict::augment_args,
-        solving::declare,
+        solving::declare_with_profiles,
         OutputArgs::augment_args,
     ],
     plan,
@@ -39,7 +39,7 @@ fn kinds() -> impl TypedValueParser<Value = StudyKind> {
         ("loading", "Unbalance against the load, with the generation in step"),
         ("motors", "Unbalance against the asynchronous share of the loads"),
         ("compensator", "A synchronous compensator at a bus, or every bus ranked"),
-        ("earthing", "Losses with the ground wires earthed and insulated"),
+        ("earthing", "How to earth the ground wires: losses, standing voltages and earth faults"),
         ("attraction", "Iterations against the initial reactive power"),
         ("sources", "Each bus's negative-sequence voltage, split by its causes"),
         ("outages", "Each line, circuit, transformer and generator out in turn"),
@@ -73,9 +73,15 @@ struct StudyArgs {
     /// compensator: the voltage that it holds [default: what the bus has without it]
     #[arg(long, value_parser = positive)]
     v_pu: Option<f64>,
-    /// earthing: the hours a year at this operating point [default: 8760]
+    /// earthing: the hours of a year, at this operating point or by the profiles [default: 8760]
     #[arg(long, value_parser = positive)]
     hours: Option<f64>,
+    /// earthing: the price of one MWh of losses
+    #[arg(long, value_parser = positive)]
+    price: Option<f64>,
+    /// earthing: how long a fault lasts, to judge its potential rise and I²t
+    #[arg(long, value_name = "SECONDS", value_parser = positive)]
+    duration_s: Option<f64>,
     /// mitigate: how many lines may change [default: 3]
     #[arg(long, value_name = "N")]
     changes: Option<usize>,
@@ -86,7 +92,7 @@ struct StudyArgs {
 
 #[derive(Args, Default)]
 struct Save {
-    /// mitigate: write the improved case to this .yaml or .json file
+    /// mitigate, earthing: write the improved case to this .yaml or .json file
     #[arg(long, value_name = "PATH")]
     save: Option<PathBuf>,
 }
@@ -96,10 +102,11 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 }
 
 fn plan(flags: &mut Flags) -> Result<Job, Error> {
-    let StudyArgs { kind, percent, bus, mva, v_pu, hours, changes, by } = flags.take()?;
+    let StudyArgs { kind, percent, bus, mva, v_pu, hours, price, duration_s, changes, by } = flags.take()?;
     let mut study = Study::new(kind);
     study.buses = bus.iter().map(|id| id.as_str().into()).collect();
     (study.percent, study.mva, study.v_pu, study.hours, study.changes) = (percent, mva, v_pu, hours, changes);
+    (study.price, study.duration_s) = (price, duration_s);
     study.remedy = match by {
         None => Remedy::Any,
         Some(By::Rephasing) => Remedy::Rephasing,
@@ -112,11 +119,16 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
         return Err(usage(format!("--{flag} has no meaning {}", flags.context)));
     }
 
-    let Save { save } = if kind == StudyKind::Mitigate { flags.take()? } else { Save::default() };
+    let Save { save } = if [StudyKind::Mitigate, StudyKind::Earthing].contains(&kind) {
+        flags.take()?
+    } else {
+        Save::default()
+    };
     let save = save.map(|path| flags.targets.case(path)).transpose()?;
     let (CasePath { case }, strict): (_, Strict) = (flags.take()?, flags.take()?);
     let (charts, output) = (Charts::take(flags)?, Output::take(flags)?);
-    let mut file = solving::open(flags, &case, Profiles::default())?;
+    let profiles = if kind == StudyKind::Earthing { flags.take()? } else { Profiles::default() };
+    let mut file = solving::open(flags, &case, profiles)?;
     if kind == StudyKind::Methods {
         solving::take_freeze(flags, &mut file.case.options)?;
     }

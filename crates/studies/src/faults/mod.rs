@@ -1,0 +1,68 @@
+//! Short circuits: by superposition on a power flow, or by IEC 60909-0.
+
+mod answer;
+mod bus;
+mod gaps;
+mod iec60909;
+mod junction;
+mod line;
+pub(crate) mod notes;
+mod question;
+mod superposed;
+mod towers;
+
+pub use answer::{FaultCurrent, FaultResult, FaultRow, Split};
+pub(crate) use line::FaultedLine;
+pub use question::{Fault, Location, Phases};
+pub(crate) use superposed::Superposed;
+use trifase_case::{Case, CaseErrorKind, FORMAT_VERSION, Id, Subject, grid::Grid, nearest};
+use trifase_engine::{Engine, Failure};
+
+use crate::Progress;
+
+impl Fault {
+    /// Computes it on a case.
+    #[doc(hidden)]
+    pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<FaultResult, Failure> {
+        self.check().map_err(Failure::unfit)?;
+        let mut result = FaultResult {
+            trifase: FORMAT_VERSION,
+            name: case.name.clone(),
+            method: if self.iec60909 { "iec60909" } else { "superposition" },
+            kind: self.kind,
+            r_ohm: self.r_ohm,
+            ..FaultResult::default()
+        };
+        if self.iec60909 {
+            iec60909::run(self, Grid::new(case)?, progress, &mut result)?;
+        } else {
+            superposed::run(self, Engine::new(case)?, progress, &mut result)?;
+        }
+        result.complies = result.violations.is_empty();
+        Ok(result)
+    }
+}
+
+/// The position of an id among those of one kind.
+fn find<'a>(noun: &str, id: &Id, ids: impl Iterator<Item = &'a Id> + Clone) -> Result<usize, Failure> {
+    ids.clone().position(|known| known == id).ok_or_else(|| {
+        let guess =
+            nearest(id, ids.map(|id| &**id)).map_or(String::new(), |it| format!("; did you mean {it}?"));
+        Subject::CASE.error(CaseErrorKind::Reference, "", format!("there is no {noun} {id}{guess}")).into()
+    })
+}
+
+fn find_bus(grid: &Grid, id: &Id) -> Result<usize, Failure> {
+    find("bus", id, grid.buses.iter().map(|bus| &bus.id))
+}
+
+fn find_line(grid: &Grid, id: &Id) -> Result<usize, Failure> {
+    find("line", id, grid.lines.iter().map(|line| &line.id)).map_err(|failure| {
+        match grid.branches.iter().any(|branch| branch.id == *id) {
+            true => Failure::unfit(format!(
+                "{id} is a per-unit branch, which has no route: give it a tower and a length in an asset table, or put the fault on one of its buses"
+            )),
+            false => failure,
+        }
+    })
+}
