@@ -17,6 +17,7 @@ use std::{
 use serde_json::{Value, json};
 use trifase::{
     Case, CaseFile, Printable, Style,
+    faults::{Fault, Location},
     studies::{Rows, Series, Study, StudyKind},
 };
 use trifase_case::grid::Grid;
@@ -111,6 +112,16 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
             let summary = trifase::series(&case, &Series::default(), &mut |_| ControlFlow::Continue(()))?;
             Ok(summary.iterations.iter().map(|(iterations, steps)| iterations * steps).sum())
         })?,
+        // It is balanced, as the other tool has it.
+        "iec60909" => {
+            let (case, mut fault) = (CaseFile::read(path)?.case, Fault::new(Location::EveryBus));
+            (fault.kind, fault.iec60909) = ("abc".parse()?, true);
+            least_ms(|| Ok(trifase::fault(&case, &fault)?.rows.len()))?
+        }
+        "every-tower" => {
+            let fault = Fault::new(Location::EveryTower(case.lines[0].id.clone()));
+            least_ms(|| Ok(trifase::fault(&read()?, &fault)?.rows.len()))?
+        }
         "outages" => least_ms(|| {
             let rows = trifase::study(&case, &Study::new(StudyKind::Outages))?.rows;
             let Rows::Outages(rows) = rows else { return Err("another study answered".into()) };

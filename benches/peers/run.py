@@ -14,7 +14,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "outages", "copies", "kernel"]
+WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "buses", "towers", "outages", "copies", "kernel"]
 
 
 def install_and_restart(home: Path) -> None:
@@ -35,6 +35,7 @@ def main() -> None:
     if Path(sys.prefix).resolve() != home.resolve():
         install_and_restart(home)
 
+    import faults
     import feeders
     import ourselves
     import transmission
@@ -46,6 +47,8 @@ def main() -> None:
         feeders.snapshot,
         feeders.day,
         feeders.ieee8500,
+        faults.every_bus,
+        faults.every_tower,
         ourselves.outages,
         ourselves.copies,
         ourselves.kernel,

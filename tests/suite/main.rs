@@ -9,6 +9,7 @@ mod controls;
 mod earthing;
 mod engine;
 mod exchange;
+mod faults;
 mod feeders;
 mod files;
 mod flags;

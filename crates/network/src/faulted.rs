@@ -8,11 +8,24 @@ use trifase_case::{
     CaseError,
     grid::{ElementKind, Grid},
 };
-use trifase_devices::{Model, Regime, Terminal};
+use trifase_devices::{Model, Regime, Terminal, generator};
 use trifase_lines::Library;
-use trifase_math::{Complex, ZERO, dense};
+use trifase_math::{Complex, DisjointSets, J, ZERO, dense};
 
 use crate::{Element, Network};
+
+/// Whether each bus is connected to a source or a synchronous machine, which can feed a fault.
+pub(crate) fn fed_buses(grid: &Grid, elements: &[Element]) -> Vec<bool> {
+    let (supply, mut joined) = (grid.buses.len(), DisjointSets::new(grid.buses.len() + 1));
+    for Element { at, model, .. } in elements {
+        model.supply_paths().for_each(|(from, to)| joined.merge(from, to));
+        let is_machine = at.kind == ElementKind::Generator && grid.generators[at.index].z2_pu.is_some();
+        if is_machine || at.kind == ElementKind::Source {
+            joined.merge(model.terminals[0].bus, supply);
+        }
+    }
+    (0..supply).map(|bus| joined.find(bus) == joined.find(supply)).collect()
+}
 
 impl Network {
     /// The network in which a fault causes its change, from a power flow with these voltages in per unit.
@@ -34,9 +47,18 @@ impl Network {
     fn earthed_anew(
         &self,
         grid: &Grid,
-        elements: Vec<Element>,
+        mut elements: Vec<Element>,
         library: Arc<Library>,
     ) -> Result<Self, Vec<CaseError>> {
+        // No fault is computed where only converters feed. Any admittance keeps the matrix regular there.
+        let is_fed = fed_buses(grid, &elements);
+        for element in elements.iter_mut().filter(|it| it.at.kind == ElementKind::Generator) {
+            if !is_fed[element.model.terminals[0].bus] {
+                let mut machine = grid.generators[element.at.index].clone();
+                machine.z2_pu = Some(J);
+                element.model = Arc::new(generator(&machine, &grid.buses, Regime::passive(1.0)));
+            }
+        }
         self.with_elements(grid, Arc::new(self.topology.earthed_by(grid, &elements)?), elements, library)
     }
 

@@ -9,13 +9,15 @@ use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Grid};
 use trifase_devices::Terminal;
 use trifase_math::{Complex, Matrix, ONE, ZERO, sparse::Block3};
 
-use crate::{Linear, Network};
+use crate::{Linear, Network, faulted::fed_buses};
 
 /// A factorised network. Currents are in kA, impedances in ohms, and the voltages of all nodes in per unit.
 #[derive(Debug)]
 pub struct Thevenin {
     /// The network.
     pub network: Network,
+    /// Whether a source or a synchronous machine feeds each bus. The impedances of the others mean nothing.
+    pub is_fed: Vec<bool>,
     linear: Linear,
     free_rise: Vec<Complex>,
     inverse: OnceLock<Vec<Block3>>,
@@ -27,22 +29,30 @@ impl Thevenin {
         let linear = Linear::new(&network);
         if let Some(node) = linear.singular_at {
             let subject = network.nodes().owner(node).map_or(Subject::CASE, |at| grid.bus_subject(at.bus));
-            let message = "the network of a fault is singular here: it resonates, or only converters feed it";
+            let message = "the network of a fault is singular here: it resonates";
             return Err(subject.error(CaseErrorKind::Topology, "", message));
         }
-        // A current into an anchor returns through it alone, and lifts its part. The second round lifts each by 1.
+        // A current into an anchor returns through it alone, and lifts its part. The second round lifts each by
+        // 1 to 2, and no two alike, so that the rise also shows between two such parts.
         let (anchors, mut free_rise) = (&network.topology.anchors, vec![ZERO; network.size()]);
         for round in (0..2).filter(|_| !anchors.is_empty()) {
             let last = std::mem::replace(&mut free_rise, vec![ZERO; network.size()]);
-            for anchor in anchors {
-                anchor.inject(if round == 0 { ONE } else { last[anchor.nodes[0]].inv() }, &mut free_rise);
+            for (k, anchor) in anchors.iter().enumerate() {
+                let rise = 1.0 + k as f64 / anchors.len() as f64;
+                anchor.inject(if round == 0 { ONE } else { rise / last[anchor.nodes[0]] }, &mut free_rise);
             }
             linear.solve(&mut free_rise);
         }
-        Ok(Self { network, linear, free_rise, inverse: OnceLock::new() })
+        Ok(Self {
+            is_fed: fed_buses(grid, &network.elements),
+            network,
+            linear,
+            free_rise,
+            inverse: OnceLock::new(),
+        })
     }
 
-    /// A change of every node's voltage that drives no current: about 1 on the parts that have no path to earth,
+    /// A change of every node's voltage that drives no current: 1 to 2 on the parts that have no path to earth,
     /// and 0 elsewhere.
     pub fn free_rise(&self) -> &[Complex] {
         &self.free_rise

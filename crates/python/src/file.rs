@@ -5,6 +5,7 @@ use std::{ops::ControlFlow, path::PathBuf};
 use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
+    faults::{self, Fault},
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
@@ -81,8 +82,42 @@ struct StudySettings {
     mva: Option<f64>,
     v_pu: Option<f64>,
     hours: Option<f64>,
+    price: Option<f64>,
+    duration_s: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
+}
+
+/// The keyword arguments of `trifase.fault`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct FaultSettings {
+    bus: Option<String>,
+    line: Option<String>,
+    tower: Option<usize>,
+    at_km: Option<f64>,
+    every_bus: bool,
+    every_tower: bool,
+    circuit: Option<usize>,
+    kind: String,
+    r_ohm: f64,
+    duration_s: Option<f64>,
+    iec60909: bool,
+    line_celsius: Option<f64>,
+}
+
+impl FaultSettings {
+    fn fault(self) -> Result<Fault, String> {
+        let ids = [self.bus, self.line].map(|id| id.map(Into::into));
+        let mut fault = Fault::placed(ids, self.tower, self.at_km, [self.every_bus, self.every_tower])
+            .ok_or(
+                "name one place for the fault: bus, every_bus, or line with tower, at_km or every_tower",
+            )?;
+        (fault.kind, fault.r_ohm, fault.circuit) = (self.kind.parse()?, self.r_ohm, self.circuit);
+        (fault.duration_s, fault.iec60909) = (self.duration_s, self.iec60909);
+        fault.line_celsius = self.line_celsius;
+        Ok(fault)
+    }
 }
 
 #[pymethods]
@@ -209,7 +244,8 @@ impl File {
     ) -> PyResult<(Printed, Figures, Option<String>)> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, changes, remedy } = settings;
+        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = settings;
+        (study.price, study.duration_s) = (price, duration_s);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
         if let Some(remedy) = remedy {
@@ -220,6 +256,15 @@ impl File {
             let result = file.study(&study, progress)?;
             let improved = result.improved.as_ref().map(|case| trifase::render(case, Format::Json));
             Ok((printed(&result)?, named(studies::figures(&result)), improved.transpose()?))
+        })
+    }
+
+    /// The results and their charts.
+    fn fault(&self, py: Python<'_>, settings: FaultSettings) -> PyResult<(Printed, Figures)> {
+        let fault = settings.fault().map_err(|message| exception(usage(message)))?;
+        self.call(py, |file, progress| {
+            let result = file.fault(&fault, progress)?;
+            Ok((printed(&result)?, named(faults::figures(&result))))
         })
     }
 

@@ -10,12 +10,21 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import assets, check, compare, line, report, series, solve, study
+from ._calls import assets, check, compare, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._model import Batch, Model
 from ._records import Elements, Record
-from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import (
+    CheckResults,
+    Comparison,
+    FaultResults,
+    LineResults,
+    Report,
+    Results,
+    SeriesResults,
+    StudyResults,
+)
 from ._scenarios import ScenarioResults, scenarios
 
 __version__ = _native.VERSION
@@ -26,6 +35,7 @@ __all__ = [
     "Comparison",
     "Elements",
     "Error",
+    "FaultResults",
     "GridWarning",
     "InputError",
     "LineResults",
@@ -42,6 +52,7 @@ __all__ = [
     "check",
     "compare",
     "example",
+    "fault",
     "line",
     "load",
     "report",

@@ -10,7 +10,16 @@ from . import _native
 from ._case import Case, CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
-from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import (
+    CheckResults,
+    Comparison,
+    FaultResults,
+    LineResults,
+    Report,
+    Results,
+    SeriesResults,
+    StudyResults,
+)
 
 
 def solve(case: CaseLike, **options: Any) -> Results:
@@ -97,6 +106,8 @@ def study(
     hours: float | None = None,
     changes: int | None = None,
     remedy: Literal["rephasing", "transposition"] | None = None,
+    price: float | None = None,
+    duration_s: float | None = None,
     **options: Any,
 ) -> StudyResults:
     """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
@@ -104,7 +115,7 @@ def study(
     - `lengths`, `loading`, `motors`, `attraction`: sweeps through `percent`.
     - `compensator`: one of `mva` that holds `v_pu`, at each of `buses`.
     - `sources`: the causes of the unbalance at each of `buses`.
-    - `earthing`: the losses of the ground wires over `hours`.
+    - `earthing`: how to earth the ground wires, by losses over `hours` at a `price`, and faults of `duration_s`.
     - `mitigate`: the best few `changes`, by one `remedy` or by both.
     - `outages`, `methods`: each outage, and each method.
     """
@@ -115,10 +126,51 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
+    settings |= {"price": price, "duration_s": duration_s}
     file = file_of(case, options)
     printed, charts, improved = file.study(kind, settings)
     better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None
     results = StudyResults(printed, dict(charts), better)
+    warn(results.warnings)
+    return results
+
+
+def fault(
+    case: CaseLike,
+    *,
+    bus: str | int | None = None,
+    every_bus: bool = False,
+    line: str | int | None = None,
+    tower: int | None = None,
+    at_km: float | None = None,
+    every_tower: bool = False,
+    circuit: int | None = None,
+    kind: str = "ag",
+    r_ohm: float = 0,
+    duration_s: float | None = None,
+    iec60909: bool = False,
+    line_celsius: float | None = None,
+    **options: Any,
+) -> FaultResults:
+    """A short circuit on a `bus` or on `every_bus`, or on a `line` at a `tower`, `at_km` or on `every_tower`.
+
+    `kind` names the phases, and ends in `g` for earth or `n` for the neutral. Each phase has `r_ohm` to the
+    common point. `duration_s` has the potential rise and the wires' I²t judged. `iec60909` gives the
+    standard's currents, the least of them with the lines at `line_celsius`. With `bus`, the towers of `line`
+    are listed too.
+    """
+    for name, number in [("tower", tower), ("circuit", circuit)]:
+        if number is not None and not (hasattr(number, "__index__") and 0 <= number < 2**32):
+            raise InputError(f"{name} must be a whole number, 0 or more")
+    if iec60909 and (idle := options.keys() - {"untransposed", "towers", "slack"}):
+        raise InputError(f"{min(idle)} has no meaning by IEC 60909, which solves no power flow")
+    ids = {"bus": bus, "line": line}
+    settings: dict[str, object] = {key: None if it is None else str(it) for key, it in ids.items()}
+    settings |= {"every_bus": every_bus, "tower": tower, "at_km": at_km, "every_tower": every_tower}
+    settings |= {"circuit": circuit, "kind": kind, "r_ohm": r_ohm, "duration_s": duration_s}
+    settings |= {"iec60909": iec60909, "line_celsius": line_celsius}
+    printed, charts = file_of(case, options).fault(settings)
+    results = FaultResults(printed, dict(charts))
     warn(results.warnings)
     return results
 

@@ -45,6 +45,17 @@ def _complex(pairs: list[Any]) -> NDArray[np.complex128]:
     return np.asarray(parts[..., 0] + 1j * parts[..., 1], dtype=np.complex128)
 
 
+def _towers(towers: list[dict[str, Any]]) -> pd.DataFrame:
+    rows = (
+        {"tower": tower["number"], "km": tower["km"], **state, "leaving": key == "leaving"}
+        for tower in towers
+        for key in ("conductors", "earthing", "leaving")
+        for state in ([tower[key]] if key == "earthing" else tower.get(key, []))
+        if state
+    )
+    return frame(rows, ["tower", "name"])
+
+
 class _Key(Generic[T]):
     """A key of the JSON, as an attribute that is converted at its first use."""
 
@@ -114,20 +125,9 @@ class _Judged(_Printed):
     violations = _Table(index=None, if_empty=_VIOLATION)
 
 
-class Results(_Judged):
-    """A solved power flow. Its tables are indexed by id, which is always text."""
+class _State(_Judged):
+    """Every voltage and current of a grid."""
 
-    name = _Key[str | None]()
-    converged = _Key[bool]()
-    method = _Key[str]()
-    iterations = _Key[int]()
-    factorisations = _Key[int]()
-    mismatch_kva = _Key[float]()
-    timing_ms = _Key[dict[str, float]]()
-    generation_mw = _Key[float]()
-    load_mw = _Key[float]()
-    losses_mw = _Key[float]()
-    line_losses_mw = _Key[float]()
     buses = _Table()
     generators = _Table(if_empty=(*_FLOW, "i2_percent", "loading_percent"))
     sources = _Table(if_empty=_FLOW)
@@ -152,6 +152,22 @@ class Results(_Judged):
         """The flow into each end of each branch, by branch and bus."""
         branches = self._data["branches"]
         return frame(({"id": it["id"], **end} for it in branches for end in it["ends"]), ["id", "bus"], _FLOW)
+
+
+class Results(_State):
+    """A solved power flow. Its tables are indexed by id, which is always text."""
+
+    name = _Key[str | None]()
+    converged = _Key[bool]()
+    method = _Key[str]()
+    iterations = _Key[int]()
+    factorisations = _Key[int]()
+    mismatch_kva = _Key[float]()
+    timing_ms = _Key[dict[str, float]]()
+    generation_mw = _Key[float]()
+    load_mw = _Key[float]()
+    losses_mw = _Key[float]()
+    line_losses_mw = _Key[float]()
 
     def __repr__(self) -> str:
         return (
@@ -216,17 +232,40 @@ class LineResults(_Printed):
 
         `leaving` marks the second set of conductors at a tower where the line changes.
         """
-        rows = (
-            {"tower": tower["number"], "km": tower["km"], **state, "leaving": key == "leaving"}
-            for tower in self._data["towers"]
-            for key in ("conductors", "earthing", "leaving")
-            for state in ([tower[key]] if key == "earthing" else tower.get(key, []))
-            if state
-        )
-        return frame(rows, ["tower", "name"])
+        return _towers(self._data["towers"])
 
     def __repr__(self) -> str:
         return f"<LineResults {self.id!r}: conductors {', '.join(self.conductors)}>"
+
+
+class FaultResults(_State):
+    """One short circuit in `fault`, or one at each bus or tower in `rows`. `charts` holds SVG documents by name.
+
+    One fault by superposition also has the tables of a power flow, with the values during the fault.
+    """
+
+    method = _Key[str]()
+    kind = _Key[str]()
+    fault = _Key[dict[str, Any]]()
+
+    def __init__(self, printed: tuple[str, str], charts: dict[str, str]) -> None:
+        super().__init__(printed)
+        self.charts = charts
+
+    @cached_property
+    def rows(self) -> pd.DataFrame:
+        """The currents of each fault, by bus or by tower. One fault alone is one row."""
+        rows = self._data["rows"] or [self._data["fault"]]
+        return frame(rows, "bus" if "bus" in rows[0] else "tower")
+
+    @cached_property
+    def towers(self) -> pd.DataFrame:
+        """The voltage and current of each conductor and of the earthing in one fault, by tower and name."""
+        return _towers(self._data["towers"])
+
+    def __repr__(self) -> str:
+        count = len(self._data["rows"]) or 1
+        return f"<FaultResults {self.kind!r} by {self.method}: {count} place{'s' * (count > 1)}>"
 
 
 class SeriesResults(_Judged):
@@ -271,16 +310,26 @@ class SeriesResults(_Judged):
 class StudyResults(_Judged):
     """A study: its `rows`, and in `base` the case as it is.
 
-    `charts` holds SVG documents by name. `improved` is the case with the changes of `mitigate`.
+    `charts` holds SVG documents by name. `improved` is the case with the changes of `mitigate`, or with
+    what `earthing` recommends.
     """
 
     kind = _Key[str]()
     base = _Key[dict[str, Any]]()
-    rows = _Table(index=None)
+    rows = _Table(index=None, without="options")
 
     def __init__(self, printed: tuple[str, str], charts: dict[str, str], improved: Case | None) -> None:
         super().__init__(printed)
         self.charts, self.improved = charts, improved
+
+    @cached_property
+    def options(self) -> pd.DataFrame:
+        """Of `earthing`: each option of each line, and then of the total."""
+        rows = self._data["rows"]
+        options = (
+            {"part": it["part"], "id": it["id"], **own} for it in rows for own in it.get("options", [])
+        )
+        return frame(options, if_empty=("part", "id", "option"))
 
     def __repr__(self) -> str:
         return f"<StudyResults {self.kind!r}: {len(self._data['rows'])} rows>"

@@ -9,6 +9,8 @@ use super::{Fault, FaultRow, answer::polar, junction::Junction, question::Common
 pub(super) const NO_EARTH: &str = "it has no path to earth, so no current flows to earth";
 const LOOSE_EARTH: &str =
     "it has no firm path to earth, so the earth current is only that of capacitance, loads and cores";
+pub(super) const CONVERTERS_ALONE: &str =
+    "only converters feed it, so its fault current is what their controls allow";
 pub(super) const UNLIMITED: &str = "no impedance limits the current of this fault";
 
 /// The place of a fault on a bus.
@@ -40,7 +42,8 @@ impl<'a> BusFault<'a> {
     pub fn new(fault: &'a Fault, grid: &'a Grid, seen: &Thevenin, bus: usize) -> Result<Self, String> {
         let (topology, at) = (&seen.network.topology, |node| Terminal { bus, node });
         match topology.nodes.state(bus) {
-            BusState::Live => {}
+            BusState::Live if seen.is_fed[bus] => {}
+            BusState::Live => return Err(CONVERTERS_ALONE.into()),
             BusState::Dead => return Err("it is dead, so nothing feeds a fault".into()),
             BusState::Reduced => {
                 return Err("it lies inside an equivalent, which has no voltages of its own".into());

@@ -6,7 +6,7 @@ use trifase_case::{
 };
 use trifase_lines::Stress;
 use trifase_math::{Complex, ZERO, magnitude};
-use trifase_network::{BusState, Terminal};
+use trifase_network::Terminal;
 use trifase_quality::EarthingReading;
 
 use super::{Fault, FaultRow, FaultedLine, Split, answer::polar, line::OnTower};
@@ -44,10 +44,8 @@ pub(super) fn readings(stress: &Stress<'_>) -> impl Iterator<Item = EarthingRead
 impl FaultedLine<'_> {
     /// The circuits, from 0, that can feed a fault.
     pub fn live_circuits(&self) -> Vec<usize> {
-        let (line, nodes) = (&self.on.before.grid.lines[self.index], self.on.seen.network.nodes());
-        line.closed_circuits()
-            .filter(|&circuit| nodes.state(line.circuits[circuit].buses[0]) == BusState::Live)
-            .collect()
+        let (line, is_fed) = (&self.on.before.grid.lines[self.index], &self.on.seen.is_fed);
+        line.closed_circuits().filter(|&circuit| is_fed[line.circuits[circuit].buses[0]]).collect()
     }
 
     /// The circuit of this number, or else the first that is live, counted from 0.
@@ -56,7 +54,7 @@ impl FaultedLine<'_> {
         let Some(number) = number else {
             let first = *live
                 .first()
-                .ok_or_else(|| self.error("none of its circuits is live, so nothing feeds a fault"))?;
+                .ok_or_else(|| self.error("no source or synchronous machine feeds any of its circuits"))?;
             if circuits.len() > 1 {
                 notes.say(&format!("no circuit is named, so the fault is on circuit {}", first + 1));
             }
@@ -69,7 +67,11 @@ impl FaultedLine<'_> {
             }
             Some(_) if live.contains(&(number - 1)) => Ok(number - 1),
             Some(circuit) => {
-                let state = if circuit.state == CircuitState::InService { "dead" } else { "switched off" };
+                let state = if circuit.state == CircuitState::InService {
+                    "dead or fed by converters alone"
+                } else {
+                    "switched off"
+                };
                 Err(self.error(format!("circuit {number} is {state}, so nothing feeds a fault")))
             }
         }
