@@ -60,7 +60,7 @@ def pandapower_grid(case: dict[str, Any]) -> Any:
         vn_kv=[kv[bus] for bus in buses],
         slack=[machine["control"] == "slack" for machine in case["generators"]],
         xdss_pu=0.2,
-        rdss_ohm=0.0,
+        rdss_ohm=1e-12,  # With none, its machines would keep their reactances at 20 Hz.
         cos_phi=0.85,
     )
     return net

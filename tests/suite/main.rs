@@ -1,5 +1,6 @@
 //! The tests of the whole product, through its library and its command.
 
+mod adjusters;
 mod assets;
 mod awkward;
 mod batch;
@@ -24,6 +25,7 @@ mod manual;
 mod matpower;
 mod methods;
 mod mutants;
+mod mutuals;
 mod opendss;
 mod output;
 mod psse;
@@ -36,11 +38,13 @@ mod random;
 mod regimes;
 mod regulators;
 mod resets;
+mod roots;
 mod samples;
 mod saved;
 mod series;
 mod shortcuts;
 mod sizes;
+mod slacks;
 mod studies;
 mod support;
 mod tables;

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use trifase_case::{
     Control, Id, Method,
-    grid::{Demand, ElementKind},
+    grid::{Adjusted, Demand, ElementKind},
 };
 use trifase_math::{Complex, magnitude};
 use trifase_network::Element;
@@ -50,6 +50,9 @@ pub struct InjectionResult {
     /// A load's model: `sequence`, `per-phase`, `admittance` under `pfpd-gen`, or `equivalent`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub model: Option<&'static str>,
+    /// Where `controls` has left a switched shunt.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setting: Option<Setting>,
     /// Its flow.
     #[serde(flatten)]
     pub flow: Flow,
@@ -72,8 +75,23 @@ pub struct BranchResult {
     /// The tap position of each winding of a transformer that has a tap changer.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub taps: Vec<Option<f64>>,
+    /// Where `controls` has left the tap changer of a per-unit branch.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub setting: Option<Setting>,
     /// The flows into it: sending ends first, or windings in order.
     pub ends: Vec<Flow>,
+}
+
+/// The position of a tap changer or a switched shunt.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Setting {
+    /// `ratio`, `shift_deg`, or the `mvar` that a shunt generates at rated voltage.
+    pub moves: &'static str,
+    /// Where the case has it.
+    pub stored: f64,
+    /// Where it has ended.
+    pub value: f64,
 }
 
 /// An earthing grid.
@@ -111,6 +129,18 @@ impl Solved<'_> {
             .map(move |side| side.flow(self.operating, if kind.generates() { -1.0 } else { 1.0 }))
     }
 
+    fn setting(&self) -> Option<Setting> {
+        let grid = self.operating.grid;
+        let found = grid.adjusters.binary_search_by_key(&self.element.at, |adjuster| adjuster.element);
+        let adjuster = &grid.adjusters[found.ok()?];
+        let moves = match adjuster.moves {
+            Adjusted::Ratio => "ratio",
+            Adjusted::Shift => "shift_deg",
+            Adjusted::Mvar => "mvar",
+        };
+        Some(Setting { moves, stored: adjuster.stored, value: grid.setting(adjuster) })
+    }
+
     pub fn power(&self) -> Complex {
         power_mva(&self.voltages, &self.currents)
     }
@@ -119,7 +149,11 @@ impl Solved<'_> {
         let machine = &self.operating.grid.generators[reading.index];
         GeneratorResult {
             id: self.id(),
-            control: if self.element.is_reference() { Control::Slack } else { machine.control },
+            control: match self.element.is_reference() {
+                true => Control::Slack,
+                false if machine.control == Control::Slack => Control::Pv,
+                false => machine.control,
+            },
             mva: machine.mva,
             flow: self.flows().next().unwrap_or_default(),
             i2_percent: reading.i2_percent,
@@ -139,7 +173,12 @@ impl Solved<'_> {
     }
 
     pub fn injection(&self, model: Option<&'static str>) -> InjectionResult {
-        InjectionResult { id: self.id(), model, flow: self.flows().next().unwrap_or_default() }
+        InjectionResult {
+            id: self.id(),
+            model,
+            setting: self.setting(),
+            flow: self.flows().next().unwrap_or_default(),
+        }
     }
 
     pub fn load(&self) -> InjectionResult {
@@ -158,7 +197,7 @@ impl Solved<'_> {
 
     pub fn branch(&self, loading_percent: Option<f64>) -> BranchResult {
         let (grid, at) = (self.operating.grid, self.element.at);
-        // A coupled branch also has the terminals of its neighbours.
+        // A coupled branch also has inner terminals.
         let count = if at.kind == ElementKind::Branch { 2 } else { usize::MAX };
         let (mut ends, mut taps): (Vec<Flow>, _) = (self.flows().take(count).collect(), Vec::new());
         if at.kind == ElementKind::Line && grid.lines[at.index].circuits.len() > 1 {
@@ -174,6 +213,15 @@ impl Solved<'_> {
         }
         let power = if at.kind == ElementKind::Switch { Complex::default() } else { self.power() };
         let (id, kind) = (self.id(), noun(grid, at));
-        BranchResult { id, kind, losses_mw: power.re, losses_mvar: power.im, loading_percent, taps, ends }
+        BranchResult {
+            id,
+            kind,
+            losses_mw: power.re,
+            losses_mvar: power.im,
+            loading_percent,
+            taps,
+            setting: self.setting(),
+            ends,
+        }
     }
 }

@@ -28,7 +28,7 @@ pub mod warnings;
 pub use bus::{BusResult, Voltage};
 pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
-pub use elements::{BranchResult, GeneratorResult, InjectionResult, StationResult};
+pub use elements::{BranchResult, GeneratorResult, InjectionResult, Setting, StationResult};
 pub use failure::{Unsolved, WorstBus};
 pub use fault::FaultState;
 pub use flow::{Current, Flow};

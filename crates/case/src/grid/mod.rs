@@ -33,6 +33,8 @@ mod machine;
 mod relay;
 mod resolver;
 mod shunt;
+mod slack;
+mod steps;
 mod transformer;
 mod whole;
 
@@ -55,5 +57,6 @@ pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceL
 pub use machine::{FaultData, Generator, Reactive, Regulation, Source};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
 pub use shunt::Shunt;
+pub use steps::{Adjusted, Adjuster};
 pub use transformer::{Magnetising, Transformer, Winding};
 pub use whole::{Grid, Powered, Solving};
