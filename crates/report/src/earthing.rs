@@ -5,15 +5,16 @@ use trifase_studies::{EarthingOption, EarthingRow};
 
 use crate::{
     page::Page,
-    study::first,
+    study::{SHOWN, first},
     text::{count, fixed, name, whole},
 };
 
-/// Each line's options take so many rows that fewer lines are shown.
-const ROWS_PER_LINE: usize = 4;
+/// One screen has room for the decision on so many lines, or for all the options of a quarter of them.
+const ON_SCREEN: usize = 8;
 
+/// On one screen, only the totals and one table of the lines.
 pub(crate) fn tables(page: &mut Page, rows: &[EarthingRow], shown: usize) {
-    let (lines, sums) = rows.split_at(rows.len().saturating_sub(2));
+    let ((lines, sums), is_brief) = (rows.split_at(rows.len().saturating_sub(2)), shown <= SHOWN);
     page.paragraph(finding(rows));
     let totals = sums.iter().flat_map(|row| &row.options);
     options(
@@ -23,16 +24,26 @@ pub(crate) fn tables(page: &mut Page, rows: &[EarthingRow], shown: usize) {
         totals.map(|option| (String::new(), option)),
     );
 
-    let (title, decided) = first("The decision for each line", lines, shown);
-    let chosen = decided.iter().filter_map(|row| {
-        let option = row.options.iter().find(|option| Some(option.option) == row.recommended)?;
-        Some((name(&row.id), option))
-    });
-    options(page, &title, Some("line"), chosen);
-    let (title, compared) = first("The options of each line", lines, shown / ROWS_PER_LINE);
-    let all = compared.iter().flat_map(|row| row.options.iter().map(|option| (name(&row.id), option)));
-    options(page, &title, Some("line"), all);
-    losses(page, rows, shown);
+    let are_few = lines.len() <= ON_SCREEN / 4;
+    if !(is_brief && are_few) {
+        let (title, decided) =
+            first("The decision for each line", lines, if is_brief { ON_SCREEN } else { shown });
+        let chosen = decided.iter().filter_map(|row| {
+            match row.options.iter().find(|option| Some(option.option) == row.recommended) {
+                Some(option) => Some((name(&row.id), option)),
+                None => Some((format!("{} (none fits)", name(&row.id)), row.options.first()?)),
+            }
+        });
+        options(page, &title, Some("line"), chosen);
+    }
+    if are_few || !is_brief {
+        let (title, compared) = first("The options of each line", lines, shown);
+        let all = compared.iter().flat_map(|row| row.options.iter().map(|option| (name(&row.id), option)));
+        options(page, &title, Some("line"), all);
+    }
+    if !is_brief {
+        losses(page, rows, shown);
+    }
 }
 
 /// What is recommended, and what that saves.

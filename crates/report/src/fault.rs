@@ -124,7 +124,7 @@ fn many(page: &mut Page, rows: &[FaultRow], full: bool) {
         step if on_towers => rows
             .iter()
             .step_by(step.max(1))
-            .chain(rows.last().filter(|_| (rows.len() - 1) % step > 0))
+            .chain(rows.last().filter(|_| !(rows.len() - 1).is_multiple_of(step)))
             .collect(),
         _ => largest(rows, SHOWN, |row| row.ik_ka.or(row.sk_mva).unwrap_or(0.0)),
     };

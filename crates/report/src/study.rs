@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// How many rows of a ranking fit on one screen.
-const SHOWN: usize = 12;
+pub(crate) const SHOWN: usize = 12;
 const OUTCOME: [&str; 6] = ["worst V2/V1 %", "<bus", "worst I2 %", "<machine", "losses MW", "limits broken"];
 
 /// A table whose rows start with their own cells and end with an outcome.

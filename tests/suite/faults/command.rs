@@ -65,6 +65,8 @@ fn an_imported_grid_has_faults_by_its_sequence_data_or_by_stated_assumptions() {
             .map(|seq| shell.json(&format!("fault grid.raw --every-bus{method}{seq}")));
         assert_has(&plain["assumptions"].to_string(), "no zero-sequence data");
         assert_ne!(plain["rows"], with_seq["rows"]);
+        let buses = shell.json("solve grid.raw --seq grid.seq")["buses"].as_array().unwrap().len();
+        assert_eq!(with_seq["rows"].as_array().unwrap().len(), buses);
     }
     assert_has(&shell.ok("fault grid.m --every-bus --kind abc"), "xd_subtransient_pu is not given");
 }

@@ -124,7 +124,8 @@ pub(super) fn each(
     warnings: &mut Notes,
     row: impl Fn(usize) -> Result<FaultRow, String>,
 ) -> Vec<FaultRow> {
-    progress.start("buses", grid.buses.len());
+    let count = grid.buses.partition_point(|bus| !bus.is_inner);
+    progress.start("buses", count);
     let of_bus = |bus: usize| {
         let empty = |note| FaultRow {
             bus: Some(grid.buses[bus].id.clone()),
@@ -136,5 +137,5 @@ pub(super) fn each(
         progress.step();
         row
     };
-    (0..grid.buses.len()).map(of_bus).collect()
+    (0..count).map(of_bus).collect()
 }

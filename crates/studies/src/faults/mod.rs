@@ -53,7 +53,7 @@ fn find<'a>(noun: &str, id: &Id, ids: impl Iterator<Item = &'a Id> + Clone) -> R
 }
 
 fn find_bus(grid: &Grid, id: &Id) -> Result<usize, Failure> {
-    find("bus", id, grid.buses.iter().map(|bus| &bus.id))
+    find("bus", id, grid.buses.iter().filter(|bus| !bus.is_inner).map(|bus| &bus.id))
 }
 
 fn find_line(grid: &Grid, id: &Id) -> Result<usize, Failure> {
