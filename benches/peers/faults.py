@@ -76,8 +76,11 @@ def every_bus(bench: Bench) -> Iterator[Row]:
     with warnings.catch_warnings(action="ignore"):
         peer_ms = least_cpu_ms(lambda: calc_sc(net, ip=True, kappa_method="C", inverse_y=False))
     rows = bench.json("fault", path, "--every-bus", "--iec60909", "--kind", "abc")["rows"]
-    ours = [row[key] for key in ("ik_ka", "ip_ka") for row in rows]
-    difference = relative(ours, [*net.res_bus_sc.ikss_ka, *net.res_bus_sc.ip_ka], 1e-6)
+    ik_ka, ip_ka = net.res_bus_sc.ikss_ka, net.res_bus_sc.ip_ka
+    # Behind a series capacitor its κ passes 2, which the standard does not allow.
+    sound = [k for k in range(len(rows)) if ip_ka[k] <= 2 * math.sqrt(2) * ik_ka[k]]
+    ours = [row["ik_ka"] for row in rows] + [rows[k]["ip_ka"] for k in sound]
+    difference = relative(ours, [*ik_ka, *ip_ka[sound]], 1e-6)
     work = "PEGASE 9241, IEC 60909 at every bus"
     yield Row(work, bench.job("iec60909", path)["ms"], "pandapower", peer_ms, 20, difference)
 

@@ -20,6 +20,7 @@ use crate::Progress;
 
 const LINE_CELSIUS: f64 = 80.0;
 const INSIDE_UNIT: &str = "it lies inside a power station unit, where the standard has other factors, so its currents are approximate";
+const NOT_INDUCTIVE: &str = "the grid is not inductive here, as behind a series capacitor, so the peak has the largest factor κ, which is 2";
 
 /// The networks of the largest current, of the peak and of the least current.
 struct Networks<'a> {
@@ -94,9 +95,12 @@ impl Networks<'_> {
                 }
                 IecCurrent::Peak => {
                     let z = z1 + self.fault.r_ohm * current.resistance_factor();
-                    let r_over_x =
-                        z.re.max(0.0) / z.im.abs().max(f64::MIN_POSITIVE) / current.resistance_factor();
-                    let kappa = 1.02 + 0.98 * (-3.0 * r_over_x).exp();
+                    let kappa = if z.im > 0.0 {
+                        1.02 + 0.98 * (-3.0 * z.re.max(0.0) / z.im / current.resistance_factor()).exp()
+                    } else {
+                        row.note.get_or_insert_with(|| NOT_INDUCTIVE.into());
+                        2.0
+                    };
                     row.ip_ka = row.ik_ka.map(|ka| kappa * std::f64::consts::SQRT_2 * ka);
                 }
                 IecCurrent::Least { .. } => {
