@@ -14,6 +14,7 @@ mod earthing;
 mod engine;
 mod exchange;
 mod exports;
+mod faults;
 mod feeders;
 mod files;
 mod flags;
