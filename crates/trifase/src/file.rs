@@ -11,7 +11,9 @@ use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Fault, FaultResult, Journal, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{
+    Fault, FaultResult, Journal, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult,
+};
 
 use crate::{
     Error,

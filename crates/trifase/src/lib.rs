@@ -91,7 +91,10 @@ pub mod studies {
     pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme, MachineUnbalance, MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, Watched, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
+        MachineUnbalance, MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading,
+        Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow,
+        Watched, WeeklyUnbalance,
     };
 }
 

@@ -91,7 +91,7 @@ impl Writer<'_> {
         }
         let sides = match <[Side; 2]>::try_from(sides) {
             Ok(sides) => {
-                let z = [unit.leakage[0] * unit.leakage0_shares[0], unit.leakage[0]];
+                let z = [unit.leakage0[0], unit.leakage[0]];
                 let core = Core { mva: unit.mva(), z, y: core.y, tank: core.tank_y.map(|y| y.inv()), share };
                 return self.two_windings(at, sides, core, row.whole("i_auto", is_auto));
             }
@@ -114,7 +114,7 @@ impl Writer<'_> {
             let (side, column) = (&sides[w], |stem: &str| format!("{stem}_{letter}"));
             let mva = unit.windings[w].mva.min(unit.windings[(w + 1) % 3].mva);
             let (z, (position, step)) = (unit.leakage[pair] * mva / unit.mva(), side.tap.unwrap_or_default());
-            let z0 = z * unit.leakage0_shares[pair];
+            let z0 = unit.leakage0[pair] * mva / unit.mva();
             let columns = ["strn3", "utrn3", "uktr3", "pcut3", "nt3ag", "du3tp"].map(column);
             let values =
                 [unit.windings[w].mva, side.kv, 100.0 * z.norm(), 1e3 * z.re * mva, side.clock, step];

@@ -228,7 +228,7 @@ impl Writer<'_> {
         let lag_deg = |w: usize| 30.0 * f64::from(unit.windings[w].clock) + unit.windings[w].shift_deg;
         let at_end = |w: usize| ym * core.at_ends.get(w).copied().unwrap_or(0.0);
         let legs = star(unit, |k| unit.leakage[k] * scale);
-        let zero_legs = star(unit, |k| unit.leakage[k] * unit.leakage0_shares[k] * scale);
+        let zero_legs = star(unit, |k| unit.leakage0[k] * scale);
         // With the impedance under its star point.
         let zero_leg = |w: usize| {
             let winding = &unit.windings[w];

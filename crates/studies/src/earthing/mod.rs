@@ -170,7 +170,8 @@ impl<'a> Job<'a> {
             ));
         }
         let profiles = Profiles::new(grid, case.profiles.values());
-        let steps: Vec<usize> = (0..profiles.0.first().map_or(0, |profile| profile.1.len())).collect();
+        let followed = profiles.elements().next().and(case.profiles.first());
+        let steps: Vec<usize> = (0..followed.map_or(0, |(_, values)| values.len())).collect();
         notes.say(&match steps.len() {
             0 => format!("a year is {hours} hours at this operating point"),
             count => format!("a year is {hours} hours at the mean losses of the {count} steps of the profiles; faults are at the case's own powers"),

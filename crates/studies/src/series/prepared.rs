@@ -48,7 +48,7 @@ impl<'a> Prepared<'a> {
         SeriesSummary {
             trifase: FORMAT_VERSION,
             name: self.case.name.clone(),
- names: trifase_case::Names::of(self.case),
+            names: trifase_case::Names::of(self.case),
             step_count: self.count,
             step_minutes: self.case.series.step_minutes(),
             ..SeriesSummary::default()

@@ -127,6 +127,7 @@ impl SeriesSummary {
     pub fn head(&self) -> Self {
         Self {
             name: self.name.clone(),
+            names: self.names.clone(),
             iterations: self.iterations.clone(),
             extremes: Vec::new(),
             buses: Vec::new(),
