@@ -31,6 +31,8 @@ pub struct Branch {
     pub shift_deg: Option<f64>,
     /// What can move the ratio or the shift.
     pub tap_changer: Option<Box<TapChanger>>,
+    /// What IEC 60909 needs to know of a transformer.
+    pub nameplate: Option<Box<Nameplate>>,
     /// Zero-sequence resistance. That of a typical line or transformer if not given.
     pub r0_pu: Option<f64>,
     /// Zero-sequence reactance, likewise.
@@ -68,6 +70,25 @@ impl Branch {
             || self.shift_deg.is_some_and(|shift| shift != 0.0)
             || from_kv != to_kv
     }
+}
+
+/// The rated values of a transformer that is given as a branch. Only IEC 60909 uses them.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Nameplate {
+    /// Rated power. The branch's `rating_mva` if not given.
+    pub mva: Option<f64>,
+    /// The rated voltages at the sending and the receiving end, in per unit of their buses. Both 1 if not given.
+    pub rated_v_pu: Option<[f64; 2]>,
+    /// Its impedances with the taps at their rated positions, over those of the branch. 1 if not given.
+    pub impedance_factor: Option<f64>,
+    /// The part [R, X] of its zero-sequence impedance that earths its star points. 0 if not given.
+    pub earthing_pu: Option<[f64; 2]>,
+    /// `true` if it is one of three windings, whose branches all end in their star point.
+    pub three_windings: Option<bool>,
+    /// `true` if its taps change under load.
+    pub on_load_taps: Option<bool>,
 }
 
 /// Where a branch's zero-sequence impedance lies.

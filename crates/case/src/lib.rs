@@ -46,7 +46,7 @@ mod transformer;
 mod validate;
 mod vector_group;
 
-pub use branch::{Branch, Mutual, ZeroSequencePath};
+pub use branch::{Branch, Mutual, Nameplate, ZeroSequencePath};
 pub use bus::{Bus, Neutral, Station, Switch};
 pub use cable::{
     Armour, Bonding, BondingPlan, BondingScheme, BuriedConductor, Cable, Core, Dielectric, End, Formation,

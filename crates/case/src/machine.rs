@@ -93,8 +93,12 @@ pub struct Generator {
     pub rated_power_factor: Option<f64>,
     /// How far it runs above its rated voltage, for IEC 60909. 0 if not given.
     pub voltage_range_percent: Option<f64>,
-    /// The transformer with which it is a power station unit, for IEC 60909.
+    /// The transformer or the branch with which it is a power station unit, for IEC 60909.
     pub unit_transformer: Option<Id>,
+    /// `true` if it stands for an outside grid, whose impedance IEC 60909 does not correct.
+    pub outside_grid: Option<bool>,
+    /// The least short-circuit power of an outside grid, for the least current of IEC 60909.
+    pub sk_min_mva: Option<f64>,
     /// Negative-sequence resistance. 0 if not given.
     pub r2_pu: Option<f64>,
     /// Negative-sequence reactance. 0.2 if not given.

@@ -96,6 +96,11 @@ impl Names {
         }
     }
 
+    /// Gives each of these sentences its [names](Self::in_text).
+    pub fn in_all<'a>(&self, texts: impl IntoIterator<Item = &'a mut String>) {
+        texts.into_iter().filter(|_| !self.is_empty()).for_each(|text| *text = self.in_text(text));
+    }
+
     /// A sentence with the name in quotes after each id. A short id counts only after a noun such as `bus`, or
     /// further on in a list that starts so.
     pub fn in_text(&self, text: &str) -> String {

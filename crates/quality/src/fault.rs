@@ -7,7 +7,7 @@ use trifase_network::{BusState, Network};
 
 use crate::{
     BranchResult, BusResult, Flow, GeneratorResult, InjectionResult, Meters, Operating, Results,
-    StationResult, operating::linear_currents,
+    StationResult, operating::linear_currents, results::name_elements,
 };
 
 /// Every voltage and current during a fault, shaped as in [`Results`]. Currents include those of the load.
@@ -33,6 +33,19 @@ pub struct FaultState {
 }
 
 impl FaultState {
+    /// Gives the elements their names.
+    #[doc(hidden)]
+    pub fn set_names(&mut self, names: &trifase_case::Names) {
+        if !names.is_empty() {
+            name_elements(
+                names,
+                &mut self.branches,
+                &mut self.generators,
+                [&mut self.loads, &mut self.shunts],
+            );
+        }
+    }
+
     /// From the power flow `before` it, its own network with the fault's currents drawn, and its voltages.
     #[doc(hidden)]
     pub fn new(before: Operating<'_>, mut network: Network, voltages: Vec<Complex>) -> Self {

@@ -79,6 +79,19 @@ pub struct Results {
     pub names: trifase_case::Names,
 }
 
+pub(crate) fn name_elements(
+    names: &trifase_case::Names,
+    branches: &mut [BranchResult],
+    machines: &mut [GeneratorResult],
+    injections: [&mut [InjectionResult]; 2],
+) {
+    let injections = injections.into_iter().flatten().map(|it| (&it.id, &mut it.name));
+    let machines = machines.iter_mut().map(|it| (&it.id, &mut it.name));
+    for (id, name) in branches.iter_mut().map(|it| (&it.id, &mut it.name)).chain(machines).chain(injections) {
+        *name = names.get(id).map(String::from);
+    }
+}
+
 impl Results {
     /// The results of a solution, with the notes of its network and its controls.
     #[doc(hidden)]
@@ -129,14 +142,8 @@ impl Results {
         if names.is_empty() {
             return;
         }
-        let injections = self.loads.iter_mut().chain(&mut self.shunts).map(|it| (&it.id, &mut it.name));
-        let machines = self.generators.iter_mut().map(|it| (&it.id, &mut it.name));
-        for (id, name) in
-            self.branches.iter_mut().map(|it| (&it.id, &mut it.name)).chain(machines).chain(injections)
-        {
-            *name = names.get(id).map(String::from);
-        }
-        self.assumptions.iter_mut().chain(&mut self.warnings).for_each(|text| *text = names.in_text(text));
+        name_elements(&names, &mut self.branches, &mut self.generators, [&mut self.loads, &mut self.shunts]);
+        names.in_all(self.assumptions.iter_mut().chain(&mut self.warnings));
         self.names = names;
     }
 

@@ -227,10 +227,11 @@ impl Chart {
         }
         for (k, series) in self.series.iter().enumerate() {
             let (mut path, mut pen) = (String::new(), 'M');
-            for (&number, value) in numbers.iter().zip(&series.values) {
+            for (index, (&number, value)) in numbers.iter().zip(&series.values).enumerate() {
                 if let Some((x, y)) = value.map(|value| (x(number), y(value))) {
+                    let is_alone = pen == 'M' && series.values.get(index + 1).is_none_or(Option::is_none);
                     _ = write!(path, "{pen}{x:.1} {y:.1}");
-                    svg.extend(marked.then(|| {
+                    svg.extend((marked || is_alone).then(|| {
                         format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{}\"/>", colour(k))
                     }));
                 }

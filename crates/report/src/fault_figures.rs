@@ -21,7 +21,8 @@ fn curve<'a>(
 /// The charts of a fault: the potential rise and the wires' currents along its line, or the currents of all buses.
 /// One on a bus alone has none.
 pub fn of_fault(result: &FaultResult) -> Vec<Figure> {
-    let (line, kind, rows, towers) = (name(&result.line), result.kind, &result.rows, &result.towers);
+    let (line, kind, rows, towers) =
+        (result.names.label(&name(&result.line)), result.kind, &result.rows, &result.towers);
     let limit =
         |count: usize| result.rise_limit_v.map(|volts| series("limit", vec![Some(volts / 1e3); count]));
     if !towers.is_empty() {
@@ -84,7 +85,7 @@ pub fn of_fault(result: &FaultResult) -> Vec<Figure> {
         &some_of("bus", shown.len(), rows.len()),
         "kA",
     ];
-    let names = Axis::Names(shown.iter().map(|row| name(&row.bus)).collect());
+    let names = Axis::Names(shown.iter().map(|row| result.names.label(&name(&row.bus))).collect());
     let chart = figure("fault-buses", labels, names, bars.into_iter().flatten().collect(), Vec::new());
     if shown.is_empty() { Vec::new() } else { vec![chart] }
 }

@@ -121,12 +121,14 @@ impl Study {
                 Rows::Mitigate(mitigate::run(base, changes, remedy, improved.insert(case.clone()), remarks)?)
             }
         };
-        let Remarks { assumptions, warnings, violations } = std::mem::take(remarks);
+        let Remarks { mut assumptions, mut warnings, violations } = std::mem::take(remarks);
+        let names = trifase_case::Names::of(case);
+        names.in_all(assumptions.iter_mut().chain(&mut warnings));
         Ok(StudyResult {
             trifase: FORMAT_VERSION,
             kind: self.kind,
             name: case.name.clone(),
-            names: trifase_case::Names::of(case),
+            names,
             complies: violations.is_empty(),
             base: Outcome::of(&base.judged()),
             rows,

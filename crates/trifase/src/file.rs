@@ -186,6 +186,7 @@ impl CaseFile {
             .run(&self.case, progress, journal, sink)
             .map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
         summary.timing_ms.read = self.read_ms;
+        summary.names.in_all(summary.assumptions.iter_mut().chain(&mut summary.warnings));
         Ok(summary)
     }
 

@@ -2,6 +2,7 @@
 
 mod buses;
 mod command;
+mod imported;
 mod references;
 mod study;
 mod towers;

@@ -104,3 +104,38 @@ fn it_recommends_the_cheapest_option_within_the_limits_and_saves_it() {
     assert_eq!(recommended(&format!("potential_rise_v: {between}"), None).0, Some("one-earthed"));
     assert_eq!(recommended("", Some(0.1)).0, None);
 }
+
+#[test]
+fn a_line_that_a_profile_switches_off_loses_nothing_and_stands_at_no_voltage() {
+    let second = "  - {id: M, from: west, to: east, type: single, length_km: 32, in_service: ";
+    let with = |in_service: bool, profiles: &str| {
+        study(
+            &wired(
+                "earthed",
+                &format!("{second}{in_service}}}\n{profiles}")
+                    .replace("profiles: {", "profiles: {day: [1, 1], "),
+            ),
+            None,
+        )
+    };
+    let of = |rows: &[EarthingRow], id: &str| {
+        rows.iter().find(|row| row.id.as_deref() == Some(id)).unwrap().options[1].clone()
+    };
+    let (both, alone) = (with(true, "").0, with(false, "").0);
+    let off = with(true, "profiles: {M.on: [0, 0]}").0;
+    assert_eq!((of(&off, "M").mwh_per_year, of(&off, "M").standing_v), (0.0, 0.0));
+    let half = with(true, "profiles: {M.on: [0, 1]}").0;
+    assert_near(of(&half, "M").standing_v, of(&both, "M").standing_v, 1e-3);
+    assert_near(
+        of(&half, "L").mwh_per_year,
+        (of(&alone, "L").mwh_per_year + of(&both, "L").mwh_per_year) / 2.0,
+        1e-2,
+    );
+    assert_has(&with(false, "profiles: {M.on: [0, 1]}").1.warnings.join("\n"), "only a profile switches in");
+}
+
+#[test]
+fn a_decision_that_is_saved_as_dgs_says_what_that_cannot_hold() {
+    let shell = crate::command::Shell::with(&spans_text(&[]));
+    assert_has(&shell.run("study earthing grid.yaml --save decided.dgs").err, "sectionalised are left out");
+}

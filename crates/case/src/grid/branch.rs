@@ -9,7 +9,7 @@ use super::{
     line_type::{UsedTypes, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z},
     resolver::{Positions, Resolver},
 };
-use crate::{Element as _, Id, Phasing, Subject, tower_for_kv};
+use crate::{Element as _, Id, Nameplate, Phasing, Subject, tower_for_kv};
 
 /// A π behind an ideal transformer at the sending end, in per unit of the grid's base power.
 #[derive(Clone, Debug, PartialEq)]
@@ -40,6 +40,8 @@ pub struct Branch {
     pub end_shunts_pu: [[Complex; 2]; 2],
     /// The power that it may carry at nominal voltage.
     pub rating_mva: Option<f64>,
+    /// The rated values of a transformer, if it gives any.
+    pub nameplate: Option<Box<Nameplate>>,
     /// The inner bus that carries its zero-sequence current, if a mutual impedance names it.
     pub inner_bus: Option<usize>,
     /// Whether it is switched in.
@@ -148,6 +150,7 @@ impl<'a> Resolver<'a> {
                 end(given.to_shunt_pu, given.to_shunt0_pu),
             ],
             rating_mva: given.rating_mva,
+            nameplate: given.nameplate.clone(),
             inner_bus: None,
             in_service: given.in_service(),
         }

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use trifase_math::{Complex, ZERO};
 
 use super::{
-    branch::BranchKind,
-    element::ElementKind,
+    branch::{Branch, BranchKind},
+    element::{ElementKind, ElementRef},
     load::Demand,
     machine::{FaultData, Generator, RATED_POWER_FACTOR},
     transformer::Transformer,
     whole::Grid,
 };
-use crate::Notes;
+use crate::{Nameplate, Notes};
 
 /// The voltage factor of the largest current, on which the correction factors rest too.
 const C_MAX: f64 = 1.1;
@@ -78,6 +79,27 @@ fn pair_reactance(unit: &Transformer, pair: usize) -> f64 {
     unit.leakage[pair].im * one.min(other) / unit.mva()
 }
 
+/// The factor of each transformer or branch that is part of a power station unit.
+type Units = HashMap<ElementRef, f64>;
+
+impl Branch {
+    fn plate(&self) -> Nameplate {
+        self.nameplate.as_deref().copied().unwrap_or_default()
+    }
+
+    fn rated_ratio(&self) -> f64 {
+        self.plate().rated_v_pu.map_or(1.0, |[from, to]| from / to)
+    }
+
+    /// The earthing of its star points, and its leakage in the zero and in the positive sequence, at its rated taps.
+    fn rated_pu(&self) -> [Complex; 3] {
+        let Nameplate { earthing_pu, impedance_factor, .. } = self.plate();
+        let (earthing, factor) =
+            (earthing_pu.map_or(ZERO, |[r, x]| Complex::new(r, x)), impedance_factor.unwrap_or(1.0));
+        [earthing, self.z0_pu.unwrap_or(self.z_pu) - earthing, self.z_pu].map(|z| z * factor)
+    }
+}
+
 impl Grid {
     /// The grid whose passive network is that of the standard, once its line types have lost their charging and
     /// taken the [factor](IecCurrent::line_resistance_factor) on their resistances. It notes its defaults.
@@ -86,7 +108,7 @@ impl Grid {
         let units = grid.correct_machines(current, notes);
         grid.correct_sources(current, notes);
         grid.correct_transformers(current, &units);
-        grid.correct_branches(current, notes);
+        grid.correct_branches(current, &units, notes);
         Arc::make_mut(&mut grid.lines).iter_mut().for_each(|line| line.reactors.clear());
         for shunt in Arc::make_mut(&mut grid.shunts) {
             (shunt.p_mw, shunt.capacitor_mvar, shunt.reactor_mvar) = (0.0, 0.0, 0.0);
@@ -106,34 +128,84 @@ impl Grid {
     }
 
     /// The transformer with which a machine is a power station unit, if both are in service.
-    pub fn unit_transformer(&self, machine: usize) -> Option<usize> {
-        let is_on = |&unit: &usize| {
-            self.is_in_service(ElementKind::Generator.at(machine))
-                && self.is_in_service(ElementKind::Transformer.at(unit))
+    pub fn unit_transformer(&self, machine: usize) -> Option<ElementRef> {
+        let is_on = |&unit: &ElementRef| {
+            self.is_in_service(ElementKind::Generator.at(machine)) && self.is_in_service(unit)
         };
         self.generators[machine].fault_data.unit_transformer.filter(is_on)
     }
 
-    /// Returns the factor of each transformer that is part of a unit.
-    fn correct_machines(&mut self, current: IecCurrent, notes: &mut Notes) -> Vec<Option<f64>> {
-        let (mut units, mut machines) = (vec![None; self.transformers.len()], (*self.generators).clone());
+    /// The branches of each transformer of three windings, by their star point.
+    pub fn star_points(&self) -> HashMap<usize, [usize; 3]> {
+        let mut stars = HashMap::<usize, Vec<usize>>::default();
+        for (index, leg) in self.branches.iter().enumerate() {
+            if leg.plate().three_windings == Some(true) {
+                stars.entry(leg.buses[1]).or_default().push(index);
+            }
+        }
+        stars.into_iter().filter_map(|(bus, legs)| Some((bus, legs.try_into().ok()?))).collect()
+    }
+
+    /// Of the transformer of a unit: the kV at which its winding would hold the machine's bus with the grid at its
+    /// nominal voltage, its reactance on its own rating, and whether its taps change under load.
+    fn unit_data(&self, unit: ElementRef, bus: usize) -> (f64, Option<f64>, bool) {
+        if unit.kind == ElementKind::Branch {
+            let branch = &self.branches[unit.index];
+            let on_load_taps = branch.plate().on_load_taps;
+            let ratio = branch.rated_ratio().powi(if bus == branch.buses[0] { 1 } else { -1 });
+            return (self.buses[bus].kv * ratio, self.own_reactance(&[branch]), on_load_taps == Some(true));
+        }
+        let unit = &self.transformers[unit.index];
+        let [hv, lv] = [&unit.windings[0], &unit.windings[1]];
+        let kv = hv.bus.map_or(hv.kv, |bus| self.buses[bus].kv) * lv.kv / hv.kv;
+        (kv, Some(pair_reactance(unit, 0)), unit.has_on_load_taps)
+    }
+
+    /// That of some branches in series, on the least of their ratings, if it is a likely one.
+    fn own_reactance(&self, branches: &[&Branch]) -> Option<f64> {
+        let (mut x_pu, mut mva) = (0.0, f64::INFINITY);
+        for branch in branches {
+            x_pu += branch.rated_pu()[2].im / branch.plate().rated_v_pu.map_or(1.0, |[_, to]| to * to);
+            mva = mva.min(branch.plate().mva.or(branch.rating_mva)?);
+        }
+        Some(x_pu * mva / self.base_mva).filter(|x| (1e-9..=LARGEST_X_PU).contains(x))
+    }
+
+    fn correct_machines(&mut self, current: IecCurrent, notes: &mut Notes) -> Units {
+        let (mut units, mut machines) = (Units::default(), (*self.generators).clone());
         for at in self.in_service(ElementKind::Generator) {
             let machine: &mut Generator = &mut machines[at.index];
             let Some(mut z) = machine.subtransient_pu() else { continue };
+            if machine.fault_data.is_outside_grid {
+                let mut weaker = 1.0;
+                if let IecCurrent::Least { .. } = current {
+                    let bus = &self.buses[machine.bus];
+                    let sk_mva = current.voltage_factor(bus.nominal_kv) * machine.mva / z.norm()
+                        * (bus.kv / machine.kv).powi(2);
+                    match machine.fault_data.sk_min_mva {
+                        Some(least) => weaker = sk_mva / least,
+                        None => notes.add(self.subject(at), "sk_min_mva is not given, so the outside grid has the same impedance for the least current as for the largest"),
+                    }
+                }
+                machine.z2_pu = Some(current.corrected(z * weaker, 1.0));
+                machine.z0_pu = current.corrected(machine.z0_pu * weaker, 1.0);
+                continue;
+            }
             let FaultData { rated_power_factor, voltage_range, .. } = machine.fault_data;
             let cosine =
                 notes.or(self.subject(at), "rated_power_factor", rated_power_factor, RATED_POWER_FACTOR);
             let loaded = |x_pu: f64| C_MAX / (1.0 + x_pu * (1.0 - cosine * cosine).sqrt());
             let factor = match self.unit_transformer(at.index) {
                 None => self.buses[machine.bus].kv / machine.kv * loaded(z.im) / (1.0 + voltage_range),
-                Some(index) => {
-                    let unit = &self.transformers[index];
-                    let [hv, lv] = [&unit.windings[0], &unit.windings[1]];
-                    let ratio = hv.bus.map_or(hv.kv, |bus| self.buses[bus].kv) / machine.kv * lv.kv / hv.kv;
-                    *units[index].insert(match unit.has_on_load_taps {
-                        true => ratio * ratio * loaded((z.im - pair_reactance(unit, 0)).abs()),
-                        false => ratio * loaded(z.im) / (1.0 + voltage_range),
-                    })
+                Some(unit) => {
+                    let (kv, x_pu, has_on_load_taps) = self.unit_data(unit, machine.bus);
+                    let ratio = kv / machine.kv;
+                    let factor = match x_pu.filter(|_| has_on_load_taps) {
+                        Some(x_pu) => ratio * ratio * loaded((z.im - x_pu).abs()),
+                        None => ratio * loaded(z.im) / (1.0 + voltage_range),
+                    };
+                    units.insert(unit, factor);
+                    factor
                 }
             };
             if current == IecCurrent::Peak {
@@ -165,8 +237,9 @@ impl Grid {
     }
 
     /// With no phase shift anywhere, the negative sequence has the impedances of the positive one.
-    fn correct_transformers(&mut self, current: IecCurrent, units: &[Option<f64>]) {
-        for (unit, of_unit) in Arc::make_mut(&mut self.transformers).iter_mut().zip(units) {
+    fn correct_transformers(&mut self, current: IecCurrent, units: &Units) {
+        for (index, unit) in Arc::make_mut(&mut self.transformers).iter_mut().enumerate() {
+            let of_unit = units.get(&ElementKind::Transformer.at(index)).copied();
             for pair in 0..unit.leakage.len() {
                 let factor = of_unit.unwrap_or_else(|| network_factor(pair_reactance(unit, pair)));
                 unit.leakage[pair] = current.corrected(unit.leakage[pair], factor);
@@ -179,31 +252,66 @@ impl Grid {
         }
     }
 
-    fn correct_branches(&mut self, current: IecCurrent, notes: &mut Notes) {
-        let mut branches = (*self.branches).clone();
+    /// The leakage of a per-unit transformer in the zero and in the positive sequence, times its factor. That of
+    /// three windings is corrected pair by pair. The flag says whether every factor is known.
+    fn corrected_leakage(
+        &self,
+        index: usize,
+        star: Option<&[usize; 3]>,
+        of_unit: Option<f64>,
+        current: IecCurrent,
+    ) -> ([Complex; 2], bool) {
+        let own = &self.branches[index];
+        let mut is_known = true;
+        let mut in_series = |branches: &[&Branch]| {
+            let factor = of_unit.or_else(|| self.own_reactance(branches).map(network_factor));
+            is_known &= factor.is_some();
+            [1, 2].map(|k| {
+                current.corrected(branches.iter().map(|it| it.rated_pu()[k]).sum(), factor.unwrap_or(1.0))
+            })
+        };
+        let others = star.into_iter().flatten().filter(|&&leg| leg != index).map(|&leg| &self.branches[leg]);
+        let leakage = if let [one, other] = others.collect::<Vec<_>>()[..] {
+            let [first, second, opposite] =
+                [[own, one], [own, other], [one, other]].map(|pair| in_series(&pair));
+            [0, 1].map(|k| (first[k] + second[k] - opposite[k]) / 2.0)
+        } else {
+            in_series(&[own])
+        };
+        (leakage, is_known)
+    }
+
+    fn correct_branches(&mut self, current: IecCurrent, units: &Units, notes: &mut Notes) {
+        let (mut branches, stars) = ((*self.branches).clone(), self.star_points());
         for at in self.in_service(ElementKind::Branch) {
             let branch = &mut branches[at.index];
-            let is_transformer = branch.kind == BranchKind::Transformer;
-            let own_x = branch.rating_mva.map(|mva| branch.z_pu.im * mva / self.base_mva);
-            let factor =
-                own_x.filter(|x| is_transformer && (1e-9..=LARGEST_X_PU).contains(x)).map(network_factor);
-            if is_transformer && current == IecCurrent::Largest {
-                let text = match factor {
-                    Some(_) => {
-                        "per-unit transformers have the ratio of their buses, and K_T from their rating_mva"
-                    }
-                    None => {
-                        "per-unit transformers with no likely rating_mva have the ratio of their buses, and no factor K_T"
-                    }
-                };
-                notes.add(self.subject(at), text);
+            let (is_transformer, plate) = (branch.kind == BranchKind::Transformer, branch.plate());
+            if is_transformer && branch.z_pu != ZERO {
+                let star = stars.get(&branch.buses[1]).filter(|legs| legs.contains(&at.index));
+                let ([zero, positive], has_factor) =
+                    self.corrected_leakage(at.index, star, units.get(&at).copied(), current);
+                let earthing = current.corrected(branch.rated_pu()[0], 1.0);
+                // A winding of three may come out with none, which would make it a switch.
+                let some = |z: Complex| if z == ZERO { Complex::new(0.0, 1e-9) } else { z };
+                (branch.z_pu, branch.z0_pu) = (some(positive), Some(some(zero + earthing)));
+                let lacks = [
+                    (
+                        plate.rated_v_pu.is_none(),
+                        "per-unit transformers with no rated voltages have the ratio of their buses",
+                    ),
+                    (
+                        has_factor && plate.mva.is_none(),
+                        "per-unit transformers with no rated power take K_T from their rating_mva",
+                    ),
+                    (!has_factor, "per-unit transformers with no likely rating have no factor K_T"),
+                ];
+                lacks.iter().filter(|it| it.0).for_each(|it| notes.add(self.subject(at), it.1));
+            } else {
+                let heated = |z: Complex| Complex::new(z.re * current.line_resistance_factor(), z.im);
+                (branch.z_pu, branch.z0_pu) = (heated(branch.z_pu), branch.z0_pu.map(heated));
             }
-            let corrected = |z: Complex| match is_transformer {
-                true => current.corrected(z, factor.unwrap_or(1.0)),
-                false => Complex::new(z.re * current.line_resistance_factor(), z.im),
-            };
-            (branch.z_pu, branch.z0_pu) = (corrected(branch.z_pu), branch.z0_pu.map(corrected));
-            (branch.b_pu, branch.b0_pu, branch.ratio, branch.shift_deg) = (0.0, Some(0.0), 1.0, 0.0);
+            (branch.b_pu, branch.b0_pu, branch.shift_deg) = (0.0, Some(0.0), 0.0);
+            branch.ratio = if branch.z_pu == ZERO { 1.0 } else { branch.rated_ratio() };
             // A zero-sequence admittance of a transformer's own is a path to earth, and no magnetising branch.
             for [zero, positive] in &mut branch.end_shunts_pu {
                 (*zero, *positive) = (if is_transformer && zero != positive { *zero } else { ZERO }, ZERO);

@@ -4,6 +4,7 @@ use trifase_math::{Complex, SQRT_3, ZERO, turn};
 
 use super::{
     bus::{Bus, Earthing},
+    element::{ElementKind, ElementRef},
     limits,
     resolver::Resolver,
 };
@@ -74,8 +75,12 @@ pub struct FaultData {
     pub rated_power_factor: Option<f64>,
     /// How far it runs above its rated voltage, in per unit.
     pub voltage_range: f64,
-    /// The transformer with which it is a power station unit.
-    pub unit_transformer: Option<usize>,
+    /// The transformer or the branch with which it is a power station unit.
+    pub unit_transformer: Option<ElementRef>,
+    /// Whether it stands for an outside grid.
+    pub is_outside_grid: bool,
+    /// The least short-circuit power of that.
+    pub sk_min_mva: Option<f64>,
 }
 
 /// The voltage that a machine holds.
@@ -285,8 +290,14 @@ impl Resolver<'_> {
                 xd_subtransient_pu: given.xd_subtransient_pu,
                 rated_power_factor: given.rated_power_factor,
                 voltage_range: given.voltage_range_percent.unwrap_or(0.0) / 100.0,
-                unit_transformer: (given.unit_transformer.as_ref())
-                    .and_then(|id| self.case.transformers.iter().position(|unit| unit.id == *id)),
+                unit_transformer: given.unit_transformer.as_ref().and_then(|id| {
+                    let unit = case.transformers.iter().position(|unit| unit.id == *id);
+                    let branch = || case.branches.iter().position(|branch| branch.id == *id);
+                    unit.map(|index| ElementKind::Transformer.at(index))
+                        .or_else(|| Some(ElementKind::Branch.at(branch()?)))
+                }),
+                is_outside_grid: given.outside_grid == Some(true),
+                sk_min_mva: given.sk_min_mva,
             },
             neutral,
             i2_continuous_percent,

@@ -96,6 +96,7 @@ fn converter(check: &mut Checker<'_>, machine: &Generator) {
         ("rated_power_factor", machine.rated_power_factor.is_some()),
         ("voltage_range_percent", machine.voltage_range_percent.is_some()),
         ("unit_transformer", machine.unit_transformer.is_some()),
+        ("outside_grid", machine.outside_grid.is_some()),
         ("r2_pu", machine.r2_pu.is_some()),
         ("x2_pu", machine.x2_pu.is_some()),
         ("r0_pu", machine.r0_pu.is_some()),

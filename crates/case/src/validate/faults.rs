@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 
 use super::checker::{Checker, Range};
-use crate::{Case, CaseErrorKind, Element, Generator, Limits, Line, LineType, Source, Transformer};
+use crate::{Branch, Case, CaseErrorKind, Element, Generator, Limits, Line, LineType, Source, Transformer};
 
 pub(super) fn limits(check: &mut Checker<'_>, limits: &Limits) {
     for (key, value) in [
@@ -22,6 +22,24 @@ pub(super) fn limits(check: &mut Checker<'_>, limits: &Limits) {
 pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     check.number("rated_power_factor", machine.rated_power_factor, Range::Between(0.0, 1.0));
     check.number("voltage_range_percent", machine.voltage_range_percent, Range::Between(0.0, 50.0));
+    check.number("sk_min_mva", machine.sk_min_mva, Range::Positive);
+    let is_grid = machine.outside_grid == Some(true);
+    check.unused("sk_min_mva", !is_grid && machine.sk_min_mva.is_some(), "unless it is an outside_grid");
+    for (key, is_given) in [
+        ("rated_power_factor", machine.rated_power_factor.is_some()),
+        ("voltage_range_percent", machine.voltage_range_percent.is_some()),
+        ("unit_transformer", machine.unit_transformer.is_some()),
+    ] {
+        check.unused(key, is_grid && is_given, "on an outside grid");
+    }
+}
+
+pub(super) fn nameplate(check: &mut Checker<'_>, branch: &Branch) {
+    let Some(plate) = &branch.nameplate else { return };
+    check.number("nameplate.mva", plate.mva, Range::Positive);
+    check.numbers("nameplate.rated_v_pu", plate.rated_v_pu.iter().flatten(), Range::Positive);
+    check.number("nameplate.impedance_factor", plate.impedance_factor, Range::Positive);
+    check.numbers("nameplate.earthing_pu", plate.earthing_pu.iter().flatten(), Range::Any);
 }
 
 pub(super) fn source(check: &mut Checker<'_>, source: &Source) {
@@ -62,20 +80,22 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line, types: &[&LineType]) {
     check.unused("flashover_kv", is_idle, "without ground wires");
 }
 
-/// A power station unit is one machine, on the second winding of one transformer.
+/// A power station unit is one machine, on the second winding of one transformer or at an end of one branch.
 pub(super) fn units<'a>(check: &mut Checker<'a>, case: &'a Case) {
     const KEY: &str = "unit_transformer";
     if case.generators.iter().all(|machine| machine.unit_transformer.is_none()) {
         return;
     }
-    let transformers: HashMap<_, _> = case.transformers.iter().map(|unit| (&unit.id, unit)).collect();
+    let branches = case.branches.iter().map(|branch| (&branch.id, [&branch.from, &branch.to]));
+    let transformers: HashMap<_, _> =
+        branches.chain(case.transformers.iter().map(|unit| (&unit.id, [&unit.lv; 2]))).collect();
     let mut taken = HashSet::default();
     for (index, machine) in case.generators.iter().enumerate() {
         let Some(id) = &machine.unit_transformer else { continue };
         check.subject = machine.subject(index);
         match transformers.get(id) {
             None => check.fail(CaseErrorKind::Reference, KEY, format!("there is no transformer {id}")),
-            Some(unit) if unit.lv != machine.bus => {
+            Some(buses) if !buses.contains(&&machine.bus) => {
                 let message = format!("the lv winding of transformer {id} is not on bus {}", machine.bus);
                 check.fail(CaseErrorKind::Conflict, KEY, message);
             }

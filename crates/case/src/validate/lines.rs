@@ -249,6 +249,7 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
     }
     check.number("ratio", branch.ratio, Range::Between(0.01, 100.0));
     check.number("rating_mva", branch.rating_mva, Range::Positive);
+    super::faults::nameplate(check, branch);
     check.needed("x0_pu", branch.r0_pu.is_some() && branch.x0_pu.is_none(), "beside r0_pu");
     if let Some(changer) = &branch.tap_changer {
         check.within("tap_changer.", |check| super::steps::tap_changer(check, changer));
@@ -273,6 +274,8 @@ pub(super) fn branch(check: &mut Checker<'_>, branch: &Branch) {
             check.unused(key, given, "on a transformer");
         }
     }
+    let is_line = !branch.is_transformer(from.kv.unwrap_or(1.0), to.kv.unwrap_or(1.0));
+    check.unused("nameplate", is_line && branch.nameplate.is_some(), "on a line");
     let transforms = branch.tap_changer.is_some()
         || branch.ratio.is_some_and(|ratio| ratio != 1.0)
         || branch.shift_deg.is_some_and(|shift| shift != 0.0);

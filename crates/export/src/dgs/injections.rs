@@ -2,7 +2,7 @@
 
 use trifase_case::{
     CaseError,
-    grid::{Curve, Demand, Earthing, ElementKind, ElementRef, PhasePowers, SequenceLoad},
+    grid::{Curve, Demand, Earthing, ElementKind, ElementRef, FaultData, PhasePowers, SequenceLoad},
 };
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
 use trifase_network::Terminal;
@@ -20,8 +20,7 @@ const DELTA: u8 = 0;
 const TO_EARTH: u8 = 2;
 
 fn earthed(row: Row, earthing: Earthing) -> Row {
-    let ohm = earthing.ohm();
-    row.whole("cgnd", ohm.is_none()).real("Re", ohm.map(|it| it.re)).real("Xe", ohm.map(|it| it.im))
+    row.earthing(["cgnd", "Re", "Xe"], earthing)
 }
 
 /// What the loads that stand for one element share.
@@ -85,37 +84,45 @@ impl Writer<'_> {
         let (machine, at) = (&self.grid.generators[index], ElementKind::Generator.at(index));
         let (output, held) = (machine.output_mva(), machine.regulation);
         let [least, most] = machine.q_limits_mvar.map(|mvar| (mvar / machine.mva).clamp(-9999.0, 9999.0));
-        let row = Row::default()
+        let set_points = Row::default()
             .whole("outserv", !machine.in_service)
-            .whole("ngnum", 1)
-            .whole("ip_ctrl", machine.is_slack());
-        let row = row
-            .text("av_mode", if held.is_some() { "constv" } else { "constq" })
-            .real("usetp", held.map_or(1.0, |it| it.v_pu));
-        let row = row
+            .real("usetp", held.map_or(1.0, |it| it.v_pu))
             .real("phiini", held.and_then(|it| it.angle_deg))
             .reals(["pgini", "qgini", "q_min", "q_max"], [output.re, output.im, least, most]);
+        let row = (set_points.clone())
+            .whole("ngnum", 1)
+            .whole("ip_ctrl", machine.is_slack())
+            .text("av_mode", if held.is_some() { "constv" } else { "constq" });
         if held.is_some_and(|held| held.per_phase || held.q_share.is_some())
             || machine.current_limit_pu.is_finite()
         {
             self.lose(at, "machines hold the positive sequence, share reactive power by their ratings, and have no current limit");
         }
-        let key = if let Some(z2) = machine.z2_pu {
-            let given = self.case.generators.get(index).filter(|given| given.id == machine.id);
-            let (r1, x1) = given.map_or((None, None), |it| (it.r1_pu, it.xd_subtransient_pu));
-            let values = [
-                machine.mva,
-                machine.kv,
-                z2.re,
-                z2.im,
-                machine.z0_pu.re,
-                machine.z0_pu.im,
-                r1.unwrap_or(z2.re),
-                x1.unwrap_or(z2.im),
-                x1.unwrap_or(z2.im),
-            ];
+        let impedances = machine.subtransient_pu().zip(machine.z2_pu);
+        let key = if let Some((z1, z2)) = impedances.filter(|_| machine.fault_data.is_outside_grid) {
+            let (z0, kind) =
+                (machine.z0_pu, if machine.is_slack() { "SL" } else { held.map_or("PQ", |_| "PV") });
+            // The three sequences share one direction, and the power flow needs that of the negative one.
+            let first = z2 * (z1.norm() / z2.norm());
+            let size = z1.norm() * (machine.kv / self.terminals[machine.bus].1).powi(2);
+            let ratios = [z2.re / z2.im, z2.im / first.im, z0.im / first.im, z0.re / z0.im.max(1e-12)];
+            let row = earthed(set_points, machine.neutral)
+                .text("bustp", kind)
+                .reals(["snss", "cmax"], [machine.mva, size])
+                .reals(["rntxn", "z2tz1", "x0tx1", "r0tx0"], ratios)
+                .rare("snssmin", machine.fault_data.sk_min_mva);
+            self.element("ElmXnet", (at, ""), &[(machine.bus, IN_ORDER)], row)
+        } else if let Some((z1, z2)) = impedances {
+            let FaultData { rated_power_factor, voltage_range, .. } = machine.fault_data;
+            let (z0, row) =
+                (machine.z0_pu, row.rare("pG", (voltage_range > 0.0).then_some(100.0 * voltage_range)));
             let data = Row::default()
-                .reals(["sgn", "ugn", "r2sy", "x2sy", "r0sy", "x0sy", "rstr", "xdss", "xdsss"], values);
+                .reals(
+                    ["sgn", "ugn", "rstr", "xdss", "xdsss"],
+                    [machine.mva, machine.kv, z1.re, z1.im, z1.im],
+                )
+                .reals(["r2sy", "x2sy", "r0sy", "x0sy"], [z2.re, z2.im, z0.re, z0.im])
+                .rare("cosn", rated_power_factor);
             let data = self.own_type(
                 "TypSym",
                 at,
@@ -160,6 +167,12 @@ impl Writer<'_> {
         if z2 != z1 {
             self.lose(at, "sources have their positive-sequence impedance in the negative sequence too");
         }
+        if source.sk_mva.is_some() {
+            self.lose(
+                at,
+                "sources have the impedance of the power flow, which IEC 60909 would multiply by c",
+            );
+        }
         let (inner, row) = (
             self.add_terminal(&format!("{}-emf", source.id), kv),
             Row::default().whole("outserv", !source.in_service),
@@ -184,6 +197,12 @@ impl Writer<'_> {
         let phases = Terminal::phases(consumer.bus).map(|terminal| self.operating.voltage(terminal));
         let [zero, v, negative] = sequence::components(phases).map(|kv| kv.norm() * SQRT_3 / consumer.kv);
         let mva = (demand.mva - Complex::new(0.0, demand.capacitor_mvar)) * factor / 3.0;
+        if demand.motor_share > 0.0 {
+            self.lose(
+                consumer.at,
+                "the motors of sequence loads take no negative sequence of their own, and feed no fault",
+            );
+        }
         if zero.max(negative) < BALANCED || !consumer.in_service {
             self.lose(
                 consumer.at,
@@ -191,7 +210,7 @@ impl Writer<'_> {
             );
             return self.load(&consumer, DELTA, [mva; 3]);
         }
-        let text = "sequence loads that see unbalance are constant impedances, with no motors, that draw their power at the solved voltage";
+        let text = "sequence loads that see unbalance are constant impedances that draw their power at the solved voltage";
         self.lose(consumer.at, text);
         let [p, q] = match consumer.curve {
             Curve::Power | Curve::Converter(..) => [1.0; 2],

@@ -241,6 +241,7 @@ impl Writer<'_> {
         }
         let row = Row::default()
             .real("sline", conductor.rating_a.map(|it| it / 1e3))
+            .rare("Ithr", conductor.i2t_ka2s.map(f64::sqrt))
             .whole("ncsub", count)
             .whole("iskin", conductor.has_skin_effect);
         let sizes = [spacing_m, conductor.r_ohm_per_km, 2e3 * conductor.radius_m, 1e3 * conductor.gmr_m];

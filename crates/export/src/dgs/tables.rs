@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, HashSet};
 
+use trifase_case::grid::Earthing;
+
 use crate::{numbers::number, written::field};
 
 /// The longest key or name.
@@ -15,6 +17,22 @@ impl Row {
     pub fn real(mut self, column: &str, value: impl Into<Option<f64>>) -> Self {
         self.0.push((format!("{column}(r)"), value.into().map(number).unwrap_or_default()));
         self
+    }
+
+    /// A column that a file has only if some row needs it.
+    pub fn rare(self, column: &str, value: Option<f64>) -> Self {
+        if value.is_some() { self.real(column, value) } else { self }
+    }
+
+    /// The same for a flag.
+    pub fn rare_flag(self, column: &str, is_set: bool) -> Self {
+        if is_set { self.whole(column, 1) } else { self }
+    }
+
+    /// An earthing, in the columns of whether it is cut off and of its ohms.
+    pub fn earthing(self, [is_cut_off, r, x]: [&str; 3], earthing: Earthing) -> Self {
+        let ohm = earthing.ohm();
+        self.whole(is_cut_off, ohm.is_none()).real(r, ohm.map(|it| it.re)).real(x, ohm.map(|it| it.im))
     }
 
     pub fn reals<const N: usize>(self, columns: [&str; N], values: [f64; N]) -> Self {

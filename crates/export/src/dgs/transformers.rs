@@ -47,12 +47,6 @@ impl Side {
             tap: tap.map(|tap| (tap.position as i64, tap.step_percent)),
         }
     }
-
-    /// The columns are those of its earthing: whether it is cut off, and its ohms.
-    fn earthed(&self, row: Row, [is_cut_off, r, x]: [&str; 3]) -> Row {
-        let ohm = self.earthing.ohm();
-        row.whole(is_cut_off, ohm.is_none()).real(r, ohm.map(|it| it.re)).real(x, ohm.map(|it| it.im))
-    }
 }
 
 /// What two windings share, in per unit of their rating.
@@ -64,6 +58,7 @@ struct Core {
     tank: Option<Complex>,
     /// The share of the leakage on the first side of the magnetising branch.
     share: f64,
+    has_on_load_taps: bool,
 }
 
 impl Writer<'_> {
@@ -79,7 +74,8 @@ impl Writer<'_> {
             Side::of(unit, winding, terminal)
         };
         let (sides, core): (Vec<_>, _) = (unit.windings.iter().map(&mut side).collect(), unit.magnetising);
-        let row = Row::default().whole("outserv", !unit.in_service);
+        let row =
+            Row::default().whole("outserv", !unit.in_service).rare_flag("iblock", self.units.contains(&at));
         let is_auto = unit.windings[1].kind == WindingKind::Auto;
         let share = match core.at_ends {
             [1.0, _] if sides.len() == 2 => 0.0,
@@ -92,7 +88,14 @@ impl Writer<'_> {
         let sides = match <[Side; 2]>::try_from(sides) {
             Ok(sides) => {
                 let z = [unit.leakage0[0], unit.leakage[0]];
-                let core = Core { mva: unit.mva(), z, y: core.y, tank: core.tank_y.map(|y| y.inv()), share };
+                let core = Core {
+                    mva: unit.mva(),
+                    z,
+                    y: core.y,
+                    tank: core.tank_y.map(|y| y.inv()),
+                    share,
+                    has_on_load_taps: unit.has_on_load_taps,
+                };
                 return self.two_windings(at, sides, core, row.whole("i_auto", is_auto));
             }
             Err(sides) => sides,
@@ -127,10 +130,9 @@ impl Writer<'_> {
                 .whole(&column("n3tp0"), 0)
                 .whole(&column("n3tmn"), -position.abs())
                 .whole(&column("n3tmx"), position.abs());
-            row = side.earthed(
-                row.whole(&column("n3tap"), position),
-                [&column("cgnd"), &format!("re0{letter}"), &format!("xe0{letter}")],
-            );
+            row = row
+                .whole(&column("n3tap"), position)
+                .earthing([&column("cgnd"), &format!("re0{letter}"), &format!("xe0{letter}")], side.earthing);
         }
         let (data, ends): (_, Vec<_>) =
             (self.own_type("TypTr3", at, data), sides.iter().map(|side| (side.terminal, IN_ORDER)).collect());
@@ -146,7 +148,7 @@ impl Writer<'_> {
             sides.reverse();
             core.share = 1.0 - core.share;
         }
-        let ([high, low], Core { mva, z: [z0, z], y, tank, share }) = (&sides, core);
+        let ([high, low], Core { mva, z: [z0, z], y, tank, share, has_on_load_taps }) = (&sides, core);
         let (position, step) = high.tap.or(low.tap).unwrap_or_default();
         let data = Row::default()
             .whole("nt2ph", 3)
@@ -166,6 +168,7 @@ impl Writer<'_> {
                 ["zx0hl_n", "rtox0_n"],
                 tank.map_or([NO_TANK, 0.0], |tank| [tank.norm() / z0.norm(), tank.re / tank.im.max(1e-12)]),
             )
+            .rare_flag("oltc", has_on_load_taps)
             .whole("itapch", step != 0.0)
             .whole("tap_side", low.tap.is_some())
             .reals(["dutap", "phitr"], [step, 0.0])
@@ -173,8 +176,9 @@ impl Writer<'_> {
             .whole("ntpmn", -position.abs())
             .whole("ntpmx", position.abs());
         let row = row.pointer("typ_id", &self.own_type("TypTr2", at, data)).whole("nntap", position);
-        let row = low
-            .earthed(high.earthed(row, ["cgnd_h", "re0tr_h", "xe0tr_h"]), ["cgnd_l", "re0tr_l", "xe0tr_l"]);
+        let row = row
+            .earthing(["cgnd_h", "re0tr_h", "xe0tr_h"], high.earthing)
+            .earthing(["cgnd_l", "re0tr_l", "xe0tr_l"], low.earthing);
         self.element("ElmTr2", (at, ""), &sides.map(|side| (side.terminal, IN_ORDER)), row);
     }
 
@@ -194,6 +198,9 @@ impl Writer<'_> {
             (Row::default().whole("outserv", !in_service), Complex::new(0.0, branch.b_pu / 2.0));
         if branch.tower.is_some() {
             self.lose(at, "per-unit branches that take the shape of a tower are transposed, with a typical zero sequence unless they give their own");
+        }
+        if branch.nameplate.is_some() || self.units.contains(&at) {
+            self.lose(at, "per-unit transformers are rated as they stand, and are no part of a unit or of three windings by IEC 60909");
         }
         if z == ZERO {
             self.coupler(at, branch.buses, in_service);
@@ -233,7 +240,14 @@ impl Writer<'_> {
             self.two_windings(
                 at,
                 sides,
-                Core { mva: rating, z: [z0, z].map(|z| z * rating / mva), y: ZERO, tank: None, share: 0.5 },
+                Core {
+                    mva: rating,
+                    z: [z0, z].map(|z| z * rating / mva),
+                    y: ZERO,
+                    tank: None,
+                    share: 0.5,
+                    has_on_load_taps: false,
+                },
                 row,
             );
         } else {

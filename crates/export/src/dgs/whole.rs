@@ -1,6 +1,6 @@
 //! The file from its first line to its last, with its terminals, cubicles and couplers.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use trifase_case::{
     Case, CaseError, Names, Notes,
@@ -30,6 +30,8 @@ pub(super) struct Writer<'a> {
     /// The keys of the types that have been written, by what they hold.
     pub types: HashMap<String, String>,
     pub losses: Notes,
+    /// The transformers of power station units.
+    pub units: HashSet<ElementRef>,
     names: Names,
     /// The key of the grid.
     folder: String,
@@ -55,8 +57,9 @@ pub fn dgs(case: &Case, operating: Operating<'_>) -> Result<Written<String>, Cas
         .whole("iopt_lim", case.options.q_limits == Some(true));
     tables.add("ComLdf", &settings, "Load Flow Calculation", asked);
     let (types, losses, names) = (HashMap::new(), Notes::default(), Names::of(case));
+    let units = grid.generators.iter().filter_map(|machine| machine.fault_data.unit_transformer).collect();
     let mut writer =
-        Writer { case, grid, network, operating, tables, terminals, types, losses, names, folder };
+        Writer { case, grid, network, operating, tables, terminals, types, losses, units, names, folder };
     for (index, bus) in grid.buses.iter().enumerate() {
         writer.terminal(index, bus.name.as_deref().unwrap_or(&bus.id), bus.in_service);
     }

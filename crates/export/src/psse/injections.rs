@@ -60,9 +60,10 @@ impl Writer<'_> {
         let machine = &grid.generators[element.at.index];
         let given = self.case.generators.get(element.at.index).filter(|given| given.id == machine.id);
         let (to_bus, negative) = ((machine.kv / kv).powi(2), machine.z2_pu.unwrap_or(OPEN));
-        let first = given.map_or(negative, |it| {
-            Complex::new(it.r1_pu.unwrap_or(negative.re), it.xd_subtransient_pu.unwrap_or(negative.im))
-        });
+        let (first, data) = (machine.subtransient_pu().unwrap_or(OPEN), machine.fault_data);
+        if data.is_outside_grid || data.unit_transformer.is_some() || data.rated_power_factor.is_some() {
+            self.lose(element, "machines have no data for IEC 60909: no rated power factor, no unit, and no mark of an outside grid");
+        }
         Machine {
             mva: machine.mva,
             z: [

@@ -1,13 +1,16 @@
 //! Consumers, asynchronous machines, energy sources, and the mismatches that SV admits.
 
-use trifase_case::{Connection, Law, LawTerms, Load, Power};
+use trifase_case::{Law, LawTerms, Load, Power};
 use trifase_math::{Complex, ZERO};
 
 use super::{model::Object, reader::Reader};
 use crate::{
     Problem,
-    builder::{positive, status},
-    mapping::converters::fixed,
+    builder::status,
+    mapping::{
+        converters::fixed,
+        machines::{IDLE_MOTORS, as_motor, suits},
+    },
 };
 
 pub(super) const CLASSES: [&str; 6] = [
@@ -44,7 +47,10 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {
             (object.id(), object.name(), reader.bus_id(bus), status(in_service));
         (load.p_mw, load.q_mvar) = (Power::Total(mva.re), Some(Power::Total(mva.im)));
         if object.class() == "AsynchronousMachine" {
-            motor(object, &mut load, mva)?;
+            motor(object, &mut load, mva, reader.kv(bus))?;
+            if in_service && mva == ZERO {
+                reader.note(object, IDLE_MOTORS);
+            }
         }
         reader.add(object, load, |case| &mut case.loads);
     }
@@ -81,12 +87,10 @@ fn law(response: Object<'_>) -> Result<Option<LawTerms>, Problem> {
 }
 
 /// In the negative sequence it is its locked rotor.
-fn motor(object: Object<'_>, load: &mut Load, mva: Complex) -> Result<(), Problem> {
-    (load.connection, load.motor_share) = (Some(Connection::Delta), Some(1.0));
-    let locked_mva =
-        object.number("iaIrRatio")?.zip(object.number("ratedS")?).map(|(times, rated)| times * rated);
-    load.motor_xi = locked_mva.and_then(|locked| positive(locked / mva.norm()));
-    let r_over_x = object.number("rxLockedRotorRatio")?.and_then(positive);
-    load.motor_psi_deg = r_over_x.map(|ratio| -ratio.recip().atan().to_degrees());
+fn motor(object: Object<'_>, load: &mut Load, mva: Complex, kv: f64) -> Result<(), Problem> {
+    let to_bus = object.number("ratedU")?.filter(|&rated| suits(rated, kv)).map_or(1.0, |rated| kv / rated);
+    let locked = object.number("iaIrRatio")?.zip(object.number("ratedS")?);
+    let locked_mva = locked.map(|(times, rated)| times * rated * to_bus * to_bus);
+    as_motor(load, mva, locked_mva, object.number("rxLockedRotorRatio")?);
     Ok(())
 }

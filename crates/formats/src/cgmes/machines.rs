@@ -12,7 +12,10 @@ use crate::{
     builder::{nonzero, positive, status},
     mapping::{
         converters::fixed,
-        machines::{as_outside_grid, earthing, limits_on_curve, of_size, set_impedances, set_limits, suits},
+        machines::{
+            as_outside_grid, earthing, limits_on_curve, of_size, set_impedances, set_limits, set_rating,
+            suits,
+        },
         plants::Holder,
     },
 };
@@ -146,7 +149,10 @@ fn nameplate(object: Object<'_>, kv: f64, machine: &mut Generator) -> Result<(),
         machine.kv = object.number("ratedU")?.filter(|&rated| suits(rated, kv));
         set_impedances(machine, object.complex("r2", "x2")?, object.complex("r0", "x0")?);
         machine.xd_subtransient_pu = object.number("satDirectSubtransX")?.and_then(positive);
+        let base_ohm = machine.mva.map(|mva| machine.kv.unwrap_or(kv).powi(2) / mva);
+        machine.r1_pu = object.number("r")?.zip(base_ohm).and_then(|(ohm, base)| positive(ohm / base));
     }
+    set_rating(machine, object.number("ratedPowerFactor")?, object.number("voltageRegulationRange")?);
     let star_point = earthing(object.complex("earthingStarPointR", "earthingStarPointX")?);
     machine.neutral =
         object.flag("earthing")?.map(|is_earthed| if is_earthed { star_point } else { Neutral::Isolated });
@@ -165,6 +171,8 @@ fn external_grid(object: Object<'_>, kv: f64, machine: &mut Generator) -> Result
     let z = of_size(size, object.or("maxR1ToX1Ratio", 0.1)?);
     let zero = of_size(size * object.or("maxZ0ToZ1Ratio", 0.0)?, object.or("maxR0ToX0Ratio", 0.1)?);
     as_outside_grid(machine, SQRT_3 * kv * amperes / 1e3, [zero, z, z]);
+    let least = object.number("minInitialSymShCCurrent")?.filter(|&least| least <= amperes);
+    machine.sk_min_mva = least.and_then(|least| positive(SQRT_3 * kv * least / 1e3));
     machine.neutral = machine.x0_pu.map(|_| Neutral::Solid);
     Ok(())
 }

@@ -12,7 +12,10 @@ use super::{
 use crate::{
     Problem, ProblemKind,
     builder::{Builder, positive},
-    mapping::plants::{self, Holder},
+    mapping::{
+        machines::join_units,
+        plants::{self, Holder},
+    },
     places::{Places, ScriptPlaces},
 };
 
@@ -39,6 +42,8 @@ pub(super) struct Reader<'a> {
     pub priorities: Vec<(f64, usize)>,
     /// The branches that have a clock number, each with the hours by which its receiving end lags.
     pub clocks: Vec<(usize, i32)>,
+    /// The transformers of power station units, as `join_units` takes them.
+    pub units: Vec<(Id, String, Id)>,
     pub stored: VoltageTable,
 }
 
@@ -58,6 +63,7 @@ pub(crate) fn read(documents: &[Document], name: &str) -> Result<(Case, Places, 
         holders: Vec::new(),
         priorities: Vec::new(),
         clocks: Vec::new(),
+        units: Vec::new(),
         stored: VoltageTable::default(),
     };
     if reader.terminals.is_empty() {
@@ -75,6 +81,7 @@ pub(crate) fn read(documents: &[Document], name: &str) -> Result<(Case, Places, 
     transformers::read(&mut reader)?;
     shunts::read(&mut reader)?;
     machines::read(&mut reader)?;
+    join_units(&mut reader.out, &reader.units);
     converters::read(&mut reader)?;
     references::appoint(&mut reader);
     plants::share(&mut reader.out, &reader.holders);

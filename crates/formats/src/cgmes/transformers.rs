@@ -96,6 +96,10 @@ impl<'a> Job<'_, 'a> {
                 let pair = if turned { [two, one] } else { [one, two] };
                 let mut branch = self.reader.branch(self.unit, pair.map(|it| it.bus), self.in_service);
                 self.fill(&mut branch, &pair, first)?;
+                if self.in_service && self.unit.flag("isPartOfGeneratorUnit")? == Some(true) {
+                    let low = if self.reader.kv(one.bus) < self.reader.kv(two.bus) { one } else { two };
+                    self.reader.units.push((self.unit.id(), self.unit.label(), self.reader.bus_id(low.bus)));
+                }
                 self.reader.out.add(line, branch, |case| &mut case.branches);
             }
             _ => {
@@ -159,6 +163,7 @@ impl<'a> Job<'_, 'a> {
         let shares = if windings.len() == 2 { [0.5; 2] } else { [0.0, 1.0] };
         [branch.from_shunt_pu, branch.to_shunt_pu] =
             [0, 1].map(|k| pair(circuit.y * shares[k] / circuit.ratios[k].norm_sqr()));
+        nameplate(branch, windings)?;
         if !self.is_filler {
             zero_sequence(branch, windings, &circuit)?;
         }
@@ -192,6 +197,28 @@ impl<'a> Job<'_, 'a> {
 
 const LOCKED: &str = "tap changers stay locked under --controls if another of their transformer moves, or if they hold neither a voltage nor their own flow";
 
+/// The impedance that the ends give.
+fn at_rated_taps(windings: &[&Winding<'_>]) -> Result<Complex, Problem> {
+    windings.iter().map(|winding| Ok(winding.end.complex("r", "x")? / winding.base_ohm)).sum()
+}
+
+/// Keeps what a branch is with its taps at their rated positions.
+fn nameplate(branch: &mut Branch, windings: &[&Winding<'_>]) -> Result<(), Problem> {
+    let (z, mut mva, mut has_on_load_taps) = (at_rated_taps(windings)?, None, false);
+    for Winding { end, changers, .. } in windings {
+        mva = mva.into_iter().chain(end.number("ratedS")?.and_then(positive)).reduce(f64::min);
+        for changer in changers {
+            has_on_load_taps |= changer.object.flag("ltcFlag")? == Some(true);
+        }
+    }
+    let rated = [0, 1].map(|k| windings.get(k).map_or(1.0, |winding| winding.rated));
+    let factor = z.norm() * rated[1] * rated[1] / branch.r_pu.hypot(branch.x_pu);
+    let plate = branch.nameplate.get_or_insert_default();
+    (plate.mva, plate.rated_v_pu, plate.on_load_taps) = (mva, Some(rated), has_on_load_taps.then_some(true));
+    plate.impedance_factor = positive(factor).filter(|factor| (factor - 1.0).abs() > 1e-12);
+    Ok(())
+}
+
 /// Gives a branch the path and the impedance that the connections of its windings give, if the model has those.
 fn zero_sequence(branch: &mut Branch, windings: &[&Winding<'_>], circuit: &Circuit) -> Result<(), Problem> {
     let (mut connections, mut leakage, mut earthing) = ([Connection::EarthedStar; 2], ZERO, ZERO);
@@ -217,9 +244,13 @@ fn zero_sequence(branch: &mut Branch, windings: &[&Winding<'_>], circuit: &Circu
     // An earthed zigzag is a path to earth by itself.
     let path = zigzag.map(|k| [ZeroSequencePath::FromEarth, ZeroSequencePath::ToEarth][k]);
     branch.zero_sequence = Some(path.unwrap_or(connections[0].path_to(connections[1])));
-    let z0 = (if leakage.im == 0.0 { circuit.z } else { leakage } + earthing) * circuit.ratios[1].norm_sqr();
+    // It follows a table of the taps as the positive sequence does.
+    let by_taps = positive(circuit.z.norm() / at_rated_taps(windings)?.norm()).unwrap_or(1.0);
+    let to_bus = circuit.ratios[1].norm_sqr();
+    let z0 = (if leakage.im == 0.0 { circuit.z } else { leakage * by_taps } + earthing) * to_bus;
     if (leakage.im != 0.0 || earthing != ZERO) && branch.zero_sequence != Some(ZeroSequencePath::Open) {
         (branch.r0_pu, branch.x0_pu) = (Some(z0.re), Some(z0.im));
+        branch.nameplate.get_or_insert_default().earthing_pu = pair(earthing * to_bus);
     }
     Ok(())
 }

@@ -20,6 +20,7 @@ pub(crate) fn leg(unit: &str, k: usize, bus: Id) -> Branch {
     let mut branch = Branch::default();
     (branch.id, branch.from, branch.to) =
         (format!("{unit}/{}", k + 1).into(), bus, format!("{unit}*").into());
+    branch.nameplate.get_or_insert_default().three_windings = Some(true);
     branch
 }
 

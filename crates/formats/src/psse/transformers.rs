@@ -17,7 +17,7 @@ use super::{
 use crate::{
     Problem,
     builder::{nonzero, positive, status},
-    mapping::{Connection, pair, star},
+    mapping::{Connection, machines::suits, pair, star},
 };
 
 /// What is kept of a transformer's record.
@@ -59,11 +59,13 @@ fn two_windings(reader: &mut Reader, record: Record<'_>, corrections: &Correctio
         );
     }
     let codes = Codes::of(reader, record, &branch.id)?;
-    let (first, far) = (codes.winding(record, ends[0])?, codes.winding(record.part(1), ends[1])?.ratio);
+    let (first, second) = (codes.winding(record, ends[0])?, codes.winding(record.part(1), ends[1])?);
+    let far = second.ratio;
     let table = corrections.named_by(reader, record, &branch.id);
     // The second ratio moves across the impedance.
     let factor = correction(table, &first) * far * far;
     fill(reader, &mut branch, record, &first, far, table, codes.impedance(record, reader.base_mva)? * factor);
+    nameplate(&mut branch, [first.rated, second.rated], factor);
     branch.from_shunt_pu = pair(codes.magnetising(record, &first, reader.base_mva)?);
     if let Some(&[from, to]) = windings::connections(record.text("vecgrp")).as_deref() {
         branch.zero_sequence = Some(from.path_to(to));
@@ -94,6 +96,7 @@ fn three_windings(reader: &mut Reader, record: Record<'_>, corrections: &Correct
         let (mut leg, factor) = (star::leg(&id, k, buses[k].id()), correction(tables[k], &windings[k]));
         leg.in_service = status(in_service[k]);
         fill(reader, &mut leg, record.part(k), &windings[k], 1.0, tables[k], impedances[k] * factor);
+        nameplate(&mut leg, [windings[k].rated, 1.0], factor);
         leg.zero_sequence = connections.as_ref().map(|windings| windings[k].path_to(Connection::EarthedStar));
         kept.push(Leg { id: leg.id.clone(), factor, mva: windings::pair_mva(record.part(k), base_mva)? });
         Ok(leg)
@@ -111,6 +114,17 @@ fn each<T>(mut of_winding: impl FnMut(usize) -> Result<T, Problem>) -> Result<[T
 
 fn correction(table: Option<&Correction>, winding: &Winding) -> Complex {
     table.map_or(ONE, |table| table.factor(winding.ratio, winding.shift_deg))
+}
+
+/// Keeps the rated voltages of a branch, unless they are those of its buses, and takes the `factor` of its taps out of
+/// the impedance that goes with them.
+fn nameplate(branch: &mut Branch, rated_v_pu: [f64; 2], factor: Complex) {
+    let rated_v_pu = Some(rated_v_pu).filter(|pu| *pu != [1.0; 2] && pu.iter().all(|&pu| suits(pu, 1.0)));
+    let factor = positive(rated_v_pu.map_or(1.0, |[_, to]| to * to) / factor.norm()).filter(|&it| it != 1.0);
+    if rated_v_pu.is_some() || factor.is_some() {
+        let plate = branch.nameplate.get_or_insert_default();
+        (plate.rated_v_pu, plate.impedance_factor) = (rated_v_pu, factor);
+    }
 }
 
 /// Gives a branch the winding at its sending end. `far` is the ratio on the other side of the impedance.

@@ -28,7 +28,7 @@ pub(super) struct Winding {
     /// The ratio at which WINDV is 1.
     pub unit: f64,
     /// Its rated voltage, in per unit of its bus.
-    rated: f64,
+    pub rated: f64,
     pub shift_deg: f64,
 }
 

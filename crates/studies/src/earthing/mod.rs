@@ -133,6 +133,7 @@ pub(crate) fn run(
     rows.sort_by(|a, b| b.extra_mw.total_cmp(&a.extra_mw));
     rows.extend([plain_row("other", other), total]);
     job.warn(&mut warnings);
+    job.profiles.note(grid, &mut assumptions, &mut warnings);
     remarks.assumptions.extend(assumptions.sentences());
     remarks.warnings.extend(warnings.sentences());
     Ok(rows)
@@ -206,6 +207,12 @@ impl<'a> Job<'a> {
 
     fn warn(&self, warnings: &mut Notes) {
         let (grid, network) = (self.base.grid(), self.base.start.network());
+        for at in self.profiles.elements().filter(|at| at.kind == ElementKind::Line) {
+            if Wiring::Earthed.suits(&grid.lines[at.index]) && network.element(at).is_none() {
+                let text = "lines that only a profile switches in stay as they are: put them in service in the case to compare their options";
+                warnings.add(grid.subject(at), text);
+            }
+        }
         if self.judge.duration_s.is_none() {
             let what = if self.judge.rise_v.is_none() {
                 "neither their potential rise nor their I²t is"

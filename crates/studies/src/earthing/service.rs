@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use trifase_case::grid::ElementKind;
+use trifase_case::grid::{ElementKind, ElementRef};
 use trifase_engine::{Engine, Failure, PowerFlow, Start};
 use trifase_lines::Peak;
 use trifase_math::{Complex, Matrix, dense};
@@ -15,6 +15,7 @@ use crate::{
 
 /// The ground wires of one line, as weighted sums of the voltages of its terminals.
 struct Voltmeters {
+    line: ElementRef,
     terminals: Vec<Terminal>,
     rows: Matrix,
     towers: Vec<usize>,
@@ -25,11 +26,19 @@ impl Voltmeters {
         let (ladder, terminals) = LineModel::ladder(flow.grid(), line, &flow.operating.network.library)?;
         let (wires, transfers) = (ladder.ground_wires(), ladder.transfers());
         let rows = Matrix::from_shape_fn((wires.len(), terminals.len()), |(i, j)| transfers[j][wires[i].1]);
-        Ok(Self { terminals, rows, towers: wires.into_iter().map(|wire| wire.0).collect() })
+        Ok(Self {
+            line: ElementKind::Line.at(line),
+            terminals,
+            rows,
+            towers: wires.into_iter().map(|wire| wire.0).collect(),
+        })
     }
 
-    /// In volts.
+    /// In volts. A line that a profile has switched off is not at the voltages of its buses.
     fn highest(&self, flow: PowerFlow<'_>) -> Peak {
+        if flow.operating.network.element(self.line).is_none() {
+            return Peak::default();
+        }
         let kv: Vec<Complex> =
             self.terminals.iter().map(|&terminal| flow.operating.voltage(terminal)).collect();
         let squares = dense::products(&self.rows, &kv).map(|kv| kv.norm_sqr()).zip(&self.towers);

@@ -1,7 +1,7 @@
 //! What a fault answers.
 
 use serde::Serialize;
-use trifase_case::{Id, Node, grid::Bus};
+use trifase_case::{Id, Names, Node, grid::Bus};
 use trifase_math::{Complex, SQRT_3, magnitude};
 use trifase_quality::{ByNode, FaultState, Tower, Violation};
 
@@ -56,6 +56,9 @@ pub struct FaultRow {
     /// Its bus.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub bus: Option<Id>,
+    /// The name of that, where the file gives one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
     /// Or else its tower.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub tower: Option<usize>,
@@ -126,6 +129,22 @@ pub struct FaultResult {
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: Names,
+}
+
+impl FaultResult {
+    /// Gives the elements their names, also in the assumptions and the warnings.
+    pub(super) fn set_names(&mut self, names: Names) {
+        for row in self.fault.iter_mut().chain(&mut self.rows) {
+            row.name = row.bus.as_ref().and_then(|bus| names.get(bus)).map(String::from);
+        }
+        self.state.iter_mut().for_each(|state| state.set_names(&names));
+        names.in_all(self.assumptions.iter_mut().chain(&mut self.warnings));
+        self.names = names;
+    }
 }
 
 /// The magnitude in amperes or volts, and the angle, of a phasor in kA or kV.

@@ -11,6 +11,8 @@ const LOOSE_EARTH: &str =
     "it has no firm path to earth, so the earth current is only that of capacitance, loads and cores";
 pub(super) const CONVERTERS_ALONE: &str =
     "only converters feed it, so its fault current is what their controls allow";
+pub(super) const STAR_POINT: &str =
+    "it is the star point of the circuit of three windings, and no place in the grid";
 pub(super) const UNLIMITED: &str = "no impedance limits the current of this fault";
 
 /// The place of a fault on a bus.
@@ -124,7 +126,7 @@ pub(super) fn each(
     warnings: &mut Notes,
     row: impl Fn(usize) -> Result<FaultRow, String>,
 ) -> Vec<FaultRow> {
-    let count = grid.buses.partition_point(|bus| !bus.is_inner);
+    let (count, stars) = (grid.buses.partition_point(|bus| !bus.is_inner), grid.star_points());
     progress.start("buses", count);
     let of_bus = |bus: usize| {
         let empty = |note| FaultRow {
@@ -132,9 +134,12 @@ pub(super) fn each(
             note: Some(note),
             ..FaultRow::default()
         };
+        progress.step();
+        if stars.contains_key(&bus) {
+            return empty(STAR_POINT.into());
+        }
         let row = row(bus).unwrap_or_else(empty);
         row.note.iter().for_each(|note| warnings.add(grid.bus_subject(bus), note));
-        progress.step();
         row
     };
     (0..count).map(of_bus).collect()

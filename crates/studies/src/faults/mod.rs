@@ -15,7 +15,9 @@ pub use answer::{FaultCurrent, FaultResult, FaultRow, Split};
 pub(crate) use line::FaultedLine;
 pub use question::{Fault, Location, Phases};
 pub(crate) use superposed::Superposed;
-use trifase_case::{Case, CaseErrorKind, FORMAT_VERSION, Id, Subject, grid::Grid, nearest};
+use trifase_case::{
+    Case, CaseErrorKind, Element, FORMAT_VERSION, Id, Names, Subject, by_id_or_name, grid::Grid, nearest,
+};
 use trifase_engine::{Engine, Failure};
 
 use crate::Progress;
@@ -25,6 +27,7 @@ impl Fault {
     #[doc(hidden)]
     pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<FaultResult, Failure> {
         self.check().map_err(Failure::unfit)?;
+        let asked = &self.by_ids(case)?;
         let mut result = FaultResult {
             trifase: FORMAT_VERSION,
             name: case.name.clone(),
@@ -34,13 +37,50 @@ impl Fault {
             ..FaultResult::default()
         };
         if self.iec60909 {
-            iec60909::run(self, Grid::new(case)?, progress, &mut result)?;
+            iec60909::run(asked, Grid::new(case)?, progress, &mut result)?;
         } else {
-            superposed::run(self, Engine::new(case)?, progress, &mut result)?;
+            superposed::run(asked, Engine::new(case)?, progress, &mut result)?;
         }
         result.complies = result.violations.is_empty();
+        result.set_names(Names::of(case));
         Ok(result)
     }
+
+    /// The same with ids in place of the names that it gives.
+    fn by_ids(&self, case: &Case) -> Result<Self, Failure> {
+        let mut asked = self.clone();
+        let line = match &mut asked.location {
+            Location::Bus(bus) => {
+                to_id(&case.buses, bus)?;
+                None
+            }
+            Location::Tower(line, _) | Location::AtKm(line, _) | Location::EveryTower(line) => Some(line),
+            Location::EveryBus => None,
+        };
+        for line in line.into_iter().chain(&mut asked.along) {
+            if by_id_or_name(&case.lines, line).is_none() {
+                to_id(&case.branches, line)?;
+            }
+            to_id(&case.lines, line)?;
+        }
+        Ok(asked)
+    }
+}
+
+/// Replaces a name by the id of the one element that has it.
+fn to_id<E: Element>(list: &[E], wanted: &mut Id) -> Result<(), Failure> {
+    if let Some(element) = by_id_or_name(list, wanted) {
+        *wanted = element.id().clone();
+        return Ok(());
+    }
+    let ids: Vec<&str> =
+        list.iter().filter(|it| it.name() == Some(wanted)).take(5).map(|it| &**it.id()).collect();
+    if ids.is_empty() {
+        return Ok(());
+    }
+    let message =
+        format!("more than one {} has the name {wanted}: give an id, such as {}", E::NOUN, ids.join(" or "));
+    Err(Subject::CASE.error(CaseErrorKind::Reference, "", message).into())
 }
 
 /// The position of an id among those of one kind.
@@ -53,7 +93,11 @@ fn find<'a>(noun: &str, id: &Id, ids: impl Iterator<Item = &'a Id> + Clone) -> R
 }
 
 fn find_bus(grid: &Grid, id: &Id) -> Result<usize, Failure> {
-    find("bus", id, grid.buses.iter().filter(|bus| !bus.is_inner).map(|bus| &bus.id))
+    let bus = find("bus", id, grid.buses.iter().filter(|bus| !bus.is_inner).map(|bus| &bus.id))?;
+    if grid.star_points().contains_key(&bus) {
+        return Err(grid.bus_subject(bus).error(CaseErrorKind::Topology, "", bus::STAR_POINT).into());
+    }
+    Ok(bus)
 }
 
 fn find_line(grid: &Grid, id: &Id) -> Result<usize, Failure> {

@@ -140,7 +140,8 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
         let result = output.print_outcome(file.study(&study, &Bar::new()))?;
         warn(&result.warnings);
         if let Some((case, path)) = result.improved.as_ref().zip(save) {
-            crate::save(case, path)?;
+            file.case = (**case).clone();
+            warn(&file.export(path)?);
         }
         charts.save(|| studies::figures(&result))?;
         Ok(strict.status(result.complies))

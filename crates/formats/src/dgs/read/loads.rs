@@ -8,6 +8,7 @@ use crate::{
     Problem,
     builder::{nonzero, positive, status},
     dgs::tables::Row,
+    mapping::machines::{IDLE_MOTORS, as_motor, suits},
 };
 
 /// How the parts of a load are connected.
@@ -50,17 +51,38 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {
     for row in file.rows("ElmAsm") {
         let Some((end, in_service)) = reader.place(row)? else { continue };
         let sign = if row.or("i_mot", 1.0)? == 0.0 { -1.0 } else { 1.0 };
-        let mva =
-            power(row, "gini", "")?.ok_or_else(|| no_power(row, "gini"))? * sign * row.or("ngnum", 1.0)?;
+        let units = row.or("ngnum", 1.0)?;
+        let mva = power(row, "gini", "")?.ok_or_else(|| no_power(row, "gini"))? * sign * units;
         let mut load = crate::mapping::converters::fixed(row.id(), reader.bus_id(end.bus), mva);
-        (load.name, load.motor_share, load.in_service) = (row.name(), Some(1.0), status(in_service));
+        (load.name, load.in_service) = (row.name(), status(in_service));
+        let data = row.target("typ_id");
+        let locked_mva = data.map(|data| locked_rotor_mva(data, reader.kv(end.bus))).transpose()?.flatten();
+        let r_over_x = data.map(|data| data.number("rtox")).transpose()?.flatten();
+        as_motor(&mut load, mva, locked_mva.map(|one| one * units), r_over_x);
         reader.note(
             row,
-            "asynchronous machines draw their set powers, and are typical motors in the negative sequence",
+            if in_service && mva == ZERO {
+                IDLE_MOTORS
+            } else {
+                "asynchronous machines draw their set powers"
+            },
         );
         reader.out.add(row.line, load, |case| &mut case.loads);
     }
     Ok(())
+}
+
+/// What the locked rotor of a type of motor takes at `kv`. Its rated powers are in kW and kVA.
+fn locked_rotor_mva(data: Row<'_>, kv: f64) -> Result<Option<f64>, Problem> {
+    let given = |column: &str| Ok::<_, Problem>(data.number(column)?.and_then(positive));
+    let efficiency = given("effic")?.map(|it| if it > 1.0 { it / 100.0 } else { it });
+    let by_shaft =
+        given("pgn")?.zip(efficiency).zip(given("cosn")?).map(|((kw, share), cos)| kw / share / cos);
+    let to_bus = given("ugn")?.filter(|&rated| suits(rated, kv)).map_or(1.0, |rated| kv / rated);
+    Ok(by_shaft
+        .or(given("sgn")?)
+        .zip(given("aiazn")?)
+        .map(|(kva, times)| 1e-3 * kva * times * to_bus * to_bus))
 }
 
 /// The number of phases of a load, and their wiring.

@@ -14,7 +14,10 @@ use crate::{
     builder::{positive, status},
     dgs::tables::Row,
     mapping::{
-        machines::{as_outside_grid, limits_on_curve, of_size, set_impedances, set_limits, suits},
+        machines::{
+            as_outside_grid, join_units, limits_on_curve, of_size, set_impedances, set_limits, set_rating,
+            suits,
+        },
         plants::{self, Holder},
         slacks,
     },
@@ -29,6 +32,7 @@ pub(super) fn read<'a>(reader: &mut Reader<'a>) -> Result<(), Problem> {
     {
         grids.extend(add(reader, row, &controlled)?.filter(|_| row.is("ElmXnet")));
     }
+    join_units(&mut reader.out, &reader.units);
     slacks::complete(&mut reader.out, &grids);
     plants::share(&mut reader.out, &reader.holders);
     Ok(())
@@ -153,6 +157,7 @@ fn external_grid(
         );
     }
     as_outside_grid(machine, sk_mva, [zero, z, z * row.or("z2tz1", 1.0)?]);
+    machine.sk_min_mva = row.number("snssmin")?.and_then(positive).filter(|&least| least <= sk_mva);
     if reader.has_neutral(bus) && !row.flag("iintgnd")? {
         reader.note(row, "external grids have their star point on the neutral of their terminal");
     }
@@ -179,6 +184,7 @@ fn nameplate(
     }
     machine.xd_subtransient_pu = data.number("xdsss")?.or(data.number("xdss")?).and_then(positive);
     machine.r1_pu = data.number("rstr")?.filter(|&r| r >= 0.0 && machine.xd_subtransient_pu.is_some());
+    set_rating(machine, data.number("cosn")?, row.number("pG")?);
     let mut negative = data.complex("r2sy", "x2sy")?;
     if let Some(x) = machine.xd_subtransient_pu.filter(|_| negative.im <= 0.0) {
         reader.note(row, "machines with no x2sy have their subtransient reactance in the negative sequence");

@@ -44,6 +44,8 @@ struct Reader<'a> {
     /// The names in the case of the line types and conductors that have been read.
     types: HashMap<&'a str, Id>,
     holders: Vec<Holder>,
+    /// The transformers of power station units, as `join_units` takes them.
+    units: Vec<(Id, String, Id)>,
 }
 
 pub(crate) fn read(text: &str) -> Result<(Case, Places, VoltageTable), Problem> {
@@ -65,6 +67,7 @@ fn of_tables<'a>(file: &'a Tables<'a>, notes: Notes) -> Result<(Case, Places, Vo
         ends: HashMap::default(),
         types: HashMap::default(),
         holders: Vec::new(),
+        units: Vec::new(),
     };
     reader.out.notes = notes;
     version(file)?;

@@ -62,6 +62,7 @@ impl<'a> Reader<'a> {
         conductor.equivalent = (conductor.gmr_mm > Some(conductor.diameter_mm / 2.0)).then_some(true);
         conductor.skin_effect = row.flag("iskin")?.then_some(true);
         conductor.rating_a = row.number("sline")?.and_then(positive).map(|ka| 1e3 * ka);
+        conductor.i2t_ka2s = row.number("Ithr")?.and_then(positive).map(|ka| ka * ka);
         if row.flag("iModel")? {
             self.note(row, "tubular conductors are taken as solid ones of their GMR");
         }

@@ -60,15 +60,9 @@ fn two_windings<'a>(reader: &mut Reader<'a>, row: Row<'a>) -> Result<(), Problem
             None
         }
     };
-    unit.uk0_percent = data.number("uk0tr")?.and_then(positive);
-    let resistive = unit.copper_loss_kw.unwrap_or(0.0) / (10.0 * unit.mva * unit.uk_percent);
+    (unit.uk0_percent, unit.ur0_percent) = zero_sequence(data, "tr")?;
+    unit.on_load_taps = data.flag("oltc")?.then_some(true);
     if let Some(uk0) = unit.uk0_percent {
-        if (data.or("ur0tr", resistive * uk0)? / uk0 - resistive).abs() > 0.01 {
-            reader.note(
-                row,
-                "the zero-sequence leakage impedance has the angle of the positive one, whatever ur0tr says",
-            );
-        }
         let tank = data.number("zx0hl_n")?.and_then(positive).filter(|&times| times < NO_TANK);
         let r_over_x = data.or("rtox0_n", 0.0)?;
         unit.z0_magnetising_percent = tank.map(|times| of_size(times * uk0, r_over_x)).map(|z| [z.re, z.im]);
@@ -147,12 +141,18 @@ fn three_windings<'a>(reader: &mut Reader<'a>, row: Row<'a>) -> Result<(), Probl
     [unit.hv_kv, unit.lv_kv, third.kv] = kv.map(Some);
     [unit.uk_percent, third.uk_lv_percent, third.uk_hv_percent] = uk;
     [unit.copper_loss_kw, third.copper_loss_lv_kw, third.copper_loss_hv_kw] = losses;
-    [unit.uk0_percent, third.uk0_lv_percent, third.uk0_hv_percent] =
-        [data.number("uk0hm")?, data.number("uk0ml")?, data.number("uk0hl")?]
-            .map(|uk0| uk0.and_then(positive));
+    (unit.uk0_percent, unit.ur0_percent) = zero_sequence(data, "hm")?;
+    (third.uk0_lv_percent, third.ur0_lv_percent) = zero_sequence(data, "ml")?;
+    (third.uk0_hv_percent, third.ur0_hv_percent) = zero_sequence(data, "hl")?;
     (unit.tertiary, unit.in_service) = (Some(third), status(in_service));
     no_load(&mut unit, data, "curm3")?;
     add(reader, row, unit, &windings, row.code("ictrlside", 0, 2)?)
+}
+
+/// The zero-sequence leakage of a pair of windings in percent, and its resistive part. Their columns end in `pair`.
+fn zero_sequence(data: Row<'_>, pair: &str) -> Result<(Option<f64>, Option<f64>), Problem> {
+    let whole = data.number(&format!("uk0{pair}"))?.and_then(positive);
+    Ok((whole, whole.and(data.number(&format!("ur0{pair}"))?)))
 }
 
 /// A no-load current is at least that of the iron loss.
@@ -219,6 +219,9 @@ fn add<'a>(
     let buses: Vec<_> = windings.iter().map(|winding| winding.end.bus).collect();
     for id in parallel(row, if row.is("ElmTr3") { "nt3nm" } else { "ntnum" })? {
         unit.id = id;
+        if unit.in_service.is_none() && row.flag("iblock")? {
+            reader.units.push((unit.id.clone(), row.label(), unit.lv.clone()));
+        }
         reader.out.add(row.line, unit.clone(), |case| &mut case.transformers);
         if let Some(changer) = windings[controlled].changer {
             taps::control(reader, row, &unit, (controlled, changer), &buses)?;
