@@ -9,6 +9,7 @@ import math
 import subprocess
 import sys
 import tempfile
+from itertools import takewhile
 from pathlib import Path
 
 import pypowsybl
@@ -17,7 +18,7 @@ TOLERANCE_PU = 1e-5
 
 
 def difference(trifase: str, case: str, raw: Path) -> float:
-    """The largest at any bus, once the first buses have one angle. Their ids must be numbers."""
+    """The largest at any bus, once the first buses have one angle."""
     subprocess.run([trifase, "convert", case, str(raw)], check=True, capture_output=True)
     said = subprocess.run([trifase, "solve", case, "--format", "json"], check=True, capture_output=True)
     network = pypowsybl.network.load(str(raw))
@@ -28,13 +29,16 @@ def difference(trifase: str, case: str, raw: Path) -> float:
     if not pypowsybl.loadflow.run_ac(network, parameters)[0]:
         return math.inf
     theirs = network.get_bus_breaker_view_buses()
+    # The comment after the record of a bus is our id.
+    records = (line.partition(" / ") for line in raw.read_text().splitlines()[3:])
+    numbers = {name: record.split(",")[0] for record, _, name in takewhile(lambda it: it[0] != "0", records)}
     pairs = [
         (
             cmath.rect(bus["v1_pu"], math.radians(bus["v1_angle_deg"])),
             cmath.rect(theirs.v_mag[key] / bus["kv"], math.radians(theirs.v_angle[key])),
         )
         for bus in json.loads(said.stdout)["buses"]
-        for key in [f"B{bus['id']}"]
+        for key in [f"B{numbers[bus['id']]}"]
     ]
     turn = cmath.rect(1, cmath.phase(pairs[0][0] / pairs[0][1]))
     return max(abs(ours - found * turn) for ours, found in pairs)

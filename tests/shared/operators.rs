@@ -134,21 +134,21 @@ fn every_other_file_solves_or_is_refused_for_its_reason() {
     assert_eq!(surprises, [""; 0]);
 }
 
-/// ENTSO-E's MiniGrid is the test network of IEC TR 60909-4, and names its buses as that does.
+/// ENTSO-E's MiniGrid is the test network of IEC TR 60909-4, and names its buses as that does. Its ratings of the
+/// motors are rounded, and its transformers have other zero sequences, so earth faults are not compared.
 #[test]
 fn the_mini_grid_has_the_published_short_circuit_currents() {
     for folder in ["mini", "mini-node-breaker", "v3-mini"] {
         let file = CaseFile::read(shared(&format!("corpus/cgmes/{folder}"))).unwrap();
         let mut worst = 0.0_f64;
-        for row in rows("reference/faults/iec60909-4/expected.csv") {
+        for row in rows("reference/faults/iec60909-4/expected.csv").iter().filter(|row| row["kind"] != "ag") {
             let mut fault = Fault::new(Location::Bus(row["bus"].as_str().into()));
             (fault.kind, fault.iec60909) = (row["kind"].parse().unwrap(), true);
             let found = file.fault(&fault, &()).unwrap_or_else(|error| panic!("{error}")).fault.unwrap();
             let ka = if row["quantity"] == "ik_ka" { found.ik_ka } else { found.ip_ka };
             let apart = (ka.unwrap() - row["value"].parse::<f64>().unwrap()).abs();
-            println!("{folder} {} {} {} {ka:?} {apart:.1e}", row["bus"], row["kind"], row["quantity"]);
             worst = worst.max(apart);
         }
-        println!("{folder}: {worst:.1e} kA");
+        assert!(worst < 5e-4, "{folder}: {worst:e} kA");
     }
 }

@@ -161,3 +161,19 @@ fn clock_numbers_that_contradict_each_other_are_left_out() {
     assert_has(&results.assumptions.join("\n"), "contradict each other around a loop");
     assert!(results.buses.iter().all(|bus| bus.v1_angle_deg.unwrap().abs() < 15.0));
 }
+
+#[test]
+fn the_report_shows_no_id_without_its_name() {
+    let long = |name: &str| profile(name).replace("_town\"", "_town-0123456789abcdef\"");
+    let folder = tempfile::tempdir().unwrap();
+    ALL.iter().for_each(|name| fs::write(folder.path().join(format!("{name}.xml")), long(name)).unwrap());
+    let mut case = CaseFile::read(folder.path()).unwrap().case;
+    case.options.untransposed = Some(true);
+    case.buses
+        .iter_mut()
+        .filter(|bus| bus.id.starts_with("_town"))
+        .for_each(|bus| bus.vuf_max_percent = Some(1e-6));
+    let html = trifase::report(&case).unwrap().html;
+    let after: Vec<&str> = html.split("_town-0123456789abcdef").skip(1).map(|rest| &rest[..7]).collect();
+    assert!(!after.is_empty() && after.iter().all(|&rest| rest == " &quot;"), "{after:?}");
+}

@@ -37,7 +37,7 @@ fn as_dgs_holds_it(mut case: Case) -> Case {
 
 #[test]
 fn the_benchmark_grids_come_back_from_dgs_but_for_their_load_model() {
-    for (name, stated) in [("grid18", 1.0), ("grid300", 1.0), ("grid600", 1.0)] {
+    for (name, stated) in [("grid18", 1.6e-4), ("grid300", 1.2e-3), ("grid600", 1.2e-3)] {
         let case = example(name);
         let found = solve(&back(&case, "grid.dgs"));
         let [whole, held] = [case.clone(), as_dgs_holds_it(case)].map(|case| distance(&solve(&case), &found));

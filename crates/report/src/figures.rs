@@ -59,7 +59,7 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
         figure(
             file,
             [title, &x_label, unit],
-            Axis::Names(names),
+            Axis::Names(names.iter().map(|id| study.names.label(id)).collect()),
             details.iter().zip(values).map(|((label, _), values)| series(label, values)).collect(),
             Vec::new(),
         )
@@ -259,9 +259,9 @@ pub(crate) fn of_results(results: &Results) -> [Option<Figure>; 2] {
 }
 
 /// The currents and the voltages of a line's passive conductors. `number` tells the files apart.
-pub(crate) fn of_line(line: &LineResult, number: usize) -> [Figure; 2] {
+pub(crate) fn of_line(line: &LineResult, label: &str, number: usize) -> [Figure; 2] {
     let chart = |what: &str, unit: &str, value: fn(&ConductorState) -> f64| {
-        let title = format!("Line {}: {what} of the passive conductors", line.id);
+        let title = format!("Line {label}: {what} of the passive conductors");
         along(&format!("line-{number}-{what}"), [&title, unit], &line.towers, wires(&line.towers, value))
     };
     [chart("currents", "A", |state| state.i_a), chart("voltages", "V to earth", |state| state.v_v)]

@@ -154,7 +154,7 @@ fn names_select_the_place_and_show_in_tables_and_warnings() {
     assert_has(&by_name.out, "on bus 16 \"Town\"");
     assert_has(&by_name.out, "  Neighbour ");
     assert_has(&shell.ok("fault grid.dgs --every-bus --iec60909"), "  Works ");
-    assert_has(&shell.ok("fault grid.dgs --every-bus --format json"), "\"name\":\"Works\"");
+    assert_has(&shell.ok("fault grid.dgs --every-bus --format json"), "\"name\": \"Works\"");
     let on_tower = shell.run("fault grid.dgs --line Süd-Est --tower 3 --duration-s 0.1");
     assert_has(&on_tower.err, "34 \"Süd-Est\"");
     shell.write("twice.dgs", &replaced(samples::text("grid.dgs"), &[(";Works;", ";Town;")]));

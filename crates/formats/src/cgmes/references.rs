@@ -50,7 +50,7 @@ pub(super) fn appoint(reader: &mut Reader<'_>) {
     }
     let machines = reader.out.case.generators.iter().enumerate();
     let grids: Vec<_> =
-        machines.filter(|(_, it)| it.mva_estimated == Some(true)).map(|(index, _)| index).collect();
+        machines.filter(|(_, it)| it.outside_grid == Some(true)).map(|(index, _)| index).collect();
     slacks::complete(&mut reader.out, &grids);
 }
 

@@ -161,7 +161,11 @@ impl Writer<'_> {
             self.page(|page| page.paragraph(["These lines lose most in their passive conductors.".into()]));
         }
         for (profile, number) in self.assessment.lines.iter().zip(1..) {
-            self.figures(figures::of_line(profile, number));
+            self.figures(figures::of_line(
+                profile,
+                &self.assessment.results.names.label(&profile.id),
+                number,
+            ));
             self.page(|page| line::losses(page, profile, &format!("Losses of line {}", profile.id)));
         }
         self.section_of("Convergence", &[StudyKind::Attraction]);

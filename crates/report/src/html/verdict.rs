@@ -1,5 +1,6 @@
 //! The first thing in the report: whether the intact grid, the time series and the outages comply.
 
+use trifase_case::Names;
 use trifase_quality::{Results, Violation};
 use trifase_studies::{Assessment, StudyKind};
 
@@ -47,7 +48,7 @@ impl Verdict<'_> {
         }
     }
 
-    fn html(&self) -> String {
+    fn html(&self, names: &Names) -> String {
         let verdict = match (self.broken, &self.caveat) {
             (0, None) => "no limit is broken".into(),
             (0, Some(caveat)) => format!("no limit is broken, but {}", markup(caveat)),
@@ -61,8 +62,10 @@ impl Verdict<'_> {
                 )
             }
         };
-        let items: String =
-            sentences(self.violations).iter().map(|text| format!("<li>{}</li>", markup(text))).collect();
+        let items: String = sentences(self.violations)
+            .iter()
+            .map(|text| format!("<li>{}</li>", markup(&names.in_text(text))))
+            .collect();
         format!(
             "<section class=\"{}\"><h3>{}: {verdict}</h3><ul>{items}</ul></section>",
             self.grade().class(),
@@ -115,6 +118,6 @@ pub(super) fn html(assessment: &Assessment) -> String {
         }
         Grade::Fail => format!("The grid does not comply {}", failing.join(", nor ")),
     };
-    let parts: String = all.iter().map(Verdict::html).collect();
+    let parts: String = all.iter().map(|it| it.html(&assessment.results.names)).collect();
     format!("<div id=\"verdict\" class=\"{}\"><h2>{headline}</h2>{parts}</div>\n", grade.class())
 }
