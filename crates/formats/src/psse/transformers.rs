@@ -65,7 +65,7 @@ fn two_windings(reader: &mut Reader, record: Record<'_>, corrections: &Correctio
     // The second ratio moves across the impedance.
     let factor = correction(table, &first) * far * far;
     fill(reader, &mut branch, record, &first, far, table, codes.impedance(record, reader.base_mva)? * factor);
-    nameplate(&mut branch, [first.rated, second.rated], factor);
+    nameplate(&mut branch, [first.rated, second.rated], far);
     branch.from_shunt_pu = pair(codes.magnetising(record, &first, reader.base_mva)?);
     if let Some(&[from, to]) = windings::connections(record.text("vecgrp")).as_deref() {
         branch.zero_sequence = Some(from.path_to(to));
@@ -96,7 +96,7 @@ fn three_windings(reader: &mut Reader, record: Record<'_>, corrections: &Correct
         let (mut leg, factor) = (star::leg(&id, k, buses[k].id()), correction(tables[k], &windings[k]));
         leg.in_service = status(in_service[k]);
         fill(reader, &mut leg, record.part(k), &windings[k], 1.0, tables[k], impedances[k] * factor);
-        nameplate(&mut leg, [windings[k].rated, 1.0], factor);
+        nameplate(&mut leg, [windings[k].rated, 1.0], 1.0);
         leg.zero_sequence = connections.as_ref().map(|windings| windings[k].path_to(Connection::EarthedStar));
         kept.push(Leg { id: leg.id.clone(), factor, mva: windings::pair_mva(record.part(k), base_mva)? });
         Ok(leg)
@@ -116,11 +116,11 @@ fn correction(table: Option<&Correction>, winding: &Winding) -> Complex {
     table.map_or(ONE, |table| table.factor(winding.ratio, winding.shift_deg))
 }
 
-/// Keeps the rated voltages of a branch, unless they are those of its buses, and takes the `factor` of its taps out of
-/// the impedance that goes with them.
-fn nameplate(branch: &mut Branch, rated_v_pu: [f64; 2], factor: Complex) {
+/// Keeps the rated voltages of a branch, unless they are those of its buses, and its impedance without the tap in the
+/// ratio `far`. A table of corrections stays at the stored tap.
+fn nameplate(branch: &mut Branch, rated_v_pu: [f64; 2], far: f64) {
     let rated_v_pu = Some(rated_v_pu).filter(|pu| *pu != [1.0; 2] && pu.iter().all(|&pu| suits(pu, 1.0)));
-    let factor = positive(rated_v_pu.map_or(1.0, |[_, to]| to * to) / factor.norm()).filter(|&it| it != 1.0);
+    let factor = positive((rated_v_pu.map_or(1.0, |[_, to]| to) / far).powi(2)).filter(|&it| it != 1.0);
     if rated_v_pu.is_some() || factor.is_some() {
         let plate = branch.nameplate.get_or_insert_default();
         (plate.rated_v_pu, plate.impedance_factor) = (rated_v_pu, factor);
