@@ -14,7 +14,19 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "cgmes", "buses", "towers", "outages", "copies", "kernel"]
+WORKS = [
+    "newton",
+    "veragrid",
+    "snapshot",
+    "day",
+    "8500",
+    "cgmes",
+    "buses",
+    "towers",
+    "outages",
+    "copies",
+    "kernel",
+]
 
 
 def install_and_restart(home: Path) -> None:
