@@ -38,6 +38,8 @@ mod regimes;
 mod regulators;
 mod resets;
 mod roots;
+mod route_tables;
+mod routes;
 mod samples;
 mod saved;
 mod series;
@@ -46,6 +48,7 @@ mod sizes;
 mod slacks;
 mod studies;
 mod support;
+mod switching;
 mod tables;
 #[cfg(unix)]
 mod targets;

@@ -5,9 +5,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Branch, Bus, CapacitorControl, CaseError, Conductor, EarthModel, Equivalent, Generator, Id, Inverter,
-    Limits, Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch, Timeline,
-    Transformer, catalogue, validate,
+    Branch, Bus, CapacitorControl, CaseError, Conductor, Corridor, EarthModel, Equivalent, Generator, Id,
+    Inverter, Limits, Line, LineType, Load, Mutual, Options, Regulator, Shunt, Source, Station, Switch,
+    Timeline, Transformer, catalogue, validate,
 };
 
 /// The version of the case and result formats that this release writes.
@@ -65,6 +65,9 @@ pub struct Case {
     /// Lines of a type and a length.
     #[serde(default)]
     pub lines: Vec<Line>,
+    /// Towers and trenches that lines share for a part of their way.
+    #[serde(default)]
+    pub corridors: Vec<Corridor>,
     /// Lines and transformers in per unit, as a balanced power flow knows them.
     #[serde(default)]
     pub branches: Vec<Branch>,

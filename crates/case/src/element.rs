@@ -1,8 +1,8 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Regulator, Shunt,
-    Source, Station, Subject, Switch, Transformer,
+    Branch, Bus, CapacitorControl, Corridor, Equivalent, Generator, Id, Inverter, Line, Load, Mutual,
+    Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
 };
 
 /// A member of one of the case's lists.
@@ -47,6 +47,7 @@ element!(Generator, "generators", "generator", in_service);
 element!(Source, "sources", "source", in_service);
 element!(Transformer, "transformers", "transformer", in_service);
 element!(Line, "lines", "line", in_service);
+element!(Corridor, "corridors", "corridor");
 element!(Branch, "branches", "branch", in_service);
 element!(Mutual, "mutuals", "mutual");
 element!(Switch, "switches", "switch", closed);

@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::{Bonding, Id, Node, OneOrMany, forms::as_text};
+use crate::{Bonding, Id, LineEnd, Node, OneOrMany, PortableEarth, forms::as_text};
 
 /// The span of an overhead line that gives none.
 pub const TOWER_SPAN_M: f64 = 400.0;
@@ -30,6 +30,8 @@ pub struct Line {
     pub length_km: Option<f64>,
     /// The phases in the type's positions a, b and c: for all circuits, or for each.
     pub phasing: Option<OneOrMany<Phasing>>,
+    /// The phase conductor of its towers, if not the type's.
+    pub conductor: Option<Id>,
     /// Transpositions, as fractions of the length. At each, abc becomes cab and cba becomes bac.
     #[serde(default)]
     pub transpose_at: Vec<f64>,
@@ -53,6 +55,12 @@ pub struct Line {
     pub reactors: Vec<LineReactor>,
     /// The state of each circuit.
     pub circuits: Option<Vec<CircuitState>>,
+    /// The ends that are open, earthed, or open in one or two poles.
+    #[serde(default)]
+    pub ends: Vec<LineEnd>,
+    /// Portable earths along the route.
+    #[serde(default)]
+    pub earths: Vec<PortableEarth>,
     /// The nodes that a circuit joins at the sending end, if not the type's.
     pub from_nodes: Option<Vec<Node>>,
     /// The same at the receiving end. Those of the sending end if not given.
@@ -87,7 +95,20 @@ impl Line {
             soil_ohm_m: section.soil_ohm_m.or(self.soil_ohm_m),
             span_m: section.span_m.or(self.span_m),
             tower_footing_ohm: section.tower_footing_ohm.or(self.tower_footing_ohm),
+            conductor: section.conductor.clone().or_else(|| self.conductor.clone()),
+            corridor: section.corridor.clone(),
+            position: section.position,
+            positions: section.positions.clone(),
+            reversed: section.reversed,
         }
+    }
+
+    /// Whether it is one circuit that is laid position by position, as in a corridor.
+    #[doc(hidden)]
+    pub fn is_routed(&self) -> bool {
+        self.sections
+            .iter()
+            .any(|it| it.corridor.is_some() || it.position.is_some() || !it.positions.is_empty())
     }
 
     /// Its whole length.
@@ -124,6 +145,25 @@ pub struct Section {
     pub span_m: Option<f64>,
     /// Its tower footing.
     pub tower_footing_ohm: Option<f64>,
+    /// The phase conductor of its towers.
+    pub conductor: Option<Id>,
+    /// The corridor that it runs in, which gives its type and how it is laid.
+    pub corridor: Option<Id>,
+    /// The circuit of the type that it takes, counted from 1.
+    pub position: Option<u32>,
+    /// Several of those, in parallel, as with two cables a phase.
+    #[serde(default)]
+    pub positions: Vec<u32>,
+    /// `true` if the line runs against the direction of the corridor.
+    pub reversed: Option<bool>,
+}
+
+impl Section {
+    /// The positions that it takes. The first if it names none.
+    #[doc(hidden)]
+    pub fn taken_positions(&self) -> Vec<u32> {
+        if self.positions.is_empty() { vec![self.position.unwrap_or(1)] } else { self.positions.clone() }
+    }
 }
 
 /// How a ground wire meets the towers.

@@ -103,6 +103,8 @@ pub struct Generator {
     pub i2_continuous_percent: Option<f64>,
     /// The setting of its negative-sequence protection.
     pub i2_trip_percent: Option<f64>,
+    /// The I2²t that its rotor bears, with I2 in per unit. 5 to 8 by its size if not given.
+    pub i2t_s: Option<f64>,
     /// The profile that its power follows in a time series.
     pub profile: Option<Id>,
     /// `false` leaves it out of the power flow.

@@ -35,6 +35,8 @@ impl Checkpoint {
         if matches!(change, Change::Factor(element, factor) if self.grid.factor_of(element) == Some(factor)) {
             return;
         }
+        self.pending
+            .extend(self.grid.pieces_touched(&change).into_iter().map(|piece| (piece, Extent::Whole)));
         let (element, mut extent) = self.grid.apply(change);
         // A warm start is prepared for the taps that regulators move, and for no others.
         if extent == Extent::Tap

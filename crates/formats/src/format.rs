@@ -21,7 +21,9 @@ pub enum Format {
 }
 
 impl Format {
-    pub(crate) fn of_extension(path: &Path) -> Option<Self> {
+    /// The format that a file's name tells, if any.
+    #[doc(hidden)]
+    pub fn of_extension(path: &Path) -> Option<Self> {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "yaml" | "yml" => Some(Self::Yaml),
             "json" => Some(Self::Json),

@@ -32,6 +32,7 @@ mod pgm;
 mod places;
 mod problem;
 mod profiles;
+mod project;
 mod psse;
 mod read;
 mod sheet;

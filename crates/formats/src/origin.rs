@@ -20,6 +20,20 @@ impl Overlaid {
         self.elements.insert(element, (file.to_owned(), line));
     }
 
+    /// The same for an element of which no earlier row counts any more.
+    pub fn replace(&mut self, element: String, file: &str, line: u32) {
+        let mut stretches = (0..).map(|index| format!("{element} sections.{index}"));
+        while stretches.next().and_then(|stretch| self.elements.remove(&stretch)).is_some() {}
+        self.add(element, file, Some(line));
+    }
+
+    /// The place of an error: that of its stretch, where a line has a row for each.
+    fn find(&self, error: &CaseError) -> Option<&(String, Option<u32>)> {
+        let stretch = error.path.split_once(".sections.").and_then(|(_, rest)| rest.split('.').next());
+        let own = stretch.and_then(|index| self.elements.get(&format!("{} sections.{index}", error.element)));
+        own.or_else(|| self.elements.get(&error.element))
+    }
+
     /// Of `count` branches, those that are `gone` have been taken out.
     pub fn remove_branches(&mut self, count: usize, gone: impl Fn(usize) -> bool) {
         let before = self.branches.take().unwrap_or_else(|| (0..count).collect());
@@ -80,12 +94,11 @@ impl Origin {
             }
         };
         let lines = self.lines(places.iter().filter_map(|place| place.0));
-        let problem =
-            |(error, (line, column)): (CaseError, _)| match self.overlaid.elements.get(&error.element) {
-                Some((file, line)) => Problem { line: *line, ..Problem::from(error).in_file(file) },
-                None if let Places::Script(script) = &self.places => script.locate(error),
-                None => self.quote_from(&lines, Problem { line, column, ..Problem::from(error) }),
-            };
+        let problem = |(error, (line, column)): (CaseError, _)| match self.overlaid.find(&error) {
+            Some((file, line)) => Problem { line: *line, ..Problem::from(error).in_file(file) },
+            None if let Places::Script(script) = &self.places => script.locate(error),
+            None => self.quote_from(&lines, Problem { line, column, ..Problem::from(error) }),
+        };
         errors.into_iter().zip(places).map(problem).collect()
     }
 

@@ -26,6 +26,9 @@ impl Lumped {
             && circuit.state == CircuitState::InService
             && line.transpose_at.is_empty()
             && line.reactors.is_empty()
+            && line.piece.is_none()
+            && !line.is_routed()
+            && !line.is_switched()
             && line.resistance_factor == 1.0;
         match section.laying {
             Laying::Plain(model) => is_plain.then_some((section.line_type, model)),

@@ -26,8 +26,12 @@ pub struct JointState<'a> {
     pub wires: Vec<WireState<'a>>,
     /// The conductors of the cell that leaves, where a passive conductor ends or starts here.
     pub leaving: Option<Vec<WireState<'a>>>,
+    /// The same at any other joint between two cells.
+    pub onward: Option<Vec<WireState<'a>>>,
     /// The voltage of the tower, link box or station, and the current from the line into it.
     pub earthing: Option<(Complex, Complex)>,
+    /// The active conductors that are earthed here, counted by circuit and phase, each with its current to earth.
+    pub earths: Vec<(usize, Complex)>,
 }
 
 /// Where a line's losses arise, in watts.
@@ -86,11 +90,19 @@ impl Route {
                 (voltages[k][node], earthing_current(joint, node, voltages[k], [&before, &leaving]))
             });
             joint_losses(joint, voltages[k], &mut state.losses);
-            let (wires, leaving) = match before {
-                Some(wires) => (wires, leaving.filter(|_| joint.cut)),
-                None => (leaving?, None),
+            let (wires, leaving, onward) = match before {
+                Some(wires) if joint.cut => (wires, leaving, None),
+                Some(wires) => (wires, None, leaving),
+                None => (leaving?, None, None),
             };
-            state.joints.push(JointState { km, wires, leaving, earthing });
+            state.joints.push(JointState {
+                km,
+                wires,
+                leaving,
+                onward,
+                earthing,
+                earths: joint.earth_currents(voltages[k]),
+            });
             km += cell.map_or(0.0, |cell| cell.length_km);
         }
         Some(state)

@@ -39,7 +39,7 @@ impl Network {
         let (mut assumptions, mut warnings) = ((*grid.assumptions).clone(), (*grid.warnings).clone());
         let mut elements = Models::new(grid, &library, regime).all(known)?;
         library.note(&mut assumptions);
-        elements.iter().for_each(|element| lines::compare_impedance(grid, element, &mut warnings));
+        elements.iter().for_each(|element| lines::compare_impedance(grid, &elements, element, &mut warnings));
         let feeders = equivalent::reduce(grid, &mut elements, &mut assumptions)?;
 
         let mut topology = Topology::new(grid, &mut elements, &feeders)?;

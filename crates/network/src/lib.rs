@@ -27,6 +27,7 @@ mod negative;
 mod network;
 mod port;
 mod stiff;
+mod switching;
 mod topology;
 
 pub use condensed::Condensed;

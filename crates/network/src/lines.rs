@@ -4,13 +4,13 @@ use std::sync::Arc;
 
 use trifase_case::{
     CaseError, CaseErrorKind, Node, Notes,
-    grid::{ElementKind, Grid, Line},
+    grid::{ElementKind, Grid, Leg, Line},
 };
 use trifase_devices::{Model, Terminal};
 use trifase_lines::{Library, Lumped, Route, RouteEnd};
 use trifase_math::{Complex, Matrix, sequence};
 
-use crate::Element;
+use crate::{Element, switching};
 
 /// A line as cells, and the node that each row of its terminal matrix is connected to.
 #[derive(Clone, Debug)]
@@ -34,7 +34,8 @@ impl LineModel {
             trifase_lines::Terminal::Earthing(end) => {
                 let mut here = line.circuits.iter().map(|circuit| circuit.buses[side(end)]);
                 let on_station = here.find(|&bus| grid.buses[bus].earth == Node::E);
-                let bus = on_station.unwrap_or(line.circuits[0].buses[side(end)]);
+                let of_piece = line.piece.as_ref().map(|piece| piece.earth_buses[side(end)]);
+                let bus = of_piece.or(on_station).unwrap_or(line.circuits[0].buses[side(end)]);
                 Terminal { bus, node: grid.buses[bus].earth }
             }
         };
@@ -48,6 +49,10 @@ pub(crate) fn element(grid: &Grid, index: usize, library: &Library) -> Result<El
     if line.length_km() <= 0.0 {
         return Ok(Element::new(at, tie(line)));
     }
+    // Its pieces carry the current, and it only marks its ends.
+    if line.is_routed() {
+        return Ok(Element::new(at, Model::new(active_terminals(line))));
+    }
     let LineModel { route, terminals } = LineModel::new(grid, index, library)?;
     let singular = || {
         let message = "its admittance cannot be computed: a part of it resonates or floats";
@@ -55,7 +60,15 @@ pub(crate) fn element(grid: &Grid, index: usize, library: &Library) -> Result<El
     };
     let y = route.admittance().ok_or_else(singular)?;
     let conductors = line.closed_circuits().count() * line.nodes[0].len();
-    let mut element = Element::new(at, Model::of_line(terminals, y, conductors, route.leaks_to_earth()));
+    let mut model = Model::of_line(terminals, y, conductors, route.leaks_to_earth());
+    if line.is_switched() {
+        switching::open_paths(&mut model, line);
+    }
+    let is_junction = |&k: &usize| grid.buses[model.terminals[k].bus].is_inner;
+    let footings: Vec<_> =
+        (2 * conductors..model.terminals.len()).filter(is_junction).map(|k| (k, None)).collect();
+    model.ties.extend(footings);
+    let mut element = Element::new(at, model);
     // A uniform line carries its largest current at an end. One with sections or reactors need not.
     if conductors > 0 && (line.sections.len() > 1 || !line.reactors.is_empty()) {
         element.ammeters = Some(Arc::new(route.ammeters(line.rating_a).ok_or_else(singular)?));
@@ -97,15 +110,33 @@ pub(crate) fn tie_with_charging(line: &Line, library: &Library) -> Option<Model>
     Some(model)
 }
 
+/// The positive-sequence impedance between the two ends of a model of `far` circuits, from these pairs of them.
+fn series_z1_ohm(model: &Model, far: usize, pairs: impl Iterator<Item = (usize, usize)>) -> Complex {
+    -pairs
+        .map(|(k, other)| sequence::matrix_of(&model.y, 3 * k, 3 * (far + other))[1][1])
+        .sum::<Complex>()
+        .inv()
+}
+
+fn leg_z1_ohm(grid: &Grid, elements: &[Element], leg: &Leg) -> Complex {
+    let pairs = leg.circuits.iter().flat_map(|&k| leg.circuits.iter().map(move |&other| (k, other)));
+    let place = elements.binary_search_by_key(&ElementKind::Line.at(leg.piece), |element| element.at);
+    place.map_or(f64::NAN.into(), |place| {
+        series_z1_ohm(&elements[place].model, grid.lines[leg.piece].circuits.len(), pairs)
+    })
+}
+
 /// Warns if a line's positive-sequence impedance is far from the one that its record expects.
-pub(crate) fn compare_impedance(grid: &Grid, element: &Element, warnings: &mut Notes) {
+pub(crate) fn compare_impedance(grid: &Grid, elements: &[Element], element: &Element, warnings: &mut Notes) {
     const REACTANCE: f64 = 0.1;
     const RESISTANCE: f64 = 0.5;
     let line = (element.at.kind == ElementKind::Line).then(|| &grid.lines[element.at.index]);
-    let Some(line) = line.filter(|line| !line.expected_z1_ohm.is_empty()) else { return };
+    let Some(line) = line.filter(|line| !line.expected_z1_ohm.is_empty() && !line.is_switched()) else {
+        return;
+    };
     let (model, circuits) = (&element.model, Vec::from_iter(line.closed_circuits()));
     let count = circuits.len();
-    if !model.joins.is_empty() || model.terminals.len() < 6 * count {
+    if !model.joins.is_empty() || count == 0 || model.terminals.len() < 6 * count {
         return;
     }
     let buses = |k: usize| line.circuits[circuits[k]].buses;
@@ -115,10 +146,10 @@ pub(crate) fn compare_impedance(grid: &Grid, element: &Element, warnings: &mut N
         let pairs = own.flat_map(|k| {
             (0..count).filter(move |&other| buses(other) == buses(k)).map(move |other| (k, other))
         });
-        let z = -pairs
-            .map(|(k, other)| sequence::matrix_of(&model.y, 3 * k, 3 * (count + other))[1][1])
-            .sum::<Complex>()
-            .inv();
+        let z = match line.is_routed() {
+            true => line.legs.iter().map(|leg| leg_z1_ohm(grid, elements, leg)).sum(),
+            false => series_z1_ohm(model, count, pairs),
+        };
         if z.is_finite()
             && ((z.im - x).abs() > REACTANCE * x.abs()
                 || (z.re - r).abs() > RESISTANCE * r.abs().max(0.02 * x.abs()))

@@ -9,7 +9,7 @@ use trifase_case::{
 use trifase_devices::{self as devices, Asymmetry, Model, Regime};
 use trifase_lines::{Library, Lumped};
 
-use crate::{Element, lines, mutuals};
+use crate::{Element, lines, mutuals, switching};
 
 /// Makes the models of a grid in one regime.
 pub(crate) struct Models<'a> {
@@ -83,7 +83,16 @@ impl<'a> Models<'a> {
             ElementKind::Branch => {
                 let branch = &grid.branches[index];
                 match branch.tower.map(|tower| self.asymmetry(tower)).transpose() {
-                    Ok(shape) => devices::branch(branch, &grid.buses, grid.base_mva, shape, regime),
+                    Ok(shape) => {
+                        let mut model = devices::branch(branch, &grid.buses, grid.base_mva, shape, regime);
+                        // A coupled branch is opened once its neighbours are in its model.
+                        if branch.open_poles.contains(&true) && branch.inner_bus.is_none() {
+                            model
+                                .iter_mut()
+                                .for_each(|model| switching::open_poles(model, branch.open_poles));
+                        }
+                        model
+                    }
                     Err(error) => return Some(Err(error)),
                 }
             }

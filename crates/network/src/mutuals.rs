@@ -14,7 +14,7 @@ use trifase_case::{
 use trifase_devices::{Model, Regime, Terminal};
 use trifase_math::{Complex, Matrix, ZERO, dense};
 
-use crate::Element;
+use crate::{Element, switching};
 
 fn series(model: &Model) -> Matrix {
     Matrix::from_shape_fn((3, 3), |(i, j)| -model.y[[i, 3 + j]])
@@ -68,6 +68,14 @@ pub(crate) fn couple(grid: &Grid, elements: &mut [Element], regime: Regime) -> R
         model.y = Matrix::from_shape_fn((7 + others.len(), 7 + others.len()), entry);
         model.terminals.extend([own.inner].into_iter().chain(others.iter().map(|it| it.0.inner)));
         model.ties.push((6, None));
+    }
+    for element in
+        elements.iter_mut().filter(|it| !grid.mutuals.is_empty() && it.at.kind == ElementKind::Branch)
+    {
+        let branch = &grid.branches[element.at.index];
+        if branch.open_poles.contains(&true) && branch.inner_bus.is_some() {
+            switching::open_poles(Arc::make_mut(&mut element.model), branch.open_poles);
+        }
     }
     Ok(())
 }

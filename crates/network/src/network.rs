@@ -7,7 +7,7 @@ use std::{
 
 use trifase_case::{
     Notes,
-    grid::{ElementRef, Grid},
+    grid::{ElementRef, Grid, Leg},
 };
 use trifase_lines::Library;
 use trifase_math::{Complex, ONE};
@@ -83,6 +83,13 @@ impl Network {
     /// The current that a circuit of a line may carry in its weakest section, if that is known.
     pub fn rating_a(&self, grid: &Grid, line: usize, circuit: usize) -> Option<f64> {
         let line = &grid.lines[line];
+        if line.is_routed() && line.rating_a.is_none() {
+            let of_leg =
+                |leg: &Leg| leg.circuits.iter().map(|&own| self.rating_a(grid, leg.piece, own)).sum();
+            return line.legs.iter().filter_map(of_leg).reduce(f64::min);
+        } else if line.is_routed() {
+            return line.rating_a;
+        }
         let sections = line.sections.iter().filter(|section| section.length_km > 0.0);
         let ratings = sections.filter_map(|it| self.library.constants(it.line_type).ok()?.ratings_a[circuit]);
         line.rating_a.or_else(|| ratings.reduce(f64::min))

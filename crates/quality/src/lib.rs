@@ -9,6 +9,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod before_after;
 mod bus;
 mod by_node;
 mod compare;
@@ -21,9 +22,12 @@ mod meters;
 mod operating;
 mod phasor;
 mod results;
+pub mod towers;
 mod violation;
 pub mod warnings;
+mod whole_line;
 
+pub use before_after::{BeforeAfter, Shift};
 pub use bus::{BusResult, Voltage};
 pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
@@ -36,3 +40,4 @@ pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Volt
 pub use operating::Operating;
 pub use results::{Results, Timing};
 pub use violation::{Quantity, Violation};
+pub use whole_line::{MutualImpedance, WholeCircuit};

@@ -2,14 +2,14 @@
 
 use serde::Serialize;
 use trifase_case::{
-    CaseError, CaseErrorKind, FORMAT_VERSION, Id, Node, Notes,
-    grid::{ElementKind, Grid, LineType},
+    CaseError, CaseErrorKind, FORMAT_VERSION, Id, Node, Notes, Subject,
+    grid::{ElementKind, Grid, LineType, Section},
 };
-use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
-use trifase_math::{Complex, Matrix, dense, magnitude, sequence};
+use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, Terminal, WireState};
+use trifase_math::{Complex, Matrix, magnitude, sequence};
 use trifase_network::LineModel;
 
-use crate::{Operating, phasor::angle_deg};
+use crate::{Operating, WholeCircuit, phasor::angle_deg, towers, whole_line};
 
 /// A complex matrix, as rows of `[re, im]`.
 type ComplexMatrix = Vec<Vec<[f64; 2]>>;
@@ -69,6 +69,12 @@ pub struct LineSection {
 pub struct RouteSection {
     /// Its length.
     pub length_km: f64,
+    /// The corridor that it runs in.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub corridor: Option<Id>,
+    /// There, the line to which each circuit of the constants belongs.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub circuits: Vec<Id>,
     /// Its constants.
     #[serde(flatten)]
     pub constants: LineSection,
@@ -82,6 +88,12 @@ pub struct ConductorState {
     pub name: String,
     /// Whether it is a ground wire, a screen, an armour or a continuity conductor.
     pub passive: bool,
+    /// The circuit, from 1, of an active conductor that is the line's own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub circuit: Option<usize>,
+    /// Whether it is an active conductor that is connected at neither end.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub switched_off: bool,
     /// Its voltage to remote earth.
     pub v_v: f64,
     /// The angle of that.
@@ -107,6 +119,9 @@ pub struct Tower {
     pub leaving: Vec<ConductorState>,
     /// The voltage of the tower, link box or station, and the current from the line into it.
     pub earthing: Option<ConductorState>,
+    /// The conductors that an earthing switch or a portable earth holds here, with their currents into it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub earths: Vec<ConductorState>,
 }
 
 /// Where a line's losses arise, in MW.
@@ -144,13 +159,15 @@ pub struct LineResult {
     pub first: LineSection,
     /// The length and constants of each section, if it has several.
     pub sections: Vec<RouteSection>,
-    /// The rows of the terminal matrix, such as `from.a` or `to.e`.
+    /// Each circuit from end to end.
+    pub whole_line: Vec<WholeCircuit>,
+    /// The rows of the terminal matrix, such as `from.a` or `to.e`. A line in corridors has none of its own.
     pub terminals: Vec<String>,
     /// From the terminal voltages to the currents into the line.
     pub y_terminal_siemens: ComplexMatrix,
     /// Its state in the power flow, from the sending end. Empty if it takes no part.
     pub towers: Vec<Tower>,
-    /// Its losses in the power flow.
+    /// Its losses in the power flow. In a corridor they are those of all the circuits there.
     pub losses_mw: Option<LineLosses>,
     /// The defaults that stood in for missing data.
     pub assumptions: Vec<String>,
@@ -204,6 +221,7 @@ impl LineResult {
             length_km: None,
             first,
             sections: Vec::new(),
+            whole_line: Vec::new(),
             terminals: Vec::new(),
             y_terminal_siemens: Vec::new(),
             towers: Vec::new(),
@@ -221,26 +239,47 @@ impl LineResult {
         let library = operating.map_or(&own, |operating| &operating.network.library);
         let name = |section: usize| grid.line_types[line.sections[section].line_type].id.clone();
         let first = LineSection::new(name(0), library.constants(line.sections[0].line_type)?);
-        let model = (line.length_km() > 0.0).then(|| LineModel::new(grid, index, library)).transpose()?;
+        let section = |(k, own): (usize, &Section)| {
+            let piece =
+                line.legs.iter().find(|leg| leg.sections.contains(&k)).map(|leg| &grid.lines[leg.piece]);
+            let corridor = piece.filter(|it| it.piece.as_ref().is_some_and(|piece| piece.corridor.is_some()));
+            let owners = corridor.iter().flat_map(|it| &it.piece).flat_map(|piece| &piece.owners);
+            Ok(RouteSection {
+                length_km: own.length_km,
+                corridor: corridor.map(|it| it.id.clone()),
+                circuits: owners.map(|&owner| grid.lines[owner].id.clone()).collect(),
+                constants: LineSection::new(name(k), library.constants(own.line_type)?),
+            })
+        };
+        let several =
+            line.sections.iter().enumerate().filter(|_| line.sections.len() > 1 || line.is_routed());
+        let sections = several.map(section).collect::<Result<_, CaseError>>()?;
         let mut notes =
             operating.map_or(&*grid.assumptions, |operating| &operating.network.assumptions).clone();
         own.note(&mut notes);
-        let mut result =
-            Self { length_km: Some(line.length_km()), ..Self::of_section(line.id.clone(), first, &notes) };
-        let Some(model) = model else {
+        let length_km = Some(line.length_km());
+        let mut result = Self { length_km, sections, ..Self::of_section(line.id.clone(), first, &notes) };
+        if line.length_km() <= 0.0 {
             result.warnings.push("the line has no length, so it is a closed switch".into());
             return Ok(result);
-        };
-        if line.sections.len() > 1 {
-            let section = |(k, (km, constants)): (usize, &(f64, std::sync::Arc<Constants>))| RouteSection {
-                length_km: *km,
-                constants: LineSection::new(name(k), constants),
-            };
-            result.sections = model.route.sections().iter().enumerate().map(section).collect();
+        } else if !line.is_routed() {
+            result.add_terminals(&LineModel::new(grid, index, library)?, grid.subject(at))?;
         }
 
-        let singular =
-            || grid.subject(at).error(CaseErrorKind::Range, "", "a part of it resonates or floats");
+        result.warnings = operating.map_or(&*grid.warnings, |it| &it.network.warnings).sentences();
+        match whole_line::of_line(grid, index, library) {
+            Ok(circuits) => result.whole_line = circuits,
+            Err(why) => result.warnings.push(why),
+        }
+        match operating.map(|operating| towers::along(operating, index)).transpose()?.flatten() {
+            Some((towers, losses)) => (result.towers, result.losses_mw) = (towers, Some(losses)),
+            None => result.warnings.push("the line takes no part in a power flow, so it has no state".into()),
+        }
+        Ok(result)
+    }
+
+    fn add_terminals(&mut self, model: &LineModel, line: Subject<'_>) -> Result<(), CaseError> {
+        let singular = || line.error(CaseErrorKind::Range, "", "a part of it resonates or floats");
         let y = model.route.admittance().ok_or_else(singular)?;
         // A passive end at remote earth is at zero volts, which is Kron's reduction.
         let is_kept = |(terminal, at): &(Terminal, &trifase_network::Terminal)| {
@@ -254,32 +293,9 @@ impl LineResult {
                 .enumerate()
                 .filter(|(_, terminal)| is_kept(terminal))
         };
-        result.terminals = terminals().map(|(_, (terminal, _))| terminal_name(&model, terminal)).collect();
-        result.y_terminal_siemens = rows(&y, &terminals().map(|(row, _)| row).collect::<Vec<_>>());
-
-        let Some(operating) = operating.filter(|operating| operating.network.element(at).is_some()) else {
-            result.warnings.push("the line takes no part in a power flow, so it has no state".into());
-            return Ok(result);
-        };
-        let volts: Vec<Complex> =
-            model.terminals.iter().map(|&terminal| 1e3 * operating.voltage(terminal)).collect();
-        let State { joints, losses, .. } = model.route.state(&volts).ok_or_else(singular)?;
-        let total: f64 = volts.iter().zip(dense::apply(&y, &volts)).map(|(v, i)| (v * i.conj()).re).sum();
-        let [phases, passive, earthing, earth_return, dielectric, reactors, total] = [
-            losses.phases,
-            losses.passive,
-            losses.earthing,
-            losses.earth_return,
-            losses.dielectric,
-            losses.reactors,
-            total,
-        ]
-        .map(|watts| watts / 1e6);
-        result.losses_mw =
-            Some(LineLosses { phases, passive, earthing, earth_return, dielectric, reactors, total });
-        result.towers = joints.iter().enumerate().map(tower).collect();
-        result.warnings = operating.network.warnings.sentences();
-        Ok(result)
+        self.terminals = terminals().map(|(_, (terminal, _))| terminal_name(model, terminal)).collect();
+        self.y_terminal_siemens = rows(&y, &terminals().map(|(row, _)| row).collect::<Vec<_>>());
+        Ok(())
     }
 }
 
@@ -294,15 +310,23 @@ fn terminal_name(model: &LineModel, terminal: Terminal) -> String {
     }
 }
 
-fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
-    let state = |name: &str, passive: bool, v: Complex, i: Complex| ConductorState {
-        name: name.to_owned(),
-        passive,
-        v_v: magnitude(v),
-        v_angle_deg: angle_deg(v, 0.0),
-        i_a: magnitude(i),
-        i_angle_deg: angle_deg(i, 0.0),
-    };
+impl ConductorState {
+    pub(crate) fn new(name: &str, passive: bool, v: Complex, i: Complex) -> Self {
+        Self {
+            name: name.to_owned(),
+            passive,
+            circuit: None,
+            switched_off: false,
+            v_v: magnitude(v),
+            v_angle_deg: angle_deg(v, 0.0),
+            i_a: magnitude(i),
+            i_angle_deg: angle_deg(i, 0.0),
+        }
+    }
+}
+
+pub(crate) fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
+    let state = ConductorState::new;
     let wire = |wire: &WireState<'_>| state(wire.name, wire.role != Role::Active, wire.voltage, wire.current);
     Tower {
         number,
@@ -310,5 +334,6 @@ fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
         conductors: joint.wires.iter().map(wire).collect(),
         leaving: joint.leaving.iter().flatten().map(wire).collect(),
         earthing: joint.earthing.map(|(v, i)| state("earthing", true, v, i)),
+        earths: Vec::new(),
     }
 }

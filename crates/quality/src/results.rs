@@ -122,7 +122,9 @@ impl Results {
     fn add_elements(&mut self, operating: Operating<'_>, meters: &Meters, readings: &Readings) {
         let (network, terminals) = (operating.network, meters.terminals(operating));
         let is_live = |terminal: &Terminal| network.nodes().state(terminal.bus) == BusState::Live;
-        for (place, element) in network.elements.iter().enumerate() {
+        let listed =
+            network.elements.iter().enumerate().filter(|(_, it)| operating.grid.piece(it.at).is_none());
+        for (place, element) in listed {
             let [voltages, currents] = terminals(place);
             let solved = Solved { operating, element, voltages, currents };
             match element.at.kind {

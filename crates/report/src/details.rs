@@ -28,6 +28,8 @@ pub(crate) fn details(study: &StudyResult) -> Vec<(String, &Detail)> {
         | RowKind::Attraction(_)
         | RowKind::Sources(_)
         | RowKind::Outages(_)
+        | RowKind::Induction(_)
+        | RowKind::OpenPole(_)
         | RowKind::Methods(_) => Vec::new(),
     }
 }

@@ -134,6 +134,8 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
             };
             ran.chunks(4).enumerate().map(chart).collect()
         }
+        RowKind::Induction(rows) => crate::switching::induction_figures(rows),
+        RowKind::OpenPole(rows) => crate::switching::open_pole_figures(rows),
         RowKind::Earthing(rows) => {
             let lines = rows.iter().filter(|row| row.id.is_some());
             let shown = largest(lines.clone(), BARS, |row| row.extra_mw.abs());

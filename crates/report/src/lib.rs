@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod before_after;
 mod chart;
 mod check;
 mod compare;
@@ -17,6 +18,7 @@ mod records;
 mod series;
 mod solve;
 mod study;
+mod switching;
 mod text;
 mod violations;
 mod workbook;

@@ -1,7 +1,7 @@
 //! One line, or one line type.
 
-use indexmap::IndexSet;
-use trifase_quality::{ConductorState, LineResult, LineSection, Tower};
+use indexmap::{IndexMap, IndexSet};
+use trifase_quality::{ConductorState, LineResult, LineSection, Tower, WholeCircuit};
 
 use crate::{
     page::Page,
@@ -104,30 +104,63 @@ pub(crate) fn passive(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
     tower.conductors.iter().chain(&tower.leaving).filter(|state| state.passive).chain(&tower.earthing)
 }
 
+/// Each circuit from end to end, and its coupling to the others.
+pub(crate) fn whole(page: &mut Page, line: &LineResult) {
+    let row = |own: &WholeCircuit| {
+        let mut cells =
+            vec![own.circuit.to_string(), complex(own.z1_ohm, 1.0, 3), complex(own.z0_ohm, 1.0, 3)];
+        cells.extend([own.b1_siemens * 1e6, own.b0_siemens * 1e6, own.charging_mvar].map(|it| fixed(it, 2)));
+        cells
+    };
+    let title = format!("The whole of line {}, as bonded and earthed", line.id);
+    let header = ["circuit", "Z1 Ω", "Z0 Ω", "B1 µS", "B0 µS", "charging Mvar"];
+    page.table(&title, &header, 1, line.whole_line.iter().map(row));
+    let mutuals = line.whole_line.iter().flat_map(|own| {
+        own.mutuals.iter().map(|it| {
+            let other = if it.id == line.id { format!("circuit {}", it.circuit) } else { it.id.to_string() };
+            vec![own.circuit.to_string(), other, complex(it.z0_ohm, 1.0, 3)]
+        })
+    });
+    page.table("Zero-sequence coupling", &["circuit", "with", "Z0m Ω"], 2, mutuals);
+}
+
+fn all(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
+    tower.conductors.iter().chain(&tower.leaving).chain(&tower.earthing)
+}
+
+/// Every conductor is listed, since one that is taken for dead may be the most dangerous.
+fn largest(page: &mut Page, towers: &[Tower]) {
+    let mut peaks: IndexMap<&str, (&ConductorState, [(f64, f64); 2])> = IndexMap::new();
+    for (km, state) in towers.iter().flat_map(|tower| all(tower).map(|state| (tower.km, state))) {
+        let (_, peaks) = peaks.entry(&state.name).or_insert((state, Default::default()));
+        for (peak, value) in
+            peaks.iter_mut().zip([state.i_a, state.v_v]).filter(|(peak, value)| *value > peak.0)
+        {
+            *peak = (value, km);
+        }
+    }
+    peaks.sort_by_cached_key(|&name, (state, _)| (!state.switched_off, state.passive, name == "earthing"));
+    let row = |(state, peaks): &(&ConductorState, [(f64, f64); 2])| {
+        let kind =
+            [(state.switched_off, "switched off"), (state.passive, "passive")].into_iter().find(|it| it.0);
+        let values = peaks.iter().flat_map(|&(value, km)| [significant(value), fixed(km, 2)]);
+        [state.name.clone(), kind.map_or("connected", |it| it.1).into()].into_iter().chain(values).collect()
+    };
+    let header = ["conductor", "is", "A", "at km", "V", "at km"];
+    page.table("Largest currents and voltages", &header, 2, peaks.values().map(row));
+    let leads = towers.iter().flat_map(|tower| {
+        tower
+            .earths
+            .iter()
+            .map(|it| vec![it.name.clone(), fixed(tower.km, 2), significant(it.i_a), significant(it.v_v)])
+    });
+    page.table("Earthing switches and portable earths", &["conductor", "at km", "A", "V"], 1, leads);
+}
+
 fn profile(page: &mut Page, towers: &[Tower], full: bool) {
-    let mut names: IndexSet<&str> =
-        towers.iter().flat_map(passive).map(|state| state.name.as_str()).collect();
+    let shown = towers.iter().flat_map(all).filter(|state| state.passive || state.switched_off);
+    let mut names: IndexSet<&str> = shown.map(|state| state.name.as_str()).collect();
     names.sort_by_key(|&name| name == "earthing");
-    let peak = |name: &str, value: fn(&ConductorState) -> f64| {
-        let all = towers.iter().flat_map(|tower| {
-            passive(tower).filter(|state| state.name == name).map(move |state| (value(state), tower.km))
-        });
-        let (largest, km) = all.fold((0.0, 0.0), |best, next| if next.0 > best.0 { next } else { best });
-        [significant(largest), fixed(km, 2)]
-    };
-    let row = |&name: &&str| {
-        [name.to_owned()]
-            .into_iter()
-            .chain(peak(name, |state| state.i_a))
-            .chain(peak(name, |state| state.v_v))
-            .collect()
-    };
-    page.table(
-        "Largest currents and voltages",
-        &["conductor", "A", "at km", "V", "at km"],
-        1,
-        names.iter().map(row),
-    );
     if names.is_empty() {
         return;
     }
@@ -139,7 +172,7 @@ fn profile(page: &mut Page, towers: &[Tower], full: bool) {
         .collect();
     let row = |tower: &Tower| {
         let cells = |&name: &&str| {
-            passive(tower)
+            all(tower)
                 .find(|state| state.name == name)
                 .map_or([None; 2], |state| [state.i_a, state.v_v].map(Some))
         };
@@ -168,12 +201,19 @@ impl Tabular for LineResult {
                 let sections: Vec<_> = self
                     .sections
                     .iter()
-                    .map(|section| format!("{} km of {}", section.length_km, section.constants.line_type))
+                    .map(|section| {
+                        let circuits = section.circuits.iter().map(|id| &**id).collect::<Vec<_>>().join(", ");
+                        let corridor =
+                            section.corridor.as_ref().map(|id| format!(" in corridor {id} ({circuits})"));
+                        let (km, line_type) = (section.length_km, &section.constants.line_type);
+                        format!("{km} km of {line_type}{}", corridor.unwrap_or_default())
+                    })
                     .collect();
                 format!("Line {}: {}", self.id, sections.join(", "))
             }
             None => format!("Line type {}", self.id),
         }]);
+        whole(&mut page, self);
         let mut seen: Vec<&LineSection> = Vec::new();
         for section in [&self.first].into_iter().chain(self.sections.iter().map(|section| &section.constants))
         {
@@ -187,7 +227,13 @@ impl Tabular for LineResult {
                 complex(y, 1e3, 2)
             });
         }
-        losses(&mut page, self, "Losses");
+        let is_shared = self.sections.iter().any(|section| section.circuits.iter().any(|id| *id != self.id));
+        losses(
+            &mut page,
+            self,
+            if is_shared { "Losses, with those of its neighbours in its corridors" } else { "Losses" },
+        );
+        largest(&mut page, &self.towers);
         profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);
         page
@@ -200,6 +246,7 @@ impl Tabular for LineResult {
                 ("tower", &tower.conductors[..]),
                 ("tower", tower.earthing.as_slice()),
                 ("tower_leaving", &tower.leaving),
+                ("earth", &tower.earths),
             ];
             for (table, state) in
                 sides.into_iter().flat_map(|(table, states)| states.iter().map(move |state| (table, state)))
@@ -239,6 +286,13 @@ impl Tabular for LineResult {
                 .for_each(|values| _ = rows.start("sequence").set("section", &number).fields(values, &[]));
         }
         matrix(&mut rows, "y_terminal_siemens", None, &self.terminals, &self.y_terminal_siemens);
+        for own in &self.whole_line {
+            rows.start("whole_line").fields(own, &["mutuals"]);
+            for it in &own.mutuals {
+                let row = rows.start("mutual").set("circuit", &own.circuit).set("id", &it.id);
+                row.set("other_circuit", &it.circuit).fields(it, &["id", "circuit"]);
+            }
+        }
         rows.table("losses_mw", self.losses_mw.as_slice());
         rows.notes(&self.assumptions, &self.warnings);
         rows

@@ -43,7 +43,7 @@ fn outcomes<'a>(
 }
 
 /// The first `shown` rows, and a title that says if there are more.
-fn first<'a, T>(title: &str, rows: &'a [T], shown: usize) -> (String, &'a [T]) {
+pub(crate) fn first<'a, T>(title: &str, rows: &'a [T], shown: usize) -> (String, &'a [T]) {
     if rows.len() > shown {
         (format!("{title} ({shown} of {})", rows.len()), &rows[..shown])
     } else {
@@ -99,6 +99,8 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
         RowKind::Methods(rows) => crate::methods::tables(page, rows),
+        RowKind::Induction(rows) => crate::switching::induction(page, rows, shown),
+        RowKind::OpenPole(rows) => crate::switching::open_poles(page, rows, shown),
         RowKind::Sources(rows) => sources(page, rows, shown),
         RowKind::Outages(rows) => outages(page, rows, shown),
         RowKind::Mitigate(rows) => {
@@ -238,7 +240,7 @@ impl Tabular for StudyResult {
 
     /// A `row` for each row, and under it a line for each of its elements.
     fn records(&self) -> Records {
-        const LISTS: [&str; 4] = ["bus_vuf", "generator_i2", "load_iuf", "sources"];
+        const LISTS: [&str; 6] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "profile", "machines"];
         let mut table = Records::default();
         let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);

@@ -6,10 +6,10 @@ use trifase_engine::Failure;
 use trifase_quality::Violation;
 
 use crate::{
-    AttractionRow, CompensatorRow, EarthingRow, MethodRow, MitigationRow, OutageRow, Outcome, Progress,
-    SourcesRow, Study, StudyKind, SweepRow, attraction,
+    AttractionRow, CompensatorRow, EarthingRow, InductionRow, MethodRow, MitigationRow, OpenPoleRow,
+    OutageRow, Outcome, Progress, SourcesRow, Study, StudyKind, SweepRow, attraction,
     base::{Base, Remarks},
-    compensator, earthing, methods, mitigate, outages, sources,
+    compensator, earthing, induction, methods, mitigate, open_pole, outages, sources,
     study::Question,
     sweeps,
 };
@@ -52,6 +52,10 @@ rows! {
     Mitigate(MitigationRow),
     /// Each method on the case as it is, then in each sweep.
     Methods(MethodRow),
+    /// Four states of each circuit, that with the highest voltage first.
+    Induction(InductionRow),
+    /// The worst unbalance first, and last those with no solution.
+    OpenPole(OpenPoleRow),
 }
 
 /// The answer of a study.
@@ -109,6 +113,10 @@ impl Study {
             Question::Earthing { hours } => Rows::Earthing(earthing::run(base, hours, remarks)?),
             Question::Attraction(percent) => Rows::Attraction(attraction::run(base, &percent)),
             Question::Methods => Rows::Methods(methods::run(base, remarks)?),
+            Question::Induction(lines) => Rows::Induction(induction::run(base, &lines, remarks)?),
+            Question::OpenPole { lines, poles } => {
+                Rows::OpenPole(open_pole::run(base, &lines, &poles, remarks)?)
+            }
             Question::Sources(buses) => Rows::Sources(sources::run(base, &buses, remarks)?),
             Question::Outages => Rows::Outages(outages::run(base, remarks)?),
             Question::Mitigate { changes, remedy } => {

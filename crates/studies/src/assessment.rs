@@ -2,9 +2,9 @@
 
 use trifase_case::{Case, Id};
 use trifase_engine::Failure;
-use trifase_quality::{LineResult, Quantity, Results, Violation};
+use trifase_quality::{LineResult, Quantity, Results, Violation, towers};
 
-use crate::{Progress, Study, StudyKind, StudyResult, base::Base, outages::Outage};
+use crate::{Progress, Study, StudyKind, StudyResult, base::Base, induction, open_pole, outages::Outage};
 
 /// A grid's power flow with every study of it.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ const LINES: usize = 4;
 const BUSES: usize = 30;
 /// Outages times buses beyond this would take minutes.
 const MOST_OUTAGE_WORK: usize = 5_000_000;
+/// The same for open poles, which take more iterations and leave the verdict as it is.
+const MOST_OPEN_POLE_WORK: usize = 50_000;
 
 impl Assessment {
     /// Solves a case and runs every study that applies to it.
@@ -49,6 +51,15 @@ impl Assessment {
                 StudyKind::Earthing => None,
                 StudyKind::Outages => (Outage::all(&base.start).len() * case.buses.len() > MOST_OUTAGE_WORK)
                     .then_some("it takes long on a grid of this size: run `trifase study outages`"),
+                StudyKind::Induction => match induction::circuits(base.grid()).len() * case.buses.len() {
+                    0 => continue,
+                    work => (4 * work > MOST_OUTAGE_WORK)
+                        .then_some("it takes long on a grid of this size: run `trifase study induction`"),
+                },
+                StudyKind::OpenPole if case.generators.is_empty() => continue,
+                StudyKind::OpenPole => (open_pole::circuits(&base.start).len() * case.buses.len()
+                    > MOST_OPEN_POLE_WORK)
+                    .then_some("it takes long on a grid of this size: run `trifase study open-pole`"),
                 StudyKind::Attraction => (network.controls.iter().all(|control| control.angle.is_some()))
                     .then_some("no machine but a slack holds a voltage"),
                 StudyKind::Lengths
@@ -72,9 +83,9 @@ impl Assessment {
         let state = |line: usize| LineResult::of_line(operating.grid, line, Some(operating)).ok();
         let lines: Vec<usize> = (0..case.lines.len()).collect();
         let passive_mw = |_, &line: &usize| {
-            state(line)
-                .and_then(|state| state.losses_mw)
-                .map_or(0.0, |losses| losses.passive + losses.earthing)
+            let has_length = operating.grid.lines[line].length_km() > 0.0;
+            let along = has_length.then(|| towers::along(operating, line).ok().flatten()).flatten();
+            along.map_or(0.0, |(_, losses)| losses.passive + losses.earthing)
         };
         let mut losses: Vec<(usize, f64)> = base
             .each("lines", &lines, passive_mw)

@@ -70,6 +70,7 @@ fn typical(grid: &Grid) -> Generator {
         z0_pu: Complex::new(0.0, 0.15),
         neutral: Earthing::SOLID,
         i2_continuous_percent,
+        i2t_s: None,
         i2_trip_percent,
         profile: None,
         in_service: true,

@@ -47,7 +47,8 @@ fn set_ground_wires(line: &mut Line, mode: GroundWireMode) -> bool {
 pub(crate) fn run(base: &Base<'_>, hours: f64, remarks: &mut Remarks) -> Result<Vec<EarthingRow>, Failure> {
     let all = &base.grid().lines;
     let has_wires = |&line: &usize| set_ground_wires(&mut all[line].clone(), GroundWireMode::Earthed);
-    let lines: Vec<usize> = (0..all.len()).filter(has_wires).collect();
+    let lines: Vec<usize> =
+        (0..all.len()).filter(|&line| all[line].piece.is_none()).filter(has_wires).collect();
     if !(0.0..=8784.0).contains(&hours) {
         return Err(Failure::unfit(format!("a year does not have {hours} hours")));
     } else if lines.is_empty() {

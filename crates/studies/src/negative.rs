@@ -4,8 +4,14 @@
 //! admittance, and the remainder `J` is what its asymmetry makes of the other sequences. The current
 //! law then gives `V₂ = −Z₂·ΣJ`: one phasor for each element, and no approximation.
 
+use std::collections::BTreeMap;
+
+use trifase_case::grid::{ElementKind, ElementRef, Piece};
 use trifase_engine::{Failure, PowerFlow};
-use trifase_math::{Complex, ZERO, magnitude, sequence::SETS};
+use trifase_math::{
+    Complex, ZERO, magnitude,
+    sequence::{self, SETS},
+};
 use trifase_network::{Element, Linear, Network, Port, Regime};
 
 /// Negative-sequence currents into an element, each at the first node of a bus, in kA.
@@ -23,8 +29,8 @@ impl NegativeNetwork {
         Ok(Self { linear: Linear::transposed(&network), network })
     }
 
-    /// The elements that have a remainder, by their places in the network.
-    pub fn remainders(&self, flow: PowerFlow<'_>) -> Vec<(usize, Currents)> {
+    /// The elements that have a remainder, in the order of the grid. That of a corridor is shared out to its circuits.
+    pub fn remainders(&self, flow: PowerFlow<'_>) -> Vec<(ElementRef, Currents)> {
         let (operating, terminals) = (flow.operating, flow.meters().terminals(flow.operating));
         let remainder = |(place, own): (usize, &Element)| {
             let (element, [voltages, currents]) = (&operating.network.elements[place], terminals(place));
@@ -38,9 +44,43 @@ impl NegativeNetwork {
             let terms = element.model.y.indexed_iter().map(|((_, j), y)| y.l1_norm() * voltages[j].l1_norm());
             let round_off =
                 16.0 * f64::EPSILON * terms.chain(currents.iter().map(Complex::l1_norm)).sum::<f64>();
-            remainder.iter().any(|it| magnitude(it.1) > round_off).then_some((place, remainder))
+            remainder.iter().any(|it| magnitude(it.1) > round_off).then_some((element.at, remainder))
         };
-        self.network.elements.iter().enumerate().filter_map(remainder).collect()
+        let grid = operating.grid;
+        let is_whole =
+            |(_, own): &(usize, &Element)| grid.piece(own.at).is_none() && grid.legs(own.at).is_empty();
+        let mut all: BTreeMap<_, _> =
+            self.network.elements.iter().enumerate().filter(is_whole).filter_map(remainder).collect();
+        for (element, piece) in
+            operating.network.elements.iter().filter_map(|it| Some((it, grid.piece(it.at)?)))
+        {
+            for (line, current) in self.of_piece(element, piece, &operating.voltages(element)) {
+                all.entry(ElementKind::Line.at(line)).or_default().push(current);
+            }
+        }
+        all.into_iter().collect()
+    }
+
+    /// The remainder at each end of each circuit of a piece, with the line to which that belongs.
+    fn of_piece(
+        &self,
+        element: &Element,
+        piece: &Piece,
+        voltages: &[Complex],
+    ) -> Vec<(usize, (usize, Complex))> {
+        let (model, count) = (&element.model, piece.owners.len());
+        // What is left of the voltages without their negative sequence drives the remainder.
+        let mut others = voltages.to_vec();
+        for phases in others[..6 * count].as_chunks_mut::<3>().0 {
+            let negative = sequence::components(*phases)[2];
+            (0..3).for_each(|k| phases[k] -= SETS[2][k] * negative);
+        }
+        let currents = trifase_math::dense::apply(&model.y, &others);
+        let end = |(k, &phases): (usize, &[Complex; 3])| {
+            let [node, ..] = self.network.nodes().phases(model.terminals[3 * k].bus)?;
+            Some((piece.owners[k % count], (node, sequence::components(phases)[2])))
+        };
+        currents[..6 * count].as_chunks::<3>().0.iter().enumerate().filter_map(end).collect()
     }
 
     /// The negative sequence of the currents into an element's terminals.

@@ -56,7 +56,12 @@ impl Outage {
         let kinds =
             [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
         let mut outages = Vec::new();
-        for element in engine.network().elements.iter().map(|it| it.at).filter(|it| kinds.contains(&it.kind))
+        for element in engine
+            .network()
+            .elements
+            .iter()
+            .map(|it| it.at)
+            .filter(|&it| kinds.contains(&it.kind) && engine.grid().piece(it).is_none())
         {
             outages.push(Self { element, circuit: None });
             let circuits = (element.kind == ElementKind::Line)

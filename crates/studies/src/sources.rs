@@ -1,7 +1,7 @@
 //! Each bus's negative-sequence voltage, as a sum of one phasor for each cause.
 
 use serde::Serialize;
-use trifase_case::Id;
+use trifase_case::{Id, grid::ElementRef};
 use trifase_engine::Failure;
 use trifase_math::{Complex, magnitude, turn};
 use trifase_quality::{BusResult, Operating};
@@ -72,11 +72,11 @@ fn row(
     operating: Operating<'_>,
     solved: &BusResult,
     response: &Response,
-    remainders: &[(usize, Currents)],
+    remainders: &[(ElementRef, Currents)],
     listed: usize,
 ) -> Option<SourcesRow> {
     let (v2_pu, v2_angle_deg) = (solved.v2_pu?, solved.v2_angle_deg?);
-    let mut parts: Vec<(usize, Complex)> =
+    let mut parts: Vec<(ElementRef, Complex)> =
         remainders.iter().map(|(element, currents)| (*element, response.to(currents))).collect();
 
     let contribution = |element: &'static str, id: Option<Id>, phasor: Complex| Contribution {
@@ -90,8 +90,8 @@ fn row(
         parts.select_nth_unstable_by(listed, |a, b| b.1.norm_sqr().total_cmp(&a.1.norm_sqr()));
         contribution("others", None, parts.drain(listed..).map(|(_, phasor)| phasor).sum())
     });
-    let named = |(element, phasor): (usize, Complex)| {
-        let subject = operating.grid.subject(operating.network.elements[element].at);
+    let named = |(element, phasor): (ElementRef, Complex)| {
+        let subject = operating.grid.subject(element);
         contribution(subject.noun, Some(subject.id.into()), phasor)
     };
     let mut sources: Vec<_> = parts.into_iter().map(named).collect();

@@ -30,6 +30,10 @@ pub enum StudyKind {
     Mitigate,
     /// The iterations, factorisations and time of every method.
     Methods,
+    /// What is induced in each circuit that is switched off beside a live one.
+    Induction,
+    /// Each circuit with one or two poles open.
+    OpenPole,
 }
 
 impl StudyKind {
@@ -45,6 +49,8 @@ impl StudyKind {
         Self::Outages,
         Self::Mitigate,
         Self::Methods,
+        Self::Induction,
+        Self::OpenPole,
     ];
 }
 
@@ -99,6 +105,10 @@ pub struct Study {
     pub changes: Option<usize>,
     /// What it may do to them.
     pub remedy: Remedy,
+    /// The lines of `induction` and `open-pole`. All by default.
+    pub lines: Vec<Id>,
+    /// The poles that `open-pole` opens in turn, such as `a` and `bc`, which are the default.
+    pub poles: Vec<String>,
 }
 
 /// What a sweep changes.
@@ -119,6 +129,8 @@ pub(crate) enum Question {
     Outages,
     Mitigate { changes: usize, remedy: Remedy },
     Methods,
+    Induction(Vec<Id>),
+    OpenPole { lines: Vec<Id>, poles: Vec<String> },
 }
 
 impl Study {
@@ -133,6 +145,8 @@ impl Study {
             hours: None,
             changes: None,
             remedy: Remedy::Any,
+            lines: Vec::new(),
+            poles: Vec::new(),
         }
     }
 
@@ -161,6 +175,13 @@ impl Study {
                 remedy: take(&mut self.remedy),
             },
             StudyKind::Methods => Question::Methods,
+            StudyKind::Induction => Question::Induction(take(&mut self.lines)),
+            StudyKind::OpenPole => Question::OpenPole {
+                lines: take(&mut self.lines),
+                poles: Some(take(&mut self.poles))
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(vec!["a".into(), "bc".into()]),
+            },
         }
     }
 
@@ -169,7 +190,7 @@ impl Study {
     pub fn unused(&self) -> Option<&'static str> {
         let mut rest = self.clone();
         rest.take();
-        let Self { kind: _, percent, buses, mva, v_pu, hours, changes, remedy } = rest;
+        let Self { kind: _, percent, buses, mva, v_pu, hours, changes, remedy, lines, poles } = rest;
         let left = [
             ("percent", !percent.is_empty()),
             ("buses", !buses.is_empty()),
@@ -178,6 +199,8 @@ impl Study {
             ("hours", hours.is_some()),
             ("changes", changes.is_some()),
             ("remedy", remedy != Remedy::Any),
+            ("lines", !lines.is_empty()),
+            ("poles", !poles.is_empty()),
         ];
         left.into_iter().find_map(|(name, is_left)| is_left.then_some(name))
     }

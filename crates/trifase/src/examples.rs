@@ -28,6 +28,7 @@ pub const EXAMPLES: &[Example] = examples! {
     "grid300": "300 sections: the IEEE 300-bus figures on typical towers",
     "grid600": "600 sections: two of those, tied",
     "corridor": "a 380 kV line that runs overhead and in cable, between two earthing grids",
+    "valley": "220 and 132 kV circuits that share towers; -o X.raw and -o X.csv give its RAW file and its routes",
     "gil": "a power plant behind a gas-insulated link",
     "ieee4": "the IEEE 4-node test feeder: step-down, with the unbalanced load",
     "ieee13": "the IEEE 13-node test feeder, with the regulator's taps fixed",
@@ -36,6 +37,13 @@ pub const EXAMPLES: &[Example] = examples! {
     "four-wire-15": "the same with 15 buses and two generators",
     "pv20": "a 400 V feeder of 20 buses with three PV inverters, and a clear day",
 };
+
+/// The files of which a built-in case is made: its name, their extension and their text.
+#[cfg(feature = "cli")]
+pub(crate) const SOURCES: [(&str, &str, &str); 2] = [
+    ("valley", "raw", include_str!("../../../cases/valley.raw")),
+    ("valley", "csv", include_str!("../../../cases/valley.csv")),
+];
 
 /// The built-in case of this name.
 pub fn example(name: &str) -> Option<&'static Example> {

@@ -77,6 +77,12 @@ impl CaseFile {
         self.overlaid(|origin, case| origin.overlay_assets(case, path.as_ref()))
     }
 
+    /// Lays a project over the case: a YAML or JSON file with the keys of a case. An element with a known id takes the
+    /// keys that are given, and any other is added. Do so after the asset tables.
+    pub fn with_project(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|origin, case| origin.overlay_project(case, path.as_ref()))
+    }
+
     /// Lays a table of profiles over the case, from CSV or XLSX.
     pub fn with_profiles(self, path: impl AsRef<Path>) -> Result<Self, Error> {
         self.overlaid(|_, case| trifase_formats::overlay_profiles(case, path.as_ref()))
@@ -187,6 +193,7 @@ impl CaseFile {
             size(&case.sources),
             size(&case.transformers),
             size(&case.lines),
+            size(&case.corridors),
             size(&case.branches),
             size(&case.switches),
             size(&case.shunts),

@@ -64,13 +64,14 @@ pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
-        Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
-        GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
-        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
-        Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
-        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
-        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
-        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Formation, Freeze,
+        Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms,
+        Layout, LevelLimits, Limits, Line, LineEnd, LineReactor, LineType, Load, LoadModel, MagnetisingAt,
+        MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options, Outside,
+        Overhead, Phasing, PiModel, PlacedWire, PortableEarth, Power, Preset, Regulator, Reversal,
+        ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station,
+        Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube,
+        VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -86,18 +87,20 @@ pub mod studies {
     pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MachineUnbalance,
-        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
-        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, InducedVoltage,
+        InductionRow, MachineUnbalance, MethodRow, MitigationRow, OpenPoleRow, OutageRow, Outcome, Progress,
+        Reading, Remedy, RotorHeating, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind,
+        StudyResult, SweepRow, WeeklyUnbalance,
     };
 }
 
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
-        GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
-        SequenceValues, Setting, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
+        BeforeAfter, BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
+        GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, MutualImpedance, Quantity,
+        RouteSection, SequenceValues, Setting, Shift, StationResult, Timing, Tower, Unsolved, Violation,
+        Voltage, WholeCircuit, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

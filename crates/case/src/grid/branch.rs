@@ -42,6 +42,8 @@ pub struct Branch {
     pub rating_mva: Option<f64>,
     /// The inner bus that carries its zero-sequence current, if a mutual impedance names it.
     pub inner_bus: Option<usize>,
+    /// The poles that are open at its sending end.
+    pub open_poles: [bool; 3],
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -148,6 +150,7 @@ impl<'a> Resolver<'a> {
                 end(given.to_shunt_pu, given.to_shunt0_pu),
             ],
             rating_mva: given.rating_mva,
+            open_poles: [false; 3],
             inner_bus: None,
             in_service: given.in_service(),
         }

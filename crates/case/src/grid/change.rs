@@ -88,10 +88,12 @@ impl Grid {
         match change {
             Change::Service(element, on) => {
                 self.switch_of(element).into_iter().for_each(|switch| *switch = on);
+                self.follow_route(element);
                 (element, Extent::Whole)
             }
             Change::Circuit { line, circuit, state } => {
                 edit(&mut self.lines, line).circuits[circuit].state = state;
+                self.follow_route(ElementKind::Line.at(line));
                 whole(ElementKind::Line, line)
             }
             Change::Factor(element, factor) => {
@@ -146,6 +148,7 @@ impl Grid {
             }
             Change::Line(index, line) => {
                 *edit(&mut self.lines, index) = *line;
+                self.follow_route(ElementKind::Line.at(index));
                 whole(ElementKind::Line, index)
             }
             Change::Branch(index, branch) => {

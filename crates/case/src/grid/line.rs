@@ -7,7 +7,10 @@ use super::{
     bus::Bus,
     closed::{BondingScheme, CircuitState, GroundWireMode, PiModel},
     line_type::UsedTypes,
+    pieces::{Held, held_by},
     resolver::Resolver,
+    route::{Leg, Piece},
+    switching::{CircuitEnd, PortableEarth},
 };
 use crate::{CABLE_SPAN_M, Element as _, End, Id, LineType, Node, Notes, Phasing, Subject, TOWER_SPAN_M};
 
@@ -26,6 +29,12 @@ pub struct Line {
     pub transpose_at: Vec<f64>,
     /// The reactors along its route, one for each circuit that has one.
     pub reactors: Vec<LineReactor>,
+    /// The portable earths along its route.
+    pub earths: Vec<PortableEarth>,
+    /// Where its conductors lie, if it is one circuit that runs through corridors.
+    pub legs: Vec<Leg>,
+    /// What it is a piece of, if it is no line of the case.
+    pub piece: Option<Box<Piece>>,
     /// The factor on all its series resistances.
     pub resistance_factor: f64,
     /// The positive-sequence impedance that another source gives: of the whole line, or of each circuit.
@@ -43,6 +52,10 @@ pub struct Circuit {
     pub buses: [usize; 2],
     /// Whether it is switched in. On a bus that is out of service it is open.
     pub state: CircuitState,
+    /// Its sending and its receiving end, as far as its state leaves them to differ.
+    pub switchgear: [CircuitEnd; 2],
+    /// In a piece, the circuit to which it stays joined at both ends, as the second cable of each phase.
+    pub parallel_to: Option<usize>,
 }
 
 /// A uniform part of a line.
@@ -135,6 +148,7 @@ impl Line {
     pub fn stretch(&mut self, factor: f64) {
         self.expected_z1_ohm.clear();
         self.reactors.iter_mut().for_each(|reactor| reactor.at_km *= factor);
+        self.earths.iter_mut().for_each(|earth| earth.at_km *= factor);
         for section in &mut self.sections {
             section.length_km *= factor;
             match &mut section.laying {
@@ -154,33 +168,48 @@ impl<'a> Resolver<'a> {
         buses: &[Bus],
         types: &mut UsedTypes<'a>,
     ) -> Option<Line> {
-        let is_laid = given.in_service() && given.total_km() > 0.0;
+        // The conductors of a route stay when it is switched out.
+        let is_routed = given.is_routed();
+        let is_laid = is_routed || given.in_service() && given.total_km() > 0.0;
         let mut sections = SmallVec::<[Section; 1]>::new();
         for index in 0..given.sections.len().max(1) {
-            let section = given.section(index);
+            let mut section = given.section(index);
+            let corridor = section.corridor.as_ref().map(|id| self.corridors.at(id));
+            let mut owner = subject;
+            if let Some(place) = corridor {
+                let corridor = &self.case.corridors[place];
+                (section, owner) = (corridor.around(section), corridor.subject(place));
+            }
             let key = (section.line_type.as_ref()?, section.soil_ohm_m);
-            let (line_type, data) = types.get(self.case, key, is_laid, &mut self.notes)?;
-            let resolved = &types.list[line_type];
-            let phasing =
-                section.phasing.iter().flat_map(|all| (0..resolved.circuits).filter_map(|k| all.get(k)));
+            let (mut line_type, data) = types.get(self.case, key, is_laid, &mut self.notes)?;
+            let mut count = types.list[line_type].circuits;
+            if is_routed || section.conductor.is_some() {
+                let all = || (0..count).map(|position| (position, section.conductor.clone())).collect();
+                let mut own: Vec<Held> = if is_routed { held_by(&section) } else { all() };
+                own.sort_by_key(|held| held.0);
+                let held = corridor.map_or(&own, |place| &self.held[place]);
+                line_type = types.restrung(self.case, line_type, held, self.notes.when(is_laid))?;
+                count = own.len();
+            }
+            let phasing = section.phasing.iter().flat_map(|all| (0..count).filter_map(|k| all.get(k)));
+            let laying =
+                laying(&section, data, [owner, types.list[line_type].subject()], self.notes.when(is_laid));
+            if is_laid && !matches!(data, LineType::Gil(_)) {
+                warn_of_drums(&laying, owner, &mut self.warnings);
+            }
             sections.push(Section {
                 line_type,
                 length_km: section.length_km,
                 phasing: phasing.copied().collect(),
-                laying: laying(&section, data, [subject, resolved.subject()], self.notes.when(is_laid)),
+                laying,
             });
         }
 
         let first = &types.list[sections[0].line_type];
         let mut circuits = SmallVec::<[Circuit; 1]>::new();
-        for circuit in 0..first.circuits {
+        for circuit in 0..if is_routed { 1 } else { first.circuits } {
             let ends = [self.buses.at(given.from.get(circuit)?), self.buses.at(given.to.get(circuit)?)];
-            let state = given.circuits.as_ref().and_then(|states| states.get(circuit).copied());
-            let state = CircuitState::from(state.unwrap_or_default());
-            let is_cut_off =
-                state == CircuitState::InService && ends.iter().any(|&bus| !buses[bus].in_service);
-            circuits
-                .push(Circuit { buses: ends, state: if is_cut_off { CircuitState::Open } else { state } });
+            circuits.push(Circuit::of(given, circuit, ends, ends.map(|bus| buses[bus].in_service)));
         }
         let mut reactors = Vec::new();
         for reactor in &given.reactors {
@@ -193,18 +222,41 @@ impl<'a> Resolver<'a> {
             }
         }
         let from_nodes = given.from_nodes.as_deref().unwrap_or(&first.nodes);
-        Some(Line {
+        let earth = |it: &crate::PortableEarth| PortableEarth {
+            at_km: it.at_km,
+            circuit: it.circuit.unwrap_or(1) as usize - 1,
+            ohm: it.earthing_ohm,
+        };
+        let line = Line {
             id: given.id.clone(),
             circuits,
             nodes: [from_nodes, given.to_nodes.as_deref().unwrap_or(from_nodes)].map(SmallVec::from_slice),
             sections,
             transpose_at: given.transpose_at.clone(),
             reactors,
+            earths: given.earths.iter().map(earth).collect(),
+            legs: Vec::new(),
+            piece: None,
             resistance_factor: 1.0,
             expected_z1_ohm: given.expected_z1_ohm.clone(),
             rating_a: given.rating_a,
             in_service: given.in_service(),
-        })
+        };
+        line.warn_of_earths(subject, &mut self.warnings);
+        Some(line)
+    }
+}
+
+/// Screens are crossed at the joints between the lengths in which a cable is delivered.
+fn warn_of_drums(laying: &Laying, line: Subject<'_>, warnings: &mut Notes) {
+    /// A drum holds 0.5 to 1.5 km of a high-voltage land cable, and the largest ones about this.
+    const DRUM_KM: f64 = 2.0;
+    let Laying::Buried(bonding) = laying else { return };
+    if bonding.scheme == BondingScheme::CrossBonded && bonding.lengths_km.iter().any(|&km| km > DRUM_KM) {
+        let text = format!(
+            "a minor section is longer than the {DRUM_KM} km that a cable drum holds, so the screen voltages may be far too high: give major_sections or minor_sections_km"
+        );
+        warnings.add(line, &text);
     }
 }
 
@@ -254,6 +306,9 @@ fn bonding(section: &crate::Section, cable: &crate::Cable, line: Subject<'_>, no
     }
     let plan = section.bonding.as_ref().map(crate::Bonding::plan).unwrap_or_default();
     let scheme = BondingScheme::from(plan.scheme);
+    if scheme == BondingScheme::CrossBonded && plan.minor_sections_km.is_none() {
+        notes.or(line, "major_sections", plan.major_sections.map(f64::from), 1.0);
+    }
     let lengths_km = plan.minor_sections_km.unwrap_or_else(|| {
         let count = scheme.lengths_per_link_box() * plan.major_sections.unwrap_or(1) as usize;
         vec![section.length_km / count as f64; count]

@@ -4,7 +4,7 @@ use foldhash::HashMap;
 use smallvec::SmallVec;
 use trifase_math::{Complex, Matrix, SQRT_3, sequence};
 
-use super::{closed::EarthModel, resolver::Noting};
+use super::{closed::EarthModel, pieces::Held, resolver::Noting};
 use crate::{Case, Formation, Id, Layout, Node, Notes, Subject, Tube, catalogue};
 
 /// The zero-sequence impedance of a typical line, over its positive-sequence one.
@@ -245,6 +245,8 @@ pub(super) struct UsedTypes<'a> {
     pub list: Vec<LineType>,
     /// By name and soil: the place in the list, the type as given, and whether its notes have been kept.
     known: HashMap<(&'a Id, Option<u64>), (usize, &'a crate::LineType, bool)>,
+    /// The place of each type that is made of another, by that one's place and the positions that are held.
+    pub restrung: HashMap<(usize, Vec<Held>), usize>,
 }
 
 impl<'a> UsedTypes<'a> {
@@ -271,14 +273,14 @@ impl<'a> UsedTypes<'a> {
 }
 
 /// The resolving of one type.
-struct Job<'a> {
-    case: &'a Case,
-    subject: Subject<'a>,
-    notes: &'a mut Notes,
+pub(super) struct Job<'a> {
+    pub case: &'a Case,
+    pub subject: Subject<'a>,
+    pub notes: &'a mut Notes,
 }
 
 impl Job<'_> {
-    fn conductor(&mut self, name: &Id) -> Option<Conductor> {
+    pub fn conductor(&mut self, name: &Id) -> Option<Conductor> {
         let given = self.case.conductor(name)?;
         let gmr_mm = given.gmr_mm.unwrap_or_else(|| {
             self.notes

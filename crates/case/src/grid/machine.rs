@@ -55,6 +55,8 @@ pub struct Generator {
     pub i2_continuous_percent: f64,
     /// The setting of its negative-sequence protection.
     pub i2_trip_percent: f64,
+    /// The I2²t that its rotor bears, if that is given.
+    pub i2t_s: Option<f64>,
     /// Its profile, by its position in the case.
     pub profile: Option<usize>,
     /// Whether it is switched in.
@@ -254,6 +256,7 @@ impl Resolver<'_> {
             neutral,
             i2_continuous_percent,
             i2_trip_percent,
+            i2t_s: given.i2t_s,
             profile,
             in_service: given.in_service(),
         }

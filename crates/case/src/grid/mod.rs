@@ -29,11 +29,15 @@ mod line;
 mod line_type;
 mod load;
 mod machine;
+mod pieces;
 mod relay;
 mod resolver;
+mod restrung;
+mod route;
 mod shunt;
 mod slack;
 mod steps;
+mod switching;
 mod transformer;
 mod whole;
 
@@ -54,7 +58,9 @@ pub use line_type::{
 pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceLoad};
 pub use machine::{Generator, Reactive, Regulation, Source};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
+pub use route::{Corridor, Leg, Piece, Turn};
 pub use shunt::Shunt;
 pub use steps::{Adjusted, Adjuster};
+pub use switching::{CircuitEnd, PortableEarth};
 pub use transformer::{Magnetising, Transformer, Winding};
 pub use whole::{Grid, Powered, Solving};

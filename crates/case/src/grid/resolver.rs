@@ -2,6 +2,7 @@
 
 use foldhash::HashMap;
 
+use super::pieces::Held;
 use crate::{Case, Element, Id, Notes, Subject};
 
 /// The position of each id in a list.
@@ -39,14 +40,20 @@ impl Noting {
 pub(super) struct Resolver<'a> {
     pub case: &'a Case,
     pub buses: Positions<'a>,
+    pub corridors: Positions<'a>,
+    /// The positions that are held in each corridor.
+    pub held: Vec<Vec<Held>>,
     pub notes: Noting,
+    pub warnings: Notes,
 }
 
 impl<'a> Resolver<'a> {
     pub fn new(case: &'a Case) -> Self {
         let mut notes = Noting::default();
         case.assumptions.iter().for_each(|text| notes.kept.say(text));
-        Self { case, buses: Positions::of(&case.buses), notes }
+        let (buses, corridors) = (Positions::of(&case.buses), Positions::of(&case.corridors));
+        let resolver = Self { case, buses, corridors, held: Vec::new(), notes, warnings: Notes::default() };
+        Self { held: resolver.held_positions(), ..resolver }
     }
 
     pub fn each<E: Element, R>(

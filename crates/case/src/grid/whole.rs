@@ -14,6 +14,7 @@ use super::{
     machine::{Generator, Source},
     relay::{CapacitorControl, Regulator},
     resolver::Resolver,
+    route::Corridor,
     shunt::Shunt,
     slack::Slacks,
     steps::{Adjusted, Adjuster},
@@ -46,8 +47,10 @@ pub struct Grid {
     pub sources: Arc<Vec<Source>>,
     /// The transformers.
     pub transformers: Arc<Vec<Transformer>>,
-    /// The lines.
+    /// The lines, and after them the pieces of those that run through corridors.
     pub lines: Arc<Vec<Line>>,
+    /// The corridors.
+    pub corridors: Arc<Vec<Corridor>>,
     /// The per-unit branches.
     pub branches: Arc<Vec<Branch>>,
     /// The coupling between those.
@@ -120,12 +123,13 @@ impl Grid {
         for (index, given) in case.lines.iter().enumerate() {
             lines.push(it.line(given, given.subject(index), &buses, &mut types)?);
         }
+        let corridors = it.pieces(&mut lines, &mut buses, &types);
         let mut branches = it.branches(&buses, &mut types)?;
         let mutuals = it.mutuals(&mut branches, &mut buses);
         let shunts = it.each(&case.shunts, |it, given, _| it.shunt(given, &buses));
         let adjusters = it.adjusters(&branches, &shunts);
 
-        let (options, mut warnings) = (&case.options, Notes::default());
+        let (options, mut warnings) = (&case.options, std::mem::take(&mut it.warnings));
         let is_line = |branch: &Branch| branch.in_service && branch.kind == BranchKind::Line;
         if options.untransposed == Some(true) && !branches.iter().any(is_line) {
             warnings.say("untransposed changes nothing here: it acts on lines among the per-unit branches, and there are none");
@@ -153,6 +157,7 @@ impl Grid {
             sources: sources.into(),
             transformers: transformers.into(),
             lines: lines.into(),
+            corridors: corridors.into(),
             branches: branches.into(),
             mutuals: mutuals.into(),
             switches: it.each(&case.switches, |it, given, _| it.switch(given, &buses)).into(),
@@ -224,7 +229,13 @@ impl Grid {
             ElementKind::Generator => subject::<crate::Generator>(index, &self.generators[index].id),
             ElementKind::Source => subject::<crate::Source>(index, &self.sources[index].id),
             ElementKind::Transformer => subject::<crate::Transformer>(index, &self.transformers[index].id),
-            ElementKind::Line => subject::<crate::Line>(index, &self.lines[index].id),
+            ElementKind::Line => {
+                match self.lines[index].piece.as_deref().map(|it| (it.corridor, it.owners[0])) {
+                    Some((Some(corridor), _)) => subject::<crate::Corridor>(corridor, &self.lines[index].id),
+                    Some((None, owner)) => subject::<crate::Line>(owner, &self.lines[index].id),
+                    None => subject::<crate::Line>(index, &self.lines[index].id),
+                }
+            }
             ElementKind::Branch => subject::<crate::Branch>(index, &self.branches[index].id),
             ElementKind::Switch => subject::<crate::Switch>(index, &self.switches[index].id),
             ElementKind::Shunt => subject::<crate::Shunt>(index, &self.shunts[index].id),

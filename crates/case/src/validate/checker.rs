@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use crate::{
-    Branch, Bus, Case, CaseError, CaseErrorKind, Id, LineType, Neutral, Node, Station, Subject, catalogue,
-    nearest,
+    Branch, Bus, Case, CaseError, CaseErrorKind, Corridor, Id, Line, LineType, Neutral, Node, Section,
+    Station, Subject, catalogue, nearest,
 };
 
 /// No quantity of a grid comes near these, and within them no product of a few overflows.
@@ -65,6 +65,7 @@ pub(super) struct Checker<'a> {
     /// The branches, if a mutual may name one.
     pub branches: HashMap<&'a Id, &'a Branch>,
     line_types: HashMap<&'a Id, &'a LineType>,
+    corridors: HashMap<&'a Id, &'a Corridor>,
     buses: HashMap<&'a Id, &'a Bus>,
     stations: HashMap<&'a Id, &'a Station>,
 }
@@ -78,7 +79,18 @@ impl<'a> Checker<'a> {
         let named = if case.mutuals.is_empty() { &[][..] } else { &case.branches };
         let branches = named.iter().map(|branch| (&branch.id, branch)).collect();
         let (errors, prefix, line_types) = (Vec::new(), String::new(), case.line_types.iter().collect());
-        Self { case, subject: Subject::CASE, errors, prefix, branches, line_types, buses, stations }
+        let corridors = case.corridors.iter().rev().map(|corridor| (&corridor.id, corridor)).collect();
+        Self {
+            case,
+            subject: Subject::CASE,
+            errors,
+            prefix,
+            branches,
+            line_types,
+            corridors,
+            buses,
+            stations,
+        }
     }
 
     /// Checks a part of the element, whose keys lie under `prefix`.
@@ -176,6 +188,23 @@ impl<'a> Checker<'a> {
             );
         }
         Some(bus)
+    }
+
+    pub fn corridor(&mut self, id: &Id) -> Option<&'a Corridor> {
+        let (found, case) = (self.corridors.get(id).copied(), self.case);
+        if found.is_none() {
+            self.unknown("corridor", "corridor", id, case.corridors.iter().map(|corridor| &*corridor.id));
+        }
+        found
+    }
+
+    /// A section with all that it takes from its line, or from its corridor.
+    pub fn section(&self, line: &Line, index: usize) -> Section {
+        let section = line.section(index);
+        match section.corridor.as_ref().and_then(|id| self.corridors.get(id)) {
+            Some(corridor) => corridor.around(section),
+            None => section,
+        }
     }
 
     pub fn station_of(&self, bus: &Id) -> Option<&'a Station> {

@@ -37,6 +37,7 @@ pub(super) fn generator(check: &mut Checker<'_>, machine: &Generator) {
     }
     check.number("i2_continuous_percent", machine.i2_continuous_percent, Range::Positive);
     check.number("i2_trip_percent", machine.i2_trip_percent, Range::Positive);
+    check.number("i2t_s", machine.i2t_s, Range::Positive);
     check.number("r2_pu", machine.r2_pu, Range::NotNegative);
     check.number("r0_pu", machine.r0_pu, Range::NotNegative);
     check.number("x2_pu", machine.x2_pu, Range::Positive);

@@ -3,13 +3,14 @@
 use super::{
     checker::{Checker, Range},
     line_types::spans,
+    routes,
 };
 use crate::{
-    Bonding, BondingScheme, Branch, CaseErrorKind, Line, LineType, Mutual, Node, OneOrMany, Section,
+    Bonding, BondingScheme, Branch, CaseErrorKind, Id, Line, LineType, Mutual, Node, OneOrMany, Section,
     ZeroSequencePath,
 };
 
-const LONGEST_KM: f64 = 1e4;
+pub(super) const LONGEST_KM: f64 = 1e4;
 /// 380 kV and 400 kV are one level under two names.
 const SAME_LEVEL: f64 = 1.15;
 
@@ -34,16 +35,22 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         "when the first section has its own",
     );
 
+    let is_routed = line.is_routed();
     // The one section of a uniform line has the line's keys, and no path of its own.
     let (only, many);
     let types: &[&LineType] = if line.sections.is_empty() {
-        only = section(check, &line.section(0));
+        only = section(check, &Section { conductor: None, ..line.section(0) });
         only.as_slice()
     } else {
         let each = |(index, own): (usize, &Section)| {
             check.within(&format!("sections.{index}."), |check| {
                 check.number("length_km", own.length_km, Range::Between(1e-6, LONGEST_KM));
-                section(check, &line.section(index)).inspect(|found| applicable(check, own, &[found]))
+                if is_routed {
+                    return routes::stretch(check, line, index);
+                }
+                check.unused("reversed", own.reversed.is_some(), "outside a corridor");
+                let laid = Section { conductor: own.conductor.clone(), ..line.section(index) };
+                section(check, &laid).inspect(|found| applicable(check, own, &[found]))
             })
         };
         many = line.sections.iter().enumerate().filter_map(each).collect::<Vec<_>>();
@@ -62,14 +69,25 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         tower_footing_ohm: line.tower_footing_ohm,
         ..Section::default()
     };
-    applicable(check, &shared, types);
+    if is_routed {
+        let alone = types.iter().zip(&line.sections).filter(|(_, own)| own.corridor.is_none());
+        applicable(check, &shared, &alone.map(|(found, _)| *found).collect::<Vec<_>>());
+        let has_nodes = line.from_nodes.is_some() || line.to_nodes.is_some();
+        check.unused("from_nodes", has_nodes, "on a line with corridors or positions: give a phasing");
+    } else {
+        applicable(check, &shared, types);
+    }
+    let on_towers = types.iter().find(|found| matches!(found, LineType::Overhead(_)));
+    conductor(check, line.conductor.as_ref(), on_towers.unwrap_or(&types[0]));
 
-    let (circuits, nodes) = (types[0].circuits(), types[0].nodes());
-    if types[1..].iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
+    let (circuits, nodes) = (if is_routed { 1 } else { types[0].circuits() }, types[0].nodes());
+    routes::switching(check, line, circuits, nodes);
+    if !is_routed && types[1..].iter().any(|other| other.circuits() != circuits || other.nodes() != nodes) {
         check.fail(CaseErrorKind::Conflict, "sections", "all sections must have the same circuits and nodes");
     }
     along_the_route(check, line, circuits, nodes);
-    let is_equivalent = matches!(types[0], LineType::Matrix(data) if data.equivalent == Some(true));
+    let is_equivalent =
+        !is_routed && matches!(types[0], LineType::Matrix(data) if data.equivalent == Some(true));
     terminals(check, line, circuits, nodes, is_equivalent);
 }
 
@@ -139,7 +157,13 @@ fn terminals(check: &mut Checker<'_>, line: &Line, circuits: usize, nodes: &[Nod
     }
 }
 
-fn one_each<T>(check: &mut Checker<'_>, key: &str, values: &OneOrMany<T>, expected: usize, of: &str) {
+pub(super) fn one_each<T>(
+    check: &mut Checker<'_>,
+    key: &str,
+    values: &OneOrMany<T>,
+    expected: usize,
+    of: &str,
+) {
     if let OneOrMany::Many(values) = values {
         count(check, key, values.len(), expected, of);
     }
@@ -157,7 +181,7 @@ fn count(check: &mut Checker<'_>, key: &str, given: usize, expected: usize, of: 
 }
 
 /// Refuses the keys that none of `types` would use.
-fn applicable(check: &mut Checker<'_>, keys: &Section, types: &[&LineType]) {
+pub(super) fn applicable(check: &mut Checker<'_>, keys: &Section, types: &[&LineType]) {
     let overhead = types.iter().any(|t| matches!(t, LineType::Overhead(_)));
     let buried = types.iter().any(|t| matches!(t, LineType::Cable(_) | LineType::Gil(_)));
     for (key, given, used, situation) in [
@@ -174,13 +198,22 @@ fn applicable(check: &mut Checker<'_>, keys: &Section, types: &[&LineType]) {
     }
 }
 
+/// A conductor in place of that of a type.
+pub(super) fn conductor(check: &mut Checker<'_>, name: Option<&Id>, line_type: &LineType) {
+    if let Some(name) = name {
+        check.conductor("conductor", name);
+        check.unused("conductor", !matches!(line_type, LineType::Overhead(_)), "without towers");
+    }
+}
+
 /// Gives the section's type, if that is known.
-fn section<'a>(check: &mut Checker<'a>, section: &Section) -> Option<&'a LineType> {
+pub(super) fn section<'a>(check: &mut Checker<'a>, section: &Section) -> Option<&'a LineType> {
     check.needed("type", section.line_type.is_none(), "on the line, or on each of its sections");
     let line_type = check.line_type("type", section.line_type.as_ref()?)?;
     if section.span_m.or(section.tower_footing_ohm).is_some() {
         spans(check, "", section.span_m, section.tower_footing_ohm);
     }
+    conductor(check, section.conductor.as_ref(), line_type);
     check.number("soil_ohm_m", section.soil_ohm_m, Range::SOIL);
     check.number("ground_wire_section_km", section.ground_wire_section_km, Range::Positive);
     if let Some(phasing) = &section.phasing {

@@ -10,6 +10,7 @@ mod inverters;
 mod line_types;
 mod lines;
 mod profiles;
+mod routes;
 mod size;
 mod steps;
 
@@ -34,6 +35,8 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     each(&mut check, &case.sources, devices::source);
     each(&mut check, &case.transformers, devices::transformer);
     each(&mut check, &case.lines, lines::line);
+    each(&mut check, &case.corridors, routes::corridor);
+    routes::positions(&mut check, case);
     each(&mut check, &case.branches, lines::branch);
     each(&mut check, &case.mutuals, lines::mutual);
     each(&mut check, &case.switches, switch);

@@ -15,6 +15,7 @@ pub(super) fn counts(case: &Case) -> Result<(), String> {
         case.sources.len(),
         case.transformers.len(),
         case.lines.len(),
+        case.corridors.len(),
         case.branches.len(),
         case.mutuals.len(),
         case.switches.len(),
@@ -53,11 +54,12 @@ fn of_section(check: &Checker<'_>, section: &Section) -> Option<(usize, usize)> 
 pub(super) fn spans<'a>(check: &mut Checker<'a>, case: &'a Case) {
     let mut in_all = 0;
     for (index, line) in case.lines.iter().enumerate() {
-        let sections = (0..line.sections.len().max(1)).filter_map(|k| of_section(check, &line.section(k)));
+        let sections =
+            (0..line.sections.len().max(1)).filter_map(|k| of_section(check, &check.section(line, k)));
         let (spans, conductors) =
             sections.fold((0, 0), |(spans, most), own| (spans + own.0, own.1.max(most)));
         // Each of these may cut a span in two.
-        let spans = spans.max(line.transpose_at.len() + line.reactors.len());
+        let spans = spans.max(line.transpose_at.len() + line.reactors.len() + line.earths.len());
         in_all += spans;
         if let Err(message) = size::within(spans, size::most_spans(conductors), "spans") {
             check.subject = line.subject(index);

@@ -12,6 +12,7 @@ pub(super) enum Kind {
     Machine,
     Load,
     Transformer,
+    Bus,
 }
 
 /// An element, by its list and its position there.
@@ -22,20 +23,22 @@ pub(super) enum Target {
     Generator(usize),
     Load(usize),
     Transformer(usize),
+    Bus(usize),
 }
 
 /// These say which element a row is of, and change nothing.
 const DESCRIPTIONS: [&str; 7] = ["element", "id", "bus", "from", "to", "kv", "mw"];
 
 /// These hold names, which may look like numbers.
-pub(super) const NAMES: [&str; 6] = ["id", "bus", "from", "to", "tower", "shares_towers_with"];
+pub(super) const NAMES: [&str; 8] =
+    ["id", "bus", "from", "to", "tower", "shares_towers_with", "corridor", "conductor"];
 
 /// Stands for a line or a transformer that is a per-unit branch, where another has the same id.
 pub(super) const BRANCH: &str = "branch";
 
 /// What the numbers of a column are, by its name.
 pub(super) fn measure(name: &str) -> Measure {
-    let units = [("_km", "km"), ("mva", "MVA"), ("_ohm", "Ω"), ("_ohm_m", "Ω·m")];
+    let units = [("_km", "km"), ("mva", "MVA"), ("_ohm", "Ω"), ("_ohm_m", "Ω·m"), ("_s", "s")];
     match units.into_iter().find(|(end, _)| name.ends_with(end)) {
         Some((_, unit)) => Measure::In(unit),
         None if name.ends_with("_percent") => Measure::Percent,
@@ -44,10 +47,10 @@ pub(super) fn measure(name: &str) -> Measure {
 }
 
 impl Kind {
-    pub const ALL: [Self; 4] = [Self::Line, Self::Machine, Self::Load, Self::Transformer];
+    pub const ALL: [Self; 5] = [Self::Line, Self::Machine, Self::Load, Self::Transformer, Self::Bus];
 
     pub fn name(self) -> &'static str {
-        ["line", "machine", "load", "transformer"][self as usize]
+        ["line", "machine", "load", "transformer", "bus"][self as usize]
     }
 
     /// Whether the case may call such an element `noun`.
@@ -70,6 +73,13 @@ impl Kind {
                 "tower_footing_ohm",
                 "soil_ohm_m",
                 "shares_towers_with",
+                "corridor",
+                "position",
+                "reversed",
+                "conductor",
+                "bonding",
+                "major_sections",
+                "in_service",
             ],
             Self::Machine => &[
                 "mva",
@@ -82,9 +92,12 @@ impl Kind {
                 "neutral_x_ohm",
                 "i2_continuous_percent",
                 "i2_trip_percent",
+                "i2t_s",
+                "in_service",
             ],
-            Self::Load => &["motor_share"],
-            Self::Transformer => &["vector_group"],
+            Self::Load => &["motor_share", "in_service"],
+            Self::Transformer => &["vector_group", "in_service"],
+            Self::Bus => &["v_min_pu", "v_max_pu", "vuf_max_percent", "in_service"],
         }
     }
 }
@@ -93,9 +106,11 @@ impl FromStr for Kind {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let name = normal(text).replace("generator", "machine");
-        let found = Self::ALL.into_iter().find(|kind| name.strip_suffix('s').unwrap_or(&name) == kind.name());
-        found.ok_or_else(|| format!("`{text}` is not line, machine, load, transformer or branch"))
+        let name = normal(text).replace("generator", "machine").replace("buses", "bus");
+        let found = Self::ALL
+            .into_iter()
+            .find(|kind| name == kind.name() || name.strip_suffix('s') == Some(kind.name()));
+        found.ok_or_else(|| format!("`{text}` is not line, machine, load, transformer, bus or branch"))
     }
 }
 
@@ -169,6 +184,9 @@ pub(super) fn elements(case: &Case) -> Vec<(Kind, Id, Target)> {
     );
     all.extend(
         case.loads.iter().zip(0..).map(|(load, index)| (Kind::Load, load.id.clone(), Target::Load(index))),
+    );
+    all.extend(
+        case.buses.iter().zip(0..).map(|(bus, index)| (Kind::Bus, bus.id.clone(), Target::Bus(index))),
     );
     all
 }

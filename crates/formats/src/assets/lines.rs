@@ -3,12 +3,14 @@
 use std::collections::{HashMap, HashSet};
 
 use trifase_case::{
-    Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, Notes, OneOrMany, Phasing, Shunt,
+    Bonding, BondingScheme, Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, Notes, OneOrMany,
+    Shunt,
 };
 
 use super::{
-    columns::{Levels, Target},
+    columns::{self, Levels, Target},
     entry::Entry,
+    routes,
 };
 use crate::{
     Problem,
@@ -17,7 +19,15 @@ use crate::{
 };
 
 /// The columns that only a line of towers can use.
-const PHYSICAL: [&str; 4] = ["ground_wires", "tower_footing_ohm", "soil_ohm_m", "shares_towers_with"];
+const PHYSICAL: [&str; 7] = [
+    "conductor",
+    "bonding",
+    "major_sections",
+    "ground_wires",
+    "tower_footing_ohm",
+    "soil_ohm_m",
+    "shares_towers_with",
+];
 
 fn list<T>(
     entry: &Entry<'_>,
@@ -41,11 +51,11 @@ fn list<T>(
         .transpose()
 }
 
-fn one_or_many<T: Copy>(items: Vec<T>) -> OneOrMany<T> {
+pub(super) fn one_or_many<T: Copy>(items: Vec<T>) -> OneOrMany<T> {
     if let [only] = items[..] { OneOrMany::One(only) } else { OneOrMany::Many(items) }
 }
 
-fn transpositions(entry: &Entry<'_>) -> Result<Option<Vec<f64>>, Problem> {
+pub(super) fn transpositions(entry: &Entry<'_>) -> Result<Option<Vec<f64>>, Problem> {
     let in_percent = entry.columns.get("transpose_at").is_some_and(|&column| entry.table.unit(column) == "%");
     let fraction = |text: &str| {
         let (number, amount) = Amount::split(text);
@@ -65,17 +75,45 @@ fn transpositions(entry: &Entry<'_>) -> Result<Option<Vec<f64>>, Problem> {
     Ok(list(entry, "transpose_at", fractions)?.map(|lists| lists.concat()))
 }
 
-/// What a row says of a line of towers.
-fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
+pub(super) fn ground_wires(entry: &Entry<'_>) -> Result<Option<OneOrMany<GroundWireMode>>, Problem> {
     let mode = |word: &str| match word {
         "earthed" => Some(GroundWireMode::Earthed),
         "insulated" => Some(GroundWireMode::Insulated),
         "sectionalised" => Some(GroundWireMode::Sectionalised),
         _ => None,
     };
+    Ok(list(entry, "ground_wires", mode)?.map(one_or_many))
+}
+
+/// The details that no column holds stay, unless the scheme changes.
+pub(super) fn bonding(entry: &Entry<'_>, bonding: &mut Option<Bonding>) -> Result<(), Problem> {
+    let scheme = |text: &str| match &*columns::normal(text) {
+        "solid" => Ok(BondingScheme::Solid),
+        "singlepoint" => Ok(BondingScheme::SinglePoint),
+        "crossbonded" => Ok(BondingScheme::CrossBonded),
+        _ => Err(entry.refuse(format!("bonding is solid, single-point or cross-bonded, and not `{text}`"))),
+    };
+    let scheme = entry.text("bonding").map(scheme).transpose()?;
+    if let Some(scheme) = scheme.filter(|&new| bonding.as_ref().is_none_or(|old| old.plan().scheme != new)) {
+        *bonding = Some(Bonding::Scheme(scheme));
+    }
+    let Some(count) = entry.number("major_sections")? else { return Ok(()) };
+    let mut plan = bonding.as_ref().ok_or_else(|| entry.refuse("major_sections needs a bonding"))?.plan();
+    if f64::from(count as u32) != count {
+        return Err(entry.refuse("major_sections is a whole number"));
+    }
+    plan.major_sections = Some(count as u32);
+    *bonding = Some(Bonding::Plan(plan));
+    Ok(())
+}
+
+/// What a row says of a line of towers.
+fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
     line.line_type = entry.tower().or(line.line_type.take());
-    line.phasing = list(entry, "phasing", |text| text.parse().ok())?.map(one_or_many).or(line.phasing.take());
-    line.ground_wires = list(entry, "ground_wires", mode)?.map(one_or_many).or(line.ground_wires.take());
+    line.conductor = entry.conductor().or(line.conductor.take());
+    line.phasing = entry.phasings()?.map(one_or_many).or(line.phasing.take());
+    line.ground_wires = ground_wires(entry)?.or(line.ground_wires.take());
+    bonding(entry, &mut line.bonding)?;
     line.transpose_at = transpositions(entry)?.unwrap_or(std::mem::take(&mut line.transpose_at));
     entry.update("length_km", &mut line.length_km)?;
     entry.update("tower_footing_ohm", &mut line.tower_footing_ohm)?;
@@ -93,10 +131,17 @@ pub(super) fn apply(
     let names = Names::new(by_id.keys().map(|id| &**id));
     let row_of: HashMap<Target, &Entry<'_>> = rows.iter().map(|(target, entry)| (*target, entry)).collect();
     let mut replaced: HashMap<usize, Id> = HashMap::new();
+    let mut by_line: HashMap<Target, Vec<&Entry<'_>>> = HashMap::new();
+    rows.iter().for_each(|(target, entry)| by_line.entry(*target).or_default().push(entry));
+    let in_order = rows.iter().filter_map(|(target, _)| by_line.remove_entry(target));
+    let (routed, whole): (Vec<_>, Vec<_>) = in_order.partition(|(_, rows)| routes::is_route(rows));
+    routes::apply(case, levels, &routed, &mut replaced, overlaid)?;
     // Shared towers first, so that a row which leaves all to its partner is not taken alone.
-    let (sharing, alone): (Vec<_>, Vec<_>) =
-        rows.iter().partition(|(_, entry)| entry.text("shares_towers_with").is_some());
-    for &(target, ref entry) in sharing.into_iter().chain(alone) {
+    let (sharing, alone): (Vec<_>, Vec<_>) = whole
+        .iter()
+        .map(|(target, rows)| (*target, rows[0]))
+        .partition(|(_, entry)| entry.text("shares_towers_with").is_some());
+    for (target, entry) in sharing.into_iter().chain(alone) {
         let partner = entry.text("shares_towers_with");
         let index = match target {
             Target::Branch(index) => index,
@@ -104,7 +149,11 @@ pub(super) fn apply(
                 update(&mut case.lines[index], entry)?;
                 continue;
             }
-            Target::Line(_) | Target::Generator(_) | Target::Load(_) | Target::Transformer(_) => {
+            Target::Line(_)
+            | Target::Generator(_)
+            | Target::Load(_)
+            | Target::Transformer(_)
+            | Target::Bus(_) => {
                 return Err(entry.refuse("only per-unit branches can be joined on one tower"));
             }
         };
@@ -142,7 +191,7 @@ fn keep_as_branch(branch: &mut Branch, entry: &Entry<'_>) -> Result<(), Problem>
         return Err(entry.refuse(format!("{name} needs a tower and a length_km")));
     }
     branch.tower = entry.tower().or(branch.tower.take());
-    branch.phasing = entry.parsed("phasing")?.or(branch.phasing);
+    branch.phasing = entry.phasing()?.or(branch.phasing);
     match transpositions(entry)?.map(|fractions| fractions.len()) {
         None => {}
         Some(0) => branch.transposed = None,
@@ -152,6 +201,39 @@ fn keep_as_branch(branch: &mut Branch, entry: &Entry<'_>) -> Result<(), Problem>
         Some(_) => return Err(entry.refuse("without a length_km, transpose_at is full or none")),
     }
     Ok(())
+}
+
+fn z1_ohm(case: &Case, levels: &Levels, branch: &Branch) -> [f64; 2] {
+    [branch.r_pu, branch.x_pu].map(|z| z * levels.kv(&branch.from).unwrap_or(1.0).powi(2) / case.base_mva())
+}
+
+/// That of each of `parallel` circuits.
+fn rating_a(levels: &Levels, branch: &Branch, parallel: f64) -> Option<f64> {
+    Some(
+        (1e3 * branch.rating_mva? / (3_f64.sqrt() * levels.kv(&branch.from).unwrap_or(1.0) * parallel))
+            .ceil(),
+    )
+}
+
+/// A circuit with the ends and the rating of a branch, and with no route yet.
+pub(super) fn in_place_of(case: &Case, levels: &Levels, branch: &Branch) -> Line {
+    let mut line = Line::default();
+    (line.id, line.in_service) = (branch.id.clone(), branch.in_service);
+    (line.from, line.to) = (OneOrMany::One(branch.from.clone()), OneOrMany::One(branch.to.clone()));
+    (line.expected_z1_ohm, line.rating_a) =
+        (vec![z1_ohm(case, levels, branch)], rating_a(levels, branch, 1.0));
+    line
+}
+
+/// Puts such a circuit in place of each of these branches.
+pub(crate) fn make_lines(case: &mut Case, branches: &[usize], overlaid: &mut Overlaid) {
+    let levels = columns::levels(case);
+    let replaced: HashMap<usize, Id> =
+        branches.iter().map(|&index| (index, case.branches[index].id.clone())).collect();
+    let lines: Vec<Line> =
+        branches.iter().map(|&index| in_place_of(case, &levels, &case.branches[index])).collect();
+    case.lines.extend(lines);
+    remove(case, &replaced, overlaid);
 }
 
 /// One line from one branch, or from two that share their towers, each with its row if it has one.
@@ -171,16 +253,9 @@ fn on_towers(
     (line.from, line.to) = (OneOrMany::One(first.from.clone()), OneOrMany::One(first.to.clone()));
     line.in_service = branches.iter().all(|branch| !branch.in_service()).then_some(false);
 
-    let kv = |branch: &Branch| levels.kv(&branch.from).unwrap_or(1.0);
-    line.expected_z1_ohm = branches
-        .iter()
-        .map(|branch| [branch.r_pu, branch.x_pu].map(|z| z * kv(branch).powi(2) / case.base_mva()))
-        .collect();
+    line.expected_z1_ohm = branches.iter().map(|branch| z1_ohm(case, levels, branch)).collect();
     let parallel = case.line_type(&name).map_or(1, |tower| tower.circuits()) as f64 / branches.len() as f64;
-    line.rating_a = branches
-        .iter()
-        .filter_map(|branch| Some((1e3 * branch.rating_mva? / (3_f64.sqrt() * kv(branch) * parallel)).ceil()))
-        .reduce(f64::min);
+    line.rating_a = branches.iter().filter_map(|branch| rating_a(levels, branch, parallel)).reduce(f64::min);
 
     if let [(_, Some(own)), (_, other)] = circuits {
         if case.line_type(&name).is_some_and(|tower| tower.circuits() != 2) {
@@ -196,11 +271,7 @@ fn on_towers(
             }
         }
         let phasing = |entry: Option<&Entry<'_>>| {
-            Ok(entry
-                .map(|entry| entry.parsed::<Phasing>("phasing"))
-                .transpose()?
-                .flatten()
-                .unwrap_or_default())
+            Ok(entry.map(|entry| entry.phasing()).transpose()?.flatten().unwrap_or_default())
         };
         line.phasing = Some(OneOrMany::Many(
             [Some(*own), *other].into_iter().map(phasing).collect::<Result<_, Problem>>()?,

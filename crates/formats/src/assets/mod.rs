@@ -4,12 +4,14 @@ mod columns;
 mod entry;
 mod lines;
 mod others;
+mod routes;
 mod template;
 
 use std::{collections::HashMap, path::Path};
 
 use columns::{Kind, Target, normal};
 use entry::Entry;
+pub(crate) use lines::make_lines;
 pub use template::{asset_template, test_asset_table};
 use trifase_case::{Case, Id, nearest};
 
@@ -75,6 +77,12 @@ fn element(entry: &Entry<'_>, known: &Known<'_>) -> Result<(Kind, Target), Probl
     let stated = if says_branch { None } else { entry.parsed::<Kind>("element")?.or(sheet.parse().ok()) };
     let mut matches = known.get(entry.id).cloned().unwrap_or_default();
     matches.retain(|(kind, _)| stated.is_none_or(|stated| stated == *kind));
+    // A bus often has the id of what stands on it, and its own columns tell the two apart.
+    if matches.len() > 1 {
+        let is_of_bus =
+            Kind::Bus.inputs().iter().any(|&name| name != "in_service" && entry.text(name).is_some());
+        matches.retain(|(kind, _)| (*kind == Kind::Bus) == is_of_bus);
+    }
     if matches.len() > 1 && (says_branch || stated.is_some()) {
         matches.retain(|(_, target)| matches!(target, Target::Branch(_)) == says_branch);
     }
@@ -103,7 +111,7 @@ pub(crate) fn overlay(
     let elements = columns::elements(case);
     let mut known = Known::new();
     elements.iter().for_each(|(kind, id, target)| known.entry(id).or_default().push((*kind, *target)));
-    let types: Vec<Id> = case.line_types.keys().cloned().collect();
+    let types: Vec<Id> = case.line_types.keys().chain(case.conductors.keys()).cloned().collect();
     let (ids, towers) = (Names::new(known.keys().copied()), Names::new(types.iter().map(|name| &**name)));
 
     let mut tables = Vec::new();
@@ -131,7 +139,10 @@ pub(crate) fn overlay(
         for row in table.rows() {
             let entry = Entry { table, row, columns, id: ids.find(row.cell(*id)), towers: &towers };
             let (kind, target) = element(&entry, &known)?;
-            if let Some(first) = seen.insert(target, entry.row.line) {
+            if let Some(first) = seen.insert(target, entry.row.line)
+                && (kind != Kind::Line
+                    || ["length_km", "corridor"].iter().all(|name| entry.text(name).is_none()))
+            {
                 return Err(entry.refuse(format!("row {first} is of the same element")));
             }
             if let Some(name) =
@@ -140,16 +151,17 @@ pub(crate) fn overlay(
                 return Err(entry.refuse(format!("{name} has no meaning for a {}", kind.name())));
             }
             if kind.inputs().iter().any(|name| entry.text(name).is_some()) {
-                ["line", "branch", "generator", "load", "transformer"]
+                ["line", "branch", "generator", "load", "transformer", "bus"]
                     .iter()
                     .filter(|noun| kind.is_called(noun))
                     .for_each(|noun| {
                         overlaid.add(format!("{noun} {}", entry.id), &table.sheet.place, Some(entry.row.line))
                     });
             }
+            others::switch(case, target, &entry)?;
             match kind {
                 Kind::Line => line_rows.push((target, entry)),
-                Kind::Machine | Kind::Load | Kind::Transformer => {
+                Kind::Machine | Kind::Load | Kind::Transformer | Kind::Bus => {
                     others::apply(case, &levels, target, &entry)?
                 }
             }

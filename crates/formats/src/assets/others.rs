@@ -1,6 +1,6 @@
-//! The rows of machines, loads and transformers.
+//! The rows of machines, loads, transformers and buses.
 
-use trifase_case::{Case, Generator, Neutral, VectorGroup, ZeroSequencePath};
+use trifase_case::{Bus, Case, Generator, Neutral, VectorGroup, ZeroSequencePath};
 
 use super::{
     columns::{Levels, Target},
@@ -17,6 +17,12 @@ pub(super) fn apply(
     match (target, entry.parsed::<VectorGroup>("vector_group")?) {
         (Target::Generator(index), _) => machine(&mut case.generators[index], entry)?,
         (Target::Load(index), _) => entry.update("motor_share", &mut case.loads[index].motor_share)?,
+        (Target::Bus(index), _) => {
+            let Bus { v_min_pu, v_max_pu, vuf_max_percent, .. } = &mut case.buses[index];
+            let limits =
+                [("v_min_pu", v_min_pu), ("v_max_pu", v_max_pu), ("vuf_max_percent", vuf_max_percent)];
+            limits.into_iter().try_for_each(|(name, value)| entry.update(name, value))?;
+        }
         (Target::Transformer(index), Some(group)) => case.transformers[index].vector_group = group,
         (Target::Branch(index), Some(group)) => {
             let from_is_high = levels.kv(&case.branches[index].from) >= levels.kv(&case.branches[index].to);
@@ -30,12 +36,27 @@ pub(super) fn apply(
     Ok(())
 }
 
+/// Switches any element in or out.
+pub(super) fn switch(case: &mut Case, target: Target, entry: &Entry<'_>) -> Result<(), Problem> {
+    let in_service = match target {
+        Target::Line(index) => &mut case.lines[index].in_service,
+        Target::Branch(index) => &mut case.branches[index].in_service,
+        Target::Generator(index) => &mut case.generators[index].in_service,
+        Target::Load(index) => &mut case.loads[index].in_service,
+        Target::Transformer(index) => &mut case.transformers[index].in_service,
+        Target::Bus(index) => &mut case.buses[index].in_service,
+    };
+    *in_service = entry.flag("in_service")?.map_or(*in_service, |is_on| (!is_on).then_some(false));
+    Ok(())
+}
+
 fn machine(machine: &mut Generator, entry: &Entry<'_>) -> Result<(), Problem> {
     // A template holds the estimate too, which stays one until it is changed.
     if entry.number("mva")?.is_some_and(|mva| Some(mva) != machine.mva) {
         machine.mva_estimated = None;
     }
-    let Generator { mva, r2_pu, x2_pu, r0_pu, x0_pu, i2_continuous_percent, i2_trip_percent, .. } = machine;
+    let Generator { mva, r2_pu, x2_pu, r0_pu, x0_pu, i2_continuous_percent, i2_trip_percent, i2t_s, .. } =
+        machine;
     let numbers = [
         ("mva", mva),
         ("r2_pu", r2_pu),
@@ -44,6 +65,7 @@ fn machine(machine: &mut Generator, entry: &Entry<'_>) -> Result<(), Problem> {
         ("x0_pu", x0_pu),
         ("i2_continuous_percent", i2_continuous_percent),
         ("i2_trip_percent", i2_trip_percent),
+        ("i2t_s", i2t_s),
     ];
     numbers.into_iter().try_for_each(|(name, value)| entry.update(name, value))?;
     let word = entry.text("neutral").map(str::to_lowercase);

@@ -1,21 +1,27 @@
 //! The asset table of a grid, with what the grid already knows filled in.
 
-use std::{collections::HashSet, path::Path};
+use std::{
+    collections::{HashMap, HashSet},
+    path::Path,
+};
 
 use serde_json::{Map, Value, json};
-use trifase_case::{Case, Id, Neutral, OneOrMany};
+use trifase_case::{Case, Element, Id, Neutral, OneOrMany, Section};
 
-use super::columns::{self, Kind, Target};
+use super::{
+    columns::{self, Kind, Target},
+    routes,
+};
 use crate::{Problem, ProblemKind, origin::Overlaid, sheet};
 
-fn words<T: serde::Serialize>(values: &Option<OneOrMany<T>>) -> Value {
+pub(super) fn words<T: serde::Serialize>(values: &Option<OneOrMany<T>>) -> Value {
     let word = |value: &T| json!(value).as_str().map(str::to_owned);
     json!(
         values.as_ref().map(|values| values.as_slice().iter().filter_map(word).collect::<Vec<_>>().join(" "))
     )
 }
 
-/// A row for each element: its kind, and its cells by heading. An empty cell is `null`.
+/// A row for each element, and for each stretch of a route: its kind, and its cells by heading. An empty cell is `null`.
 pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
     let levels = columns::levels(case);
     let kv = |bus: &Id| levels.kv(bus);
@@ -24,7 +30,9 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
     let is_branch = |target: &Target| matches!(target, Target::Branch(_));
     let others = elements.iter().filter(|(.., target)| !is_branch(target));
     let others: HashSet<(&str, Id)> = others.map(|(kind, id, _)| (kind.name(), id.clone())).collect();
-    let row = |(kind, id, target): (Kind, Id, Target)| {
+    let corridors: HashMap<_, _> = case.corridors.iter().map(|corridor| (&corridor.id, corridor)).collect();
+    let rows = |(kind, id, target): (Kind, Id, Target)| {
+        let mut stretches = None;
         let (described, known) = match target {
             Target::Branch(index) => {
                 let branch = &case.branches[index];
@@ -37,10 +45,14 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
             Target::Line(index) => {
                 let line = &case.lines[index];
                 let fractions = line.transpose_at.iter().map(f64::to_string).collect::<Vec<_>>().join(" ");
-                let known = json!({
-                    "tower": line.line_type, "length_km": line.length_km, "phasing": words(&line.phasing), "transpose_at": fractions,
-                    "ground_wires": words(&line.ground_wires), "tower_footing_ohm": line.tower_footing_ohm, "soil_ohm_m": line.soil_ohm_m,
-                });
+                let mut whole = Section::default();
+                (whole.line_type, whole.conductor) = (line.line_type.clone(), line.conductor.clone());
+                (whole.phasing, whole.ground_wires) = (line.phasing.clone(), line.ground_wires.clone());
+                (whole.tower_footing_ohm, whole.soil_ohm_m) = (line.tower_footing_ohm, line.soil_ohm_m);
+                whole.bonding.clone_from(&line.bonding);
+                let mut known = Value::from(routes::laying_cells(&whole));
+                (known["length_km"], known["transpose_at"]) = (json!(line.length_km), json!(fractions));
+                stretches = routes::cells(case, &corridors, line);
                 (
                     json!({"from": line.from.get(0), "to": line.to.get(0), "kv": line.from.get(0).and_then(kv)}),
                     known,
@@ -63,14 +75,31 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
                 let unit = &case.transformers[index];
                 (json!({"from": unit.hv, "to": unit.lv, "kv": kv(&unit.hv)}), json!(unit))
             }
+            Target::Bus(index) => (json!({"kv": case.buses[index].kv}), json!(case.buses[index])),
         };
         let mut cells = Map::from_iter([("id".to_owned(), json!(id))]);
         cells.extend(described.as_object().cloned().unwrap_or_default());
-        cells.extend(kind.inputs().iter().map(|&name| (name.to_owned(), known[name].clone())));
         let is_shared = is_branch(&target) && others.contains(&(kind.name(), id));
-        (if is_shared { columns::BRANCH } else { kind.name() }, cells)
+        let row = move |mut known: Value| {
+            known["in_service"] = json!((!is_in_service(case, target)).then_some("no"));
+            let mut cells = cells.clone();
+            cells.extend(kind.inputs().iter().map(|&name| (name.to_owned(), known[name].clone())));
+            (if is_shared { columns::BRANCH } else { kind.name() }, cells)
+        };
+        stretches.map_or(vec![known], |all| all.into_iter().map(Value::from).collect()).into_iter().map(row)
     };
-    elements.into_iter().map(row).collect()
+    elements.into_iter().flat_map(rows).collect()
+}
+
+fn is_in_service(case: &Case, target: Target) -> bool {
+    match target {
+        Target::Line(index) => case.lines[index].in_service(),
+        Target::Branch(index) => case.branches[index].in_service(),
+        Target::Generator(index) => case.generators[index].in_service(),
+        Target::Load(index) => case.loads[index].in_service(),
+        Target::Transformer(index) => case.transformers[index].in_service(),
+        Target::Bus(index) => case.buses[index].in_service(),
+    }
 }
 
 /// Refuses a table that was written from the [`asset_template`] of a case, unless under this name it reads back
@@ -83,7 +112,7 @@ pub fn test_asset_table(case: &Case, table: &[u8], path: &Path) -> Result<(), Pr
     let (before, mut again) = (asset_template(case), case.clone());
     if !super::is_table(path) {
         return refuse("a file of that name is read as towers and limits; use .xlsx or .csv");
-    } else if before.is_empty() {
+    } else if before.iter().all(|(kind, _)| *kind == Kind::Bus.name()) {
         return refuse("the case has no line, machine, load or transformer");
     }
     let read = sheet::parse(table.to_vec(), path)

@@ -16,7 +16,10 @@ pub(crate) use write::{json, yaml};
 use crate::{Problem, ProblemKind};
 
 pub(crate) fn read(text: &str) -> Result<Case, Problem> {
-    let root = tree::parse(text)?;
+    case_of(&tree::parse(text)?)
+}
+
+pub(crate) fn case_of(root: &Node<'_>) -> Result<Case, Problem> {
     // A later format may have keys that this release does not know, so its version is the better message.
     match root.child("trifase") {
         None => {
@@ -43,9 +46,9 @@ pub(crate) fn read(text: &str) -> Result<Case, Problem> {
         size::elements_within(buses, lists.iter().map(|(_, list)| length(list)).sum())
             .map_err(Problem::too_large)?;
     }
-    Case::deserialize(&root).map_err(|error| {
+    Case::deserialize(root).map_err(|error| {
         let (line, column) = error.at.unzip();
-        let element = error.at.and_then(|at| element_at(&root, at)).unwrap_or_default();
+        let element = error.at.and_then(|at| element_at(root, at)).unwrap_or_default();
         Problem { line, column, element, ..Problem::new(ProblemKind::Syntax, error.message) }
     })
 }
@@ -80,7 +83,7 @@ pub(crate) fn locate<'a>(text: &str, paths: impl Iterator<Item = &'a str>) -> Ve
 }
 
 /// The element whose text holds the place `at`, such as `load D8`.
-fn element_at(root: &Node<'_>, at: (u32, u32)) -> Option<String> {
+pub(crate) fn element_at(root: &Node<'_>, at: (u32, u32)) -> Option<String> {
     let Value::Map(lists) = &root.value else { return None };
     let (key, list) = lists.iter().filter(|(key, _)| key.at <= at).max_by_key(|(key, _)| key.at)?;
     let id = match (&list.value, key.text()?) {
@@ -90,11 +93,15 @@ fn element_at(root: &Node<'_>, at: (u32, u32)) -> Option<String> {
         }
         _ => return None,
     };
-    let plural = key.text()?;
+    Some(format!("{} {id}", noun(key.text()?)?))
+}
+
+/// What a member of the list with this key is called.
+pub(crate) fn noun(plural: &str) -> Option<String> {
     let noun = if matches!(plural, "buses" | "branches" | "switches") {
         plural.strip_suffix("es")
     } else {
         plural.strip_suffix('s')
     };
-    Some(format!("{} {id}", noun?.replace('_', " ")))
+    Some(noun?.replace('_', " "))
 }

@@ -1,5 +1,7 @@
 //! What lies between two cells: a tower, a link box, a splice or an end of the line.
 
+use std::ops::Range;
+
 use trifase_math::{Complex, Matrix, dense};
 
 /// The contact resistances of Benato, Gardan and Rusalen (2021).
@@ -56,6 +58,8 @@ pub(crate) struct Joint {
     /// Conductances between two nodes, or from one to remote earth.
     pub links: Vec<(usize, Option<usize>, f64)>,
     pub reactors: Vec<(usize, Complex)>,
+    /// The earthing switches and portable earths: the nodes of a circuit, and that to which their leads go.
+    pub earths: Vec<(Range<usize>, usize)>,
     /// Whether a passive conductor ends or starts here.
     pub cut: bool,
 }
@@ -83,6 +87,7 @@ impl Joint {
             earthing: None,
             links: Vec::new(),
             reactors: Vec::new(),
+            earths: Vec::new(),
             cut: !at_end && passages.iter().any(|passage| passage.arriving.and(passage.leaving).is_none()),
         };
         for passage in passages {
@@ -109,10 +114,37 @@ impl Joint {
         self.links.push((node, to, 1.0 / if tie == Tie::Bonded { BONDED_OHM } else { INSULATED_OHM }));
     }
 
-    /// Closes the earthing switch of an active conductor.
-    pub(super) fn earth_conductor(&mut self, node: usize) {
+    /// Closes the earthing switch of a circuit, which leads through `ohm` to the station's earthing.
+    pub(super) fn close_earthing_switch(&mut self, conductors: Range<usize>, ohm: f64) {
         let earthing = self.earthing_node();
-        self.tie(node, Some(earthing), Tie::Bonded);
+        // Less would only cost digits.
+        let star = if ohm > 1e-3 * BONDED_OHM { self.new_node() } else { earthing };
+        self.links.extend((star != earthing).then(|| (star, Some(earthing), 1.0 / ohm)));
+        self.join_to(conductors, star);
+    }
+
+    /// Joins the conductors of a circuit to an electrode of their own.
+    pub(super) fn add_portable_earth(&mut self, conductors: Range<usize>, ohm: f64) {
+        let star = self.new_node();
+        self.links.push((star, None, 1.0 / ohm));
+        self.join_to(conductors, star);
+    }
+
+    fn join_to(&mut self, conductors: Range<usize>, star: usize) {
+        conductors.clone().for_each(|node| self.tie(node, Some(star), Tie::Bonded));
+        self.earths.push((conductors, star));
+    }
+
+    /// Makes an end of the line a tower with this footing.
+    pub(super) fn add_footing(&mut self, ohm: f64) {
+        let tower = self.earthing_node();
+        self.links.push((tower, None, 1.0 / ohm));
+    }
+
+    /// Each conductor that is earthed here, with the current in its lead.
+    pub fn earth_currents(&self, v: &[Complex]) -> Vec<(usize, Complex)> {
+        let leads = self.earths.iter().flat_map(|(nodes, star)| nodes.clone().map(move |node| (node, *star)));
+        leads.map(|(node, star)| (node, (v[node] - v[star]) / BONDED_OHM)).collect()
     }
 
     /// Adds the joint's own admittances into `y`, where its node `k` is row `place(k)`.
@@ -125,7 +157,7 @@ impl Joint {
         }
     }
 
-    fn new_node(&mut self) -> usize {
+    pub(super) fn new_node(&mut self) -> usize {
         self.nodes += 1;
         self.nodes - 1
     }

@@ -4,17 +4,15 @@ mod joint;
 mod plan;
 mod section;
 mod stretch;
+mod switchgear;
 
 use std::sync::Arc;
 
 pub(crate) use joint::Joint;
-use joint::{Passage, Tie};
+use joint::Passage;
 use plan::Plan;
 use stretch::Boundary;
-use trifase_case::{
-    CaseError, CaseErrorKind, Subject,
-    grid::{Circuit, CircuitState, Line},
-};
+use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Line};
 use trifase_math::{Complex, dense};
 
 use crate::{Constants, Library, cell::Cell};
@@ -31,7 +29,7 @@ pub enum RouteEnd {
 /// One row of a line's terminal matrix.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Terminal {
-    /// An active conductor of a circuit that is in service.
+    /// An active conductor of a circuit that is in service. Behind an open pole it carries nothing.
     Active {
         /// Its end.
         end: RouteEnd,
@@ -82,6 +80,14 @@ impl Route {
             let y = Complex::new(reactor.y.re, reactor.y.im / library.order());
             plan.boundaries[at].reactors.push((reactor.circuit, y));
         }
+        for turn in line.piece.iter().flat_map(|piece| &piece.turns) {
+            let at = plan.cut(turn.at * total_km);
+            plan.boundaries[at].turns.push((turn.circuit, turn.times));
+        }
+        for earth in &line.earths {
+            let at = plan.cut(earth.at_km);
+            plan.boundaries[at].earths.push((earth.circuit, earth.ohm));
+        }
         let too_long = || {
             subject.error(
                 CaseErrorKind::Range,
@@ -89,7 +95,7 @@ impl Route {
                 "its constants and its length give no usable admittance",
             )
         };
-        Self::assemble(plan, &line.circuits).ok_or_else(too_long)
+        Self::assemble(plan, line).ok_or_else(too_long)
     }
 
     /// The rows of the terminal matrix: the active ones at the sending end, those at the receiving
@@ -114,10 +120,10 @@ impl Route {
             || self.joints.iter().any(|joint| !joint.reactors.is_empty())
     }
 
-    fn assemble(plan: Plan, switched: &[Circuit]) -> Option<Self> {
+    fn assemble(plan: Plan, line: &Line) -> Option<Self> {
         let Plan { stretches, boundaries, sections } = plan;
         let first = &sections.first()?.1;
-        let (circuits, width) = (first.circuits, first.nodes.len());
+        let (circuits, width) = (line.circuits.len(), first.nodes.len());
         let (mut runs, mut joints) = (Vec::new(), Vec::new());
         // The node of the joints that the conductor in each position belongs to.
         let mut layout: Vec<usize> = (0..circuits * width).collect();
@@ -137,6 +143,9 @@ impl Route {
             for &(circuit, y) in &boundary.reactors {
                 joint.reactors.extend((0..3).map(|phase| (circuit * width + phase, y)));
             }
+            for &(circuit, ohm) in &boundary.earths {
+                joint.add_portable_earth(circuit * width..(circuit + 1) * width, ohm);
+            }
             joints.push(joint);
             if let Some(stretch) = stretch {
                 let inner =
@@ -154,20 +163,16 @@ impl Route {
         let has_shunt = sections.iter().any(|(_, constants)| dense::largest(&constants.y) > 0.0);
         for (end, index) in [(RouteEnd::From, 0), (RouteEnd::To, joints.len() - 1)] {
             let joint = &mut joints[index];
-            for circuit in 0..circuits {
-                for (node, place) in (circuit * width..(circuit + 1) * width).enumerate() {
-                    match switched[circuit].state {
-                        CircuitState::Earthed => joint.earth_conductor(place),
-                        // With no capacitance it would float. One leak fixes its voltage and carries nothing.
-                        CircuitState::Open if !has_shunt && end == RouteEnd::From => {
-                            joint.tie(place, None, Tie::Insulated)
-                        }
-                        CircuitState::Open => {}
-                        CircuitState::InService => {
-                            terminals.push((Terminal::Active { end, circuit, node }, place))
-                        }
-                    }
-                }
+            let side = usize::from(end == RouteEnd::To);
+            line.piece
+                .iter()
+                .filter_map(|piece| piece.footings_ohm[side])
+                .for_each(|ohm| joint.add_footing(ohm));
+            for (circuit, own) in line.circuits.iter().enumerate() {
+                let places =
+                    switchgear::connect(joint, own, side, circuit * width..(circuit + 1) * width, has_shunt);
+                let terminal = |(node, place)| (Terminal::Active { end, circuit, node }, place);
+                terminals.extend(places.into_iter().enumerate().map(terminal));
             }
             earthing.extend(joint.earthing.map(|place| (Terminal::Earthing(end), place)));
         }
@@ -184,8 +189,9 @@ fn rearrange(layout: &mut [usize], width: usize, boundary: &Boundary) {
             *phases = phasing.phases().map(|phase| circuit * width + phase);
         }
         // By phase and not by position, so that circuits in opposite order stay opposite.
-        *phases =
-            phases.map(|node| circuit * width + (node - circuit * width + 2 * boundary.transpositions) % 3);
+        let own: usize = boundary.turns.iter().filter(|turn| turn.0 == circuit).map(|turn| turn.1).sum();
+        let turns = boundary.transpositions + own;
+        *phases = phases.map(|node| circuit * width + (node - circuit * width + 2 * turns) % 3);
         if boundary.cores_move_back {
             phases.rotate_left(1);
         }

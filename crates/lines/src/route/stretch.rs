@@ -28,6 +28,10 @@ pub(super) struct Boundary {
     pub phasing: Vec<Phasing>,
     /// How often c then takes the place of a, a that of b, and b that of c.
     pub transpositions: usize,
+    /// The same for single circuits: a circuit, and how often.
+    pub turns: Vec<(usize, usize)>,
+    /// A circuit that has a portable earth here, and the resistance of that.
+    pub earths: Vec<(usize, f64)>,
     /// Whether every core of a cable moves back one position.
     pub cores_move_back: bool,
     /// A circuit, and the admittance of each of its phases to earth.

@@ -137,7 +137,12 @@ fn free_shifts<'a>(grid: &Grid, nodes: &'a Nodes, elements: &[Element], paths: P
             terminal.and_then(|k| nodes.number_of(element.model.terminals[k])).unwrap_or(nodes.count())
         };
         for &(a, b) in &element.model.ties {
-            if paths == Paths::All || if b.is_some() { firm_between_nodes } else { firm_to_earth } {
+            // The tower at a junction has its footing.
+            let is_footing =
+                || element.model.terminals[a].node == Node::N && grid.piece(element.at).is_some();
+            if paths == Paths::All
+                || if b.is_some() { firm_between_nodes } else { firm_to_earth || is_footing() }
+            {
                 groups.merge(number(Some(a)), number(b));
             }
         }

@@ -4,6 +4,7 @@
 mod ammeters;
 mod buses;
 mod readings;
+mod routes;
 mod switches;
 mod voltmeters;
 mod whole;

@@ -13,6 +13,7 @@ use super::{
     ammeters,
     buses::BusMeters,
     readings::{BusReadings, MachineReading, Readings, largest},
+    routes,
     switches::Switches,
     voltmeters::Voltmeter,
 };
@@ -67,7 +68,9 @@ impl Meters {
     fn add(&mut self, grid: &Grid, network: &Network, place: usize) {
         let (element, topology) = (&network.elements[place], &*network.topology);
         let terminals = &element.model.terminals;
-        if element.at.kind.is_branch() {
+        if grid.piece(element.at).is_some() {
+            return;
+        } else if element.at.kind.is_branch() {
             let start = self.per_rated_ka.len();
             ammeters::per_rated_ka(grid, network, element, &mut self.per_rated_ka);
             if self.per_rated_ka[start..].iter().any(|&weight| weight > 0.0) {
@@ -119,12 +122,15 @@ impl Meters {
     }
 
     /// A function from the place of an element to the voltages of its terminals in kV, and the currents into
-    /// them in kA.
+    /// them in kA. A circuit that runs through corridors has those of its ends, which its pieces have too.
     pub fn terminals<'a>(&'a self, operating: Operating<'a>) -> impl Fn(usize) -> [AtTerminals; 2] + 'a {
         let potentials = OnceCell::new();
         move |place| {
             let element = &operating.network.elements[place];
             let voltages = operating.voltages(element);
+            if !operating.grid.legs(element.at).is_empty() {
+                return [voltages, routes::end_currents(operating, &operating.grid.lines[element.at.index])];
+            }
             let mut currents = operating.own_currents(element, &voltages);
             if !element.model.joins.is_empty() {
                 let switches = self.switches.get_or_init(|| Switches::new(operating.network));
@@ -180,7 +186,7 @@ impl Meters {
         }
         readings.losses_mw = if self.has_stiff_source {
             let branches = network.elements.iter().map(|element| element.at).filter(|at| at.kind.is_branch());
-            branches.filter_map(self.taken_mw(operating)).sum()
+            branches.filter(|&at| grid.legs(at).is_empty()).filter_map(self.taken_mw(operating)).sum()
         } else {
             // The branches take what is left, but for the mismatch of the solution.
             readings.generation_mw - readings.load_mw - solution.imbalance_mw
@@ -191,7 +197,12 @@ impl Meters {
     fn read_loadings(&self, operating: Operating<'_>) -> Vec<(ElementRef, f64)> {
         let terminals = self.terminals(operating);
         let read = |&(place, start): &(usize, usize)| {
-            let (element, [voltages, currents]) = (&operating.network.elements[place], terminals(place));
+            let element = &operating.network.elements[place];
+            if !operating.grid.legs(element.at).is_empty() {
+                let line = &operating.grid.lines[element.at.index];
+                return (element.at, 100.0 * routes::largest_share(operating, line));
+            }
+            let [voltages, currents] = terminals(place);
             let mut share = ammeters::along_route(element, &voltages)
                 .unwrap_or_else(|| ammeters::largest_share(&currents, &self.per_rated_ka[start..]));
             if element.at.kind == ElementKind::Transformer {

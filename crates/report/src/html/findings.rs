@@ -17,6 +17,8 @@ pub(super) fn html(assessment: &Assessment) -> String {
         ("Cause", of_study(StudyKind::Sources)),
         ("Cure", of_study(StudyKind::Mitigate)),
         ("Outages", of_study(StudyKind::Outages)),
+        ("Induction", of_study(StudyKind::Induction)),
+        ("Open poles", of_study(StudyKind::OpenPole)),
         ("Ground wires", of_study(StudyKind::Earthing)),
     ];
     format!("<dl>{}</dl>\n", findings.into_iter().filter_map(finding).collect::<String>())
@@ -91,6 +93,8 @@ fn summary(rows: RowKind<'_>) -> Option<String> {
                 format!("{worst}No solution is found for {unsolved} of {all}.")
             }
         }
+        RowKind::Induction(rows) => crate::switching::induction_finding(rows)?,
+        RowKind::OpenPole(rows) => crate::switching::open_pole_finding(rows)?,
         RowKind::Earthing(rows) => {
             let total = rows.last()?;
             format!(

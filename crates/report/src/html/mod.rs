@@ -148,6 +148,7 @@ impl Writer<'_> {
         if let Some(outages) = self.assessment.study(StudyKind::Outages) {
             self.page(|page| violations::table(page, &outages.violations));
         }
+        self.section_of("Switching states", &[StudyKind::Induction, StudyKind::OpenPole]);
         self.section_of("Sensitivity", &[StudyKind::Lengths, StudyKind::Loading, StudyKind::Motors]);
         self.section_of("Losses", &[StudyKind::Earthing]);
         if !self.assessment.lines.is_empty() {
@@ -156,6 +157,7 @@ impl Writer<'_> {
         }
         for (profile, number) in self.assessment.lines.iter().zip(1..) {
             self.figures(figures::of_line(profile, number));
+            self.page(|page| line::whole(page, profile));
             self.page(|page| line::losses(page, profile, &format!("Losses of line {}", profile.id)));
         }
         self.section_of("Convergence", &[StudyKind::Attraction]);

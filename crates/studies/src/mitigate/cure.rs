@@ -2,10 +2,11 @@
 
 use trifase_case::{
     Case, Node, OneOrMany, Phasing,
-    grid::{Change, ElementKind, ElementRef, Grid, Laying, Line},
+    grid::{Change, ElementKind, ElementRef, Grid, Laying, Leg, Line},
 };
 use trifase_math::{Complex, dense};
 use trifase_network::{Element, Network};
+use trifase_quality::Operating;
 
 use crate::Remedy;
 
@@ -35,7 +36,8 @@ pub(super) fn all(grid: &Grid, network: &Network, remedy: Remedy) -> Vec<Cure> {
     {
         let (circuits, is_transposable) = if line.kind == ElementKind::Line {
             let data = &grid.lines[line.index];
-            let is_three_wire = data.nodes.iter().all(|nodes| **nodes == Node::PHASES);
+            let is_three_wire =
+                data.piece.is_none() && data.nodes.iter().all(|nodes| **nodes == Node::PHASES);
             (if is_three_wire { data.closed_circuits().count() } else { 0 }, is_transposable(data))
         } else {
             let tower = (line.kind == ElementKind::Branch).then(|| grid.branches[line.index].tower).flatten();
@@ -85,6 +87,14 @@ impl Cure {
         }
         let mut line = grid.lines[index].clone();
         match &self.swaps {
+            // Its sections have a phasing for each position that they take.
+            Some(swaps) if line.is_routed() => {
+                if line.sections[0].phasing.is_empty() {
+                    line.sections[0].phasing.push(Phasing::default());
+                }
+                let phasings = line.sections.iter_mut().flat_map(|section| &mut section.phasing);
+                phasings.for_each(|phasing| *phasing = phasing.swapped(swaps[0]));
+            }
             Some(swaps) => {
                 line.sections[0].phasing.resize(line.circuits.len(), Phasing::default());
                 for (circuit, &swap) in grid.lines[index].closed_circuits().zip(swaps) {
@@ -132,23 +142,41 @@ impl Cure {
         format!("phasing {}", start.iter().map(Phasing::to_string).collect::<Vec<_>>().join("/"))
     }
 
-    /// How the currents into the line would change if its terminal voltages stayed as they are.
-    /// A transposed line is taken as the mean of its three rotations.
-    pub fn effect(&self, line: &Element, voltages: &[Complex]) -> Vec<Complex> {
-        let circuits = self.circuits;
+    /// How the currents into the line, or into each of its pieces, would change if the voltages stayed as they are.
+    pub fn effects<'a>(&self, operating: Operating<'a>) -> Vec<(&'a Element, Vec<Complex>)> {
+        let (grid, network) = (operating.grid, operating.network);
+        let of = |at: ElementRef, own: Vec<Option<usize>>| {
+            let element = network.element(at)?;
+            Some((element, self.effect(element, &own, &operating.voltages(element))))
+        };
+        let of_leg = |leg: &Leg| {
+            let circuits = 0..grid.lines[leg.piece].circuits.len();
+            of(
+                ElementKind::Line.at(leg.piece),
+                circuits.map(|it| leg.circuits.contains(&it).then_some(0)).collect(),
+            )
+        };
+        match grid.legs(self.line) {
+            [] => Vec::from_iter(of(self.line, (0..self.circuits).map(Some).collect())),
+            legs => legs.iter().filter_map(of_leg).collect(),
+        }
+    }
+
+    /// `own` tells for each circuit of the element which of the cure's it is. A transposed line is taken as the
+    /// mean of its three rotations.
+    fn effect(&self, line: &Element, own: &[Option<usize>], voltages: &[Complex]) -> Vec<Complex> {
         let options = self.swaps.clone().map_or_else(
-            || Phasing::ALL[..3].iter().map(|&turn| vec![turn; circuits]).collect(),
+            || Phasing::ALL[..3].iter().map(|&turn| vec![turn; self.circuits]).collect(),
             |swaps| vec![swaps],
         );
         let mut change: Vec<Complex> =
             dense::apply(&line.model.y, voltages).into_iter().map(|current| -current).collect();
         for swaps in &options {
-            let moved = |terminal: usize| {
-                if terminal < 6 * circuits {
-                    terminal / 3 * 3 + swaps[terminal / 3 % circuits].phases()[terminal % 3]
-                } else {
-                    terminal
+            let moved = |terminal: usize| match own[terminal / 3 % own.len()] {
+                Some(circuit) if terminal < 6 * own.len() => {
+                    terminal / 3 * 3 + swaps[circuit].phases()[terminal % 3]
                 }
+                Some(_) | None => terminal,
             };
             for ((i, j), y) in line.model.y.indexed_iter() {
                 change[moved(i)] += y * voltages[moved(j)] / options.len() as f64;

@@ -43,10 +43,8 @@ impl<'a> Screen<'a> {
         let (unbalance, responses): (Vec<_>, Vec<_>) = buses.iter().take(WATCHED).filter_map(watch).unzip();
 
         let effect = |cure: &Cure, buses: usize| -> Vec<Complex> {
-            let line = operating.network.element(cure.line);
-            let currents =
-                line.map(|line| network.negative_part(line, &cure.effect(line, &operating.voltages(line))));
-            let currents = currents.unwrap_or_default();
+            let parts = cure.effects(operating).into_iter();
+            let currents = parts.flat_map(|(line, change)| network.negative_part(line, &change)).collect();
             responses.iter().take(buses).map(|(response, v1_pu)| response.to(&currents) / *v1_pu).collect()
         };
         let size = |change: &Cure| effect(change, WORST).iter().map(Complex::norm_sqr).fold(0.0, f64::max);

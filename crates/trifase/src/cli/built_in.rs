@@ -67,8 +67,12 @@ fn example_text(name: Option<&str>, path: Option<&Path>) -> Result<String, Error
     const CATALOGUE: (&str, &str) =
         ("catalogue", "the built-in towers and conductors, which every case may name");
     let listed = || EXAMPLES.iter().map(|example| (example.name, example.summary)).chain([CATALOGUE]);
-    let as_json =
-        path.and_then(Path::extension).is_some_and(|extension| extension.eq_ignore_ascii_case("json"));
+    let ends_in =
+        |known: &str| path.and_then(Path::extension).is_some_and(|own| own.eq_ignore_ascii_case(known));
+    let (as_json, mut sources) = (ends_in("json"), crate::examples::SOURCES.into_iter());
+    if let Some((.., text)) = sources.find(|&(own, extension, _)| Some(own) == name && ends_in(extension)) {
+        return Ok(text.to_owned());
+    }
     let render = |case: &Case| crate::render(case, if as_json { Format::Json } else { Format::Yaml });
     Ok(match name.map(|name| (name, crate::example(name))) {
         None => listed().map(|(name, summary)| format!("{name:<20}{summary}\n")).collect(),

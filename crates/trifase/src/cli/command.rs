@@ -48,6 +48,12 @@ impl Flags {
         self.explained.push((flag, context));
     }
 
+    /// The same arguments for a second case. What is taken from the copy is still to be taken here.
+    pub fn copy(&self) -> Self {
+        let (matches, context) = (self.matches.clone(), self.context.clone());
+        Self { matches, context, explained: Vec::new(), targets: Targets::default() }
+    }
+
     pub fn take<Group: FromArgMatches>(&mut self) -> Result<Group, Error> {
         Group::from_arg_matches_mut(&mut self.matches).map_err(|error| usage(error.to_string()))
     }

@@ -1,5 +1,6 @@
 //! Runs a command, words its errors and picks the exit status.
 
+mod before_after;
 mod built_in;
 mod command;
 mod files;

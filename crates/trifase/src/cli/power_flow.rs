@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{
+    before_after,
     command::{CasePath, Command, Flags, Job, Status, Strict},
     output::{Output, OutputArgs, usage, warn},
     progress::Bar,
@@ -73,7 +74,7 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 
 pub const COMPARE: Command = Command {
     name: "compare",
-    about: "Set our voltages against another tool's exported table",
+    about: "Set our voltages against another tool's exported table, or against a second case",
     arguments: &[
         CasePath::augment_args,
         CompareArgs::augment_args,
@@ -85,7 +86,7 @@ pub const COMPARE: Command = Command {
 
 #[derive(Args)]
 struct CompareArgs {
-    /// The other tool's bus voltages: .csv or .xlsx
+    /// The other tool's bus voltages (.csv, .xlsx), or a second case, which alone takes --with
     results: PathBuf,
     /// Say what a column holds, as in bus=Name, va="U L1" or angle_1=4; may be repeated
     #[arg(long, value_name = "ROLE=HEADING", value_parser = assignment)]
@@ -100,6 +101,9 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 
 fn compare(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, CompareArgs { results, column }) = (flags.take()?, flags.take()?);
+    if before_after::is_case(&results) {
+        return before_after::plan(flags, [&case, &results], (!column.is_empty()).then_some("column"));
+    }
     let output = Output::take(flags)?;
     let file = solving::open(flags, &case, Profiles::default())?;
     let theirs = trifase_formats::read_voltages(&results, &column);

@@ -22,6 +22,9 @@ pub struct Overlays {
     /// An asset table (.csv, .xlsx), or your towers and limits (.yaml); may be repeated
     #[arg(long, value_name = "FILE")]
     assets: Vec<PathBuf>,
+    /// A project: elements to add to the case or to change in it; may be repeated
+    #[arg(long, value_name = "FILE.yaml")]
+    with: Vec<PathBuf>,
 }
 
 #[derive(Args, Default)]
@@ -91,15 +94,31 @@ pub fn positive(text: &str) -> Result<f64, &'static str> {
 
 /// Reads a case with its overlays.
 pub fn read(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFile, Error> {
-    let (Overlays { seq, assets }, Profiles { profiles }) = (flags.take()?, profiles);
-    seq.iter().chain(&assets).chain(&profiles).for_each(|path| trifase_formats::note_input(path));
+    read_with(path, &flags.take()?, profiles)
+}
+
+/// Reads two cases with the same overlays and options. Only the second takes the projects.
+pub fn open_both(flags: &mut Flags, [first, second]: [&Path; 2]) -> Result<[CaseFile; 2], Error> {
+    let overlays: Overlays = flags.take()?;
+    let mut after = read_with(second, &overlays, Profiles::default())?;
+    let mut before = read_with(first, &Overlays { with: Vec::new(), ..overlays }, Profiles::default())?;
+    take_options(&mut flags.copy(), &mut before.case.options)?;
+    take_options(flags, &mut after.case.options)?;
+    Ok([before, after])
+}
+
+fn read_with(path: &Path, overlays: &Overlays, profiles: Profiles) -> Result<CaseFile, Error> {
+    let (Overlays { seq, assets, with }, Profiles { profiles }) = (overlays, profiles);
+    seq.iter().chain(assets).chain(with).chain(&profiles).for_each(|path| trifase_formats::note_input(path));
     let file = CaseFile::read(path)?;
     let beside = path.with_extension("seq");
     let is_raw = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("raw"));
     if is_raw && seq.is_none() && beside.is_file() {
         say("warning", &format!("{} is not read unless --seq names it", beside.display()))
     }
-    file.with_files(seq.as_deref(), &assets, profiles.as_deref())
+    let file =
+        with.iter().try_fold(file.with_files(seq.as_deref(), assets, None)?, CaseFile::with_project)?;
+    profiles.iter().try_fold(file, CaseFile::with_profiles)
 }
 
 /// Takes the flags of the solver. `--freeze` is one of them only if `newton-frozen` runs.

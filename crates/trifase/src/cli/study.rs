@@ -45,6 +45,8 @@ fn kinds() -> impl TypedValueParser<Value = StudyKind> {
         ("outages", "Each line, circuit, transformer and generator out in turn"),
         ("mitigate", "The few re-phasings or transpositions that most lower the worst unbalance"),
         ("methods", "The iterations, factorisations and time of every method"),
+        ("induction", "The voltages and currents induced in each circuit that is switched off"),
+        ("open-pole", "Unbalance, 3I0 and the heating of rotors with one or two poles open"),
     ];
     PossibleValuesParser::new(kinds.map(|(name, help)| PossibleValue::new(name).help(help)))
         .try_map(|name| name.parse::<StudyKind>())
@@ -82,6 +84,12 @@ struct StudyArgs {
     /// mitigate: only this kind of change [default: both]
     #[arg(long)]
     by: Option<By>,
+    /// induction, open-pole: this line alone; may be repeated [default: every line]
+    #[arg(long, value_name = "ID")]
+    line: Vec<String>,
+    /// open-pole: the poles to open in turn [default: a,bc]
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    poles: Vec<String>,
 }
 
 #[derive(Args, Default)]
@@ -96,10 +104,11 @@ fn finite(text: &str) -> Result<f64, &'static str> {
 }
 
 fn plan(flags: &mut Flags) -> Result<Job, Error> {
-    let StudyArgs { kind, percent, bus, mva, v_pu, hours, changes, by } = flags.take()?;
+    let StudyArgs { kind, percent, bus, mva, v_pu, hours, changes, by, line, poles } = flags.take()?;
     let mut study = Study::new(kind);
     study.buses = bus.iter().map(|id| id.as_str().into()).collect();
     (study.percent, study.mva, study.v_pu, study.hours, study.changes) = (percent, mva, v_pu, hours, changes);
+    (study.lines, study.poles) = (line.iter().map(|id| id.as_str().into()).collect(), poles);
     study.remedy = match by {
         None => Remedy::Any,
         Some(By::Rephasing) => Remedy::Rephasing,
@@ -108,7 +117,11 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     flags.context = format!("in the {kind} study");
     // A study takes its settings as a plan takes its flags.
     if let Some(setting) = study.unused() {
-        let flag = setting.replace("buses", "bus").replace("remedy", "by").replace('_', "-");
+        let flag = setting
+            .replace("buses", "bus")
+            .replace("lines", "line")
+            .replace("remedy", "by")
+            .replace('_', "-");
         return Err(usage(format!("--{flag} has no meaning {}", flags.context)));
     }
 

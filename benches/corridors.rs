@@ -1,0 +1,95 @@
+//! Time and memory against the number of corridors in one chain, and the outage of a circuit against other outages.
+//!
+//! ```text
+//! cargo bench --bench corridors
+//! ```
+//!
+//! Each size runs in a process of its own, so that its peak memory is its own.
+
+mod memory;
+
+use std::{fmt::Write, hint::black_box, process::Command, time::Instant};
+
+use trifase::{Case, CaseFile, Format};
+use trifase_case::grid::{Change, ElementKind};
+use trifase_engine::Engine;
+
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+
+/// A row of stations with one more circuit than corridors. Each circuit leaves its station beside the one that
+/// arrives there, runs alone, and meets the next. A plain line lies in parallel with each, and comes after all.
+fn chain(corridors: usize) -> Outcome<Case> {
+    let [mut buses, mut machines, mut loads, mut shared, mut routed, mut plain] =
+        [const { String::new() }; 6];
+    for k in 0..corridors + 2 {
+        writeln!(buses, "  - {{id: B{k}, kv: 220}}")?;
+        writeln!(loads, "  - {{id: D{k}, bus: B{k}, p_mw: 40, q_mvar: 10}}")?;
+        if k % 5 == 2 {
+            writeln!(machines, "  - {{id: S{k}, bus: B{k}, sk_mva: 8000}}")?;
+        }
+    }
+    for k in 0..=corridors {
+        let mut sections = vec!["{type: 220kv-single, length_km: 20}".to_owned()];
+        if k > 0 {
+            sections.insert(0, format!("{{corridor: K{k}, position: 2, reversed: true, length_km: 8}}"));
+            writeln!(shared, "  - {{id: K{k}, type: 220kv-double, length_km: 8}}")?;
+        }
+        if k < corridors {
+            sections.push(format!("{{corridor: K{}, position: 1, length_km: 8}}", k + 1));
+        }
+        let ends = format!("from: B{k}, to: B{}", k + 1);
+        writeln!(routed, "  - {{id: C{k}, {ends}, sections: [{}]}}", sections.join(", "))?;
+        writeln!(plain, "  - {{id: P{k}, {ends}, type: 220kv-single, length_km: 36}}")?;
+    }
+    let text = format!(
+        "trifase: 1\nbuses:\n{buses}sources:\n{machines}loads:\n{loads}corridors:\n{shared}lines:\n{routed}{plain}"
+    );
+    Ok(CaseFile::parse(&text, Format::Yaml, "chain")?.case)
+}
+
+/// The least of five times.
+fn least_ms<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<f64> {
+    let timed = |_| {
+        let start = Instant::now();
+        black_box(work()?);
+        Ok(1e3 * start.elapsed().as_secs_f64())
+    };
+    (0..5).map(timed).try_fold(f64::INFINITY, |least, ms: Outcome<f64>| Ok(least.min(ms?)))
+}
+
+fn measure(corridors: usize) -> Outcome<()> {
+    let case = chain(corridors)?;
+    let solve_ms = least_ms(|| Ok(trifase::solve(&case)?))?;
+    let peak_mb = memory::peak_mb().unwrap_or(f64::NAN);
+    let mut intact = Engine::new(&case)?;
+    intact.solve()?;
+    let outage_ms = |line: usize| {
+        least_ms(|| {
+            let mut engine = intact.clone();
+            engine.apply([Change::Service(ElementKind::Line.at(line), false)]);
+            Ok(engine.solve()?.readings().losses_mw)
+        })
+    };
+    let (circuit_ms, plain_ms) = (outage_ms(corridors / 2)?, outage_ms(corridors + 1 + corridors / 2)?);
+    println!("{corridors:>9} {solve_ms:>18.1} {peak_mb:>8.1} {circuit_ms:>17.2} {plain_ms:>20.2}");
+    Ok(())
+}
+
+fn main() -> Outcome<()> {
+    if let Some(corridors) = std::env::args().skip(1).find_map(|word| word.parse().ok()) {
+        return measure(corridors);
+    }
+    println!("corridors build and solve ms  peak MB a circuit out, ms a plain line out, ms");
+    for corridors in ["100", "1000"] {
+        Command::new(std::env::current_exe()?)
+            .arg(corridors)
+            .status()?
+            .success()
+            .then_some(())
+            .ok_or("it failed")?;
+    }
+    Ok(())
+}
