@@ -44,7 +44,9 @@ fn every_command_of_the_manual_succeeds() {
         let shell = folder();
         for block in blocks(&page, "sh") {
             let script = block.replace("\\\n", " ").replace("cargo run --release -- ", "trifase ");
-            for line in script.lines().filter(|line| line.starts_with("trifase ")) {
+            for line in
+                script.lines().filter(|line| line.starts_with("trifase ") || line.starts_with("echo "))
+            {
                 let run = shell.script(line);
                 assert_eq!(run.status, 0, "{name}: {line}\n{}", run.err);
                 count += 1;

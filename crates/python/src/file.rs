@@ -5,6 +5,7 @@ use std::{ops::ControlFlow, path::PathBuf};
 use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
+    results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
@@ -83,6 +84,8 @@ struct StudySettings {
     hours: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
+    lines: Vec<String>,
+    poles: Vec<String>,
 }
 
 #[pymethods]
@@ -93,9 +96,14 @@ impl File {
         path: PathBuf,
         seq: Option<PathBuf>,
         assets: Vec<PathBuf>,
+        projects: Vec<PathBuf>,
         profiles: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let read = || CaseFile::read(path)?.with_files(seq.as_deref(), &assets, profiles.as_deref());
+        let read = || {
+            let file = CaseFile::read(path)?.with_files(seq.as_deref(), &assets, None)?;
+            let file = projects.iter().try_fold(file, CaseFile::with_project)?;
+            profiles.iter().try_fold(file, CaseFile::with_profiles)
+        };
         Ok(Self { file: run(py, |_| read())?.map_err(exception)? })
     }
 
@@ -169,6 +177,10 @@ impl File {
         self.call(py, |file, _| printed(&trifase::compare(&file.solve()?, table, &columns)?))
     }
 
+    fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&BeforeAfter::new(&file.solve()?, &after.file.solve()?)))
+    }
+
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
         self.call(py, |file, _| printed(&file.solve()?))
     }
@@ -209,7 +221,8 @@ impl File {
     ) -> PyResult<(Printed, Figures, Option<String>)> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, changes, remedy } = settings;
+        let StudySettings { percent, buses, mva, v_pu, hours, changes, remedy, lines, poles } = settings;
+        (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
         if let Some(remedy) = remedy {

@@ -29,6 +29,14 @@ def command(*arguments):
         ("corridor", lambda path: trifase.line(path, "380kv-flat"), "line case.yaml 380kv-flat"),
         ("pv20", lambda path: trifase.series(path, control="on-off"), "series case.yaml --control on-off"),
         ("grid18", lambda path: trifase.study("sources", path, buses=9), "study sources case.yaml --bus 9"),
+        ("valley", lambda path: trifase.line(path, "L9-7-1"), "line case.yaml L9-7-1"),
+        ("valley", lambda path: trifase.compare_cases(path, path), "compare case.yaml case.yaml"),
+        ("valley", lambda path: trifase.study("induction", path), "study induction case.yaml"),
+        (
+            "valley",
+            lambda path: trifase.study("open-pole", path, lines="L2-8-1", poles="ab"),
+            "study open-pole case.yaml --line L2-8-1 --poles ab",
+        ),
         ("grid18", lambda path: trifase.check(path, q_limits=True), "check case.yaml --q-limits"),
     ],
 )
@@ -40,6 +48,13 @@ def test_a_function_gives_what_the_command_prints(name, call, arguments):
     # Every attribute that is declared exists in the JSON.
     for attribute in dir(type(results)):
         assert attribute.startswith("_") or hasattr(results, attribute)
+
+
+def test_a_project_is_laid_over_a_case():
+    trifase.example("valley").save("case.yaml")
+    Path("mill.yaml").write_text("loads: [{id: mill, bus: 9, p_mw: 40}]")
+    both = trifase.compare_cases("case.yaml", trifase.load("case.yaml", projects="mill.yaml"))
+    assert both.v1_pu.change.idxmin() == "9"
 
 
 def test_check_lists_errors_and_raises_none(grid18):

@@ -2,7 +2,7 @@
 
 use trifase_studies::{
     AttractionRow, CompensatorRow, EarthingRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow,
-    StudyResult, SweepRow,
+    StudyKind, StudyResult, SweepRow,
 };
 
 use crate::{
@@ -233,6 +233,9 @@ impl Tabular for StudyResult {
             1,
             buses.iter().enumerate().map(row),
         );
+        if [StudyKind::Induction, StudyKind::OpenPole].contains(&self.kind) {
+            page.paragraph(["These states are not judged. The verdict is that of the case as it is.".into()]);
+        }
         violations::verdict(&mut page, &self.violations, full);
         page.list("Assumptions", &self.assumptions);
         page

@@ -20,7 +20,7 @@ fn circuit(id: &Id, circuit: Option<usize>) -> String {
 
 pub(crate) fn induction(page: &mut Page, rows: &[InductionRow], shown: usize) {
     let title = "What is induced in a circuit that is switched off, the highest voltage first";
-    let (title, rows) = first(title, rows, shown.saturating_mul(2).min(usize::MAX - 3).next_multiple_of(4));
+    let (title, rows) = first(title, rows, shown.saturating_mul(2) / 4 * 4);
     let noted = rows.iter().any(|row| row.outcome.reason.is_some());
     let header =
         ["circuit", "state", "largest V", "at km", "<conductor", "switch at from, A", "switch at to, A"];

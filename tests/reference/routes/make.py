@@ -26,18 +26,26 @@ def spans(name: str, tower: str, count: int, start: str, end: str) -> list[str]:
     places = [start, *(f"{name}{k}{nodes}" for k in range(1, count)), end]
     keys = f"geometry={tower} length=0.5 units=km rho=100 EarthModel=FullCarson"
     lines = [f"New Line.{name}{k} bus1={places[k]} bus2={places[k + 1]} {keys}" for k in range(count)]
-    return lines + [f"New Reactor.{name}{k} phases=1 bus1={name}{k}.{size} R=20.001 X=0" for k in range(1, count)]
+    return lines + [
+        f"New Reactor.{name}{k} phases=1 bus1={name}{k}.{size} R=20.001 X=0" for k in range(1, count)
+    ]
 
 
 def solve(is_earthed: bool) -> dict[str, list[list[float]]]:
     """Station A has the 220 kV bus on nodes 1 to 3, and the 132 kV bus C on 4 to 6."""
     source = "Z1=[0.5,5] Z0=[1,8] pu=1 frequency=50"
-    script = ["Clear", "Set DefaultBaseFrequency=50", f"New Circuit.junction bus1=A.1.2.3 basekv=220 {source}"]
+    script = [
+        "Clear",
+        "Set DefaultBaseFrequency=50",
+        f"New Circuit.junction bus1=A.1.2.3 basekv=220 {source}",
+    ]
     script += [f"New Vsource.SC bus1=A.4.5.6 basekv=132 {source}", *WIRES.split("\n")]
     for name, places in TOWERS.items():
         script.append(f"New LineGeometry.{name} nconds={len(places)} nphases={len(places)} reduce=no")
         for k, (x, height) in enumerate(places):
-            script.append(f"~ cond={k + 1} wire={'phase' if k + 1 < len(places) else 'wire'} x={x} h={height} units=m")
+            script.append(
+                f"~ cond={k + 1} wire={'phase' if k + 1 < len(places) else 'wire'} x={x} h={height} units=m"
+            )
     script += spans("k", "double", 32, f"A.1.2.3.{'0.0.0' if is_earthed else '6.5.4'}.0", "J.1.2.3.6.5.4.7")
     script += spans("b", "single", 24, "J.2.3.1.7", "B.2.3.1.0")
     script += spans("d", "single", 16, "D.1.2.3.0", "J.4.5.6.7")
@@ -46,7 +54,7 @@ def solve(is_earthed: bool) -> dict[str, list[list[float]]]:
         for k, (mw, mvar) in enumerate([] if is_earthed and bus == "D" else powers):
             keys = f"kV={kv / 3**0.5} kW={1e3 * mw} kvar={1e3 * mvar} vminpu=0.5 vmaxpu=1.5"
             script.append(f"New Load.{bus}{k} phases=1 bus1={bus}.{k + 1} {keys}")
-    for line in [*script, "Set Tolerance=1e-12 MaxIterations=200", "Solve"]:
+    for line in [*script, "Set Tolerance=1e-10 MaxIterations=200", "Solve"]:
         dss.Text.Command(line)
     assert dss.Solution.Converged()
 

@@ -10,17 +10,27 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import assets, check, compare, line, report, series, solve, study
+from ._calls import assets, check, compare, compare_cases, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._model import Batch, Model
 from ._records import Elements, Record
-from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import (
+    BeforeAfter,
+    CheckResults,
+    Comparison,
+    LineResults,
+    Report,
+    Results,
+    SeriesResults,
+    StudyResults,
+)
 from ._scenarios import ScenarioResults, scenarios
 
 __version__ = _native.VERSION
 __all__ = [
     "Batch",
+    "BeforeAfter",
     "Case",
     "CheckResults",
     "Comparison",
@@ -41,6 +51,7 @@ __all__ = [
     "assets",
     "check",
     "compare",
+    "compare_cases",
     "example",
     "line",
     "load",

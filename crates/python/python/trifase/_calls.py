@@ -10,7 +10,16 @@ from . import _native
 from ._case import Case, CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
-from ._results import CheckResults, Comparison, LineResults, Report, Results, SeriesResults, StudyResults
+from ._results import (
+    BeforeAfter,
+    CheckResults,
+    Comparison,
+    LineResults,
+    Report,
+    Results,
+    SeriesResults,
+    StudyResults,
+)
 
 
 def solve(case: CaseLike, **options: Any) -> Results:
@@ -42,6 +51,13 @@ def compare(
     """
     pairs = [(role, str(heading)) for role, heading in (columns or {}).items()]
     results = Comparison(file_of(case, options).compare(table, pairs))
+    warn(results.warnings)
+    return results
+
+
+def compare_cases(before: CaseLike, after: CaseLike, **options: Any) -> BeforeAfter:
+    """Solves two cases with the same options, and sets their unbalance and loading side by side."""
+    results = BeforeAfter(file_of(before, options).compare_cases(file_of(after, options)))
     warn(results.warnings)
     return results
 
@@ -97,6 +113,8 @@ def study(
     hours: float | None = None,
     changes: int | None = None,
     remedy: Literal["rephasing", "transposition"] | None = None,
+    lines: str | int | Iterable[str | int] = (),
+    poles: str | Iterable[str] = (),
     **options: Any,
 ) -> StudyResults:
     """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
@@ -106,6 +124,8 @@ def study(
     - `sources`: the causes of the unbalance at each of `buses`.
     - `earthing`: the losses of the ground wires over `hours`.
     - `mitigate`: the best few `changes`, by one `remedy` or by both.
+    - `induction`: what is induced in each of `lines` when it is switched off.
+    - `open-pole`: each of `lines` with each of `poles` open, such as `"a"` or `"bc"`.
     - `outages`, `methods`: each outage, and each method.
     """
     if not isinstance(kind, str):
@@ -115,6 +135,7 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
+    settings |= {"lines": ids_of(lines), "poles": ids_of(poles)}
     file = file_of(case, options)
     printed, charts, improved = file.study(kind, settings)
     better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None

@@ -136,21 +136,29 @@ def load(
     *,
     seq: StrPath | None = None,
     assets: StrPath | Iterable[StrPath] = (),
+    projects: StrPath | Iterable[StrPath] = (),
     profiles: StrPath | None = None,
 ) -> Case:
     """Reads a case in any format that the command reads.
 
-    `seq` is the PSS/E sequence data of a RAW file, `assets` one or more asset tables or files of towers, and
-    `profiles` a table of profiles.
+    `seq` is the PSS/E sequence data of a RAW file, `assets` one or more asset tables or files of towers,
+    `projects` one or more files that add or change elements, and `profiles` a table of profiles.
     """
-    tables = [assets] if isinstance(assets, str | os.PathLike) else list(assets)
-    return Case._of(_read(path, seq, tables, profiles))
+    return Case._of(_read(path, seq, _paths(assets), _paths(projects), profiles))
+
+
+def _paths(given: StrPath | Iterable[StrPath]) -> list[StrPath]:
+    return [given] if isinstance(given, str | os.PathLike) else list(given)
 
 
 def _read(
-    path: StrPath, seq: StrPath | None, assets: list[StrPath], profiles: StrPath | None
+    path: StrPath,
+    seq: StrPath | None,
+    assets: list[StrPath],
+    projects: list[StrPath],
+    profiles: StrPath | None,
 ) -> _native.File:
-    file = _native.File.read(path, seq, assets, profiles)
+    file = _native.File.read(path, seq, assets, projects, profiles)
     beside = Path(path).with_suffix(".seq")
     if seq is None and Path(path).suffix.lower() == ".raw" and beside.is_file():
         warn([f"{beside} is not read unless `seq` of `load` names it"])
@@ -168,7 +176,7 @@ def example(name: str) -> Case:
 def file_of(case: CaseLike, options: Mapping[str, Any]) -> _native.File:
     """The case as it is now, with `options` laid over its own."""
     if isinstance(case, str | os.PathLike):
-        file = _read(case, None, [], None)
+        file = _read(case, None, [], [], None)
     elif isinstance(case, Mapping):
         file = (case if isinstance(case, Case) else Case(case))._file()
     else:

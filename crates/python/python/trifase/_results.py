@@ -23,6 +23,7 @@ T = TypeVar("T")
 
 # The columns that a table has even with no rows, so that a script for one grid works on the next.
 _FLOW = ("bus", "p_mw", "q_mvar", "p1_mw", "q1_mvar", "i1_a", "i2_a", "i0_a", "iuf_percent")
+_SHIFT = ("before", "after", "change")
 _VIOLATION = ("quantity", "element", "id", "value", "limit")
 
 
@@ -188,6 +189,21 @@ class Comparison(_Printed):
         return f"<Comparison: {self.matched_buses} buses, within {self.max_difference_pu:.1e} p.u.>"
 
 
+class BeforeAfter(_Judged):
+    """Two cases side by side. Each table has `before`, `after` and `change`. The second case is judged."""
+
+    losses_before_mw = _Key[float]()
+    losses_after_mw = _Key[float]()
+    vuf_percent = _Table(if_empty=_SHIFT)
+    v1_pu = _Table(if_empty=_SHIFT)
+    i2_percent = _Table(if_empty=_SHIFT)
+    loading_percent = _Table(if_empty=_SHIFT)
+    violations_before = _Table(index=None, if_empty=_VIOLATION)
+
+    def __repr__(self) -> str:
+        return f"<BeforeAfter: {self.losses_before_mw:.5g} and {self.losses_after_mw:.5g} MW lost>"
+
+
 class LineResults(_Printed):
     """One line or line type. The matrices per km are those of its first section, by `conductors`."""
 
@@ -199,6 +215,7 @@ class LineResults(_Printed):
     terminals = _Key[list[str]]()
     y_terminal_siemens = _Matrix()
     sections = _Key[list[dict[str, Any]]]()
+    whole_line = _Key[list[dict[str, Any]]]()
     losses_mw = _Key[dict[str, float] | None]()
 
     @cached_property
