@@ -14,7 +14,7 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "outages", "copies", "kernel"]
+WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "cgmes", "buses", "towers", "outages", "copies", "kernel"]
 
 
 def install_and_restart(home: Path) -> None:
@@ -35,7 +35,9 @@ def main() -> None:
     if Path(sys.prefix).resolve() != home.resolve():
         install_and_restart(home)
 
+    import faults
     import feeders
+    import models
     import ourselves
     import transmission
     from bench import Bench
@@ -46,6 +48,9 @@ def main() -> None:
         feeders.snapshot,
         feeders.day,
         feeders.ieee8500,
+        models.cgmes,
+        faults.every_bus,
+        faults.every_tower,
         ourselves.outages,
         ourselves.copies,
         ourselves.kernel,

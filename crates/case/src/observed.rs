@@ -61,4 +61,47 @@ pub struct VoltageTable {
     pub columns: Vec<String>,
     /// Its values.
     pub voltages: Vec<ObservedVoltage>,
+    /// The other results that come with them.
+    pub values: Vec<ObservedValue>,
+}
+
+/// A result other than a voltage.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Metered {
+    /// V₂/V₁ of a bus, in percent.
+    Unbalance,
+    /// The MW into a line or a transformer at one end.
+    ActivePower,
+    /// The Mvar, likewise.
+    ReactivePower,
+    /// The MW that it loses.
+    Losses,
+    /// The negative-sequence current of a machine, in percent of its rated current.
+    NegativePercent,
+    /// The same in amperes.
+    NegativeAmperes,
+}
+
+/// An end of a branch.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum ObservedEnd {
+    /// Its first.
+    Sending,
+    /// Its second.
+    Receiving,
+    /// That on the bus of this id or name.
+    At(String),
+}
+
+/// One such result.
+#[derive(Clone, Debug, PartialEq)]
+pub struct ObservedValue {
+    /// The id or the name of its bus, branch or machine.
+    pub element: String,
+    /// Where a power enters its branch.
+    pub end: ObservedEnd,
+    /// What it is.
+    pub of: Metered,
+    /// Its value.
+    pub value: f64,
 }

@@ -5,6 +5,7 @@ use std::{ops::ControlFlow, path::PathBuf};
 use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
+    faults::{self, Fault},
     results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
@@ -82,10 +83,69 @@ struct StudySettings {
     mva: Option<f64>,
     v_pu: Option<f64>,
     hours: Option<f64>,
+    price: Option<f64>,
+    duration_s: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
     lines: Vec<String>,
     poles: Vec<String>,
+}
+
+/// Those of `trifase.series`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct SeriesSettings {
+    control: String,
+    flat: bool,
+    limit_unbalance: bool,
+    outages: bool,
+    only: Option<Vec<String>>,
+    watch: Vec<String>,
+}
+
+impl SeriesSettings {
+    fn series(self) -> PyResult<Series> {
+        use InverterControl::{None, OnOff, Optimal};
+        let (mut series, ids) =
+            (Series::default(), |ids: Vec<String>| ids.into_iter().map(Into::into).collect());
+        series.control =
+            choose("control", &self.control, &[("none", None), ("on-off", OnOff), ("optimal", Optimal)])?;
+        (series.flat, series.limit_unbalance) = (self.flat, self.limit_unbalance);
+        (series.outages, series.only, series.watch) = (self.outages, self.only.map(ids), ids(self.watch));
+        Ok(series)
+    }
+}
+
+/// The keyword arguments of `trifase.fault`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct FaultSettings {
+    bus: Option<String>,
+    line: Option<String>,
+    tower: Option<usize>,
+    at_km: Option<f64>,
+    every_bus: bool,
+    every_tower: bool,
+    circuit: Option<usize>,
+    kind: String,
+    r_ohm: f64,
+    duration_s: Option<f64>,
+    iec60909: bool,
+    line_celsius: Option<f64>,
+}
+
+impl FaultSettings {
+    fn fault(self) -> Result<Fault, String> {
+        let ids = [self.bus, self.line].map(|id| id.map(Into::into));
+        let mut fault = Fault::placed(ids, self.tower, self.at_km, [self.every_bus, self.every_tower])
+            .ok_or(
+                "name one place for the fault: bus, every_bus, or line with tower, at_km or every_tower",
+            )?;
+        (fault.kind, fault.r_ohm, fault.circuit) = (self.kind.parse()?, self.r_ohm, self.circuit);
+        (fault.duration_s, fault.iec60909) = (self.duration_s, self.iec60909);
+        fault.line_celsius = self.line_celsius;
+        Ok(fault)
+    }
 }
 
 #[pymethods]
@@ -142,8 +202,8 @@ impl File {
         Self { file: self.file.clone().with_inputs_of(&other.file) }
     }
 
-    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        self.call(py, |file, _| file.save(path))
+    fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<Vec<String>> {
+        self.call(py, |file, _| file.export(path))
     }
 
     fn save_asset_table(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
@@ -173,8 +233,19 @@ impl File {
             .map_err(exception)
     }
 
-    fn compare(&self, py: Python<'_>, table: PathBuf, columns: Vec<(String, String)>) -> PyResult<Printed> {
-        self.call(py, |file, _| printed(&trifase::compare(&file.solve()?, table, &columns)?))
+    #[pyo3(signature = (table, columns, names, tolerance_pu))]
+    fn compare(
+        &self,
+        py: Python<'_>,
+        table: Option<PathBuf>,
+        columns: Vec<(String, String)>,
+        names: Option<PathBuf>,
+        tolerance_pu: Option<f64>,
+    ) -> PyResult<Printed> {
+        let mut reference = trifase::Reference::default();
+        (reference.table, reference.columns) = (table, columns);
+        (reference.names, reference.tolerance_pu) = (names, tolerance_pu);
+        self.call(py, |file, _| printed(&file.compare(&reference)?))
     }
 
     fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
@@ -189,22 +260,34 @@ impl File {
         self.call(py, |file, _| printed(&file.line(id)?))
     }
 
-    /// The summary, and the steps as some JSON lists.
+    /// With `all`, with those of the `case`, or with those of a table.
+    fn with_outages(&self, py: Python<'_>, which: PathBuf) -> PyResult<Self> {
+        self.call(py, |file, _| Ok(Self { file: file.clone().choosing_outages(&which)? }))
+    }
+
+    /// How many outages a series has, and the JSON of some.
+    fn outage_summaries(
+        &self,
+        py: Python<'_>,
+        settings: SeriesSettings,
+        start: usize,
+        stop: usize,
+    ) -> PyResult<(usize, Vec<String>)> {
+        let series = settings.series()?;
+        self.call(py, |file, progress| file.outage_json(&series, start..stop, progress))
+    }
+
+    /// The summary, and the steps as some JSON lists. `known` are the outages that are solved already.
     fn series(
         &self,
         py: Python<'_>,
-        control: &str,
-        flat: bool,
-        limit_unbalance: bool,
+        settings: SeriesSettings,
+        known: Vec<String>,
     ) -> PyResult<(Printed, Vec<String>)> {
-        use InverterControl::{None, OnOff, Optimal};
-        let mut series = Series::default();
-        series.control =
-            choose("control", control, &[("none", None), ("on-off", OnOff), ("optimal", Optimal)])?;
-        (series.flat, series.limit_unbalance) = (flat, limit_unbalance);
+        let series = settings.series()?;
         let mut lists = Vec::new();
         let summary = self.call(py, |file, progress| {
-            printed(&file.series(&series, progress, &mut |steps| {
+            printed(&file.series_knowing(&series, known, progress, &mut |steps| {
                 lists.push(json(&steps));
                 ControlFlow::Continue(())
             })?)
@@ -221,7 +304,8 @@ impl File {
     ) -> PyResult<(Printed, Figures, Option<String>)> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, changes, remedy, lines, poles } = settings;
+        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy, lines, poles } = settings;
+        (study.price, study.duration_s) = (price, duration_s);
         (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
@@ -233,6 +317,15 @@ impl File {
             let result = file.study(&study, progress)?;
             let improved = result.improved.as_ref().map(|case| trifase::render(case, Format::Json));
             Ok((printed(&result)?, named(studies::figures(&result)), improved.transpose()?))
+        })
+    }
+
+    /// The results and their charts.
+    fn fault(&self, py: Python<'_>, settings: FaultSettings) -> PyResult<(Printed, Figures)> {
+        let fault = settings.fault().map_err(|message| exception(usage(message)))?;
+        self.call(py, |file, progress| {
+            let result = file.fault(&fault, progress)?;
+            Ok((printed(&result)?, named(faults::figures(&result))))
         })
     }
 

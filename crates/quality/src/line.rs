@@ -5,7 +5,7 @@ use trifase_case::{
     CaseError, CaseErrorKind, FORMAT_VERSION, Id, Node, Notes, Subject,
     grid::{ElementKind, Grid, LineType, Section},
 };
-use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, Terminal, WireState};
+use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
 use trifase_math::{Complex, Matrix, magnitude, sequence};
 use trifase_network::LineModel;
 
@@ -122,6 +122,28 @@ pub struct Tower {
     /// The conductors that an earthing switch or a portable earth holds here, with their currents into it.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub earths: Vec<ConductorState>,
+    /// In a fault: the current in the soil towards the receiving end, which is minus the sum of `conductors`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub soil_a: Option<f64>,
+    /// The angle of that.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub soil_angle_deg: Option<f64>,
+}
+
+impl Tower {
+    /// Those of a line in a fault.
+    #[doc(hidden)]
+    pub fn in_fault(state: &State<'_>) -> Vec<Self> {
+        let with_soil = |(number, joint): (usize, &JointState<'_>)| {
+            let soil = -joint.wires.iter().map(|wire| wire.current).sum::<Complex>();
+            Self {
+                soil_a: Some(magnitude(soil)),
+                soil_angle_deg: Some(angle_deg(soil, 0.0)),
+                ..tower((number, joint))
+            }
+        };
+        state.joints.iter().enumerate().map(with_soil).collect()
+    }
 }
 
 /// Where a line's losses arise, in MW.
@@ -335,5 +357,7 @@ pub(crate) fn tower((number, joint): (usize, &JointState<'_>)) -> Tower {
         leaving: joint.leaving.iter().flatten().map(wire).collect(),
         earthing: joint.earthing.map(|(v, i)| state("earthing", true, v, i)),
         earths: Vec::new(),
+        soil_a: None,
+        soil_angle_deg: None,
     }
 }

@@ -129,7 +129,7 @@ fn all(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
 }
 
 /// Every conductor is listed, since one that is taken for dead may be the most dangerous.
-fn largest(page: &mut Page, towers: &[Tower]) {
+pub(crate) fn largest(page: &mut Page, towers: &[Tower]) {
     let mut peaks: IndexMap<&str, (&ConductorState, [(f64, f64); 2])> = IndexMap::new();
     for (km, state) in towers.iter().flat_map(|tower| all(tower).map(|state| (tower.km, state))) {
         let (_, peaks) = peaks.entry(&state.name).or_insert((state, Default::default()));
@@ -157,7 +157,7 @@ fn largest(page: &mut Page, towers: &[Tower]) {
     page.table("Earthing switches and portable earths", &["conductor", "at km", "A", "V"], 1, leads);
 }
 
-fn profile(page: &mut Page, towers: &[Tower], full: bool) {
+pub(crate) fn profile(page: &mut Page, towers: &[Tower], full: bool) {
     let shown = towers.iter().flat_map(all).filter(|state| state.passive || state.switched_off);
     let mut names: IndexSet<&str> = shown.map(|state| state.name.as_str()).collect();
     names.sort_by_key(|&name| name == "earthing");
@@ -188,6 +188,22 @@ fn profile(page: &mut Page, towers: &[Tower], full: bool) {
         "Along the line".into()
     };
     page.table(&title, &header.iter().map(String::as_str).collect::<Vec<_>>(), 0, shown.map(row));
+}
+
+pub(crate) fn tower_records(rows: &mut Records, towers: &[Tower]) {
+    for tower in towers {
+        let sides = [
+            ("tower", &tower.conductors[..]),
+            ("tower", tower.earthing.as_slice()),
+            ("tower_leaving", &tower.leaving),
+            ("earth", &tower.earths),
+        ];
+        for (table, state) in
+            sides.into_iter().flat_map(|(table, states)| states.iter().map(move |state| (table, state)))
+        {
+            rows.start(table).set("number", &tower.number).set("km", &tower.km).fields(state, &[]);
+        }
+    }
 }
 
 impl Tabular for LineResult {
@@ -241,19 +257,7 @@ impl Tabular for LineResult {
 
     fn records(&self) -> Records {
         let mut rows = Records::default();
-        for tower in &self.towers {
-            let sides = [
-                ("tower", &tower.conductors[..]),
-                ("tower", tower.earthing.as_slice()),
-                ("tower_leaving", &tower.leaving),
-                ("earth", &tower.earths),
-            ];
-            for (table, state) in
-                sides.into_iter().flat_map(|(table, states)| states.iter().map(move |state| (table, state)))
-            {
-                rows.start(table).set("number", &tower.number).set("km", &tower.km).fields(state, &[]);
-            }
-        }
+        tower_records(&mut rows, &self.towers);
         let matrix = |rows: &mut Records,
                       table: &str,
                       section: Option<usize>,

@@ -1,8 +1,8 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, EarthingRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow,
-    StudyKind, StudyResult, SweepRow,
+    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyKind,
+    StudyResult, SweepRow,
 };
 
 use crate::{
@@ -15,7 +15,7 @@ use crate::{
 };
 
 /// How many rows of a ranking fit on one screen.
-const SHOWN: usize = 12;
+pub(crate) const SHOWN: usize = 12;
 const OUTCOME: [&str; 6] = ["worst V2/V1 %", "<bus", "worst I2 %", "<machine", "losses MW", "limits broken"];
 
 /// A table whose rows start with their own cells and end with an outcome.
@@ -79,7 +79,7 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
                 rows.iter().map(|row| (cells(row), &row.outcome)),
             );
         }
-        RowKind::Earthing(rows) => earthing(page, rows, shown),
+        RowKind::Earthing(rows) => crate::earthing::tables(page, rows, shown),
         RowKind::Attraction(rows) => {
             let row = |row: &AttractionRow| {
                 let start = row.initial_q_percent.map_or("its own".into(), |percent| percent.to_string());
@@ -122,28 +122,6 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
     }
-}
-
-fn earthing(page: &mut Page, rows: &[EarthingRow], shown: usize) {
-    let (lines, sums) = rows.split_at(rows.len().saturating_sub(2));
-    let (title, lines) = first("Losses with the ground wires earthed and insulated", lines, shown);
-    let row = |row: &EarthingRow| {
-        let label = row.id.as_ref().map_or(format!("({})", row.part), ToString::to_string);
-        vec![
-            label,
-            fixed(row.earthed_mw, 3),
-            fixed(row.insulated_mw, 3),
-            fixed(row.extra_mw, 4),
-            fixed(row.extra_percent, 2),
-            fixed(row.extra_mwh_per_year, 0),
-        ]
-    };
-    page.table(
-        &title,
-        &["line", "earthed MW", "insulated MW", "extra MW", "extra %", "extra MWh a year"],
-        1,
-        lines.iter().chain(sums).map(row),
-    );
 }
 
 fn sources(page: &mut Page, rows: &[SourcesRow], shown: usize) {
@@ -210,6 +188,10 @@ fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
 }
 
 impl Tabular for StudyResult {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         let shown = if full { usize::MAX } else { SHOWN };
@@ -243,7 +225,8 @@ impl Tabular for StudyResult {
 
     /// A `row` for each row, and under it a line for each of its elements.
     fn records(&self) -> Records {
-        const LISTS: [&str; 6] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "profile", "machines"];
+        const LISTS: [&str; 7] =
+            ["bus_vuf", "generator_i2", "load_iuf", "sources", "options", "profile", "machines"];
         let mut table = Records::default();
         let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);
@@ -258,7 +241,9 @@ impl Tabular for StudyResult {
                     .flatten()
                     .map(|(key, value)| (if key == "percent" { "value_percent" } else { key }, value));
                 let line = table.start(list).set("row", &number);
-                row.get("bus").into_iter().for_each(|bus| _ = line.set("bus", bus));
+                for key in ["bus", "part", "id"] {
+                    row.get(key).into_iter().for_each(|value| _ = line.set(key, value));
+                }
                 item.for_each(|(key, value)| _ = line.set(key, value));
             }
         }

@@ -12,6 +12,7 @@ mod base;
 mod batch;
 mod compensator;
 mod earthing;
+mod faults;
 mod induction;
 mod methods;
 mod mitigate;
@@ -30,14 +31,17 @@ pub use assessment::Assessment;
 pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
-pub use earthing::EarthingRow;
+pub use earthing::{EarthingOption, EarthingRow};
+pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
 pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
-pub use series::{Extreme, MachineUnbalance, Series, SeriesSummary, Step, WeeklyUnbalance};
+pub use series::{
+    Extreme, Journal, MachineUnbalance, OutageSummary, Series, SeriesSummary, Step, Watched, WeeklyUnbalance,
+};
 pub use sources::{Contribution, SourcesRow};
 pub use study::{Remedy, Study, StudyKind};
 pub use sweeps::{SweepRow, solvable_load_percent};

@@ -33,19 +33,23 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod compare;
 mod error;
 mod examples;
+mod export;
 mod file;
+mod journal;
 mod run;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command;
+pub use compare::{Reference, compare};
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
-pub use run::{compare, line, prepare, report, schema, series, solve, study};
+pub use run::{fault, line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 // The Python package writes its own files with these.
@@ -67,11 +71,11 @@ pub mod case {
         Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Formation, Freeze,
         Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms,
         Layout, LevelLimits, Limits, Line, LineEnd, LineReactor, LineType, Load, LoadModel, MagnetisingAt,
-        MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options, Outside,
-        Overhead, Phasing, PiModel, PlacedWire, PortableEarth, Power, Preset, Regulator, Reversal,
-        ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station,
-        Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube,
-        VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options, Outage,
+        OutageLimits, OutageMember, Outside, Overhead, Phasing, PiModel, PlacedWire, PortableEarth, Power,
+        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
+        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
+        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -87,20 +91,27 @@ pub mod studies {
     pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, InducedVoltage,
-        InductionRow, MachineUnbalance, MethodRow, MitigationRow, OpenPoleRow, OutageRow, Outcome, Progress,
-        Reading, Remedy, RotorHeating, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind,
-        StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
+        InducedVoltage, InductionRow, MachineUnbalance, MethodRow, MitigationRow, OpenPoleRow, OutageRow,
+        OutageSummary, Outcome, Progress, Reading, Remedy, RotorHeating, Rows, Series, SeriesSummary,
+        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, Watched, WeeklyUnbalance,
     };
+}
+
+/// Short circuits: their settings, and their results.
+pub mod faults {
+    pub use trifase_quality::FaultState;
+    pub use trifase_report::fault_figures as figures;
+    pub use trifase_studies::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 }
 
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BeforeAfter, BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
-        GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, MutualImpedance, Quantity,
-        RouteSection, SequenceValues, Setting, Shift, StationResult, Timing, Tower, Unsolved, Violation,
-        Voltage, WholeCircuit, WorstBus,
+        BeforeAfter, BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Deviation,
+        Difference, Flow, GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection,
+        MutualImpedance, Quantity, RouteSection, SequenceValues, Setting, Shift, StationResult, Timing,
+        Tower, Unsolved, Violation, Voltage, WholeCircuit, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

@@ -51,10 +51,14 @@ pub struct Conductor {
     pub radius_m: f64,
     /// Its geometric mean radius.
     pub gmr_m: f64,
-    /// Its AC resistance.
+    /// Its AC resistance, or its DC resistance if it has a skin effect.
     pub r_ohm_per_km: f64,
+    /// Whether it is a solid wire whose permeability fits the GMR.
+    pub has_skin_effect: bool,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
+    /// The I²t that it withstands.
+    pub i2t_ka2s: Option<f64>,
 }
 
 /// The conductors of a tower.
@@ -94,6 +98,8 @@ pub struct Cable {
     pub circuits: Vec<[[f64; 2]; 3]>,
     /// Each earth continuity conductor, and its `[x, depth]`.
     pub continuity_conductors: Vec<(Conductor, [f64; 2])>,
+    /// The I²t that one screen withstands.
+    pub screen_i2t_ka2s: Option<f64>,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
 }
@@ -287,8 +293,9 @@ impl Job<'_> {
                 .say(&format!("gmr_mm of conductor {name} is not given, and taken as that of a solid wire"));
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
-        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, .. } = *given;
-        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, rating_a })
+        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, i2t_ka2s, .. } = *given;
+        let (radius_m, has_skin_effect) = (diameter_mm / 2e3, given.skin_effect == Some(true));
+        Some(Conductor { radius_m, gmr_m: gmr_mm / 1e3, r_ohm_per_km, has_skin_effect, rating_a, i2t_ka2s })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {
@@ -358,6 +365,7 @@ impl Job<'_> {
                 .collect(),
             continuity_conductors: cable.continuity_conductors.iter().map(buried).collect::<Option<_>>()?,
             rating_a: cable.rating_a,
+            screen_i2t_ka2s: cable.screen_i2t_ka2s,
         })
     }
 

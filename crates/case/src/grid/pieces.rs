@@ -215,6 +215,7 @@ fn new_piece(
         resistance_factor: 1.0,
         expected_z1_ohm: Vec::new(),
         rating_a: line.rating_a.filter(|_| corridor.is_none() && circuits == 1),
+        flashover_kv: line.flashover_kv,
         in_service: true,
     }
 }

@@ -79,6 +79,7 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
     }
     let on_towers = types.iter().find(|found| matches!(found, LineType::Overhead(_)));
     conductor(check, line.conductor.as_ref(), on_towers.unwrap_or(&types[0]));
+    super::faults::line(check, line, types);
 
     let (circuits, nodes) = (if is_routed { 1 } else { types[0].circuits() }, types[0].nodes());
     routes::switching(check, line, circuits, nodes);

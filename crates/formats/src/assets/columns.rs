@@ -27,11 +27,11 @@ pub(super) enum Target {
 }
 
 /// These say which element a row is of, and change nothing.
-const DESCRIPTIONS: [&str; 7] = ["element", "id", "bus", "from", "to", "kv", "mw"];
+const DESCRIPTIONS: [&str; 8] = ["element", "id", "name", "bus", "from", "to", "kv", "mw"];
 
 /// These hold names, which may look like numbers.
-pub(super) const NAMES: [&str; 8] =
-    ["id", "bus", "from", "to", "tower", "shares_towers_with", "corridor", "conductor"];
+pub(super) const NAMES: [&str; 9] =
+    ["id", "name", "bus", "from", "to", "tower", "shares_towers_with", "corridor", "conductor"];
 
 /// Stands for a line or a transformer that is a per-unit branch, where another has the same id.
 pub(super) const BRANCH: &str = "branch";
@@ -43,6 +43,20 @@ pub(super) fn measure(name: &str) -> Measure {
         Some((_, unit)) => Measure::In(unit),
         None if name.ends_with("_percent") => Measure::Percent,
         None => Measure::Fraction,
+    }
+}
+
+impl Target {
+    /// The name that the element has beside its id.
+    pub fn name(self, case: &Case) -> Option<&str> {
+        match self {
+            Self::Line(index) => case.lines[index].name.as_deref(),
+            Self::Branch(index) => case.branches[index].name.as_deref(),
+            Self::Generator(index) => case.generators[index].name.as_deref(),
+            Self::Load(index) => case.loads[index].name.as_deref(),
+            Self::Transformer(index) => case.transformers[index].name.as_deref(),
+            Self::Bus(index) => case.buses[index].name.as_deref(),
+        }
     }
 }
 

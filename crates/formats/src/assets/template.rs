@@ -30,6 +30,7 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
     let is_branch = |target: &Target| matches!(target, Target::Branch(_));
     let others = elements.iter().filter(|(.., target)| !is_branch(target));
     let others: HashSet<(&str, Id)> = others.map(|(kind, id, _)| (kind.name(), id.clone())).collect();
+    let has_names = !trifase_case::Names::of(case).is_empty();
     let corridors: HashMap<_, _> = case.corridors.iter().map(|corridor| (&corridor.id, corridor)).collect();
     let rows = |(kind, id, target): (Kind, Id, Target)| {
         let mut stretches = None;
@@ -78,6 +79,7 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
             Target::Bus(index) => (json!({"kv": case.buses[index].kv}), json!(case.buses[index])),
         };
         let mut cells = Map::from_iter([("id".to_owned(), json!(id))]);
+        cells.extend(has_names.then(|| ("name".to_owned(), json!(target.name(case)))));
         cells.extend(described.as_object().cloned().unwrap_or_default());
         let is_shared = is_branch(&target) && others.contains(&(kind.name(), id));
         let row = move |mut known: Value| {

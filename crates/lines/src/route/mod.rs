@@ -8,8 +8,8 @@ mod switchgear;
 
 use std::sync::Arc;
 
-pub(crate) use joint::Joint;
 use joint::Passage;
+pub(crate) use joint::{BONDED_OHM, Joint};
 use plan::Plan;
 use stretch::Boundary;
 use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Line};

@@ -10,7 +10,7 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import assets, check, compare, compare_cases, line, report, series, solve, study
+from ._calls import assets, check, compare, compare_cases, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._model import Batch, Model
@@ -19,6 +19,7 @@ from ._results import (
     BeforeAfter,
     CheckResults,
     Comparison,
+    FaultResults,
     LineResults,
     Report,
     Results,
@@ -36,6 +37,7 @@ __all__ = [
     "Comparison",
     "Elements",
     "Error",
+    "FaultResults",
     "GridWarning",
     "InputError",
     "LineResults",
@@ -53,6 +55,7 @@ __all__ = [
     "compare",
     "compare_cases",
     "example",
+    "fault",
     "line",
     "load",
     "report",

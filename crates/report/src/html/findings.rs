@@ -7,7 +7,7 @@ use crate::text::{count, fixed, markup, name};
 
 pub(super) fn html(assessment: &Assessment) -> String {
     let finding = |(question, answer): (&str, Option<String>)| {
-        Some(format!("<dt>{question}</dt><dd>{}</dd>", markup(&answer?)))
+        Some(format!("<dt>{question}</dt><dd>{}</dd>", markup(&assessment.results.names.in_text(&answer?))))
     };
     let of_study = |kind: StudyKind| summary(assessment.study(kind)?.rows.kind());
     let findings = [
@@ -98,9 +98,10 @@ fn summary(rows: RowKind<'_>) -> Option<String> {
         RowKind::Earthing(rows) => {
             let total = rows.last()?;
             format!(
-                "Earthing them adds {} MW to the losses, or {} MWh a year.",
+                "Earthing them adds {} MW to the losses, or {} MWh a year. {}",
                 fixed(total.extra_mw, 3),
-                fixed(total.extra_mwh_per_year, 0)
+                fixed(total.extra_mwh_per_year, 0),
+                crate::earthing::finding(rows)?
             )
         }
         RowKind::Sweep(_) | RowKind::Compensator(_) | RowKind::Attraction(_) | RowKind::Methods(_) => {

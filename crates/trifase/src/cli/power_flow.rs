@@ -11,7 +11,7 @@ use super::{
     progress::Bar,
     solving::{self, Profiles},
 };
-use crate::{Case, Error};
+use crate::{Case, Error, Reference};
 
 pub const SOLVE: Command = Command {
     name: "solve",
@@ -74,7 +74,7 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 
 pub const COMPARE: Command = Command {
     name: "compare",
-    about: "Set our voltages against another tool's exported table, or against a second case",
+    about: "Set our results against another tool's, against those stored in the case's file, or against a second case",
     arguments: &[
         CasePath::augment_args,
         CompareArgs::augment_args,
@@ -86,8 +86,14 @@ pub const COMPARE: Command = Command {
 
 #[derive(Args)]
 struct CompareArgs {
-    /// The other tool's bus voltages (.csv, .xlsx), or a second case, which alone takes --with
-    results: PathBuf,
+    /// The other tool's results: .csv or .xlsx; or a second case, which alone takes --with [default: those stored in a DGS, CGMES or RAW case]
+    results: Option<PathBuf>,
+    /// A table of two columns that maps their names to ours
+    #[arg(long, value_name = "MAP.csv")]
+    names: Option<PathBuf>,
+    /// Exit with status 3 if a voltage magnitude differs by more than this
+    #[arg(long, value_name = "PU", value_parser = solving::positive)]
+    tolerance_pu: Option<f64>,
     /// Say what a column holds, as in bus=Name, va="U L1" or angle_1=4; may be repeated
     #[arg(long, value_name = "ROLE=HEADING", value_parser = assignment)]
     column: Vec<(String, String)>,
@@ -100,17 +106,24 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 }
 
 fn compare(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, CompareArgs { results, column }) = (flags.take()?, flags.take()?);
-    if before_after::is_case(&results) {
-        return before_after::plan(flags, [&case, &results], (!column.is_empty()).then_some("column"));
+    let (CasePath { case }, CompareArgs { results, names, tolerance_pu, column }) =
+        (flags.take()?, flags.take()?);
+    if let Some(second) = results.as_deref().filter(|path| before_after::is_case(path)) {
+        let of_tables = [
+            ("column", !column.is_empty()),
+            ("names", names.is_some()),
+            ("tolerance-pu", tolerance_pu.is_some()),
+        ];
+        return before_after::plan(flags, [&case, second], of_tables.iter().find(|it| it.1).map(|it| it.0));
     }
-    let output = Output::take(flags)?;
+    let (output, reference) =
+        (Output::take(flags)?, Reference { table: results, columns: column, names, tolerance_pu });
+    reference.names.iter().for_each(|path| trifase_formats::note_input(path));
     let file = solving::open(flags, &case, Profiles::default())?;
-    let theirs = trifase_formats::read_voltages(&results, &column);
+    let theirs = file.read_reference(&reference);
     Ok(Box::new(move || {
-        let theirs = theirs?;
-        let comparison = file.solve().and_then(|ours| crate::run::compare_with(&ours, theirs, &results));
-        warn(&output.print_outcome(comparison)?.warnings);
-        Ok(Status::Done)
+        let comparison = output.print_outcome(file.compare_read(theirs?, &reference))?;
+        warn(&comparison.warnings);
+        Ok(if comparison.within_tolerance == Some(false) { Status::LimitBroken } else { Status::Done })
     }))
 }
