@@ -43,6 +43,7 @@ mod regimes;
 mod regulators;
 mod resets;
 mod roots;
+mod route_studies;
 mod route_tables;
 mod routes;
 mod samples;

@@ -118,7 +118,10 @@ branches: [{id: L1-7-2, rating_mva: null}]";
         |results: &trifase::Results| results.bus(worst["id"].as_str().unwrap()).unwrap().v1_pu.unwrap();
     assert_near(number(&worst["change"]), v1_pu(&second) - v1_pu(&first), 1e-9);
     assert!(new["id"] == "007" && new["before"].is_null());
-    assert_has(&shell.refused("solve grid.raw --with project.yaml -o project.yaml"), "is an input");
+    assert_has(
+        &shell.refused("solve grid.raw --with project.yaml --format json -o project.yaml"),
+        "is an input",
+    );
 }
 
 #[test]

@@ -50,7 +50,7 @@ pub fn routed(ab: &str, dc: &str) -> Case {
 }
 
 /// The same with a bus at each junction. `shared` are the keys of the two circuits' common line.
-fn split(first: &str, shared: &str, last: &str) -> Case {
+pub fn split(first: &str, shared: &str, last: &str) -> Case {
     case(&format!(
         "{GRID}buses: [{BUSES}, {{id: X, kv: 220}}, {{id: Y, kv: 220}}, {{id: Z, kv: 132}}]\nlines:
   - {{id: AX, from: A, to: X, type: one, length_km: 10, {first}}}

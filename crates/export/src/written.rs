@@ -1,6 +1,9 @@
 //! What the writers of DGS and of RAW share.
 
-use trifase_case::{CaseError, CaseErrorKind, Node, Subject, grid::Grid};
+use trifase_case::{
+    CaseError, CaseErrorKind, Node, Subject,
+    grid::{CircuitEnd, CircuitState, ElementKind, Grid},
+};
 
 /// The text of a file, or of several, and what its format cannot hold of the case.
 pub struct Written<Text> {
@@ -14,9 +17,10 @@ pub(crate) fn refusal(subject: Subject<'_>, format: &str, why: &str) -> CaseErro
     subject.error(CaseErrorKind::Conflict, "", format!("it cannot be written as {format}: {why}"))
 }
 
-/// Refuses the first bus that has other nodes than these and its earth, or that lacks a phase, and any bank.
+/// Refuses the first bus that has other nodes than these and its earth, or that lacks a phase, any bank, and
+/// any circuit that is live without being closed at both ends.
 pub(crate) fn three_phase_only(grid: &Grid, format: &str, allowed: &[Node]) -> Result<(), CaseError> {
-    for (index, bus) in grid.buses.iter().enumerate() {
+    for (index, bus) in grid.buses.iter().enumerate().filter(|(_, bus)| !bus.is_inner) {
         let is_foreign = |node: &Node| node.phase().is_none() && *node != Node::E && !allowed.contains(node);
         if bus.nodes.iter().any(is_foreign) || !Node::PHASES.iter().all(|phase| bus.nodes.contains(phase)) {
             return Err(refusal(
@@ -26,9 +30,20 @@ pub(crate) fn three_phase_only(grid: &Grid, format: &str, allowed: &[Node]) -> R
             ));
         }
     }
+    for (index, line) in grid.lines.iter().enumerate().filter(|(_, it)| it.in_service && it.piece.is_none()) {
+        let is_partly_open = |own: usize| {
+            line.circuits[own].state == CircuitState::InService
+                && (line.circuits[own].ends() != [CircuitEnd::Closed; 2]
+                    || line.earths.iter().any(|it| it.circuit == own))
+        };
+        if (0..line.circuits.len()).any(is_partly_open) {
+            let why = "a circuit of it is live, and is open at one end, open in some poles or earthed; OpenDSS can hold that";
+            return Err(refusal(grid.subject(ElementKind::Line.at(index)), format, why));
+        }
+    }
     match grid.transformers.iter().position(|unit| unit.is_bank() && unit.in_service) {
         Some(index) => {
-            let subject = grid.subject(trifase_case::grid::ElementKind::Transformer.at(index));
+            let subject = grid.subject(ElementKind::Transformer.at(index));
             Err(refusal(subject, format, "it is made of single-phase units"))
         }
         None => Ok(()),

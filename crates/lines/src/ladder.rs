@@ -47,9 +47,9 @@ pub struct Ladder {
 }
 
 impl Ladder {
-    /// Both ends get an earthing terminal. `footing_ohm` gives that of the tower at a distance, if there is one
-    /// there, for the towers that carry no ground wire. `None` if a part of the line resonates or floats.
-    pub fn new(route: &Route, footing_ohm: impl Fn(f64) -> Option<f64>) -> Option<Self> {
+    /// Each end gets an earthing terminal, unless it `is_tower`. `footing_ohm` gives that of the tower at a distance,
+    /// if there is one there, for the towers that carry no ground wire. `None` if a part resonates or floats.
+    pub fn new(route: &Route, is_tower: [bool; 2], footing_ohm: impl Fn(f64) -> Option<f64>) -> Option<Self> {
         let (mut joints, mut cells, mut km) = (Vec::new(), Vec::new(), vec![0.0]);
         for (index, (run, joint)) in route.runs.iter().zip(&route.joints).enumerate() {
             joints.push(joint.clone());
@@ -62,7 +62,7 @@ impl Ladder {
 
         let (last, mut terminals) = (cells.len(), route.terminals.clone());
         for (k, joint) in joints.iter_mut().enumerate().filter(|(_, joint)| joint.earthing.is_none()) {
-            if k == 0 || k == last {
+            if (k == 0 && !is_tower[0]) || (k == last && !is_tower[1]) {
                 let end = if k == 0 { RouteEnd::From } else { RouteEnd::To };
                 terminals.push((Terminal::Earthing(end), joint.earthing_node()));
             } else if let Some(ohm) = footing_ohm(km[k]) {
@@ -90,6 +90,17 @@ impl Ladder {
         self.terminals.iter().map(|&(terminal, _)| terminal)
     }
 
+    /// The place among those of the earthing of a joint, if that is one.
+    pub fn earthing_terminal(&self, joint: usize) -> Option<usize> {
+        let node = self.earthing(joint)?;
+        self.terminals.iter().position(|terminal| terminal.1 == node)
+    }
+
+    /// How many nodes it has.
+    pub fn node_count(&self) -> usize {
+        self.starts[self.joints.len()]
+    }
+
     /// The distance of each joint from the sending end.
     pub fn km(&self) -> &[f64] {
         &self.km
@@ -98,7 +109,7 @@ impl Ladder {
     /// The voltage of every node, with these voltages at the terminals and these currents into nodes. A current
     /// into a terminal has no effect.
     pub fn solve(&self, at_terminals: &[Complex], injected: &[(usize, Complex)]) -> Vec<Complex> {
-        let mut x = vec![ZERO; self.starts[self.joints.len()]];
+        let mut x = vec![ZERO; self.node_count()];
         injected.iter().for_each(|&(node, current)| x[node] += current);
         self.terminals.iter().zip(at_terminals).for_each(|(terminal, &v)| x[terminal.1] = v);
         self.factors.solve(&self.symbolic, x.as_chunks_mut().0);

@@ -24,6 +24,20 @@ pub struct Stress<'a> {
     pub rated: Option<(f64, f64)>,
 }
 
+impl Stress<'_> {
+    /// Takes each extreme of another part of the line that is worse than its own.
+    pub fn raise(&mut self, other: Self) {
+        fn worse<T: Copy>(own: &mut Option<T>, other: Option<T>, size: fn(T) -> f64) {
+            if other.map(size) > own.map(size) {
+                *own = other;
+            }
+        }
+        worse(&mut self.rise, other.rise, |peak| peak.value);
+        worse(&mut self.current, other.current, |(peak, _)| peak.value);
+        worse(&mut self.rated, other.rated, |(current, rating)| current * current / rating);
+    }
+}
+
 impl Ladder {
     /// From the voltage of every node.
     pub fn stress(&self, v: &[Complex]) -> Stress<'_> {

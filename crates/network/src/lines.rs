@@ -40,7 +40,10 @@ impl LineModel {
         let footing_ohm = |km: f64| {
             Some(line.sections_at(km).find_map(Section::towers)?.footing_ohm.unwrap_or(Towers::FOOTING_OHM))
         };
-        let ladder = Ladder::new(&Route::new(line, subject, library)?, footing_ohm)
+        // A junction with no passive conductors has no earth among the nodes of the grid.
+        let is_bare = |bus: usize| grid.buses[bus].is_inner && grid.buses[bus].earth == Node::Earth;
+        let is_tower = line.piece.as_ref().map_or([false; 2], |piece| piece.earth_buses.map(is_bare));
+        let ladder = Ladder::new(&Route::new(line, subject, library)?, is_tower, footing_ohm)
             .ok_or_else(|| subject.error(CaseErrorKind::Range, "", "a part of it resonates or floats"))?;
         let terminals = ladder.terminals().map(|it| on_bus(grid, line, it)).collect();
         Ok((ladder, terminals))

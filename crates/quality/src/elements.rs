@@ -222,7 +222,11 @@ impl Solved<'_> {
                 grid.transformers[at.index].windings.iter().map(|it| it.tap.as_ref().map(|tap| tap.position));
             taps.extend(all.clone().filter(|_| all.clone().any(|tap| tap.is_some())));
         }
-        let power = if at.kind == ElementKind::Switch { Complex::default() } else { self.power() };
+        let power = match grid.legs(at) {
+            [] if at.kind == ElementKind::Switch => Complex::default(),
+            [] => self.power(),
+            legs => crate::meters::taken_mva(self.operating, legs),
+        };
         let (id, kind) = (self.id(), noun(grid, at));
         BranchResult {
             id,

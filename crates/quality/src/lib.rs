@@ -27,7 +27,7 @@ mod results;
 pub mod towers;
 mod violation;
 pub mod warnings;
-mod whole_line;
+pub mod whole_line;
 
 pub use before_after::{BeforeAfter, Shift};
 pub use bus::{BusResult, Voltage};
@@ -40,7 +40,7 @@ pub use fault::FaultState;
 pub use flow::{Current, Flow};
 pub use judge::{Breach, Breaches, EarthingJudge, EarthingReading, is_above, judge, violations, worst_of};
 pub use line::{ConductorState, LineLosses, LineResult, LineSection, RouteSection, SequenceValues, Tower};
-pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Voltmeter};
+pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Voltmeter, end_currents};
 pub use operating::Operating;
 pub use results::{Results, Timing};
 pub use violation::{Noun, Quantity, Violation, read_noun};

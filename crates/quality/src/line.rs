@@ -5,8 +5,8 @@ use trifase_case::{
     CaseError, CaseErrorKind, FORMAT_VERSION, Id, Node, Notes, Subject,
     grid::{ElementKind, Grid, LineType, Section},
 };
-use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, State, Terminal, WireState};
-use trifase_math::{Complex, Matrix, magnitude, sequence};
+use trifase_lines::{Constants, JointState, Library, Role, RouteEnd, Terminal, WireState};
+use trifase_math::{Complex, Matrix, magnitude, sequence, turn};
 use trifase_network::LineModel;
 
 use crate::{Operating, WholeCircuit, phasor::angle_deg, towers, whole_line};
@@ -131,18 +131,11 @@ pub struct Tower {
 }
 
 impl Tower {
-    /// Those of a line in a fault.
+    /// Sets the current in the soil.
     #[doc(hidden)]
-    pub fn in_fault(state: &State<'_>) -> Vec<Self> {
-        let with_soil = |(number, joint): (usize, &JointState<'_>)| {
-            let soil = -joint.wires.iter().map(|wire| wire.current).sum::<Complex>();
-            Self {
-                soil_a: Some(magnitude(soil)),
-                soil_angle_deg: Some(angle_deg(soil, 0.0)),
-                ..tower((number, joint))
-            }
-        };
-        state.joints.iter().enumerate().map(with_soil).collect()
+    pub fn add_soil(&mut self) {
+        let soil = -self.conductors.iter().map(|it| turn(it.i_angle_deg) * it.i_a).sum::<Complex>();
+        (self.soil_a, self.soil_angle_deg) = (Some(magnitude(soil)), Some(angle_deg(soil, 0.0)));
     }
 }
 

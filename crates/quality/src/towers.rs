@@ -4,7 +4,7 @@ use trifase_case::{
     CaseError, CaseErrorKind,
     grid::{ElementKind, Grid, Leg},
 };
-use trifase_lines::{JointState, State, WireState};
+use trifase_lines::{Constants, JointState, State, WireState};
 use trifase_math::{Complex, dense, turn};
 use trifase_network::LineModel;
 
@@ -22,39 +22,29 @@ struct Label {
 ///
 /// The losses in a corridor are those of all its circuits.
 pub fn along(operating: Operating<'_>, index: usize) -> Result<Option<(Vec<Tower>, LineLosses)>, CaseError> {
-    let (grid, line) = (operating.grid, &operating.grid.lines[index]);
-    let whole = [Leg { piece: index, sections: 0..0, circuits: Default::default(), is_reversed: false }];
-    let (mut all, mut losses): (Vec<Tower>, _) = (Vec::new(), LineLosses::default());
-    for leg in if line.is_routed() { &line.legs[..] } else { &whole } {
-        let Some(mut towers) = of_leg(operating, index, leg, &mut losses)? else { return Ok(None) };
-        let (start_km, first) = all.last().map_or((0.0, 0), |last| (last.km, last.number));
-        for (tower, number) in towers.iter_mut().zip(first..) {
-            (tower.number, tower.km) = (number, tower.km + start_km);
+    let (mut all, mut losses) = (Vec::new(), LineLosses::default());
+    for leg in &operating.grid.route(index) {
+        if operating.network.element(ElementKind::Line.at(leg.piece)).is_none() {
+            return Ok(None);
         }
-        if let Some(junction) = all.last_mut() {
-            let bus = grid.lines[leg.piece].piece.as_ref().map(|piece| piece.earth_buses[leg.side(0)]);
-            join(junction, towers.remove(0), bus.and_then(|bus| footing_ohm(grid, bus)));
-        }
-        all.append(&mut towers);
+        solve_leg(operating, index, leg, &mut all, &mut losses)?;
     }
     Ok(Some((all, losses)))
 }
 
-/// From the sending end of the line, which may be the far end of the piece. Adds the losses of the piece.
-fn of_leg(
+/// Adds the towers and the losses of a piece.
+fn solve_leg(
     operating: Operating<'_>,
     index: usize,
     leg: &Leg,
+    all: &mut Vec<Tower>,
     sum: &mut LineLosses,
-) -> Result<Option<Vec<Tower>>, CaseError> {
+) -> Result<(), CaseError> {
     let (Operating { grid, network, .. }, at) = (operating, ElementKind::Line.at(leg.piece));
-    if network.element(at).is_none() {
-        return Ok(None);
-    }
     let singular = || grid.subject(at).error(CaseErrorKind::Range, "", "a part of it resonates or floats");
     let LineModel { route, terminals } = LineModel::new(grid, leg.piece, &network.library)?;
     let volts: Vec<Complex> = terminals.iter().map(|&terminal| 1e3 * operating.voltage(terminal)).collect();
-    let State { mut joints, losses } = route.state(&volts).ok_or_else(singular)?;
+    let State { joints, losses } = route.state(&volts).ok_or_else(singular)?;
     let currents = dense::apply(&route.admittance().ok_or_else(singular)?, &volts);
     sum.total += volts.iter().zip(currents).map(|(v, i)| (v * i.conj()).re).sum::<f64>() / 1e6;
     sum.phases += losses.phases / 1e6;
@@ -63,11 +53,23 @@ fn of_leg(
     sum.earth_return += losses.earth_return / 1e6;
     sum.dielectric += losses.dielectric / 1e6;
     sum.reactors += losses.reactors / 1e6;
+    add_leg(all, grid, index, leg, &route.sections()[0].1, joints);
+    Ok(())
+}
+
+/// Adds the joints of the next leg of line `index` to its towers. `constants` are those of the piece's first section.
+pub fn add_leg(
+    all: &mut Vec<Tower>,
+    grid: &Grid,
+    index: usize,
+    leg: &Leg,
+    constants: &Constants,
+    mut joints: Vec<JointState<'_>>,
+) {
     if leg.is_reversed {
         reverse(&mut joints);
     }
-
-    let constants = &route.sections()[0].1;
+    let (start_km, first) = all.last().map_or((0.0, 0), |last| (last.km, last.number));
     let wires = &constants.wires[..constants.active()];
     let labels: Vec<Label> = (0..wires.len()).map(|k| label(grid, index, leg, k, &wires[k].name)).collect();
     let mark = |state: &mut ConductorState| {
@@ -77,7 +79,7 @@ fn of_leg(
         }
     };
     let marked = |(number, joint): (usize, &JointState<'_>)| {
-        let mut tower = tower((number, joint));
+        let mut tower = Tower { km: start_km + joint.km, ..tower((first + number, joint)) };
         let lead = |&(k, current): &(usize, Complex)| {
             let wire = joint.wires.iter().find(|wire| wire.name == wires[k].name)?;
             Some(ConductorState::new(wire.name, false, wire.voltage, current))
@@ -86,7 +88,14 @@ fn of_leg(
         tower.conductors.iter_mut().chain(&mut tower.leaving).chain(&mut tower.earths).for_each(mark);
         tower
     };
-    Ok(Some(joints.iter().enumerate().map(marked).collect()))
+    let mut towers = joints.iter().enumerate().map(marked);
+    if let Some(junction) = all.last_mut()
+        && let Some(next) = towers.next()
+    {
+        let bus = grid.lines[leg.piece].piece.as_ref().map(|piece| piece.earth_buses[leg.side(0)]);
+        join(junction, next, bus.and_then(|bus| grid.junction_footing_ohm(bus)));
+    }
+    all.extend(towers);
 }
 
 /// For active conductor `k` of the piece of a leg.
@@ -129,19 +138,13 @@ fn reverse(joints: &mut [JointState<'_>]) {
     }
 }
 
-/// That of the junction tower whose earth this bus is.
-fn footing_ohm(grid: &Grid, bus: usize) -> Option<f64> {
-    let ends = grid.lines.iter().filter_map(|line| line.piece.as_deref());
-    ends.flat_map(|piece| piece.earth_buses.into_iter().zip(piece.footings_ohm))
-        .find_map(|end| end.1.filter(|_| end.0 == bus))
-}
-
 /// Makes one tower of the end of a leg and the start of the next.
 fn join(junction: &mut Tower, mut next: Tower, footing_ohm: Option<f64>) {
     junction.leaving = next.conductors;
     junction.earths.append(&mut next.earths);
     let sides: Vec<ConductorState> = junction.earthing.take().into_iter().chain(next.earthing).collect();
-    junction.earthing = sides.first().map(|first| {
+    // With no ground wire, only one side may know the tower.
+    junction.earthing = sides.iter().max_by(|a, b| a.v_v.total_cmp(&b.v_v)).map(|first| {
         let voltage = turn(first.v_angle_deg) * first.v_v;
         let into_station = || sides.iter().map(|side| turn(side.i_angle_deg) * side.i_a).sum();
         ConductorState::new(

@@ -53,7 +53,7 @@ pub struct MutualImpedance {
 type Port = (usize, usize, f64);
 
 /// Those of line `index`, or else why it has none. A line that is not of three phases has none.
-pub(crate) fn of_line(grid: &Grid, index: usize, library: &Library) -> Result<Vec<WholeCircuit>, String> {
+pub fn of_line(grid: &Grid, index: usize, library: &Library) -> Result<Vec<WholeCircuit>, String> {
     let line = &grid.lines[index];
     if !grid.line_types[line.sections[0].line_type].nodes.starts_with(&Node::PHASES) {
         return Ok(Vec::new());
@@ -106,7 +106,9 @@ fn of_route(grid: &Grid, index: usize, library: &Library) -> Option<(Matrix, Vec
             }
         }
         let earths = grid.lines[leg.piece].piece.as_ref()?.earth_buses;
-        junctions.extend(earths.into_iter().filter(|&bus| grid.buses[bus].is_inner));
+        junctions.extend(
+            earths.into_iter().filter(|&bus| grid.buses[bus].is_inner && grid.buses[bus].earth == Node::N),
+        );
     }
     // A circuit that is in one corridor twice is its own neighbour, and has no such figures.
     if ports[1..].iter().any(|port| port.0 == index) {

@@ -7,7 +7,7 @@ use crate::{
     chart::Axis,
     figures::{Figure, figure, series},
     page::Page,
-    study::first,
+    study::{SHOWN, first},
     text::{count, fixed, name},
 };
 
@@ -126,6 +126,10 @@ pub(crate) fn open_poles(page: &mut Page, rows: &[OpenPoleRow], shown: usize) {
         page.table(&title, &["machine", "I2 %", "s to I2²t"], 1, machines.iter().map(row));
     }
     let (title, unsolved) = first("With no steady state", &unsolved, shown);
+    if shown <= SHOWN && !unsolved.is_empty() {
+        let all = Vec::from_iter(unsolved.iter().map(|row| opening(row))).join("; ");
+        return page.list(&title, &[all]);
+    }
     let row = |row: &&OpenPoleRow| vec![opening(row), row.outcome.reason.clone().unwrap_or_default()];
     page.table(&title, &["circuit", "reason"], 2, unsolved.iter().map(row));
 }

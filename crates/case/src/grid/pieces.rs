@@ -59,6 +59,8 @@ impl Resolver<'_> {
                     lines.len() - 1
                 });
                 corridor.into_iter().for_each(|corridor| shared[corridor] = Some(piece));
+                let gaps_kv = [piece, index].into_iter().filter_map(|line| lines[line].flashover_kv);
+                lines[piece].flashover_kv = gaps_kv.reduce(f64::min);
                 let taken = held_by(first);
                 let held = corridor.map_or(&taken, |corridor| &self.held[corridor]);
                 let place = |own: &Held| held.iter().filter(|other| other.0 < own.0).count();

@@ -98,6 +98,26 @@ impl Grid {
         if at.kind == ElementKind::Line { &self.lines[at.index].legs } else { &[] }
     }
 
+    /// The legs of a line. One in no corridor is its own only piece, and its leg names no circuits.
+    pub fn route(&self, line: usize) -> Vec<Leg> {
+        let Line { legs, sections, .. } = &self.lines[line];
+        let whole =
+            Leg { piece: line, sections: 0..sections.len(), circuits: SmallVec::new(), is_reversed: false };
+        if legs.is_empty() { vec![whole] } else { legs.clone() }
+    }
+
+    /// The corridor that a line is the piece of, by its place in the case.
+    pub fn corridor_of(&self, line: usize) -> Option<usize> {
+        self.lines[line].piece.as_ref()?.corridor
+    }
+
+    /// The footing of the junction tower whose earth this bus is.
+    pub fn junction_footing_ohm(&self, bus: usize) -> Option<f64> {
+        let pieces = self.lines.iter().filter_map(|line| line.piece.as_deref());
+        let mut ends = pieces.flat_map(|piece| piece.earth_buses.into_iter().zip(piece.footings_ohm));
+        ends.find_map(|end| end.1.filter(|_| end.0 == bus))
+    }
+
     /// The lines that run in a piece, each once.
     pub fn owners(&self, piece: usize) -> Vec<usize> {
         let mut owners: Vec<usize> =

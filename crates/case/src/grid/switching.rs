@@ -79,6 +79,11 @@ impl Circuit {
         })
     }
 
+    /// The buses to which it is connected.
+    pub fn connected_buses(&self) -> impl Iterator<Item = usize> + use<> {
+        self.buses.into_iter().zip(self.ends()).filter(|(_, end)| end.is_connected()).map(|(bus, _)| bus)
+    }
+
     /// Sets both ends. It is in service as long as one of them is connected.
     pub fn switch(&mut self, ends: [CircuitEnd; 2]) {
         let is_connected = ends.iter().any(|end| end.is_connected());

@@ -1,13 +1,14 @@
 //! Lines on towers, and those that go by their sequence data.
 //!
 //! A line on towers is cut wherever its tower or its phasing changes, or a reactor stands. The cubicles of each
-//! stretch give its phasing, and a coupling holds its circuits together.
+//! stretch give its phasing, and a coupling holds its circuits together. A circuit in corridors is written
+//! piece by piece, and its junctions are terminals.
 
 use trifase_case::{
     CaseError,
     grid::{
-        CircuitState, Construction, EarthModel, ElementKind, ElementRef, GroundWireMode, Laying, Line,
-        Section, Strung,
+        Circuit, CircuitState, Construction, EarthModel, ElementKind, ElementRef, GroundWireMode, Laying,
+        Line, Section, Strung, Turn,
     },
 };
 use trifase_math::Complex;
@@ -29,10 +30,46 @@ pub(super) struct Lumped {
     pub in_service: bool,
 }
 
+/// The line of the case that a circuit belongs to.
+struct Owner {
+    at: ElementRef,
+    /// What follows its id for the leg in which the circuit lies.
+    part: String,
+    is_live: bool,
+    rating_a: Option<f64>,
+}
+
 impl Writer<'_> {
+    /// That of a circuit of a line or of a piece.
+    fn owner(&self, at: ElementRef, circuit: usize) -> Owner {
+        let piece = self.grid.piece(at);
+        let (index, own) = piece.map_or((at.index, circuit), |piece| (piece.owners[circuit], 0));
+        let line = &self.grid.lines[index];
+        let leg = line.legs.iter().position(|leg| leg.piece == at.index && leg.circuits.contains(&circuit));
+        Owner {
+            at: ElementKind::Line.at(index),
+            part: leg.map(|leg| numbered('.', leg, line.legs.len())).unwrap_or_default(),
+            is_live: line.in_service && line.circuits[own].state == CircuitState::InService,
+            rating_a: line.rating_a.map(|it| it / leg.map_or(1, |leg| line.legs[leg].circuits.len()) as f64),
+        }
+    }
+
     pub(super) fn line(&mut self, index: usize) -> Result<(), CaseError> {
         let (grid, at) = (self.grid, ElementKind::Line.at(index));
         let line = &grid.lines[index];
+        if line.is_routed() {
+            self.lose(
+                at,
+                "a circuit in corridors is a line for each stretch, and its junctions are terminals",
+            );
+        }
+        let is_earthed = |it: &Circuit| it.ends().iter().any(|end| end.earthing_ohm().is_some());
+        if line.piece.is_none() && (line.circuits.iter().any(is_earthed) || !line.earths.is_empty()) {
+            self.lose(at, "circuits that are earthed are only out of service");
+        }
+        if line.is_routed() {
+            return Ok(());
+        }
         let refuse = || refusal(grid.subject(at), FORMAT, "each of its circuits must join the three phases");
         let phases = |side: usize| {
             <[usize; 3]>::try_from(line.nodes[side].iter().filter_map(|it| it.phase()).collect::<Vec<_>>())
@@ -58,7 +95,9 @@ impl Writer<'_> {
         if circuits.len() > 1 || circuits.iter().any(|circuit| circuit.is_asymmetric) {
             self.lose(at, "lines that are not wholly on towers go by their sequence data, with no coupling between sequences or circuits");
         }
+        let owned = |it: &circuits::Circuit| line.circuits.iter().position(|own| own.buses == it.buses);
         for (k, circuit) in circuits.iter().enumerate() {
+            let owner = line.piece.as_ref().and(owned(circuit)).map(|own| self.owner(at, own));
             let of_type = self
                 .network
                 .library
@@ -72,12 +111,13 @@ impl Writer<'_> {
                 y,
                 length_km: line.length_km(),
                 rating_a,
-                in_service: true,
+                in_service: owner.as_ref().is_none_or(|owner| owner.is_live),
             };
             if (circuit.shunts[1][0] - circuit.shunts[1][1]).norm() > 1e-6 * y[1].norm() + 1e-12 {
                 self.lose(at, "lines whose ends differ have half of their charging at each");
             }
-            self.lumped((at, &numbered('/', k, circuits.len())), &lumped);
+            let (at, part) = owner.map_or((at, numbered('/', k, circuits.len())), |it| (it.at, it.part));
+            self.lumped((at, &part), &lumped);
         }
         Ok(())
     }
@@ -106,20 +146,21 @@ impl Writer<'_> {
     /// `nodes` are the phases of the buses that its own meet at each end.
     fn on_towers(&mut self, at: ElementRef, line: &Line, nodes: [[usize; 3]; 2]) {
         self.lose(at, "towers have no span and no footing resistance");
-        if line.circuits.iter().any(|circuit| circuit.state == CircuitState::Earthed) {
-            self.lose(at, "circuits that are earthed at their ends are only out of service");
-        }
         let (whole_km, count) = (line.length_km(), line.circuits.len());
         let starts: Vec<f64> = line
             .sections
             .iter()
             .scan(0.0, |km, it| Some(std::mem::replace(km, *km + it.length_km)))
             .collect();
-        let turns = line.transpose_at.iter().map(|fraction| fraction * whole_km);
+        let of_all = line
+            .transpose_at
+            .iter()
+            .flat_map(|&at| (0..count).map(move |circuit| Turn { at, circuit, times: 1 }));
+        let turns = of_all.chain(line.piece.iter().flat_map(|piece| piece.turns.iter().copied()));
         let mut cuts: Vec<f64> = starts
             .iter()
             .copied()
-            .chain(turns.clone())
+            .chain(turns.clone().map(|turn| turn.at * whole_km))
             .chain(line.reactors.iter().map(|it| it.at_km))
             .chain([whole_km])
             .collect();
@@ -135,19 +176,22 @@ impl Writer<'_> {
             if is_near(starts[place], ends[0]) && !section.phasing.is_empty() {
                 phasing = section.phasing.iter().map(|it| it.phases()).collect();
             }
-            if turns.clone().any(|km| is_near(km, ends[0])) {
-                phasing.iter_mut().for_each(|phases| *phases = phases.map(|phase| (phase + 2) % 3));
+            for Turn { circuit, times, .. } in
+                turns.clone().filter(|turn| is_near(turn.at * whole_km, ends[0]))
+            {
+                phasing[circuit] = phasing[circuit].map(|phase| (phase + 2 * times) % 3);
             }
             let (tower, part, mut keys) =
                 (self.tower(at, section), numbered('.', stretch, cuts.len() - 1), Vec::new());
             terminals.push(Vec::new());
             for (k, circuit) in line.circuits.iter().enumerate() {
-                let (part, kv) =
-                    (format!("{part}{}", numbered('/', k, count)), self.terminals[circuit.buses[0]].1);
+                let (owner, kv) = (self.owner(at, k), self.terminals[circuit.buses[0]].1);
+                let of_circuit = if line.piece.is_some() { String::new() } else { numbered('/', k, count) };
+                let part = format!("{}{part}{of_circuit}", owner.part);
                 let far = if is_last {
                     circuit.buses[1]
                 } else {
-                    self.add_terminal(&format!("{}{part}-end", line.id), kv)
+                    self.add_terminal(&format!("{}{part}-end", self.grid.subject(owner.at).id), kv)
                 };
                 terminals[stretch + 1].push(far);
                 let met = |side: usize, is_end: bool| {
@@ -156,15 +200,13 @@ impl Writer<'_> {
                 let row = Row::default()
                     .pointer("typ_id", if count == 1 { &tower } else { "" })
                     .real("dline", ends[1] - ends[0]);
-                let row = row
-                    .whole("i_model", 1)
-                    .whole("outserv", !(line.in_service && circuit.state == CircuitState::InService));
+                let row = row.whole("i_model", 1).whole("outserv", !owner.is_live);
                 let rated =
                     self.network.library.constants(section.line_type).ok().and_then(|it| it.ratings_a[k]);
-                let row = row.real("fline", line.rating_a.zip(rated).map(|(own, rated)| own / rated));
+                let row = row.real("fline", owner.rating_a.zip(rated).map(|(own, rated)| own / rated));
                 keys.push(self.element(
                     "ElmLne",
-                    (at, &part),
+                    (owner.at, &part),
                     &[(terminals[stretch][k], met(0, stretch == 0)), (far, met(1, is_last))],
                     row,
                 ));
@@ -182,7 +224,7 @@ impl Writer<'_> {
         for reactor in &line.reactors {
             let terminal = terminals[cuts.iter().position(|&km| is_near(km, reactor.at_km)).unwrap_or(0)]
                 [reactor.circuit];
-            let is_live = line.in_service && line.circuits[reactor.circuit].state == CircuitState::InService;
+            let is_live = self.owner(at, reactor.circuit).is_live;
             self.admittance(at, terminal, reactor.y * self.terminals[terminal].1.powi(2), is_live);
         }
     }

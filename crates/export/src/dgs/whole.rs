@@ -57,7 +57,8 @@ pub fn dgs(case: &Case, operating: Operating<'_>) -> Result<Written<String>, Cas
     let (types, losses, names) = (HashMap::new(), Notes::default(), Names::of(case));
     let mut writer =
         Writer { case, grid, network, operating, tables, terminals, types, losses, names, folder };
-    for (index, bus) in grid.buses.iter().enumerate() {
+    // Of the inner buses, only those where the pieces of a circuit meet have phases.
+    for (index, bus) in grid.buses.iter().enumerate().filter(|(_, bus)| !bus.phases().is_empty()) {
         writer.terminal(index, bus.name.as_deref().unwrap_or(&bus.id), bus.in_service);
     }
     (0..grid.lines.len()).try_for_each(|index| writer.line(index))?;
@@ -89,8 +90,9 @@ impl Writer<'_> {
 
     fn terminal(&mut self, index: usize, name: &str, in_service: bool) {
         let (key, kv) = &self.terminals[index];
-        let row =
-            Row::default().pointer("fold_id", &self.folder).whole("iUsage", index >= self.grid.buses.len());
+        let row = Row::default()
+            .pointer("fold_id", &self.folder)
+            .whole("iUsage", self.grid.buses.get(index).is_none_or(|bus| bus.is_inner));
         self.tables.add(
             "ElmTerm",
             key,

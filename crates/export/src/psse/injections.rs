@@ -24,7 +24,10 @@ struct Machine {
 impl Writer<'_> {
     /// The positive-sequence power that an element draws from a bus.
     pub(super) fn drawn_at(&self, element: &Element, bus: usize) -> Complex {
-        let currents = self.operating.own_currents(element, &self.operating.voltages(element));
+        let currents = match self.operating.grid.legs(element.at) {
+            [] => self.operating.own_currents(element, &self.operating.voltages(element)),
+            _ => trifase_quality::end_currents(self.operating, &self.operating.grid.lines[element.at.index]),
+        };
         let each =
             element.model.terminals.iter().zip(currents.iter()).filter(|(terminal, _)| terminal.bus == bus);
         let ka: Complex =

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 
-use trifase_case::{Case, CaseError, Node, Notes, grid::ElementKind};
+use trifase_case::{Case, CaseError, Id, Node, Notes, grid::ElementKind};
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
 use trifase_network::{BusState, Element, Terminal};
 use trifase_quality::Operating;
@@ -69,6 +69,8 @@ pub(super) struct Writer<'a> {
     pub coupling: BTreeMap<usize, Complex>,
     /// The buses and the id of each per-unit branch that is a line, by its position in the grid.
     pub lines: HashMap<usize, String>,
+    /// The same for the circuits in corridors.
+    pub routes: HashMap<Id, (String, f64)>,
     pub losses: Notes,
     counts: HashMap<(char, [usize; 2]), usize>,
 }
@@ -77,7 +79,7 @@ pub(super) struct Writer<'a> {
 pub fn psse(case: &Case, operating: Operating<'_>) -> Result<Written<[String; 2]>, CaseError> {
     let Operating { grid, network, .. } = operating;
     three_phase_only(grid, FORMAT, &[Node::N])?;
-    let (raw, seq, left_over, coupling, lines, losses, counts) = Default::default();
+    let (raw, seq, left_over, coupling, lines, routes, losses, counts) = Default::default();
     let mut writer = Writer {
         case,
         operating,
@@ -87,17 +89,21 @@ pub fn psse(case: &Case, operating: Operating<'_>) -> Result<Written<[String; 2]
         left_over,
         coupling,
         lines,
+        routes,
         losses,
         counts,
     };
     for element in &network.elements {
-        if element.model.terminals.iter().all(|terminal| writer.buses[terminal.bus].kind == 4) {
+        if grid.piece(element.at).is_some()
+            || element.model.terminals.iter().all(|terminal| writer.buses[terminal.bus].kind == 4)
+        {
             continue;
         }
         match element.at.kind {
             ElementKind::Generator | ElementKind::Source => writer.machine(element),
             ElementKind::Load | ElementKind::Inverter | ElementKind::Equivalent => writer.load(element),
             ElementKind::Shunt => writer.shunt(element),
+            ElementKind::Line if grid.lines[element.at.index].is_routed() => writer.route(element)?,
             ElementKind::Line | ElementKind::Switch => writer.line(element)?,
             ElementKind::Branch => writer.branch(element),
             ElementKind::Transformer => writer.transformer(element),
@@ -217,7 +223,9 @@ impl Writer<'_> {
             "{}\nThe positive sequence of a solved three-phase power flow\n",
             field(grid.name.as_deref().unwrap_or("Unnamed grid"), 60)
         );
-        for Busbar { number, id, name, kv, voltage, kind } in &self.buses {
+        let listed =
+            self.buses.iter().enumerate().filter(|it| grid.buses.get(it.0).is_none_or(|bus| !bus.is_inner));
+        for (_, Busbar { number, id, name, kv, voltage, kind }) in listed {
             // The line's own comment starts with a slash, and some readers stumble on one in a name.
             let (name, voltage) = (
                 field(name, 12).replace(['/', ','], "_"),

@@ -10,6 +10,7 @@ use trifase_case::{
 };
 use trifase_math::{Complex, SQRT_3, ZERO, turn};
 use trifase_network::Element;
+use trifase_quality::whole_line;
 
 use super::records::{FORMAT, Writer, comment, numbers, parts};
 use crate::{circuits, written::refusal};
@@ -75,6 +76,41 @@ impl Writer<'_> {
                     kv[k] * ((kv[k] - kv[1 - k]) / z + shunts[k] * kv[k]).conj();
             }
         }
+    }
+
+    /// A circuit in corridors, as one π from end to end.
+    pub(super) fn route(&mut self, element: &Element) -> Result<(), CaseError> {
+        let (grid, network, index) = (self.operating.grid, self.operating.network, element.at.index);
+        let (line, refuse) = (&grid.lines[index], |why: &str| refusal(grid.subject(element.at), FORMAT, why));
+        let whole = whole_line::of_line(grid, index, &network.library).map_err(|why| refuse(&why))?;
+        let (buses, Some(whole)) = (line.circuits[0].buses, whole.first()) else { return Ok(()) };
+        let [kv, far_kv] = buses.map(|bus| self.buses[bus].kv);
+        if kv != far_kv {
+            return Err(refuse("it runs through corridors, and its ends have two nominal voltages"));
+        }
+        let (base_ohm, complex) = (kv * kv / grid.base_mva, |[re, im]: [f64; 2]| Complex::new(re, im));
+        let z = [whole.z0_ohm, whole.z1_ohm].map(complex);
+        let shunts = [whole.b0_siemens, whole.b1_siemens].map(|b| [Complex::new(0.0, b / 2.0); 2]);
+        self.beyond(element, &[(buses, z[1], shunts[1])]);
+        self.lose(element, TRANSPOSED);
+        self.lose(
+            element,
+            "a circuit in corridors is one line, whose mutual impedances act along its whole length",
+        );
+        if !line.reactors.is_empty() {
+            self.lose(element, "the reactors of a circuit in corridors are in the UB loads at its ends");
+        }
+        let rating_mva = network.rating_a(grid, index, 0).map(|amperes| SQRT_3 * kv * amperes / 1e3);
+        let (z, shunts) = (z.map(|ohm| ohm / base_ohm), shunts.map(|ends| ends.map(|y| y * base_ohm)));
+        let key = self.pi(&line.id, Pi { buses, z, shunts, rating_mva });
+        for mutual in &whole.mutuals {
+            if let Some((other, other_kv)) = self.routes.get(&mutual.id) {
+                let z0 = complex(mutual.z0_ohm) * grid.base_mva / (kv * other_kv);
+                self.seq.mutuals += &format!("{other},{key},{}\n", parts(&[z0]));
+            }
+        }
+        self.routes.insert(line.id.clone(), (key, kv));
+        Ok(())
     }
 
     /// A line or a switch.

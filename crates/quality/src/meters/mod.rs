@@ -10,5 +10,7 @@ mod voltmeters;
 mod whole;
 
 pub use readings::{BusReading, BusReadings, MachineReading, Readings};
+pub use routes::end_currents;
+pub(crate) use routes::taken_mva;
 pub use voltmeters::Voltmeter;
 pub use whole::Meters;

@@ -23,9 +23,24 @@ fn in_all(circuits: &[[Complex; 3]]) -> [Complex; 3] {
 }
 
 /// The currents into the circuit at its sending end, and then at its receiving end.
-pub(super) fn end_currents(operating: Operating<'_>, line: &Line) -> AtTerminals {
+pub fn end_currents(operating: Operating<'_>, line: &Line) -> AtTerminals {
     let ends = line.end_legs().into_iter().flatten().enumerate();
     ends.flat_map(|(end, leg)| in_all(&leg_currents(operating, leg)[end])).collect()
+}
+
+/// The power that its conductors take in all its pieces, with its share of what passes through their earthed ends.
+pub(crate) fn taken_mva(operating: Operating<'_>, legs: &[Leg]) -> Complex {
+    let of_leg = |leg: &Leg| {
+        let piece = operating.network.element(ElementKind::Line.at(leg.piece))?;
+        let (voltages, count) = (operating.voltages(piece), operating.grid.lines[leg.piece].circuits.len());
+        let share = |terminal: usize| match terminal < 6 * count {
+            true => f64::from(u8::from(leg.circuits.contains(&(terminal / 3 % count)))),
+            false => leg.circuits.len() as f64 / count as f64,
+        };
+        let currents = operating.own_currents(piece, &voltages);
+        Some((0..voltages.len()).map(|k| voltages[k] * currents[k].conj() * share(k)).sum::<Complex>())
+    };
+    legs.iter().filter_map(of_leg).sum()
 }
 
 /// The largest current anywhere on its route, as a share of the rating there.

@@ -12,13 +12,10 @@ use std::collections::BTreeSet;
 
 pub use rows::{EarthingOption, EarthingRow};
 use service::{Service, ServiceMeters};
-use trifase_case::{
-    Case, Notes,
-    grid::{Change, ElementKind},
-};
+use trifase_case::{Case, Notes, grid::ElementKind};
 use trifase_engine::Failure;
 use trifase_quality::{Breach, EarthingJudge, EarthingReading, violations};
-use wiring::Wiring;
+use wiring::{Wiring, pieces};
 use worst::Worst;
 
 use crate::{
@@ -56,7 +53,7 @@ struct Job<'a> {
     base: &'a Base<'a>,
     terms: Terms,
     judge: EarthingJudge,
-    /// The lines that have ground wires and take part, and the kV at which the gaps of each flash over.
+    /// The lines and corridors that have ground wires and take part, and the kV at which the gaps of each flash over.
     lines: Vec<usize>,
     flashover_kv: Vec<f64>,
     profiles: Profiles<'a>,
@@ -90,14 +87,14 @@ pub(crate) fn run(
         }
     }
 
-    let mut rows: Vec<_> = (0..count).map(|place| job.row("line", place, &trials)).collect();
+    let mut rows: Vec<_> = (0..count).map(|place| job.row(job.subject(place).noun, place, &trials)).collect();
     let choices: Vec<Option<Wiring>> = rows
         .iter()
         .map(|row| Wiring::ALL.into_iter().find(|wiring| Some(wiring.name()) == row.recommended))
         .collect();
     for (&line, choice) in job.lines.iter().zip(&choices) {
         match choice {
-            Some(wiring) => wiring.write(grid, line, &mut improved.lines[line]),
+            Some(wiring) => wiring.write(grid, line, improved),
             None => warnings.add(
                 grid.subject(ElementKind::Line.at(line)),
                 "no option is within the limits, so these lines stay as they are",
@@ -116,8 +113,8 @@ pub(crate) fn run(
     for place in 0..count {
         for (breach, tower) in job.breaches(&chosen, place) {
             let mut violation = violations(grid, &[breach]);
-            let line = &grid.lines[job.lines[place]].id;
-            violation[0].when = tower.map(|tower| format!("in a fault on tower {tower} of line {line}"));
+            let line = job.subject(place);
+            violation[0].when = tower.map(|tower| format!("in a fault on tower {tower} of {line}"));
             remarks.violations.append(&mut violation);
         }
     }
@@ -160,7 +157,8 @@ impl<'a> Job<'a> {
             network.element(ElementKind::Line.at(line)).is_some_and(|it| it.model.joins.is_empty())
         };
         let lines: Vec<usize> = (0..grid.lines.len())
-            .filter(|&line| Wiring::Earthed.suits(&grid.lines[line]) && takes_part(line))
+            .filter(|&line| grid.lines[line].piece.is_none() || grid.corridor_of(line).is_some())
+            .filter(|&line| Wiring::Earthed.suits(grid, line) && takes_part(line))
             .collect();
         if !(0.0..=8784.0).contains(&hours) {
             return Err(Failure::unfit(format!("a year does not have {hours} hours")));
@@ -184,13 +182,21 @@ impl<'a> Job<'a> {
         );
         notes.say("the worst earth fault is a bolted one from phase a on any tower, or from another phase or circuit where that is worst");
         note_gaps(notes);
+        if !grid.corridors.is_empty() {
+            notes.say("a corridor has one option for all its circuits, and that of a line is for its other stretches; insulated wires end at junction towers");
+        }
         if note_machines(grid, network, notes) {
             notes.say(CONVERTERS);
         }
         let mut flashover_kv = Vec::new();
         for &line in &lines {
-            let (record, subject) = (&case.lines[line], grid.subject(ElementKind::Line.at(line)));
-            for (given, section) in record.route().iter().zip(&grid.lines[line].sections) {
+            let subject = grid.subject(ElementKind::Line.at(line));
+            let records = match grid.corridor_of(line) {
+                Some(corridor) => vec![case.corridors[corridor].around(Default::default())],
+                None => case.lines[line].route(),
+            };
+            let sections = records.iter().zip(&grid.lines[line].sections);
+            for (given, section) in sections.filter(|(given, _)| given.corridor.is_none()) {
                 section.towers().into_iter().for_each(|it| {
                     _ = notes.or(subject, "ground_wire_section_km", given.ground_wire_section_km, it.piece_km)
                 });
@@ -202,6 +208,11 @@ impl<'a> Job<'a> {
         let profile_hours =
             (!steps.is_empty()).then(|| steps.len() as f64 * case.series.step_minutes() / 60.0);
         Ok(Self { base, terms, judge, lines, flashover_kv, profiles, steps, profile_hours })
+    }
+
+    /// The line or the corridor at a place.
+    fn subject(&self, place: usize) -> trifase_case::Subject<'_> {
+        self.base.grid().subject(ElementKind::Line.at(self.lines[place]))
     }
 
     fn warn(&self, warnings: &mut Notes) {
@@ -224,7 +235,7 @@ impl<'a> Job<'a> {
     fn uniform_trials(&self) -> Result<Vec<Trial>, Failure> {
         let mut trials: Vec<Trial> = Vec::new();
         for wiring in Wiring::ALL {
-            let suits_any = self.lines.iter().any(|&line| wiring.suits(&self.base.grid().lines[line]));
+            let suits_any = self.lines.iter().any(|&line| wiring.suits(self.base.grid(), line));
             trials.push(if suits_any { self.trial(|_| Some(wiring))? } else { trials[0].clone() });
         }
         Ok(trials)
@@ -234,9 +245,10 @@ impl<'a> Job<'a> {
     fn trial(&self, wiring: impl Fn(usize) -> Option<Wiring>) -> Result<Trial, Failure> {
         let (base, grid) = (self.base, self.base.grid());
         let change = |(place, &line): (usize, &usize)| {
-            Some(Change::Line(line, Box::new(wiring(place)?.on(grid, line))))
+            let wiring = wiring(place)?;
+            Some(pieces(grid, line).into_iter().map(move |piece| wiring.on(grid, piece)))
         };
-        let mut start = base.with(self.lines.iter().enumerate().filter_map(change));
+        let mut start = base.with(self.lines.iter().enumerate().filter_map(change).flatten());
         start.build()?;
         let mut engine = start.clone();
         let flow = engine.solve()?;
@@ -266,8 +278,8 @@ impl<'a> Job<'a> {
 
     /// Of the line at a place, or with the place after the last line of the whole grid.
     fn row(&self, part: &'static str, place: usize, trials: &[Trial]) -> EarthingRow {
-        let line = self.lines.get(place).map(|&line| &self.base.grid().lines[line]);
-        let suits = |wiring: &Wiring| line.is_none_or(|line| wiring.suits(line));
+        let (grid, line) = (self.base.grid(), self.lines.get(place).copied());
+        let suits = |wiring: &Wiring| line.is_none_or(|line| wiring.suits(grid, line));
         let option = |wiring: Wiring| self.option(wiring.name(), place, &trials[wiring as usize], &trials[0]);
         let options: Vec<_> = Wiring::ALL.into_iter().filter(suits).map(option).collect();
         // An earlier option is the plainer one, and gives way only to a true saving.
@@ -282,7 +294,7 @@ impl<'a> Job<'a> {
             [Wiring::Earthed, Wiring::Insulated].map(|wiring| &options[wiring as usize]);
         let row = plain_row(part, [earthed.losses_mw, insulated.losses_mw, insulated.saving_mwh_per_year]);
         EarthingRow {
-            id: line.map(|line| line.id.clone()),
+            id: line.map(|line| grid.lines[line].id.clone()),
             recommended: line.and(best).map(|it| it.option),
             options,
             ..row

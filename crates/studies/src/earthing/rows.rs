@@ -8,9 +8,9 @@ use trifase_quality::Quantity;
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct EarthingRow {
-    /// `line`; `other` for transformers, earthing grids and lines without ground wires; or `total`.
+    /// `line` or `corridor`; `other` for transformers, earthing grids and lines without ground wires; or `total`.
     pub part: &'static str,
-    /// The line.
+    /// The line, without its stretches in corridors, or the corridor.
     pub id: Option<Id>,
     /// With the wires earthed, at the operating point of the case.
     pub earthed_mw: f64,

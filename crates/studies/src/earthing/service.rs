@@ -6,14 +6,16 @@ use trifase_case::grid::ElementKind;
 use trifase_engine::{Engine, Failure, PowerFlow, Start};
 use trifase_lines::Peak;
 use trifase_math::{Complex, Matrix, dense};
-use trifase_network::{LineModel, Terminal};
+use trifase_network::Terminal;
 
+use super::wiring::pieces;
 use crate::{
     base::Base,
+    faults::Ladders,
     profiles::{Profiles, RUN},
 };
 
-/// The ground wires of one line, as weighted sums of the voltages of its terminals.
+/// The ground wires of one piece, as weighted sums of the voltages of its terminals.
 struct Voltmeters {
     terminals: Vec<Terminal>,
     rows: Matrix,
@@ -21,11 +23,21 @@ struct Voltmeters {
 }
 
 impl Voltmeters {
-    fn new(flow: PowerFlow<'_>, line: usize) -> Result<Self, Failure> {
-        let (ladder, terminals) = LineModel::ladder(flow.grid(), line, &flow.operating.network.library)?;
-        let (wires, transfers) = (ladder.ground_wires(), ladder.transfers());
-        let rows = Matrix::from_shape_fn((wires.len(), terminals.len()), |(i, j)| transfers[j][wires[i].1]);
-        Ok(Self { terminals, rows, towers: wires.into_iter().map(|wire| wire.0).collect() })
+    /// Those of each piece of a line or a corridor.
+    fn new(flow: PowerFlow<'_>, line: usize) -> Result<Vec<Self>, Failure> {
+        let (all, own) =
+            (Ladders::new(flow.grid(), line, &flow.operating.network.library)?, pieces(flow.grid(), line));
+        let each = all.parts.iter().filter(|part| own.contains(&part.piece)).map(|part| {
+            let (wires, transfers) = (part.ladder.ground_wires(), part.ladder.transfers());
+            Self {
+                terminals: all.terminals[part.terminals.clone()].into(),
+                rows: Matrix::from_shape_fn((wires.len(), transfers.len()), |(i, j)| {
+                    transfers[j][wires[i].1]
+                }),
+                towers: wires.into_iter().map(|wire| part.towers[wire.0]).collect(),
+            }
+        });
+        Ok(each.collect())
     }
 
     /// In volts.
@@ -74,7 +86,7 @@ impl Service {
 /// Reads these lines, all of which take part.
 pub(super) struct ServiceMeters<'a> {
     lines: &'a [usize],
-    voltmeters: Vec<Voltmeters>,
+    voltmeters: Vec<Vec<Voltmeters>>,
 }
 
 impl<'a> ServiceMeters<'a> {
@@ -86,11 +98,23 @@ impl<'a> ServiceMeters<'a> {
     pub fn read(&self, flow: PowerFlow<'_>) -> Service {
         let taken_mw = flow.meters().taken_mw(flow.operating);
         let stations_mw: f64 = flow.grid().in_service(ElementKind::Station).filter_map(&taken_mw).sum();
-        let of_lines = self.lines.iter().map(|&line| taken_mw(ElementKind::Line.at(line)).unwrap_or(0.0));
+        let of_lines = self.lines.iter().map(|&line| {
+            pieces(flow.grid(), line)
+                .into_iter()
+                .filter_map(|piece| taken_mw(ElementKind::Line.at(piece)))
+                .sum()
+        });
+        let highest = |pieces: &Vec<Voltmeters>| {
+            pieces
+                .iter()
+                .map(|it| it.highest(flow))
+                .max_by(|a, b| a.value.total_cmp(&b.value))
+                .unwrap_or_default()
+        };
         Service {
             count: 1,
             sums_mw: of_lines.chain([flow.readings().losses_mw + stations_mw]).collect(),
-            standing_v: self.voltmeters.iter().map(|voltmeters| voltmeters.highest(flow)).collect(),
+            standing_v: self.voltmeters.iter().map(highest).collect(),
             unsolved: BTreeSet::new(),
         }
     }

@@ -2,8 +2,14 @@
 
 use trifase_case::{
     self as case, OneOrMany,
-    grid::{Construction, Grid, GroundWireMode, Laying, Line},
+    grid::{Change, Construction, Grid, GroundWireMode, Laying},
 };
+
+/// The pieces that one choice is for: those of a line outside its corridors, or the piece of a corridor.
+pub(super) fn pieces(grid: &Grid, index: usize) -> Vec<usize> {
+    let all = grid.route(index).into_iter().map(|leg| leg.piece);
+    all.filter(|&piece| piece == index || grid.corridor_of(piece).is_none()).collect()
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Wiring {
@@ -27,10 +33,11 @@ impl Wiring {
         }
     }
 
-    /// Whether it is an option of its own on this line.
-    pub fn suits(self, line: &Line) -> bool {
+    /// Whether it is an option of its own on this line or corridor.
+    pub fn suits(self, grid: &Grid, index: usize) -> bool {
         let least = if self == Self::OneEarthed { 2 } else { 1 };
-        line.sections.iter().filter_map(|section| section.towers()).any(|it| it.ground_wires.len() >= least)
+        let sections = pieces(grid, index).into_iter().flat_map(|piece| &grid.lines[piece].sections);
+        sections.filter_map(|section| section.towers()).any(|it| it.ground_wires.len() >= least)
     }
 
     /// The mode of each ground wire of a line type.
@@ -50,8 +57,8 @@ impl Wiring {
         (0..wires.len()).map(mode).collect()
     }
 
-    /// A line of the grid, wired in this way.
-    pub fn on(self, grid: &Grid, index: usize) -> Line {
+    /// The change that wires a piece in this way.
+    pub fn on(self, grid: &Grid, index: usize) -> Change {
         let mut line = grid.lines[index].clone();
         for section in &mut line.sections {
             if let Laying::Towers(towers) = &mut section.laying {
@@ -59,11 +66,11 @@ impl Wiring {
                     self.modes(grid, section.line_type).into_iter().map(GroundWireMode::from).collect();
             }
         }
-        line
+        Change::Line(index, Box::new(line))
     }
 
-    /// Writes the same into the record of that line.
-    pub fn write(self, grid: &Grid, index: usize, record: &mut case::Line) {
+    /// Writes the same into the record of a line or a corridor.
+    pub fn write(self, grid: &Grid, index: usize, case: &mut case::Case) {
         let mut keys = grid.lines[index].sections.iter().map(|section| {
             let modes = self.modes(grid, section.line_type);
             let first = *modes.first()?;
@@ -73,7 +80,17 @@ impl Wiring {
                 OneOrMany::Many(modes)
             })
         });
+        if let Some(corridor) = grid.corridor_of(index) {
+            case.corridors[corridor].ground_wires = keys.next().flatten();
+            return;
+        }
+        let record = &mut case.lines[index];
         record.ground_wires = if record.sections.is_empty() { keys.next().flatten() } else { None };
-        record.sections.iter_mut().zip(keys).for_each(|(section, key)| section.ground_wires = key);
+        record
+            .sections
+            .iter_mut()
+            .zip(keys)
+            .filter(|(section, _)| section.corridor.is_none())
+            .for_each(|(section, key)| section.ground_wires = key);
     }
 }

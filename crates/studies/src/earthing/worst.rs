@@ -4,6 +4,7 @@ use trifase_case::{CaseError, Notes};
 use trifase_lines::Peak;
 use trifase_quality::Breach;
 
+use super::wiring::pieces;
 use crate::faults::{FaultedLine, Phases, Superposed};
 
 /// Each peak has the faulted tower as its joint.
@@ -32,7 +33,10 @@ impl Worst {
         let (mut line, mut worst) = (FaultedLine::new(on, index, &mut Notes::default())?, Self::default());
         let phases =
             line.live_circuits().into_iter().flat_map(|circuit| (0..3).map(move |phase| (circuit, phase)));
-        let mut towers: Vec<usize> = if line.last() > 1 { (1..line.last()).collect() } else { vec![0, 1] };
+        let mut towers = line.ladders.towers_of(&pieces(on.before.grid, index));
+        if towers.is_empty() {
+            towers = line.ladders.ends().collect();
+        }
         for (circuit, phase) in phases {
             for &tower in &towers {
                 worst.add(&mut line, tower, circuit, phase)?;
@@ -55,8 +59,8 @@ impl Worst {
         phase: usize,
     ) -> Result<(), CaseError> {
         let fault = line.fault(tower, circuit, Phases::to_earth(phase), 0.0)?;
-        let stress = line.ladder.stress(&fault.voltages);
-        let stations = line.stations(&fault).into_iter().flatten().map(|station| station.1);
+        let stress = line.ladders.stress(&fault.voltages);
+        let stations = line.stations(&fault).map(|station| station.1);
         for volts in stations.chain(stress.rise.map(|kv| 1e3 * kv.value)) {
             raise(&mut self.rise_v, volts, tower);
         }

@@ -17,7 +17,8 @@ pub struct FaultCurrent {
     pub angle_deg: f64,
 }
 
-/// Where the earth current of a fault on a line goes. The first three phasors add up to it, but at a station.
+/// Where the earth current of a fault on a line goes. The first three phasors add up to it, but at a station
+/// and at a junction, from which other wires lead too.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Split {

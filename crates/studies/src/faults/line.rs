@@ -6,11 +6,12 @@
 use std::rc::Rc;
 
 use trifase_case::{CaseError, CaseErrorKind, Node, Notes, grid::ElementKind};
-use trifase_lines::{Gap, Ladder};
+use trifase_lines::Gap;
 use trifase_math::{Complex, Matrix, ONE, SQRT_3, ZERO, dense};
-use trifase_network::{LineModel, Terminal};
 
-use super::{Phases, Superposed, bus::UNLIMITED, gaps::Flashover, junction::Junction, question::Common};
+use super::{
+    Ladders, Phases, Superposed, bus::UNLIMITED, gaps::Flashover, junction::Junction, question::Common,
+};
 
 /// Responses of gaps are kept up to so many values in all.
 const MOST_KEPT: usize = 1 << 22;
@@ -22,11 +23,11 @@ type Pair = (usize, Option<usize>);
 pub(crate) struct FaultedLine<'a> {
     pub on: &'a Superposed<'a>,
     pub index: usize,
-    pub ladder: Ladder,
-    pub terminals: Vec<Terminal>,
-    /// The impedance matrix of the whole grid at those.
+    pub ladders: Ladders<'a>,
+    /// The impedance matrix of the whole grid at its terminals.
     z: Matrix,
-    transfers: Vec<Vec<Complex>>,
+    /// Those of each piece.
+    transfers: Vec<Vec<Vec<Complex>>>,
     /// The voltage of every node in the power flow, and its free rise.
     before: Vec<Complex>,
     free: Vec<Complex>,
@@ -69,36 +70,26 @@ impl<'a> FaultedLine<'a> {
     /// It notes the voltage of its gaps, if that is a default.
     pub fn new(on: &'a Superposed<'a>, index: usize, notes: &mut Notes) -> Result<Self, CaseError> {
         let (grid, seen) = (on.before.grid, &on.seen);
-        let (ladder, terminals) = on.ladder(index)?;
-        let along = |voltages: &[Complex]| {
-            ladder.solve(
-                &Vec::from_iter(terminals.iter().map(|&at| seen.network.nodes().kv_of(voltages, at))),
-                &[],
-            )
-        };
-        let (gaps, subject) = (ladder.gaps(), grid.subject(ElementKind::Line.at(index)));
+        let ladders = on.ladders(index)?;
+        let (gaps, subject) = (ladders.gaps(), grid.subject(ElementKind::Line.at(index)));
         Ok(Self {
             on,
             index,
-            z: seen.impedances(&terminals),
-            transfers: ladder.transfers(),
-            before: along(&on.before.solution.voltages),
-            free: along(seen.free_rise()),
+            z: seen.impedances(&ladders.terminals),
+            transfers: ladders.parts.iter().map(|part| part.ladder.transfers()).collect(),
+            before: on.along(&ladders, &on.before.solution.voltages),
+            free: on.along(&ladders, seen.free_rise()),
             flashover_kv: if gaps.is_empty() {
                 f64::INFINITY
             } else {
-                grid.lines[index].flashover_kv(subject, notes)
+                let pieces =
+                    ladders.parts.iter().map(|part| grid.lines[part.piece].flashover_kv(subject, notes));
+                pieces.fold(f64::INFINITY, f64::min)
             },
             kept: (vec![None; gaps.len()], 0),
             gaps,
-            ladder,
-            terminals,
+            ladders,
         })
-    }
-
-    /// The number of its last joint, which is the receiving end.
-    pub fn last(&self) -> usize {
-        self.ladder.km().len() - 1
     }
 
     pub fn error(&self, message: impl Into<String>) -> CaseError {
@@ -107,15 +98,14 @@ impl<'a> FaultedLine<'a> {
 
     /// The shares of currents into nodes that reach each terminal.
     fn at_terminals(&self, injected: &[(usize, Complex)]) -> Vec<Complex> {
-        self.transfers
-            .iter()
-            .map(|shares| injected.iter().map(|&(node, ka)| shares[node] * ka).sum())
-            .collect()
+        let of_parts = self.ladders.parts.iter().zip(&self.transfers);
+        let each = of_parts.flat_map(|(part, transfers)| transfers.iter().map(move |shares| (part, shares)));
+        each.map(|(part, shares)| part.own(injected).map(|(node, ka)| shares[node] * ka).sum()).collect()
     }
 
     /// The change of every node's voltage by currents into some, with the whole grid at the terminals.
     fn response(&self, injected: &[(usize, Complex)]) -> Vec<Complex> {
-        self.ladder.solve(&dense::apply(&self.z, &self.at_terminals(injected)), injected)
+        self.ladders.solve(&dense::apply(&self.z, &self.at_terminals(injected)), injected)
     }
 
     fn gap_response(&mut self, gap: usize) -> Rc<[Complex]> {
@@ -133,6 +123,8 @@ impl<'a> FaultedLine<'a> {
     /// The node of each faulted phase, and its return.
     fn pairs(&self, tower: usize, circuit: usize, kind: Phases) -> Result<Vec<Pair>, CaseError> {
         let nodes = &self.on.before.grid.lines[self.index].nodes[0];
+        let (part, joint, circuit) = self.ladders.locate(tower, circuit);
+        let (ladder, first) = (&part.ladder, part.nodes.start);
         let conductor = |node: Node| match nodes.iter().position(|&own| own == node) {
             Some(place) => Ok(circuit * nodes.len() + place),
             None => Err(self.error(format!("it has no conductor {node}"))),
@@ -140,10 +132,13 @@ impl<'a> FaultedLine<'a> {
         let phases: Vec<usize> = kind.nodes().map(conductor).collect::<Result<_, _>>()?;
         let common = match kind.common {
             Common::Floating => None,
-            Common::Earth => self.ladder.earth_of(tower, phases[0]),
-            Common::Neutral => Some(self.ladder.active(tower, conductor(Node::N)?)),
+            Common::Earth => ladder.earth_of(joint, phases[0]),
+            Common::Neutral => Some(ladder.active(joint, conductor(Node::N)?)),
         };
-        Ok(phases.into_iter().map(|phase| (self.ladder.active(tower, phase), common)).collect())
+        Ok(phases
+            .into_iter()
+            .map(|phase| (first + ladder.active(joint, phase), common.map(|node| first + node)))
+            .collect())
     }
 
     /// A fault on a circuit, from 0, at one of its joints.
@@ -205,9 +200,15 @@ impl<'a> FaultedLine<'a> {
     }
 }
 
-impl Superposed<'_> {
-    /// A line that takes part, with every joint a node, and its terminals.
-    pub fn ladder(&self, index: usize) -> Result<(Ladder, Vec<Terminal>), CaseError> {
+impl<'a> Superposed<'a> {
+    /// The kV of every node of a line that is not faulted, from the voltages of the grid's nodes.
+    pub fn along(&self, line: &Ladders<'_>, voltages: &[Complex]) -> Vec<Complex> {
+        let nodes = self.seen.network.nodes();
+        line.solve(&Vec::from_iter(line.terminals.iter().map(|&at| nodes.kv_of(voltages, at))), &[])
+    }
+
+    /// A line that takes part, with every joint a node.
+    pub fn ladders(&self, index: usize) -> Result<Ladders<'a>, CaseError> {
         let (grid, network, at) = (self.before.grid, &self.seen.network, ElementKind::Line.at(index));
         let refuse = |message: &str| Err(grid.subject(at).error(CaseErrorKind::Topology, "", message));
         match network.element(at) {
@@ -215,10 +216,7 @@ impl Superposed<'_> {
             Some(element) if !element.model.joins.is_empty() => {
                 refuse("it has no impedance, so it is a closed switch: put the fault on its bus")
             }
-            Some(_) if grid.lines[index].is_routed() => {
-                refuse("faults on a line in corridors are not computed")
-            }
-            Some(_) => LineModel::ladder(grid, index, &network.library),
+            Some(_) => Ladders::new(grid, index, &network.library),
         }
     }
 }

@@ -5,6 +5,7 @@ mod bus;
 mod gaps;
 mod iec60909;
 mod junction;
+mod ladders;
 mod line;
 pub(crate) mod notes;
 mod question;
@@ -12,6 +13,7 @@ mod superposed;
 mod towers;
 
 pub use answer::{FaultCurrent, FaultResult, FaultRow, Split};
+pub(crate) use ladders::Ladders;
 pub(crate) use line::FaultedLine;
 pub use question::{Fault, Location, Phases};
 pub(crate) use superposed::Superposed;
@@ -57,7 +59,11 @@ fn find_bus(grid: &Grid, id: &Id) -> Result<usize, Failure> {
 }
 
 fn find_line(grid: &Grid, id: &Id) -> Result<usize, Failure> {
-    find("line", id, grid.lines.iter().map(|line| &line.id)).map_err(|failure| {
+    find("line", id, grid.lines.iter().filter(|line| line.piece.is_none()).map(|line| &line.id)).map_err(|failure| {
+        if let Some(corridor) = grid.corridors.iter().find(|corridor| corridor.id == *id) {
+            let circuits = Vec::from_iter(grid.owners(corridor.piece).into_iter().map(|line| &*grid.lines[line].id));
+            return Failure::unfit(format!("{id} is a corridor: name a circuit in it, {}", circuits.join(" or ")));
+        }
         match grid.branches.iter().any(|branch| branch.id == *id) {
             true => Failure::unfit(format!(
                 "{id} is a per-unit branch, which has no route: give it a tower and a length in an asset table, or put the fault on one of its buses"

@@ -6,13 +6,12 @@ use trifase_case::{
     grid::{ElementKind, ElementRef, Grid, GroundWireMode, Laying, Line, Section},
 };
 use trifase_engine::{Engine, Failure};
-use trifase_lines::{Gap, Ladder};
 use trifase_math::Complex;
 use trifase_network::{Network, Terminal, Thevenin};
-use trifase_quality::{Breaches, EarthingJudge, EarthingReading, FaultState, Operating, Tower, violations};
+use trifase_quality::{Breaches, EarthingJudge, EarthingReading, FaultState, Operating, violations};
 
 use super::{
-    Fault, FaultResult, FaultedLine, Location,
+    Fault, FaultResult, FaultedLine, Ladders, Location,
     answer::polar,
     bus::{self, BusFault},
     find_bus, find_line,
@@ -56,16 +55,6 @@ impl<'a> Superposed<'a> {
             .zip(&self.before.solution.voltages)
             .map(|((change, free), before)| before + change + free * free_rise)
             .collect()
-    }
-
-    /// A line that is not faulted, and the kV of its nodes.
-    fn along(&self, line: usize, voltages: &[Complex]) -> Result<(Ladder, Vec<Complex>), Failure> {
-        let (ladder, terminals) = self.ladder(line)?;
-        let kv = ladder.solve(
-            &Vec::from_iter(terminals.iter().map(|&at| self.seen.network.nodes().kv_of(voltages, at))),
-            &[],
-        );
-        Ok((ladder, kv))
     }
 }
 
@@ -128,9 +117,10 @@ impl<'a> Job<'a> {
         let into: Vec<_> = drawn.currents.iter().map(|ka| -ka).collect();
         let voltages = on.voltages(&at.terminals, &into, drawn.free_rise);
         if let Some(id) = &self.asked.along {
-            let (ladder, kv) = on.along(find_line(self.grid, id)?, &voltages)?;
+            let line = on.ladders(find_line(self.grid, id)?)?;
             self.result.line = Some(id.clone());
-            self.list_towers(&ladder, &kv, &[], None);
+            self.result.towers =
+                line.towers(&on.along(&line, &voltages), &[], None, &on.seen.network.library);
         }
         drawn.row.note.iter().for_each(|note| self.warnings.add(subject, note));
         self.result.fault = Some(drawn.row);
@@ -166,6 +156,10 @@ impl<'a> Job<'a> {
         let line = FaultedLine::new(self.on, index, &mut self.assumptions)?;
         let circuit = line.circuit(self.asked.circuit, &mut self.assumptions)?;
         note_towers(self.grid, index, &mut self.assumptions);
+        if self.grid.lines[index].legs.iter().any(|leg| leg.circuits.len() > 1) {
+            self.assumptions
+                .say("where the circuit takes several positions, the fault is on the first of them");
+        }
         if has_gaps(&self.grid.lines[index]) {
             note_gaps(&mut self.assumptions);
         }
@@ -177,34 +171,41 @@ impl<'a> Job<'a> {
     /// `tower` picks one from their distances.
     fn on_line(&mut self, index: usize, tower: impl Fn(&[f64]) -> usize) -> Result<(), Failure> {
         let (mut line, circuit) = self.faulted(index)?;
-        let (tower, at) = (tower(line.ladder.km()), ElementKind::Line.at(index));
-        if tower > line.last() {
-            let message =
-                format!("it has no tower {tower}: they count from 0 at its sending end to {}", line.last());
+        let (tower, at) = (tower(&line.ladders.km), ElementKind::Line.at(index));
+        if tower > line.ladders.last() {
+            let message = format!(
+                "it has no tower {tower}: they count from 0 at its sending end to {}",
+                line.ladders.last()
+            );
             return Err(line.error(message).into());
         }
         let fault = line.fault(tower, circuit, self.asked.kind, self.asked.r_ohm)?;
-        let row = line.row(self.asked, [tower, circuit], &fault, &line.ladder.stress(&fault.voltages));
+        let row = line.row(self.asked, [tower, circuit], &fault, &line.ladders.stress(&fault.voltages));
         row.note.iter().for_each(|note| self.warnings.add(self.grid.subject(at), note));
         self.result.fault = Some(row);
-        self.list_towers(&line.ladder, &fault.voltages, &fault.arcs, Some(tower));
+        self.result.towers =
+            line.ladders.towers(&fault.voltages, &fault.arcs, Some(tower), &self.on.seen.network.library);
 
         let mut network = self.on.seen.network.clone();
         let drawn: Vec<_> = fault.into_terminals.iter().map(|ka| -ka).collect();
-        network.draw(network.topology.place(at), &line.terminals, &drawn);
-        let voltages = self.on.voltages(&line.terminals, &fault.into_terminals, fault.free_rise);
-        self.finish(network, voltages, Some((index, &line.ladder, &fault.voltages)))
+        let Ladders { parts, terminals, .. } = &line.ladders;
+        for part in parts {
+            let place = network.topology.place(ElementKind::Line.at(part.piece));
+            network.draw(place, &terminals[part.terminals.clone()], &drawn[part.terminals.clone()]);
+        }
+        let voltages = self.on.voltages(terminals, &fault.into_terminals, fault.free_rise);
+        self.finish(network, voltages, Some((index, &line.ladders, &fault.voltages)))
     }
 
     fn on_every_tower(&mut self, index: usize) -> Result<(), Failure> {
         let ((mut line, circuit), mut breaches) = (self.faulted(index)?, Breaches::default());
-        if line.last() < 2 {
+        if line.ladders.last() < 2 {
             return Err(line.error("it has no tower between its ends: name a distance along it").into());
         }
-        self.progress.start("towers", line.last() - 1);
-        for tower in 1..line.last() {
+        self.progress.start("towers", line.ladders.last() - 1);
+        for tower in 1..line.ladders.last() {
             let fault = line.fault(tower, circuit, self.asked.kind, self.asked.r_ohm)?;
-            let stress = line.ladder.stress(&fault.voltages);
+            let stress = line.ladders.stress(&fault.voltages);
             let readings = line.readings(&fault, &stress).into_iter();
             breaches.add(
                 self.grid,
@@ -219,12 +220,6 @@ impl<'a> Job<'a> {
         Ok(())
     }
 
-    fn list_towers(&mut self, ladder: &Ladder, kv: &[Complex], arcs: &[Gap], faulted: Option<usize>) {
-        let volts: Vec<_> = kv.iter().map(|kv| kv * 1e3).collect();
-        self.result.towers =
-            ladder.state(&volts, arcs, faulted).as_ref().map(Tower::in_fault).unwrap_or_default();
-    }
-
     fn warn_of_ratings(&mut self, line: usize) {
         if self.on.judge.duration_s.is_some() {
             warn_of_ratings(self.grid, self.on.before.network, line, &mut self.warnings);
@@ -236,7 +231,7 @@ impl<'a> Job<'a> {
         &mut self,
         network: Network,
         voltages: Vec<Complex>,
-        faulted: Option<(usize, &Ladder, &[Complex])>,
+        faulted: Option<(usize, &Ladders<'_>, &[Complex])>,
     ) -> Result<(), Failure> {
         let (on, grid, progress) = (self.on, self.grid, self.progress);
         let is_laid =
@@ -244,7 +239,10 @@ impl<'a> Job<'a> {
         let is_wanted = |&line: &usize| {
             let takes_part =
                 network.element(ElementKind::Line.at(line)).is_some_and(|it| it.model.joins.is_empty());
-            takes_part && is_laid(line) && (on.judge.judges_faults() || has_gaps(&grid.lines[line]))
+            takes_part
+                && grid.lines[line].piece.is_none()
+                && is_laid(line)
+                && (on.judge.judges_faults() || has_gaps(&grid.lines[line]))
         };
         let lines: Vec<usize> = (0..grid.lines.len()).filter(is_wanted).collect();
         // The readings of a line, and the highest kV across a gap that is taken to hold.
@@ -253,7 +251,9 @@ impl<'a> Job<'a> {
             if let Some((_, ladder, kv)) = faulted.filter(|faulted| faulted.0 == line) {
                 return Ok((towers::readings(&ladder.stress(kv)).collect(), None));
             }
-            let (ladder, kv) = on.along(line, &voltages)?;
+            let ladder = on.ladders(line)?;
+            let mut kv = on.along(&ladder, &voltages);
+            faulted.iter().for_each(|(_, other, theirs)| ladder.take_shared(&mut kv, other, theirs));
             let highest =
                 ladder.gaps().iter().map(|gap| (kv[gap.wire] - kv[gap.tower]).norm()).reduce(f64::max);
             Ok((towers::readings(&ladder.stress(&kv)).collect(), highest))

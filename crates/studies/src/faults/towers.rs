@@ -13,13 +13,24 @@ use super::{Fault, FaultRow, FaultedLine, Split, answer::polar, line::OnTower};
 
 /// A section with no towers is cut at `km`, so that it has a joint there.
 pub(super) fn cut_at(grid: &Grid, index: usize, km: f64) -> Result<Option<Change>, CaseError> {
-    let mut line = grid.lines[index].clone();
-    let length_km = line.length_km();
+    let length_km = grid.lines[index].length_km();
     if !(0.0..=length_km * (1.0 + 1e-12)).contains(&km) {
         let message = format!("it is {length_km} km long, so there is no place at {km} km");
         return Err(grid.subject(ElementKind::Line.at(index)).error(CaseErrorKind::Range, "", message));
     }
-    let mut into_km = km;
+    let (mut index, mut into_km) = (index, km);
+    for leg in &grid.lines[index].legs {
+        let leg_km = grid.lines[leg.piece].length_km();
+        if into_km <= leg_km {
+            (index, into_km) = (leg.piece, if leg.is_reversed { leg_km - into_km } else { into_km });
+            break;
+        }
+        into_km -= leg_km;
+    }
+    if grid.lines[index].is_routed() {
+        return Ok(None);
+    }
+    let mut line = grid.lines[index].clone();
     for place in 0..line.sections.len() {
         let section = &mut line.sections[place];
         let is_inside = (1e-6..=1.0 - 1e-6).contains(&(into_km / section.length_km));
@@ -44,8 +55,14 @@ pub(super) fn readings(stress: &Stress<'_>) -> impl Iterator<Item = EarthingRead
 impl FaultedLine<'_> {
     /// The circuits, from 0, that can feed a fault.
     pub fn live_circuits(&self) -> Vec<usize> {
-        let (line, is_fed) = (&self.on.before.grid.lines[self.index], &self.on.seen.is_fed);
-        line.closed_circuits().filter(|&circuit| is_fed[line.circuits[circuit].buses[0]]).collect()
+        let (lines, is_fed) = (&self.on.before.grid.lines, &self.on.seen.is_fed);
+        let line = &lines[self.index];
+        let is_live = |&circuit: &usize| {
+            let (owner, own) =
+                line.piece.as_ref().map_or((line, circuit), |it| (&lines[it.owners[circuit]], 0));
+            owner.in_service && owner.circuits[own].connected_buses().any(|bus| is_fed[bus])
+        };
+        line.closed_circuits().filter(is_live).collect()
     }
 
     /// The circuit of this number, or else the first that is live, counted from 0.
@@ -77,28 +94,28 @@ impl FaultedLine<'_> {
         }
     }
 
-    /// The station at each end, if there is one, with its potential in volts.
-    pub fn stations(&self, fault: &OnTower) -> [Option<(ElementRef, f64)>; 2] {
-        let ends = [trifase_lines::RouteEnd::From, trifase_lines::RouteEnd::To]
-            .map(trifase_lines::Terminal::Earthing);
-        [0, 1].map(|side| {
-            let Terminal { bus, node } =
-                self.terminals[self.ladder.terminals().position(|it| it == ends[side])?];
-            let station = self.on.station_of(bus).filter(|_| node == Node::E)?;
-            Some((station, polar(fault.voltages[self.ladder.earthing(side * self.last())?]).0))
-        })
+    /// The station at a tower where a piece ends, if there is one, with its potential in volts.
+    fn station(&self, fault: &OnTower, tower: usize) -> Option<(ElementRef, f64)> {
+        let Terminal { bus, node } = self.ladders.earthing_terminal(tower)?;
+        let station = self.on.station_of(bus).filter(|_| node == Node::E)?;
+        Some((station, polar(fault.voltages[self.ladders.earthing(tower)?]).0))
     }
 
-    /// What the judge is to see of the line and of its two stations.
+    /// The same for all the stations to which it is bonded.
+    pub fn stations(&self, fault: &OnTower) -> impl Iterator<Item = (ElementRef, f64)> {
+        self.ladders.ends().filter_map(|tower| self.station(fault, tower))
+    }
+
+    /// What the judge is to see of the line and of its stations.
     pub fn readings(&self, fault: &OnTower, stress: &Stress<'_>) -> Vec<(ElementRef, EarthingReading)> {
-        let stations =
-            self.stations(fault).into_iter().flatten().map(|(at, volts)| (at, EarthingReading::RiseV(volts)));
+        let stations = self.stations(fault).map(|(at, volts)| (at, EarthingReading::RiseV(volts)));
         readings(stress).map(|reading| (ElementKind::Line.at(self.index), reading)).chain(stations).collect()
     }
 
     /// That of the section in which a joint lies.
     pub(super) fn reduction_factor(&self, tower: usize, circuit: usize) -> Option<f64> {
-        let section = self.on.before.grid.lines[self.index].sections_at(self.ladder.km()[tower]).next()?;
+        let (part, joint, circuit) = self.ladders.locate(tower, circuit);
+        let section = self.on.before.grid.lines[part.piece].sections_at(part.ladder.km()[joint]).next()?;
         let constants = self.on.seen.network.library.constants(section.line_type).ok()?;
         let is_screen =
             |wire: usize| constants.wires[constants.active() + wire].role == trifase_lines::Role::Screen;
@@ -121,12 +138,12 @@ impl FaultedLine<'_> {
         fault: &OnTower,
         stress: &Stress<'_>,
     ) -> FaultRow {
-        let (grid, ladder) = (self.on.before.grid, &self.ladder);
+        let (grid, ladder) = (self.on.before.grid, &self.ladders);
         let rise: Option<Complex> = ladder.earthing(tower).map(|node| fault.voltages[node]);
         let (earthing_a, earthing_angle_deg) = polar(rise.unwrap_or(ZERO) * ladder.footing_siemens(tower));
         let [(wires_from_a, wires_from_angle_deg), (wires_to_a, wires_to_angle_deg)] =
             ladder.passive_currents(&fault.voltages, tower).map(polar);
-        let [station_from_v, station_to_v] = self.stations(fault).map(|station| Some(station?.1));
+        let [station_from_v, station_to_v] = [0, ladder.last()].map(|end| Some(self.station(fault, end)?.1));
         let split = Split {
             earthing_a,
             earthing_angle_deg,
@@ -148,7 +165,7 @@ impl FaultedLine<'_> {
         let bus = &grid.buses[grid.lines[self.index].circuits[circuit].buses[0]];
         FaultRow {
             tower: Some(tower),
-            km: Some(ladder.km()[tower]),
+            km: Some(ladder.km[tower]),
             earthing_v: rise.map(|kv| polar(kv).0),
             split: Some(split),
             note: (fault.free_rise != ZERO).then(|| super::bus::NO_EARTH.into()),
