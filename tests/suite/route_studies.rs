@@ -8,6 +8,7 @@ use trifase::{
 
 use crate::{
     command::Shell,
+    route_tables::valley,
     routes::{junction, phasors, routed, rows, split},
     support::*,
 };
@@ -171,4 +172,16 @@ fn exports_hold_the_routes() {
             "is open at one end",
         );
     }
+}
+
+#[test]
+fn faults_switching_studies_and_two_cases_know_the_names() {
+    let shell = valley();
+    shell.write("names.yaml", "lines: [{id: L9-7-1, name: Eastern}]\nbuses: [{id: 9, name: Mill}]");
+    let run = |command: &str| shell.ok(&format!("{command} --assets routes.csv --with names.yaml"));
+    for command in ["study induction", "study open-pole", "fault --tower 5"] {
+        assert_has(&run(&format!("{command} grid.raw --line Eastern")), "Eastern");
+    }
+    assert_has(&run("fault grid.raw --bus Mill"), "Mill");
+    assert_has(&run("compare grid.raw grid.raw"), "Eastern");
 }

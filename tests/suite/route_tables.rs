@@ -6,7 +6,7 @@ use crate::{command::Shell, support::*};
 
 const HEADINGS: &str = "id,length_km,tower,corridor,position,phasing,reversed";
 
-fn valley() -> Shell {
+pub fn valley() -> Shell {
     let shell = Shell::with("");
     shell.ok("example valley -o grid.raw");
     shell.ok("example valley -o routes.csv");
@@ -50,7 +50,7 @@ fn assets_writes_the_routes_back() {
 fn phases_and_flags_may_be_written_in_other_words() {
     let shell = valley();
     let table = |phasing: &str, yes: &str| {
-        format!("{HEADINGS}\nL7-8-1,40,220kv-double,K,1,,no\nL9-7-1,40,,K,2.0,{phasing},{yes}")
+        format!("{HEADINGS}\nL7-8-1,40,220kv-double,K,1,,no\nL9-7-1,40,,k,2.0,{phasing},{yes}")
     };
     let expected = with_table(&shell, &table("cab", "yes"));
     for (phasing, yes) in
@@ -138,5 +138,19 @@ fn an_error_in_a_project_has_its_line() {
         shell.write("bad.yaml", text);
         let error = shell.refused("solve grid.raw --with bad.yaml");
         assert!(error.contains("bad.yaml:2") && error.contains(message), "{text}: {error}");
+    }
+}
+
+#[test]
+fn a_project_may_take_circuits_out_of_a_corridor() {
+    let shell = valley();
+    let alone = |id: &str| format!("{{id: {id}, sections: [{{type: 220kv-single, length_km: 45}}]}}");
+    for (lines, is_lone) in
+        [(alone("L1-7-1"), true), (format!("{}, {}", alone("L1-7-1"), alone("L1-7-2")), false)]
+    {
+        shell.write("apart.yaml", &format!("lines: [{lines}]"));
+        let warnings =
+            shell.json("solve grid.raw --assets routes.csv --with apart.yaml")["warnings"].to_string();
+        assert_eq!(warnings.contains("only one circuit runs in a corridor"), is_lone);
     }
 }

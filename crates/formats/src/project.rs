@@ -32,6 +32,7 @@ impl Origin {
             return Err(Problem::syntax(project.at.0, "a project has the keys of a case, such as `loads`"));
         };
         self.rebuild_branches(case, &project)?;
+        let corridors = case.corridors.len();
         let before = native::json(case)?;
         let mut root = tree::parse(&before)?;
         forget_places(&mut root);
@@ -71,6 +72,7 @@ impl Origin {
                 .unwrap_or_default();
             problem
         })?;
+        assets::drop_empty_corridors(case, corridors);
         case.assumptions.extend(notes.sentences());
         Ok(())
     }

@@ -50,6 +50,10 @@ pub struct BeforeAfter {
     pub assumptions: Vec<String>,
     /// What else should be known of either.
     pub warnings: Vec<String>,
+    /// What tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 type Figures<'a> = Vec<(&'a str, &'a Id, Option<f64>)>;
@@ -106,6 +110,7 @@ impl BeforeAfter {
             violations: after.violations.clone(),
             assumptions: notes(both.map(|it| &it.assumptions)),
             warnings,
+            names: after.names.clone(),
         }
     }
 }

@@ -24,6 +24,10 @@ fn lists(both: &BeforeAfter) -> [(&[Shift], [&'static str; 3], usize); 4] {
 }
 
 impl Tabular for BeforeAfter {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let (mut page, shown) = (Page::default(), if full { usize::MAX } else { SHOWN });
         page.paragraph([format!(

@@ -188,6 +188,10 @@ fn state(page: &mut Page, state: &FaultState, full: bool) {
 }
 
 impl Tabular for FaultResult {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         page.paragraph(self.name.iter().cloned().chain([heading(self)]));

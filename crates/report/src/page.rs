@@ -70,8 +70,12 @@ impl Page {
                 Block::Table { title, header, rows } => {
                     in_text(title);
                     for (cell, heading) in rows.iter_mut().flat_map(|row| row.iter_mut().zip(&*header)) {
-                        let (id, rest) =
-                            cell.split_at(cell.rfind(" (dead)").or(cell.rfind(" #")).unwrap_or(cell.len()));
+                        let (id, rest) = cell.split_at(
+                            cell.rfind(" (dead)")
+                                .or(cell.rfind(" #"))
+                                .or(cell.rfind(", circuit "))
+                                .unwrap_or(cell.len()),
+                        );
                         match heading.strip_prefix(TEXT) {
                             Some(heading) if OF_IDS.contains(&heading) => *cell = names.label(id) + rest,
                             Some(_) => in_text(cell),

@@ -23,7 +23,7 @@ pub(crate) fn induction(page: &mut Page, rows: &[InductionRow], shown: usize) {
     let (title, rows) = first(title, rows, shown.saturating_mul(2) / 4 * 4);
     let noted = rows.iter().any(|row| row.outcome.reason.is_some());
     let header =
-        ["circuit", "state", "largest V", "at km", "<conductor", "switch at from, A", "switch at to, A"];
+        ["line", "state", "largest V", "at km", "<conductor", "switch at from, A", "switch at to, A"];
     let row = |row: &InductionRow| {
         let mut cells =
             vec![circuit(&row.id, row.circuit), row.state.into(), fixed(row.v_v, 0), fixed(row.at_km, 2)];
@@ -93,7 +93,7 @@ pub(crate) fn open_poles(page: &mut Page, rows: &[OpenPoleRow], shown: usize) {
     let (solved, unsolved): (Vec<&OpenPoleRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
     let (title, ranked) = first("Open poles, by voltage unbalance", &solved, shown);
     let header = [
-        "circuit",
+        "line",
         "open",
         "worst V2/V1 %",
         "<bus",
@@ -102,7 +102,7 @@ pub(crate) fn open_poles(page: &mut Page, rows: &[OpenPoleRow], shown: usize) {
         "worst I2 %",
         "<machine",
         "s to I2²t",
-        "<of",
+        "<generator",
     ];
     let row = |row: &&OpenPoleRow| {
         let outcome = &row.outcome;

@@ -161,6 +161,14 @@ pub(crate) fn study_from(
     for bus in &mut study.buses {
         *bus = by_id_or_name(&case.buses, bus).map_or(&*bus, |named| &named.id).clone();
     }
+    for line in &mut study.lines {
+        let of_branch = || by_id_or_name(&case.branches, line).map(|named| &named.id);
+        *line = by_id_or_name(&case.lines, line)
+            .map(|named| &named.id)
+            .or_else(of_branch)
+            .unwrap_or(line)
+            .clone();
+    }
     study.run(case, progress).map_err(|failure| Error::of_failure(failure, origin))
 }
 

@@ -158,6 +158,16 @@ impl Resolver<'_> {
                     "both ends of a corridor are at the same bus: check which of its circuits are reversed";
                 self.warnings.list(text, &line.id);
             }
+            if line
+                .piece
+                .as_ref()
+                .is_some_and(|it| it.corridor.is_some() && it.owners.iter().all(|&own| own == it.owners[0]))
+            {
+                self.warnings.list(
+                    "only one circuit runs in a corridor: check that its neighbours name it alike",
+                    &line.id,
+                );
+            }
             if is_cut(0) || is_cut(1) {
                 self.notes
                     .kept

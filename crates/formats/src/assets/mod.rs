@@ -12,6 +12,7 @@ use std::{collections::HashMap, path::Path};
 use columns::{Kind, Target, normal};
 use entry::Entry;
 pub(crate) use lines::make_lines;
+pub(crate) use routes::drop_empty_corridors;
 pub use template::{asset_template, test_asset_table};
 use trifase_case::{Case, Id, nearest};
 

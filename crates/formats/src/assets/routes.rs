@@ -10,7 +10,7 @@ use super::{
     entry::Entry,
     lines,
 };
-use crate::{Problem, origin::Overlaid, sheet::Names};
+use crate::{Problem, origin::Overlaid, sheet::key};
 
 /// Whether the rows of one line are its stretches.
 pub(super) fn is_route(rows: &[&Entry<'_>]) -> bool {
@@ -53,10 +53,16 @@ pub(super) fn apply(
         }
         case.lines[index] = line;
     }
+    drop_empty_corridors(case, case.corridors.len());
+    Ok(())
+}
+
+/// Drops those of the first `count` corridors that their last circuit has left.
+pub(crate) fn drop_empty_corridors(case: &mut Case, count: usize) {
     let used: HashSet<&Id> =
         case.lines.iter().flat_map(|line| &line.sections).flat_map(|it| &it.corridor).collect();
-    case.corridors.retain(|corridor| used.contains(&corridor.id));
-    Ok(())
+    let mut places = 0..count;
+    case.corridors.retain(|corridor| places.next().is_none() || used.contains(&corridor.id));
 }
 
 /// Makes or updates each corridor that a row names. Returns the place of each among the case's, by its cell.
@@ -66,18 +72,21 @@ fn corridors<'a>(
     overlaid: &mut Overlaid,
 ) -> Result<HashMap<String, usize>, Problem> {
     let known: Vec<Id> = case.corridors.iter().map(|corridor| corridor.id.clone()).collect();
-    let names = Names::new(known.iter().map(|id| &**id));
+    // A name that is typed in another letter case is the same corridor, unless the case has both.
+    let alike = |name: &str| key(name).to_lowercase();
     let mut places: HashMap<String, usize> = known.iter().map(ToString::to_string).zip(0..).collect();
+    let mut by_likeness: HashMap<String, usize> = known.iter().map(|id| alike(id)).zip(0..).collect();
     let mut members: Vec<Vec<&Entry<'_>>> = vec![Vec::new(); known.len()];
     for (row, cell) in rows.filter_map(|row| Some((row, row.text("corridor")?))) {
-        let place = *places.entry(names.find(cell).into()).or_insert_with(|| {
+        let add = || {
             let mut corridor = Corridor::default();
             corridor.id = cell.into();
             case.corridors.push(corridor);
             members.push(Vec::new());
             members.len() - 1
-        });
-        places.insert(cell.into(), place);
+        };
+        let place =
+            *places.entry(cell.into()).or_insert_with(|| *by_likeness.entry(alike(cell)).or_insert_with(add));
         members[place].push(row);
     }
     for (corridor, rows) in case.corridors.iter_mut().zip(&members).filter(|(_, rows)| !rows.is_empty()) {

@@ -127,6 +127,10 @@ pub struct FaultResult {
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
+    /// What tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 /// The magnitude in amperes or volts, and the angle, of a phasor in kA or kV.

@@ -17,7 +17,9 @@ pub(crate) use ladders::Ladders;
 pub(crate) use line::FaultedLine;
 pub use question::{Fault, Location, Phases};
 pub(crate) use superposed::Superposed;
-use trifase_case::{Case, CaseErrorKind, FORMAT_VERSION, Id, Subject, grid::Grid, nearest};
+use trifase_case::{
+    Case, CaseErrorKind, FORMAT_VERSION, Id, Names, Subject, by_id_or_name, grid::Grid, nearest,
+};
 use trifase_engine::{Engine, Failure};
 
 use crate::Progress;
@@ -33,15 +35,30 @@ impl Fault {
             method: if self.iec60909 { "iec60909" } else { "superposition" },
             kind: self.kind,
             r_ohm: self.r_ohm,
+            names: Names::of(case),
             ..FaultResult::default()
         };
+        let asked = &self.with_ids(case);
         if self.iec60909 {
-            iec60909::run(self, Grid::new(case)?, progress, &mut result)?;
+            iec60909::run(asked, Grid::new(case)?, progress, &mut result)?;
         } else {
-            superposed::run(self, Engine::new(case)?, progress, &mut result)?;
+            superposed::run(asked, Engine::new(case)?, progress, &mut result)?;
         }
         result.complies = result.violations.is_empty();
         Ok(result)
+    }
+
+    /// The same, with the id of a bus or a line that it calls by its name.
+    fn with_ids(&self, case: &Case) -> Self {
+        let mut asked = self.clone();
+        let line = |id: &mut Id| *id = by_id_or_name(&case.lines, id).map_or(&*id, |it| &it.id).clone();
+        match &mut asked.location {
+            Location::Bus(id) => *id = by_id_or_name(&case.buses, id).map_or(&*id, |it| &it.id).clone(),
+            Location::Tower(id, _) | Location::AtKm(id, _) | Location::EveryTower(id) => line(id),
+            Location::EveryBus => {}
+        }
+        asked.along.iter_mut().for_each(line);
+        asked
     }
 }
 
