@@ -6,6 +6,7 @@ use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
     faults::{self, Fault},
+    results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
@@ -86,6 +87,8 @@ struct StudySettings {
     duration_s: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
+    lines: Vec<String>,
+    poles: Vec<String>,
 }
 
 /// Those of `trifase.series`.
@@ -153,9 +156,14 @@ impl File {
         path: PathBuf,
         seq: Option<PathBuf>,
         assets: Vec<PathBuf>,
+        projects: Vec<PathBuf>,
         profiles: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let read = || CaseFile::read(path)?.with_files(seq.as_deref(), &assets, profiles.as_deref());
+        let read = || {
+            let file = CaseFile::read(path)?.with_files(seq.as_deref(), &assets, None)?;
+            let file = projects.iter().try_fold(file, CaseFile::with_project)?;
+            profiles.iter().try_fold(file, CaseFile::with_profiles)
+        };
         Ok(Self { file: run(py, |_| read())?.map_err(exception)? })
     }
 
@@ -240,6 +248,10 @@ impl File {
         self.call(py, |file, _| printed(&file.compare(&reference)?))
     }
 
+    fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&BeforeAfter::new(&file.solve()?, &after.file.solve()?)))
+    }
+
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
         self.call(py, |file, _| printed(&file.solve()?))
     }
@@ -292,8 +304,9 @@ impl File {
     ) -> PyResult<(Printed, Figures, Option<String>)> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = settings;
+        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy, lines, poles } = settings;
         (study.price, study.duration_s) = (price, duration_s);
+        (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
         if let Some(remedy) = remedy {

@@ -9,6 +9,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod before_after;
 mod bus;
 mod by_node;
 mod compare;
@@ -23,9 +24,12 @@ mod meters;
 mod operating;
 mod phasor;
 mod results;
+pub mod towers;
 mod violation;
 pub mod warnings;
+pub mod whole_line;
 
+pub use before_after::{BeforeAfter, Shift};
 pub use bus::{BusResult, Voltage};
 pub use by_node::ByNode;
 pub use compare::{Comparison, Difference};
@@ -36,7 +40,8 @@ pub use fault::FaultState;
 pub use flow::{Current, Flow};
 pub use judge::{Breach, Breaches, EarthingJudge, EarthingReading, is_above, judge, violations, worst_of};
 pub use line::{ConductorState, LineLosses, LineResult, LineSection, RouteSection, SequenceValues, Tower};
-pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Voltmeter};
+pub use meters::{BusReading, BusReadings, MachineReading, Meters, Readings, Voltmeter, end_currents};
 pub use operating::Operating;
 pub use results::{Results, Timing};
 pub use violation::{Noun, Quantity, Violation, read_noun};
+pub use whole_line::{MutualImpedance, WholeCircuit};

@@ -2,6 +2,7 @@
 //!
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
+mod before_after;
 mod chart;
 mod check;
 mod compare;
@@ -21,6 +22,7 @@ mod series;
 mod series_outages;
 mod solve;
 mod study;
+mod switching;
 mod text;
 mod violations;
 mod workbook;

@@ -74,6 +74,7 @@ impl Page {
                             cell.rfind(" (dead)")
                                 .or(cell.rfind(" (none fits)"))
                                 .or(cell.rfind(" #"))
+                                .or(cell.rfind(", circuit "))
                                 .unwrap_or(cell.len()),
                         );
                         match heading.strip_prefix(TEXT) {

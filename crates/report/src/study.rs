@@ -1,8 +1,8 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyResult,
-    SweepRow,
+    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyKind,
+    StudyResult, SweepRow,
 };
 
 use crate::{
@@ -99,6 +99,8 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
         RowKind::Methods(rows) => crate::methods::tables(page, rows),
+        RowKind::Induction(rows) => crate::switching::induction(page, rows, shown),
+        RowKind::OpenPole(rows) => crate::switching::open_poles(page, rows, shown),
         RowKind::Sources(rows) => sources(page, rows, shown),
         RowKind::Outages(rows) => outages(page, rows, shown),
         RowKind::Mitigate(rows) => {
@@ -213,6 +215,9 @@ impl Tabular for StudyResult {
             1,
             buses.iter().enumerate().map(row),
         );
+        if [StudyKind::Induction, StudyKind::OpenPole].contains(&self.kind) {
+            page.paragraph(["These states are not judged. The verdict is that of the case as it is.".into()]);
+        }
         violations::verdict(&mut page, &self.violations, full);
         page.list("Assumptions", &self.assumptions);
         page
@@ -220,7 +225,8 @@ impl Tabular for StudyResult {
 
     /// A `row` for each row, and under it a line for each of its elements.
     fn records(&self) -> Records {
-        const LISTS: [&str; 5] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "options"];
+        const LISTS: [&str; 7] =
+            ["bus_vuf", "generator_i2", "load_iuf", "sources", "options", "profile", "machines"];
         let mut table = Records::default();
         let all = serde_json::to_value(&self.rows).unwrap_or_default();
         let numbered = || all.as_array().into_iter().flatten().zip(1..);

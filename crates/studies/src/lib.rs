@@ -13,9 +13,11 @@ mod batch;
 mod compensator;
 mod earthing;
 mod faults;
+mod induction;
 mod methods;
 mod mitigate;
 mod negative;
+mod open_pole;
 mod outages;
 mod outcome;
 mod profiles;
@@ -31,8 +33,10 @@ pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prep
 pub use compensator::CompensatorRow;
 pub use earthing::{EarthingOption, EarthingRow};
 pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
+pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
+pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
 pub use series::{

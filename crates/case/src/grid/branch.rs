@@ -44,6 +44,8 @@ pub struct Branch {
     pub nameplate: Option<Box<Nameplate>>,
     /// The inner bus that carries its zero-sequence current, if a mutual impedance names it.
     pub inner_bus: Option<usize>,
+    /// The poles that are open at its sending end.
+    pub open_poles: [bool; 3],
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -151,6 +153,7 @@ impl<'a> Resolver<'a> {
             ],
             rating_mva: given.rating_mva,
             nameplate: given.nameplate.clone(),
+            open_poles: [false; 3],
             inner_bus: None,
             in_service: given.in_service(),
         }

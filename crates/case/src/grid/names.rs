@@ -21,10 +21,18 @@ impl<'a> Names<'a> {
     pub fn new(grid: &'a Grid, kinds: &[ElementKind]) -> Self {
         let mut all = HashMap::<_, SmallVec<_>>::default();
         let elements = kinds.iter().flat_map(|&kind| (0..grid.count(kind)).map(move |index| kind.at(index)));
-        for element in elements.filter(|it| it.kind != ElementKind::Bus || !grid.buses[it.index].is_inner) {
+        for element in elements.filter(|&it| !grid.is_inner(it)) {
             all.entry(grid.subject(element).id).or_default().push(element);
         }
         Self { grid, all }
+    }
+
+    /// With the corridors too, each as its piece.
+    pub(super) fn with_corridors(mut self) -> Self {
+        for corridor in self.grid.corridors.iter() {
+            self.all.entry(&corridor.id).or_default().push(ElementKind::Line.at(corridor.piece));
+        }
+        self
     }
 
     /// Every element of this id.
@@ -63,6 +71,11 @@ impl<'a> Names<'a> {
 }
 
 impl Grid {
+    /// Whether an element is a bus or a line that the case does not have.
+    fn is_inner(&self, at: ElementRef) -> bool {
+        self.piece(at).is_some() || (at.kind == ElementKind::Bus && self.buses[at.index].is_inner)
+    }
+
     /// The id of every element.
     pub fn ids(&self) -> impl Iterator<Item = &str> {
         let of_kind =

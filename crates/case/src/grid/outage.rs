@@ -45,10 +45,12 @@ pub struct Outage {
 }
 
 impl Outage {
-    /// That of one element or circuit.
+    /// That of one element or circuit. That of a corridor takes all its circuits.
     pub fn of(grid: &Grid, out: Out) -> Self {
         let subject = grid.subject(out.element);
-        Self { noun: subject.noun, id: subject.id.into(), out: vec![out], limits: grid.outage_limits.clone() }
+        let out =
+            if grid.piece(out.element).is_some() { grid.running_in(out.element.index) } else { vec![out] };
+        Self { noun: subject.noun, id: subject.id.into(), out, limits: grid.outage_limits.clone() }
     }
 
     /// The circuit that is open, from 1, unless it is a group.
@@ -94,7 +96,7 @@ impl Grid {
     /// The elements that an outage may name.
     pub fn names_of_outages(&self) -> Names<'_> {
         let may_be_out = |kind: &ElementKind| ![ElementKind::Station, ElementKind::Equivalent].contains(kind);
-        Names::new(self, &Vec::from_iter(ElementKind::ALL.into_iter().filter(may_be_out)))
+        Names::new(self, &Vec::from_iter(ElementKind::ALL.into_iter().filter(may_be_out))).with_corridors()
     }
 
     /// Adds what a member of an outage stands for to `out`, or says why it stands for nothing.
@@ -108,6 +110,10 @@ impl Grid {
         let circuits =
             if element.kind == ElementKind::Line { self.lines[element.index].circuits.len() } else { 0 };
         match member.circuit.map(|circuit| circuit as usize) {
+            None if self.piece(element).is_some() => out.extend(self.running_in(element.index)),
+            Some(_) if self.piece(element).is_some() => {
+                return Err(format!("{} takes no circuit: name the line that is out", self.subject(element)));
+            }
             Some(circuit) if (1..=circuits).contains(&circuit) => {
                 out.push(Out { element, circuit: Some(circuit - 1) })
             }
@@ -117,6 +123,12 @@ impl Grid {
             None => out.push(Out { element, circuit: None }),
         }
         Ok(())
+    }
+
+    /// The circuits in the piece of a corridor.
+    fn running_in(&self, piece: usize) -> Vec<Out> {
+        let out = |line| Out { element: ElementKind::Line.at(line), circuit: None };
+        self.owners(piece).into_iter().map(out).collect()
     }
 
     /// The branches, machines and sources at a bus. Its loads stay in service, and are lost.
@@ -136,7 +148,7 @@ impl Grid {
         });
         add(ElementKind::Branch, &|index| self.branches[index].buses.contains(&bus));
         add(ElementKind::Switch, &|index| self.switches[index].buses.contains(&bus));
-        for (index, line) in self.lines.iter().enumerate() {
+        for (index, line) in self.lines.iter().enumerate().filter(|(_, line)| line.piece.is_none()) {
             let here = line.closed_circuits().filter(|&circuit| line.circuits[circuit].buses.contains(&bus));
             out.extend(
                 here.map(|circuit| Out { element: ElementKind::Line.at(index), circuit: Some(circuit) }),

@@ -10,12 +10,13 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import assets, check, compare, fault, line, report, series, solve, study
+from ._calls import assets, check, compare, compare_cases, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._model import Batch, Model
 from ._records import Elements, Record
 from ._results import (
+    BeforeAfter,
     CheckResults,
     Comparison,
     FaultResults,
@@ -30,6 +31,7 @@ from ._scenarios import ScenarioResults, scenarios
 __version__ = _native.VERSION
 __all__ = [
     "Batch",
+    "BeforeAfter",
     "Case",
     "CheckResults",
     "Comparison",
@@ -51,6 +53,7 @@ __all__ = [
     "assets",
     "check",
     "compare",
+    "compare_cases",
     "example",
     "fault",
     "line",

@@ -11,6 +11,7 @@ from ._case import Case, CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
 from ._results import (
+    BeforeAfter,
     CheckResults,
     Comparison,
     FaultResults,
@@ -59,6 +60,13 @@ def compare(
     """
     pairs = [(role, str(heading)) for role, heading in (columns or {}).items()]
     results = Comparison(file_of(case, options).compare(table, pairs, names, tolerance_pu))
+    warn(results.warnings)
+    return results
+
+
+def compare_cases(before: CaseLike, after: CaseLike, **options: Any) -> BeforeAfter:
+    """Solves two cases with the same options, and sets their unbalance and loading side by side."""
+    results = BeforeAfter(file_of(before, options).compare_cases(file_of(after, options)))
     warn(results.warnings)
     return results
 
@@ -127,6 +135,8 @@ def study(
     outages: StrPath | None = None,
     price: float | None = None,
     duration_s: float | None = None,
+    lines: str | int | Iterable[str | int] = (),
+    poles: str | Iterable[str] = (),
     **options: Any,
 ) -> StudyResults:
     """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
@@ -136,6 +146,8 @@ def study(
     - `sources`: the causes of the unbalance at each of `buses`.
     - `earthing`: how to earth the ground wires, by losses over `hours` at a `price`, and faults of `duration_s`.
     - `mitigate`: the best few `changes`, by one `remedy` or by both.
+    - `induction`: what is induced in each of `lines` when it is switched off.
+    - `open-pole`: each of `lines` with each of `poles` open, such as `"a"` or `"bc"`.
     - `outages`: each outage, or the groups in the table at `outages`.
     - `methods`: each method.
     """
@@ -146,6 +158,7 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
+    settings |= {"lines": ids_of(lines), "poles": ids_of(poles)}
     settings |= {"price": price, "duration_s": duration_s}
     if outages is not None and kind != "outages":
         raise InputError(f"outages has no meaning in the {kind} study")

@@ -48,6 +48,12 @@ impl Flags {
         self.explained.push((flag, context));
     }
 
+    /// The same arguments for a second case. What is taken from the copy is still to be taken here.
+    pub fn copy(&self) -> Self {
+        let (matches, context) = (self.matches.clone(), self.context.clone());
+        Self { matches, context, explained: Vec::new(), targets: Targets::default() }
+    }
+
     /// Whether the user has typed a flag that is not yet taken.
     pub fn is_given(&self, flag: &str) -> bool {
         let id = flag.replace('-', "_");
