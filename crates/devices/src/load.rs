@@ -64,6 +64,7 @@ pub fn follow_load(model: &mut Model, load: &Load) {
 ///
 /// The motors have `y₂ = ξ·|y₁|·exp(jψ)` and no zero-sequence path. With the complex `y₁` that the
 /// paper prints, their negative-sequence conductance would be negative.
+#[inline(always)]
 fn admittances(demand: &SequenceLoad, load: &Load, regime: Regime) -> [Complex; 3] {
     let (mva, per_mva) = (demand.mva * load.factor, (load.kv * load.kv).recip());
     let capacitor = Complex::new(0.0, demand.capacitor_mvar * load.factor);

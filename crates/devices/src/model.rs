@@ -140,18 +140,24 @@ impl Model {
     }
 
     /// Gives a star these zero, positive and negative admittances.
+    #[inline]
     pub(crate) fn set_star(&mut self, admittances: [Complex; 3]) {
-        let (by_distance, zero) = (sequence::components(admittances), admittances[0]);
-        for p in 0..3 {
-            (0..3).for_each(|q| self.y[[p, q]] = by_distance[(q + 3 - p) % 3]);
-            (self.y[[p, 3]], self.y[[3, p]]) = (-zero, -zero);
+        let ([own, next, last], zero) = (sequence::components(admittances), -admittances[0]);
+        let rows = [
+            [own, next, last, zero],
+            [last, own, next, zero],
+            [next, last, own, zero],
+            [zero, zero, zero, -3.0 * zero],
+        ];
+        match self.y.as_slice_mut().and_then(|all| <&mut [Complex; 16]>::try_from(all).ok()) {
+            Some(all) => all.copy_from_slice(rows.as_flattened()),
+            None => self.y = Matrix::from_shape_fn((4, 4), |(p, q)| rows[p][q]),
         }
-        self.y[[3, 3]] = 3.0 * zero;
-        self.ties.clear();
-        if admittances != [ZERO; 3] {
-            self.ties.extend([(0, Some(1)), (0, Some(2))]);
+        const TIES: [(usize, Option<usize>); 3] = [(0, Some(1)), (0, Some(2)), (0, Some(3))];
+        let count = if zero != ZERO { 3 } else { 2 * usize::from(admittances != [ZERO; 3]) };
+        if self.ties.len() != count {
+            self.ties = TIES[..count].to_vec();
         }
-        self.ties.extend((zero != ZERO).then_some((0, Some(3))));
     }
 
     /// Adds the admittance `y`, whose row `k` is on the voltage across the terminals `pairs[k]`.

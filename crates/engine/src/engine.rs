@@ -8,7 +8,7 @@ use trifase_case::{
 };
 use trifase_network::Network;
 use trifase_quality::{Operating, Unsolved};
-use trifase_solve::{NoSolution, Settings, Solution, Warm};
+use trifase_solve::{Lanes, NoSolution, Settings, Solution, Warm};
 
 use crate::{
     Checkpoint, Failure, InverterControl, PowerFlow,
@@ -22,7 +22,7 @@ pub enum Start {
     /// At the no-load voltages, so that its answer does not depend on earlier solves at all.
     #[default]
     Flat,
-    /// At the last solution, with its factors, as long as the topology stays.
+    /// At the last solution. A feeder keeps its factors, and starts flat once it has been switched.
     Last,
 }
 
@@ -78,6 +78,16 @@ impl Engine {
         Ok(())
     }
 
+    /// Lets it start at the solution of a copy of itself, if that has one and it pays. Its copies then keep to the
+    /// root of that solution.
+    pub fn start_at(&mut self, solved: &Self) {
+        let is_copy = Arc::ptr_eq(&self.network().topology, &solved.network().topology);
+        let solution = solved.solved.as_ref().filter(|_| is_copy);
+        if let Some(warm) = solution.and_then(|it| Warm::at(self.network(), &self.settings, &it.0)) {
+            (self.start, self.warm) = (Start::Last, Some(warm));
+        }
+    }
+
     /// Makes changes. They reach the network when it is next built or solved.
     pub fn apply(&mut self, changes: impl IntoIterator<Item = Change>) {
         self.solved = None;
@@ -89,16 +99,23 @@ impl Engine {
         self.now.clone()
     }
 
-    /// Takes back every change since a checkpoint, those of the controls too.
+    /// Takes back every change since a checkpoint of its own, those of the controls too.
     pub fn undo(&mut self, checkpoint: &Checkpoint) {
         let is_same = Arc::ptr_eq(&self.now.network.topology, &checkpoint.network.topology);
-        (self.now, self.solved) = (checkpoint.clone(), None);
+        self.now.go_back(checkpoint);
+        self.solved = None;
         let stands_still = self.grid().moving().next().is_none();
         self.keep_warm(match (is_same, stands_still) {
             (false, _) => Extent::Whole,
             (true, false) => Extent::Tap,
             (true, true) => Extent::Power,
         });
+    }
+
+    /// Takes back every change since it was copied from another, and starts where that one would.
+    pub(crate) fn go_back(&mut self, original: &Self) {
+        self.now.go_back(&original.now);
+        (self.warm, self.solved) = (original.warm.clone(), None);
     }
 
     fn keep_warm(&mut self, changed: Extent) {
@@ -112,7 +129,9 @@ impl Engine {
     /// Brings the network up to date with the changes, without solving it.
     pub fn build(&mut self) -> Result<&Network, Failure> {
         if let Some(changed) = self.now.refresh()? {
+            let kept = self.warm.take_if(|_| changed == Extent::Whole);
             self.keep_warm(changed);
+            self.warm = self.warm.take().or_else(|| kept?.switched(&self.now.network));
         }
         if self.fits != Some(self.settings.method) {
             trifase_solve::check_fit(self.grid(), self.network(), self.settings.method)?;
@@ -135,6 +154,33 @@ impl Engine {
         };
         let solved = self.solved.insert(Arc::new(solved));
         Ok(power_flow(&self.now, &solved.0, &solved.1))
+    }
+
+    /// Whether a copy can be solved side by side with it, as both are now.
+    pub(crate) fn shares_lanes_with(&self, copy: &Self) -> bool {
+        let has_controls = self.grid().has_relays()
+            || self.grid().solving.share_slack
+            || self.inverters.0 != InverterControl::None;
+        self.start == Start::Last
+            && !has_controls
+            && self.warm.as_ref().is_some_and(|it| it.serves(copy.network()))
+    }
+
+    /// Solves copies of an engine that shares lanes: side by side, if they still have one matrix.
+    pub(crate) fn solve_together(engines: &mut [Self], room: &mut Lanes) -> Vec<Result<(), Failure>> {
+        let Some(settings) = engines.first().map(|first| first.settings.clone()) else { return Vec::new() };
+        let are_built = engines.iter_mut().all(|engine| engine.build().is_ok());
+        let each = engines.iter_mut().map(|it| Some((it.warm.as_mut()?, &*it.now.network)));
+        let Some(outcomes) = are_built.then(|| Warm::solve_together(room, each, &settings)).flatten() else {
+            return engines.iter_mut().map(|engine| engine.solve().map(drop)).collect();
+        };
+        let keep = |(engine, outcome): (&mut Self, Result<Solution, NoSolution>)| {
+            engine.solved = None;
+            let solution = outcome.map_err(|why| engine.unsolved(&why))?;
+            engine.solved = Some(Arc::new((solution, ControlReport::default())));
+            Ok(())
+        };
+        engines.iter_mut().zip(outcomes).map(keep).collect()
     }
 
     /// One solve from a flat start with no controls, as a study of the methods themselves needs it.
@@ -188,7 +234,11 @@ impl Engine {
             Start::Flat => trifase_solve::solve(network, &self.settings),
             Start::Last => self.warm.get_or_insert_with(new_warm).solve(network, &self.settings),
         };
-        outcome.map_err(|why| Failure::NoSolution(Box::new(Unsolved::new(grid, network, &why))))
+        outcome.map_err(|why| self.unsolved(&why))
+    }
+
+    fn unsolved(&self, why: &NoSolution) -> Failure {
+        Failure::NoSolution(Box::new(Unsolved::new(self.grid(), self.network(), why)))
     }
 }
 

@@ -35,5 +35,5 @@ pub use controls::InverterControl;
 pub use engine::{Engine, Start};
 pub use failure::Failure;
 pub use power_flow::{Feasibility, PowerFlow};
-pub use rows::Rows;
+pub use rows::{Rows, Variants};
 pub use state::Checkpoint;

@@ -6,7 +6,7 @@ use trifase_case::{
     CaseError,
     grid::{Change, ElementKind, ElementRef, Extent, Grid},
 };
-use trifase_network::Network;
+use trifase_network::{Network, TakenOut};
 use trifase_quality::Meters;
 
 /// A state of a grid, to which an engine can go back. It shares all that has not changed since.
@@ -17,6 +17,18 @@ pub struct Checkpoint {
     pub(crate) meters: Arc<OnceLock<Meters>>,
     /// The elements that have changed in the grid, and not yet in the network.
     pending: Vec<(ElementRef, Extent)>,
+    /// How many changes it has had, but for those of the limits.
+    changes: usize,
+    outage: Option<Box<Outage>>,
+}
+
+/// The last change, if it has only taken elements out of the network.
+#[derive(Clone, Debug)]
+struct Outage {
+    out: Vec<ElementRef>,
+    taken: TakenOut,
+    /// The network's meters before it.
+    meters: Arc<OnceLock<Meters>>,
 }
 
 impl Checkpoint {
@@ -26,6 +38,8 @@ impl Checkpoint {
             grid,
             meters: Arc::default(),
             pending: Vec::new(),
+            outage: None,
+            changes: 0,
         })
     }
 
@@ -35,6 +49,11 @@ impl Checkpoint {
         if self.grid.already_has(&change) {
             return;
         }
+        if let Change::Limits(_) = change {
+            self.grid.apply(change);
+            return;
+        }
+        self.changes += 1;
         self.pending
             .extend(self.grid.pieces_touched(&change).into_iter().map(|piece| (piece, Extent::Whole)));
         let (element, mut extent) = self.grid.apply(change);
@@ -50,38 +69,74 @@ impl Checkpoint {
 
     /// Brings the network up to date, and says how much of it has changed, if any.
     pub(crate) fn refresh(&mut self) -> Result<Option<Extent>, Vec<CaseError>> {
-        let Some(mut extent) = self.pending.iter().map(|pending| pending.1).max() else { return Ok(None) };
+        let Some(most) = self.pending.iter().map(|pending| pending.1).max() else { return Ok(None) };
         for &(element, _) in self.pending.iter().filter(|pending| pending.0.kind == ElementKind::Inverter) {
             if let Some(error) = self.grid.inverters[element.index].refusal(self.grid.subject(element)) {
                 return Err(vec![error]);
             }
         }
-        if extent < Extent::Whole {
-            let (grid, network) = (&self.grid, Arc::make_mut(&mut self.network));
-            let mut follow = |&(element, extent): &(ElementRef, Extent)| match extent {
-                Extent::Power => network.follow_power(grid, element),
-                Extent::SetPoint => network.follow_set_point(grid, element),
-                Extent::Tap => network.follow_taps(grid, element),
-                Extent::Whole => false,
-            };
-            extent = if self.pending.iter().all(&mut follow)
-                && (extent == Extent::Power || network.set_points_agree())
-            {
-                extent
-            } else {
-                Extent::Whole
-            };
+        if most == Extent::Whole {
+            self.take_out();
         }
-        if extent == Extent::Whole {
-            let mut changed: Vec<_> = self.pending.drain(..).map(|pending| pending.0).collect();
-            changed.sort_unstable();
-            changed.dedup();
-            // If this fails, the network is part old and part new, and must be rebuilt the next time too.
-            self.pending.extend(changed.iter().map(|&element| (element, Extent::Whole)));
-            (self.network, self.meters) =
-                (Arc::new(self.network.rebuild(&self.grid, &changed)?), Arc::default());
-        }
+        let extent = if self.follow() { most } else { self.rebuild()? };
         self.pending.clear();
         Ok(Some(extent))
+    }
+
+    /// Takes out what has been switched off, if that is all that has been switched, and the rest stays as it is.
+    fn take_out(&mut self) {
+        let out: Vec<_> = self.pending.iter().filter(|it| it.1 == Extent::Whole).map(|it| it.0).collect();
+        if !out.iter().any(|&element| self.grid.is_in_service(element))
+            && let Some(taken) = Arc::make_mut(&mut self.network).take_out(&self.grid, &out)
+        {
+            let left =
+                self.meters.get().map_or_else(OnceLock::new, |it| it.after_outage(&self.network).into());
+            let meters = std::mem::replace(&mut self.meters, Arc::new(left));
+            self.outage = Some(Box::new(Outage { out, taken, meters }));
+            self.pending.retain(|pending| pending.1 != Extent::Whole);
+        }
+    }
+
+    /// Goes back to an `earlier` state of its own. If one outage is all that has happened since, it is taken back in
+    /// place, so that the next one need not copy the network again.
+    pub(crate) fn go_back(&mut self, earlier: &Self) {
+        let is_all = |outage: &Outage| {
+            Arc::ptr_eq(&outage.taken.topology, &earlier.network.topology)
+                && self.changes == earlier.changes + outage.out.len()
+                && self.pending.len() + earlier.pending.len() == 0
+                && self.network.remnant.is_some()
+        };
+        let is_one_outage = self.outage.as_deref().is_some_and(is_all);
+        let Some(outage) = self.outage.take().filter(|_| is_one_outage) else {
+            return self.clone_from(earlier);
+        };
+        outage.out.iter().for_each(|&element| _ = self.grid.apply(Change::Service(element, true)));
+        self.grid.limits = Arc::clone(&earlier.grid.limits);
+        Arc::make_mut(&mut self.network).put_back(&self.grid, outage.taken);
+        (self.meters, self.changes) = (outage.meters, earlier.changes);
+    }
+
+    /// Makes the changes in place. Returns whether that could be done.
+    fn follow(&mut self) -> bool {
+        if self.pending.is_empty() || self.pending.iter().any(|pending| pending.1 == Extent::Whole) {
+            return self.pending.is_empty();
+        }
+        let (grid, network) = (&self.grid, Arc::make_mut(&mut self.network));
+        let of = |extent: Extent| self.pending.iter().filter(move |it| it.1 == extent).map(|it| it.0);
+        network.follow_powers(grid, of(Extent::Power))
+            && of(Extent::Tap).all(|element| network.follow_taps(grid, element))
+            && of(Extent::SetPoint).all(|element| network.follow_set_point(grid, element))
+            && (of(Extent::SetPoint).next().is_none() || network.set_points_agree())
+    }
+
+    fn rebuild(&mut self) -> Result<Extent, Vec<CaseError>> {
+        let mut changed: Vec<_> = self.pending.drain(..).map(|pending| pending.0).collect();
+        changed.sort_unstable();
+        changed.dedup();
+        // If this fails, the network is part old and part new, and must be rebuilt the next time too.
+        self.pending.extend(changed.iter().map(|&element| (element, Extent::Whole)));
+        (self.network, self.meters) = (Arc::new(self.network.rebuild(&self.grid, &changed)?), Arc::default());
+        self.outage = None;
+        Ok(Extent::Whole)
     }
 }

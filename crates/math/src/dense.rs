@@ -29,6 +29,48 @@ pub fn products(a: &Matrix, x: &[Complex]) -> impl ExactSizeIterator<Item = Comp
     (0..a.nrows()).map(move |i| of_row(a, by_rows, i, x))
 }
 
+/// The same into `out`, for a square matrix that starts `by_rows`. It takes on the vector instructions of its caller.
+#[inline(always)]
+pub fn apply_rows(kernel: impl Kernel, by_rows: &[Complex], x: &[Complex], out: &mut [Complex]) {
+    /// Two columns at a time fill a vector.
+    #[inline(always)]
+    fn in_pairs<const N: usize>(
+        kernel: impl Kernel,
+        by_rows: &[Complex],
+        x: &[Complex],
+        out: &mut [Complex],
+    ) {
+        let mut parts = [[[0.0; 4]; 2]; N];
+        for (part, [p, q]) in parts.iter_mut().zip(x.as_chunks::<2>().0) {
+            *part = [[p.re, p.re, q.re, q.re], [p.im, p.im, q.im, q.im]];
+        }
+        for (row, out) in by_rows.as_chunks::<2>().0.as_chunks::<N>().0.iter().zip(out) {
+            let [mut by_re, mut by_im] = [[0.0; 4]; 2];
+            for ([p, q], [re, im]) in row.iter().zip(&parts) {
+                let own = [p.re, p.im, q.re, q.im];
+                for k in 0..4 {
+                    by_re[k] = kernel.multiply_add(own[k], re[k], by_re[k]);
+                    by_im[k] = kernel.multiply_add(own[k], im[k], by_im[k]);
+                }
+            }
+            let ([a, b], [c, d]) =
+                ([by_re[0] + by_re[2], by_re[1] + by_re[3]], [by_im[0] + by_im[2], by_im[1] + by_im[3]]);
+            *out = Complex::new(a - d, b + c);
+        }
+    }
+
+    match x.len() {
+        4 => in_pairs::<2>(kernel, by_rows, x, out),
+        6 => in_pairs::<3>(kernel, by_rows, x, out),
+        8 => in_pairs::<4>(kernel, by_rows, x, out),
+        size => {
+            for (out, row) in out.iter_mut().zip(by_rows.chunks(size.max(1))) {
+                *out = row.iter().zip(x).map(|(a, x)| a * x).sum();
+            }
+        }
+    }
+}
+
 /// One row of it.
 #[inline]
 pub fn row_product(a: &Matrix, row: usize, x: &[Complex]) -> Complex {

@@ -48,6 +48,11 @@ impl<T> Lists<T> {
         self.starts[list] as usize..self.starts[list + 1] as usize
     }
 
+    /// The items of all lists.
+    pub fn items_mut(&mut self) -> &mut [T] {
+        &mut self.items
+    }
+
     /// Each list in turn.
     #[inline]
     pub fn iter(&self) -> impl Iterator<Item = &[T]> + Clone {

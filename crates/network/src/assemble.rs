@@ -11,7 +11,7 @@ use trifase_math::{
     sparse::{Block, Block3, Pattern},
 };
 
-use crate::{Element, Equations, Injection, Nodes, Port, Topology, controls};
+use crate::{Element, Equations, Injection, Nodes, Port, Star, Topology, controls};
 
 /// A load above this shorts its bus to less than the round-off of a voltage.
 pub(crate) const LARGEST_MVA: f64 = 1e13;
@@ -48,6 +48,8 @@ pub(crate) fn equations(
     let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
     let mut equations = Equations {
         revision: Equations::new_revision(),
+        layout: Equations::new_revision(),
+        remnant: None,
         pattern,
         admittance,
         source_currents,
@@ -56,6 +58,17 @@ pub(crate) fn equations(
         units,
         no_load,
     };
+    for element in elements.iter_mut() {
+        let block = element
+            .admittance_follows_power()
+            .then(|| nodes.earthed_star(&element.model.terminals))
+            .flatten();
+        element.star = block.map(|block| Star {
+            block,
+            entry: equations.pattern.entry(block, block),
+            base_kv: nodes.base_kv(3 * block),
+        });
+    }
     let mut stamper = Stamper::new(nodes);
     for model in elements.iter().map(|element| &element.model) {
         match model.y.as_slice() {

@@ -54,6 +54,8 @@ impl Condensed {
                 .collect(),
             pattern,
             revision: Equations::new_revision(),
+            layout: Equations::new_revision(),
+            remnant: None,
             source_currents: of_kept(&network.source_currents),
             no_load: of_kept(&network.no_load),
             injections: network

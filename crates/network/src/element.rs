@@ -25,8 +25,21 @@ pub struct Element {
     pub injections: Range<usize>,
     /// Its place among the network's units, if it holds a voltage: one for each phase, if it holds those.
     pub units: SmallVec<[usize; 2]>,
+    /// Where a load on the sequence networks lies, if it is a plain star.
+    pub star: Option<Star>,
     /// Whether its model depends on other elements, and so serves no other network.
     pub(crate) depends_on_others: bool,
+}
+
+/// A star that fills one block of nodes, and whose star point is solidly earthed. In a power flow, its admittance is
+/// the `star` of its injection.
+#[derive(Clone, Copy, Debug)]
+pub struct Star {
+    /// That block.
+    pub block: usize,
+    /// Its diagonal entry in the matrix.
+    pub(crate) entry: usize,
+    pub(crate) base_kv: f64,
 }
 
 impl Element {
@@ -42,6 +55,7 @@ impl Element {
             regulation: None,
             injections: 0..0,
             units: SmallVec::new(),
+            star: None,
             depends_on_others: false,
         }
     }
@@ -54,21 +68,14 @@ impl Element {
 
     /// Only a load on the sequence networks has such an admittance. It is a star with one power.
     #[inline]
-    pub(crate) fn admittance_follows_power(&self) -> bool {
+    pub fn admittance_follows_power(&self) -> bool {
         self.at.kind == ElementKind::Load && self.model.powers.len() == 1 && self.model.terminals.len() == 4
     }
 
     /// The zero- and the negative-sequence admittance of such a load, in MVA at 1 p.u.
-    #[inline]
     pub(crate) fn star_mva(&self, nodes: &Nodes) -> [Complex; 2] {
-        let (y, first) = (
-            &self.model.y,
-            self.admittance_follows_power().then(|| nodes.number_of(self.model.terminals[0])),
-        );
-        first.flatten().map_or([ZERO; 2], |node| {
-            let [zero, _, negative] = sequence::phases([y[[0, 0]], y[[0, 1]], y[[0, 2]]]);
-            [zero, negative].map(|y| y * (3.0 * nodes.base_kv(node).powi(2)))
-        })
+        let first = self.admittance_follows_power().then(|| nodes.number_of(self.model.terminals[0]));
+        first.flatten().map_or([ZERO; 2], |node| star_mva(&self.model, nodes.base_kv(node)))
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.
@@ -83,4 +90,12 @@ impl Element {
             && self.at.kind != ElementKind::Transformer
             && self.model.links.iter().all(|link| link.turn.is_none())
     }
+}
+
+/// The zero- and the negative-sequence admittance of a star, in MVA at 1 p.u.
+#[inline]
+pub(crate) fn star_mva(Model { y, .. }: &Model, base_kv: f64) -> [Complex; 2] {
+    let ([zero, _, negative], scale) =
+        (sequence::phases([y[[0, 0]], y[[0, 1]], y[[0, 2]]]), 3.0 * base_kv * base_kv);
+    [zero * scale, negative * scale]
 }

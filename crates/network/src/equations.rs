@@ -74,6 +74,19 @@ impl Control {
     }
 }
 
+/// What taking some elements out has changed.
+#[derive(Clone, Debug)]
+pub struct Remnant {
+    /// The revision that the matrix had.
+    pub of_revision: u64,
+    /// The row and the entry of each block that has changed since, in order.
+    pub entries: Vec<[usize; 2]>,
+    /// The blocks that have become padding, in order.
+    pub dead: Vec<usize>,
+    /// The positions that the injections which have gone had, in order.
+    pub injections: Vec<usize>,
+}
+
 /// The current law at every node, and the voltages that are held. They know no element and no bus.
 #[derive(Clone, Debug)]
 pub struct Equations {
@@ -84,6 +97,11 @@ pub struct Equations {
     pub admittance: Vec<Block3>,
     /// It is another number after any change of the matrix that the injections' `star` do not tell.
     pub revision: u64,
+    /// It is another number after any change of the pattern, of the nodes in use, or of which injections and controls
+    /// there are.
+    pub layout: u64,
+    /// How they differ from the equations out of which some elements were taken, as long as that is all.
+    pub remnant: Option<Remnant>,
     /// The Norton currents of the sources, into each node.
     pub source_currents: Vec<Complex>,
     /// Loads, inverters, and machines that hold their power.
@@ -101,6 +119,11 @@ impl Equations {
     pub(crate) fn new_revision() -> u64 {
         static LAST: AtomicU64 = AtomicU64::new(0);
         LAST.fetch_add(1, Ordering::Relaxed)
+    }
+
+    /// Tells that the matrix has changed.
+    pub(crate) fn revise(&mut self) {
+        (self.revision, self.remnant) = (Self::new_revision(), None);
     }
 
     /// How many nodes there are, padding included.

@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use trifase_case::{
     Notes,
-    grid::{BranchKind, ElementKind, ElementRef, Grid},
+    grid::{BranchKind, BusLimits, ElementKind, ElementRef, Grid},
 };
 use trifase_math::vectorised;
 
-use crate::{BusReadings, Quantity, Readings, Violation};
+use crate::{BusReading, BusReadings, Quantity, Readings, Violation};
 
 /// A voltage that is held at its very limit is not beyond it.
 const MARGIN: f64 = 1e-7;
@@ -33,6 +33,7 @@ pub struct Breach {
 
 impl Breach {
     /// `None` if the value is within the limit.
+    #[inline(always)]
     pub fn of(quantity: Quantity, element: ElementRef, value: f64, limit: f64) -> Option<Self> {
         let is_broken =
             if quantity == Quantity::Undervoltage { is_above(limit, value) } else { is_above(value, limit) };
@@ -60,9 +61,20 @@ pub(crate) fn noun(grid: &Grid, element: ElementRef) -> &'static str {
     }
 }
 
-/// Whether any bus is beyond these limits on its unbalance and its lowest and highest voltage. As a rule none is.
-fn may_break(buses: &BusReadings, [vuf_percent, low, high]: [f64; 3]) -> bool {
-    let limits = [1e-4 * vuf_percent * vuf_percent, low * low, high * high];
+/// The limits on the unbalance of a bus and on its lowest and highest voltage, as its readings are kept.
+#[inline(always)]
+fn squares([vuf_percent, low, high]: [f64; 3]) -> [f64; 3] {
+    [1e-4 * vuf_percent * vuf_percent, low * low, high * high]
+}
+
+#[inline(always)]
+fn is_beyond(bus: BusReading, squares: [f64; 3]) -> bool {
+    (bus.unbalance2 > squares[0]) | (bus.lowest2 < squares[1]) | (bus.highest2 > squares[2])
+}
+
+/// Whether any bus is beyond such limits. As a rule none is.
+fn may_break(buses: &BusReadings, limits: [f64; 3]) -> bool {
+    let limits = squares(limits);
     vectorised(
         #[inline(always)]
         || {
@@ -70,7 +82,7 @@ fn may_break(buses: &BusReadings, [vuf_percent, low, high]: [f64; 3]) -> bool {
             for ((&unbalance2, &lowest2), &highest2) in
                 buses.unbalance2.iter().zip(&buses.lowest2).zip(&buses.highest2)
             {
-                count += u64::from((unbalance2 > limits[0]) | (lowest2 < limits[1]) | (highest2 > limits[2]));
+                count += u64::from(is_beyond(BusReading { lowest2, highest2, unbalance2 }, limits));
             }
             count > 0
         },
@@ -81,10 +93,15 @@ fn may_break(buses: &BusReadings, [vuf_percent, low, high]: [f64; 3]) -> bool {
 pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
     let (limits, mut found) = (&grid.limits, Vec::new());
     let mut test = |quantity, element, value: Option<f64>, limit| {
-        found.extend(value.and_then(|value| Breach::of(quantity, element, value, limit)));
+        if let Some(breach) = value.and_then(|value| Breach::of(quantity, element, value, limit)) {
+            found.push(breach);
+        }
     };
     let may_break = may_break(&readings.buses, limits.strictest);
-    for (bus, limits) in limits.buses.iter().enumerate().take_while(|_| may_break) {
+    let is_suspect = |&(bus, limits): &(usize, &BusLimits)| {
+        is_beyond(readings.buses.of(bus), squares([limits.vuf_percent, limits.v_min_pu, limits.v_max_pu]))
+    };
+    for (bus, limits) in limits.buses.iter().enumerate().take_while(|_| may_break).filter(is_suspect) {
         let (reading, bus) = (readings.buses.of(bus), ElementKind::Bus.at(bus));
         test(Quantity::Vuf, bus, reading.vuf_percent(), limits.vuf_percent);
         test(Quantity::Undervoltage, bus, reading.v_min_pu(), limits.v_min_pu);

@@ -2,8 +2,8 @@
 
 use smallvec::SmallVec;
 use trifase_case::grid::Grid;
-use trifase_math::{Complex, ZERO};
-use trifase_network::{Element, Network, Port, Terminal};
+use trifase_math::{Complex, ONE, ZERO, sequence};
+use trifase_network::{Element, Network, Terminal};
 use trifase_solve::Solution;
 
 /// A value for each terminal of an element.
@@ -35,35 +35,42 @@ impl Operating<'_> {
 
     /// The currents into an element at these voltages, in kA, apart from those through its closed switches.
     pub fn own_currents(&self, element: &Element, v: &[Complex]) -> AtTerminals {
-        let (model, mut currents) = (&element.model, linear_currents(element, v));
-        let mut draw = |port: [(usize, Complex); 3], power: Complex| {
-            let u: Complex = port.iter().map(|&(terminal, weight)| weight * v[terminal]).sum();
-            if power != ZERO {
-                let per_weight = power / u;
-                port.iter()
-                    .for_each(|&(terminal, weight)| currents[terminal] += (weight * per_weight).conj());
-            }
-        };
-        for (own, &power) in
-            model.powers.iter().zip(&self.solution.injection_powers[element.injections.clone()])
-        {
-            draw(own.port, power);
+        let mut currents: AtTerminals = trifase_math::dense::products(&element.model.y, v).collect();
+        self.add_driven(element, v, &mut currents);
+        currents
+    }
+
+    /// Adds those of its source and of its powers to the currents into its admittance.
+    #[inline(always)]
+    pub(crate) fn add_driven(&self, element: &Element, v: &[Complex], currents: &mut [Complex]) {
+        currents.iter_mut().zip(&element.model.norton).for_each(|(current, source)| *current -= source);
+        let powers = &self.solution.injection_powers[element.injections.clone()];
+        for (own, &power) in element.model.powers.iter().zip(powers) {
+            draw(own.port, power, v, currents);
         }
         for (phase, &unit) in element.units.iter().enumerate() {
-            let port =
-                if element.units.len() == 1 { Port::sequence(1, [0, 1, 2]) } else { Port::single(phase) };
-            draw([0, 1, 2].map(|k| (port.nodes[k], port.weights[k])), -self.solution.unit_powers[unit]);
+            let port = if element.units.len() == 1 {
+                POSITIVE
+            } else {
+                [(phase, ONE), (phase, ZERO), (phase, ZERO)]
+            };
+            draw(port, -self.solution.unit_powers[unit], v, currents);
         }
-        currents
     }
 }
 
-/// The currents into an element's admittance, less those of its source.
-#[inline]
-pub(crate) fn linear_currents(element: &Element, v: &[Complex]) -> AtTerminals {
-    let mut currents: AtTerminals = trifase_math::dense::products(&element.model.y, v).collect();
-    currents.iter_mut().zip(&element.model.norton).for_each(|(current, source)| *current -= source);
-    currents
+/// The positive sequence of the first three terminals. The scale of a port does not matter to its currents.
+const POSITIVE: [(usize, Complex); 3] = [(0, ONE), (1, sequence::ALPHA), (2, sequence::ALPHA2)];
+
+#[inline(always)]
+fn draw([a, b, c]: [(usize, Complex); 3], power: Complex, v: &[Complex], currents: &mut [Complex]) {
+    if power != ZERO {
+        let u = a.1 * v[a.0] + b.1 * v[b.0] + c.1 * v[c.0];
+        let per_weight = power * u.conj() * u.norm_sqr().recip();
+        for (terminal, weight) in [a, b, c] {
+            currents[terminal] += (weight * per_weight).conj();
+        }
+    }
 }
 
 /// The power into terminals.

@@ -165,6 +165,7 @@ impl<'a> Convergence<'a> {
             in_place_of: None,
             is_from_stored: false,
             suspects: 0,
+            has_turned: false,
             upper_root: None,
         }
     }

@@ -29,4 +29,4 @@ pub use progress::{Progress, SharedProgress};
 pub use run::solve;
 pub use settings::Settings;
 pub use start::misfit_of_stored;
-pub use warm::Warm;
+pub use warm::{LANES, Lanes, Warm};

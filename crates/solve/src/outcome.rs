@@ -43,6 +43,8 @@ pub struct Solution {
     pub is_from_stored: bool,
     /// At how many buses a quick test could not rule out that the voltage is past the nose of its curve.
     pub(crate) suspects: usize,
+    /// Whether the true slopes have changed their sign there.
+    pub(crate) has_turned: bool,
     /// If this solution is on the lower branch: the node that differs most on the upper one, and its voltage there.
     pub upper_root: Option<(usize, f64)>,
 }

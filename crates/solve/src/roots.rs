@@ -21,9 +21,9 @@ const STIFFNESS: f64 = 1e6;
 const DROP_AT_RISK: f64 = 0.8;
 
 /// The voltages with no load, and with the held ones where they are. `None` if no drop is near its voltage, which is
-/// Kessel and Glavitsch's test of stability.
-fn unloaded(balance: &Balance<'_>, v: &[Complex]) -> Option<Vec<Complex>> {
-    let equations = balance.equations;
+/// Kessel and Glavitsch's test of stability, and the slopes have not shown that it is past the nose.
+fn unloaded(balance: &Balance<'_>, solution: &Solution) -> Option<Vec<Complex>> {
+    let (equations, v) = (balance.equations, &solution.voltages);
     let symbolic = Symbolic::new(&equations.pattern);
     let mut factors = Factors::new(&symbolic);
     let mut y = factors.load(&symbolic, &equations.admittance);
@@ -36,9 +36,7 @@ fn unloaded(balance: &Balance<'_>, v: &[Complex]) -> Option<Vec<Complex>> {
     factors.solve(&symbolic, drops.as_chunks_mut().0);
     let is_at_risk =
         |port: &trifase_network::Port| port.voltage(&drops).norm() > DROP_AT_RISK * port.voltage(v).norm();
-    balance
-        .drawn(v)
-        .any(|(port, _)| is_at_risk(port))
+    (solution.has_turned || balance.drawn(v).any(|(port, _)| is_at_risk(port)))
         .then(|| v.iter().zip(&drops).map(|(v, drop)| v + drop).collect())
 }
 
@@ -46,7 +44,7 @@ fn unloaded(balance: &Balance<'_>, v: &[Complex]) -> Option<Vec<Complex>> {
 /// down to it from the voltages with no load.
 fn higher(network: &Network, settings: &Settings, solution: &Solution) -> Option<(Solution, usize)> {
     let balance = Balance::at(network, 0.0, settings.q_limits, solution);
-    let guess = Guess { voltages: unloaded(&balance, &solution.voltages)?, ..Guess::of(network, solution) };
+    let guess = Guess { voltages: unloaded(&balance, solution)?, ..Guess::of(network, solution) };
     let settings = Settings { method: Method::NewtonPPol, max_iterations: Some(40), ..settings.clone() };
     let other = newton::solve(network, &settings, Variant::POLAR_POWER, true, Some(&guess)).ok()?;
     let rise = |port: &trifase_network::Port| {

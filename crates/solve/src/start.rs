@@ -1,8 +1,10 @@
 //! Where an iteration starts.
 
+use std::sync::Arc;
+
 use trifase_case::grid::Start;
 use trifase_math::{Complex, ZERO, magnitude};
-use trifase_network::{Equations, Network};
+use trifase_network::{Equations, Network, Topology};
 
 use crate::{Limit, Settings, Solution, balance::Balance, family::Family, settings::powers_mva};
 
@@ -14,6 +16,25 @@ const NEAR: f64 = 0.1;
 pub(crate) struct Guess {
     pub voltages: Vec<Complex>,
     pub controls: Vec<(Complex, Option<Limit>)>,
+}
+
+/// What the numbers of a guess stand for.
+#[derive(Debug)]
+pub(crate) struct Numbering {
+    pub layout: u64,
+    topology: Arc<Topology>,
+    /// The first node that each control holds, in order, with that control and whether it is a slack.
+    held: Vec<(usize, usize, bool)>,
+}
+
+impl Numbering {
+    pub fn of(network: &Network) -> Self {
+        let controls = network.controls.iter().enumerate();
+        let mut held: Vec<_> =
+            controls.map(|(index, it)| (it.measured.nodes[0], index, it.angle.is_some())).collect();
+        held.sort_unstable();
+        Self { layout: network.layout, topology: Arc::clone(&network.topology), held }
+    }
 }
 
 impl Guess {
@@ -30,6 +51,37 @@ impl Guess {
             voltages: solution.voltages.clone(),
             controls: equations.controls.iter().zip(&solution.limits).map(of_control).collect(),
         }
+    }
+
+    /// The same for another network of the grid. What is new there starts at no load, and an island that has got a
+    /// slack of its own is turned to that one's angle.
+    pub fn carried(&self, before: &Numbering, now: &Network) -> Self {
+        let earlier = |node: usize| before.topology.nodes.number_of(now.nodes().owner(node)?);
+        let carried =
+            |(node, &no_load): (usize, &Complex)| earlier(node).map_or(no_load, |it| self.voltages[it]);
+        let mut voltages: Vec<Complex> = now.no_load.iter().enumerate().map(carried).collect();
+        let island =
+            |node: usize| now.nodes().owner(node).map(|owner| now.topology.islands.of_bus[owner.bus]);
+        let mut controls = Vec::with_capacity(now.controls.len());
+        for control in &now.controls {
+            let find = |node: usize| before.held.binary_search_by_key(&node, |it| it.0).ok();
+            let known = earlier(control.measured.nodes[0]).and_then(find).map(|found| before.held[found]);
+            let (power, limit) = known.map_or((ZERO, None), |it| self.controls[it.1]);
+            let was_slack = known.is_some_and(|it| it.2);
+            if let Some(angle) = control.angle.filter(|_| !was_slack) {
+                let (turn, own) = (
+                    Complex::cis(angle - control.measured.voltage(&voltages).arg()),
+                    island(control.measured.nodes[0]),
+                );
+                voltages.iter_mut().enumerate().filter(|it| island(it.0) == own).for_each(|it| *it.1 *= turn);
+            }
+            controls.push(if control.angle.is_some() {
+                (power, None)
+            } else {
+                (Complex::new(0.0, power.im), limit)
+            });
+        }
+        Self { voltages, controls }
     }
 
     /// The stored voltages, if the settings start there.

@@ -27,7 +27,7 @@ const LINES: usize = 4;
 /// A large grid tries the compensator at so many of its worst buses, and explains so many.
 const BUSES: usize = 30;
 /// Outages times buses beyond this would take minutes.
-const MOST_OUTAGE_WORK: usize = 5_000_000;
+const MOST_OUTAGE_WORK: usize = 200_000_000;
 /// The same for open poles, which take more iterations and leave the verdict as it is.
 const MOST_OPEN_POLE_WORK: usize = 50_000;
 

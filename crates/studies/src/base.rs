@@ -5,10 +5,13 @@ use trifase_case::{
     Case, Id,
     grid::{Change, Grid},
 };
-use trifase_engine::{Engine, Failure, PowerFlow};
+use trifase_engine::{Engine, Failure, PowerFlow, Variants};
 use trifase_quality::{Results, Violation};
 
-use crate::{Progress, outcome::Judged};
+use crate::{
+    Progress,
+    outcome::{Judged, Solved},
+};
 
 pub(crate) struct Base<'a> {
     /// With the taps and capacitors where the case has them, from where every row settles anew.
@@ -31,9 +34,10 @@ pub(crate) struct Remarks {
 impl<'a> Base<'a> {
     /// A case with no solution is a base too: it may have one at half the load.
     pub fn new(case: &Case, progress: &'a dyn Progress) -> Result<Self, Failure> {
-        let start = Engine::new(case)?;
+        let mut start = Engine::new(case)?;
         let mut solved = start.clone();
         let results = solved.solve().map(|flow| flow.results());
+        start.start_at(&solved);
         Ok(Self { start, solved, results, progress })
     }
 
@@ -63,7 +67,7 @@ impl<'a> Base<'a> {
         Remarks { assumptions, warnings, violations: crate::outcome::violations(&self.judged()) }
     }
 
-    /// The grid with these changes, ready to be solved from a flat start, as a separate run would.
+    /// The grid with these changes, ready to be solved: from the base's solution, unless it is a feeder.
     pub fn with(&self, changes: impl IntoIterator<Item = Change>) -> Engine {
         let mut engine = self.start.clone();
         engine.apply(changes);
@@ -84,6 +88,28 @@ impl<'a> Base<'a> {
             answer
         };
         items.par_iter().enumerate().panic_fuse().map(step).collect()
+    }
+
+    /// What `read` makes of the grid with the `changes` of each item, in the items' order.
+    pub fn variants<T: Sync, C: IntoIterator<Item = Change>, R: Send>(
+        &self,
+        stage: &str,
+        items: &[T],
+        changes: impl Fn(&T) -> C + Sync,
+        read: impl Fn(usize, &Engine, Solved<'_>) -> R + Sync,
+    ) -> Vec<R> {
+        /// Those that may be solved side by side are the same on any number of threads.
+        const TOGETHER: usize = 16;
+        self.progress.start(stage, items.len());
+        let solve = |variants: &mut Variants<'_>, first: usize| {
+            let read = |row: usize, engine: &Engine, solved: Result<PowerFlow<'_>, Failure>| {
+                self.progress.step();
+                read(row, engine, solved.map(Judged::new))
+            };
+            variants.solve(first..items.len().min(first + TOGETHER), |row| changes(&items[row]), read)
+        };
+        let firsts = (0..items.len()).into_par_iter().step_by(TOGETHER).panic_fuse();
+        firsts.map_init(|| self.start.variants(), solve).flatten_iter().collect()
     }
 
     /// The live three-phase buses among `ids`, or all of them.

@@ -14,7 +14,7 @@ use trifase_network::{BusState, Topology};
 use crate::{
     Outcome,
     base::{Base, Remarks},
-    outcome::{Judged, RowBreaches},
+    outcome::RowBreaches,
 };
 
 /// One outage.
@@ -167,16 +167,16 @@ impl OutageRow {
 pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRow>, Failure> {
     let breaches = RowBreaches::default();
     breaches.add(0, &Ok(base.judged()?));
-    let mut rows = base.each("outages", &all(&base.start), |row, outage| {
-        let mut engine = base.with(outage.changes());
-        let solved = Judged::solve(&mut engine);
+    let outages = all(&base.start);
+    let changes = |outage: &Outage| Vec::from_iter(outage.changes());
+    let mut rows = base.variants("outages", &outages, changes, |row, engine, solved| {
         let (outcome, is_blackout) = (Outcome::of(&solved), solved.as_ref().is_err_and(Failure::is_blackout));
         if is_blackout {
             breaches.add_blackout(row + 1, engine.grid());
         } else {
             breaches.add(row + 1, &solved);
         }
-        OutageRow::new(outage, &base.start.network().topology, &engine, outcome, is_blackout)
+        OutageRow::new(&outages[row], &base.start.network().topology, engine, outcome, is_blackout)
     });
     remarks.violations = breaches.violations(|row| match row.checked_sub(1) {
         Some(row) => format!("without {}", rows[row].name()),

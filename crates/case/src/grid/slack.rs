@@ -17,7 +17,7 @@ enum Named {
 /// The machines that take the place of their islands' slacks.
 #[derive(Default)]
 pub(super) struct Slacks {
-    /// Each as it then is, with its position. Those past the case's own are on buses that have none.
+    /// Each as it then is, with its position, and so the other machines of its plant. Those past the case's own are on buses that have none.
     pub machines: Vec<(usize, Generator)>,
     /// Their buses, and those of the sources that are named.
     pub buses: Vec<usize>,
@@ -77,6 +77,13 @@ impl Resolver<'_> {
                 slack.v_pu = held.unwrap_or(stored.map(|it| it[0]).or(slack.v_pu));
                 (slack.control, slack.angle_deg) = (Control::Slack, stored.map(|it| it[1]));
                 (slack.regulates, slack.per_phase) = (None, None);
+                // The rest of its plant could not hold a farther bus against it, and so helps it.
+                let rest = running()
+                    .filter(|&(other, it)| other != index && is_here(&it.bus) && it.control != Control::Pq);
+                let helping = |it: &Generator| Generator { regulates: None, v_pu: slack.v_pu, ..it.clone() };
+                slacks
+                    .machines
+                    .extend(rest.filter(|(_, it)| !holds_here(it)).map(|(other, it)| (other, helping(it))));
             }
             if index >= case.generators.len() {
                 let text = "the bus that is named as a slack has no machine, and gets one that takes no unbalanced current";

@@ -1,8 +1,6 @@
 //! The tap changers of branches and the switched shunts that `options.controls` lets move.
 
-use std::collections::VecDeque;
-
-use trifase_math::{Complex, ONE, ZERO};
+use trifase_math::{Complex, ONE, ZERO, interpolate};
 
 use super::{
     branch::Branch,
@@ -37,8 +35,8 @@ pub struct Adjuster {
     pub bus: usize,
     /// The impedance whose drop at the branch's current is taken off that voltage.
     pub line_drop_pu: Complex,
-    /// Whether what it holds rises with its setting.
-    pub raises: bool,
+    /// Whether what it holds rises with its setting. For the voltage of a bus beyond its ends, only the grid can tell.
+    pub raises: Option<bool>,
     /// Settings in rising order, each with the factor on the branch's impedances there.
     impedance_factors: Vec<(f64, Complex)>,
 }
@@ -56,13 +54,7 @@ pub enum Adjusted {
 
 impl Adjuster {
     fn impedance_factor(&self, setting: f64) -> Complex {
-        let rows = &self.impedance_factors;
-        let after = rows.partition_point(|row| row.0 < setting);
-        match (after.checked_sub(1).map(|before| rows[before]), rows.get(after)) {
-            (Some(low), Some(high)) => low.1 + (high.1 - low.1) * ((setting - low.0) / (high.0 - low.0)),
-            (Some((_, factor)), None) | (None, Some(&(_, factor))) => factor,
-            (None, None) => ONE,
-        }
+        interpolate(&self.impedance_factors, setting).unwrap_or(ONE)
     }
 
     pub(super) fn set_branch(&self, branch: &mut Branch, setting: f64) {
@@ -103,23 +95,6 @@ fn sums(steps: &ShuntSteps) -> Vec<f64> {
     })
 }
 
-/// Whether, without this branch, a bus is nearer to its sending end than to the other.
-fn is_on_sending_side(
-    neighbours: &[Vec<(usize, usize)>],
-    index: usize,
-    ends: [usize; 2],
-    bus: usize,
-) -> bool {
-    let (mut seen, mut next) = (foldhash::HashSet::from_iter([bus]), VecDeque::from([bus]));
-    while let Some(bus) = next.pop_front() {
-        if ends.contains(&bus) {
-            return bus == ends[0];
-        }
-        next.extend(neighbours[bus].iter().filter(|it| it.0 != index && seen.insert(it.1)).map(|it| it.1));
-    }
-    false
-}
-
 impl Resolver<'_> {
     /// There are none without `options.controls`, and a note says so.
     pub(super) fn adjusters(&mut self, branches: &[Branch], shunts: &[Shunt]) -> Vec<Adjuster> {
@@ -142,8 +117,7 @@ impl Resolver<'_> {
             }
             return Vec::new();
         }
-        let neighbours = self.neighbours(branches);
-        let taps = changers.filter_map(|(index, it)| self.tap_changer(index, it, branches, &neighbours));
+        let taps = changers.filter_map(|(index, it)| self.tap_changer(index, it, branches));
         let bank = |(index, steps): (usize, &ShuntSteps)| {
             let sums = sums(steps);
             Some(Adjuster {
@@ -156,33 +130,14 @@ impl Resolver<'_> {
                 band: steps.band?,
                 bus: steps.bus.as_ref().map_or(shunts[index].bus, |id| self.buses.at(id)),
                 line_drop_pu: ZERO,
-                raises: true,
+                raises: Some(true),
                 impedance_factors: Vec::new(),
             })
         };
         taps.chain(banks.filter_map(bank)).collect()
     }
 
-    /// For each bus, the branch that leads away from it and the bus there. A switch has no position.
-    fn neighbours(&self, branches: &[Branch]) -> Vec<Vec<(usize, usize)>> {
-        let mut neighbours = vec![Vec::new(); self.case.buses.len()];
-        let closed = self.case.switches.iter().filter(|switch| switch.in_service());
-        let switches = closed.map(|it| (usize::MAX, [&it.from, &it.to].map(|id| self.buses.at(id))));
-        let branches = branches.iter().enumerate().filter(|(_, it)| it.in_service);
-        for (index, [from, to]) in branches.map(|(index, it)| (index, it.buses)).chain(switches) {
-            neighbours[from].push((index, to));
-            neighbours[to].push((index, from));
-        }
-        neighbours
-    }
-
-    fn tap_changer(
-        &self,
-        index: usize,
-        given: &TapChanger,
-        branches: &[Branch],
-        neighbours: &[Vec<(usize, usize)>],
-    ) -> Option<Adjuster> {
+    fn tap_changer(&self, index: usize, given: &TapChanger, branches: &[Branch]) -> Option<Adjuster> {
         let (ends, holds, [least, most]) = (branches[index].buses, given.holds?.into(), given.range);
         let bus = given.bus.as_ref().map_or(ends[1], |id| self.buses.at(id));
         let (moves, stored) = match given.moves.into() {
@@ -203,7 +158,8 @@ impl Resolver<'_> {
             bus,
             line_drop_pu: given.line_drop_pu.map_or(ZERO, |[r, x]| Complex::new(r, x)),
             // A larger ratio or shift holds back the power, and lowers the voltage behind it.
-            raises: holds == TapHolds::Voltage && is_on_sending_side(neighbours, index, ends, bus),
+            raises: (holds != TapHolds::Voltage || ends.contains(&bus))
+                .then_some(holds == TapHolds::Voltage && bus == ends[0]),
             impedance_factors: (given.impedance_factors.iter())
                 .map(|&[setting, re, im]| (setting, Complex::new(re, im)))
                 .collect(),

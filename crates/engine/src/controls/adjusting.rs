@@ -8,6 +8,8 @@ use trifase_case::{
 };
 use trifase_math::{Complex, ZERO, sequence};
 use trifase_network::{BusState, Port};
+use trifase_quality::Operating;
+use trifase_solve::{Settings, sensitivities};
 
 use super::controller::Controller;
 use crate::{PowerFlow, power_flow::ControlReport};
@@ -35,6 +37,8 @@ struct Course {
     before: Option<[f64; 2]>,
     has_just_moved: bool,
     turns: usize,
+    /// Whether what it holds rises with its setting, once that is known.
+    raises: Option<bool>,
     stuck: Option<Stuck>,
 }
 
@@ -44,7 +48,7 @@ pub(super) struct Adjusting {
 }
 
 /// What an adjuster holds, and how far outside its band that may be. `None` if it takes no part.
-fn reading(flow: PowerFlow<'_>, adjuster: &Adjuster) -> Option<[f64; 2]> {
+fn reading(flow: PowerFlow<'_>, adjuster: &Adjuster, raises: Option<bool>) -> Option<[f64; 2]> {
     let (operating, grid) = (flow.operating, flow.grid());
     let (element, nodes) = (operating.network.element(adjuster.element)?, operating.network.nodes());
     let is_live = |bus: usize| nodes.state(bus) == BusState::Live;
@@ -67,7 +71,7 @@ fn reading(flow: PowerFlow<'_>, adjuster: &Adjuster) -> Option<[f64; 2]> {
         TapHolds::Voltage => {
             let mut pu = Port::sequence(1, nodes.phases(adjuster.bus)?).voltage(&operating.solution.voltages);
             if adjuster.line_drop_pu != ZERO {
-                let end = usize::from(!adjuster.raises);
+                let end = usize::from(raises != Some(true));
                 let base_ka = grid.base_mva
                     / (trifase_math::SQRT_3 * grid.buses[element.model.terminals[3 * end].bus].kv);
                 pu += adjuster.line_drop_pu * at_end(end)[1] / base_ka;
@@ -89,7 +93,8 @@ impl Course {
     /// The next setting of one that stands at `now`, and reads `gap` less than the near edge of its band.
     fn next(&mut self, adjuster: &Adjuster, [now, value]: [f64; 2], gap: f64) -> Result<f64, Stuck> {
         let (positions, [least, most]) = (&adjuster.positions, adjuster.range);
-        let direction = if adjuster.raises == (gap > 0.0) { 1.0 } else { -1.0 };
+        let raises = self.raises == Some(true);
+        let direction = if raises == (gap > 0.0) { 1.0 } else { -1.0 };
         let (last, rise) = self.before.map_or((0.0, 0.0), |[setting, then]| (now - setting, value - then));
         // It comes at a band from outside, so as to stop at its edge.
         let caution = if adjuster.band[0] < adjuster.band[1] { 0.8 } else { 1.0 };
@@ -98,7 +103,7 @@ impl Course {
             true => 0.0,
             false if last == 0.0 => probe,
             // Its neighbours have moved too, so the slope is trusted only so far.
-            false if (rise * last > 0.0) == adjuster.raises => {
+            false if (rise * last > 0.0) == raises => {
                 (caution * gap * last / rise).abs().min(4.0 * last.abs())
             }
             false => last.abs() * if last * direction > 0.0 { 2.0 } else { 0.5 },
@@ -125,17 +130,51 @@ impl Course {
 
 impl Adjusting {
     pub fn new(grid: &Grid) -> Self {
-        Self { courses: vec![Course::default(); grid.adjusters.len()], rounds: 0 }
+        let course = |adjuster: &Adjuster| Course { raises: adjuster.raises, ..Course::default() };
+        Self { courses: grid.adjusters.iter().map(course).collect(), rounds: 0 }
+    }
+
+    /// Finds which way each tap changer that has to move drives a bus beyond its ends. A larger ratio acts as reactive
+    /// power that is fed in at the sending end of an inductive branch, and taken out at the other.
+    fn find_directions(&mut self, flow: PowerFlow<'_>) {
+        /// Each takes four times the memory of the voltages.
+        const AT_ONCE: usize = 64;
+        let Operating { grid, network, solution } = flow.operating;
+        let port = |bus: usize| Some(Port::sequence(1, network.nodes().phases(bus)?));
+        let mut open = Vec::new();
+        for (adjuster, course) in
+            grid.adjusters.iter().zip(&mut self.courses).filter(|it| it.1.raises.is_none())
+        {
+            let is_outside = |[value, _]: [f64; 2]| !(adjuster.band[0]..=adjuster.band[1]).contains(&value);
+            if adjuster.line_drop_pu != ZERO || reading(flow, adjuster, None).is_some_and(is_outside) {
+                let branch = &grid.branches[adjuster.element.index];
+                if let [Some(from), Some(to), Some(held)] =
+                    [branch.buses[0], branch.buses[1], adjuster.bus].map(port)
+                {
+                    open.push(([from, to], held, branch.z_pu.im > 0.0, course));
+                }
+            }
+        }
+        for some in open.chunks_mut(AT_ONCE) {
+            let ports: Vec<Port> = some.iter().flat_map(|it| it.0).collect();
+            let slopes =
+                sensitivities(network, &Settings::of(&grid.solving), solution, &ports).unwrap_or_default();
+            for ((_, held, is_inductive, course), ends) in some.iter_mut().zip(slopes.chunks(2)) {
+                let moved = held.voltage(&ends[0][1]) - held.voltage(&ends[1][1]);
+                course.raises = Some(((moved / held.voltage(&solution.voltages)).re > 0.0) == *is_inductive);
+            }
+        }
     }
 }
 
 impl Controller for Adjusting {
     fn act(&mut self, flow: PowerFlow<'_>) -> Result<Vec<Change>, CaseError> {
+        self.find_directions(flow);
         let (grid, held, mut changes) = (flow.grid(), held_nodes(flow), Vec::new());
         for (index, (adjuster, course)) in grid.adjusters.iter().zip(&mut self.courses).enumerate() {
             let is_barred = course.stuck.take() == Some(Stuck::NoSolution);
             course.has_just_moved = false;
-            let Some([value, tolerance]) = reading(flow, adjuster) else { continue };
+            let Some([value, tolerance]) = reading(flow, adjuster, course.raises) else { continue };
             let (now, gap) =
                 (grid.setting(adjuster), value.clamp(adjuster.band[0], adjuster.band[1]) - value);
             let phases = flow.operating.network.nodes().phases(adjuster.bus);

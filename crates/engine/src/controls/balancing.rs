@@ -8,6 +8,7 @@ use trifase_case::{
 };
 use trifase_math::share::{Part, fill};
 use trifase_network::Network;
+use trifase_solve::misfit_of_stored;
 
 use super::controller::Controller;
 use crate::{PowerFlow, power_flow::ControlReport};
@@ -38,6 +39,8 @@ struct Island {
 pub(super) struct Balancing {
     islands: Vec<Island>,
     rounds: usize,
+    /// Whether the first solve is yet to come, and has shares that are guessed.
+    may_guess: bool,
 }
 
 impl Island {
@@ -59,6 +62,10 @@ impl Island {
             Part { start: 0.0, weight: weight(index), bounds: [least.min(0.0), most.max(0.0)] }
         };
         self.parts = self.machines.iter().map(part).collect();
+    }
+
+    fn seems_unbalanced(&self) -> bool {
+        !(-LOSSES[1] * self.load_mw..=0.0).contains(&self.lacking_mw)
     }
 
     /// As much of this as the machines can add.
@@ -95,7 +102,10 @@ impl Balancing {
             }
         }
         islands.values_mut().for_each(|island| island.choose(grid));
-        Self { islands: islands.into_values().collect(), rounds: 0 }
+        // Shunts may take much of the power, and stored voltages that solve the grid show that nothing is lacking.
+        let may_guess = islands.values().any(Island::seems_unbalanced)
+            && misfit_of_stored(network).is_none_or(|misfit| misfit > LOSSES[0] / 10.0);
+        Self { islands: islands.into_values().collect(), rounds: 0, may_guess }
     }
 }
 
@@ -105,7 +115,7 @@ impl Controller for Balancing {
         let adding = grid.generators.iter().enumerate().filter(|(_, machine)| machine.added_mw != 0.0);
         let mut changes: Vec<_> = adding.map(|(index, _)| Change::Share(index, 0.0)).collect();
         for island in &mut self.islands {
-            if !(-LOSSES[1] * island.load_mw..=0.0).contains(&island.lacking_mw) {
+            if self.may_guess && island.seems_unbalanced() {
                 changes.extend(island.add(island.lacking_mw + LOSSES[0] * island.load_mw));
             }
         }
@@ -114,6 +124,7 @@ impl Controller for Balancing {
 
     fn act(&mut self, flow: PowerFlow<'_>) -> Result<Vec<Change>, CaseError> {
         let (network, solution) = (flow.operating.network, flow.operating.solution);
+        self.may_guess = false;
         // The slack's power is known no better than the mismatches.
         let noise_mw = solution.imbalance_mw.abs() + solution.mismatches_kva.last().unwrap_or(&0.0) / 1e3;
         let mut changes = Vec::new();
@@ -135,6 +146,12 @@ impl Controller for Balancing {
         }
         self.rounds = if changes.is_empty() { 0 } else { self.rounds + 1 };
         Ok(changes)
+    }
+
+    /// The guess may be what has no solution.
+    fn recover(&mut self) -> Vec<Change> {
+        let has_guessed = std::mem::take(&mut self.may_guess);
+        self.islands.iter_mut().filter(|_| has_guessed).flat_map(|island| island.add(0.0)).collect()
     }
 
     fn report(&self, _: &Grid, report: &mut ControlReport) {

@@ -58,13 +58,6 @@ impl Correction {
     /// At a ratio in per unit of the bus. Beyond its ends it is constant.
     pub fn factor(&self, ratio: f64, shift_deg: f64) -> Complex {
         let at = if self.is_by_angle() { shift_deg } else { ratio };
-        let after = self.0.partition_point(|point| point.0 <= at);
-        match (after.checked_sub(1).map(|before| self.0[before]), self.0.get(after)) {
-            (Some((low, below)), Some(&(high, above))) => {
-                below + (above - below) * ((at - low) / (high - low))
-            }
-            (Some((_, end)), None) | (None, Some(&(_, end))) => end,
-            (None, None) => ONE,
-        }
+        trifase_math::interpolate(&self.0, at).unwrap_or(ONE)
     }
 }

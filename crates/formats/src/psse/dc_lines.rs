@@ -9,7 +9,7 @@ use super::{
 };
 use crate::{Problem, builder::positive, mapping::converters::Bridges};
 
-pub(super) const SCHEDULED: &str = "DC lines are loads at their scheduled power, whose reactive power follows the voltage; a converter's tap stays as stored, unless its angle would fall below the least";
+pub(super) const SCHEDULED: &str = "DC lines are loads at their scheduled power, whose reactive power follows the voltage; a converter's tap stays as stored, unless its angle would fall below the least; the ends are independent, so an outage that cuts off one leaves the other at its power";
 pub(super) const BLOCKED: &str = "DC lines with an end on an isolated bus are blocked";
 
 pub(super) fn read(reader: &mut Reader, file: &Tables<'_>) -> Result<(), Problem> {

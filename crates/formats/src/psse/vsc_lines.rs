@@ -53,7 +53,7 @@ fn add(reader: &mut Reader, link: Record<'_>) -> Result<(), Problem> {
         }
     };
     ends.into_iter().zip(fed_mw).try_for_each(|((end, bus, _), mw)| converter(reader, name, end, bus, mw))?;
-    reader.note(name, "VSC lines stay at their scheduled power, whatever their ratings");
+    reader.note(name, "VSC lines stay at their scheduled power, whatever their ratings; the ends are independent, so an outage of one leaves the other at its power");
     Ok(())
 }
 

@@ -119,32 +119,38 @@ fn phase(nodes: &Nodes, number: usize) -> Option<Node> {
     nodes.owner(number).map(|owner| owner.node).filter(|node| !node.is_return())
 }
 
+/// The ties of an element that are firm paths.
+pub(super) fn firm_ties(grid: &Grid, element: &Element) -> impl Iterator<Item = (usize, Option<usize>)> {
+    let [between_nodes, to_earth] = match element.at.kind {
+        ElementKind::Load | ElementKind::Equivalent => [false; 2],
+        ElementKind::Transformer => [true, false],
+        ElementKind::Line => [true, !grid.lines[element.at.index].reactors.is_empty()],
+        ElementKind::Branch => match grid.branches[element.at.index].zero_sequence {
+            ZeroSequencePath::FromEarth | ZeroSequencePath::ToEarth => [true; 2],
+            ZeroSequencePath::Series | ZeroSequencePath::Open => [true, false],
+        },
+        ElementKind::Generator | ElementKind::Source | ElementKind::Inverter => [true; 2],
+        ElementKind::Switch | ElementKind::Shunt | ElementKind::Bus | ElementKind::Station => [true; 2],
+    };
+    // The tower at a junction has its footing.
+    let is_footing =
+        move |k: usize| element.model.terminals[k].node == Node::N && grid.piece(element.at).is_some();
+    let is_firm = move |&(from, to): &(usize, Option<usize>)| {
+        if to.is_some() { between_nodes } else { to_earth || is_footing(from) }
+    };
+    element.model.ties.iter().copied().filter(is_firm)
+}
+
 fn free_shifts<'a>(grid: &Grid, nodes: &'a Nodes, elements: &[Element], paths: Paths) -> FreeShifts<'a> {
     let mut groups = DisjointSets::new(nodes.count() + 1);
     for element in elements {
-        let [firm_between_nodes, firm_to_earth] = match element.at.kind {
-            ElementKind::Load | ElementKind::Equivalent => [false; 2],
-            ElementKind::Transformer => [true, false],
-            ElementKind::Line => [true, !grid.lines[element.at.index].reactors.is_empty()],
-            ElementKind::Branch => match grid.branches[element.at.index].zero_sequence {
-                ZeroSequencePath::FromEarth | ZeroSequencePath::ToEarth => [true; 2],
-                ZeroSequencePath::Series | ZeroSequencePath::Open => [true, false],
-            },
-            ElementKind::Generator | ElementKind::Source | ElementKind::Inverter => [true; 2],
-            ElementKind::Switch | ElementKind::Shunt | ElementKind::Bus | ElementKind::Station => [true; 2],
-        };
         let number = |terminal: Option<usize>| {
             terminal.and_then(|k| nodes.number_of(element.model.terminals[k])).unwrap_or(nodes.count())
         };
-        for &(a, b) in &element.model.ties {
-            // The tower at a junction has its footing.
-            let is_footing =
-                || element.model.terminals[a].node == Node::N && grid.piece(element.at).is_some();
-            if paths == Paths::All
-                || if b.is_some() { firm_between_nodes } else { firm_to_earth || is_footing() }
-            {
-                groups.merge(number(Some(a)), number(b));
-            }
+        let merge = |(a, b)| groups.merge(number(Some(a)), number(b));
+        match paths {
+            Paths::Firm => firm_ties(grid, element).for_each(merge),
+            Paths::All => element.model.ties.iter().copied().for_each(merge),
         }
     }
     // As shares of a transformer's leakage admittance: above any magnetising branch, or above round-off.

@@ -16,6 +16,8 @@ use trifase_math::DisjointSets;
 use super::nodes::BusState;
 use crate::Element;
 
+const DEAD: &str = "no slack or source feeds these buses, so they are dead, with all that is on them";
+
 /// What the rule has decided. Machines are named by their positions in the grid.
 #[derive(Clone, Debug, Default)]
 pub struct Islands {
@@ -46,7 +48,12 @@ fn as_slack(grid: &Grid, at: ElementRef) -> Element {
 }
 
 /// In each island that has a named slack, the other slacks let go of their angle.
-fn demote_slacks(grid: &Grid, elements: &mut [Element], island: &[usize]) -> Result<(), Vec<CaseError>> {
+fn demote_slacks(
+    grid: &Grid,
+    elements: &mut [Element],
+    island: &[usize],
+    warnings: &mut Notes,
+) -> Result<(), Vec<CaseError>> {
     if grid.slack_buses.is_empty() {
         return Ok(());
     }
@@ -63,6 +70,11 @@ fn demote_slacks(grid: &Grid, elements: &mut [Element], island: &[usize]) -> Res
     }
     for element in elements.iter_mut().filter(|element| element.regulation.is_some()) {
         if named.get(&island[bus_of(element)]).is_some_and(|&bus| bus != bus_of(element)) {
+            let [least, most] = grid.generators[element.at.index].q_limits_mvar;
+            if element.is_reference() && grid.solving.q_limits && least == most {
+                let text = "machines that are no longer the slack have no reactive range, so they let go of their voltage: give them limits";
+                warnings.add(grid.subject(element.at), text);
+            }
             element.regulation.iter_mut().for_each(|held| held.angle_deg = None);
         }
     }
@@ -97,7 +109,7 @@ impl Islands {
         }
         let island: Vec<usize> = (0..count).map(|bus| joined.find(bus)).collect();
         let mut islands = Self { reduced: feeders.iter().map(Option::is_some).collect(), ..Self::default() };
-        demote_slacks(grid, elements, &island)?;
+        demote_slacks(grid, elements, &island, warnings)?;
         let is_fed = islands.appoint_slacks(grid, elements, &island);
         // A case that names no slack at all has a slip in it, and not an outage.
         let names_one = !grid.sources.is_empty() || grid.generators.iter().any(Generator::is_slack);
@@ -192,8 +204,7 @@ impl Islands {
         for bus in
             (0..states.len()).filter(|&bus| states[bus] == BusState::Dead && grid.buses[bus].in_service)
         {
-            let text = "no slack or source feeds these buses, so they are dead, with all that is on them";
-            warnings.add(grid.bus_subject(bus), text);
+            warnings.add(grid.bus_subject(bus), DEAD);
         }
         let texts = [
             (
@@ -209,6 +220,32 @@ impl Islands {
             machines
                 .iter()
                 .for_each(|&index| warnings.add(grid.subject(ElementKind::Generator.at(index)), text));
+        }
+    }
+
+    /// Whether the rule has had nothing to decide but which buses are dead.
+    pub(super) fn are_plain(&self) -> bool {
+        self.candidates.is_empty() && self.holding_own_bus.is_empty() && self.reduced.is_empty()
+    }
+
+    /// Takes note of buses that have died, and have nothing that could keep them alive.
+    pub(super) fn cut_off(
+        &mut self,
+        grid: &Grid,
+        buses: &[usize],
+        is_dead: impl Fn(usize) -> bool,
+        warnings: &mut Notes,
+    ) {
+        let is_cut_off = |bus: usize| buses.binary_search(&bus).is_ok();
+        let was_lost = std::mem::take(&mut self.lost);
+        let lost =
+            grid.powered().filter(|it| is_cut_off(it.bus) || was_lost.binary_search(&it.element).is_ok());
+        self.lost = lost.map(|it| it.element).collect();
+        buses.iter().filter(|&&bus| is_dead(bus)).for_each(|&bus| warnings.add(grid.bus_subject(bus), DEAD));
+        let mut firsts = vec![usize::MAX; self.of_bus.len()];
+        for (bus, island) in self.of_bus.iter_mut().enumerate() {
+            firsts[*island] = if is_cut_off(bus) { firsts[*island] } else { firsts[*island].min(bus) };
+            *island = if is_cut_off(bus) { buses[0] } else { firsts[*island] };
         }
     }
 

@@ -8,6 +8,8 @@ mod islands;
 mod loaded;
 mod no_load;
 mod nodes;
+mod outage;
+mod paths;
 mod shifts;
 mod whole;
 

@@ -85,13 +85,34 @@ impl Nodes {
         }
     }
 
+    /// Takes a bus that has died out of use, and returns the numbers that it had.
+    pub(super) fn drop_bus(&mut self, bus: usize) -> Vec<usize> {
+        if self.states[bus] == BusState::Live {
+            self.states[bus] = BusState::Dead;
+        }
+        let mut numbers = Vec::new();
+        for (_, slot) in &mut self.nodes[self.starts[bus]..self.starts[bus + 1]] {
+            if let Slot::Number(number) = std::mem::replace(slot, Slot::Unused) {
+                self.owners[number] = None;
+                numbers.push(number);
+            }
+        }
+        numbers
+    }
+
     /// A place for every node of every bus, before any are joined. Remote earth has 0.
     #[inline(always)]
     pub fn position(&self, terminal: Terminal) -> usize {
         // Nearly every bus starts with a, b and c.
         let likely = self.starts[terminal.bus] + terminal.node.phase().unwrap_or(0);
         let is_it = likely < self.starts[terminal.bus + 1] && self.nodes[likely].0 == terminal.node;
-        if is_it { likely } else { self.search(terminal) }
+        if is_it {
+            likely
+        } else if terminal.node == Node::Earth {
+            0
+        } else {
+            self.search(terminal)
+        }
     }
 
     #[inline(never)]
@@ -140,6 +161,15 @@ impl Nodes {
     pub fn phases(&self, bus: usize) -> Option<[usize; 3]> {
         let [a, b, c] = Terminal::phases(bus).map(|terminal| self.number_of(terminal));
         Some([a?, b?, c?])
+    }
+
+    /// The block of a star's phases, if they fill one in their order and its star point is solidly earthed.
+    #[inline]
+    pub(crate) fn earthed_star(&self, terminals: &[Terminal]) -> Option<usize> {
+        let &[a, b, c, star_point] = terminals else { return None };
+        let first = self.number_of(a).filter(|first| first % 3 == 0)?;
+        let rest = [self.number_of(b), self.number_of(c), self.number_of(star_point)];
+        (rest == [Some(first + 1), Some(first + 2), None]).then_some(first / 3)
     }
 
     /// A node that has this number. `None` for padding.

@@ -1,5 +1,7 @@
 //! The topology as a whole.
 
+use std::sync::{Arc, OnceLock};
+
 use trifase_case::{
     CaseError, Notes,
     grid::{ElementKind, ElementRef, Grid},
@@ -14,10 +16,11 @@ use super::{
     loaded::{self, Loaded},
     no_load,
     nodes::{BusState, Nodes},
+    paths::Paths,
 };
 use crate::{Element, Port};
 
-const ABSENT: u32 = u32::MAX;
+pub(super) const ABSENT: u32 = u32::MAX;
 
 /// How a grid is connected.
 #[derive(Clone, Debug)]
@@ -31,7 +34,11 @@ pub struct Topology {
     /// The nodes that have no firm path to earth, in order.
     pub unearthed: Vec<usize>,
     /// The nodes of live buses that are only the end of a conductor that is switched off, in order.
-    dead_ends: Vec<usize>,
+    pub(super) dead_ends: Vec<usize>,
+    /// The buses that an outage has cut off since the nodes were numbered, in order.
+    pub cut_off: Vec<usize>,
+    /// They are found when an outage first needs them. What an outage has left has none.
+    pub(super) paths: Option<Arc<OnceLock<Paths>>>,
     /// For each block, its stored voltage over that of no load. It is empty if no bus has one.
     pub(crate) stored: Vec<Option<Complex>>,
     /// How the loads of each bus are connected.
@@ -39,9 +46,9 @@ pub struct Topology {
     /// The ports that hold what nothing else holds.
     pub(crate) anchors: Vec<Port>,
     /// The loads and inverters that lead from unearthed nodes to others while they have a power, in order.
-    bridges: Vec<ElementRef>,
+    pub(super) bridges: Vec<ElementRef>,
     /// For each kind of element, the place of each among those that take part.
-    places: Lists<u32>,
+    pub(super) places: Lists<u32>,
     pub(crate) assumptions: Notes,
     pub(crate) warnings: Notes,
 }
@@ -57,6 +64,17 @@ fn stored(grid: &Grid, nodes: &Nodes, no_load: &[Complex]) -> Vec<Option<Complex
         }
     }
     shifts
+}
+
+fn places(grid: &Grid, elements: &[Element]) -> Lists<u32> {
+    let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len() + grid.buses.len() + 1);
+    let mut taking_part = elements.iter().map(|element| element.at).zip(0..).peekable();
+    for kind in ElementKind::ALL {
+        let mut place =
+            |index| taking_part.next_if(|next| next.0 == kind.at(index)).map_or(ABSENT, |next| next.1);
+        places.push((0..grid.count(kind)).map(&mut place));
+    }
+    places
 }
 
 impl Topology {
@@ -82,13 +100,6 @@ impl Topology {
         let stored = stored(grid, &nodes, &no_load);
         let loaded = loaded::find(grid, elements, is_star_point);
 
-        let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len());
-        let mut taking_part = elements.iter().map(|element| element.at).zip(0..).peekable();
-        for kind in ElementKind::ALL {
-            let mut place =
-                |index| taking_part.next_if(|next| next.0 == kind.at(index)).map_or(ABSENT, |next| next.1);
-            places.push((0..grid.count(kind)).map(&mut place));
-        }
         Ok(Self {
             islands,
             nodes,
@@ -99,7 +110,9 @@ impl Topology {
             stored,
             anchors,
             bridges,
-            places,
+            places: places(grid, elements),
+            cut_off: Vec::new(),
+            paths: Some(Arc::default()),
             assumptions,
             warnings,
         })

@@ -76,6 +76,7 @@ pub(super) fn largest_share(currents: &[Complex], per_rated_ka: &[f64]) -> f64 {
 }
 
 /// The largest current along the route of a line that is not uniform, as a share of its rating.
+#[inline]
 pub(super) fn along_route(element: &Element, voltages_kv: &[Complex]) -> Option<f64> {
     let shares = dense::products(element.ammeters.as_ref()?, voltages_kv);
     shares.map(|share| 1e3 * magnitude(share)).reduce(f64::max)

@@ -3,11 +3,13 @@
 
 mod ammeters;
 mod buses;
+mod probes;
 mod readings;
 mod routes;
 mod switches;
 mod voltmeters;
 mod whole;
+mod wiring;
 
 pub use readings::{BusReading, BusReadings, MachineReading, Readings};
 pub use routes::end_currents;

@@ -1,6 +1,6 @@
 //! The prepared grid, and its batches.
 
-use std::{collections::BTreeMap, ops::Range};
+use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 use serde::Serialize;
@@ -8,7 +8,7 @@ use trifase_case::{
     Case, CaseError, CaseErrorKind, Id, Node, Subject, Timeline,
     grid::{Change, ElementKind},
 };
-use trifase_engine::{Engine, Failure, Start};
+use trifase_engine::{Engine, Failure, PowerFlow, Start};
 use trifase_math::{Complex, SQRT_3, ZERO};
 use trifase_network::Terminal;
 use trifase_quality::Meters;
@@ -89,22 +89,6 @@ pub fn prepare(case: &Case) -> Result<Model, Failure> {
     Ok(Model { engine, profiles, clock, named_profile, nodes, terminals, places, injections, targets })
 }
 
-/// Gives `solve` the engine with the changes of each row in turn. A row starts from the solution of the one before,
-/// and its taps and capacitors from where `start` has them.
-pub(super) fn each_row<C: IntoIterator<Item = Change>>(
-    start: &Engine,
-    rows: Range<usize>,
-    changes: impl Fn(usize) -> C,
-    mut solve: impl FnMut(usize, &mut Engine),
-) {
-    let (mut engine, checkpoint) = (start.clone(), start.grid().has_relays().then(|| start.checkpoint()));
-    for row in rows {
-        checkpoint.iter().for_each(|checkpoint| engine.undo(checkpoint));
-        engine.apply(changes(row));
-        solve(row, &mut engine);
-    }
-}
-
 pub(super) fn refusal(kind: CaseErrorKind, message: String) -> CaseError {
     Subject::CASE.error(kind, "", message)
 }
@@ -171,17 +155,18 @@ impl Model {
         runs.enumerate().panic_fuse().for_each(|(run, (voltages, iterations))| {
             let first = run * RUN;
             let changes = |row| self.changes(p_mw, q_mvar, row);
-            each_row(&self.engine, first..first + iterations.len(), changes, |row, engine| {
-                let solved = engine.solve().map(|flow| flow.operating);
-                iterations[row - first] = solved.map_err(|failure| failure.to_string()).map(|at| {
-                    for (v, &terminal) in voltages[(row - first) * width..].iter_mut().zip(&self.terminals) {
-                        let number = at.network.nodes().number_of(terminal);
-                        *v = number.map_or(NO_VOLTAGE, |number| at.solution.voltages[number]);
-                    }
-                    at.solution.mismatches_kva.len()
-                });
+            let read = |row: usize, _: &Engine, solved: Result<PowerFlow<'_>, Failure>| {
                 progress.step();
-            });
+                let at = solved.map_err(|failure| failure.to_string())?.operating;
+                for (v, &terminal) in voltages[(row - first) * width..].iter_mut().zip(&self.terminals) {
+                    let number = at.network.nodes().number_of(terminal);
+                    *v = number.map_or(NO_VOLTAGE, |number| at.solution.voltages[number]);
+                }
+                Ok(at.solution.mismatches_kva.len())
+            };
+            let found =
+                self.engine.clone().separate_rows().solve(first..first + iterations.len(), changes, read);
+            iterations.clone_from_slice(&found);
         });
         Ok(batch)
     }
@@ -196,12 +181,12 @@ impl Model {
         let count = self.check(p_mw, q_mvar)?;
         progress.start("batch", count);
         let run = |first: usize| {
-            let (mut outcomes, changes) = (Vec::with_capacity(RUN), |row| self.changes(p_mw, q_mvar, row));
-            each_row(&self.engine, first..count.min(first + RUN), changes, |_, engine| {
-                outcomes.push(Outcome::of(&Judged::solve(engine)));
+            let read = |_, _: &Engine, solved: Result<PowerFlow<'_>, Failure>| {
                 progress.step();
-            });
-            outcomes
+                Outcome::of(&solved.map(Judged::new))
+            };
+            let changes = |row| self.changes(p_mw, q_mvar, row);
+            self.engine.clone().separate_rows().solve(first..count.min(first + RUN), changes, read)
         };
         Ok((0..count).into_par_iter().step_by(RUN).panic_fuse().flat_map_iter(run).collect())
     }

@@ -6,12 +6,12 @@ use rayon::prelude::*;
 use schemars::JsonSchema;
 use serde::Serialize;
 use trifase_case::{CaseError, CaseErrorKind, Id, grid::Outage};
-use trifase_engine::{Engine, Failure};
+use trifase_engine::{Engine, Failure, PowerFlow};
 
-use super::model::{Model, each_row, refusal};
+use super::model::{Model, refusal};
 use crate::{
     OutageRow, Outcome, Progress, outages,
-    outcome::Judged,
+    outcome::{Judged, Solved},
     profiles::{Profiles, RUN},
 };
 
@@ -123,29 +123,26 @@ impl Scenarios {
             // Its runs share that network. If it cannot be built, each row says why.
             _ = start.build();
             let run = |first: usize| {
-                let mut rows = Vec::with_capacity(RUN);
-                each_row(
-                    &start,
+                let read = |step: usize, engine: &Engine, solved: Result<PowerFlow<'_>, Failure>| {
+                    progress.step();
+                    self.row(outage, step, engine, &solved.map(Judged::new))
+                };
+                start.clone().separate_rows().solve(
                     first..steps.end.min(first + RUN),
                     |step| profiles.at(step),
-                    |step, engine| {
-                        rows.push(self.row(outage, step, engine));
-                        progress.step();
-                    },
-                );
-                rows
+                    read,
+                )
             };
             steps.clone().into_par_iter().step_by(RUN).panic_fuse().flat_map_iter(run).collect::<Vec<_>>()
         };
         states.into_par_iter().panic_fuse().flat_map_iter(solve).collect()
     }
 
-    fn row(&self, outage: Option<&Outage>, step: usize, engine: &mut Engine) -> ScenarioRow {
-        let solved = Judged::solve(engine);
-        let (outcome, is_blackout) = (Outcome::of(&solved), solved.as_ref().is_err_and(Failure::is_blackout));
+    fn row(&self, outage: Option<&Outage>, step: usize, engine: &Engine, solved: &Solved<'_>) -> ScenarioRow {
+        let (outcome, is_blackout) = (Outcome::of(solved), solved.as_ref().is_err_and(Failure::is_blackout));
         let mut row =
             ScenarioRow { step: step + 1, time: self.model.clock.time(step), outcome, ..Default::default() };
-        if let Ok(judged @ Judged { flow, readings, .. }) = &solved {
+        if let Ok(judged @ Judged { flow, readings, .. }) = solved {
             (row.v_min_pu, row.v_min_bus) = judged.at_bus(readings.v_min_pu());
             (row.v_max_pu, row.v_max_bus) = judged.at_bus(readings.v_max_pu());
             let named = |(percent, branch)| (percent, flow.grid().subject(branch).id.into());

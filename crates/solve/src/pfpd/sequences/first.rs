@@ -13,13 +13,19 @@ use super::{
 /// The slack is a current source beside an admittance this many times that of its bus.
 const SLACK_STIFFNESS: f64 = 1e5;
 
-/// Equations (21) and (22). The two matrices that they need lie side by side, in the room of the admittances.
+/// Equations (21) and (22). Every lane has the same controls. The two matrices that they need lie side by side, in the room of the admittances.
 pub(super) fn correct<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>) {
     let (structure, equations) = (problem.structure, problem.equations[0]);
     let (pattern, symbolic) = (&equations.pattern, &structure.symbolic);
     let mut y = state.admittances.zeroed(symbolic);
     for (&entry, column) in structure.entries.iter().zip(&problem.matrix.of_positive) {
         y[entry as usize] = Twins([Phasors::all(column[1]); 2]);
+    }
+    for (lane, patch) in problem.patches() {
+        y[structure.entries[patch.entry] as usize]
+            .0
+            .iter_mut()
+            .for_each(|y| y.add_to(lane, patch.columns[1][1]));
     }
     for (block, &entry) in structure.diagonal.iter().enumerate() {
         state.others[block] = [Phasors::ZERO; 2];
@@ -74,9 +80,14 @@ pub(super) fn factorise_others<const L: usize>(
     for (&entry, stars) in structure.diagonal.iter().zip(&state.stars) {
         (0..2).for_each(|k| y[entry as usize].0[k] += stars[k]);
     }
+    for (lane, patch) in problem.patches() {
+        let [zero, negative] = &mut y[structure.entries[patch.entry] as usize].0;
+        zero.add_to(lane, patch.columns[0][0]);
+        negative.add_to(lane, patch.columns[2][2]);
+    }
     // A load on single phases may be all that holds these sequences, so it counts as its admittance.
-    for (index, weights) in &structure.others {
-        for (lane, equations) in problem.equations.iter().enumerate() {
+    for (lane, equations) in problem.equations.iter().enumerate() {
+        for (index, weights) in problem.outages[lane].others.iter() {
             let injection = &equations.injections[*index];
             let own = &mut y[structure.diagonal[block_of(&injection.port)] as usize].0;
             let admittance: Complex =

@@ -9,6 +9,7 @@ use trifase_network::{Equations, Port};
 use super::{
     first,
     matrix::Matrix,
+    outage::Outage,
     residual::{Coupling, Mismatch, Residual, port_voltage},
     slopes::{Factorise, Step},
     state::{Problem, State},
@@ -44,7 +45,17 @@ pub(crate) struct Failed {
 pub(crate) struct Sequences<const L: usize> {
     structure: Arc<Structure>,
     matrix: Arc<Matrix>,
-    state: State<L>,
+    state: Room<L>,
+}
+
+/// No solve needs what the last has left here, so a copy starts empty.
+#[derive(Debug)]
+struct Room<const L: usize>(Option<State<L>>);
+
+impl<const L: usize> Clone for Room<L> {
+    fn clone(&self) -> Self {
+        Self(None)
+    }
 }
 
 /// The course of one lane.
@@ -61,47 +72,77 @@ struct Lane<'a> {
 impl<const L: usize> Sequences<L> {
     /// `None` for another method than `pfpd`, and for a grid that does not suit this form.
     pub fn for_method(equations: &Equations, settings: &Settings) -> Option<Self> {
-        let structure = (settings.method == Method::Pfpd).then(|| Structure::new(equations))??;
-        Some(Self { state: State::new(&structure), structure: Arc::new(structure), matrix: Arc::default() })
+        let structure = (settings.method == Method::Pfpd).then(|| Structure::new(equations, None))??;
+        Some(Self { structure: Arc::new(structure), matrix: Arc::default(), state: Room(None) })
     }
 
-    /// The equations of the lanes differ in their powers and set points alone. With no guesses it starts flat.
+    /// Keeps what of its structure and its matrix serves these equations. Returns whether they suit this form.
+    pub fn follow(&mut self, equations: &Equations) -> bool {
+        if self.matrix.serves(equations) {
+            return true;
+        } else if equations.layout != self.structure.layout {
+            let Some(structure) = Structure::new(equations, Some(&self.structure)) else { return false };
+            (self.structure, self.state) = (Arc::new(structure), Room(None));
+        }
+        self.matrix = Arc::new(Matrix::new(equations, &self.structure));
+        true
+    }
+
+    /// Whether it can solve these equations as it is.
+    pub fn serves(&self, equations: &Equations) -> bool {
+        self.matrix.serves(equations)
+    }
+
+    /// The same with another number of lanes.
+    pub fn with_lanes<const M: usize>(&self) -> Sequences<M> {
+        Sequences {
+            structure: Arc::clone(&self.structure),
+            matrix: Arc::clone(&self.matrix),
+            state: Room(None),
+        }
+    }
+
+    /// The equations of the lanes differ in their powers, set points and outages alone. With no guesses it starts
+    /// flat, and the outages must be the same.
     pub fn solve(
         &mut self,
         equations: [&Equations; L],
         settings: &Settings,
         guesses: Option<[&Guess; L]>,
     ) -> [Result<Solution, Failed>; L] {
-        if self.matrix.revision != Some(equations[0].revision) {
-            self.matrix = Arc::new(Matrix::new(equations[0], &self.structure));
+        let unsuited = Failed {
+            stop: Stop::Diverged,
+            mismatches_kva: Vec::new(),
+            closest_kva: Vec::new(),
+            is_coupled: true,
+        };
+        if !self.follow(equations[0]) {
+            return [(); L].map(|()| Err(unsuited.clone()));
         }
-        let (structure, state) = (&*self.structure, &mut self.state);
+        let structure = &*self.structure;
+        let state = self.state.0.get_or_insert_with(|| State::new(structure));
         let controls = equations.map(|equations| Controls::new(equations, settings.q_limits));
-        let problem = &mut Problem { structure, matrix: &self.matrix, equations, controls };
+        let outages = equations.map(|equations| Outage::new(structure, &self.matrix, equations));
+        let problem = &mut Problem { structure, matrix: &self.matrix, equations, controls, outages };
         state.load(problem);
         for lane in 0..L {
             match guesses {
                 Some(guesses) => {
                     problem.controls[lane].resume(guesses[lane]);
-                    state.set_voltages(structure, lane, &guesses[lane].voltages);
+                    state.set_voltages(problem, lane, &guesses[lane].voltages);
                 }
                 None => {
                     settings
                         .initial_q_pu
                         .iter()
                         .for_each(|&q_pu| problem.controls[lane].share_of_rating(q_pu));
-                    state.set_voltages(structure, lane, &flat_start(equations[lane]));
+                    state.set_voltages(problem, lane, &flat_start(equations[lane]));
                 }
             }
         }
         let mut lanes = equations.map(|equations| Lane {
             convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
-            outcome: Err(Failed {
-                stop: Stop::Diverged,
-                mismatches_kva: Vec::new(),
-                closest_kva: Vec::new(),
-                is_coupled: true,
-            }),
+            outcome: Err(unsuited.clone()),
             run: 0,
             best: (f64::INFINITY, true),
             closest_kva: Vec::new(),
@@ -132,7 +173,7 @@ impl<const L: usize> Sequences<L> {
             for (k, lane) in lanes.iter_mut().enumerate() {
                 let Some(convergence) = &mut lane.convergence else { continue };
                 (convergence.singular_at, convergence.factorisations) = (singular_at, factorisations);
-                convergence.iterates.extend(settings.keep_iterates.then(|| state.nodes(structure, k)));
+                convergence.iterates.extend(settings.keep_iterates.then(|| state.nodes(problem, k)));
                 let next = lane.judge(problem, state, &mismatch, k);
                 has_changed |= [Next::Restart, Next::Adjusted].contains(&next);
                 if next == Next::Restart
@@ -230,7 +271,7 @@ fn solution<const L: usize>(
     let (structure, equations, controls) =
         (problem.structure, problem.equations[lane], &problem.controls[lane]);
     let mut powers: Vec<Complex> = equations.injections.iter().map(|injection| injection.power).collect();
-    for (index, weights) in &structure.others {
+    for (index, weights) in problem.outages[lane].others.iter() {
         let injection = &equations.injections[*index];
         let u = port_voltage(weights, state.sequences(block_of(&injection.port), lane));
         powers[*index] = injection.law.power(injection.power, u.norm_sqr());
@@ -250,9 +291,11 @@ fn solution<const L: usize>(
     turned.sort_unstable();
     let held =
         controls.holding().filter(|control| turned.binary_search(&block_of(&control.measured)).is_ok());
+    let suspects = turned.len() - held.count();
     Solution {
         imbalance_mw: (0..state.voltages.len()).map(left_mw).sum(),
-        suspects: turned.len() - held.count(),
-        ..convergence.solution_of(controls.clone(), state.nodes(structure, lane), powers)
+        suspects,
+        has_turned: suspects > 0,
+        ..convergence.solution_of(controls.clone(), state.nodes(problem, lane), powers)
     }
 }

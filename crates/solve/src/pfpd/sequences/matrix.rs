@@ -4,13 +4,14 @@
 //! is the whole power.
 
 use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
-use trifase_network::Equations;
+use trifase_network::{Equations, Remnant};
 
-use super::structure::Structure;
+use super::structure::{Structure, block_of};
 
 /// Beside a very stiff element, the round-off of `Y·V` alone can exceed any fixed tolerance.
 const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
 
+/// It leaves out the admittances that follow the loads.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Matrix {
     /// That of the equations which it was made from.
@@ -23,8 +24,6 @@ pub(super) struct Matrix {
     pub sources: Vec<[Complex; 3]>,
     /// The square of the mismatch at each block that is only round-off.
     pub floors2: Vec<f64>,
-    /// The zero- and negative-sequence admittance that each injection has in this matrix.
-    pub stars: Vec<[Complex; 2]>,
 }
 
 /// The sequence voltages of a block, from those of its nodes.
@@ -47,7 +46,7 @@ fn currents(is_earth: bool, nodes: [Complex; 3]) -> [Complex; 3] {
 
 /// By columns.
 #[inline(always)]
-fn transformed(y: &Block3, [row_is_earth, column_is_earth]: [bool; 2]) -> [[Complex; 3]; 3] {
+pub(super) fn transformed(y: &Block3, [row_is_earth, column_is_earth]: [bool; 2]) -> [[Complex; 3]; 3] {
     let row = |i: usize| if column_is_earth { y.row(i) } else { sequence::phases(y.row(i)) };
     let rows = [row(0), row(1), row(2)];
     let column = |j: usize| currents(row_is_earth, [rows[0][j], rows[1][j], rows[2][j]]);
@@ -55,6 +54,16 @@ fn transformed(y: &Block3, [row_is_earth, column_is_earth]: [bool; 2]) -> [[Comp
 }
 
 impl Matrix {
+    /// Whether it is that of these equations, or of those out of which some elements were taken to give them.
+    pub fn serves(&self, equations: &Equations) -> bool {
+        self.revision == Some(equations.revision) || self.remnant(equations).is_some()
+    }
+
+    /// How these equations differ from it in that case.
+    pub fn remnant<'a>(&self, equations: &'a Equations) -> Option<&'a Remnant> {
+        equations.remnant.as_ref().filter(|remnant| self.revision == Some(remnant.of_revision))
+    }
+
     pub fn new(equations: &Equations, structure: &Structure) -> Self {
         let (pattern, is_earth) = (&equations.pattern, &structure.is_earth);
         let sources = equations.source_currents.as_chunks::<3>().0.iter().zip(is_earth);
@@ -64,7 +73,6 @@ impl Matrix {
             of_others: Vec::with_capacity(pattern.entries()),
             sources: sources.map(|(&nodes, &is_earth)| currents(is_earth, nodes)).collect(),
             floors2: Vec::with_capacity(pattern.size()),
-            stars: equations.injections.iter().map(|injection| injection.star).collect(),
         };
         trifase_math::vectorised(
             #[inline(always)]
@@ -84,6 +92,11 @@ impl Matrix {
                 }
             },
         );
+        for injection in &equations.injections {
+            let block = block_of(&injection.port);
+            let [zero, negative] = &mut matrix.of_others[pattern.entry(block, block)];
+            (zero[0], negative[2]) = (zero[0] - injection.star[0], negative[2] - injection.star[1]);
+        }
         matrix
     }
 }

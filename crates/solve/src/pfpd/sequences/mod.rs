@@ -9,14 +9,16 @@
 //! slopes of the powers against magnitude and angle. In the paper's form a surplus first raises all voltages, and
 //! finds its way to the slack only over many iterations, or on a very wide grid never.
 //!
-//! `L` states of one grid are solved side by side, each in its own lane of the vectors.
+//! `L` states of one grid are solved side by side, each in its own lane of the vectors. They share one matrix, and an
+//! [`outage`] is a few more entries in its own lane.
 
 mod first;
 mod iterate;
 mod matrix;
+mod outage;
 mod residual;
 mod slopes;
 mod state;
 mod structure;
 
-pub(crate) use iterate::Sequences;
+pub(crate) use iterate::{Failed, Sequences};

@@ -7,6 +7,7 @@ use trifase_math::{
 };
 
 use super::{
+    outage::{PARKED, Patch},
     state::{Problem, State},
     structure::block_of,
 };
@@ -52,6 +53,7 @@ impl<const L: usize> Job for Residual<'_, '_, L> {
             (state.taken[row], state.positive[row], state.others[row]) =
                 (taken, state.injected[row] - taken, [left[0], left[2]]);
         }
+        draw_patches(problem, state);
         draw_others(problem, state);
         mismatch(kernel, problem, state)
     }
@@ -63,11 +65,31 @@ pub(super) fn port_voltage(weights: &[Complex; 3], v: [Complex; 3]) -> Complex {
     weights[0] * v[0] + weights[1] * v[1] + weights[2] * v[2]
 }
 
+/// What the outages change.
+#[inline(always)]
+fn draw_patches<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>) {
+    for (lane, &Patch { row, column, columns: [zero, positive, negative], .. }) in problem.patches() {
+        let v = state.sequences(column, lane);
+        let mut drawn = [0, 1, 2].map(|k| zero[k] * v[0] + positive[k] * v[1] + negative[k] * v[2]);
+        if row == column
+            && !problem.structure.is_earth[row]
+            && problem.outages[lane].dead.binary_search(&row).is_ok()
+        {
+            drawn[1] -= PARKED[1];
+        }
+        let taken = state.voltages[row][1].get(lane).conj() * drawn[1];
+        state.taken[row].add_to(lane, taken);
+        state.positive[row].add_to(lane, -taken);
+        state.others[row][0].add_to(lane, -drawn[0]);
+        state.others[row][1].add_to(lane, -drawn[2]);
+    }
+}
+
 /// The loads that follow their voltage, or lie on single phases.
 #[inline(always)]
 fn draw_others<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>) {
-    for (index, weights) in &problem.structure.others {
-        for lane in 0..L {
+    for (lane, outage) in problem.outages.iter().enumerate() {
+        for (index, weights) in outage.others.iter() {
             let injection = &problem.equations[lane].injections[*index];
             if injection.power != ZERO {
                 let block = block_of(&injection.port);
@@ -126,6 +148,11 @@ impl<const L: usize> Job for Coupling<'_, '_, L> {
                 negative = negative.less_product(kernel, Phasors::all(y[2]), moved);
             }
             *left = [zero, negative];
+        }
+        for (lane, patch) in problem.patches() {
+            let (moved, y) = (state.moves[patch.column].get(lane), patch.columns[1]);
+            state.others[patch.row][0].add_to(lane, -y[0] * moved);
+            state.others[patch.row][1].add_to(lane, -y[2] * moved);
         }
     }
 }

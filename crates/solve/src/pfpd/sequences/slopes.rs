@@ -62,9 +62,16 @@ impl<const L: usize> Job for Factorise<'_, '_, L> {
                 false => (*by_size + taken, *by_angle - times_j(taken)),
             };
         }
+        for (lane, patch) in problem.patches() {
+            let [own, other] = [patch.row, patch.column].map(|block| state.voltages[block][1].get(lane));
+            let m = own.conj() * patch.columns[1][1] * other;
+            let [by_size, by_angle] = &mut slopes[structure.entries[patch.entry] as usize].0;
+            by_size.add_to(lane, m);
+            by_angle.add_to(lane, J * m);
+        }
         for lane in 0..L {
             let equations = problem.equations[lane];
-            for (index, weights) in &structure.others {
+            for (index, weights) in problem.outages[lane].others.iter() {
                 let injection = &equations.injections[*index];
                 let block = block_of(&injection.port);
                 let v = &state.voltages[block];

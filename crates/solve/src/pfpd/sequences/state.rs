@@ -1,7 +1,7 @@
 //! The numbers of an iteration, bus by bus and in every lane.
 
 use trifase_math::{
-    Complex, ZERO,
+    Complex,
     lanes::{Block2, Phasors, Twins},
     sparse::Factors,
 };
@@ -9,6 +9,7 @@ use trifase_network::Equations;
 
 use super::{
     matrix::{self, Matrix},
+    outage::{Outage, PARKED, Patch},
     structure::{Structure, block_of},
 };
 use crate::controls::Controls;
@@ -19,10 +20,22 @@ pub(super) struct Problem<'a, const L: usize> {
     pub matrix: &'a Matrix,
     pub equations: [&'a Equations; L],
     pub controls: [Controls<'a>; L],
+    pub outages: [Outage<'a>; L],
+}
+
+impl<const L: usize> Problem<'_, L> {
+    /// Each patch with its lane.
+    #[inline(always)]
+    pub fn patches(&self) -> impl Iterator<Item = (usize, &Patch)> {
+        self.outages
+            .iter()
+            .enumerate()
+            .flat_map(|(lane, outage)| outage.patches.iter().map(move |it| (lane, it)))
+    }
 }
 
 /// Powers are conjugated throughout, as `conj(V)·I` gives them.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(super) struct State<const L: usize> {
     /// The zero-, positive- and negative-sequence voltage.
     pub voltages: Vec<[Phasors<L>; 3]>,
@@ -65,11 +78,13 @@ impl<const L: usize> State<L> {
         self.constant.fill(Phasors::ZERO);
         self.stars.fill([Phasors::ZERO; 2]);
         for (lane, equations) in problem.equations.iter().enumerate() {
-            let known = problem.matrix.stars.iter().zip(&problem.structure.is_other);
-            for (injection, (star, &is_other)) in equations.injections.iter().zip(known) {
+            let mut others = problem.outages[lane].others.iter().map(|it| it.0).peekable();
+            for (index, injection) in equations.injections.iter().enumerate() {
                 let block = block_of(&injection.port);
-                self.constant[block].add_to(lane, if is_other { ZERO } else { -injection.power.conj() });
-                (0..2).for_each(|k| self.stars[block][k].add_to(lane, injection.star[k] - star[k]));
+                if others.next_if_eq(&index).is_none() {
+                    self.constant[block].add_to(lane, -injection.power.conj());
+                }
+                (0..2).for_each(|k| self.stars[block][k].add_to(lane, injection.star[k]));
             }
         }
     }
@@ -78,17 +93,21 @@ impl<const L: usize> State<L> {
     pub fn inject(&mut self, problem: &Problem<'_, L>) {
         self.injected.copy_from_slice(&self.constant);
         for (lane, controls) in problem.controls.iter().enumerate() {
-            for (unit, power) in problem.equations[0].units.iter().zip(&controls.unit_powers) {
+            for (unit, power) in problem.equations[lane].units.iter().zip(&controls.unit_powers) {
                 self.injected[block_of(&unit.port)].add_to(lane, power.conj());
             }
         }
     }
 
-    pub fn set_voltages(&mut self, structure: &Structure, lane: usize, nodes: &[Complex]) {
+    pub fn set_voltages(&mut self, problem: &Problem<'_, L>, lane: usize, nodes: &[Complex]) {
+        let structure = problem.structure;
         for ((own, &nodes), &is_earth) in
             self.voltages.iter_mut().zip(nodes.as_chunks().0).zip(&structure.is_earth)
         {
             own.iter_mut().zip(matrix::voltages(is_earth, nodes)).for_each(|(own, v)| own.set(lane, v));
+        }
+        for &block in problem.outages[lane].dead.iter().filter(|&&block| !structure.is_earth[block]) {
+            self.voltages[block].iter_mut().zip(PARKED).for_each(|(own, v)| own.set(lane, v));
         }
     }
 
@@ -99,9 +118,11 @@ impl<const L: usize> State<L> {
     }
 
     /// The voltage of every node in one lane.
-    pub fn nodes(&self, structure: &Structure, lane: usize) -> Vec<Complex> {
+    pub fn nodes(&self, problem: &Problem<'_, L>, lane: usize) -> Vec<Complex> {
         let of_block =
             |(block, &is_earth): (usize, &bool)| matrix::nodes(is_earth, self.sequences(block, lane));
-        structure.is_earth.iter().enumerate().map(of_block).collect::<Vec<_>>().into_flattened()
+        let mut blocks: Vec<_> = problem.structure.is_earth.iter().enumerate().map(of_block).collect();
+        problem.outages[lane].dead.iter().for_each(|&block| blocks[block] = Default::default());
+        blocks.into_flattened()
     }
 }

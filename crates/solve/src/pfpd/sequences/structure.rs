@@ -1,5 +1,7 @@
 //! What stays the same while only powers and admittances change.
 
+use std::sync::Arc;
+
 use trifase_math::{
     Complex, ONE, ZERO, sequence,
     sparse::{Pattern, Symbolic},
@@ -11,9 +13,11 @@ const MOST_UNBALANCED: f64 = 0.2;
 
 #[derive(Debug)]
 pub(super) struct Structure {
+    /// That of the equations which it was made for.
+    pub layout: u64,
     /// That of the equations, and more where a machine holds another bus than its own.
     pub pattern: Pattern,
-    pub symbolic: Symbolic,
+    pub symbolic: Arc<Symbolic>,
     /// For each entry of the equations, that of `pattern`.
     pub entries: Vec<u32>,
     /// For each block, its diagonal entry in `pattern`.
@@ -23,8 +27,6 @@ pub(super) struct Structure {
     /// The injections that are more than a constant power in the positive sequence, with the weight of each sequence
     /// in their voltage.
     pub others: Vec<(usize, [Complex; 3])>,
-    /// Whether each injection is one of those.
-    pub is_other: Vec<bool>,
     /// A bus that has machines, and another one that they hold.
     pub remote: Vec<[usize; 2]>,
 }
@@ -57,15 +59,14 @@ fn is_earth(equations: &Equations, block: usize) -> Option<bool> {
 }
 
 impl Structure {
-    /// `None` if the grid does not suit this form.
-    pub fn new(equations: &Equations) -> Option<Self> {
+    /// `None` if the grid does not suit this form. It keeps the ordering of an `earlier` one that has its pattern.
+    pub fn new(equations: &Equations, earlier: Option<&Self>) -> Option<Self> {
         let size = equations.pattern.size();
-        let (mut others, mut is_other, mut powers) = (Vec::new(), Vec::new(), [0.0; 2]);
+        let (mut others, mut powers) = (Vec::new(), [0.0; 2]);
         for (index, injection) in equations.injections.iter().enumerate() {
             let own = weights(&injection.port)?;
             powers[usize::from(is_positive(own))] += injection.power.l1_norm();
-            is_other.push(!is_positive(own) || injection.law != Law::POWER);
-            others.extend(is_other[index].then_some((index, own)));
+            others.extend((!is_positive(own) || injection.law != Law::POWER).then_some((index, own)));
         }
         if powers[0] > MOST_UNBALANCED * (powers[0] + powers[1]) {
             return None;
@@ -103,13 +104,16 @@ impl Structure {
         };
         let diagonal = (0..size).map(|block| pattern.entry(block, block) as u32).collect();
         Some(Self {
-            symbolic: Symbolic::new(&pattern),
+            layout: equations.layout,
+            symbolic: match earlier.filter(|earlier| earlier.pattern == pattern) {
+                Some(earlier) => Arc::clone(&earlier.symbolic),
+                None => Arc::new(Symbolic::new(&pattern)),
+            },
             pattern,
             entries,
             diagonal,
             is_earth,
             others,
-            is_other,
             remote,
         })
     }

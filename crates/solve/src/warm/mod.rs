@@ -1,17 +1,17 @@
 //! Solving one network many times, with other powers or taps.
 
+mod sequences;
+
+use sequences::InSequences;
+pub use sequences::{LANES, Lanes};
 use trifase_case::Method;
 use trifase_network::{Condensed, Equations, Network};
 
 use crate::{
     NoSolution, Settings, Solution,
     balance::Balance,
-    convergence::Convergence,
-    pfpd::{
-        phases::{self, Start},
-        sequences::Sequences,
-    },
-    roots, run,
+    pfpd::phases::{self, Start},
+    roots,
     settings::mean_power_mva,
     start::Guess,
 };
@@ -30,8 +30,8 @@ pub struct Warm {
 enum Size {
     #[default]
     Undecided,
-    /// The whole network, in symmetrical components. It has the last solution, and how many buses were suspect there.
-    Sequences(Box<Sequences<1>>, Option<(Guess, usize)>),
+    /// The whole network, in symmetrical components.
+    Sequences(Box<InSequences>),
     Whole,
     Condensed(Box<Condensed>),
 }
@@ -46,6 +46,41 @@ impl Warm {
         Self { moving, ..Self::default() }
     }
 
+    /// One that goes on from this solution, even to another topology. `None` where a flat start is as good, as on a
+    /// feeder.
+    pub fn at(network: &Network, settings: &Settings, solution: &Solution) -> Option<Self> {
+        InSequences::new(network, settings, Some(solution)).map(Self::in_sequences)
+    }
+
+    fn in_sequences(sequences: InSequences) -> Self {
+        Self { size: Size::Sequences(Box::new(sequences)), ..Self::default() }
+    }
+
+    /// The same for a network that has been switched, if anything can be kept.
+    pub fn switched(mut self, network: &Network) -> Option<Self> {
+        let Size::Sequences(sequences) = &mut self.size else { return None };
+        sequences.follow(network).then_some(self)
+    }
+
+    /// Whether it has a solution to go on from, and can solve this network side by side with its own.
+    pub fn serves(&self, network: &Network) -> bool {
+        matches!(&self.size, Size::Sequences(sequences) if sequences.serves(network))
+    }
+
+    /// Solves up to [`LANES`] networks side by side, each from its own last solution. They may differ in their powers,
+    /// their set points and what has been taken out of them. `None` if they cannot be solved so.
+    pub fn solve_together<'a>(
+        room: &mut Lanes,
+        each: impl Iterator<Item = Option<(&'a mut Self, &'a Network)>>,
+        settings: &Settings,
+    ) -> Option<Vec<Result<Solution, NoSolution>>> {
+        let own = |each: Option<(&'a mut Self, &'a Network)>| {
+            let (Self { size: Size::Sequences(sequences), .. }, network) = each? else { return None };
+            Some((&mut **sequences, network))
+        };
+        InSequences::solve_together(room, &mut each.map(own).collect::<Option<Vec<_>>>()?, settings)
+    }
+
     /// Tells it that the admittances have changed too much for its factors.
     pub fn refactorise(&mut self) {
         self.start.iter_mut().for_each(|start| start.is_stale = true);
@@ -55,14 +90,12 @@ impl Warm {
     /// start flat, and so does a second try.
     pub fn solve(&mut self, network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
         if let Size::Undecided = self.size
-            && let Some(sequences) = Sequences::for_method(network, settings)
+            && let Some(sequences) = InSequences::new(network, settings, None)
         {
-            self.size = Size::Sequences(Box::new(sequences), None);
+            self.size = Size::Sequences(Box::new(sequences));
         }
-        if let Size::Sequences(sequences, last) = &mut self.size {
-            let solution = in_sequences(network, settings, sequences, last.as_ref())?;
-            *last = Some((Guess::of(network, &solution), solution.suspects));
-            return Ok(solution);
+        if let Size::Sequences(sequences) = &mut self.size {
+            return sequences.solve(network, settings);
         }
         let stored = self.start.is_none().then(|| Guess::stored(network, settings)).flatten();
         match can_start_warm(network, settings)
@@ -113,30 +146,6 @@ impl Warm {
                 self.try_warm(network, settings, stored)
             }
         }
-    }
-}
-
-/// A grid whose positive sequence finds no solution from the last one, nor from a flat start, is taken to have none.
-fn in_sequences(
-    network: &Network,
-    settings: &Settings,
-    sequences: &mut Sequences<1>,
-    last: Option<&(Guess, usize)>,
-) -> Result<Solution, NoSolution> {
-    let Some((guess, suspects)) = last else { return run::solve_with(network, settings, Some(sequences)) };
-    let (outcome, known) = match sequences.solve([network], settings, Some([guess])) {
-        [Ok(solution)] => ([Ok(solution)], *suspects),
-        [Err(_)] => (sequences.solve([network], settings, None), 0),
-    };
-    match outcome {
-        [Ok(solution)] if solution.suspects <= known => Ok(solution),
-        [Ok(solution)] => Ok(roots::on_upper_branch(network, settings, solution)),
-        [Err(failed)] if failed.is_coupled => run::solve_with(network, settings, None),
-        [Err(failed)] => Err(NoSolution {
-            mismatches_kva: failed.mismatches_kva,
-            closest_kva: failed.closest_kva,
-            ..Convergence::new(network, settings).no_solution(failed.stop)
-        }),
     }
 }
 
