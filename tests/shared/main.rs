@@ -4,6 +4,7 @@
 //! TRIFASE_SHARED=PATH cargo test --test shared
 //! ```
 
+mod harmonics;
 mod matpower;
 mod methods;
 mod opendss;

@@ -14,6 +14,7 @@ mod feeders;
 mod files;
 mod flags;
 mod grid18;
+mod harmonics;
 mod inverters;
 mod laws;
 mod line_references;

@@ -53,6 +53,8 @@ pub struct Branch {
     pub transposed: Option<bool>,
     /// The power that it may carry at nominal voltage.
     pub rating_mva: Option<f64>,
+    /// At order h its resistances are h to this power times as large. 0 if not given.
+    pub r_exponent: Option<f64>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

@@ -98,6 +98,9 @@ pub struct Case {
     /// Factors on the powers of the elements that name them, one for each step.
     #[serde(default)]
     pub profiles: IndexMap<Id, Vec<f64>>,
+    /// What the elements that name them emit. One whose name starts with `assumed-` stands in for missing data.
+    #[serde(default)]
+    pub spectra: IndexMap<Id, Vec<crate::Harmonic>>,
 }
 
 impl Case {

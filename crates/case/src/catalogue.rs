@@ -63,7 +63,13 @@ pub fn catalogue() -> &'static Case {
             .map(|(name, diameter_mm, gmr_mm, r_ohm_per_km, rating_a)| {
                 (
                     name.into(),
-                    Conductor { equivalent: None, diameter_mm, gmr_mm: Some(gmr_mm), r_ohm_per_km, rating_a },
+                    Conductor {
+                        diameter_mm,
+                        gmr_mm: Some(gmr_mm),
+                        r_ohm_per_km,
+                        rating_a,
+                        ..Conductor::default()
+                    },
                 )
             })
             .collect(),

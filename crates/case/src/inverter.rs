@@ -33,6 +33,8 @@ pub struct Inverter {
     pub kv: Option<f64>,
     /// The factors on its powers in a time series.
     pub profile: Option<Id>,
+    /// The spectrum of the currents that it delivers.
+    pub spectrum: Option<Id>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

@@ -28,6 +28,10 @@ pub struct Limits {
     pub i2_continuous_percent: Option<f64>,
     /// The setting of their negative-sequence protection. 10 if not given.
     pub i2_trip_percent: Option<f64>,
+    /// The standard that gives the limits on harmonic voltages. IEC TR 61000-3-6 if not given.
+    pub harmonics: Option<crate::HarmonicPreset>,
+    /// The total harmonic distortion of a voltage, in place of that standard's.
+    pub thd_percent: Option<f64>,
     /// Limits for single voltage levels.
     #[serde(default)]
     pub levels: Vec<LevelLimits>,
@@ -46,6 +50,8 @@ pub struct LevelLimits {
     pub nema_percent: Option<f64>,
     /// Unbalance as IEEE defines it.
     pub ieee_percent: Option<f64>,
+    /// The total harmonic distortion of a voltage.
+    pub thd_percent: Option<f64>,
     /// The lowest voltage.
     pub v_min_pu: Option<f64>,
     /// The highest voltage.

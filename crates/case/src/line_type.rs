@@ -113,6 +113,9 @@ pub struct MatrixType {
     pub c_nf_per_km: Option<Vec<Vec<f64>>>,
     /// Nodal conductance. 0 if not given.
     pub g_us_per_km: Option<Vec<Vec<f64>>>,
+    /// The earth return's part of every entry of the phase matrix as [R, X], which follows the frequency by its own
+    /// law. None if not given.
+    pub earth_return_ohm_per_km: Option<[f64; 2]>,
     /// How the length is modelled.
     pub pi: Option<PiModel>,
     /// The current that one circuit may carry.
@@ -149,6 +152,9 @@ pub struct SequenceType {
     pub c0_nf_per_km: Option<f64>,
     /// Zero-sequence conductance. The positive one if not given.
     pub g0_us_per_km: Option<f64>,
+    /// The earth return's part of every entry of the phase matrix as [R, X], which follows the frequency by its own
+    /// law. None if not given.
+    pub earth_return_ohm_per_km: Option<[f64; 2]>,
     /// How the length is modelled.
     pub pi: Option<PiModel>,
     /// The current that it may carry.

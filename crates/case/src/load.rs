@@ -44,6 +44,10 @@ pub struct Load {
     pub capacitor_mvar: Option<f64>,
     /// The profile that it follows in a time series.
     pub profile: Option<Id>,
+    /// The spectrum of the currents that it draws.
+    pub spectrum: Option<Id>,
+    /// Its admittance at harmonics. `parallel` if not given.
+    pub harmonic_model: Option<crate::HarmonicModel>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }
@@ -297,6 +301,13 @@ pub struct Shunt {
     pub neutral: Option<Neutral>,
     /// The steps through which it can be switched.
     pub steps: Option<crate::ShuntSteps>,
+    /// Makes a capacitor a filter, whose reactor and capacitors resonate at this order.
+    pub tuned_order: Option<f64>,
+    /// The circuit of that filter. Single-tuned if not given.
+    pub filter: Option<crate::Filter>,
+    /// Its quality factor, in place of `p_mw`: the reactor's reactance at the tuned order over a resistor in series,
+    /// or a resistor in parallel over that reactance.
+    pub quality: Option<f64>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

@@ -105,6 +105,10 @@ pub struct Generator {
     pub i2_trip_percent: Option<f64>,
     /// The profile that its power follows in a time series.
     pub profile: Option<Id>,
+    /// At order h its resistances are h to this power times as large. 0 if not given.
+    pub r_exponent: Option<f64>,
+    /// The spectrum of the currents that a converter delivers.
+    pub spectrum: Option<Id>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }
@@ -147,6 +151,10 @@ pub struct Source {
     pub neutral: Option<Neutral>,
     /// `true` allows what no real grid has: any voltage, and negative resistances.
     pub equivalent: Option<bool>,
+    /// At order h its resistances are h to this power times as large. 0 if not given.
+    pub r_exponent: Option<f64>,
+    /// The spectrum of its voltage: the background distortion.
+    pub spectrum: Option<Id>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

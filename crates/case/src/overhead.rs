@@ -16,6 +16,10 @@ pub struct Conductor {
     pub gmr_mm: Option<f64>,
     /// AC resistance in service.
     pub r_ohm_per_km: f64,
+    /// DC resistance, which gives it a skin effect at harmonics. Without it there is none.
+    pub r_dc_ohm_per_km: Option<f64>,
+    /// The diameter of a core that carries no current, for that skin effect. 0 if not given.
+    pub inner_diameter_mm: Option<f64>,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
     /// `true` allows what no real conductor has: a GMR above its radius.

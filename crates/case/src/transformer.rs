@@ -57,6 +57,8 @@ pub struct Transformer {
     pub earthing_ppm: Option<f64>,
     /// The third winding.
     pub tertiary: Option<Tertiary>,
+    /// At order h its resistances are h to this power times as large. 0 if not given.
+    pub r_exponent: Option<f64>,
     /// `false` leaves it out of the power flow.
     pub in_service: Option<bool>,
 }

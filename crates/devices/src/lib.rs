@@ -19,6 +19,7 @@
 
 mod bank;
 mod branch;
+mod emission;
 mod law;
 mod load;
 mod machine;
@@ -29,6 +30,7 @@ mod transformer;
 mod windings;
 
 pub use branch::{Asymmetry, branch};
+pub use emission::Emission;
 pub use law::Law;
 pub use load::{follow_inverter, follow_load, inverter, load};
 pub use machine::{follow_generator, generator, source};

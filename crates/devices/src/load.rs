@@ -1,6 +1,6 @@
 //! Loads and inverters.
 
-use trifase_case::grid::{Bus, Curve, Demand, Inverter, Load, PhasePowers, SequenceLoad};
+use trifase_case::grid::{Bus, Curve, Damping, Demand, Inverter, Load, PhasePowers, SequenceLoad};
 use trifase_math::{Complex, SQRT_3, ZERO, dense, magnitude};
 
 use crate::{Law, Model, PortPower, Regime, Terminal, model::place_of};
@@ -16,7 +16,9 @@ pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
         },
     };
     follow_load(&mut model, load);
-    if regime.is_passive() {
+    if regime.is_harmonic() && load.damping == Damping::Open {
+        model = Model::new(model.terminals);
+    } else if regime.is_passive() {
         let powers = std::mem::take(&mut model.powers);
         match &load.demand {
             Demand::Sequence(demand) => {
@@ -25,8 +27,9 @@ pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
             }
             Demand::PerPhase(_) => {
                 for PortPower { port: [(from, weight), (to, _), _], power, .. } in powers {
-                    let y = regime.at_order(power.conj()) * weight.norm_sqr();
+                    let y = static_part(power, load, regime) * weight.norm_sqr();
                     dense::connect(&mut model.y, from, Some(to), y);
+                    model.ties.extend((y != ZERO).then_some((from, Some(to))));
                 }
             }
         }
@@ -62,13 +65,30 @@ fn admittances(demand: &SequenceLoad, load: &Load, regime: Regime) -> [Complex; 
     let (mva, per_mva) = (demand.mva * load.factor, (load.kv * load.kv).recip());
     let capacitor = Complex::new(0.0, demand.capacitor_mvar * load.factor);
     let fixed =
-        (regime.at_order(mva.conj() * (1.0 - demand.motor_share)) + regime.at_order(capacitor)) * per_mva;
+        (static_part(mva * (1.0 - demand.motor_share), load, regime) + regime.at_order(capacitor)) * per_mva;
     let mut motors = ZERO;
     if demand.motor_share > 0.0 {
         motors =
             regime.at_order(demand.motor_y2.inv()).inv() * (demand.motor_share * magnitude(mva) * per_mva);
     }
     [if demand.is_delta { ZERO } else { fixed }, fixed + motors]
+}
+
+/// The admittance, in MVA at rated voltage, of a part without motors that takes `mva`. One that generates does not
+/// amplify harmonics, so it has no conductance there.
+#[inline]
+fn static_part(mva: Complex, load: &Load, regime: Regime) -> Complex {
+    if !regime.is_harmonic() {
+        return mva.conj();
+    }
+    let y = Complex::new(mva.re.max(0.0), -mva.im);
+    match load.damping {
+        Damping::SeriesShare(share) if share > 0.0 && y != ZERO => {
+            share / regime.at_order(y.inv()) + (1.0 - share) * regime.at_order(y)
+        }
+        Damping::SeriesShare(_) | Damping::Assumed => regime.at_order(y),
+        Damping::Open => ZERO,
+    }
 }
 
 /// An inverter: a constant, negative power on each of its parts.

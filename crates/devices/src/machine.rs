@@ -8,16 +8,17 @@ use trifase_math::{Complex, Matrix, ZERO, sequence};
 
 use crate::{Law, Model, PortPower, Regime, Terminal};
 
-/// `1 / (z₀ + 3·zₙ)`.
+/// `1 / (z₀ + 3·zₙ)`, with `z₀` at the frequency of the regime already.
 fn zero_sequence(z0: Complex, neutral: Earthing, regime: Regime) -> Complex {
-    neutral.ohm().map_or(ZERO, |zn| (regime.at_order(z0) + 3.0 * regime.at_order(zn)).inv())
+    neutral.ohm().map_or(ZERO, |zn| (z0 + 3.0 * regime.at_order(zn)).inv())
 }
 
 /// A machine. In a power flow its positive sequence is what it holds, and the other two are admittances.
 pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let (bus, base_ohm) = (&buses[machine.bus], machine.kv * machine.kv / machine.mva);
-    let y0 = zero_sequence(machine.z0_pu * base_ohm, machine.neutral, regime);
-    let y2 = machine.z2_pu.map_or(ZERO, |z2| regime.at_order(z2 * base_ohm).inv());
+    let ohm = |pu: Complex| regime.impedance(pu * base_ohm, machine.r_exponent);
+    let y0 = zero_sequence(ohm(machine.z0_pu), machine.neutral, regime);
+    let y2 = machine.z2_pu.map_or(ZERO, |z2| ohm(z2).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
     model.set_star([y0, if regime.is_passive() { y2 } else { ZERO }, y2]);
     match machine.regulation {
@@ -41,7 +42,8 @@ pub fn follow_generator(model: &mut Model, machine: &Generator) {
 
 /// A source, as its Norton equivalent.
 pub fn source(source: &Source, regime: Regime) -> Model {
-    let [_, y1, y2] = source.z_ohm.map(|z| regime.at_order(z).inv());
+    let [z0, z1, z2] = source.z_ohm.map(|z| regime.winding(z, source.r_exponent));
+    let (y1, y2) = (z1.inv(), z2.inv());
     let current = if regime.is_passive() { ZERO } else { source.emf_kv * y1 };
     if let Some(node) = source.node {
         // It has the terminals of a star, with nothing on the second and third.
@@ -53,7 +55,7 @@ pub fn source(source: &Source, regime: Regime) -> Model {
         return model;
     }
     let mut model = Model::star(source.bus, source.star_point);
-    model.set_star([zero_sequence(source.z_ohm[0], source.neutral, regime), y1, y2]);
+    model.set_star([zero_sequence(z0, source.neutral, regime), y1, y2]);
     model.norton = sequence::SETS[1].iter().map(|phase| phase * current).chain([ZERO]).collect();
     model
 }

@@ -21,6 +21,9 @@ pub enum SeenAs {
     Impedances,
     /// They, and all other elements too, are their own negative-sequence admittance alone.
     NegativeSequence,
+    /// As [`Impedances`](Self::Impedances), for a scan or a harmonic. A load has its harmonic model, and a per-unit
+    /// line is a distributed one.
+    Harmonics,
 }
 
 impl Regime {
@@ -34,6 +37,11 @@ impl Regime {
         Self { order, seen_as: SeenAs::Impedances }
     }
 
+    /// The network of a scan or a harmonic, at `order` times the frequency of the grid.
+    pub fn harmonic(order: f64) -> Self {
+        Self { order, seen_as: SeenAs::Harmonics }
+    }
+
     /// An impedance or an admittance that is given at the frequency of the grid. A positive imaginary part is an
     /// inductance in the one and a capacitance in the other, and so rises with the frequency. A negative one falls.
     #[inline]
@@ -41,10 +49,32 @@ impl Regime {
         Complex::new(given.re, if given.im > 0.0 { given.im * self.order } else { given.im / self.order })
     }
 
+    /// A resistance and an inductance in series. The resistance grows by the order to the power of `r_exponent`.
+    #[inline]
+    pub(crate) fn winding(self, given: Complex, r_exponent: Option<f64>) -> Complex {
+        Complex::new(given.re * self.growth(r_exponent), given.im * self.order)
+    }
+
+    /// The same as [`at_order`](Self::at_order), with a resistance that grows so.
+    #[inline]
+    pub(crate) fn impedance(self, given: Complex, r_exponent: Option<f64>) -> Complex {
+        self.at_order(Complex::new(given.re * self.growth(r_exponent), given.im))
+    }
+
+    #[inline]
+    fn growth(self, r_exponent: Option<f64>) -> f64 {
+        r_exponent.map_or(1.0, |exponent| self.order.powf(exponent))
+    }
+
+    /// Whether it is the network of a scan or of a harmonic, even at order 1.
+    pub fn is_harmonic(self) -> bool {
+        self.seen_as == SeenAs::Harmonics
+    }
+
     /// Whether machines, sources and loads are impedances in the positive sequence.
     pub(crate) fn is_passive(self) -> bool {
         match self.seen_as {
-            SeenAs::Impedances => true,
+            SeenAs::Impedances | SeenAs::Harmonics => true,
             SeenAs::Powers | SeenAs::NegativeSequence => false,
         }
     }

@@ -13,8 +13,12 @@ pub fn shunt(shunt: &Shunt, regime: Regime) -> Model {
     let (n, bus) = (shunt.nodes.len(), shunt.bus);
     let nodes = shunt.nodes.iter().chain([&shunt.star_point]);
     let mut model = Model::new(nodes.map(|&node| Terminal { bus, node }).collect());
-    let total = regime.at_order(Complex::new(shunt.p_mw, shunt.capacitor_mvar))
-        + regime.at_order(Complex::new(0.0, -shunt.reactor_mvar));
+    let given = Complex::new(shunt.p_mw, shunt.capacitor_mvar);
+    let total = match shunt.filter.filter(|_| regime.order != 1.0) {
+        // A filter with no resistor is a short circuit at its tuning, which no admittance can be.
+        Some(filter) => given * filter.impedance(1.0) / (filter.impedance(regime.order) + 1e-9),
+        None => regime.at_order(given) + regime.at_order(Complex::new(0.0, -shunt.reactor_mvar)),
+    };
     let total = total / (shunt.kv * shunt.kv);
     if total == ZERO {
         return model;

@@ -7,7 +7,7 @@ use crate::Regime;
 
 /// The leakage impedances of the pairs of windings.
 pub(crate) fn leakage(unit: &Transformer, regime: Regime) -> Vec<Complex> {
-    unit.leakage.iter().map(|&z| regime.at_order(z)).collect()
+    unit.leakage.iter().map(|&z| regime.winding(z, unit.r_exponent)).collect()
 }
 
 /// The admittance matrix between the windings, in per unit of the first one's rating. `core` is the magnetising

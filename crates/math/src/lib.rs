@@ -17,6 +17,7 @@ pub mod sequence;
 mod sets;
 pub mod share;
 pub mod sparse;
+mod waves;
 
 pub use anderson::Anderson;
 pub use dense::Matrix;
@@ -24,6 +25,7 @@ pub use lists::Lists;
 pub use quadrature::integrate;
 pub use sets::DisjointSets;
 pub use sparse::kernel::vectorised;
+pub use waves::exact_pi;
 
 /// A phasor, an impedance or an admittance.
 pub type Complex = num_complex::Complex64;

@@ -12,14 +12,11 @@ use trifase_lines::Library;
 
 use crate::{Element, Network, Topology, assemble, equivalent, lines, models::Models, negative, stiff};
 
-fn library(grid: &Grid, regime: Regime) -> Arc<Library> {
-    Arc::new(Library::new(Arc::clone(&grid.line_types), grid.frequency_hz, regime.order))
-}
-
 impl Network {
     /// The network of a grid's power flow, or every error of the first stage that has any.
     pub fn build(grid: &Grid) -> Result<Self, Vec<CaseError>> {
-        Self::with_known(grid, library(grid, Regime::POWER_FLOW), &|_| None)
+        let library = Library::new(Arc::clone(&grid.line_types), grid.frequency_hz, 1.0);
+        Self::with_known(grid, Arc::new(library), &|_| None)
     }
 
     /// The same for a grid that differs from that of this network only in the `changed` elements. The models of
@@ -56,28 +53,57 @@ impl Network {
     /// The same grid in another regime. The elements keep their places, and but for the negative sequence the
     /// nodes keep their numbers.
     pub fn in_regime(&self, grid: &Grid, regime: Regime) -> Result<Self, Vec<CaseError>> {
-        let same_order = regime.order == self.library.order();
-        let library = if same_order { Arc::clone(&self.library) } else { library(grid, regime) };
-        let mut elements = match regime.seen_as {
+        let library = self.library.at_order(regime.order);
+        let elements = match regime.seen_as {
             SeenAs::Powers => self.elements.clone(),
             SeenAs::NegativeSequence => {
                 self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect()
             }
-            SeenAs::Impedances => {
-                let stays =
-                    |at: &ElementRef| same_order && !at.kind.has_power() && at.kind != ElementKind::Source;
-                let known = |at| self.element(at).filter(|_| stays(&at))?.reused();
-                let mut elements = Models::new(grid, &library, regime).all(&known)?;
-                equivalent::reduce(grid, &mut elements, &mut Default::default())?;
-                elements.retain(|element| self.element(element.at).is_some());
-                stiff::join_as(grid, &library, &self.elements, &mut elements);
-                elements
-            }
+            SeenAs::Impedances | SeenAs::Harmonics => self.elements_in(grid, &library, regime)?,
         };
         let topology = match regime.seen_as {
-            SeenAs::Powers | SeenAs::Impedances => Arc::clone(&self.topology),
+            SeenAs::Powers | SeenAs::Impedances | SeenAs::Harmonics => Arc::clone(&self.topology),
             SeenAs::NegativeSequence => Arc::new(self.topology.of_negative_sequence(grid, &elements)),
         };
+        self.with_elements(grid, topology, elements, library)
+    }
+
+    /// Its elements in a regime that drives nothing. With its own library, the passive ones keep their models.
+    pub(crate) fn elements_in(
+        &self,
+        grid: &Grid,
+        library: &Arc<Library>,
+        regime: Regime,
+    ) -> Result<Vec<Element>, Vec<CaseError>> {
+        let is_same = Arc::ptr_eq(library, &self.library);
+        let stays = |at: &ElementRef| is_same && !at.kind.has_power() && at.kind != ElementKind::Source;
+        let known = |at| self.element(at).filter(|_| stays(&at))?.reused();
+        self.elements_with(grid, library, regime, &known)
+    }
+
+    /// The same, where `known` gives those that need not be made again.
+    pub(crate) fn elements_with(
+        &self,
+        grid: &Grid,
+        library: &Arc<Library>,
+        regime: Regime,
+        known: &dyn Fn(ElementRef) -> Option<Element>,
+    ) -> Result<Vec<Element>, Vec<CaseError>> {
+        let mut elements = Models::new(grid, library, regime).all(known)?;
+        equivalent::reduce(grid, &mut elements, &mut Default::default())?;
+        elements.retain(|element| self.element(element.at).is_some());
+        stiff::join_as(grid, library, &self.elements, &mut elements);
+        Ok(elements)
+    }
+
+    /// The network of these elements, with its own notes.
+    pub(crate) fn with_elements(
+        &self,
+        grid: &Grid,
+        topology: Arc<Topology>,
+        mut elements: Vec<Element>,
+        library: Arc<Library>,
+    ) -> Result<Self, Vec<CaseError>> {
         let equations = assemble::equations(grid, &topology, &mut elements)?;
         let (assumptions, warnings) = (self.assumptions.clone(), self.warnings.clone());
         Ok(Self { topology, equations, elements, library, assumptions, warnings })

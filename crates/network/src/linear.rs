@@ -1,5 +1,7 @@
 //! The one linear solve: voltages from currents, by the admittance matrix of any regime.
 
+use std::sync::Arc;
+
 use trifase_math::{
     Complex,
     sparse::{Block3, Factors, Symbolic},
@@ -10,7 +12,7 @@ use crate::Equations;
 /// A factorised admittance matrix. Powers count in it as their admittances at rated voltage, and no voltage is held.
 #[derive(Clone, Debug)]
 pub struct Linear {
-    symbolic: Symbolic,
+    symbolic: Arc<Symbolic>,
     factors: Factors<Block3>,
     /// A node at which the matrix is singular, if any. The factors are then those of a nearby matrix.
     pub singular_at: Option<usize>,
@@ -34,7 +36,11 @@ impl Linear {
     }
 
     fn of(equations: &Equations, y: &[Block3]) -> Self {
-        let symbolic = Symbolic::new(&equations.pattern);
+        Self::in_order(Arc::new(Symbolic::new(&equations.pattern)), y)
+    }
+
+    /// For a matrix whose pattern has been ordered before.
+    pub(crate) fn in_order(symbolic: Arc<Symbolic>, y: &[Block3]) -> Self {
         let mut factors = Factors::new(&symbolic);
         let singular_at = factors.factorise(&symbolic, y).map(|block| 3 * block);
         Self { symbolic, factors, singular_at }

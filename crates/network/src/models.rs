@@ -120,9 +120,16 @@ impl<'a> Models<'a> {
             Entry::Occupied(known) => return Ok(known.into_mut()),
             Entry::Vacant(vacant) => vacant,
         };
-        let matrices = self.library.constants(tower.line_type)?.sequence_matrices(0);
-        let asymmetry =
-            matrices.and_then(|(z, y)| Asymmetry::of_tower(z, y)?.strung(tower.phasing, tower.is_transposed));
+        let strung = |library: &Library| -> Result<_, CaseError> {
+            let matrices = library.constants(tower.line_type)?.sequence_matrices(0);
+            Ok(matrices
+                .and_then(|(z, y)| Asymmetry::of_tower(z, y)?.strung(tower.phasing, tower.is_transposed)))
+        };
+        let mut asymmetry = strung(self.library)?;
+        if let Some(fundamental) = self.library.fundamental() {
+            let both = strung(fundamental)?.zip(asymmetry);
+            asymmetry = both.map(|(first, here)| first.with_law(&here, self.regime.order));
+        }
         asymmetry.map(|asymmetry| &*vacant.insert(asymmetry)).ok_or_else(|| {
             let name = &self.grid.line_types[tower.line_type].id;
             let message = format!("line type {name} has no positive-sequence impedance");

@@ -44,7 +44,7 @@ impl Breach {
     fn named(&self, grid: &Grid) -> Violation {
         let Self { quantity, element, value, limit } = *self;
         let (id, element) = (grid.subject(element).id.into(), noun(grid, element));
-        Violation { quantity, element, id, value, limit, when: None, count: None }
+        Violation { quantity, element, id, value, limit, order: None, when: None, count: None }
     }
 }
 
@@ -119,6 +119,39 @@ fn sort(violations: &mut [Violation]) {
 /// The breaches of one power flow by name, the worst of each quantity first.
 pub fn violations(grid: &Grid, breaches: &[Breach]) -> Vec<Violation> {
     let mut all: Vec<_> = breaches.iter().map(|breach| breach.named(grid)).collect();
+    sort(&mut all);
+    all
+}
+
+/// The limits on harmonic voltages that these buses break. It notes the limits that are defaults, or are missing.
+pub(crate) fn judge_distortion<'a>(
+    grid: &Grid,
+    buses: impl Iterator<Item = (usize, &'a crate::harmonics::Distortion)>,
+    [assumptions, warnings]: [&mut trifase_case::Notes; 2],
+) -> Vec<Violation> {
+    use trifase_case::HarmonicPreset;
+    let (preset, mut all) = (grid.limits.distortion.preset, Vec::new());
+    if preset.is_none() {
+        assumptions
+            .say("limits.harmonics is not given, and taken as the planning levels of IEC TR 61000-3-6");
+    }
+    for (bus, found) in buses {
+        let total = (Quantity::Thd, None, found.thd_percent, found.thd_limit_percent);
+        let orders =
+            found.orders.iter().map(|it| (Quantity::Harmonic, Some(it.order), it.percent, it.limit_percent));
+        for (quantity, order, value, limit) in orders.chain([total]) {
+            let breach = limit.and_then(|limit| Breach::of(quantity, ElementKind::Bus.at(bus), value, limit));
+            all.extend(breach.map(|breach| Violation { order, ..breach.named(grid) }));
+        }
+        match found.kv {
+            None if preset != Some(HarmonicPreset::None) => {
+                warnings.add(grid.bus_subject(bus), "a bus with no kv has no limits from the standard on harmonics");
+            }
+            Some(..=1.0) if preset.unwrap_or_default() == HarmonicPreset::IecPlanning => assumptions
+                .say("IEC TR 61000-3-6 has no planning levels for low voltage, so those of medium voltage stand in"),
+            _ => {}
+        }
+    }
     sort(&mut all);
     all
 }

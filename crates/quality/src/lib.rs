@@ -15,6 +15,7 @@ mod compare;
 mod elements;
 mod failure;
 mod flow;
+pub mod harmonics;
 mod judge;
 mod line;
 mod meters;

@@ -137,6 +137,9 @@ pub struct LineResult {
     pub trifase: u32,
     /// The id of the line or of the type.
     pub id: Id,
+    /// The harmonic that all its values are of, unless they are those of the fundamental.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<f64>,
     /// The length of the line.
     pub length_km: Option<f64>,
     /// The constants of its first section.
@@ -190,17 +193,23 @@ impl LineSection {
 impl LineResult {
     /// The constants of a line type, with the notes that resolving it gave.
     #[doc(hidden)]
-    pub fn of_type(line_type: LineType, frequency_hz: f64, mut notes: Notes) -> Result<Self, CaseError> {
-        let (id, library) = (line_type.id.clone(), Library::new(vec![line_type].into(), frequency_hz, 1.0));
+    pub fn of_type(
+        line_type: LineType,
+        frequency_hz: f64,
+        order: f64,
+        mut notes: Notes,
+    ) -> Result<Self, CaseError> {
+        let (id, library) = (line_type.id.clone(), Library::new(vec![line_type].into(), frequency_hz, order));
         let first = LineSection::new(id.clone(), library.constants(0)?);
         library.note(&mut notes);
-        Ok(Self::of_section(id, first, &notes))
+        Ok(Self::of_section(id, order, first, &notes))
     }
 
-    fn of_section(id: Id, first: LineSection, assumptions: &Notes) -> Self {
+    fn of_section(id: Id, order: f64, first: LineSection, assumptions: &Notes) -> Self {
         Self {
             trifase: FORMAT_VERSION,
             id,
+            order: (order != 1.0).then_some(order),
             length_km: None,
             first,
             sections: Vec::new(),
@@ -216,8 +225,19 @@ impl LineResult {
     /// Line `index` of a grid, and with `operating` its state in that power flow.
     #[doc(hidden)]
     pub fn of_line(grid: &Grid, index: usize, operating: Option<Operating<'_>>) -> Result<Self, CaseError> {
+        Self::at_order(grid, index, 1.0, operating)
+    }
+
+    /// The same at any order, which must be that of `operating`.
+    #[doc(hidden)]
+    pub fn at_order(
+        grid: &Grid,
+        index: usize,
+        order: f64,
+        operating: Option<Operating<'_>>,
+    ) -> Result<Self, CaseError> {
         let (line, at) = (&grid.lines[index], ElementKind::Line.at(index));
-        let own = Library::new(grid.line_types.clone(), grid.frequency_hz, 1.0);
+        let own = Library::new(grid.line_types.clone(), grid.frequency_hz, order);
         let library = operating.map_or(&own, |operating| &operating.network.library);
         let name = |section: usize| grid.line_types[line.sections[section].line_type].id.clone();
         let first = LineSection::new(name(0), library.constants(line.sections[0].line_type)?);
@@ -225,8 +245,10 @@ impl LineResult {
         let mut notes =
             operating.map_or(&*grid.assumptions, |operating| &operating.network.assumptions).clone();
         own.note(&mut notes);
-        let mut result =
-            Self { length_km: Some(line.length_km()), ..Self::of_section(line.id.clone(), first, &notes) };
+        let mut result = Self {
+            length_km: Some(line.length_km()),
+            ..Self::of_section(line.id.clone(), order, first, &notes)
+        };
         let Some(model) = model else {
             result.warnings.push("the line has no length, so it is a closed switch".into());
             return Ok(result);

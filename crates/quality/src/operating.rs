@@ -24,10 +24,7 @@ impl Operating<'_> {
     /// The voltage of a node to remote earth, in kV.
     #[inline]
     pub fn voltage(&self, terminal: Terminal) -> Complex {
-        let nodes = self.network.nodes();
-        nodes
-            .number_of(terminal)
-            .map_or(ZERO, |number| self.solution.voltages[number] * nodes.base_kv(number))
+        self.network.nodes().kv_of(&self.solution.voltages, terminal)
     }
 
     /// The voltages of an element's terminals, in kV.

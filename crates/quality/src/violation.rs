@@ -34,6 +34,10 @@ pub enum Quantity {
     Infeasible,
     /// The number of power flows that have no solution.
     NoSolution,
+    /// The total harmonic distortion of a bus's voltage, in percent.
+    Thd,
+    /// One harmonic of that voltage, in percent of the fundamental.
+    Harmonic,
 }
 
 impl Quantity {
@@ -41,7 +45,7 @@ impl Quantity {
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
-            Self::Loading | Self::MachineLoading => "%",
+            Self::Loading | Self::MachineLoading | Self::Thd | Self::Harmonic => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
             Self::Infeasible | Self::NoSolution => "",
@@ -57,6 +61,8 @@ impl fmt::Display for Quantity {
             Self::Vuf => "voltage unbalance",
             Self::Nema => "voltage unbalance (NEMA)",
             Self::Ieee => "voltage unbalance (IEEE)",
+            Self::Thd => "total harmonic distortion",
+            Self::Harmonic => "harmonic voltage",
             Self::Undervoltage => "undervoltage",
             Self::Overvoltage => "overvoltage",
             Self::Loading => "overload",
@@ -82,6 +88,9 @@ pub struct Violation {
     pub value: f64,
     /// The limit.
     pub limit: f64,
+    /// The order of a harmonic voltage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<f64>,
     /// Of many power flows, the first that has this value, such as `at step 7` or `without line L4-7`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub when: Option<String>,
@@ -105,6 +114,7 @@ impl Violation {
             id: Id::default(),
             value: times as f64,
             limit: 0.0,
+            order: None,
             when: None,
             count: None,
         }

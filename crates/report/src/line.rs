@@ -174,6 +174,9 @@ impl Tabular for LineResult {
             }
             None => format!("Line type {}", self.id),
         }]);
+        if let Some(order) = self.order {
+            page.paragraph([format!("Every value is that of order {order}.")]);
+        }
         let mut seen: Vec<&LineSection> = Vec::new();
         for section in [&self.first].into_iter().chain(self.sections.iter().map(|section| &section.constants))
         {
@@ -188,6 +191,9 @@ impl Tabular for LineResult {
             });
         }
         losses(&mut page, self, "Losses");
+        if self.order.is_some() {
+            crate::waves::standing_wave(&mut page, self, full);
+        }
         profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);
         page

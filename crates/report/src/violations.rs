@@ -7,6 +7,17 @@ use crate::{
     text::{beyond, count},
 };
 
+/// What the limit is on, with the order of a harmonic.
+fn what(violation: &Violation) -> String {
+    let order = violation.order.map(|order| format!(" of order {order}"));
+    format!("{}{}", violation.quantity, order.unwrap_or_default())
+}
+
+/// The limit of a harmonic may come from a formula.
+fn limit_of(violation: &Violation) -> f64 {
+    if violation.order.is_some() { (violation.limit * 1e3).round() / 1e3 } else { violation.limit }
+}
+
 /// ` at step 7`, or nothing for a single power flow.
 fn when(violation: &Violation) -> String {
     violation.when.as_ref().map_or(String::new(), |when| format!(" {when}"))
@@ -26,7 +37,11 @@ fn sentence(violation: &Violation) -> String {
         format!("{quantity}: {} {unit} of {element} {id}{when}", beyond(*value, *limit, 3))
     } else {
         let value = beyond(*value, *limit, if unit == "%" { 2 } else { 3 });
-        format!("{quantity}: {value} {unit} against {limit} {unit} at {element} {id}{when}")
+        format!(
+            "{}: {value} {unit} against {} {unit} at {element} {id}{when}",
+            what(violation),
+            limit_of(violation)
+        )
     }
 }
 
@@ -54,13 +69,14 @@ pub(crate) fn verdict(page: &mut Page, violations: &[Violation], full: bool) {
 pub(crate) fn table(page: &mut Page, violations: &[Violation]) {
     let header = ["what", "element", "id", "value", "limit", "<unit", "<the worst", "times"];
     let columns = if violations.iter().any(|violation| violation.when.is_some()) { 8 } else { 6 };
-    let row = |Violation { quantity, element, id, value, limit, when, count: times, .. }: &Violation| {
+    let row = |violation: &Violation| {
+        let Violation { quantity, element, id, value, limit, when, count: times, .. } = violation;
         let cells = [
-            quantity.to_string(),
+            what(violation),
             (*element).into(),
             id.to_string(),
             beyond(*value, *limit, if id.is_empty() { 0 } else { 3 }),
-            limit.to_string(),
+            limit_of(violation).to_string(),
             quantity.unit().into(),
             when.clone().unwrap_or_default(),
             times.map(|times| times.to_string()).unwrap_or_default(),

@@ -21,6 +21,8 @@ pub struct Assessment {
     pub lines: Vec<LineResult>,
     /// The time series, if the case has profiles.
     pub series: Option<crate::SeriesSummary>,
+    /// The harmonics, if anything has a spectrum, or why there are none.
+    pub harmonics: Option<Result<crate::HarmonicAssessment, String>>,
 }
 
 const LINES: usize = 4;
@@ -92,7 +94,8 @@ impl Assessment {
         let series =
             || crate::Series::default().run(case, progress, &mut |_| std::ops::ControlFlow::Continue(()));
         let series = (!case.profiles.is_empty()).then(series).transpose()?;
-        Ok(Self { results, places, studies, omitted, lines, series })
+        let harmonics = crate::HarmonicAssessment::new(case, base.flow()?, progress);
+        Ok(Self { results, places, studies, omitted, lines, series, harmonics })
     }
 
     /// The study of this kind, if it applies.
@@ -107,9 +110,10 @@ impl Assessment {
         all.filter(|violation| violation.quantity != Quantity::LostLoad)
     }
 
-    /// Those of the intact grid, then of the time series, and then of the outages.
+    /// Those of the intact grid, then of the time series, of the outages and of the harmonics.
     pub fn violations(&self) -> impl Iterator<Item = &Violation> {
         let series = self.series.iter().flat_map(|series| &series.violations);
-        self.results.violations.iter().chain(series).chain(self.outage_violations())
+        let harmonics = self.harmonics.iter().flatten().flat_map(crate::HarmonicAssessment::violations);
+        self.results.violations.iter().chain(series).chain(self.outage_violations()).chain(harmonics)
     }
 }

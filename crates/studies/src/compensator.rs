@@ -71,6 +71,8 @@ fn typical(grid: &Grid) -> Generator {
         neutral: Earthing::SOLID,
         i2_continuous_percent,
         i2_trip_percent,
+        r_exponent: None,
+        spectrum: None,
         profile: None,
         in_service: true,
     }

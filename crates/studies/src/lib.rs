@@ -12,12 +12,14 @@ mod base;
 mod batch;
 mod compensator;
 mod earthing;
+mod harmonics;
 mod methods;
 mod mitigate;
 mod negative;
 mod outages;
 mod outcome;
 mod profiles;
+mod scan;
 mod series;
 mod sources;
 mod study;
@@ -29,10 +31,17 @@ pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
 pub use earthing::EarthingRow;
+pub use harmonics::{
+    HarmonicAssessment, Harmonics, check_order, line_at_order, notes::of_type as note_frequency_law,
+};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
+pub use scan::{
+    Amplification, EnvelopeRow, Locus, Participant, Resonance, Scan, ScanResult, ScanRow, ScannedOutage,
+    Transfer,
+};
 pub use series::{Extreme, MachineUnbalance, Series, SeriesSummary, Step, WeeklyUnbalance};
 pub use sources::{Contribution, SourcesRow};
 pub use study::{Remedy, Study, StudyKind};

@@ -28,6 +28,8 @@ pub const EXAMPLES: &[Example] = examples! {
     "grid300": "300 sections: the IEEE 300-bus figures on typical towers",
     "grid600": "600 sections: two of those, tied",
     "corridor": "a 380 kV line that runs overhead and in cable, between two earthing grids",
+    "link-overhead": "a 380 kV link to a town, with background distortion and a converter",
+    "link-cable": "the same with 15 km of it in cable, which resonates near order 6",
     "gil": "a power plant behind a gas-insulated link",
     "ieee4": "the IEEE 4-node test feeder: step-down, with the unbalanced load",
     "ieee13": "the IEEE 13-node test feeder, with the regulator's taps fixed",

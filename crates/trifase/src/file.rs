@@ -129,7 +129,7 @@ impl CaseFile {
 
     /// The same as [`line`](crate::line).
     pub fn line(&self, id: &str) -> Result<LineResult, Error> {
-        run::line_from(&self.case, Some(&self.origin), id)
+        run::line_from(&self.case, Some(&self.origin), id, 1.0)
     }
 
     /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
@@ -201,7 +201,7 @@ impl CaseFile {
 
         // A type that no line uses is checked too, and a file of line types alone is a whole case.
         let mut errors: Vec<_> =
-            case.line_types.keys().filter_map(|name| run::line_type(case, name)?.err()).collect();
+            case.line_types.keys().filter_map(|name| run::line_type(case, name, 1.0)?.err()).collect();
         if !case.buses.is_empty() || case.line_types.is_empty() {
             match Engine::new(case) {
                 Ok(engine) => {

@@ -36,6 +36,7 @@ mod cli;
 mod error;
 mod examples;
 mod file;
+mod frequency;
 mod run;
 
 #[cfg(feature = "cli")]
@@ -43,6 +44,7 @@ pub use cli::run_command;
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
+pub use frequency::{harmonics, line_at_order, scan};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
 pub use run::{compare, line, prepare, report, schema, series, solve, study};
@@ -59,6 +61,19 @@ pub mod model {
     pub use trifase_studies::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios};
 }
 
+/// [`scan`] and [`harmonics`]: their settings, their results and their charts.
+pub mod harmonic {
+    pub use trifase_quality::harmonics::{
+        Contributor, CurrentDistortion, Distortion, HarmonicCurrent, HarmonicLevel, HarmonicResults, NodeThd,
+        OrderResult,
+    };
+    pub use trifase_report::{harmonic_figures, line_figures, scan_figures};
+    pub use trifase_studies::{
+        Amplification, EnvelopeRow, Harmonics, Locus, Participant, Resonance, Scan, ScanResult, ScanRow,
+        ScannedOutage, Transfer,
+    };
+}
+
 /// The records of a case.
 pub mod case {
     pub use trifase_case::{
@@ -72,6 +87,8 @@ pub mod case {
         Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
         Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
+
+    pub use trifase_case::{Filter, Harmonic, HarmonicModel, HarmonicPreset};
 
     /// The earlier name of [`CaseError`].
     #[deprecated(note = "it is now `CaseError`, since a fault is a short circuit")]

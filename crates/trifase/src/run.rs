@@ -25,7 +25,7 @@ pub fn solve(case: &Case) -> Result<Results, Error> {
 /// The line of this id, with the state of its conductors in the power flow. If no line has the id,
 /// the constants of the line type of that name, from the case or the catalogue.
 pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
-    line_from(case, None, id)
+    line_from(case, None, id, 1.0)
 }
 
 /// Runs a study, on as many threads as rayon has.
@@ -186,10 +186,13 @@ pub(crate) fn opendss_export(case: &Case, origin: Option<&Origin>, path: &Path) 
 }
 
 /// The constants of a line type, if a valid case or the catalogue has one of this name.
-pub(crate) fn line_type(case: &Case, name: &Id) -> Option<Result<LineResult, CaseError>> {
+pub(crate) fn line_type(case: &Case, name: &Id, order: f64) -> Option<Result<LineResult, CaseError>> {
     let mut notes = Notes::default();
     let line_type = LineType::new(case, name, None, &mut notes)?;
-    Some(LineResult::of_type(line_type, case.frequency_hz(), notes))
+    if order != 1.0 {
+        trifase_studies::note_frequency_law(&line_type, &mut notes);
+    }
+    Some(LineResult::of_type(line_type, case.frequency_hz(), order, notes))
 }
 
 /// Whether [`line`] solves a power flow for this id.
@@ -197,7 +200,13 @@ pub(crate) fn line_is_solved(case: &Case, id: &str) -> bool {
     case.lines.iter().any(|line| &*line.id == id) && !(case.generators.is_empty() && case.sources.is_empty())
 }
 
-pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
+/// `order` is 1 for a line that is solved.
+pub(crate) fn line_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    id: &str,
+    order: f64,
+) -> Result<LineResult, Error> {
     validate(case, origin)?;
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
         if line_is_solved(case, id) {
@@ -205,9 +214,14 @@ pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Resul
                 |flow: PowerFlow<'_>, _| LineResult::of_line(flow.grid(), index, Some(flow.operating));
             with_power_flow(case, origin, Timing::default(), Arc::new(()), state)?
         } else {
-            LineResult::of_line(&Grid::new(case).map_err(|errors| Error::of(errors, origin))?, index, None)
+            LineResult::at_order(
+                &Grid::new(case).map_err(|errors| Error::of(errors, origin))?,
+                index,
+                order,
+                None,
+            )
         }
-    } else if let Some(result) = line_type(case, &id.into()) {
+    } else if let Some(result) = line_type(case, &id.into(), order) {
         result
     } else {
         let known = case

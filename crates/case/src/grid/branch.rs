@@ -42,6 +42,8 @@ pub struct Branch {
     pub rating_mva: Option<f64>,
     /// The inner bus that carries its zero-sequence current, if a mutual impedance names it.
     pub inner_bus: Option<usize>,
+    /// The power of the order by which its resistances grow, if that is given.
+    pub r_exponent: Option<f64>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -149,6 +151,7 @@ impl<'a> Resolver<'a> {
             ],
             rating_mva: given.rating_mva,
             inner_bus: None,
+            r_exponent: given.r_exponent,
             in_service: given.in_service(),
         }
     }

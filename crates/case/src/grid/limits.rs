@@ -52,6 +52,8 @@ pub struct Limits {
     pub i2_percent: [f64; 2],
     /// Whether every bus is meant to have a limit on unbalance.
     pub judges_unbalance: bool,
+    /// Those on harmonic voltages.
+    pub distortion: super::DistortionLimits,
     /// The sentence that names the limits that are defaults. Whatever is judged lists it as an assumption.
     pub assumption: Option<String>,
 }
@@ -100,6 +102,7 @@ impl Limits {
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),
             i2_percent: i2_percent(case, &Generator::default(), 0.0),
             judges_unbalance: preset != Preset::None,
+            distortion: super::DistortionLimits::of(case),
             assumption: (!defaults.is_empty())
                 .then(|| format!("limits that are not given: {}", defaults.join(", "))),
         }

@@ -53,6 +53,8 @@ pub struct Conductor {
     pub gmr_m: f64,
     /// Its AC resistance.
     pub r_ohm_per_km: f64,
+    /// The DC resistance and the inner radius of the tube that gives its skin effect, if it has one.
+    pub tube: Option<(f64, f64)>,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
 }
@@ -180,10 +182,19 @@ pub struct Screen {
 pub struct Given {
     /// The series impedance at the grid's frequency.
     pub z_ohm: Matrix,
+    /// The earth return's part of every entry of that, if it is given.
+    pub earth_return_ohm: Option<[f64; 2]>,
     /// The conductance in siemens as the real part, and the capacitance in farads as the imaginary part.
     pub shunt: Matrix,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
+}
+
+impl Given {
+    /// Whether it stands for capacitors in series: no conductor has an inductive reactance.
+    pub fn is_capacitive(&self) -> bool {
+        self.z_ohm.diag().iter().all(|z| z.im < 0.0)
+    }
 }
 
 impl LineType {
@@ -286,7 +297,8 @@ impl Job<'_> {
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
         let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, .. } = *given;
-        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, rating_a })
+        let tube = given.r_dc_ohm_per_km.map(|r_dc| (r_dc, given.inner_diameter_mm.unwrap_or(0.0) / 2e3));
+        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, tube, rating_a })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {
@@ -396,6 +408,7 @@ impl Job<'_> {
         };
         Given {
             z_ohm: matrix([(Some(&data.r_ohm_per_km), 1.0), (Some(&data.x_ohm_per_km), 1.0)]),
+            earth_return_ohm: data.earth_return_ohm_per_km,
             shunt: matrix([(data.g_us_per_km.as_ref(), 1e-6), (data.c_nf_per_km.as_ref(), 1e-9)]),
             rating_a: data.rating_a,
         }
@@ -421,7 +434,12 @@ impl Job<'_> {
         let shunt = sequence::symmetrical(
             [(g0, c0), (g1, c1), (g1, c1)].map(|(g, c)| Complex::new(1e-6 * g, 1e-9 * c)),
         );
-        Given { z_ohm: sequence::symmetrical([Complex::new(r0, x0), z1, z1]), shunt, rating_a: data.rating_a }
+        Given {
+            z_ohm: sequence::symmetrical([Complex::new(r0, x0), z1, z1]),
+            earth_return_ohm: data.earth_return_ohm_per_km,
+            shunt,
+            rating_a: data.rating_a,
+        }
     }
 }
 

@@ -25,6 +25,10 @@ pub struct Load {
     pub band: Option<Band>,
     /// Its profile, by its position in the case.
     pub profile: Option<usize>,
+    /// Its spectrum, by its position in the case.
+    pub spectrum: Option<usize>,
+    /// Its admittance at harmonics.
+    pub damping: super::Damping,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -209,6 +213,8 @@ pub struct Inverter {
     pub band: Option<Band>,
     /// Its profile, by its position in the case.
     pub profile: Option<usize>,
+    /// Its spectrum, by its position in the case.
+    pub spectrum: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -271,6 +277,8 @@ impl Resolver<'_> {
             curve: given.law.as_ref().map_or(Curve::Power, Curve::of),
             band: given.band.map(Band::from),
             profile: self.profile(given.profile.as_ref()),
+            spectrum: self.spectrum(given.spectrum.as_ref()),
+            damping: given.harmonic_model.into(),
             in_service: given.in_service(),
         }
     }
@@ -293,6 +301,7 @@ impl Resolver<'_> {
             kv: given.kv.unwrap_or(buses[bus].kv),
             band: given.band.map(Band::from),
             profile: self.profile(given.profile.as_ref()),
+            spectrum: self.spectrum(given.spectrum.as_ref()),
             in_service: given.in_service(),
         }
     }

@@ -57,6 +57,10 @@ pub struct Generator {
     pub i2_trip_percent: f64,
     /// Its profile, by its position in the case.
     pub profile: Option<usize>,
+    /// The power of the order by which its resistances grow, if that is given.
+    pub r_exponent: Option<f64>,
+    /// Its spectrum, by its position in the case.
+    pub spectrum: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -144,6 +148,10 @@ pub struct Source {
     pub star_point: Node,
     /// The earthing of its star point.
     pub neutral: Earthing,
+    /// The power of the order by which its resistances grow, if that is given.
+    pub r_exponent: Option<f64>,
+    /// Its spectrum, by its position in the case.
+    pub spectrum: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -255,6 +263,8 @@ impl Resolver<'_> {
             i2_continuous_percent,
             i2_trip_percent,
             profile,
+            r_exponent: given.r_exponent,
+            spectrum: self.spectrum(given.spectrum.as_ref()),
             in_service: given.in_service(),
         }
     }
@@ -286,6 +296,8 @@ impl Resolver<'_> {
             node: given.node,
             star_point: given.star_point.unwrap_or(buses[bus].star_point),
             neutral,
+            r_exponent: given.r_exponent,
+            spectrum: self.spectrum(given.spectrum.as_ref()),
             in_service: given.in_service(),
         }
     }

@@ -24,6 +24,7 @@ mod bus;
 mod change;
 mod closed;
 mod element;
+mod harmonics;
 mod limits;
 mod line;
 mod line_type;
@@ -45,6 +46,7 @@ pub use closed::{
     ReversalMode, Sensing, Start, TapHolds, TapMoves, WindingKind, ZeroSequencePath,
 };
 pub use element::{ElementKind, ElementRef};
+pub use harmonics::{Damping, DistortionLimits, Filter, HIGHEST_ORDER, Spectrum};
 pub use limits::{BusLimits, Limits};
 pub use line::{Bonding, Circuit, Laying, Line, LineReactor, Section, Towers};
 pub use line_type::{

@@ -28,6 +28,8 @@ pub struct Transformer {
     pub magnetising: Magnetising,
     /// Reactors to earth, in millionths of the rating.
     pub earthing_ppm: f64,
+    /// The power of the order by which its resistances grow, if that is given.
+    pub r_exponent: Option<f64>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -210,6 +212,7 @@ impl Resolver<'_> {
             leakage0_shares: tests.iter().map(|test| share0(test).unwrap_or(1.0)).collect(),
             magnetising: magnetising(given),
             earthing_ppm: given.earthing_ppm.unwrap_or(0.0),
+            r_exponent: given.r_exponent,
             in_service: given.in_service(),
         };
         if !unit.is_bank() {

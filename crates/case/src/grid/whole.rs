@@ -70,6 +70,8 @@ pub struct Grid {
     pub adjusters: Arc<Vec<Adjuster>>,
     /// The buses whose slack or source takes the place of the other slacks in its island.
     pub slack_buses: Arc<Vec<usize>>,
+    /// What its elements emit.
+    pub spectra: Arc<Vec<super::Spectrum>>,
     /// The defaults that stand in for missing data.
     pub assumptions: Arc<Notes>,
     /// What else the user should know of the case.
@@ -166,6 +168,7 @@ impl Grid {
             equivalents: it.each(&case.equivalents, |it, given, _| it.equivalent(given)).into(),
             regulators: it.regulators().into(),
             capacitor_controls: it.capacitor_controls().into(),
+            spectra: it.spectra().into(),
             buses: buses.into(),
             assumptions: it.notes.kept.into(),
             warnings: warnings.into(),

@@ -283,7 +283,7 @@ impl<'a> Checker<'a> {
         }
     }
 
-    fn unknown<'k>(&mut self, key: &str, noun: &str, name: &str, known: impl Iterator<Item = &'k str>) {
+    pub fn unknown<'k>(&mut self, key: &str, noun: &str, name: &str, known: impl Iterator<Item = &'k str>) {
         // Guessing compares with every known name, so a case with thousands of errors goes without.
         let guess = (self.errors.len() < 50).then(|| nearest(name, known)).flatten();
         let hint = guess.map_or(String::new(), |guess| format!("; did you mean {guess}?"));

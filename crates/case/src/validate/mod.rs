@@ -6,6 +6,7 @@ mod checker;
 mod coils;
 mod controls;
 mod devices;
+mod harmonics;
 mod inverters;
 mod line_types;
 mod lines;
@@ -44,6 +45,7 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     each(&mut check, &case.regulators, controls::regulator);
     each(&mut check, &case.capacitor_controls, controls::capacitor);
     profiles::all(&mut check, case);
+    harmonics::all(&mut check, case);
     if check.errors.is_empty() {
         size::spans(&mut check, case);
     }

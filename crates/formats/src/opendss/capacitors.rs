@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use trifase_case::grid::HIGHEST_ORDER;
 use trifase_math::{Complex, J, ZERO, dense};
 
 use super::{
@@ -11,6 +12,7 @@ use super::{
     object::{END, Object},
     translation::Translation,
     wiring::part_kv,
+    words::tidy,
 };
 use crate::Problem;
 
@@ -26,8 +28,8 @@ struct Step {
     state: f64,
 }
 
-/// The admittance of one phase of each step, and whether that step is in.
-pub(super) fn steps(object: &Object<'_>, hz: f64) -> Result<Vec<(Complex, bool)>, Problem> {
+/// The admittance of one phase of each step, whether that step is in, and the order to which its reactor tunes it.
+pub(super) fn steps(object: &Object<'_>, hz: f64) -> Result<Vec<(Complex, bool, f64)>, Problem> {
     let first = Step { kvar: 1200.0, microfarads: 0.0, r: 0.0, xl: 0.0, harmonic: 0.0, state: 1.0 };
     let (mut steps, mut by_kvar, mut is_tuned) = (vec![first], true, false);
     let siemens_per_kvar = 1e-3 / (object.phases()? as f64 * part_kv(object)?.powi(2));
@@ -90,7 +92,11 @@ pub(super) fn steps(object: &Object<'_>, hz: f64) -> Result<Vec<(Complex, bool)>
     }
     let admittance = |k: usize| {
         let y = J * susceptance(&steps, k, by_kvar);
-        (y / (1.0 + y * outside * Complex::new(steps[k].r, steps[k].xl)), steps[k].state == 1.0)
+        (
+            y / (1.0 + y * outside * Complex::new(steps[k].r, steps[k].xl)),
+            steps[k].state == 1.0,
+            (y.im * outside * steps[k].xl).powf(-0.5),
+        )
     };
     Ok((0..steps.len()).map(admittance).collect())
 }
@@ -123,9 +129,23 @@ impl<'a> Translation<'a> {
             let siemens = steps.iter().filter(|step| step.1).fold(ZERO, |sum, step| sum + step.0);
             return self.admittances(object, object.full_name(), phases, siemens, None, None);
         }
-        for (k, &(siemens, is_in)) in steps.iter().enumerate() {
+        for (k, &(siemens, is_in, tuned_order)) in steps.iter().enumerate() {
             let state = (!is_in).then_some(false);
             self.admittances(object, step_id(object, k, steps.len()), phases, siemens, rated_kv, state)?;
+            if (1.01..=HIGHEST_ORDER).contains(&tuned_order) && siemens.re >= 0.0 && siemens.im > 0.0 {
+                let (id, parts) =
+                    (step_id(object, k, steps.len()), format!("{}.part", step_id(object, k, steps.len())));
+                self.later(object, move |to| {
+                    let own = to
+                        .case
+                        .shunts
+                        .iter_mut()
+                        .rev()
+                        .take_while(|it| *it.id == id || it.id.starts_with(&parts));
+                    own.for_each(|shunt| shunt.tuned_order = Some(tidy(tuned_order)));
+                    Ok(())
+                })?;
+            }
         }
         Ok(())
     }

@@ -114,7 +114,7 @@ macro_rules! wire {
 }
 macro_rules! inverter {
     () => {
-        "-kvdc -kp -pitol -safevoltage -safemode -dynamiceq -dynout controlmode=gfl -amplimit -amplimitgain -spectrum"
+        "-kvdc -kp -pitol -safevoltage -safemode -dynamiceq -dynout controlmode=gfl -amplimit -amplimitgain spectrum"
     };
 }
 
@@ -127,11 +127,11 @@ pub(super) static CLASSES: &[Class] = &[
     class!(Element "load",
         "phases bus1 kv kw pf model yearly daily duty -growth conn kvar rneut xneut status -class vminpu vmaxpu",
         "-vminnorm -vminemerg xfkva allocationfactor kva -%mean -%stddev cvrwatts cvrvars kwh kwhdays cfactor",
-        "-cvrcurve -numcust zipv -%seriesrl -relweight vlowpu -puxharm -xrharm -spectrum", element!()),
+        "-cvrcurve -numcust zipv %seriesrl -relweight vlowpu puxharm -xrharm spectrum", element!()),
     class!(Element "transformer",
         "phases windings wdg bus conn kv kva tap %r rneut xneut buses conns kvs kvas taps xhl xht xlt xscarray",
         "-thermal -n -m -flrise -hsrise %loadloss %noloadloss -normhkva -emerghkva -sub maxtap mintap numtaps",
-        "-subname %imag ppm_antifloat %rs -bank xfmrcode -xrconst x12 x13 x23 leadlag -wdgcurrents -core -rdcohms",
+        "-subname %imag ppm_antifloat %rs -bank xfmrcode xrconst x12 x13 x23 leadlag -wdgcurrents -core -rdcohms",
         "-seasons -ratings -normamps", reliability!(), element!()),
     class!(Data "linecode",
         "nphases r1 x1 r0 x0 c1 c0 units rmatrix xmatrix cmatrix basefreq normamps", reliability!(),
@@ -142,7 +142,7 @@ pub(super) static CLASSES: &[Class] = &[
         "x12 x13 x23 -rdcohms -seasons -ratings like"),
     class!(Element "vsource",
         "bus1 basekv pu angle frequency phases mvasc3 mvasc1 x1r1 x0r0 isc3 isc1 r1 x1 r0 x0 -scantype",
-        "sequence=positive bus2 z1 z0 z2 puz1 puz0 puz2 basemva yearly daily duty model puzideal -spectrum",
+        "sequence=positive bus2 z1 z0 z2 puz1 puz0 puz2 basemva yearly daily duty model puzideal spectrum",
         element!()),
     class!(Element "isource",
         "-bus1 amps -angle frequency -phases -scantype -sequence -yearly -daily -duty -bus2 -spectrum", element!()),
@@ -157,7 +157,7 @@ pub(super) static CLASSES: &[Class] = &[
         "phases bus1 kv kw pf kvar model vminpu vmaxpu yearly daily duty -dispmode dispvalue=0 conn status -class",
         "vpu maxkvar minkvar -pvfactor -forceon kva mva -xd -xdp -xdpp -h -d !usermodel -userdata -shaftmodel",
         "-shaftdata -dutystart -debugtrace balanced=no -xrdp usefuel=no -fuelkwh -%fuel -%reserve -refuel",
-        "-dynamiceq -dynout -spectrum", element!()),
+        "-dynamiceq -dynout spectrum", element!()),
     class!(Element "pvsystem",
         "phases bus1 kv irradiance pmpp %pmpp temperature pf conn kvar kva %cutin %cutout effcurve p-tcurve -%r -%x",
         "model vminpu vmaxpu balanced=no limitcurrent yearly daily duty tyearly tdaily tduty -class !usermodel",
@@ -208,7 +208,7 @@ pub(super) static CLASSES: &[Class] = &[
     class!(Idle "monitor"),
     class!(Idle "energymeter", "-element -terminal action"),
     class!(Idle "sensor"),
-    class!(Idle "spectrum"),
+    class!(Data "spectrum", "numharm harmonic %mag angle csvfile like"),
     class!(Idle "growthshape"),
     class!(Idle "priceshape"),
     class!(Idle "tcc_curve"),

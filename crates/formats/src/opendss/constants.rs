@@ -57,6 +57,11 @@ pub(super) fn matrix_type(mut triangles: [Triangle; 3]) -> MatrixType {
     data
 }
 
+/// The logarithm of the depth of the earth return in metres.
+pub(super) fn depth(soil_ohm_m: f64, hz: f64) -> f64 {
+    (658.5 * (soil_ohm_m / hz).sqrt()).ln()
+}
+
 /// Resistance, reactance, and capacitance in nanofarads times the base frequency.
 #[derive(Clone)]
 enum Values {
@@ -186,10 +191,13 @@ impl Constants {
     /// Its line type at this frequency, if a kilometre has `per_km` of its units of length.
     pub fn line_type(&self, per_km: f64, hz: f64) -> LineType {
         let ([rg, xg, soil], ratio) = (self.earth, hz / self.base_hz);
-        let depth = (658.5 * (soil / self.base_hz).sqrt()).ln();
+        let (usual_depth, depth) = (depth(100.0, hz), depth(soil, self.base_hz));
         // What the earth return adds to every entry at another frequency, and the factor on the sum.
         let added = [rg * (ratio - 1.0), -0.5 * xg / depth * ratio.ln(), 0.0];
         let factors = [per_km, per_km * ratio, per_km / self.base_hz];
+        // A case has one soil, as a rule of 100 Ω·m, so the reactance is the one that falls as fast over that.
+        let earth_return = Some([rg, xg * (usual_depth / depth)].map(|ohm| tidy(ohm * per_km * ratio)))
+            .filter(|earth| earth.iter().all(|ohm| (0.0..1e30).contains(ohm)));
         if let Values::Sequences(given) = self.values
             && self.phases == 3
             && given.as_flattened().iter().all(|&value| value >= 0.0)
@@ -201,6 +209,7 @@ impl Constants {
             (data.r1_ohm_per_km, data.x1_ohm_per_km, data.c1_nf_per_km) = (r1, x1, Some(c1));
             (data.r0_ohm_per_km, data.x0_ohm_per_km, data.c0_nf_per_km) = (Some(r0), Some(x0), Some(c0));
             (data.pi, data.rating_a) = (Some(PiModel::Nominal), self.rating_a);
+            data.earth_return_ohm_per_km = earth_return;
             return LineType::Sequence(data);
         }
         let mut triangles = self.triangles();
@@ -208,7 +217,7 @@ impl Constants {
             triangle.iter_mut().flatten().for_each(|entry| *entry = (*entry + added[k]) * factors[k]);
         }
         let mut data = matrix_type(triangles);
-        data.rating_a = self.rating_a;
+        (data.rating_a, data.earth_return_ohm_per_km) = (self.rating_a, earth_return);
         LineType::Matrix(data)
     }
 }

@@ -153,6 +153,7 @@ impl<'a> Translation<'a> {
             _ => {}
         }
         load.band = (model != 2).then_some(band);
+        self.harmonic_load(object, &mut load);
         // `rneut` is part of the matrix that OpenDSS iterates with, and cancels out of its solution.
         // A small one slows that iteration so much that it stops far from there.
         if let Some(given) = object.last("rneut")

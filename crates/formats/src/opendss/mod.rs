@@ -28,6 +28,7 @@ mod regulators;
 mod script;
 mod shapes;
 mod sources;
+mod spectra;
 mod switching;
 mod transformers;
 mod translation;
@@ -52,6 +53,7 @@ use crate::{
 impl<'a> Translation<'a> {
     fn element(&mut self, object: &'a Object<'a>) -> Done {
         let class = object.class.name;
+        self.note_harmonics(object)?;
         let translate = match class {
             "line" => return self.line(object),
             "vsource" => return self.source(object),
@@ -119,6 +121,7 @@ pub(crate) fn read(text: &str, name: &str) -> Result<(Case, Places), Problem> {
         to.control(object).map_err(|problem| object.blame(problem))?;
     }
     to.shapes();
+    to.fit_earth_returns();
     to.case.assumptions = to.notes.sentences();
     Ok((to.case, Places::Script(ScriptPlaces { files, lists: to.places })))
 }

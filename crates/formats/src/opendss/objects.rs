@@ -64,6 +64,10 @@ impl<'a> Objects<'a> {
         found.ok_or_else(|| place.syntax(format!("there is no {class} {name:.60}")))
     }
 
+    pub fn get(&self, class: &str, name: &str) -> Option<&Object<'a>> {
+        Some(&self.all[*self.index.get(&(class, name))?])
+    }
+
     /// The position of `class.name`.
     pub fn find(&self, full: &str, place: &Place<'_>) -> Result<usize, Problem> {
         let (class, name) = class_and_name(full, place)?;

@@ -138,6 +138,13 @@ impl<'a> Translation<'a> {
         (source.id, source.bus, source.in_service) =
             (object.name.into(), end.bus.into(), object.connected(phases)?);
         source.angle_deg = nonzero(object.number_or("angle", 0.0)?);
+        source.spectrum = self.spectrum(object, "defaultvsource");
+        if source.spectrum.is_some() && phases == 3 {
+            self.notes.list(
+                "the harmonics of sources have their natural sequence, whatever their scantype",
+                object.name,
+            );
+        }
         if phases == 1 {
             (source.node, source.z1_ohm) = (Some(end.nodes[0]), Some(pair((z0 + z1 + z2) / 3.0)));
         } else {

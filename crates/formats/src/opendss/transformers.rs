@@ -118,6 +118,7 @@ impl<'a> Translation<'a> {
             (self.case.buses[sides[w].bus].id.clone(), Some(tidy(kv)), tap)
         };
         let mut unit = Transformer::default();
+        unit.r_exponent = self.r_exponent(object);
         (unit.id, unit.mva, unit.in_service) = (object.name.into(), tidy(kva / 1e3), object.in_service()?);
         (unit.hv, unit.hv_kv, unit.hv_tap) = winding(0);
         (unit.lv, unit.lv_kv, unit.lv_tap) = winding(1);

@@ -63,7 +63,7 @@ pub(super) fn constants(setting: &Setting<'_>, cable: &Cable) -> Result<Constant
     }
     for (index, &(conductor, at)) in cable.continuity_conductors.iter().enumerate() {
         let (row, radius_m) = (wires.len(), conductor.radius_m);
-        z[[row, row]] = conductor.r_ohm_per_km + setting.field(radius_m, conductor.gmr_m);
+        z[[row, row]] = setting.metal(&conductor)? + setting.field(radius_m, conductor.gmr_m);
         wires.push(Wire { name: format!("ecc{}", index + 1), role: Role::Continuity });
         buried.push(Buried {
             key: format!("continuity_conductors.{index}.at"),
@@ -174,7 +174,10 @@ fn coaxial(setting: &Setting<'_>, cable: &Cable) -> Result<Coaxial, CaseError> {
         let surfaces = surfaces.ok_or_else(failed)?;
         loops[[i, i]] += setting.field(next, outer);
         if i == 0 {
-            core = Complex::new(cable.core_r_ac_ohm_per_km.unwrap_or(surfaces.outer.re), surfaces.outer.im);
+            core = surfaces.outer;
+            if let Some(r_ac) = cable.core_r_ac_ohm_per_km {
+                core.re = r_ac + setting.skin_effect([inner / 2e3, outer / 2e3], layer.r_dc_ohm_per_km)?.re;
+            }
         } else {
             loops[[i, i]] += surfaces.outer;
             loops[[i - 1, i - 1]] += surfaces.inner;

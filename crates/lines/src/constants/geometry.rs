@@ -19,7 +19,7 @@ struct Filament {
     at: [f64; 2],
     radius: f64,
     gmr: f64,
-    r_ohm_per_km: f64,
+    metal: Complex,
     /// For a screen: the core inside it, and its number of strands.
     around: Option<(usize, Option<u32>)>,
 }
@@ -44,7 +44,7 @@ impl Filament {
             at: self.at,
             radius,
             gmr: screen.strands.zip(screen.strand_gmr_mm).map_or(radius, ring),
-            r_ohm_per_km: screen.r_ohm_per_km,
+            metal: screen.r_ohm_per_km.into(),
             around: Some((core, screen.strands)),
         }
     }
@@ -57,14 +57,16 @@ pub(super) fn constants(
 ) -> Result<Constants, CaseError> {
     let mut all = Vec::new();
     for (list, wires) in [("wires", &data.wires), ("earthed_wires", &data.earthed_wires)] {
-        all.extend(wires.iter().enumerate().map(|(index, PlacedWire { conductor, at, .. })| Filament {
-            key: format!("{list}.{index}.at"),
-            at: *at,
-            radius: conductor.radius_m,
-            gmr: conductor.gmr_m,
-            r_ohm_per_km: conductor.r_ohm_per_km,
-            around: None,
-        }));
+        for (index, PlacedWire { conductor, at, .. }) in wires.iter().enumerate() {
+            all.push(Filament {
+                key: format!("{list}.{index}.at"),
+                at: *at,
+                radius: conductor.radius_m,
+                gmr: conductor.gmr_m,
+                metal: setting.metal(conductor)?,
+                around: None,
+            });
+        }
     }
     let placed: Vec<_> = data.wires.iter().chain(&data.earthed_wires).collect();
     let y = if placed.iter().any(|wire| wire.screen.is_some()) {
@@ -82,7 +84,7 @@ pub(super) fn constants(
             z[[i, j]] = setting.earth.overhead(one.pair(other, mean_distance(setting, &all, i, j)?));
             z[[j, i]] = z[[i, j]];
         }
-        z[[i, i]] = setting.earth.overhead(one.pair(one, one.gmr)) + one.r_ohm_per_km;
+        z[[i, i]] = setting.earth.overhead(one.pair(one, one.gmr)) + one.metal;
     }
     let singular = || setting.impossible("", "its earthed wires have no impedance".into());
     let z = dense::schur(&z, data.wires.len()).ok_or_else(singular)?;

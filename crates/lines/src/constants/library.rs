@@ -7,9 +7,9 @@ use std::{
 
 use trifase_case::{
     CaseError, CaseErrorKind, Notes,
-    grid::{Construction, LineType},
+    grid::{Construction, Given, LineType},
 };
-use trifase_math::{Complex, dense};
+use trifase_math::{Complex, Matrix, dense};
 
 use super::{cable, earth::Earth, geometry, matrices::Constants, overhead, setting::Setting};
 
@@ -19,13 +19,29 @@ pub struct Library {
     types: Arc<Vec<LineType>>,
     fundamental_hz: f64,
     order: f64,
+    /// The library of which it is a harmonic.
+    fundamental: Option<Arc<Self>>,
     known: Vec<OnceLock<Result<Arc<Constants>, CaseError>>>,
 }
 
 impl Library {
     /// At `order` times the frequency at which the types give their reactances.
     pub fn new(types: Arc<Vec<LineType>>, fundamental_hz: f64, order: f64) -> Self {
-        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order }
+        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order, fundamental: None }
+    }
+
+    /// The same types at `order` times the frequency of this library, which is that of a power flow.
+    pub fn at_order(self: &Arc<Self>, order: f64) -> Arc<Self> {
+        if order == self.order {
+            return Arc::clone(self);
+        }
+        let types = Self::new(Arc::clone(&self.types), self.fundamental_hz, order);
+        Arc::new(Self { fundamental: Some(Arc::clone(self)), ..types })
+    }
+
+    /// The library that it was made from by [`at_order`](Self::at_order).
+    pub fn fundamental(&self) -> Option<&Self> {
+        self.fundamental.as_deref()
     }
 
     /// Its frequency, over the fundamental.
@@ -47,16 +63,27 @@ impl Library {
         }
     }
 
+    /// The earth return's resistance rises with the frequency, and its inductance falls with the depth of its current.
+    fn given_impedance(&self, data: &Given, soil_ohm_m: f64) -> Matrix {
+        let h = self.order;
+        let earth = data.earth_return_ohm.filter(|_| h != 1.0).map_or(Complex::default(), |[r, x]| {
+            let depth_m = 658.5 * (soil_ohm_m / self.fundamental_hz).sqrt();
+            Complex::new(r * (h - 1.0), -h * x * h.ln() / (2.0 * depth_m.ln()))
+        });
+        let factor = if data.is_capacitive() { h.recip() } else { h };
+        data.z_ohm.mapv(|z| Complex::new(z.re, z.im * factor) + earth)
+    }
+
     fn compute(&self, line_type: &LineType) -> Result<Constants, CaseError> {
         let (subject, omega) = (line_type.subject(), TAU * self.fundamental_hz * self.order);
         let earth = Earth::new(line_type.earth_model, omega, line_type.soil_ohm_m);
-        let setting = Setting { subject, omega, earth };
+        let setting = Setting { subject, omega, order: self.order, earth };
         let constants = match &line_type.construction {
             Construction::Overhead(tower) => overhead::constants(&setting, tower)?,
             Construction::Cable(cable) => cable::constants(&setting, cable)?,
             Construction::Geometry(data) => geometry::constants(&setting, data, &line_type.nodes)?,
             Construction::Given(data) => Constants::plain(
-                data.z_ohm.mapv(|z| Complex::new(z.re, z.im * self.order)),
+                self.given_impedance(data, line_type.soil_ohm_m),
                 data.shunt.mapv(|y| Complex::new(y.re, y.im * omega)),
                 &line_type.nodes,
                 data.rating_a,

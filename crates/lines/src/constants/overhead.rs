@@ -6,7 +6,7 @@ use trifase_case::{
     CaseError, Node,
     grid::{Overhead, Strung},
 };
-use trifase_math::{Matrix, ZERO};
+use trifase_math::{Complex, Matrix, ZERO};
 
 use super::{
     earth::Pair,
@@ -23,7 +23,7 @@ struct Equivalent {
     reach: f64,
     radius: f64,
     gmr: f64,
-    r_ohm_per_km: f64,
+    metal: Complex,
     rating_a: Option<f64>,
 }
 
@@ -55,13 +55,13 @@ pub(super) fn constants(setting: &Setting<'_>, tower: &Overhead) -> Result<Const
             (z[[i, j]], potential[[i, j]]) = (setting.earth.overhead(pair), pair.potential().into());
             (z[[j, i]], potential[[j, i]]) = (z[[i, j]], potential[[i, j]]);
         }
-        z[[i, i]] += one.r_ohm_per_km + setting.field(one.radius, one.gmr);
+        z[[i, i]] += one.metal + setting.field(one.radius, one.gmr);
     }
     let y = setting.charging(&potential)?;
 
     let resistance = |active: bool| {
         let own = |(i, j): (usize, usize)| i == j && (i < 3 * circuits) == active;
-        Matrix::from_shape_fn((n, n), |at| if own(at) { all[at.0].r_ohm_per_km.into() } else { ZERO })
+        Matrix::from_shape_fn((n, n), |at| if own(at) { all[at.0].metal.re.into() } else { ZERO })
     };
     Ok(Constants {
         z,
@@ -108,7 +108,7 @@ fn equivalent(
         reach: circle + radius,
         radius: mean(radius),
         gmr: mean(conductor.gmr_m),
-        r_ohm_per_km: conductor.r_ohm_per_km / n,
+        metal: setting.metal(&conductor)? / n,
         rating_a: conductor.rating_a.map(|rating| n * rating),
     })
 }

@@ -2,14 +2,16 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{CaseError, CaseErrorKind, Subject};
-use trifase_math::{Complex, Matrix, dense};
+use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Conductor};
+use trifase_math::{Complex, Matrix, ZERO, dense};
 
-use super::{earth::Earth, vacuum::MU0};
+use super::{earth::Earth, tube, vacuum::MU0};
 
 pub(super) struct Setting<'a> {
     pub subject: Subject<'a>,
     pub omega: f64,
+    /// That over the fundamental.
+    pub order: f64,
     pub earth: Earth,
 }
 
@@ -17,6 +19,24 @@ impl Setting<'_> {
     /// The impedance `jωμ₀/2π · ln(outer/inner)` of the field between two radii, in Ω/km.
     pub fn field(&self, outer: f64, inner: f64) -> Complex {
         Complex::new(0.0, self.omega * MU0 / (2.0 * PI) * (outer / inner).ln())
+    }
+
+    /// What the skin effect of a tube adds to its resistance and its inductance at the fundamental, in Ω/km.
+    /// Radii are in metres.
+    pub fn skin_effect(&self, [inner, outer]: [f64; 2], r_dc_ohm_per_km: f64) -> Result<Complex, CaseError> {
+        if self.order == 1.0 {
+            return Ok(ZERO);
+        }
+        let at = |omega: f64| Some(tube::surfaces(inner, outer, r_dc_ohm_per_km, 1.0, omega)?.outer);
+        let both = at(self.omega).zip(at(self.omega / self.order));
+        both.map(|(here, first)| here - Complex::new(first.re, first.im * self.order))
+            .ok_or_else(|| self.impossible("", "the skin effect of a conductor cannot be computed".into()))
+    }
+
+    /// The resistance of a bare conductor with its skin effect, in Ω/km. Its GMR has the rest of its inductance.
+    pub fn metal(&self, conductor: &Conductor) -> Result<Complex, CaseError> {
+        let skin = |(r_dc, inner)| self.skin_effect([inner, conductor.radius_m], r_dc);
+        Ok(conductor.tube.map_or(Ok(ZERO), skin)? + conductor.r_ohm_per_km)
     }
 
     /// The shunt admittance of conductors with these potential coefficients, in S/km.

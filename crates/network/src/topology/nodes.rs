@@ -2,7 +2,7 @@
 
 use trifase_case::{Node, grid::Grid};
 use trifase_devices::{Model, PortPower, Terminal};
-use trifase_math::{DisjointSets, SQRT_3};
+use trifase_math::{Complex, DisjointSets, SQRT_3, ZERO};
 
 use crate::{Element, Port};
 
@@ -112,6 +112,12 @@ impl Nodes {
             Slot::Number(number) => Some(number),
             Slot::Unused | Slot::Earthed => None,
         }
+    }
+
+    /// The voltage of a node to remote earth in kV, from those of all numbers in per unit.
+    #[inline]
+    pub fn kv_of(&self, voltages: &[Complex], terminal: Terminal) -> Complex {
+        self.number_of(terminal).map_or(ZERO, |number| voltages[number] * self.base_kv(number))
     }
 
     /// Whether a bus has a node, and anything is connected to it.

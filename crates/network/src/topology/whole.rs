@@ -123,6 +123,14 @@ impl Topology {
         }
     }
 
+    /// The same nodes, with the paths to earth that these elements give, one for each of its own.
+    pub(crate) fn earthed_by(&self, grid: &Grid, elements: &[Element]) -> Result<Self, Vec<CaseError>> {
+        let (assumptions, warnings) = (&mut Notes::default(), &mut Notes::default());
+        let Earthing { anchors, unearthed, .. } =
+            earthing::settle(grid, &self.nodes, elements, assumptions, warnings)?;
+        Ok(Self { anchors, unearthed, ..self.clone() })
+    }
+
     /// The place of an element among those of the network, if it takes part.
     #[inline]
     pub fn place(&self, at: ElementRef) -> Option<usize> {

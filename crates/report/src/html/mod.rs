@@ -35,7 +35,7 @@ pub struct Report {
     pub figures: Vec<Figure>,
     /// Whether there are no violations.
     pub complies: bool,
-    /// Those of the intact grid, then of the time series, and then of the outages. Load that an outage cuts off
+    /// Those of the intact grid, then of the time series, the outages and the harmonics. Load that an outage cuts off
     /// is none: the document names it.
     pub violations: Vec<Violation>,
     /// What should be known before the results are used. The document lists these too.
@@ -58,13 +58,17 @@ impl Report {
             Writer { assessment, body: String::new(), contents: String::new(), figures: Vec::new() };
         writer.state();
         writer.studies();
+        writer.harmonics();
         writer.appendix();
 
         let title = markup(results.name.as_deref().unwrap_or("Unnamed grid"));
         let mut warnings = Page::default();
         let omitted = assessment.omitted.iter().filter(|(kind, _)| *kind == StudyKind::Outages);
         let omitted = omitted.map(|(_, reason)| format!("the verdict leaves out the outages, as {reason}"));
-        let texts: Vec<String> = results.warnings.iter().cloned().chain(omitted).collect();
+        let harmonics = assessment.harmonics.iter().flatten().flat_map(|it| &it.results.warnings);
+        let texts: IndexSet<String> =
+            results.warnings.iter().chain(harmonics).cloned().chain(omitted).collect();
+        let texts = Vec::from_iter(texts);
         warnings.list("Warnings", &texts);
         let html = format!(
             "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
@@ -161,6 +165,22 @@ impl Writer<'_> {
         self.section_of("Convergence", &[StudyKind::Attraction]);
     }
 
+    fn harmonics(&mut self) {
+        let Some(Ok(found)) = &self.assessment.harmonics else { return };
+        self.section("Harmonics");
+        self.page(|page| page.paragraph([crate::harmonics::summary(&found.results)]));
+        self.figures(crate::harmonic_figures(&found.results));
+        self.page(|page| {
+            violations::table(page, &found.results.violations);
+            crate::harmonics::tables(page, &found.results, RANKED);
+        });
+        if let Some(scan) = &found.scan {
+            self.figures(crate::scan_figures(scan));
+            let title = format!("Resonances of bus {}, the most distorted", scan.bus);
+            self.page(|page| crate::scan::resonances(page, &title, &scan.resonances, true));
+        }
+    }
+
     fn appendix(&mut self) {
         let Assessment { results, studies, omitted, .. } = self.assessment;
         self.section("Power flow");
@@ -171,8 +191,13 @@ impl Writer<'_> {
             solve::others(page, results, unit, true);
         });
         self.section("Assumptions");
-        let assumptions: IndexSet<&String> =
-            results.assumptions.iter().chain(studies.iter().flat_map(|study| &study.assumptions)).collect();
+        let harmonics = self.assessment.harmonics.iter().flatten().flat_map(|it| &it.results.assumptions);
+        let assumptions: IndexSet<&String> = results
+            .assumptions
+            .iter()
+            .chain(studies.iter().flat_map(|study| &study.assumptions))
+            .chain(harmonics)
+            .collect();
         self.page(|page| {
             page.paragraph(
                 assumptions.is_empty().then(|| "The case gives every value that was needed.".into()),

@@ -1,7 +1,7 @@
-//! The first thing in the report: whether the intact grid, the time series and the outages comply.
+//! The first thing in the report: whether the intact grid, the time series, the outages and the harmonics comply.
 
 use trifase_quality::{Results, Violation};
-use trifase_studies::{Assessment, StudyKind};
+use trifase_studies::{Assessment, HarmonicAssessment, StudyKind};
 
 use crate::{
     text::{count, markup},
@@ -94,6 +94,17 @@ fn outages(assessment: &Assessment) -> Verdict<'_> {
     Verdict { title: "Outages", place: "in its outages", broken, violations, caveat }
 }
 
+fn harmonics(found: &Result<HarmonicAssessment, String>) -> Verdict<'_> {
+    let (violations, caveat) = match found {
+        Ok(found) if found.is_assumed && !found.results.complies => {
+            (&[][..], Some("spectra that are only assumed would break those on harmonics".into()))
+        }
+        Ok(found) => (found.violations(), None),
+        Err(reason) => (&[][..], Some(format!("the harmonics are not solved, as {reason}"))),
+    };
+    Verdict { title: "Harmonics", place: "in its harmonics", broken: violations.len(), violations, caveat }
+}
+
 pub(super) fn html(assessment: &Assessment) -> String {
     let series = assessment.series.as_ref().map(|series| Verdict {
         title: "Time series",
@@ -102,8 +113,12 @@ pub(super) fn html(assessment: &Assessment) -> String {
         violations: &series.violations,
         caveat: None,
     });
-    let all: Vec<_> =
-        [intact(&assessment.results)].into_iter().chain(series).chain([outages(assessment)]).collect();
+    let all: Vec<_> = [intact(&assessment.results)]
+        .into_iter()
+        .chain(series)
+        .chain([outages(assessment)])
+        .chain(assessment.harmonics.iter().map(harmonics))
+        .collect();
     let grade = all.iter().map(Verdict::grade).max().unwrap_or(Grade::Open);
     let failing: Vec<_> = all.iter().filter(|it| it.grade() == Grade::Fail).map(|it| it.place).collect();
     let headline = match grade {

@@ -3,6 +3,7 @@
 mod built_in;
 mod command;
 mod files;
+mod frequency;
 mod output;
 mod power_flow;
 mod progress;
@@ -20,12 +21,14 @@ use targets::Target;
 
 use crate::Error;
 
-const COMMANDS: [Command; 11] = [
+const COMMANDS: [Command; 13] = [
     power_flow::SOLVE,
     files::CHECK,
     power_flow::LINE,
     study::STUDY,
     series::SERIES,
+    frequency::SCAN,
+    frequency::HARMONICS,
     report::REPORT,
     power_flow::COMPARE,
     files::ASSETS,

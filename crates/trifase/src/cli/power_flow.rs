@@ -6,7 +6,7 @@ use clap::Args;
 
 use super::{
     command::{CasePath, Command, Flags, Job, Status, Strict},
-    output::{Output, OutputArgs, usage, warn},
+    output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
     solving::{self, Profiles},
 };
@@ -33,7 +33,12 @@ fn solve(flags: &mut Flags) -> Result<Job, Error> {
 pub const LINE: Command = Command {
     name: "line",
     about: "One line: its constants, terminal matrix, losses, and its state tower by tower",
-    arguments: &[LineArgs::augment_args, solving::declare, OutputArgs::augment_args],
+    arguments: &[
+        LineArgs::augment_args,
+        ChartsArgs::augment_args,
+        solving::declare,
+        OutputArgs::augment_args,
+    ],
     plan: line,
 };
 
@@ -43,30 +48,37 @@ struct LineArgs {
     case: PathBuf,
     /// A line, or a line type for its constants alone
     line_id: Option<String>,
+    /// At this harmonic: its constants there, and the standing wave that the spectra cause
+    #[arg(long, default_value = "1", hide_default_value = true, value_parser = solving::positive)]
+    order: f64,
 }
 
 fn line(flags: &mut Flags) -> Result<Job, Error> {
-    let (LineArgs { case, line_id }, output) = (flags.take()?, Output::take(flags)?);
+    let (LineArgs { case, line_id, order }, output) = (flags.take()?, Output::take(flags)?);
+    let mut charts = None;
     let line: Box<dyn FnOnce() -> _> = match line_id {
         Some(id) => {
             let mut file = solving::read(flags, &case, Profiles::default())?;
             if crate::run::line_is_solved(&file.case, &id) {
                 solving::take_options(flags, &mut file.case.options)?;
+                charts = Some(Charts::take(flags)?);
             } else {
                 flags.context = format!("for {id}, which is no line in a power flow");
             }
-            Box::new(move || file.line(&id))
+            Box::new(move || file.line_at_order(&id, order))
         }
         None if case.exists() => {
             return Err(usage(format!("name a line or a line type after {}", case.display())));
         }
         None => {
             flags.context = "for a tower of the catalogue".into();
-            Box::new(move || crate::line(&Case::new(), &case.to_string_lossy()))
+            Box::new(move || crate::line_at_order(&Case::new(), &case.to_string_lossy(), order))
         }
     };
     Ok(Box::new(move || {
-        warn(&output.print_outcome(line())?.warnings);
+        let line = output.print_outcome(line())?;
+        warn(&line.warnings);
+        charts.iter().try_for_each(|charts| charts.save(|| crate::harmonic::line_figures(&line)))?;
         Ok(Status::Done)
     }))
 }
