@@ -8,6 +8,7 @@ mod harmonics;
 mod matpower;
 mod methods;
 mod opendss;
+mod operators;
 mod pgm;
 mod psse;
 mod series;

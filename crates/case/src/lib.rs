@@ -33,10 +33,12 @@ mod line;
 mod line_type;
 mod load;
 mod machine;
+mod names;
 mod node;
 mod notes;
 mod observed;
 mod options;
+mod outage;
 mod overhead;
 pub mod size;
 mod steps;
@@ -69,10 +71,14 @@ pub use line::{
 pub use line_type::{LineType, MatrixType, PiModel, SequenceType};
 pub use load::{Band, Connection, Equivalent, Law, LawTerms, Load, LoadModel, Outside, Power, Shunt};
 pub use machine::{Control, Generator, GeneratorKind, Source};
+pub use names::{Names, by_id_or_name};
 pub use node::{Node, NodePair};
 pub use notes::Notes;
-pub use observed::{Observed, ObservedVoltage, VoltageTable, VoltageUnit};
+pub use observed::{
+    Metered, Observed, ObservedEnd, ObservedValue, ObservedVoltage, VoltageTable, VoltageUnit,
+};
 pub use options::{EarthModel, Freeze, Method, Options, Start, TowerRule};
+pub use outage::{Outage, OutageLimits, OutageMember};
 pub use overhead::{Bundle, Circuit, Conductor, GroundWire, Overhead};
 pub use steps::{ShuntSteps, TapChanger, TapHolds, TapMoves};
 pub use timeline::Timeline;

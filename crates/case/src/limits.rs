@@ -24,10 +24,22 @@ pub struct Limits {
     pub loading_percent: Option<f64>,
     /// The same in a machine that gives its `mva`. 100 if not given.
     pub machine_loading_percent: Option<f64>,
-    /// The negative-sequence current that machines may carry for good. 8 if not given.
+    /// The negative-sequence current that machines may carry for good. By their size if not given.
     pub i2_continuous_percent: Option<f64>,
     /// The setting of their negative-sequence protection. 10 if not given.
     pub i2_trip_percent: Option<f64>,
+    /// Those that hold during an outage, where they differ.
+    pub outages: Option<crate::OutageLimits>,
+    /// How long a fault lasts. Without it, neither I²t nor the touch-voltage curve is judged.
+    pub fault_duration_s: Option<f64>,
+    /// The potential rise that a tower or a station may have, over the touch voltage of EN 50522. 2 if not given.
+    pub touch_factor: Option<f64>,
+    /// The potential rise that they may have in a fault, in place of that curve.
+    pub potential_rise_v: Option<f64>,
+    /// The voltage that a ground wire may have in normal service. 1000 if not given.
+    pub standing_voltage_v: Option<f64>,
+    /// The RMS voltage at which the gaps of insulated ground wires flash over. 25 if not given.
+    pub flashover_kv: Option<f64>,
     /// The standard that gives the limits on harmonic voltages. IEC TR 61000-3-6 if not given.
     pub harmonics: Option<crate::HarmonicPreset>,
     /// The total harmonic distortion of a voltage, in place of that standard's.

@@ -19,6 +19,8 @@ pub const CABLE_SPAN_M: f64 = 100.0;
 pub struct Line {
     /// Its name.
     pub id: Id,
+    /// A longer name, for people.
+    pub name: Option<String>,
     /// The sending bus, or one for each circuit.
     pub from: OneOrMany<Id>,
     /// The receiving bus, or one for each circuit.
@@ -37,6 +39,8 @@ pub struct Line {
     pub ground_wires: Option<OneOrMany<GroundWireMode>>,
     /// The length of the pieces of a sectionalised ground wire. 5 if not given.
     pub ground_wire_section_km: Option<f64>,
+    /// The RMS voltage at which the gaps of its insulated ground wires flash over, if not that of `limits`.
+    pub flashover_kv: Option<f64>,
     /// The bonding of screens. Solid if not given.
     pub bonding: Option<Bonding>,
     /// The soil, if not the case's.

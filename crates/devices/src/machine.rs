@@ -20,7 +20,12 @@ pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let y0 = zero_sequence(ohm(machine.z0_pu), machine.neutral, regime);
     let y2 = machine.z2_pu.map_or(ZERO, |z2| ohm(z2).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
-    model.set_star([y0, if regime.is_passive() { y2 } else { ZERO }, y2]);
+    let y1 = match regime {
+        Regime::PowerFlow => ZERO,
+        Regime::Passive | Regime::Harmonic(_) => y2,
+        Regime::Fault => machine.subtransient_pu().map_or(ZERO, |z1| (z1 * base_ohm).inv()),
+    };
+    model.set_star([y0, y1, y2]);
     match machine.regulation {
         _ if regime.is_passive() => {}
         None => model.powers.push(PortPower::positive_sequence(bus.kv, Law::POWER)),

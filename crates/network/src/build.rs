@@ -7,7 +7,7 @@ use trifase_case::{
     CaseError,
     grid::{ElementKind, ElementRef, Grid},
 };
-use trifase_devices::{Regime, SeenAs};
+use trifase_devices::Regime;
 use trifase_lines::Library;
 
 use crate::{Element, Network, Topology, assemble, equivalent, lines, models::Models, negative, stiff};
@@ -32,7 +32,7 @@ impl Network {
         library: Arc<Library>,
         known: &dyn Fn(ElementRef) -> Option<Element>,
     ) -> Result<Self, Vec<CaseError>> {
-        let regime = Regime::POWER_FLOW;
+        let regime = Regime::PowerFlow;
         let (mut assumptions, mut warnings) = ((*grid.assumptions).clone(), (*grid.warnings).clone());
         let mut elements = Models::new(grid, &library, regime).all(known)?;
         library.note(&mut assumptions);
@@ -50,22 +50,11 @@ impl Network {
         Ok(Self { topology: Arc::new(topology), equations, elements, library, assumptions, warnings })
     }
 
-    /// The same grid in another regime. The elements keep their places, and but for the negative sequence the
-    /// nodes keep their numbers.
-    pub fn in_regime(&self, grid: &Grid, regime: Regime) -> Result<Self, Vec<CaseError>> {
-        let library = self.library.at_order(regime.order);
-        let elements = match regime.seen_as {
-            SeenAs::Powers => self.elements.clone(),
-            SeenAs::NegativeSequence => {
-                self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect()
-            }
-            SeenAs::Impedances | SeenAs::Harmonics => self.elements_in(grid, &library, regime)?,
-        };
-        let topology = match regime.seen_as {
-            SeenAs::Powers | SeenAs::Impedances | SeenAs::Harmonics => Arc::clone(&self.topology),
-            SeenAs::NegativeSequence => Arc::new(self.topology.of_negative_sequence(grid, &elements)),
-        };
-        self.with_elements(grid, topology, elements, library)
+    /// Its negative-sequence network. The elements keep their places.
+    pub fn negative_sequence(&self, grid: &Grid) -> Result<Self, Vec<CaseError>> {
+        let elements: Vec<_> = self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect();
+        let topology = Arc::new(self.topology.of_negative_sequence(grid, &elements));
+        self.with_elements(grid, topology, elements, Arc::clone(&self.library))
     }
 
     /// Its elements in a regime that drives nothing. With its own library, the passive ones keep their models.

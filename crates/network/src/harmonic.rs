@@ -43,7 +43,7 @@ pub struct AtOrder {
 impl<'a> Orders<'a> {
     /// For a grid and the network of its power flow.
     pub fn new(grid: &'a Grid, fundamental: &'a Network) -> Result<Self, Vec<CaseError>> {
-        let elements = fundamental.elements_in(grid, &fundamental.library, Regime::harmonic(1.0))?;
+        let elements = fundamental.elements_in(grid, &fundamental.library, Regime::Harmonic(1.0))?;
         let topology = Arc::new(fundamental.topology.earthed_by(grid, &elements)?);
         Ok(Self { grid, fundamental, topology, ordering: OnceLock::new() })
     }
@@ -87,7 +87,7 @@ impl<'a> Orders<'a> {
         };
         let elements = self
             .fundamental
-            .elements_with(grid, library, Regime::harmonic(order), known)
+            .elements_with(grid, library, Regime::Harmonic(order), known)
             .map_err(at_order)?;
         let network = self.fundamental.with_elements(
             grid,

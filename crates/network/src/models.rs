@@ -128,7 +128,7 @@ impl<'a> Models<'a> {
         let mut asymmetry = strung(self.library)?;
         if let Some(fundamental) = self.library.fundamental() {
             let both = strung(fundamental)?.zip(asymmetry);
-            asymmetry = both.map(|(first, here)| first.with_law(&here, self.regime.order));
+            asymmetry = both.map(|(first, here)| first.with_law(&here, self.regime.order()));
         }
         asymmetry.map(|asymmetry| &*vacant.insert(asymmetry)).ok_or_else(|| {
             let name = &self.grid.line_types[tower.line_type].id;

@@ -90,7 +90,8 @@ fn make_switch(grid: &Grid, library: &Library, element: &mut Element) -> bool {
         lines::tie_with_charging(&grid.lines[index], library)
     } else {
         let tie = Branch { z_pu: ZERO, z0_pu: None, ..grid.branches[index].clone() };
-        let model = devices::branch(&tie, &grid.buses, grid.base_mva, None, Regime::passive(library.order()));
+        let model =
+            devices::branch(&tie, &grid.buses, grid.base_mva, None, Regime::Harmonic(library.order()));
         model.filter(|_| tie.zero_sequence == trifase_case::grid::ZeroSequencePath::Series)
     };
     let Some(mut model) = model else { return false };

@@ -2,11 +2,11 @@
 
 use std::fmt;
 
-use serde::Serialize;
+use serde::{Deserialize, Deserializer, Serialize, de::Error as _};
 use trifase_case::Id;
 
 /// What a limit is on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Quantity {
@@ -34,6 +34,12 @@ pub enum Quantity {
     Infeasible,
     /// The number of power flows that have no solution.
     NoSolution,
+    /// The potential of a tower or a station in a fault, in volts.
+    PotentialRise,
+    /// The I²t of a ground wire or a screen in a fault, in kA²s.
+    WireHeating,
+    /// The voltage of a ground wire in normal service, in volts.
+    StandingVoltage,
     /// The total harmonic distortion of a bus's voltage, in percent.
     Thd,
     /// One harmonic of that voltage, in percent of the fundamental.
@@ -41,13 +47,15 @@ pub enum Quantity {
 }
 
 impl Quantity {
-    /// `%`, `p.u.` or `MW`. A count has none.
+    /// `%`, `p.u.`, `MW`, `V` or `kA²s`. A count has none.
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
             Self::Loading | Self::MachineLoading | Self::Thd | Self::Harmonic => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
+            Self::PotentialRise | Self::StandingVoltage => "V",
+            Self::WireHeating => "kA²s",
             Self::Infeasible | Self::NoSolution => "",
         }
     }
@@ -70,18 +78,33 @@ impl fmt::Display for Quantity {
             Self::LostLoad => "lost load or generation",
             Self::Infeasible => "no set point of the inverters within the limits",
             Self::NoSolution => "no solution",
+            Self::PotentialRise => "earth potential rise",
+            Self::WireHeating => "I²t of a ground wire or a screen",
+            Self::StandingVoltage => "standing voltage of a ground wire",
         })
     }
 }
 
+/// What results call a kind of element.
+pub type Noun = &'static str;
+
+/// Reads one back.
+pub fn read_noun<'de, D: Deserializer<'de>>(from: D) -> Result<Noun, D::Error> {
+    const NOUNS: &str =
+        "bus generator source transformer line branch switch shunt load inverter station grid group";
+    let text = String::deserialize(from)?;
+    NOUNS.split(' ').find(|noun| *noun == text).ok_or_else(|| D::Error::custom("no such kind of element"))
+}
+
 /// A broken limit. Of many power flows, it is the worst of that quantity and element.
-#[derive(Clone, Debug, PartialEq, Serialize)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Violation {
     /// What the limit is on.
     pub quantity: Quantity,
-    /// `bus`, `generator`, `load`, `inverter`, `line`, `transformer` or `switch`; or `grid`, for the whole.
-    pub element: &'static str,
+    /// `bus`, `generator`, `load`, `inverter`, `line`, `transformer`, `switch` or `station`; or `grid`, for the whole.
+    #[serde(deserialize_with = "read_noun")]
+    pub element: Noun,
     /// The element's id. It is empty for the whole grid.
     pub id: Id,
     /// The value found.

@@ -36,7 +36,12 @@ fn sentence(violation: &Violation) -> String {
     } else if *quantity == Quantity::LostLoad {
         format!("{quantity}: {} {unit} of {element} {id}{when}", beyond(*value, *limit, 3))
     } else {
-        let value = beyond(*value, *limit, if unit == "%" { 2 } else { 3 });
+        let decimals = match unit {
+            "V" => 0,
+            "%" | "kA²s" => 2,
+            _ => 3,
+        };
+        let value = beyond(*value, *limit, decimals);
         format!(
             "{}: {value} {unit} against {} {unit} at {element} {id}{when}",
             what(violation),

@@ -12,6 +12,7 @@ mod base;
 mod batch;
 mod compensator;
 mod earthing;
+mod faults;
 mod harmonics;
 mod methods;
 mod mitigate;
@@ -30,7 +31,8 @@ pub use assessment::Assessment;
 pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
-pub use earthing::EarthingRow;
+pub use earthing::{EarthingOption, EarthingRow};
+pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 pub use harmonics::{
     HarmonicAssessment, Harmonics, check_order, line_at_order, notes::of_type as note_frequency_law,
 };
@@ -42,7 +44,9 @@ pub use scan::{
     Amplification, EnvelopeRow, Locus, Participant, Resonance, Scan, ScanResult, ScanRow, ScannedOutage,
     Transfer,
 };
-pub use series::{Extreme, MachineUnbalance, Series, SeriesSummary, Step, WeeklyUnbalance};
+pub use series::{
+    Extreme, Journal, MachineUnbalance, OutageSummary, Series, SeriesSummary, Step, Watched, WeeklyUnbalance,
+};
 pub use sources::{Contribution, SourcesRow};
 pub use study::{Remedy, Study, StudyKind};
 pub use sweeps::{SweepRow, solvable_load_percent};

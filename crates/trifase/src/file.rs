@@ -11,9 +11,16 @@ use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
 use trifase_quality::{LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
-use trifase_studies::{Model, Progress, Series, SeriesSummary, Step, Study, StudyResult};
+use trifase_studies::{
+    Fault, FaultResult, Journal, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult,
+};
 
-use crate::{Error, run};
+use crate::{
+    Error,
+    export::Export,
+    journal::{JournalFile, Known},
+    run,
+};
 
 /// A case that remembers where it was read from, so that its errors are given with their lines.
 #[derive(Clone, Debug)]
@@ -63,7 +70,8 @@ impl CaseFile {
 
     /// For a case that was made from `other`, and must not replace its files either.
     #[doc(hidden)]
-    pub fn with_inputs_of(self, other: &Self) -> Self {
+    pub fn with_inputs_of(mut self, other: &Self) -> Self {
+        self.origin.keep_results_of(&other.origin);
         Self { inputs: other.inputs.clone(), is_own: other.is_own, ..self }
     }
 
@@ -80,6 +88,25 @@ impl CaseFile {
     /// Lays a table of profiles over the case, from CSV or XLSX.
     pub fn with_profiles(self, path: impl AsRef<Path>) -> Result<Self, Error> {
         self.overlaid(|_, case| trifase_formats::overlay_profiles(case, path.as_ref()))
+    }
+
+    /// Gives the case the groups of a CSV or XLSX table as its outages.
+    pub fn with_outages(self, path: impl AsRef<Path>) -> Result<Self, Error> {
+        self.overlaid(|_, case| trifase_formats::overlay_outages(case, path.as_ref()))
+    }
+
+    /// The same for a path, or for the word `all` or `case`.
+    #[doc(hidden)]
+    pub fn choosing_outages(mut self, which: &Path) -> Result<Self, Error> {
+        if which.as_os_str().eq_ignore_ascii_case("all") {
+            self.case.outages.clear();
+        } else if !which.as_os_str().eq_ignore_ascii_case("case") {
+            return self.with_outages(which);
+        } else if self.case.outages.is_empty() {
+            let message = "the case names no outages: ask for `all`, or give a table";
+            return Err(crate::Problem::new(crate::ProblemKind::Unsupported, message).into());
+        }
+        Ok(self)
     }
 
     /// Lays all of these over the case in the order that they need, whatever the order of `assets`.
@@ -107,8 +134,56 @@ impl CaseFile {
         progress: &dyn Progress,
         sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
     ) -> Result<SeriesSummary, Error> {
+        self.series_with(series, progress, &(), sink)
+    }
+
+    /// The same, and it keeps each outage that is finished in the file at `journal`. A run that was broken off goes
+    /// on from there, if the case and the settings are the same. Remove the file once the summary is safe.
+    pub fn series_resuming(
+        &self,
+        series: &Series,
+        journal: impl AsRef<Path>,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        trifase_formats::test_output(journal.as_ref(), &self.inputs)?;
+        self.series_with(series, progress, &JournalFile::open(journal.as_ref(), &self.case, series)?, sink)
+    }
+
+    /// The same, given the JSON of the outages that [`Self::outage_json`] has solved elsewhere.
+    #[doc(hidden)]
+    pub fn series_knowing(
+        &self,
+        series: &Series,
+        outages: Vec<String>,
+        progress: &dyn Progress,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
+        self.series_with(series, progress, &Known(outages), sink)
+    }
+
+    /// How many outages a series has, and the JSON of the summaries of those at these positions.
+    #[doc(hidden)]
+    pub fn outage_json(
+        &self,
+        series: &Series,
+        positions: std::ops::Range<usize>,
+        progress: &dyn Progress,
+    ) -> Result<(usize, Vec<String>), Error> {
+        let solved = series.some_outages(&self.case, positions, progress);
+        let (count, outages) = solved.map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
+        Ok((count, outages.iter().filter_map(|outage| serde_json::to_string(outage).ok()).collect()))
+    }
+
+    fn series_with(
+        &self,
+        series: &Series,
+        progress: &dyn Progress,
+        journal: &dyn Journal,
+        sink: &mut dyn FnMut(&[Step]) -> ControlFlow<()>,
+    ) -> Result<SeriesSummary, Error> {
         let mut summary = series
-            .run(&self.case, progress, sink)
+            .run(&self.case, progress, journal, sink)
             .map_err(|failure| Error::of_failure(failure, Some(&self.origin)))?;
         summary.timing_ms.read = self.read_ms;
         Ok(summary)
@@ -137,6 +212,11 @@ impl CaseFile {
         run::study_from(&self.case, Some(&self.origin), study, progress)
     }
 
+    /// The same as [`fault`](crate::fault), and it tells `progress` how far it has come.
+    pub fn fault(&self, fault: &Fault, progress: &dyn Progress) -> Result<FaultResult, Error> {
+        fault.run(&self.case, progress).map_err(|failure| Error::of_failure(failure, Some(&self.origin)))
+    }
+
     /// The same as [`report`](crate::report), and it tells `progress` how far it has come.
     pub fn report(&self, progress: &dyn Progress) -> Result<Report, Error> {
         run::report_from(&self.case, Some(&self.origin), progress)
@@ -150,6 +230,11 @@ impl CaseFile {
     /// The same as [`save`]. It replaces none of its [inputs](Self::inputs), but for the case itself if that was
     /// read from trifase's own YAML or JSON.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        self.export(path).map(drop)
+    }
+
+    /// The same as [`save`](Self::save), and it gives a sentence for each thing that the format cannot hold.
+    pub fn export(&self, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
         save_from(&self.case, Some(&self.origin), path.as_ref(), &self.inputs[usize::from(self.is_own)..])
     }
 
@@ -206,8 +291,9 @@ impl CaseFile {
             match Engine::new(case) {
                 Ok(engine) => {
                     let network = engine.network();
-                    (checked.assumptions, checked.warnings) =
-                        (network.assumptions.sentences(), network.warnings.sentences())
+                    let names = trifase_case::Names::of(case);
+                    [checked.assumptions, checked.warnings] = [&network.assumptions, &network.warnings]
+                        .map(|notes| notes.sentences().iter().map(|text| names.in_text(text)).collect());
                 }
                 Err(Failure::Input(mut more)) => {
                     more.retain(|error| !errors.contains(error));
@@ -233,29 +319,31 @@ pub fn render(case: &Case, format: Format) -> Result<String, Error> {
 /// Writes a case in the format of the file's extension. A failure leaves an existing file as it was, and a
 /// read-only file is not replaced.
 ///
-/// For `.dss` the case is solved first, since the OpenDSS script holds its machines at the solved point.
+/// For OpenDSS's `.dss`, PowerFactory's `.dgs` and PSS/E's `.raw` the case is solved first, since those hold one
+/// solved state. A `.raw` gets a `.seq` beside it. [`CaseFile::export`] also says what a format cannot hold.
 pub fn save(case: &Case, path: impl AsRef<Path>) -> Result<(), Error> {
-    save_from(case, None, path.as_ref(), &[])
-}
-
-/// Whether a case saved here is exported as one solved state.
-pub(crate) fn is_opendss(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("dss"))
+    save_from(case, None, path.as_ref(), &[]).map(drop)
 }
 
 /// Refuses a name whose extension is of no format that a case is saved in.
 pub(crate) fn test_case_name(path: &Path) -> Result<(), Problem> {
-    if is_opendss(path) { Ok(()) } else { trifase_formats::written_format(path).map(drop) }
+    if Export::of(path).is_some() { Ok(()) } else { trifase_formats::written_format(path).map(drop) }
 }
 
-fn save_from(case: &Case, origin: Option<&Origin>, path: &Path, inputs: &[PathBuf]) -> Result<(), Error> {
+fn save_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    path: &Path,
+    inputs: &[PathBuf],
+) -> Result<Vec<String>, Error> {
     run::validate(case, origin)?;
     test_case_name(path)?;
     test_output(path, inputs)?;
-    if is_opendss(path) {
-        return run::opendss_export(case, origin, path);
+    Export::companion(path).into_iter().try_for_each(|beside| test_output(&beside, inputs))?;
+    match Export::of(path) {
+        Some(export) => export.write(case, origin, path),
+        None => Ok(trifase_formats::write(case, path).map(|()| Vec::new())?),
     }
-    Ok(trifase_formats::write(case, path)?)
 }
 
 /// Writes the asset table of a case for its user to complete: a workbook if the path ends in `.xlsx`, else CSV.

@@ -33,21 +33,25 @@
 
 #[cfg(feature = "cli")]
 mod cli;
+mod compare;
 mod error;
 mod examples;
+mod export;
 mod file;
 mod frequency;
+mod journal;
 mod run;
 
 #[cfg(feature = "cli")]
 pub use cli::run_command;
+pub use compare::{Reference, compare};
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
 pub use frequency::{harmonics, line_at_order, scan};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
-pub use run::{compare, line, prepare, report, schema, series, solve, study};
+pub use run::{fault, line, prepare, report, schema, series, solve, study};
 pub use trifase_case::Case;
 pub use trifase_formats::{Format, Problem, ProblemKind};
 // The Python package writes its own files with these.
@@ -79,16 +83,15 @@ pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
-        Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
-        GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
-        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
-        Neutral, Node, NodePair, OneOrMany, Options, Outside, Overhead, Phasing, PiModel, PlacedWire, Power,
-        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
-        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
+        Control, Core, Dielectric, EarthModel, End, Equivalent, Filter, Formation, Freeze, Generator,
+        GeneratorKind, GeometryType, GroundWire, GroundWireMode, Harmonic, HarmonicModel, HarmonicPreset, Id,
+        Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor, LineType, Load, LoadModel,
+        MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options,
+        Outage, OutageLimits, OutageMember, Outside, Overhead, Phasing, PiModel, PlacedWire, Power, Preset,
+        Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps, Source,
+        Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
         Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
-
-    pub use trifase_case::{Filter, Harmonic, HarmonicModel, HarmonicPreset};
 
     /// The earlier name of [`CaseError`].
     #[deprecated(note = "it is now `CaseError`, since a fault is a short circuit")]
@@ -103,16 +106,24 @@ pub mod studies {
     pub use trifase_engine::InverterControl;
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
-        AttractionRow, CompensatorRow, Contribution, Detail, EarthingRow, Extreme, MachineUnbalance,
-        MethodRow, MitigationRow, OutageRow, Outcome, Progress, Reading, Remedy, Rows, Series, SeriesSummary,
-        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, WeeklyUnbalance,
+        AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
+        MachineUnbalance, MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading,
+        Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow,
+        Watched, WeeklyUnbalance,
     };
+}
+
+/// Short circuits: their settings, and their results.
+pub mod faults {
+    pub use trifase_quality::FaultState;
+    pub use trifase_report::fault_figures as figures;
+    pub use trifase_studies::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 }
 
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Difference, Flow,
+        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Deviation, Difference, Flow,
         GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
         SequenceValues, Setting, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
     };

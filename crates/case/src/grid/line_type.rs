@@ -51,12 +51,28 @@ pub struct Conductor {
     pub radius_m: f64,
     /// Its geometric mean radius.
     pub gmr_m: f64,
-    /// Its AC resistance.
+    /// Its AC resistance, or with [`Skin::Solid`] its DC resistance.
     pub r_ohm_per_km: f64,
-    /// The DC resistance and the inner radius of the tube that gives its skin effect, if it has one.
-    pub tube: Option<(f64, f64)>,
+    /// Its skin effect, if it has one.
+    pub skin: Option<Skin>,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
+    /// The I²t that it withstands.
+    pub i2t_ka2s: Option<f64>,
+}
+
+/// How the internal impedance of a conductor follows the frequency.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Skin {
+    /// It changes from its value at the fundamental as that of a non-magnetic tube does.
+    Tube {
+        /// The DC resistance of that tube.
+        r_dc_ohm_per_km: f64,
+        /// The radius of the core that carries no current.
+        inner_radius_m: f64,
+    },
+    /// It is that of a solid wire whose permeability fits the GMR, at the fundamental too.
+    Solid,
 }
 
 /// The conductors of a tower.
@@ -96,6 +112,8 @@ pub struct Cable {
     pub circuits: Vec<[[f64; 2]; 3]>,
     /// Each earth continuity conductor, and its `[x, depth]`.
     pub continuity_conductors: Vec<(Conductor, [f64; 2])>,
+    /// The I²t that one screen withstands.
+    pub screen_i2t_ka2s: Option<f64>,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
 }
@@ -296,9 +314,19 @@ impl Job<'_> {
                 .say(&format!("gmr_mm of conductor {name} is not given, and taken as that of a solid wire"));
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
-        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, .. } = *given;
-        let tube = given.r_dc_ohm_per_km.map(|r_dc| (r_dc, given.inner_diameter_mm.unwrap_or(0.0) / 2e3));
-        Some(Conductor { radius_m: diameter_mm / 2e3, gmr_m: gmr_mm / 1e3, r_ohm_per_km, tube, rating_a })
+        let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, i2t_ka2s, .. } = *given;
+        let inner_radius_m = given.inner_diameter_mm.unwrap_or(0.0) / 2e3;
+        let tube =
+            given.r_dc_ohm_per_km.map(|r_dc_ohm_per_km| Skin::Tube { r_dc_ohm_per_km, inner_radius_m });
+        let skin = tube.or((given.skin_effect == Some(true)).then_some(Skin::Solid));
+        Some(Conductor {
+            radius_m: diameter_mm / 2e3,
+            gmr_m: gmr_mm / 1e3,
+            r_ohm_per_km,
+            skin,
+            rating_a,
+            i2t_ka2s,
+        })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {
@@ -368,6 +396,7 @@ impl Job<'_> {
                 .collect(),
             continuity_conductors: cable.continuity_conductors.iter().map(buried).collect::<Option<_>>()?,
             rating_a: cable.rating_a,
+            screen_i2t_ka2s: cable.screen_i2t_ka2s,
         })
     }
 

@@ -25,15 +25,19 @@ mod change;
 mod closed;
 mod element;
 mod harmonics;
+mod iec60909;
 mod limits;
 mod line;
 mod line_type;
 mod load;
 mod machine;
+mod names;
+mod outage;
 mod relay;
 mod resolver;
 mod shunt;
 mod slack;
+mod states;
 mod steps;
 mod transformer;
 mod whole;
@@ -47,16 +51,20 @@ pub use closed::{
 };
 pub use element::{ElementKind, ElementRef};
 pub use harmonics::{Damping, DistortionLimits, Filter, HIGHEST_ORDER, Spectrum};
-pub use limits::{BusLimits, Limits};
+pub use iec60909::IecCurrent;
+pub use limits::{BusLimits, EarthingLimits, Limits};
 pub use line::{Bonding, Circuit, Laying, Line, LineReactor, Section, Towers};
 pub use line_type::{
     Cable, Conductor, Construction, Dielectric, Geometry, Given, Layer, LineType, Overhead, PlacedWire,
-    Screen, Strung, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z,
+    Screen, Skin, Strung, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z,
 };
 pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceLoad};
-pub use machine::{Generator, Reactive, Regulation, Source};
+pub use machine::{FaultData, Generator, Reactive, Regulation, Source};
+pub use names::Names;
+pub use outage::{Out, Outage};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
 pub use shunt::Shunt;
+pub use states::{Sets, State};
 pub use steps::{Adjusted, Adjuster};
 pub use transformer::{Magnetising, Transformer, Winding};
 pub use whole::{Grid, Powered, Solving};

@@ -87,6 +87,12 @@ fn lines<'a>(check: &mut Checker<'a>, case: &'a Case) {
         check.subject = Subject { list: "conductors", noun: "conductor", index, id };
         check.number("r_dc_ohm_per_km", it.r_dc_ohm_per_km, Range::Between(1e-6, 1e6));
         check.number("inner_diameter_mm", it.inner_diameter_mm, Range::NotNegative);
+        let has_both = it.skin_effect == Some(true) && it.r_dc_ohm_per_km.is_some();
+        check.unused(
+            "r_dc_ohm_per_km",
+            has_both,
+            "beside skin_effect, with which r_ohm_per_km is the DC resistance",
+        );
         let has_no_tube = it.r_dc_ohm_per_km.is_none();
         check.unused(
             "inner_diameter_mm",

@@ -9,9 +9,9 @@ use trifase_network::{Element, Regime, Terminal};
 
 use super::{
     names::Place,
-    numbers::number,
     script::{Refusal, Script},
 };
+use crate::numbers::number;
 
 impl Script<'_> {
     /// A bank of units with the leakage impedances. The core's admittances are the rest.
@@ -19,10 +19,10 @@ impl Script<'_> {
         let (grid, model) = (self.operating.grid, &element.model);
         let mut bank = grid.transformers[element.at.index].clone();
         (bank.magnetising, bank.earthing_ppm) = (Magnetising::default(), 0.0);
-        bank.leakage0_shares.fill(1.0);
+        bank.leakage0 = bank.leakage.clone();
         bank.windings.iter_mut().for_each(|winding| winding.shift_deg = 0.0);
         let is_whole = bank.windings.iter().all(|winding| winding.bus.is_some());
-        let plain = trifase_devices::transformer(&bank, &grid.buses, Regime::POWER_FLOW).filter(|_| {
+        let plain = trifase_devices::transformer(&bank, &grid.buses, Regime::PowerFlow).filter(|_| {
             is_whole
                 && if bank.is_bank() { self.coils(id, &bank) } else { self.bank(id, element, &bank) }
                     .is_some()

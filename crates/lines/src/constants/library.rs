@@ -9,7 +9,7 @@ use trifase_case::{
     CaseError, CaseErrorKind, Notes,
     grid::{Construction, Given, LineType},
 };
-use trifase_math::{Complex, Matrix, dense};
+use trifase_math::{Complex, Matrix, ZERO, dense};
 
 use super::{cable, earth::Earth, geometry, matrices::Constants, overhead, setting::Setting};
 
@@ -21,13 +21,22 @@ pub struct Library {
     order: f64,
     /// The library of which it is a harmonic.
     fundamental: Option<Arc<Self>>,
+    /// If the shunt admittances are left out: the factor on the resistances.
+    series_only: Option<f64>,
     known: Vec<OnceLock<Result<Arc<Constants>, CaseError>>>,
 }
 
 impl Library {
     /// At `order` times the frequency at which the types give their reactances.
     pub fn new(types: Arc<Vec<LineType>>, fundamental_hz: f64, order: f64) -> Self {
-        Self { known: vec![OnceLock::new(); types.len()], types, fundamental_hz, order, fundamental: None }
+        Self {
+            known: vec![OnceLock::new(); types.len()],
+            types,
+            fundamental_hz,
+            order,
+            fundamental: None,
+            series_only: None,
+        }
     }
 
     /// The same types at `order` times the frequency of this library, which is that of a power flow.
@@ -42,6 +51,12 @@ impl Library {
     /// The library that it was made from by [`at_order`](Self::at_order).
     pub fn fundamental(&self) -> Option<&Self> {
         self.fundamental.as_deref()
+    }
+
+    /// The same types with no shunt admittance, and `resistance_factor` times every resistance.
+    pub fn without_charging(&self, resistance_factor: f64) -> Self {
+        let same = Self::new(Arc::clone(&self.types), self.fundamental_hz, self.order);
+        Self { series_only: Some(resistance_factor), ..same }
     }
 
     /// Its frequency, over the fundamental.
@@ -78,7 +93,7 @@ impl Library {
         let (subject, omega) = (line_type.subject(), TAU * self.fundamental_hz * self.order);
         let earth = Earth::new(line_type.earth_model, omega, line_type.soil_ohm_m);
         let setting = Setting { subject, omega, order: self.order, earth };
-        let constants = match &line_type.construction {
+        let mut constants = match &line_type.construction {
             Construction::Overhead(tower) => overhead::constants(&setting, tower)?,
             Construction::Cable(cable) => cable::constants(&setting, cable)?,
             Construction::Geometry(data) => geometry::constants(&setting, data, &line_type.nodes)?,
@@ -89,6 +104,10 @@ impl Library {
                 data.rating_a,
             ),
         };
+        if let Some(factor) = self.series_only {
+            constants = constants.with_resistance(factor);
+            constants.y.fill(ZERO);
+        }
         if dense::inverse(&constants.z).is_none() || !constants.y.iter().all(|y| y.is_finite()) {
             return Err(subject.error(CaseErrorKind::Range, "", "its series impedance is zero or singular"));
         }

@@ -2,7 +2,10 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Conductor};
+use trifase_case::{
+    CaseError, CaseErrorKind, Subject,
+    grid::{Conductor, Skin},
+};
 use trifase_math::{Complex, Matrix, ZERO, dense};
 
 use super::{earth::Earth, tube, vacuum::MU0};
@@ -33,10 +36,23 @@ impl Setting<'_> {
             .ok_or_else(|| self.impossible("", "the skin effect of a conductor cannot be computed".into()))
     }
 
-    /// The resistance of a bare conductor with its skin effect, in Ω/km. Its GMR has the rest of its inductance.
+    /// The internal impedance of a bare conductor in Ω/km, less the reactance that its GMR stands for.
+    ///
+    /// A solid wire has the internal reactance `ωμ₀μ/8π` at low frequency, so its GMR gives `μ = 4·ln(r/GMR)`.
     pub fn metal(&self, conductor: &Conductor) -> Result<Complex, CaseError> {
-        let skin = |(r_dc, inner)| self.skin_effect([inner, conductor.radius_m], r_dc);
-        Ok(conductor.tube.map_or(Ok(ZERO), skin)? + conductor.r_ohm_per_km)
+        let Conductor { radius_m, gmr_m, r_ohm_per_km, .. } = *conductor;
+        let with_skin = match conductor.skin {
+            Some(Skin::Tube { r_dc_ohm_per_km, inner_radius_m }) => {
+                Some(r_ohm_per_km + self.skin_effect([inner_radius_m, radius_m], r_dc_ohm_per_km)?)
+            }
+            Some(Skin::Solid) if gmr_m < radius_m && r_ohm_per_km > 0.0 => {
+                let solid =
+                    tube::surfaces(0.0, radius_m, r_ohm_per_km, 4.0 * (radius_m / gmr_m).ln(), self.omega);
+                solid.map(|solid| solid.outer - self.field(radius_m, gmr_m)).filter(|z| z.is_finite())
+            }
+            Some(Skin::Solid) | None => None,
+        };
+        Ok(with_skin.unwrap_or(r_ohm_per_km.into()))
     }
 
     /// The shunt admittance of conductors with these potential coefficients, in S/km.

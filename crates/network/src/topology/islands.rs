@@ -41,7 +41,7 @@ fn generates(machine: &Generator) -> bool {
 fn as_slack(grid: &Grid, at: ElementRef) -> Element {
     let mut machine = grid.generators[at.index].clone();
     machine.regulation.iter_mut().for_each(|held| (held.angle_deg, held.per_phase) = (Some(0.0), false));
-    let model = trifase_devices::generator(&machine, &grid.buses, Regime::POWER_FLOW);
+    let model = trifase_devices::generator(&machine, &grid.buses, Regime::PowerFlow);
     Element { regulation: machine.regulation, depends_on_others: true, ..Element::new(at, model) }
 }
 

@@ -90,7 +90,7 @@ pub fn of_type(line_type: &LineType, assumptions: &mut Notes) {
             return assumptions.add(line_type.subject(), text);
         }
     };
-    if conductors.iter().any(|conductor| conductor.tube.is_none()) {
+    if conductors.iter().any(|conductor| conductor.skin.is_none()) {
         assumptions.add(line_type.subject(), "a conductor has no r_dc_ohm_per_km, and so no skin effect");
     }
 }

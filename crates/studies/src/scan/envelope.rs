@@ -1,6 +1,6 @@
 //! A scan over outages: the envelope of the impedance, its peaks, and its loci.
 
-use trifase_case::{Notes, grid::Change};
+use trifase_case::{Notes, grid::Outage};
 use trifase_engine::{Engine, Failure};
 use trifase_math::{Complex, magnitude};
 use trifase_network::Orders;
@@ -12,7 +12,7 @@ use super::{
     resonance::Bracket,
     results::{EnvelopeRow, ScanResult, ScannedOutage},
 };
-use crate::{Progress, harmonics::each};
+use crate::{Progress, harmonics::each, outages};
 
 /// So many outages share each build of the intact network, which bounds the memory.
 const AT_ONCE: usize = 64;
@@ -20,17 +20,14 @@ const AT_ONCE: usize = 64;
 const COARSE: f64 = 1.2;
 const INTACT: &str = "intact";
 
-/// What is out, and the changes that take it out.
-pub(super) type Named = (String, Vec<Change>);
-
 /// The impedance at each order, or why there is none.
 type Curve = Result<Vec<Complex>, String>;
 
 impl Scanned<'_> {
-    /// The grid with these changes, if its bus is still fed as it was.
-    fn without(&self, changes: &[Change]) -> Result<Engine, String> {
+    /// The grid in an outage, or why it has no network.
+    fn without(&self, outage: Option<&Outage>) -> Result<Engine, String> {
         let mut engine = self.engine.clone();
-        engine.apply(changes.iter().cloned());
+        engine.apply(outage.into_iter().flat_map(Outage::changes));
         match engine.build().map(drop) {
             Err(failure) if failure.is_blackout() => Err("nothing feeds the grid".into()),
             built => built.map(|()| engine).map_err(|failure| failure.to_string()),
@@ -49,14 +46,14 @@ impl Scanned<'_> {
     fn curves(
         &self,
         orders: &[f64],
-        outages: &[Named],
+        outages: &[Outage],
         progress: &dyn Progress,
     ) -> Result<Vec<Curve>, Failure> {
         let libraries: Vec<_> = orders.iter().map(|&order| self.networks.library(order)).collect();
         let (mode, mut curves) = (&self.modes[0], Vec::with_capacity(outages.len()));
         progress.start("outages", orders.len() * outages.len().div_ceil(AT_ONCE));
         for some in outages.chunks(AT_ONCE) {
-            let engines = each(&(), some, |(_, changes)| Ok(self.without(changes)))?;
+            let engines = each(&(), some, |outage| Ok(self.without(Some(outage))))?;
             let networks = each(&(), &Vec::from_iter(&engines), |&engine| {
                 Ok(engine
                     .as_ref()
@@ -87,14 +84,15 @@ impl Scanned<'_> {
     pub(super) fn add_outages(
         &self,
         result: &mut ScanResult,
-        (intact, outages, edges): (Vec<Complex>, &[Named], &[f64]),
+        (intact, outages, edges): (Vec<Complex>, &[Outage], &[f64]),
         warnings: &mut Notes,
         progress: &dyn Progress,
     ) -> Result<(), Failure> {
         let orders: Vec<f64> = result.rows.iter().map(|row| row.order).collect();
         let curves = self.curves(&orders, outages, progress)?;
-        let mut all: Vec<(&str, &[Change], &[Complex])> = vec![(INTACT, &[], &intact)];
-        for ((name, changes), curve) in outages.iter().zip(&curves) {
+        let names = Vec::from_iter(outages.iter().map(|it| outages::name(it.noun, &it.id, it.circuit())));
+        let mut all: Vec<(&str, Option<&Outage>, &[Complex])> = vec![(INTACT, None, &intact)];
+        for ((outage, name), curve) in outages.iter().zip(&names).zip(&curves) {
             let sizes = curve.iter().flatten().map(|&z| magnitude(z)).zip(orders.iter().copied());
             let (max_ohm, order) = sizes.max_by(|a, b| a.0.total_cmp(&b.0)).unzip();
             result.outages.push(ScannedOutage {
@@ -104,7 +102,7 @@ impl Scanned<'_> {
                 reason: curve.clone().err(),
             });
             match curve {
-                Ok(curve) => all.push((name, changes, curve)),
+                Ok(curve) => all.push((name, Some(outage), curve)),
                 Err(_) => warnings
                     .list("the envelope leaves out the outages in which the bus has no impedance", name),
             }
@@ -131,12 +129,12 @@ impl Scanned<'_> {
         progress.start("peaks", brackets.len());
         let peaks = each(progress, &brackets, |bracket| {
             let step = orders.partition_point(|&order| order < bracket.points[1].0);
-            let ((name, changes, _), case) = (all[highest[step]], highest[step]);
+            let ((name, outage, _), case) = (all[highest[step]], highest[step]);
             let own = Bracket {
                 points: [step - 1, step, step + 1].map(|it| (orders[it], size(case, it))),
                 ..*bracket
             };
-            let engine = self.without(changes).map_err(Failure::unfit)?;
+            let engine = self.without(outage).map_err(Failure::unfit)?;
             let networks = self.networks_of(&engine)?;
             let mut peak = own.resonance(&networks, &self.probe, &self.modes[0])?;
             peak.outage = Some(name.into());

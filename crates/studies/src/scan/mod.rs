@@ -19,7 +19,7 @@ use trifase_network::Orders;
 use crate::{
     Progress,
     harmonics::{check_order, each, notes},
-    outages::Outage,
+    outages,
 };
 
 /// Nodes times orders times outages beyond this would take hours.
@@ -41,7 +41,8 @@ pub struct Scan {
     pub hz: Vec<f64>,
     /// The buses to which the transfer impedances are wanted.
     pub to: Vec<Id>,
-    /// The outages over which the envelope and the loci are taken.
+    /// Whether the envelope and the loci are taken, over the outages that the case names, or else over each line,
+    /// circuit, transformer and generator in turn.
     pub outages: bool,
     /// The orders at which the bands of the loci start and end, rising. If none are given, each band has one pair
     /// 6k ± 1.
@@ -138,8 +139,7 @@ impl Scan {
         let (grid, network) = (engine.grid(), engine.network());
         let orders = self.steps(grid.frequency_hz)?;
         let edges = self.edges(&orders)?;
-        let named = |it: Outage| (grid.subject(it.element).to_string(), vec![it.change()]);
-        let outages: Vec<_> = Outage::all(&engine).into_iter().filter(|_| self.outages).map(named).collect();
+        let outages = if self.outages { outages::all(&engine) } else { Vec::new() };
         let points = orders.len() * (outages.len() + 1);
         size::within(points, MOST_POINTS, "orders times outages")
             .and(size::within(

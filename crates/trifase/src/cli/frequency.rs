@@ -25,6 +25,7 @@ pub const SCAN: Command = Command {
     arguments: &[
         CasePath::augment_args,
         ScanArgs::augment_args,
+        solving::OutagesArgs::augment_args,
         ChartsArgs::augment_args,
         |command| Strict::augment_args(command).mut_arg("strict", |strict| strict.hide(true)),
         solving::declare,
@@ -74,9 +75,6 @@ struct ScanArgs {
     /// Also the transfer impedances to this bus; may be repeated
     #[arg(long, value_name = "ID")]
     to: Vec<String>,
-    /// Also the envelope and the R-X loci over outages
-    #[arg(long, value_name = "all", value_parser = ["all"])]
-    outages: Option<String>,
     /// The orders at which the bands of the loci start and end, as in 2,6,14,50 [default: 4, 9, 15, 21, …]
     #[arg(long, value_name = "STEPS", value_parser = steps, requires = "outages")]
     bands: Option<Steps>,
@@ -86,11 +84,12 @@ struct ScanArgs {
 }
 
 fn scan(flags: &mut Flags) -> Result<Job, Error> {
-    let (CasePath { case }, ScanArgs { bus, orders, hz, to, outages, bands, against }) =
+    let (CasePath { case }, ScanArgs { bus, orders, hz, to, bands, against }) =
         (flags.take()?, flags.take()?);
     let (output, charts) = (Output::take(flags)?, Charts::take(flags)?);
     flags.explain("strict", "in a scan, which judges nothing: `trifase harmonics` does".into());
-    let mut file = solving::read(flags, &case, Profiles::default())?;
+    let file = solving::read(flags, &case, Profiles::default())?;
+    let (mut file, outages) = solving::take_outages(flags, file)?;
 
     // These two flags change the network, and so that of both cases. The others are for a power flow alone.
     let own = file.case.options.clone();
@@ -107,7 +106,7 @@ fn scan(flags: &mut Flags) -> Result<Job, Error> {
     let mut scan = Scan::new(bus);
     [scan.orders, scan.hz, scan.bands] =
         [orders, hz, bands].map(|steps| steps.map(|it| it.0).unwrap_or_default());
-    (scan.to, scan.outages) = (to.into_iter().map(Into::into).collect(), outages.is_some());
+    (scan.to, scan.outages) = (to.into_iter().map(Into::into).collect(), outages);
     if let Some(mut earlier) = against.map(CaseFile::read).transpose()? {
         let own = earlier.case.options.clone();
         set(&mut earlier.case.options, &own);

@@ -2,6 +2,7 @@
 
 mod built_in;
 mod command;
+mod fault;
 mod files;
 mod frequency;
 mod output;
@@ -21,12 +22,13 @@ use targets::Target;
 
 use crate::Error;
 
-const COMMANDS: [Command; 13] = [
+const COMMANDS: [Command; 14] = [
     power_flow::SOLVE,
     files::CHECK,
     power_flow::LINE,
     study::STUDY,
     series::SERIES,
+    fault::FAULT,
     frequency::SCAN,
     frequency::HARMONICS,
     report::REPORT,
