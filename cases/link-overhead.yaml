@@ -42,7 +42,7 @@ spectra:
     - {order: 5, percent: 1, angle_deg: 160}
     - {order: 7, percent: 0.6, angle_deg: -40}
   twelve-pulse:
-    - {order: 11, percent: 3, angle_deg: 150}
-    - {order: 13, percent: 2, angle_deg: -35}
+    - {order: 11, percent: 2, angle_deg: 150}
+    - {order: 13, percent: 1.2, angle_deg: -35}
     - {order: 23, percent: 0.4, angle_deg: 110}
     - {order: 25, percent: 0.3, angle_deg: -75}

@@ -14,7 +14,20 @@ from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
-WORKS = ["newton", "veragrid", "snapshot", "day", "8500", "cgmes", "buses", "towers", "outages", "copies", "kernel"]
+WORKS = [
+    "newton",
+    "veragrid",
+    "snapshot",
+    "day",
+    "8500",
+    "cgmes",
+    "buses",
+    "towers",
+    "scan",
+    "outages",
+    "copies",
+    "kernel",
+]
 
 
 def install_and_restart(home: Path) -> None:
@@ -39,6 +52,7 @@ def main() -> None:
     import feeders
     import models
     import ourselves
+    import scans
     import transmission
     from bench import Bench
 
@@ -51,6 +65,7 @@ def main() -> None:
         models.cgmes,
         faults.every_bus,
         faults.every_tower,
+        scans.grid300,
         ourselves.outages,
         ourselves.copies,
         ourselves.kernel,

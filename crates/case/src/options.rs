@@ -36,6 +36,8 @@ pub struct Options {
     /// The towers for that, by voltage level. Other levels take the catalogue's.
     #[serde(default)]
     pub towers: Vec<TowerRule>,
+    /// Gives every line type the exact π, also one that asks for the nominal one.
+    pub distributed: Option<bool>,
 }
 
 /// Where the iteration starts.

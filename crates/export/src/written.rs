@@ -1,6 +1,9 @@
 //! What the writers of DGS and of RAW share.
 
-use trifase_case::{CaseError, CaseErrorKind, Node, Subject, grid::Grid};
+use trifase_case::{
+    Case, CaseError, CaseErrorKind, Node, Subject,
+    grid::{Grid, Spectrum},
+};
 
 /// The text of a file, or of several, and what its format cannot hold of the case.
 pub struct Written<Text> {
@@ -8,6 +11,13 @@ pub struct Written<Text> {
     pub text: Text,
     /// One sentence for each kind of loss, with the elements that it applies to.
     pub losses: Vec<String>,
+}
+
+/// What both formats lose of a case's harmonics, if it has any.
+pub(crate) fn lost_harmonics(case: &Case) -> Option<&'static str> {
+    let has_spectra = case.spectra.keys().any(|id| !id.starts_with(Spectrum::ASSUMED));
+    (has_spectra || case.shunts.iter().any(|it| it.tuned_order.is_some()))
+        .then_some("spectra and damping at harmonics are left out, and filters are plain capacitors")
 }
 
 pub(crate) fn refusal(subject: Subject<'_>, format: &str, why: &str) -> CaseError {

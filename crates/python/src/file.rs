@@ -5,6 +5,8 @@ use std::{ops::ControlFlow, path::PathBuf};
 use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
+    case::HarmonicPreset,
+    harmonic::{self, Harmonics, Scan},
     faults::{self, Fault},
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
@@ -145,6 +147,18 @@ impl FaultSettings {
     }
 }
 
+/// The keyword arguments of `trifase.scan`.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct ScanSettings {
+    bus: String,
+    orders: Vec<f64>,
+    hz: Vec<f64>,
+    to: Vec<String>,
+    outages: bool,
+    bands: Vec<f64>,
+}
+
 #[pymethods]
 impl File {
     #[staticmethod]
@@ -244,8 +258,32 @@ impl File {
         self.call(py, |file, _| printed(&file.solve()?))
     }
 
-    fn line(&self, py: Python<'_>, id: &str) -> PyResult<Printed> {
-        self.call(py, |file, _| printed(&file.line(id)?))
+    fn line(&self, py: Python<'_>, id: &str, order: f64) -> PyResult<(Printed, Figures)> {
+        self.call(py, |file, _| {
+            let line = file.line_at_order(id, order)?;
+            Ok((printed(&line)?, named(harmonic::line_figures(&line))))
+        })
+    }
+
+    fn scan(&self, py: Python<'_>, settings: ScanSettings, against: Option<&Self>) -> PyResult<(Printed, Figures)> {
+        let ScanSettings { bus, orders, hz, to, outages, bands } = settings;
+        let mut scan = Scan::new(bus);
+        (scan.orders, scan.hz, scan.outages, scan.bands) = (orders, hz, outages, bands);
+        (scan.to, scan.against) = (to.into_iter().map(Into::into).collect(), against.map(|it| it.file.case.clone()));
+        self.call(py, |file, progress| {
+            let result = file.scan(&scan, progress)?;
+            Ok((printed(&result)?, named(harmonic::scan_figures(&result))))
+        })
+    }
+
+    fn harmonics(&self, py: Python<'_>, summation: bool, limits: Option<&str>) -> PyResult<(Printed, Figures)> {
+        let presets = [("iec-61000-3-6", HarmonicPreset::IecPlanning), ("ieee-519", HarmonicPreset::Ieee519)];
+        let mut settings = Harmonics::default();
+        (settings.summation, settings.limits) = (summation, limits.map(|name| choose("limits", name, &presets)).transpose()?);
+        self.call(py, |file, progress| {
+            let results = file.harmonics(&settings, progress)?;
+            Ok((printed(&results)?, named(harmonic::harmonic_figures(&results))))
+        })
     }
 
     /// With `all`, with those of the `case`, or with those of a table.

@@ -25,6 +25,8 @@ pub(crate) enum Axis {
     Names(Vec<String>),
     /// Lines over numbers. With `true`, each point is marked.
     Numbers(Vec<f64>, bool),
+    /// Lines over numbers, with the values on a logarithmic scale.
+    Decades(Vec<f64>),
 }
 
 pub(crate) struct Chart {
@@ -50,6 +52,13 @@ fn ticks(low: f64, high: f64) -> Vec<f64> {
     (0..=((low + span) / step - first - 1e-9).ceil() as usize)
         .map(|count| (first + count as f64) * step)
         .collect()
+}
+
+/// The powers of ten that cover a range, as far as six of them do from its top.
+fn decades(low: f64, high: f64) -> Vec<f64> {
+    let last = high.max(1e-30).log10().ceil() as i32;
+    let first = (low.max(1e-40).log10().floor() as i32).clamp(last - 6, last - 1);
+    (first..=last).map(|power| 10_f64.powi(power)).collect()
 }
 
 fn tick_label(ticks: &[f64], value: f64) -> String {
@@ -127,8 +136,14 @@ impl Chart {
             values.fold((f64::MAX, 0.0_f64), |(low, high), &value| (low.min(value), high.max(value)));
         // A curve that stays far from zero, such as a voltage, would look flat from there.
         let is_far = matches!(self.axis, Axis::Numbers(_, false)) && (0.5 * high..=high).contains(&low);
-        let levels = ticks(if is_far { low } else { low.min(0.0) }, high * 1.02);
-        let y = |value: f64| bottom - PLOT * (value - levels[0]) / (levels[levels.len() - 1] - levels[0]);
+        let is_logarithmic = matches!(self.axis, Axis::Decades(_));
+        let levels = match is_logarithmic {
+            true => decades(low, high),
+            false => ticks(if is_far { low } else { low.min(0.0) }, high * 1.02),
+        };
+        let scaled = |value: f64| if is_logarithmic { value.max(levels[0]).ln() } else { value };
+        let (first, last) = (scaled(levels[0]), scaled(levels[levels.len() - 1]));
+        let y = |value: f64| bottom - PLOT * (scaled(value) - first) / (last - first);
         for &level in &levels {
             let (at, shade) = (y(level), if level == 0.0 { "#888" } else { "#e4e4e4" });
             _ = writeln!(
@@ -136,12 +151,17 @@ impl Chart {
                 "<path d=\"M{LEFT} {at:.1}H{RIGHT}\" stroke=\"{shade}\"/><text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{}</text>",
                 LEFT - 6.0,
                 at + 4.0,
-                tick_label(&levels, level)
+                if is_logarithmic {
+                    tick_label(&[0.0, 1.01 * level], level)
+                } else {
+                    tick_label(&levels, level)
+                }
             );
         }
         let end = match &self.axis {
             Axis::Names(names) => self.bars(&mut body, names, bottom, y),
             Axis::Numbers(numbers, marked) => self.lines(&mut body, numbers, *marked, bottom, y),
+            Axis::Decades(numbers) => self.lines(&mut body, numbers, false, bottom, y),
         };
         _ = writeln!(
             body,

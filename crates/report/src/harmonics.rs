@@ -5,7 +5,7 @@ use trifase_quality::harmonics::{CurrentDistortion, Distortion, HarmonicLevel, H
 use crate::{
     chart::Axis,
     details::largest,
-    figures::{Figure, figure, series},
+    figures::{BARS, Figure, figure, series},
     page::Page,
     printable::Tabular,
     records::Records,
@@ -13,9 +13,8 @@ use crate::{
     violations,
 };
 
-/// How many rows of each table fit on one screen, and how many bars in a chart.
+/// How many rows of each table fit on one screen.
 const SHOWN: usize = 8;
-const BARS: usize = 24;
 
 /// A value over its limit. With no limit, it ranks below all that have one.
 fn severity(value: f64, limit: Option<f64>) -> f64 {
@@ -57,7 +56,10 @@ pub(crate) fn tables(page: &mut Page, results: &HarmonicResults, most: usize) {
             order.map_or("-".into(), |it| it.order.to_string()),
             fixed(order.map(|it| it.percent), 2),
             fixed(order.and_then(|it| it.limit_percent), 2),
-            named.map(|it| format!("{} {:.2}", it.id, it.thd_percent)).collect::<Vec<_>>().join(", "),
+            named
+                .map(|it| format!("{} {:.2}", results.names.label(&it.id), it.thd_percent))
+                .collect::<Vec<_>>()
+                .join(", "),
         ]
     };
     let header = ["bus", "kV", "THD %", "limit", "worst order", "%", "limit", "<THD % of each emitter alone"];
@@ -107,6 +109,10 @@ pub(crate) fn summary(results: &HarmonicResults) -> String {
 }
 
 impl Tabular for HarmonicResults {
+    fn names(&self) -> trifase_case::Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         page.paragraph(self.name.iter().cloned().chain([summary(self)]));
@@ -146,6 +152,7 @@ impl Tabular for HarmonicResults {
 /// The charts of harmonics: the THD of the buses, and the spectrum and the contributors of the worst one.
 pub fn harmonic_figures(results: &HarmonicResults) -> Vec<Figure> {
     let Some(&worst) = ranked(results).first() else { return Vec::new() };
+    let label = |id: &str| results.names.label(id);
     let buses = largest(&results.distortion, BARS, |bus| severity(bus.thd_percent, bus.thd_limit_percent));
     let total = figure(
         "harmonics-thd",
@@ -154,14 +161,14 @@ pub fn harmonic_figures(results: &HarmonicResults) -> Vec<Figure> {
             &part("bus", buses.len(), results.distortion.len()),
             "THD, %",
         ],
-        Axis::Names(buses.iter().map(|bus| bus.bus.to_string()).collect()),
+        Axis::Names(buses.iter().map(|bus| label(&bus.bus)).collect()),
         vec![series("worst phase", buses.iter().map(|bus| Some(bus.thd_percent)))],
         vec![series("limit", buses.iter().map(|bus| bus.thd_limit_percent))],
     );
     let levels = largest(&worst.orders, 2 * BARS, |it| severity(it.percent, it.limit_percent));
     let spectrum = figure(
         "harmonics-spectrum",
-        [&format!("Harmonic voltages of bus {}", worst.bus), "order", "% of the fundamental"],
+        [&format!("Harmonic voltages of bus {}", label(&worst.bus)), "order", "% of the fundamental"],
         Axis::Names(levels.iter().map(|it| it.order.to_string()).collect()),
         vec![series("worst phase", levels.iter().map(|it| Some(it.percent)))],
         vec![series("limit", levels.iter().map(|it| it.limit_percent))],
@@ -169,8 +176,8 @@ pub fn harmonic_figures(results: &HarmonicResults) -> Vec<Figure> {
     let contributors = (worst.contributors.len() > 1).then(|| {
         figure(
             "harmonics-contributors",
-            [&format!("What distorts bus {}", worst.bus), "emitter", "THD, %"],
-            Axis::Names(worst.contributors.iter().map(|it| it.id.to_string()).collect()),
+            [&format!("What distorts bus {}", label(&worst.bus)), "emitter", "THD, %"],
+            Axis::Names(worst.contributors.iter().map(|it| label(&it.id)).collect()),
             vec![series("each alone", worst.contributors.iter().map(|it| Some(it.thd_percent)))],
             Vec::new(),
         )

@@ -1,5 +1,6 @@
 //! A scan, as tables and charts.
 
+use trifase_case::Names;
 use trifase_studies::{Locus, Participant, Resonance, ScanResult, ScanRow, ScannedOutage};
 
 use crate::{
@@ -33,13 +34,14 @@ fn leading(row: &ScanRow) -> [f64; 2] {
     row.z1_ohm.unwrap_or(row.z_ohm[0][0])
 }
 
-fn named(participants: &[Participant], most: usize) -> String {
-    let names = participants.iter().take(most).map(|it| format!("{} {:.0}", it.id, it.share_percent));
+fn named(participants: &[Participant], names: &Names, most: usize) -> String {
+    let names =
+        participants.iter().take(most).map(|it| format!("{} {:.0}", names.label(&it.id), it.share_percent));
     names.collect::<Vec<_>>().join(", ")
 }
 
 /// A table of resonances. A short one has only the peaks that are highest, in their order.
-pub(crate) fn resonances(page: &mut Page, title: &str, all: &[Resonance], full: bool) {
+pub(crate) fn resonances(page: &mut Page, title: &str, all: &[Resonance], names: &Names, full: bool) {
     let rank = |it: &&Resonance| {
         it.z_ohm.ln() + if it.kind == "parallel" { 1e3 } else { 0.0 }
             - if it.sequence == "zero" { 1e4 } else { 0.0 }
@@ -61,8 +63,8 @@ pub(crate) fn resonances(page: &mut Page, title: &str, all: &[Resonance], full: 
         ]);
         cells.extend(has_ratio.then(|| fixed(it.amplification, 2)));
         cells.extend([
-            named(&it.elements, if full { 5 } else { 3 }),
-            named(&it.damped_by, if full { 3 } else { 1 }),
+            named(&it.elements, names, if full { 5 } else { 3 }),
+            named(&it.damped_by, names, if full { 3 } else { 1 }),
         ]);
         cells
     };
@@ -89,7 +91,7 @@ fn impedances(page: &mut Page, scan: &ScanResult, full: bool) {
     header.extend(
         ["Z1 Ω", "angle", "Z0 Ω", "coupling %"].map(String::from).into_iter().filter(|_| has_sequences),
     );
-    header.extend(first.transfers.iter().map(|to| format!("to {} Ω", to.bus)));
+    header.extend(first.transfers.iter().map(|to| format!("to {} Ω", scan.names.label(&to.bus))));
     let row = |row: &&ScanRow| {
         let mut cells = vec![((row.order * 1e4).round() / 1e4).to_string(), fixed(row.hz, 1)];
         cells.extend((0..scan.nodes.len()).map(|k| significant(size(row.z_ohm[k][k]))));
@@ -133,7 +135,7 @@ fn impedances(page: &mut Page, scan: &ScanResult, full: bool) {
 }
 
 fn outages(page: &mut Page, scan: &ScanResult, full: bool) {
-    resonances(page, "Peaks over the outages", &scan.peaks, full);
+    resonances(page, "Peaks over the outages", &scan.peaks, &scan.names, full);
     let row = |locus: &Locus| {
         let ranges = [locus.r_ohm, locus.x_ohm, locus.z_ohm]
             .map(|[low, high]| format!("{} to {}", significant(low), significant(high)));
@@ -162,6 +164,10 @@ fn outages(page: &mut Page, scan: &ScanResult, full: bool) {
 }
 
 impl Tabular for ScanResult {
+    fn names(&self) -> Names {
+        self.names.clone()
+    }
+
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
         let Some((first, last)) = self.rows.first().zip(self.rows.last()) else { return page };
@@ -171,7 +177,7 @@ impl Tabular for ScanResult {
             format!(", intact and in {}", count(self.outages.len(), "outage"))
         };
         let what = format!(
-            "Bus {} at {} from {} to {} Hz{over}.",
+            "The impedance of bus {} at {} from {} to {} Hz{over}.",
             self.bus,
             count(self.rows.len(), "order"),
             first.hz,
@@ -179,8 +185,8 @@ impl Tabular for ScanResult {
         );
         let none = self.resonances.is_empty().then(|| "No resonance shows at these steps.".into());
         page.paragraph(self.name.iter().cloned().chain([what]).chain(none));
-        resonances(&mut page, "Resonances", &self.resonances, full);
-        resonances(&mut page, "Resonances before", &self.resonances_before, full);
+        resonances(&mut page, "Resonances", &self.resonances, &self.names, full);
+        resonances(&mut page, "Resonances before", &self.resonances_before, &self.names, full);
         impedances(&mut page, self, full);
         outages(&mut page, self, full);
         page.list("Assumptions", &self.assumptions);
@@ -237,8 +243,11 @@ pub fn scan_figures(scan: &ScanResult) -> Vec<Figure> {
         |name: &str, value: &dyn Fn(&ScanRow) -> Option<f64>| series(name, scan.rows.iter().map(value));
     let chart = |name: &str, title: &str, unit: &str, mut curves: Vec<Series>| {
         curves.retain(|curve| curve.values.iter().any(Option::is_some));
-        let axis = Axis::Numbers(scan.rows.iter().map(|row| row.order).collect(), scan.rows.len() < 30);
-        let labels = [&format!("Bus {}: {title}", scan.bus), "order", unit];
+        let orders = scan.rows.iter().map(|row| row.order).collect();
+        // A series resonance lies decades below a parallel one.
+        let is_wide = scan.rows.len() >= 30 && !["amplification", "envelope"].contains(&name);
+        let axis = if is_wide { Axis::Decades(orders) } else { Axis::Numbers(orders, scan.rows.len() < 30) };
+        let labels = [&format!("Bus {}: {title}", scan.names.label(&scan.bus)), "order", unit];
         (!curves.is_empty()).then(|| figure(&format!("scan-{name}"), labels, axis, curves, Vec::new()))
     };
     let sequences = vec![
@@ -252,7 +261,7 @@ pub fn scan_figures(scan: &ScanResult) -> Vec<Figure> {
         .enumerate()
         .map(|(k, node)| curve(&node.to_string(), &|row| Some(size(row.z_ohm[k][k]))));
     let transfers = first.transfers.iter().enumerate().map(|(k, to)| {
-        curve(&format!("to {}", to.bus), &|row| {
+        curve(&format!("to {}", scan.names.label(&to.bus)), &|row| {
             Some(size(row.transfers[k].z1_ohm.unwrap_or(row.transfers[k].z_ohm[0][0])))
         })
     });
@@ -290,9 +299,9 @@ fn locus(scan: &ScanResult, locus: &Locus, number: usize) -> Figure {
     let inside = corners().map(|_| None).chain(intact.iter().map(|z| Some(z[1])));
     figure(
         &format!("scan-locus-{number}"),
-        [&format!("Bus {}: locus of orders {first} to {last}", scan.bus), "R, Ω", "X, Ω"],
+        [&format!("Bus {}: locus of orders {first} to {last}", scan.names.label(&scan.bus)), "R, Ω", "X, Ω"],
         Axis::Numbers(corners().chain(&intact).map(|z| z[0]).collect(), true),
-        vec![series("around all outages", around), series("intact", inside)],
+        vec![series("around all outages", around), series("intact, at the steps", inside)],
         Vec::new(),
     )
 }

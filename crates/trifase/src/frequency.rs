@@ -1,7 +1,6 @@
 //! The calls at other frequencies than the fundamental.
 
 use trifase_case::Case;
-use trifase_formats::Origin;
 use trifase_quality::{LineResult, harmonics::HarmonicResults};
 use trifase_studies::{Harmonics, Progress, Scan, ScanResult};
 
@@ -37,18 +36,7 @@ pub fn harmonics(case: &Case, harmonics: &Harmonics) -> Result<HarmonicResults, 
 
 /// The same as [`line`](crate::line) at a harmonic. Its state is that under all that the spectra emit at this order.
 pub fn line_at_order(case: &Case, id: &str, order: f64) -> Result<LineResult, Error> {
-    line_from(case, None, id, order)
-}
-
-fn line_from(case: &Case, origin: Option<&Origin>, id: &str, order: f64) -> Result<LineResult, Error> {
-    trifase_studies::check_order(order).map_err(|failure| Error::of_failure(failure, None))?;
-    match case.lines.iter().position(|line| &*line.id == id) {
-        Some(line) if order != 1.0 && run::line_is_solved(case, id) => {
-            trifase_studies::line_at_order(case, line, order)
-                .map_err(|failure| Error::of_failure(failure, origin))
-        }
-        _ => run::line_from(case, origin, id, order),
-    }
+    run::line_from(case, None, id, order)
 }
 
 impl CaseFile {
@@ -68,6 +56,6 @@ impl CaseFile {
 
     /// The same as [`line_at_order`].
     pub fn line_at_order(&self, id: &str, order: f64) -> Result<LineResult, Error> {
-        line_from(&self.case, Some(&self.origin), id, order)
+        run::line_from(&self.case, Some(&self.origin), id, order)
     }
 }

@@ -190,7 +190,6 @@ pub(crate) fn line_is_solved(case: &Case, id: &str) -> bool {
     by_id_or_name(&case.lines, id).is_some() && !(case.generators.is_empty() && case.sources.is_empty())
 }
 
-/// `order` is 1 for a line that is solved.
 pub(crate) fn line_from(
     case: &Case,
     origin: Option<&Origin>,
@@ -198,9 +197,13 @@ pub(crate) fn line_from(
     order: f64,
 ) -> Result<LineResult, Error> {
     validate(case, origin)?;
+    trifase_studies::check_order(order).map_err(|failure| Error::of_failure(failure, None))?;
     let id = by_id_or_name(&case.lines, id).map_or(id, |line| &line.id);
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
-        if line_is_solved(case, id) {
+        if line_is_solved(case, id) && order != 1.0 {
+            Ok(trifase_studies::line_at_order(case, index, order)
+                .map_err(|failure| Error::of_failure(failure, origin))?)
+        } else if line_is_solved(case, id) {
             let state =
                 |flow: PowerFlow<'_>, _| LineResult::of_line(flow.grid(), index, Some(flow.operating));
             with_power_flow(case, origin, Timing::default(), Arc::new(()), state)?

@@ -106,3 +106,45 @@ fn the_default_spectrum_of_a_script_is_an_assumption_that_does_not_fail_the_repo
     assert!(!trifase::report(&case("spectrum=defaultload")).unwrap().complies);
     assert_has(&solve(&case("spectrum=lost")).assumptions.concat(), "spectra that are missing");
 }
+
+#[test]
+fn a_filter_of_a_dgs_file_keeps_its_tuning() {
+    let text = crate::samples::text("grid.dgs")
+        .replace(
+            "qcapn(r);ncapx(i);ncapa(i);iswitch(i);usetp_mn(r);usetp_mx(r)",
+            "qtotn(r);ncapx(i);ncapa(i);fres(r);greaf0(r)",
+        )
+        .replace("Bank;3;2;0;110;5;4;2;1;0,95;1,08", "Bank;3;0;0;110;5;4;2;235;2000");
+    let case = CaseFile::parse(&text, Format::Dgs, "grid.dgs").unwrap().case;
+    let scan = scan_at(&case, &case.shunts[0].bus, whole(40, 55).map(|it| it / 10.0 + 0.03));
+    let dip = scan.resonances.iter().find(|it| it.kind == "series" && it.sequence == "positive").unwrap();
+    assert_close(dip.hz, 235.0, 1e-4);
+    // Two steps of 5 Mvar at 110 kV have X = 1210 Ω, which is (n² − 1) times that of their reactor.
+    assert_close(dip.z_ohm, 4.7 * 1210.0 / (4.7 * 4.7 - 1.0) / 2000.0, 1e-2);
+}
+
+#[test]
+fn names_select_buses_and_lines_and_show_in_tables() {
+    let text = trifase::example("link-cable").unwrap().text;
+    let shell = crate::command::Shell::with(
+        &text
+            .replace("id: town,", "id: town, name: Borgo,")
+            .replace("id: south\n", "id: south\n    name: Valle\n"),
+    );
+    assert_has(&shell.ok("scan grid.yaml --bus Borgo --orders 5:8"), "Valle 5");
+    assert_has(&shell.ok("harmonics grid.yaml"), "Borgo");
+    assert_eq!(shell.json("line grid.yaml Valle --order 7"), shell.json("line grid.yaml south --order 7"));
+}
+
+#[test]
+fn the_star_point_of_a_transformer_is_not_judged() {
+    let mut case = CaseFile::read(crate::samples::path("grid.raw")).unwrap().case;
+    let spectra = behind_a_source("spectra: {s: [{order: 5, percent: 20}]}").spectra;
+    (case.spectra, case.loads[0].spectrum) = (spectra, Some("s".into()));
+    let star = case.buses.iter().find(|bus| bus.name.as_deref() == Some("star point")).unwrap();
+    let results = harmonics(&case);
+    assert!(
+        results.thd.iter().any(|it| it.bus == star.id)
+            && results.distortion.iter().all(|it| it.bus != star.id)
+    );
+}

@@ -33,9 +33,13 @@ fn a_lossless_line_resonates_at_each_quarter_wave() {
 
 #[test]
 fn a_nominal_pi_is_named_where_it_is_too_long() {
-    let case = case(&LOSSLESS.replace("kind: sequence", "kind: sequence, pi: nominal").replace("400", "40"));
+    let exact = case(&LOSSLESS.replace("400", "40"));
+    let mut case =
+        case(&LOSSLESS.replace("kind: sequence", "kind: sequence, pi: nominal").replace("400", "40"));
     assert!(scan_at(&case, "B", [5.0]).warnings.is_empty());
     assert_has(&scan_at(&case, "B", [9.0]).warnings.concat(), "a cell is too long for order 9");
+    case.options.distributed = Some(true);
+    assert_eq!(scan_at(&case, "B", [9.0]), scan_at(&exact, "B", [9.0]));
 }
 
 const TANK: &str = "buses: [{id: A, kv: 20}]
@@ -100,7 +104,7 @@ fn each_filter_is_its_circuit_and_generates_its_mvar_in_the_power_flow() {
 }
 
 #[test]
-fn the_impedances_are_reciprocal_unless_a_transformer_shifts_the_phase() {
+fn the_impedances_are_reciprocal_and_the_positive_sequence_shows_a_phase_shift() {
     let asymmetry = |case: &Case, one: &str, other: &str| {
         let [there, back] = [[one, other], [other, one]].map(|[bus, to]| {
             let mut scan = Scan::new(bus);
@@ -117,8 +121,20 @@ fn the_impedances_are_reciprocal_unless_a_transformer_shifts_the_phase() {
     let mut ring = references::read("ring");
     assert!(asymmetry(&references::read("corridor"), "down", "end") < 1e-9);
     assert!(asymmetry(&ring, "south", "north") < 1e-9);
+    // A shifter is made of coils too, so its phases stay reciprocal.
     ring.transformers[0].shift_deg = Some(10.0);
-    assert!(asymmetry(&ring, "south", "plant1") > 0.01);
+    assert!(asymmetry(&ring, "south", "plant1") < 1e-9);
+
+    let shifted = case(
+        "buses: [{id: A, kv: 20}, {id: B, kv: 20}]\nsources: [{id: S, bus: A, z1_ohm: [0, 2]}]
+branches: [{id: T, from: A, to: B, r_pu: 0, x_pu: 0.1, shift_deg: 10}]",
+    );
+    for (bus, to, degrees) in [("A", "B", -10.0), ("B", "A", 10.0)] {
+        let mut scan = Scan::new(bus);
+        (scan.orders, scan.to) = (vec![5.0], vec![to.into()]);
+        let row = trifase::scan(&shifted, &scan).unwrap().rows.remove(0);
+        assert_close(complex(row.transfers[0].z1_ohm.unwrap()), 10.0 * J * turn(degrees), 1e-9);
+    }
 }
 
 #[test]
@@ -158,14 +174,15 @@ fn a_capacitor_amplifies_as_the_divider_of_its_bus_does() {
 #[test]
 fn the_envelope_and_the_loci_are_those_of_a_scan_of_each_outage_alone() {
     let (case, mut scan) = (example("link-cable"), Scan::new("town"));
-    (scan.orders, scan.bands) = (whole(8, 48).map(|it| it / 4.0).collect(), vec![2.0, 6.0, 12.0]);
+    (scan.orders, scan.bands) = (whole(2, 20).collect(), vec![2.0, 9.0, 20.0]);
     scan.outages = true;
     let found = trifase::scan(&case, &scan).unwrap();
-    let alone = |out: Option<usize>| {
+    let without = |out: Option<usize>| {
         let mut case = case.clone();
         out.into_iter().for_each(|line| case.lines[line].in_service = Some(false));
-        scan_at(&case, "town", scan.orders.clone())
+        case
     };
+    let alone = |out| scan_at(&without(out), "town", scan.orders.clone());
     let all = [("intact", alone(None)), ("line north", alone(Some(0))), ("line south", alone(Some(1)))];
     for (step, row) in found.envelope.iter().enumerate() {
         let mut sizes =
@@ -184,20 +201,40 @@ fn the_envelope_and_the_loci_are_those_of_a_scan_of_each_outage_alone() {
     for locus in &found.loci {
         let corners: Vec<_> =
             locus.polygon_ohm.iter().chain(&locus.polygon_ohm[..1]).map(|&z| complex(z)).collect();
-        let rows = all
-            .iter()
-            .flat_map(|it| &it.1.rows)
-            .filter(|row| (locus.orders[0]..=locus.orders[1]).contains(&row.order));
+        // It holds what a scan of a twentieth of the step finds, and is no wider than that.
+        let fine = || {
+            whole(40, 400).map(|it| it / 20.0).filter(|it| (locus.orders[0]..=locus.orders[1]).contains(it))
+        };
+        let rows =
+            [None, Some(0), Some(1)].into_iter().flat_map(|out| scan_at(&without(out), "town", fine()).rows);
         let points: Vec<_> = rows.map(|row| complex(row.z1_ohm.unwrap())).collect();
+        let margin = 0.02 * locus.z_ohm[1];
         for z in &points {
-            assert!(corners.windows(2).all(|side| ((side[1] - side[0]).conj() * (z - side[0])).im > -1e-6));
             assert!(
-                (locus.angle_deg[0] - 1e-6..=locus.angle_deg[1] + 1e-6).contains(&(z.arg() * 180.0 / PI))
+                corners
+                    .windows(2)
+                    .all(|side| ((z - side[0]) / (side[1] - side[0])).im * (side[1] - side[0]).norm()
+                        > -margin)
             );
+            assert!((locus.angle_deg[0] - 0.1..=locus.angle_deg[1] + 0.1).contains(&(z.arg() * 180.0 / PI)));
         }
-        let is_found = |corner: &&Complex| points.iter().any(|z| (z - *corner).norm() < 1e-6);
-        assert!(corners[1..].iter().filter(|it| !is_found(it)).count() <= found.peaks.len());
+        assert!(corners.iter().all(|corner| points.iter().any(|z| (z - corner).norm() < 3.0 * margin)));
     }
+}
+
+#[test]
+fn a_group_of_the_case_has_its_sharp_peak_between_two_steps() {
+    // Without the line to the load, the capacitor has almost no damping.
+    let mut scan = Scan::new("A");
+    (scan.orders, scan.outages) = (whole(2, 12).collect(), true);
+    let yaml = "buses: [{id: A, kv: 20}, {id: B, kv: 20}]\nsources: [{id: S, bus: A, z1_ohm: [0.2, 2]}]
+shunts: [{id: C, bus: A, capacitor_mvar: 5}]\nloads: [{id: D, bus: B, p_mw: 1, q_mvar: 4}]
+branches: [{id: L, from: A, to: B, r_pu: 0, x_pu: 0.01}]
+outages: [{id: feeder, out: [{id: L}]}]";
+    let found = trifase::scan(&case(yaml), &scan).unwrap();
+    let peak = found.peaks.iter().find(|it| it.outage.as_deref() == Some("group feeder")).unwrap();
+    assert_close(peak.z_ohm, 2.0 * 80.0 / 0.2, 1e-3);
+    assert_close(found.loci[1].z_ohm[1], peak.z_ohm, 1e-6);
 }
 
 #[test]

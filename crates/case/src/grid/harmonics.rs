@@ -109,12 +109,27 @@ pub struct DistortionLimits {
     /// The limit on the total for all buses, and those of single levels.
     thd_percent: Option<f64>,
     levels: Vec<(f64, f64)>,
+    /// For each bus of the case.
+    is_judged: Vec<bool>,
 }
 
 impl DistortionLimits {
     pub(super) fn of(case: &Case) -> Self {
         let levels = case.limits.levels.iter().filter_map(|level| Some((level.kv, level.thd_percent?)));
-        Self { preset: case.limits.harmonics, thd_percent: case.limits.thd_percent, levels: levels.collect() }
+        let is_judged =
+            case.buses.iter().map(|bus| bus.vuf_max_percent.is_none_or(|it| it < 100.0)).collect();
+        Self {
+            preset: case.limits.harmonics,
+            thd_percent: case.limits.thd_percent,
+            levels: levels.collect(),
+            is_judged,
+        }
+    }
+
+    /// Whether a bus is a place in the grid. An inner one is none, and nor is one that may have any unbalance, which
+    /// is how the readers mark the star point of a transformer.
+    pub fn judges(&self, bus: usize) -> bool {
+        self.is_judged.get(bus) == Some(&true)
     }
 
     /// The limit on the total harmonic distortion of a bus with this nominal voltage.

@@ -202,6 +202,12 @@ impl<'a> Resolver<'a> {
             });
         }
 
+        for section in sections.iter_mut().filter(|_| self.case.options.distributed == Some(true)) {
+            if let Laying::Plain(pi) = &mut section.laying {
+                *pi = PiModel::Exact;
+            }
+        }
+
         let first = &types.list[sections[0].line_type];
         let mut circuits = SmallVec::<[Circuit; 1]>::new();
         for circuit in 0..first.circuits {

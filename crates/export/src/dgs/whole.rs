@@ -165,5 +165,6 @@ impl Writer<'_> {
             ),
         ];
         rest.into_iter().filter(|it| it.0).for_each(|(_, text)| self.losses.say(text));
+        crate::written::lost_harmonics(case).into_iter().for_each(|text| self.losses.say(text));
     }
 }

@@ -119,6 +119,7 @@ pub fn psse(case: &Case, operating: Operating<'_>) -> Result<Written<[String; 2]
         ));
     }
     writer.losses.say("elements that are out of service or dead are left out, and taps and switched shunts are fixed as solved");
+    crate::written::lost_harmonics(case).into_iter().for_each(|text| writer.losses.say(text));
     let losses = writer.losses.sentences();
     Ok(Written { text: [writer.raw_text(), writer.seq_text()], losses })
 }

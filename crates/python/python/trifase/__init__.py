@@ -13,6 +13,7 @@ from . import _native
 from ._calls import assets, check, compare, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
+from ._harmonics import HarmonicResults, ScanResults, harmonics, scan
 from ._model import Batch, Model
 from ._records import Elements, Record
 from ._results import (
@@ -37,6 +38,7 @@ __all__ = [
     "Error",
     "FaultResults",
     "GridWarning",
+    "HarmonicResults",
     "InputError",
     "LineResults",
     "Model",
@@ -45,6 +47,7 @@ __all__ = [
     "Record",
     "Report",
     "Results",
+    "ScanResults",
     "ScenarioResults",
     "SeriesResults",
     "StudyResults",
@@ -53,9 +56,11 @@ __all__ = [
     "compare",
     "example",
     "fault",
+    "harmonics",
     "line",
     "load",
     "report",
+    "scan",
     "scenarios",
     "series",
     "solve",

@@ -70,17 +70,19 @@ def assets(case: CaseLike, path: StrPath) -> None:
     file_of(case, {}).save_asset_table(path)
 
 
-def line(case: CaseLike, id: str | int | None = None, **options: Any) -> LineResults:
+def line(case: CaseLike, id: str | int | None = None, *, order: float = 1, **options: Any) -> LineResults:
     """The constants of a line and the state of its conductors, or the constants of a line type.
 
-    A name alone, as in `line("380kv-flat")`, is a tower of the catalogue.
+    A name alone, as in `line("380kv-flat")`, is a tower of the catalogue. At a harmonic `order`, the state
+    is the standing wave that the spectra cause.
     """
     if id is None:
         if not isinstance(case, str) or os.path.exists(case):
             raise InputError("name a line or a line type after the case")
         id = case
         case = Case()
-    results = LineResults(file_of(case, options).line(str(id)))
+    printed, charts = file_of(case, options).line(str(id), order)
+    results = LineResults(printed, dict(charts))
     warn(results.warnings)
     return results
 

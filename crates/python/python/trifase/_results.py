@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
@@ -75,11 +75,11 @@ class _Key(Generic[T]):
 
 
 class _Table(_Key["pd.DataFrame"]):
-    def __init__(self, index: str | None = "id", without: str = "", if_empty: Iterable[str] = ()) -> None:
+    def __init__(self, index: str | None = "id", without: Collection[str] = (), if_empty: Iterable[str] = ()) -> None:
         self._index, self._without, self._if_empty = index, without, if_empty
 
     def _convert(self, value: Any) -> pd.DataFrame:
-        rows = ({key: cell for key, cell in row.items() if key != self._without} for row in value)
+        rows = ({key: cell for key, cell in row.items() if key not in self._without} for row in value)
         return frame(rows, self._index, self._if_empty)
 
 
@@ -131,7 +131,7 @@ class _State(_Judged):
     buses = _Table()
     generators = _Table(if_empty=(*_FLOW, "i2_percent", "loading_percent"))
     sources = _Table(if_empty=_FLOW)
-    branches = _Table(without="ends", if_empty=("kind", "losses_mw", "losses_mvar", "loading_percent"))
+    branches = _Table(without=["ends"], if_empty=("kind", "losses_mw", "losses_mvar", "loading_percent"))
     loads = _Table(if_empty=_FLOW)
     inverters = _Table(if_empty=_FLOW)
     shunts = _Table(if_empty=_FLOW)
@@ -220,6 +220,10 @@ class LineResults(_Printed):
     y_terminal_siemens = _Matrix()
     sections = _Key[list[dict[str, Any]]]()
     losses_mw = _Key[dict[str, float] | None]()
+
+    def __init__(self, printed: tuple[str, str], charts: dict[str, str] | None = None) -> None:
+        super().__init__(printed)
+        self.charts = charts or {}
 
     @cached_property
     def sequence(self) -> pd.DataFrame:
@@ -358,7 +362,7 @@ class StudyResults(_Judged):
 
     kind = _Key[str]()
     base = _Key[dict[str, Any]]()
-    rows = _Table(index=None, without="options")
+    rows = _Table(index=None, without=["options"])
 
     def __init__(self, printed: tuple[str, str], charts: dict[str, str], improved: Case | None) -> None:
         super().__init__(printed)
@@ -390,7 +394,7 @@ class Report:
 
     @property
     def violations(self) -> pd.DataFrame:
-        """Those of the intact grid, then of the time series, and then of the outages."""
+        """Those of the intact grid, then of the time series, the outages and the harmonics."""
         return frame(json.loads(self._violations), if_empty=_VIOLATION)
 
     def save(self, path: StrPath) -> None:

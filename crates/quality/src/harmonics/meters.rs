@@ -80,7 +80,9 @@ impl<'a> DistortionMeters<'a> {
     /// For a power flow and its meters.
     pub fn new(fundamental: Operating<'a>, meters: &'a Meters) -> Self {
         let (mut voltmeters, mut buses) = (Vec::new(), Vec::new());
-        for bus in 0..fundamental.grid.buses.len() {
+        for bus in
+            (0..fundamental.grid.buses.len()).filter(|&bus| fundamental.grid.limits.distortion.judges(bus))
+        {
             let start = voltmeters.len();
             let sized = |it: Voltmeter| (it, magnitude(it.read(&fundamental.solution.voltages)));
             voltmeters.extend(

@@ -1,7 +1,7 @@
 //! The results of the harmonics of one power flow.
 
 use serde::Serialize;
-use trifase_case::{FORMAT_VERSION, Id, Node, Notes, grid::ElementRef};
+use trifase_case::{FORMAT_VERSION, Id, Names, Node, Notes, grid::ElementRef};
 use trifase_math::magnitude;
 use trifase_network::{BusState, Terminal};
 
@@ -130,7 +130,7 @@ pub struct HarmonicResults {
     pub orders: Vec<OrderResult>,
     /// Each phase of each live bus.
     pub thd: Vec<NodeThd>,
-    /// Each live bus against its limits.
+    /// Each live bus against its limits, but for those that only a model has, such as the star point of a transformer.
     pub distortion: Vec<Distortion>,
     /// Each conductor.
     pub current_distortion: Vec<CurrentDistortion>,
@@ -140,6 +140,10 @@ pub struct HarmonicResults {
     pub assumptions: Vec<String>,
     /// What else should be known before the results are used.
     pub warnings: Vec<String>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: Names,
 }
 
 impl DistortionMeters<'_> {
@@ -241,6 +245,7 @@ impl DistortionMeters<'_> {
         harmonics: &[(f64, Phasors)],
         largest: &[Vec<(ElementRef, f64)>],
         [mut assumptions, mut warnings]: [Notes; 2],
+        names: Names,
     ) -> HarmonicResults {
         let (grid, first) = (self.fundamental.grid, self.read(self.fundamental));
         let of_bus =
@@ -257,6 +262,7 @@ impl DistortionMeters<'_> {
                 fundamental,
             }
         };
+        let named = |notes: &Notes| notes.sentences().iter().map(|text| names.in_text(text)).collect();
         let orders = [(1.0, &first)].into_iter().chain(harmonics.iter().map(|it| (it.0, &it.1)));
         HarmonicResults {
             trifase: FORMAT_VERSION,
@@ -268,8 +274,9 @@ impl DistortionMeters<'_> {
             current_distortion: self.ammeters.iter().enumerate().map(of_conductor).collect(),
             distortion,
             violations,
-            assumptions: assumptions.sentences(),
-            warnings: warnings.sentences(),
+            assumptions: named(&assumptions),
+            warnings: named(&warnings),
+            names,
         }
     }
 }

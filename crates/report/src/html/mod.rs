@@ -183,7 +183,7 @@ impl Writer<'_> {
         if let Some(scan) = &found.scan {
             self.figures(crate::scan_figures(scan));
             let title = format!("Resonances of bus {}, the most distorted", scan.bus);
-            self.page(|page| crate::scan::resonances(page, &title, &scan.resonances, true));
+            self.page(|page| crate::scan::resonances(page, &title, &scan.resonances, &scan.names, true));
         }
     }
 

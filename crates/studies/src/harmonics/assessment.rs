@@ -1,6 +1,6 @@
 //! The harmonic section of the report.
 
-use trifase_case::Case;
+use trifase_case::{Case, Names};
 use trifase_engine::PowerFlow;
 use trifase_quality::{Violation, harmonics::HarmonicResults};
 
@@ -31,7 +31,12 @@ impl HarmonicAssessment {
             let scan = worst.and_then(|worst| Scan::new(worst.bus.clone()).run(case, progress).ok());
             Self { results, scan, is_assumed }
         };
-        Some(Harmonics::default().on(flow, progress).map(with_scan).map_err(|failure| failure.to_string()))
+        Some(
+            Harmonics::default()
+                .on(flow, Names::of(case), progress)
+                .map(with_scan)
+                .map_err(|failure| failure.to_string()),
+        )
     }
 
     /// Those that count against the grid.

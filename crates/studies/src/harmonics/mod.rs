@@ -4,11 +4,13 @@ mod assessment;
 mod emitters;
 pub(crate) mod notes;
 
+use std::borrow::Cow;
+
 pub use assessment::HarmonicAssessment;
 use emitters::Emitters;
 use rayon::prelude::*;
 use trifase_case::{
-    Case, CaseError, Notes,
+    Case, CaseError, HarmonicPreset, Names, Notes,
     grid::{ElementRef, HIGHEST_ORDER},
     size,
 };
@@ -37,6 +39,8 @@ pub struct Harmonics {
     /// Takes the emitters as unrelated, and adds their sizes by the summation law of IEC TR 61000-3-6. Otherwise
     /// they add as phasors.
     pub summation: bool,
+    /// The standard to judge by, in place of the case's.
+    pub limits: Option<HarmonicPreset>,
 }
 
 /// `work` on every item in parallel, with the answers in their order, or else the error of the first that has one.
@@ -65,12 +69,17 @@ impl Harmonics {
     /// Solves the power flow of a case, and then each order that anything emits.
     #[doc(hidden)]
     pub fn run(&self, case: &Case, progress: &dyn Progress) -> Result<HarmonicResults, Failure> {
-        self.on(Engine::new(case)?.solve()?, progress)
+        let mut case = Cow::Borrowed(case);
+        if self.limits.is_some() {
+            case.to_mut().limits.harmonics = self.limits;
+        }
+        self.on(Engine::new(&case)?.solve()?, Names::of(&case), progress)
     }
 
     pub(crate) fn on(
         &self,
         flow: PowerFlow<'_>,
+        names: Names,
         progress: &dyn Progress,
     ) -> Result<HarmonicResults, Failure> {
         let (grid, network) = (flow.grid(), flow.operating.network);
@@ -117,7 +126,7 @@ impl Harmonics {
                 Vec::new()
             }
         };
-        Ok(meters.results(&harmonics, &largest, [assumptions, warnings]))
+        Ok(meters.results(&harmonics, &largest, [assumptions, warnings], names))
     }
 }
 

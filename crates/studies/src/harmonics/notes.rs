@@ -45,7 +45,9 @@ pub(crate) fn of_network(
             is_used[section.line_type] = true;
             let (cell_km, cure) = match &section.laying {
                 Laying::Plain(PiModel::Exact) => continue,
-                Laying::Plain(PiModel::Nominal) => (section.length_km, "give its type pi: exact"),
+                Laying::Plain(PiModel::Nominal) => {
+                    (section.length_km, "give its type pi: exact, or all with --distributed")
+                }
                 Laying::Towers(towers) => (towers.span_m / 1e3, "lower its span_m"),
                 Laying::Buried(bonding) => (bonding.span_m / 1e3, "lower its span_m"),
             };

@@ -1,5 +1,6 @@
 //! The impedance of a bus against the frequency.
 
+mod curves;
 mod envelope;
 mod locus;
 mod probe;
@@ -11,7 +12,7 @@ use resonance::Bracket;
 pub use results::{
     Amplification, EnvelopeRow, Locus, Participant, Resonance, ScanResult, ScanRow, ScannedOutage, Transfer,
 };
-use trifase_case::{Case, FORMAT_VERSION, Id, Notes, size};
+use trifase_case::{Case, FORMAT_VERSION, Id, Names, Notes, by_id_or_name, size};
 use trifase_engine::{Engine, Failure};
 use trifase_math::{Complex, Matrix, dense, magnitude, sequence};
 use trifase_network::Orders;
@@ -27,13 +28,13 @@ const MOST_WORK: usize = 10_000_000_000;
 /// Orders times buses whose impedances are kept.
 const MOST_MATRICES: usize = 2_000_000;
 /// Orders times outages.
-const MOST_POINTS: usize = 50_000_000;
+const MOST_POINTS: usize = 20_000_000;
 
 /// A scan of the impedance of one bus.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Scan {
-    /// The bus.
+    /// The bus, by its id or its name.
     pub bus: Id,
     /// The orders. With neither these nor `hz`, they are 1 to 50 in steps of 0.25.
     pub orders: Vec<f64>,
@@ -154,7 +155,9 @@ impl Scan {
             ))
             .map_err(Failure::unfit)?;
 
-        let scanned = Scanned::new(&engine, &self.bus, &self.to, orders[0])?;
+        let id = |bus: &Id| by_id_or_name(&case.buses, bus).map_or(bus, |named| &named.id).clone();
+        let scanned =
+            Scanned::new(&engine, &id(&self.bus), &Vec::from_iter(self.to.iter().map(id)), orders[0])?;
         let earlier = self.against.as_ref().map(settled).transpose().map_err(in_earlier)?;
         let before =
             earlier.as_ref().map(|it| scanned.beside(it, orders[0])).transpose().map_err(in_earlier)?;
@@ -163,7 +166,8 @@ impl Scan {
         let mut result = ScanResult {
             trifase: FORMAT_VERSION,
             name: grid.name.as_deref().map(String::from),
-            bus: self.bus.clone(),
+            bus: id(&self.bus),
+            names: Names::of(case),
             nodes: scanned.probe.nodes.clone(),
             power_flow: grid.has_relays(),
             rows: samples.iter().map(|sample| scanned.row(sample)).collect(),
@@ -176,10 +180,12 @@ impl Scan {
             before.amplified_in(&mut result, &samples, &mut warnings, progress).map_err(in_earlier)?;
         }
         if self.outages {
-            let intact = samples.iter().map(|sample| scanned.modes[0].of_matrix(&sample.z)).collect();
-            scanned.add_outages(&mut result, (intact, &outages, &edges), &mut warnings, progress)?;
+            scanned.add_outages(&mut result, (&outages, &edges), &mut warnings, progress)?;
         }
         result.warnings = warnings.sentences();
+        for text in result.assumptions.iter_mut().chain(&mut result.warnings) {
+            *text = result.names.in_text(text);
+        }
         Ok(result)
     }
 }

@@ -136,7 +136,7 @@ pub struct Locus {
 pub struct ScannedOutage {
     /// What is out.
     pub outage: String,
-    /// The largest size of the impedance at any step.
+    /// The largest size of the impedance at any point that was solved.
     pub max_ohm: Option<f64>,
     /// The order of that.
     pub order: Option<f64>,
@@ -177,4 +177,8 @@ pub struct ScanResult {
     pub assumptions: Vec<String>,
     /// What else should be known before the results are used.
     pub warnings: Vec<String>,
+    /// The names that tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }

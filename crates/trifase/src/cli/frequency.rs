@@ -158,8 +158,8 @@ fn harmonics(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, HarmonicsArgs { summation, limits }) = (flags.take()?, flags.take()?);
     let (output, charts, strict): (_, _, Strict) =
         (Output::take(flags)?, Charts::take(flags)?, flags.take()?);
-    let (mut file, mut settings) = (solving::open(flags, &case, Profiles::default())?, Harmonics::default());
-    (settings.summation, file.case.limits.harmonics) = (summation, limits.or(file.case.limits.harmonics));
+    let (file, mut settings) = (solving::open(flags, &case, Profiles::default())?, Harmonics::default());
+    (settings.summation, settings.limits) = (summation, limits);
     Ok(Box::new(move || {
         let results = output.print_outcome(file.harmonics(&settings, &Bar::new()))?;
         warn(&results.warnings);

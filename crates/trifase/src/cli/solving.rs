@@ -45,6 +45,9 @@ struct Solver {
     /// Give the lines of a balanced grid the asymmetry of typical towers
     #[arg(long)]
     untransposed: bool,
+    /// Take the lines that are one nominal π, as in DGS files and OpenDSS scripts, as distributed ones
+    #[arg(long)]
+    distributed: bool,
     /// Hold the machines within their reactive limits [default: as a RAW file was solved]
     #[arg(long, conflicts_with = "no_q_limits")]
     q_limits: bool,
@@ -109,6 +112,7 @@ pub fn take_options(flags: &mut Flags, options: &mut Options) -> Result<(), Erro
         tolerance_kva,
         max_iterations,
         untransposed,
+        distributed,
         q_limits,
         no_q_limits,
         start,
@@ -120,6 +124,7 @@ pub fn take_options(flags: &mut Flags, options: &mut Options) -> Result<(), Erro
     options.tolerance_kva = tolerance_kva.or(options.tolerance_kva);
     options.max_iterations = max_iterations.or(options.max_iterations);
     options.untransposed = untransposed.then_some(true).or(options.untransposed);
+    options.distributed = distributed.then_some(true).or(options.distributed);
     options.q_limits = (q_limits || no_q_limits).then_some(q_limits).or(options.q_limits);
     options.start = start.or(options.start);
     options.controls = controls.then_some(true).or(options.controls);

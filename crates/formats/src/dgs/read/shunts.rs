@@ -1,6 +1,6 @@
 //! Capacitors, reactors and filters.
 
-use trifase_case::{Connection, Neutral, Shunt, ShuntSteps};
+use trifase_case::{Connection, Neutral, Shunt, ShuntSteps, grid::HIGHEST_ORDER};
 use trifase_math::Complex;
 
 use super::{Reader, terminals::earthing};
@@ -20,10 +20,14 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {
         if row.flag("iTaps")? {
             return Err(row.unsupported("a shunt whose steps are in a table is not supported"));
         }
-        let step = step_mva(reader, row, rated_kv)? * (kv / rated_kv).powi(2);
+        let tuning = tuning(reader, row)?;
+        let step = step_mva(reader, row, rated_kv, tuning.is_some())? * (kv / rated_kv).powi(2);
         let whole = step * row.code("ncapa", 1, 1000)? as f64;
         let mut shunt = Shunt::of_admittance(row.id(), reader.bus_id(end.bus), whole.re, whole.im);
         (shunt.name, shunt.in_service) = (row.name(), status(in_service));
+        if let Some((order, quality)) = tuning.filter(|_| whole.im > 0.0) {
+            (shunt.tuned_order, shunt.quality) = (Some(order), quality);
+        }
         match row.code("ctech", 2, 9)? {
             0 => shunt.connection = Some(Connection::Delta),
             1 => shunt.neutral = Some(Neutral::Isolated),
@@ -54,8 +58,19 @@ pub(super) fn read(reader: &mut Reader<'_>) -> Result<(), Problem> {
     Ok(())
 }
 
+/// The tuned order and the quality factor of a series R-L-C filter that no controller switches.
+fn tuning(reader: &Reader<'_>, row: Row<'_>) -> Result<Option<(f64, Option<f64>)>, Problem> {
+    if row.code("shtype", 2, 4)? != 0 || row.flag("iswitch")? {
+        return Ok(None);
+    }
+    let by_frequency = row.number("fres")?.map(|hz| hz / reader.out.case.frequency_hz());
+    let order = by_frequency.or(row.number("nres")?).filter(|order| (1.01..=HIGHEST_ORDER).contains(order));
+    let quality = row.number("greaf0")?.filter(|quality| (0.01..=1e6).contains(quality));
+    Ok(order.map(|order| (order, quality)))
+}
+
 /// The MW that one step takes, and the Mvar that it gives, at its rated voltage.
-fn step_mva(reader: &mut Reader<'_>, row: Row<'_>, kv: f64) -> Result<Complex, Problem> {
+fn step_mva(reader: &mut Reader<'_>, row: Row<'_>, kv: f64, is_tuned: bool) -> Result<Complex, Problem> {
     let given = |column: &str| Ok::<_, Problem>(row.number(column)?.and_then(positive));
     Ok(match row.code("shtype", 2, 4)? {
         1 => match (given("qrean")?, given("xrea")?) {
@@ -73,6 +88,7 @@ fn step_mva(reader: &mut Reader<'_>, row: Row<'_>, kv: f64) -> Result<Complex, P
                 mvar,
             )
         }
+        _ if is_tuned => Complex::new(0.0, row.needed("qtotn")?),
         _ => {
             reader.note(
                 row,
