@@ -100,7 +100,7 @@ def towers(bench: Bench, path: Path, case: Case, order: float) -> Iterator[str]:
 
 def lumped(bench: Bench, path: Path, case: Case) -> Case:
     """Each line is one nominal π of three conductors, as OpenDSS's users would write it."""
-    types = {}
+    types: dict[str, Any] = {}
     for name in case["line_types"]:
         z, c_nf = constants(bench, path, name, 1)
         z = z[:3, :3] - z[:3, 3:] @ np.linalg.solve(z[3:, 3:], z[3:, :3])
