@@ -44,6 +44,8 @@ mod regimes;
 mod regulators;
 mod resets;
 mod roots;
+mod route_tables;
+mod routes;
 mod samples;
 mod saved;
 mod series;
@@ -52,6 +54,7 @@ mod sizes;
 mod slacks;
 mod studies;
 mod support;
+mod switching;
 mod tables;
 #[cfg(unix)]
 mod targets;

@@ -1,7 +1,7 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage,
+    Branch, Bus, CapacitorControl, Corridor, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage,
     Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
 };
 
@@ -57,6 +57,7 @@ element!(Source, "sources", "source", in_service);
 element!(Transformer, "transformers", "transformer", in_service, name);
 element!(Line, "lines", "line", in_service, name);
 element!(Branch, "branches", "branch", in_service, name);
+element!(Corridor, "corridors", "corridor");
 element!(Mutual, "mutuals", "mutual");
 element!(Switch, "switches", "switch", closed, name);
 element!(Shunt, "shunts", "shunt", in_service, name);

@@ -29,6 +29,7 @@ mod negative;
 mod network;
 mod port;
 mod stiff;
+mod switching;
 mod thevenin;
 mod topology;
 

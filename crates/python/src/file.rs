@@ -6,8 +6,9 @@ use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
     case::HarmonicPreset,
-    harmonic::{self, Harmonics, Scan},
     faults::{self, Fault},
+    harmonic::{self, Harmonics, Scan},
+    results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
@@ -88,6 +89,8 @@ struct StudySettings {
     duration_s: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
+    lines: Vec<String>,
+    poles: Vec<String>,
 }
 
 /// Those of `trifase.series`.
@@ -167,9 +170,14 @@ impl File {
         path: PathBuf,
         seq: Option<PathBuf>,
         assets: Vec<PathBuf>,
+        projects: Vec<PathBuf>,
         profiles: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let read = || CaseFile::read(path)?.with_files(seq.as_deref(), &assets, profiles.as_deref());
+        let read = || {
+            let file = CaseFile::read(path)?.with_files(seq.as_deref(), &assets, None)?;
+            let file = projects.iter().try_fold(file, CaseFile::with_project)?;
+            profiles.iter().try_fold(file, CaseFile::with_profiles)
+        };
         Ok(Self { file: run(py, |_| read())?.map_err(exception)? })
     }
 
@@ -254,6 +262,10 @@ impl File {
         self.call(py, |file, _| printed(&file.compare(&reference)?))
     }
 
+    fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&BeforeAfter::new(&file.solve()?, &after.file.solve()?)))
+    }
+
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
         self.call(py, |file, _| printed(&file.solve()?))
     }
@@ -265,21 +277,33 @@ impl File {
         })
     }
 
-    fn scan(&self, py: Python<'_>, settings: ScanSettings, against: Option<&Self>) -> PyResult<(Printed, Figures)> {
+    fn scan(
+        &self,
+        py: Python<'_>,
+        settings: ScanSettings,
+        against: Option<&Self>,
+    ) -> PyResult<(Printed, Figures)> {
         let ScanSettings { bus, orders, hz, to, outages, bands } = settings;
         let mut scan = Scan::new(bus);
         (scan.orders, scan.hz, scan.outages, scan.bands) = (orders, hz, outages, bands);
-        (scan.to, scan.against) = (to.into_iter().map(Into::into).collect(), against.map(|it| it.file.case.clone()));
+        (scan.to, scan.against) =
+            (to.into_iter().map(Into::into).collect(), against.map(|it| it.file.case.clone()));
         self.call(py, |file, progress| {
             let result = file.scan(&scan, progress)?;
             Ok((printed(&result)?, named(harmonic::scan_figures(&result))))
         })
     }
 
-    fn harmonics(&self, py: Python<'_>, summation: bool, limits: Option<&str>) -> PyResult<(Printed, Figures)> {
+    fn harmonics(
+        &self,
+        py: Python<'_>,
+        summation: bool,
+        limits: Option<&str>,
+    ) -> PyResult<(Printed, Figures)> {
         let presets = [("iec-61000-3-6", HarmonicPreset::IecPlanning), ("ieee-519", HarmonicPreset::Ieee519)];
         let mut settings = Harmonics::default();
-        (settings.summation, settings.limits) = (summation, limits.map(|name| choose("limits", name, &presets)).transpose()?);
+        (settings.summation, settings.limits) =
+            (summation, limits.map(|name| choose("limits", name, &presets)).transpose()?);
         self.call(py, |file, progress| {
             let results = file.harmonics(&settings, progress)?;
             Ok((printed(&results)?, named(harmonic::harmonic_figures(&results))))
@@ -330,8 +354,21 @@ impl File {
     ) -> PyResult<(Printed, Figures, Option<String>)> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = settings;
+        let StudySettings {
+            percent,
+            buses,
+            mva,
+            v_pu,
+            hours,
+            price,
+            duration_s,
+            changes,
+            remedy,
+            lines,
+            poles,
+        } = settings;
         (study.price, study.duration_s) = (price, duration_s);
+        (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
         if let Some(remedy) = remedy {

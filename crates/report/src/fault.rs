@@ -199,6 +199,7 @@ impl Tabular for FaultResult {
             violations::verdict(&mut page, &self.violations, full);
         }
         self.state.iter().for_each(|it| state(&mut page, it, full));
+        line::largest(&mut page, &self.towers);
         line::profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);
         page

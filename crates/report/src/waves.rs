@@ -11,16 +11,17 @@ use crate::{
     text::{fixed, significant},
 };
 
+/// Its own, without those of its neighbours in a corridor.
 fn phases(line: &LineResult) -> IndexSet<&str> {
-    let all = line.towers.iter().take(1).flat_map(|tower| &tower.conductors);
+    let all = line.towers.iter().flat_map(|tower| &tower.conductors);
     let mut names: IndexSet<&str> =
-        all.filter(|state| !state.passive).map(|state| state.name.as_str()).collect();
+        all.filter(|state| state.circuit.is_some()).map(|state| state.name.as_str()).collect();
     names.sort();
     names
 }
 
 fn phase<'a>(tower: &'a Tower, name: &str) -> Option<&'a ConductorState> {
-    tower.conductors.iter().find(|state| !state.passive && state.name == name)
+    tower.conductors.iter().find(|state| state.circuit.is_some() && state.name == name)
 }
 
 /// The crests and the nodes of each phase, and with `full` every tower.
@@ -44,8 +45,9 @@ pub(crate) fn standing_wave(page: &mut Page, line: &LineResult, full: bool) {
     let mut header = vec!["tower".to_owned(), "km".into()];
     header.extend(names.iter().flat_map(|name| [format!("{name} V"), "A".into()]));
     let row = |tower: &Tower| {
-        let states = names.iter().filter_map(|name| phase(tower, name));
-        let cells = states.flat_map(|state| [fixed(state.v_v, 1), fixed(state.i_a, 3)]);
+        let states = names.iter().map(|name| phase(tower, name));
+        let cells =
+            states.flat_map(|state| [fixed(state.map(|it| it.v_v), 1), fixed(state.map(|it| it.i_a), 3)]);
         [tower.number.to_string(), fixed(tower.km, 2)].into_iter().chain(cells).collect()
     };
     let header: Vec<&str> = header.iter().map(String::as_str).collect();

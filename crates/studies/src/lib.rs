@@ -14,9 +14,11 @@ mod compensator;
 mod earthing;
 mod faults;
 mod harmonics;
+mod induction;
 mod methods;
 mod mitigate;
 mod negative;
+mod open_pole;
 mod outages;
 mod outcome;
 mod profiles;
@@ -36,8 +38,10 @@ pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, S
 pub use harmonics::{
     HarmonicAssessment, Harmonics, check_order, line_at_order, notes::of_type as note_frequency_law,
 };
+pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
+pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
 pub use scan::{

@@ -83,14 +83,15 @@ pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
-        Control, Core, Dielectric, EarthModel, End, Equivalent, Filter, Formation, Freeze, Generator,
-        GeneratorKind, GeometryType, GroundWire, GroundWireMode, Harmonic, HarmonicModel, HarmonicPreset, Id,
-        Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineReactor, LineType, Load, LoadModel,
-        MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options,
-        Outage, OutageLimits, OutageMember, Outside, Overhead, Phasing, PiModel, PlacedWire, Power, Preset,
-        Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps, Source,
-        Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
-        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Filter, Formation,
+        Freeze, Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Harmonic, HarmonicModel,
+        HarmonicPreset, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineEnd, LineReactor,
+        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
+        NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead, Phasing,
+        PiModel, PlacedWire, PortableEarth, Power, Preset, Regulator, Reversal, ReversalMode, Screen,
+        Section, Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger,
+        TapHolds, TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
+        WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -107,9 +108,9 @@ pub mod studies {
     pub use trifase_report::study_figures as figures;
     pub use trifase_studies::{
         AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
-        MachineUnbalance, MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading,
-        Remedy, Rows, Series, SeriesSummary, SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow,
-        Watched, WeeklyUnbalance,
+        InducedVoltage, InductionRow, MachineUnbalance, MethodRow, MitigationRow, OpenPoleRow, OutageRow,
+        OutageSummary, Outcome, Progress, Reading, Remedy, RotorHeating, Rows, Series, SeriesSummary,
+        SourcesRow, Step, Study, StudyKind, StudyResult, SweepRow, Watched, WeeklyUnbalance,
     };
 }
 
@@ -123,9 +124,10 @@ pub mod faults {
 /// The records of results.
 pub mod results {
     pub use trifase_quality::{
-        BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Deviation, Difference, Flow,
-        GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection, Quantity, RouteSection,
-        SequenceValues, Setting, StationResult, Timing, Tower, Unsolved, Violation, Voltage, WorstBus,
+        BeforeAfter, BranchResult, BusResult, ByNode, Comparison, ConductorState, Current, Deviation,
+        Difference, Flow, GeneratorResult, InjectionResult, LineLosses, LineResult, LineSection,
+        MutualImpedance, Quantity, RouteSection, SequenceValues, Setting, Shift, StationResult, Timing,
+        Tower, Unsolved, Violation, Voltage, WholeCircuit, WorstBus,
     };
     pub use trifase_report::{Checked, Finding};
 }

@@ -28,6 +28,32 @@ fn a_scan_has_the_keys_of_its_contract_and_its_charts() {
 }
 
 #[test]
+fn flags_that_cannot_act_on_a_scan_are_named() {
+    let shell = shell();
+    for (flag, text) in [("--strict", "judges nothing"), ("--method newton", "change no impedance")] {
+        let run = shell.run(&format!("scan grid.yaml --bus town --orders 5 {flag}"));
+        assert_eq!(run.status, 0);
+        assert_has(&run.err, text);
+    }
+}
+
+#[test]
+fn a_case_is_set_against_itself_with_the_same_tables_and_without_its_project() {
+    let shell = shell();
+    shell.ok("example valley -o valley.raw");
+    shell.ok("example valley -o routes.csv");
+    shell.write("bank.yaml", "shunts: [{id: bank, bus: 9, capacitor_mvar: 40}]");
+    let row = |flags: &str| {
+        shell.json(&format!("scan valley.raw --assets routes.csv --bus 9 --orders 7 {flags}"))["rows"][0]
+            .clone()
+    };
+    let size = |flags: &str| number(&row(flags)["z1_ohm"][0]).hypot(number(&row(flags)["z1_ohm"][1]));
+    let found = number(&row("--with bank.yaml --against valley.raw")["amplification"]);
+    assert_close(found, size("--with bank.yaml") / size(""), 1e-12);
+    assert!((found - 1.0).abs() > 0.05);
+}
+
+#[test]
 fn the_answers_are_the_same_on_any_number_of_threads() {
     let shell = shell();
     for line in ["scan grid.yaml --bus town --orders 2:20 --outages all", "harmonics grid.yaml --summation"] {
@@ -82,7 +108,7 @@ fn bad_settings_are_refused() {
         ("scan grid.yaml --bus town --orders 5 --hz 250", "cannot be used with"),
         ("scan grid.yaml --bus town --bands 2,9", "--outages"),
         ("scan grid.yaml --bus town --outages all --bands 60,70", "no order in the band"),
-        ("scan grid.yaml --bus town --strict", "judges nothing"),
+        ("scan grid.yaml --bus town --outages case", "names no outages"),
         ("scan grid.yaml --bus town --against sixty.yaml", "set against: the frequency is 60 Hz"),
         ("scan grid.yaml --bus town --against before.yaml -o before.yaml --format json", "before.yaml"),
         ("line grid.yaml xlpe --order 5 --charts charts", "--charts has no meaning"),

@@ -4,6 +4,7 @@ mod command;
 mod emission;
 mod imported;
 mod references;
+mod routes;
 mod scan;
 
 use trifase::{

@@ -10,13 +10,14 @@ Names and units are those of the case file and of the command's JSON.
 """
 
 from . import _native
-from ._calls import assets, check, compare, fault, line, report, series, solve, study
+from ._calls import assets, check, compare, compare_cases, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._harmonics import HarmonicResults, ScanResults, harmonics, scan
 from ._model import Batch, Model
 from ._records import Elements, Record
 from ._results import (
+    BeforeAfter,
     CheckResults,
     Comparison,
     FaultResults,
@@ -31,6 +32,7 @@ from ._scenarios import ScenarioResults, scenarios
 __version__ = _native.VERSION
 __all__ = [
     "Batch",
+    "BeforeAfter",
     "Case",
     "CheckResults",
     "Comparison",
@@ -54,6 +56,7 @@ __all__ = [
     "assets",
     "check",
     "compare",
+    "compare_cases",
     "example",
     "fault",
     "harmonics",

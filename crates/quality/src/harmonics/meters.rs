@@ -145,7 +145,8 @@ fn judged(Operating { grid, network, .. }: Operating<'_>, bus: usize) -> SmallVe
 
 fn ammeters(Operating { grid, network, .. }: Operating<'_>, place: usize) -> Vec<Ammeter> {
     let (element, mut found) = (&network.elements[place], Vec::<Ammeter>::new());
-    if [ElementKind::Bus, ElementKind::Station].contains(&element.at.kind) {
+    if [ElementKind::Bus, ElementKind::Station].contains(&element.at.kind) || grid.piece(element.at).is_some()
+    {
         return found;
     }
     // The circuit of each of a line's active terminals.

@@ -201,6 +201,7 @@ impl DistortionMeters<'_> {
             .buses
             .iter()
             .enumerate()
+            .filter(|(_, it)| !it.is_inner)
             .flat_map(|(bus, it)| it.nodes.iter().map(move |&node| Terminal { bus, node }));
         nodes.filter_map(of_node).collect()
     }

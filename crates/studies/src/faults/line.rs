@@ -215,6 +215,9 @@ impl Superposed<'_> {
             Some(element) if !element.model.joins.is_empty() => {
                 refuse("it has no impedance, so it is a closed switch: put the fault on its bus")
             }
+            Some(_) if grid.lines[index].is_routed() => {
+                refuse("faults on a line in corridors are not computed")
+            }
             Some(_) => LineModel::ladder(grid, index, &network.library),
         }
     }

@@ -40,7 +40,9 @@ pub(crate) fn of_network(
                 );
             }
         }
-        let sections = (at.kind == ElementKind::Line).then(|| &grid.lines[at.index].sections);
+        // A piece has the sections of its circuits.
+        let sections = (at.kind == ElementKind::Line && grid.piece(at).is_none())
+            .then(|| &grid.lines[at.index].sections);
         for section in sections.into_iter().flatten() {
             is_used[section.line_type] = true;
             let (cell_km, cure) = match &section.laying {

@@ -3,6 +3,8 @@
 //! Near a series resonance `|Z|²` is a parabola in the order, and so is `1/|Z|²` near a parallel one. A few
 //! parabolas therefore find the least of either, however sharp it is, and the last one gives its width.
 
+use std::collections::BTreeMap;
+
 use trifase_engine::Failure;
 use trifase_math::{Complex, dense, magnitude};
 use trifase_network::{AtOrder, Element, Orders};
@@ -128,9 +130,14 @@ fn participants(
             element.model.terminals.iter().map(|&it| at.network.nodes().kv_of(voltages, it)).collect();
         dense::products(&element.model.y, &kv).zip(&kv).map(|(i, v)| v.conj() * i).sum()
     };
-    let parts: Vec<_> = (at.network.elements.iter().zip(&beside.network.elements))
-        .map(|(here, there)| (here.at, [magnitude(power(there) - power(here)), power(here).re.max(0.0)]))
-        .collect();
+    // The pieces that a circuit runs alone count as that circuit, and a corridor as one element.
+    let mut parts = BTreeMap::<_, [f64; 2]>::new();
+    for (here, there) in at.network.elements.iter().zip(&beside.network.elements) {
+        let subject = networks.grid.subject(here.at);
+        let [stored, lost] = parts.entry((subject.noun, subject.id)).or_default();
+        *stored += magnitude(power(there) - power(here));
+        *lost += power(here).re.max(0.0);
+    }
     let apparent: f64 = at.network.elements.iter().map(|element| magnitude(power(element))).sum();
     let stored: f64 = parts.iter().map(|part| 1e6 * part.1[0]).sum();
     Ok([0, 1].map(|k| {
@@ -139,9 +146,10 @@ fn participants(
         // In a grid with no loss, the losses are round-off.
         shares.retain(|share| share.1 >= NAMED.1 && (k == 0 || whole > 1e-10 * apparent.max(stored)));
         shares.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let named = |(at, share_percent)| {
-            let subject = networks.grid.subject(at);
-            Participant { element: subject.noun, id: subject.id.into(), share_percent }
+        let named = |(&(element, id), share_percent): (&(_, &str), f64)| Participant {
+            element,
+            id: id.into(),
+            share_percent,
         };
         shares.into_iter().take(NAMED.0).map(named).collect()
     }))

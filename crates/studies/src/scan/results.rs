@@ -62,7 +62,7 @@ pub struct ScanRow {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Participant {
-    /// Its kind, such as `line` or `shunt`.
+    /// Its kind, such as `line`, `corridor` or `shunt`.
     pub element: &'static str,
     /// Its id.
     pub id: Id,

@@ -14,7 +14,7 @@ use super::{
     solving::{self, Profiles, positive},
 };
 use crate::{
-    CaseFile, Error,
+    Error,
     case::{HarmonicPreset, Options},
     harmonic::{Harmonics, Scan, harmonic_figures, scan_figures},
 };
@@ -78,7 +78,7 @@ struct ScanArgs {
     /// The orders at which the bands of the loci start and end, as in 2,6,14,50 [default: 4, 9, 15, 21, …]
     #[arg(long, value_name = "STEPS", value_parser = steps, requires = "outages")]
     bands: Option<Steps>,
-    /// The case before a project, for the amplification of background distortion
+    /// The case before a project, for the amplification of background distortion; it takes no --with
     #[arg(long, value_name = "CASE")]
     against: Option<PathBuf>,
 }
@@ -86,38 +86,36 @@ struct ScanArgs {
 fn scan(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, ScanArgs { bus, orders, hz, to, bands, against }) =
         (flags.take()?, flags.take()?);
-    let (output, charts) = (Output::take(flags)?, Charts::take(flags)?);
-    flags.explain("strict", "in a scan, which judges nothing: `trifase harmonics` does".into());
-    let file = solving::read(flags, &case, Profiles::default())?;
-    let (mut file, outages) = solving::take_outages(flags, file)?;
-
-    // These two flags change the network, and so that of both cases. The others are for a power flow alone.
-    let own = file.case.options.clone();
-    (file.case.options.untransposed, file.case.options.controls) = (None, None);
-    let unset = file.case.options.clone();
-    solving::take_options(flags, &mut file.case.options)?;
-    let given = (file.case.options.untransposed.take(), file.case.options.controls.take());
-    let has_solver_flags = file.case.options != unset;
-    let set = |options: &mut Options, own: &Options| {
-        (options.untransposed, options.controls) = (given.0.or(own.untransposed), given.1.or(own.controls));
-    };
-    set(&mut file.case.options, &own);
+    let (output, charts, Strict { strict }) = (Output::take(flags)?, Charts::take(flags)?, flags.take()?);
+    // These flags change the network. The others are for a power flow alone.
+    let mut given = Options::default();
+    solving::take_options(&mut flags.copy(), &mut given)?;
+    (given.untransposed, given.distributed, given.controls, given.slack) = Default::default();
 
     let mut scan = Scan::new(bus);
+    let file = match against {
+        Some(earlier) => {
+            let [before, after] = solving::open_both(flags, [&earlier, &case])?;
+            before.validate()?;
+            scan.against = Some(before.case);
+            after
+        }
+        None => solving::open(flags, &case, Profiles::default())?,
+    };
+    let (file, outages) = solving::take_outages(flags, file)?;
     [scan.orders, scan.hz, scan.bands] =
         [orders, hz, bands].map(|steps| steps.map(|it| it.0).unwrap_or_default());
     (scan.to, scan.outages) = (to.into_iter().map(Into::into).collect(), outages);
-    if let Some(mut earlier) = against.map(CaseFile::read).transpose()? {
-        let own = earlier.case.options.clone();
-        set(&mut earlier.case.options, &own);
-        earlier.validate()?;
-        scan.against = Some(earlier.case);
-    }
     Ok(Box::new(move || {
         let mut outcome = file.scan(&scan, &Bar::new());
-        if let Some(result) = outcome.as_mut().ok().filter(|it| has_solver_flags && !it.power_flow) {
-            let text = "the solver's flags change no impedance here: the case has no controls, so no power flow is solved";
-            result.warnings.push(text.into());
+        if let Ok(result) = &mut outcome {
+            let idle = "the solver's flags change no impedance here: the case has no controls, so no power flow is solved";
+            result.warnings.extend((given != Options::default() && !result.power_flow).then(|| idle.into()));
+            result.warnings.extend(
+                strict.then(|| {
+                    "a scan judges nothing, so --strict passes it: `trifase harmonics` judges".into()
+                }),
+            );
         }
         let result = output.print_outcome(outcome)?;
         warn(&result.warnings);

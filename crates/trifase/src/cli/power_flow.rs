@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::{
+    before_after,
     command::{CasePath, Command, Flags, Job, Status, Strict},
     output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
@@ -85,7 +86,7 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 
 pub const COMPARE: Command = Command {
     name: "compare",
-    about: "Set our results against another tool's table, or against those stored in the case's file",
+    about: "Set our results against another tool's, against those stored in the case's file, or against a second case",
     arguments: &[
         CasePath::augment_args,
         CompareArgs::augment_args,
@@ -97,7 +98,7 @@ pub const COMPARE: Command = Command {
 
 #[derive(Args)]
 struct CompareArgs {
-    /// The other tool's results: .csv or .xlsx [default: those stored in a DGS, CGMES or RAW case]
+    /// The other tool's results: .csv or .xlsx; or a second case, which alone takes --with [default: those stored in a DGS, CGMES or RAW case]
     results: Option<PathBuf>,
     /// A table of two columns that maps their names to ours
     #[arg(long, value_name = "MAP.csv")]
@@ -119,6 +120,14 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
 fn compare(flags: &mut Flags) -> Result<Job, Error> {
     let (CasePath { case }, CompareArgs { results, names, tolerance_pu, column }) =
         (flags.take()?, flags.take()?);
+    if let Some(second) = results.as_deref().filter(|path| before_after::is_case(path)) {
+        let of_tables = [
+            ("column", !column.is_empty()),
+            ("names", names.is_some()),
+            ("tolerance-pu", tolerance_pu.is_some()),
+        ];
+        return before_after::plan(flags, [&case, second], of_tables.iter().find(|it| it.1).map(|it| it.0));
+    }
     let (output, reference) =
         (Output::take(flags)?, Reference { table: results, columns: column, names, tolerance_pu });
     reference.names.iter().for_each(|path| trifase_formats::note_input(path));
