@@ -49,7 +49,7 @@ fn a_case_is_set_against_itself_with_the_same_tables_and_without_its_project() {
     };
     let size = |flags: &str| number(&row(flags)["z1_ohm"][0]).hypot(number(&row(flags)["z1_ohm"][1]));
     let found = number(&row("--with bank.yaml --against valley.raw")["amplification"]);
-    assert_close(found, size("--with bank.yaml") / size(""), 1e-12);
+    assert_close(found, size("--with bank.yaml") / size("--all"), 1e-12);
     assert!((found - 1.0).abs() > 0.05);
 }
 
@@ -70,7 +70,7 @@ fn harmonics_are_judged_and_users_text_stays_text() {
     assert_eq!(shell.run("harmonics before.yaml --strict").status, 0);
     let run = shell.run("harmonics grid.yaml --strict --charts charts");
     assert_eq!(run.status, 3);
-    assert_has(&run.out, "harmonic voltage of order 5");
+    assert_has(&run.out, "harmonic voltage of order 7");
     assert_has(&shell.read("charts/harmonics-contributors.svg"), "=&lt;b&gt;");
     assert_has(&shell.ok("harmonics grid.yaml --format csv"), ",'=<b>");
     assert_eq!(

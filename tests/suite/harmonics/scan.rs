@@ -174,7 +174,7 @@ fn a_capacitor_amplifies_as_the_divider_of_its_bus_does() {
 #[test]
 fn the_envelope_and_the_loci_are_those_of_a_scan_of_each_outage_alone() {
     let (case, mut scan) = (example("link-cable"), Scan::new("town"));
-    (scan.orders, scan.bands) = (whole(2, 20).collect(), vec![2.0, 9.0, 20.0]);
+    (scan.orders, scan.bands) = (whole(2, 20).collect(), vec![2.0, 9.5, 20.0]);
     scan.outages = true;
     let found = trifase::scan(&case, &scan).unwrap();
     let without = |out: Option<usize>| {

@@ -1,5 +1,7 @@
 //! What the network of a harmonic assumes. Damping decides the height of a peak, so each default for it is listed.
 
+use std::collections::HashSet;
+
 use trifase_case::{
     CaseError, Notes,
     grid::{
@@ -67,8 +69,14 @@ pub(crate) fn of_network(
             }
         }
     }
+    // One type may be there several times: over other soils, or with other positions taken.
+    let mut said = HashSet::new();
     for (line_type, _) in grid.line_types.iter().zip(is_used).filter(|it| it.1) {
-        of_type(line_type, assumptions);
+        let mut own = Notes::default();
+        of_type(line_type, &mut own);
+        if said.insert(own.sentences()) {
+            of_type(line_type, assumptions);
+        }
     }
     Ok(())
 }

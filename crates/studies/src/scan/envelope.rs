@@ -45,7 +45,12 @@ impl Scanned<'_> {
         let orders: Vec<f64> = result.rows.iter().map(|row| row.order).collect();
         let (all, mut states) =
             (Vec::from_iter([None].into_iter().chain(outages.iter().map(Some))), Vec::new());
-        for (&outage, curve) in all.iter().zip(self.curves(&orders, &all, progress)?) {
+        // A band reaches its edges, also where they are no steps.
+        let inner = edges.iter().filter(|&edge| (orders[0]..orders[orders.len() - 1]).contains(edge));
+        let mut solved: Vec<f64> = orders.iter().chain(inner).copied().collect();
+        solved.sort_by(f64::total_cmp);
+        solved.dedup();
+        for (&outage, curve) in all.iter().zip(self.curves(&solved, &all, progress)?) {
             let Some(out) = outage else {
                 states.push(State { name: "intact".into(), outage, curve: curve.map_err(Failure::unfit)? });
                 continue;
