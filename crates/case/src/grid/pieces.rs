@@ -59,6 +59,8 @@ impl Resolver<'_> {
                     lines.len() - 1
                 });
                 corridor.into_iter().for_each(|corridor| shared[corridor] = Some(piece));
+                let gaps_kv = [piece, index].into_iter().filter_map(|line| lines[line].flashover_kv);
+                lines[piece].flashover_kv = gaps_kv.reduce(f64::min);
                 let taken = held_by(first);
                 let held = corridor.map_or(&taken, |corridor| &self.held[corridor]);
                 let place = |own: &Held| held.iter().filter(|other| other.0 < own.0).count();
@@ -155,6 +157,16 @@ impl Resolver<'_> {
                 let text =
                     "both ends of a corridor are at the same bus: check which of its circuits are reversed";
                 self.warnings.list(text, &line.id);
+            }
+            if line
+                .piece
+                .as_ref()
+                .is_some_and(|it| it.corridor.is_some() && it.owners.iter().all(|&own| own == it.owners[0]))
+            {
+                self.warnings.list(
+                    "only one circuit runs in a corridor: check that its neighbours name it alike",
+                    &line.id,
+                );
             }
             if is_cut(0) || is_cut(1) {
                 self.notes

@@ -17,7 +17,8 @@ pub struct FaultCurrent {
     pub angle_deg: f64,
 }
 
-/// Where the earth current of a fault on a line goes. The first three phasors add up to it, but at a station.
+/// Where the earth current of a fault on a line goes. The first three phasors add up to it, but at a station
+/// and at a junction, from which other wires lead too.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Split {
@@ -126,6 +127,10 @@ pub struct FaultResult {
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
+    /// What tables show for ids.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub names: trifase_case::Names,
 }
 
 /// The magnitude in amperes or volts, and the angle, of a phasor in kA or kV.

@@ -5,6 +5,7 @@ mod bus;
 mod gaps;
 mod iec60909;
 mod junction;
+mod ladders;
 mod line;
 pub(crate) mod notes;
 mod question;
@@ -12,10 +13,13 @@ mod superposed;
 mod towers;
 
 pub use answer::{FaultCurrent, FaultResult, FaultRow, Split};
+pub(crate) use ladders::Ladders;
 pub(crate) use line::FaultedLine;
 pub use question::{Fault, Location, Phases};
 pub(crate) use superposed::Superposed;
-use trifase_case::{Case, CaseErrorKind, FORMAT_VERSION, Id, Subject, grid::Grid, nearest};
+use trifase_case::{
+    Case, CaseErrorKind, FORMAT_VERSION, Id, Names, Subject, by_id_or_name, grid::Grid, nearest,
+};
 use trifase_engine::{Engine, Failure};
 
 use crate::Progress;
@@ -31,15 +35,30 @@ impl Fault {
             method: if self.iec60909 { "iec60909" } else { "superposition" },
             kind: self.kind,
             r_ohm: self.r_ohm,
+            names: Names::of(case),
             ..FaultResult::default()
         };
+        let asked = &self.with_ids(case);
         if self.iec60909 {
-            iec60909::run(self, Grid::new(case)?, progress, &mut result)?;
+            iec60909::run(asked, Grid::new(case)?, progress, &mut result)?;
         } else {
-            superposed::run(self, Engine::new(case)?, progress, &mut result)?;
+            superposed::run(asked, Engine::new(case)?, progress, &mut result)?;
         }
         result.complies = result.violations.is_empty();
         Ok(result)
+    }
+
+    /// The same, with the id of a bus or a line that it calls by its name.
+    fn with_ids(&self, case: &Case) -> Self {
+        let mut asked = self.clone();
+        let line = |id: &mut Id| *id = by_id_or_name(&case.lines, id).map_or(&*id, |it| &it.id).clone();
+        match &mut asked.location {
+            Location::Bus(id) => *id = by_id_or_name(&case.buses, id).map_or(&*id, |it| &it.id).clone(),
+            Location::Tower(id, _) | Location::AtKm(id, _) | Location::EveryTower(id) => line(id),
+            Location::EveryBus => {}
+        }
+        asked.along.iter_mut().for_each(line);
+        asked
     }
 }
 
@@ -57,7 +76,11 @@ fn find_bus(grid: &Grid, id: &Id) -> Result<usize, Failure> {
 }
 
 fn find_line(grid: &Grid, id: &Id) -> Result<usize, Failure> {
-    find("line", id, grid.lines.iter().map(|line| &line.id)).map_err(|failure| {
+    find("line", id, grid.lines.iter().filter(|line| line.piece.is_none()).map(|line| &line.id)).map_err(|failure| {
+        if let Some(corridor) = grid.corridors.iter().find(|corridor| corridor.id == *id) {
+            let circuits = Vec::from_iter(grid.owners(corridor.piece).into_iter().map(|line| &*grid.lines[line].id));
+            return Failure::unfit(format!("{id} is a corridor: name a circuit in it, {}", circuits.join(" or ")));
+        }
         match grid.branches.iter().any(|branch| branch.id == *id) {
             true => Failure::unfit(format!(
                 "{id} is a per-unit branch, which has no route: give it a tower and a length in an asset table, or put the fault on one of its buses"
