@@ -23,6 +23,7 @@ WORKS = [
     "cgmes",
     "buses",
     "towers",
+    "scan",
     "outages",
     "copies",
     "kernel",
@@ -51,6 +52,7 @@ def main() -> None:
     import feeders
     import models
     import ourselves
+    import scans
     import transmission
     from bench import Bench
 
@@ -63,6 +65,7 @@ def main() -> None:
         models.cgmes,
         faults.every_bus,
         faults.every_tower,
+        scans.grid300,
         ourselves.outages,
         ourselves.copies,
         ourselves.kernel,

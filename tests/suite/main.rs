@@ -19,6 +19,7 @@ mod feeders;
 mod files;
 mod flags;
 mod grid18;
+mod harmonics;
 mod inverters;
 mod laws;
 mod line_references;

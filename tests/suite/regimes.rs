@@ -2,7 +2,7 @@
 
 use trifase_case::{Node, grid::Grid};
 use trifase_math::{ZERO, sequence};
-use trifase_network::{Linear, Network, Regime, Terminal};
+use trifase_network::{Linear, Network, Orders, Terminal};
 
 use crate::support::*;
 
@@ -34,7 +34,7 @@ loads: [{id: D, bus: B, p_mw: {a: 1, b: 1, c: 1}, q_mvar: {a: 0.5, b: 0.5, c: 0.
     .unwrap();
     let network = Network::build(&grid).unwrap();
     for order in [1.0, 5.0] {
-        let found = driving_point_ohm(&network.in_regime(&grid, Regime::passive(order)).unwrap(), 1);
+        let found = driving_point_ohm(&Orders::new(&grid, &network).unwrap().at(order).unwrap().network, 1);
         let shunts = Complex::new(3.0, 2.0 * order - 1.5 / order) / 400.0;
         for (found, (r, x)) in found.into_iter().zip([(5.3, 19.0), (2.1, 6.0), (2.1, 6.0)]) {
             assert_near(found, (Complex::new(r, x * order).inv() + shunts).inv(), 1e-9);

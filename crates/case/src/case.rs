@@ -105,6 +105,9 @@ pub struct Case {
     /// `ID.p_mw`, `ID.q_mvar`, `ID.v_pu` or `ID.on` gives that state of the element itself.
     #[serde(default)]
     pub profiles: IndexMap<Id, Vec<f64>>,
+    /// What the elements that name them emit. One whose name starts with `assumed-` stands in for missing data.
+    #[serde(default)]
+    pub spectra: IndexMap<Id, Vec<crate::Harmonic>>,
 }
 
 impl Case {

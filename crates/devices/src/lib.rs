@@ -11,7 +11,7 @@
 //! (bank.id, bank.bus, bank.capacitor_mvar) = ("C".into(), "north".into(), Some(50.0));
 //! (case.buses, case.shunts) = (vec![Bus::new("north", Some(100.0))], vec![bank]);
 //! let grid = Grid::new(&case).expect("it is valid");
-//! let siemens = shunt(&grid.shunts[0], Regime::POWER_FLOW).y[[0, 0]].im;
+//! let siemens = shunt(&grid.shunts[0], Regime::PowerFlow).y[[0, 0]].im;
 //! assert!((siemens - 50.0 / 100.0_f64.powi(2)).abs() < 1e-15);
 //! ```
 //!
@@ -19,6 +19,7 @@
 
 mod bank;
 mod branch;
+mod emission;
 mod law;
 mod load;
 mod machine;
@@ -29,10 +30,11 @@ mod transformer;
 mod windings;
 
 pub use branch::{Asymmetry, branch};
+pub use emission::Emission;
 pub use law::Law;
 pub use load::{follow_inverter, follow_load, inverter, load};
 pub use machine::{follow_generator, generator, source};
 pub use model::{Coil, Link, Model, PortPower, Terminal};
-pub use regime::{Regime, SeenAs};
+pub use regime::Regime;
 pub use shunt::{neutral_earthing, shunt, station, switch};
 pub use transformer::transformer;

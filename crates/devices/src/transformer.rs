@@ -65,7 +65,7 @@ struct ZeroNetwork {
 
 impl ZeroNetwork {
     fn new(unit: &Transformer, regime: Regime) -> Option<Self> {
-        let (all, pairs) = (&unit.windings, windings::at_order(&unit.leakage0, regime));
+        let (all, pairs) = (&unit.windings, windings::at_order(unit, &unit.leakage0, regime));
         let n = all.len();
         // It is negative if the winding is reversed.
         let ratio = |w: usize| all[w].polarity * all[w].tapped_kv();

@@ -18,6 +18,7 @@ mod sets;
 pub mod share;
 pub mod sparse;
 mod table;
+mod waves;
 
 pub use anderson::Anderson;
 pub use dense::Matrix;
@@ -26,6 +27,7 @@ pub use quadrature::integrate;
 pub use sets::DisjointSets;
 pub use sparse::kernel::vectorised;
 pub use table::interpolate;
+pub use waves::exact_pi;
 
 /// A phasor, an impedance or an admittance.
 pub type Complex = num_complex::Complex64;

@@ -30,7 +30,7 @@ pub(crate) fn fed_buses(grid: &Grid, elements: &[Element]) -> Vec<bool> {
 impl Network {
     /// The network in which a fault causes its change, from a power flow with these voltages in per unit.
     pub fn in_fault(&self, grid: &Grid, voltages: &[Complex]) -> Result<Self, Vec<CaseError>> {
-        let mut elements = self.elements_in(grid, &self.library, Regime::FAULT)?;
+        let mut elements = self.elements_in(grid, &self.library, Regime::Fault)?;
         for element in elements.iter_mut().filter(|element| !element.model.powers.is_empty()) {
             Arc::make_mut(&mut element.model).freeze(|terminal| self.nodes().kv_of(voltages, terminal));
         }
@@ -41,7 +41,7 @@ impl Network {
     /// `resistance_factor` times their resistances.
     pub fn without_charging(&self, grid: &Grid, resistance_factor: f64) -> Result<Self, Vec<CaseError>> {
         let library = Arc::new(self.library.without_charging(resistance_factor));
-        self.earthed_anew(grid, self.elements_in(grid, &library, Regime::passive(1.0))?, library)
+        self.earthed_anew(grid, self.elements_in(grid, &library, Regime::Passive)?, library)
     }
 
     fn earthed_anew(
@@ -56,7 +56,7 @@ impl Network {
             if !is_fed[element.model.terminals[0].bus] {
                 let mut machine = grid.generators[element.at.index].clone();
                 machine.z2_pu = Some(J);
-                element.model = Arc::new(generator(&machine, &grid.buses, Regime::passive(1.0)));
+                element.model = Arc::new(generator(&machine, &grid.buses, Regime::Passive));
             }
         }
         self.with_elements(grid, Arc::new(self.topology.earthed_by(grid, &elements)?), elements, library)

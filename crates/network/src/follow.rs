@@ -138,7 +138,7 @@ impl Network {
 
     /// The same for the admittances of an element whose tap or step has moved.
     pub fn follow_taps(&mut self, grid: &Grid, at: ElementRef) -> bool {
-        let made = Models::new(grid, &self.library, Regime::POWER_FLOW).element(at).and_then(Result::ok);
+        let made = Models::new(grid, &self.library, Regime::PowerFlow).element(at).and_then(Result::ok);
         let Some((Element { model, .. }, place)) = made.zip(self.topology.place(at)) else { return false };
         let element = &mut self.elements[place];
         if element.depends_on_others || model.ties != element.model.ties || model.joins != element.model.joins

@@ -41,7 +41,7 @@ pub(crate) fn couple(grid: &Grid, elements: &mut [Element], regime: Regime) -> R
     for (index, mutual) in grid.mutuals.iter().enumerate() {
         let [Some(a), Some(b)] = mutual.branches.map(find) else { continue };
         let [kv_a, kv_b] = [a, b].map(|it| grid.buses[it.inner.bus].kv);
-        let ohm = Complex::new(mutual.z0_pu.re, mutual.z0_pu.im * regime.order)
+        let ohm = Complex::new(mutual.z0_pu.re, mutual.z0_pu.im * regime.order())
             * (kv_a * kv_b / grid.base_mva / 3.0);
         if (ohm * ohm * a.g * b.g - 1.0).norm() < 1e-9 {
             let message = "its branches need a series zero-sequence impedance that is larger than this";

@@ -18,6 +18,7 @@ mod elements;
 mod failure;
 mod fault;
 mod flow;
+pub mod harmonics;
 mod judge;
 mod line;
 mod meters;

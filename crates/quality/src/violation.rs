@@ -40,6 +40,10 @@ pub enum Quantity {
     WireHeating,
     /// The voltage of a ground wire in normal service, in volts.
     StandingVoltage,
+    /// The total harmonic distortion of a bus's voltage, in percent.
+    Thd,
+    /// One harmonic of that voltage, in percent of the fundamental.
+    Harmonic,
 }
 
 impl Quantity {
@@ -47,7 +51,7 @@ impl Quantity {
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
-            Self::Loading | Self::MachineLoading => "%",
+            Self::Loading | Self::MachineLoading | Self::Thd | Self::Harmonic => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
             Self::PotentialRise | Self::StandingVoltage => "V",
@@ -65,6 +69,8 @@ impl fmt::Display for Quantity {
             Self::Vuf => "voltage unbalance",
             Self::Nema => "voltage unbalance (NEMA)",
             Self::Ieee => "voltage unbalance (IEEE)",
+            Self::Thd => "total harmonic distortion",
+            Self::Harmonic => "harmonic voltage",
             Self::Undervoltage => "undervoltage",
             Self::Overvoltage => "overvoltage",
             Self::Loading => "overload",
@@ -105,6 +111,9 @@ pub struct Violation {
     pub value: f64,
     /// The limit.
     pub limit: f64,
+    /// The order of a harmonic voltage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub order: Option<f64>,
     /// Of many power flows, the first that has this value, such as `at step 7` or `without line L4-7`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub when: Option<String>,
@@ -128,6 +137,7 @@ impl Violation {
             id: Id::default(),
             value: times as f64,
             limit: 0.0,
+            order: None,
             when: None,
             count: None,
         }

@@ -229,6 +229,9 @@ impl Tabular for LineResult {
             }
             None => format!("Line type {}", self.id),
         }]);
+        if let Some(order) = self.order {
+            page.paragraph([format!("Every value is that of order {order}.")]);
+        }
         whole(&mut page, self);
         let mut seen: Vec<&LineSection> = Vec::new();
         for section in [&self.first].into_iter().chain(self.sections.iter().map(|section| &section.constants))
@@ -249,6 +252,9 @@ impl Tabular for LineResult {
             self,
             if is_shared { "Losses, with those of its neighbours in its corridors" } else { "Losses" },
         );
+        if self.order.is_some() {
+            crate::waves::standing_wave(&mut page, self, full);
+        }
         largest(&mut page, &self.towers);
         profile(&mut page, &self.towers, full);
         page.list("Assumptions", &self.assumptions);

@@ -73,6 +73,8 @@ fn typical(grid: &Grid) -> Generator {
         i2_continuous_percent,
         i2t_s: None,
         i2_trip_percent,
+        r_exponent: None,
+        spectrum: None,
         profile: None,
         in_service: true,
     }

@@ -13,6 +13,7 @@ mod batch;
 mod compensator;
 mod earthing;
 mod faults;
+mod harmonics;
 mod induction;
 mod methods;
 mod mitigate;
@@ -21,6 +22,7 @@ mod open_pole;
 mod outages;
 mod outcome;
 mod profiles;
+mod scan;
 mod series;
 mod sources;
 mod study;
@@ -33,12 +35,19 @@ pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prep
 pub use compensator::CompensatorRow;
 pub use earthing::{EarthingOption, EarthingRow};
 pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
+pub use harmonics::{
+    HarmonicAssessment, Harmonics, check_order, line_at_order, notes::of_type as note_frequency_law,
+};
 pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
 pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
+pub use scan::{
+    Amplification, EnvelopeRow, Locus, Participant, Resonance, Scan, ScanResult, ScanRow, ScannedOutage,
+    Transfer,
+};
 pub use series::{
     Extreme, Journal, MachineUnbalance, OutageSummary, Series, SeriesSummary, Step, Watched, WeeklyUnbalance,
 };

@@ -12,7 +12,7 @@ use trifase_math::{
     Complex, ZERO, magnitude,
     sequence::{self, SETS},
 };
-use trifase_network::{Element, Linear, Network, Port, Regime};
+use trifase_network::{Element, Linear, Network, Port};
 
 /// Negative-sequence currents into an element, each at the first node of a bus, in kA.
 pub(crate) type Currents = Vec<(usize, Complex)>;
@@ -25,7 +25,7 @@ pub(crate) struct NegativeNetwork {
 
 impl NegativeNetwork {
     pub fn new(flow: PowerFlow<'_>) -> Result<Self, Failure> {
-        let network = flow.operating.network.in_regime(flow.grid(), Regime::NEGATIVE_SEQUENCE)?;
+        let network = flow.operating.network.negative_sequence(flow.grid())?;
         Ok(Self { linear: Linear::transposed(&network), network })
     }
 

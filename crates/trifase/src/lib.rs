@@ -38,6 +38,7 @@ mod error;
 mod examples;
 mod export;
 mod file;
+mod frequency;
 mod journal;
 mod run;
 
@@ -47,6 +48,7 @@ pub use compare::{Reference, compare};
 pub use error::Error;
 pub use examples::{EXAMPLES, Example, example};
 pub use file::{CaseFile, render, save, save_asset_table, solve_file};
+pub use frequency::{harmonics, line_at_order, scan};
 pub use indexmap::IndexMap;
 pub use num_complex::Complex64;
 pub use run::{fault, line, prepare, report, schema, series, solve, study};
@@ -63,19 +65,33 @@ pub mod model {
     pub use trifase_studies::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios};
 }
 
+/// [`scan`] and [`harmonics`]: their settings, their results and their charts.
+pub mod harmonic {
+    pub use trifase_quality::harmonics::{
+        Contributor, CurrentDistortion, Distortion, HarmonicCurrent, HarmonicLevel, HarmonicResults, NodeThd,
+        OrderResult,
+    };
+    pub use trifase_report::{harmonic_figures, line_figures, scan_figures};
+    pub use trifase_studies::{
+        Amplification, EnvelopeRow, Harmonics, Locus, Participant, Resonance, Scan, ScanResult, ScanRow,
+        ScannedOutage, Transfer,
+    };
+}
+
 /// The records of a case.
 pub mod case {
     pub use trifase_case::{
         Armour, Band, Bonding, BondingPlan, BondingScheme, Branch, Bundle, BuriedConductor, Bus, Cable,
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
-        Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Formation, Freeze,
-        Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms,
-        Layout, LevelLimits, Limits, Line, LineEnd, LineReactor, LineType, Load, LoadModel, MagnetisingAt,
-        MatrixType, Measurement, Method, Mutual, Neutral, Node, NodePair, OneOrMany, Options, Outage,
-        OutageLimits, OutageMember, Outside, Overhead, Phasing, PiModel, PlacedWire, PortableEarth, Power,
-        Preset, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt, ShuntSteps,
-        Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline, TowerRule,
-        Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath, catalogue,
+        Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Filter, Formation,
+        Freeze, Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Harmonic, HarmonicModel,
+        HarmonicPreset, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineEnd, LineReactor,
+        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
+        NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead, Phasing,
+        PiModel, PlacedWire, PortableEarth, Power, Preset, Regulator, Reversal, ReversalMode, Screen,
+        Section, Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger,
+        TapHolds, TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
+        WindingKind, WindingName, ZeroSequencePath, catalogue,
     };
 
     /// The earlier name of [`CaseError`].

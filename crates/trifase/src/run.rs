@@ -26,7 +26,7 @@ pub fn solve(case: &Case) -> Result<Results, Error> {
 /// The line of this id or name, with the state of its conductors in the power flow. If no line has the id,
 /// the constants of the line type of that name, from the case or the catalogue.
 pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
-    line_from(case, None, id)
+    line_from(case, None, id, 1.0)
 }
 
 /// Runs a study, on as many threads as rayon has.
@@ -184,10 +184,13 @@ pub(crate) fn report_from(
 }
 
 /// The constants of a line type, if a valid case or the catalogue has one of this name.
-pub(crate) fn line_type(case: &Case, name: &Id) -> Option<Result<LineResult, CaseError>> {
+pub(crate) fn line_type(case: &Case, name: &Id, order: f64) -> Option<Result<LineResult, CaseError>> {
     let mut notes = Notes::default();
     let line_type = LineType::new(case, name, None, &mut notes)?;
-    Some(LineResult::of_type(line_type, case.frequency_hz(), notes))
+    if order != 1.0 {
+        trifase_studies::note_frequency_law(&line_type, &mut notes);
+    }
+    Some(LineResult::of_type(line_type, case.frequency_hz(), order, notes))
 }
 
 /// Whether [`line`] solves a power flow for this id.
@@ -195,18 +198,32 @@ pub(crate) fn line_is_solved(case: &Case, id: &str) -> bool {
     by_id_or_name(&case.lines, id).is_some() && !(case.generators.is_empty() && case.sources.is_empty())
 }
 
-pub(crate) fn line_from(case: &Case, origin: Option<&Origin>, id: &str) -> Result<LineResult, Error> {
+pub(crate) fn line_from(
+    case: &Case,
+    origin: Option<&Origin>,
+    id: &str,
+    order: f64,
+) -> Result<LineResult, Error> {
     validate(case, origin)?;
+    trifase_studies::check_order(order).map_err(|failure| Error::of_failure(failure, None))?;
     let id = by_id_or_name(&case.lines, id).map_or(id, |line| &line.id);
     let result = if let Some(index) = case.lines.iter().position(|line| &*line.id == id) {
-        if line_is_solved(case, id) {
+        if line_is_solved(case, id) && order != 1.0 {
+            Ok(trifase_studies::line_at_order(case, index, order)
+                .map_err(|failure| Error::of_failure(failure, origin))?)
+        } else if line_is_solved(case, id) {
             let state =
                 |flow: PowerFlow<'_>, _| LineResult::of_line(flow.grid(), index, Some(flow.operating));
             with_power_flow(case, origin, Timing::default(), Arc::new(()), state)?
         } else {
-            LineResult::of_line(&Grid::new(case).map_err(|errors| Error::of(errors, origin))?, index, None)
+            LineResult::at_order(
+                &Grid::new(case).map_err(|errors| Error::of(errors, origin))?,
+                index,
+                order,
+                None,
+            )
         }
-    } else if let Some(result) = line_type(case, &id.into()) {
+    } else if let Some(result) = line_type(case, &id.into(), order) {
         result
     } else {
         let known = case

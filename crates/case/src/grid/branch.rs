@@ -46,6 +46,8 @@ pub struct Branch {
     pub inner_bus: Option<usize>,
     /// The poles that are open at its sending end.
     pub open_poles: [bool; 3],
+    /// The power of the order by which its resistances grow, if that is given.
+    pub r_exponent: Option<f64>,
     /// Whether it is switched in.
     pub in_service: bool,
 }
@@ -155,6 +157,7 @@ impl<'a> Resolver<'a> {
             nameplate: given.nameplate.clone(),
             open_poles: [false; 3],
             inner_bus: None,
+            r_exponent: given.r_exponent,
             in_service: given.in_service(),
         }
     }

@@ -107,6 +107,8 @@ pub struct Limits {
     pub earthing: EarthingLimits,
     /// Whether every bus is meant to have a limit on unbalance.
     pub judges_unbalance: bool,
+    /// Those on harmonic voltages.
+    pub distortion: super::DistortionLimits,
     /// The sentence that names the limits that are defaults. Whatever is judged lists it as an assumption.
     pub assumption: Option<String>,
 }
@@ -178,6 +180,7 @@ impl Limits {
                 standing_voltage_v: all.standing_voltage_v,
             },
             judges_unbalance: preset != Preset::None,
+            distortion: super::DistortionLimits::of(case),
             assumption: (!defaults.is_empty())
                 .then(|| format!("limits that are not given: {}", defaults.join(", "))),
         }

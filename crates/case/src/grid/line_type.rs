@@ -51,14 +51,28 @@ pub struct Conductor {
     pub radius_m: f64,
     /// Its geometric mean radius.
     pub gmr_m: f64,
-    /// Its AC resistance, or its DC resistance if it has a skin effect.
+    /// Its AC resistance, or with [`Skin::Solid`] its DC resistance.
     pub r_ohm_per_km: f64,
-    /// Whether it is a solid wire whose permeability fits the GMR.
-    pub has_skin_effect: bool,
+    /// Its skin effect, if it has one.
+    pub skin: Option<Skin>,
     /// The current that it may carry.
     pub rating_a: Option<f64>,
     /// The I²t that it withstands.
     pub i2t_ka2s: Option<f64>,
+}
+
+/// How the internal impedance of a conductor follows the frequency.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Skin {
+    /// It changes from its value at the fundamental as that of a non-magnetic tube does.
+    Tube {
+        /// The DC resistance of that tube.
+        r_dc_ohm_per_km: f64,
+        /// The radius of the core that carries no current.
+        inner_radius_m: f64,
+    },
+    /// It is that of a solid wire whose permeability fits the GMR, at the fundamental too.
+    Solid,
 }
 
 /// The conductors of a tower.
@@ -186,10 +200,19 @@ pub struct Screen {
 pub struct Given {
     /// The series impedance at the grid's frequency.
     pub z_ohm: Matrix,
+    /// The earth return's part of every entry of that, if it is given.
+    pub earth_return_ohm: Option<[f64; 2]>,
     /// The conductance in siemens as the real part, and the capacitance in farads as the imaginary part.
     pub shunt: Matrix,
     /// The current that one circuit may carry.
     pub rating_a: Option<f64>,
+}
+
+impl Given {
+    /// Whether it stands for capacitors in series: no conductor has an inductive reactance.
+    pub fn is_capacitive(&self) -> bool {
+        self.z_ohm.diag().iter().all(|z| z.im < 0.0)
+    }
 }
 
 impl LineType {
@@ -294,8 +317,18 @@ impl Job<'_> {
             given.diameter_mm / 2.0 * (-0.25_f64).exp()
         });
         let crate::Conductor { diameter_mm, r_ohm_per_km, rating_a, i2t_ka2s, .. } = *given;
-        let (radius_m, has_skin_effect) = (diameter_mm / 2e3, given.skin_effect == Some(true));
-        Some(Conductor { radius_m, gmr_m: gmr_mm / 1e3, r_ohm_per_km, has_skin_effect, rating_a, i2t_ka2s })
+        let inner_radius_m = given.inner_diameter_mm.unwrap_or(0.0) / 2e3;
+        let tube =
+            given.r_dc_ohm_per_km.map(|r_dc_ohm_per_km| Skin::Tube { r_dc_ohm_per_km, inner_radius_m });
+        let skin = tube.or((given.skin_effect == Some(true)).then_some(Skin::Solid));
+        Some(Conductor {
+            radius_m: diameter_mm / 2e3,
+            gmr_m: gmr_mm / 1e3,
+            r_ohm_per_km,
+            skin,
+            rating_a,
+            i2t_ka2s,
+        })
     }
 
     fn overhead(&mut self, tower: &crate::Overhead) -> Option<Overhead> {
@@ -406,6 +439,7 @@ impl Job<'_> {
         };
         Given {
             z_ohm: matrix([(Some(&data.r_ohm_per_km), 1.0), (Some(&data.x_ohm_per_km), 1.0)]),
+            earth_return_ohm: data.earth_return_ohm_per_km,
             shunt: matrix([(data.g_us_per_km.as_ref(), 1e-6), (data.c_nf_per_km.as_ref(), 1e-9)]),
             rating_a: data.rating_a,
         }
@@ -431,7 +465,12 @@ impl Job<'_> {
         let shunt = sequence::symmetrical(
             [(g0, c0), (g1, c1), (g1, c1)].map(|(g, c)| Complex::new(1e-6 * g, 1e-9 * c)),
         );
-        Given { z_ohm: sequence::symmetrical([Complex::new(r0, x0), z1, z1]), shunt, rating_a: data.rating_a }
+        Given {
+            z_ohm: sequence::symmetrical([Complex::new(r0, x0), z1, z1]),
+            earth_return_ohm: data.earth_return_ohm_per_km,
+            shunt,
+            rating_a: data.rating_a,
+        }
     }
 }
 

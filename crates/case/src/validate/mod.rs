@@ -7,6 +7,7 @@ mod coils;
 mod controls;
 mod devices;
 mod faults;
+mod harmonics;
 mod inverters;
 mod line_types;
 mod lines;
@@ -50,6 +51,7 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
     each(&mut check, &case.outages, outage);
     profiles::all(&mut check, case);
     faults::units(&mut check, case);
+    harmonics::all(&mut check, case);
     if check.errors.is_empty() {
         size::spans(&mut check, case);
     }

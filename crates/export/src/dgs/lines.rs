@@ -285,7 +285,7 @@ impl Writer<'_> {
             .real("sline", conductor.rating_a.map(|it| it / 1e3))
             .rare("Ithr", conductor.i2t_ka2s.map(f64::sqrt))
             .whole("ncsub", count)
-            .whole("iskin", conductor.has_skin_effect);
+            .whole("iskin", conductor.skin == Some(trifase_case::grid::Skin::Solid));
         let sizes = [spacing_m, conductor.r_ohm_per_km, 2e3 * conductor.radius_m, 1e3 * conductor.gmr_m];
         let key = self.tables.key(&format!("{count}x{:.1}mm", sizes[2]));
         self.tables.add("TypCon", &key, &key, row.reals(["dsubc", "rpha", "diaco", "erpha"], sizes));

@@ -22,7 +22,7 @@ impl Script<'_> {
         bank.leakage0 = bank.leakage.clone();
         bank.windings.iter_mut().for_each(|winding| winding.shift_deg = 0.0);
         let is_whole = bank.windings.iter().all(|winding| winding.bus.is_some());
-        let plain = trifase_devices::transformer(&bank, &grid.buses, Regime::POWER_FLOW).filter(|_| {
+        let plain = trifase_devices::transformer(&bank, &grid.buses, Regime::PowerFlow).filter(|_| {
             is_whole
                 && if bank.is_bank() { self.coils(id, &bank) } else { self.bank(id, element, &bank) }
                     .is_some()

@@ -2,14 +2,19 @@
 
 use std::f64::consts::PI;
 
-use trifase_case::{CaseError, CaseErrorKind, Subject, grid::Conductor};
-use trifase_math::{Complex, Matrix, dense};
+use trifase_case::{
+    CaseError, CaseErrorKind, Subject,
+    grid::{Conductor, Skin},
+};
+use trifase_math::{Complex, Matrix, ZERO, dense};
 
 use super::{earth::Earth, tube, vacuum::MU0};
 
 pub(super) struct Setting<'a> {
     pub subject: Subject<'a>,
     pub omega: f64,
+    /// That over the fundamental.
+    pub order: f64,
     pub earth: Earth,
 }
 
@@ -19,20 +24,35 @@ impl Setting<'_> {
         Complex::new(0.0, self.omega * MU0 / (2.0 * PI) * (outer / inner).ln())
     }
 
-    /// A conductor with the resistance and the GMR that its skin effect gives it at this frequency.
+    /// What the skin effect of a tube adds to its resistance and its inductance at the fundamental, in Ω/km.
+    /// Radii are in metres.
+    pub fn skin_effect(&self, [inner, outer]: [f64; 2], r_dc_ohm_per_km: f64) -> Result<Complex, CaseError> {
+        if self.order == 1.0 {
+            return Ok(ZERO);
+        }
+        let at = |omega: f64| Some(tube::surfaces(inner, outer, r_dc_ohm_per_km, 1.0, omega)?.outer);
+        let both = at(self.omega).zip(at(self.omega / self.order));
+        both.map(|(here, first)| here - Complex::new(first.re, first.im * self.order))
+            .ok_or_else(|| self.impossible("", "the skin effect of a conductor cannot be computed".into()))
+    }
+
+    /// The internal impedance of a bare conductor in Ω/km, less the reactance that its GMR stands for.
     ///
     /// A solid wire has the internal reactance `ωμ₀μ/8π` at low frequency, so its GMR gives `μ = 4·ln(r/GMR)`.
-    pub fn at_frequency(&self, conductor: Conductor) -> Conductor {
-        let Conductor { radius_m, gmr_m, r_ohm_per_km, .. } = conductor;
-        if !(conductor.has_skin_effect && gmr_m < radius_m && r_ohm_per_km > 0.0) {
-            return conductor;
-        }
-        let solid = tube::surfaces(0.0, radius_m, r_ohm_per_km, 4.0 * (radius_m / gmr_m).ln(), self.omega);
-        solid.map(|solid| solid.outer).filter(|z| z.is_finite()).map_or(conductor, |z| Conductor {
-            r_ohm_per_km: z.re,
-            gmr_m: radius_m * (-z.im * 2.0 * PI / (self.omega * MU0)).exp(),
-            ..conductor
-        })
+    pub fn metal(&self, conductor: &Conductor) -> Result<Complex, CaseError> {
+        let Conductor { radius_m, gmr_m, r_ohm_per_km, .. } = *conductor;
+        let with_skin = match conductor.skin {
+            Some(Skin::Tube { r_dc_ohm_per_km, inner_radius_m }) => {
+                Some(r_ohm_per_km + self.skin_effect([inner_radius_m, radius_m], r_dc_ohm_per_km)?)
+            }
+            Some(Skin::Solid) if gmr_m < radius_m && r_ohm_per_km > 0.0 => {
+                let solid =
+                    tube::surfaces(0.0, radius_m, r_ohm_per_km, 4.0 * (radius_m / gmr_m).ln(), self.omega);
+                solid.map(|solid| solid.outer - self.field(radius_m, gmr_m)).filter(|z| z.is_finite())
+            }
+            Some(Skin::Solid) | None => None,
+        };
+        Ok(with_skin.unwrap_or(r_ohm_per_km.into()))
     }
 
     /// The shunt admittance of conductors with these potential coefficients, in S/km.

@@ -13,6 +13,7 @@ from . import _native
 from ._calls import assets, check, compare, compare_cases, fault, line, report, series, solve, study
 from ._case import Case, example, load
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
+from ._harmonics import HarmonicResults, ScanResults, harmonics, scan
 from ._model import Batch, Model
 from ._records import Elements, Record
 from ._results import (
@@ -39,6 +40,7 @@ __all__ = [
     "Error",
     "FaultResults",
     "GridWarning",
+    "HarmonicResults",
     "InputError",
     "LineResults",
     "Model",
@@ -47,6 +49,7 @@ __all__ = [
     "Record",
     "Report",
     "Results",
+    "ScanResults",
     "ScenarioResults",
     "SeriesResults",
     "StudyResults",
@@ -56,9 +59,11 @@ __all__ = [
     "compare_cases",
     "example",
     "fault",
+    "harmonics",
     "line",
     "load",
     "report",
+    "scan",
     "scenarios",
     "series",
     "solve",

@@ -99,7 +99,7 @@ impl Command {
 pub struct Strict {
     /// Exit with status 3 unless the result complies
     #[arg(long)]
-    strict: bool,
+    pub strict: bool,
 }
 
 impl Strict {

@@ -5,6 +5,7 @@ mod built_in;
 mod command;
 mod fault;
 mod files;
+mod frequency;
 mod output;
 mod power_flow;
 mod progress;
@@ -22,13 +23,15 @@ use targets::Target;
 
 use crate::Error;
 
-const COMMANDS: [Command; 12] = [
+const COMMANDS: [Command; 14] = [
     power_flow::SOLVE,
     files::CHECK,
     power_flow::LINE,
     study::STUDY,
     series::SERIES,
     fault::FAULT,
+    frequency::SCAN,
+    frequency::HARMONICS,
     report::REPORT,
     power_flow::COMPARE,
     files::ASSETS,
