@@ -80,6 +80,9 @@ pub struct Case {
     /// Loads.
     #[serde(default)]
     pub loads: Vec<Load>,
+    /// Railway feeders.
+    #[serde(default)]
+    pub railways: Vec<crate::Railway>,
     /// Inverters.
     #[serde(default)]
     pub inverters: Vec<Inverter>,
@@ -130,8 +133,12 @@ impl Case {
     pub fn profile_users(&mut self) -> impl Iterator<Item = (&Id, &mut Option<Id>)> {
         let loads = self.loads.iter_mut().map(|load| (&load.id, &mut load.profile));
         let inverters = self.inverters.iter_mut().map(|inverter| (&inverter.id, &mut inverter.profile));
+        let arms = self.railways.iter_mut().flat_map(|crate::Railway { id, arms, .. }| {
+            std::iter::repeat(&*id).zip(arms.iter_mut().map(|arm| &mut arm.profile))
+        });
         loads
             .chain(inverters)
+            .chain(arms)
             .chain(self.generators.iter_mut().map(|machine| (&machine.id, &mut machine.profile)))
     }
 

@@ -2,7 +2,7 @@
 
 use crate::{
     Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage,
-    Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
+    Railway, Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
 };
 
 /// A member of one of the case's lists.
@@ -61,6 +61,7 @@ element!(Mutual, "mutuals", "mutual");
 element!(Switch, "switches", "switch", closed, name);
 element!(Shunt, "shunts", "shunt", in_service, name);
 element!(Load, "loads", "load", in_service, name);
+element!(Railway, "railways", "railway", in_service);
 element!(Inverter, "inverters", "inverter", in_service);
 element!(Regulator, "regulators", "regulator", in_service);
 element!(CapacitorControl, "capacitor_controls", "capacitor control", in_service);

@@ -29,7 +29,7 @@ pub enum GeneratorKind {
     /// As a synchronous machine.
     #[default]
     Synchronous,
-    /// Through a converter, which takes no current in the negative and the zero sequence.
+    /// Through a converter, which has no zero sequence.
     Converter,
 }
 
@@ -77,8 +77,11 @@ pub struct Generator {
     /// Its weight in the reactive power of a bus that several machines hold, if all of them give one. Machines
     /// on one bus are a plant, whose weight is their sum.
     pub q_share: Option<f64>,
-    /// The most current of a converter, of its rated current. It narrows the reactive limits as the voltage falls.
+    /// The most current of a converter, of its rated current. It narrows the reactive limits as the voltage falls,
+    /// and bounds its balancing and its current in a fault, where it is 1 if not given.
     pub current_limit_pu: Option<f64>,
+    /// What a converter does in the negative sequence. `blocked` if not given.
+    pub negative_sequence: Option<crate::NegativeSequence>,
     /// The least active power to which `share_slack` takes it. 0 if not given.
     pub p_min_mw: Option<f64>,
     /// The most. If not given, it is the rating, unless that is an estimate.
@@ -116,6 +119,15 @@ pub struct Generator {
 }
 
 impl Generator {
+    /// Makes it a converter, and drops the data that only a rotating machine has.
+    #[doc(hidden)]
+    pub fn make_converter(&mut self) {
+        self.kind = Some(GeneratorKind::Converter);
+        [self.r1_pu, self.xd_subtransient_pu, self.r2_pu, self.x2_pu, self.r0_pu, self.x0_pu] = [None; 6];
+        (self.rated_power_factor, self.voltage_range_percent, self.unit_transformer) = (None, None, None);
+        (self.neutral, self.per_phase) = (None, None);
+    }
+
     /// Multiplies the powers that it is given by `factor`.
     pub fn scale(&mut self, factor: f64) {
         [&mut self.p_mw, &mut self.q_mvar].into_iter().flatten().for_each(|power| *power *= factor);

@@ -90,6 +90,16 @@ as_text!(Node, { "type": ["string", "integer"], "pattern": "^([abcneABCNE]|earth
 pub struct NodePair(pub Node, pub Option<Node>);
 
 impl NodePair {
+    /// The three legs of a delta: `ab`, `bc` and `ca`.
+    pub const LEGS: [Self; 3] =
+        [Self(Node::A, Some(Node::B)), Self(Node::B, Some(Node::C)), Self(Node::C, Some(Node::A))];
+
+    /// Which of those it is, in either order of its nodes.
+    #[doc(hidden)]
+    pub fn leg(self) -> Option<usize> {
+        Self::LEGS.iter().position(|leg| leg.sorted() == self.sorted())
+    }
+
     /// The same connection with its nodes in order, so that `cb` equals `bc`.
     #[doc(hidden)]
     pub fn sorted(self) -> Self {

@@ -17,7 +17,9 @@ fn zero_sequence(z0: Complex, neutral: Earthing, regime: Regime) -> Complex {
 pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let (bus, base_ohm) = (&buses[machine.bus], machine.kv * machine.kv / machine.mva);
     let y0 = zero_sequence(machine.z0_pu * base_ohm, machine.neutral, regime);
-    let y2 = machine.z2_pu.map_or(ZERO, |z2| regime.at_order(z2 * base_ohm).inv());
+    // A converter balances only the steady state, and only as far as it has current to spare.
+    let z2_pu = if regime.is_passive() { machine.fixed_z2_pu() } else { machine.z2_pu };
+    let y2 = z2_pu.map_or(ZERO, |z2| regime.at_order(z2 * base_ohm).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
     let y1 = match regime.seen_as {
         SeenAs::Powers | SeenAs::NegativeSequence => ZERO,

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use trifase_case::{
     CaseError,
-    grid::{ElementKind, Grid},
+    grid::{ElementKind, Grid, MachineKind},
 };
 use trifase_devices::{Model, Regime, Terminal, generator};
 use trifase_lines::Library;
@@ -19,7 +19,7 @@ pub(crate) fn fed_buses(grid: &Grid, elements: &[Element]) -> Vec<bool> {
     let (supply, mut joined) = (grid.buses.len(), DisjointSets::new(grid.buses.len() + 1));
     for Element { at, model, .. } in elements {
         model.supply_paths().for_each(|(from, to)| joined.merge(from, to));
-        let is_machine = at.kind == ElementKind::Generator && grid.generators[at.index].z2_pu.is_some();
+        let is_machine = at.kind == ElementKind::Generator && !grid.generators[at.index].is_converter();
         if is_machine || at.kind == ElementKind::Source {
             joined.merge(model.terminals[0].bus, supply);
         }
@@ -55,7 +55,7 @@ impl Network {
         for element in elements.iter_mut().filter(|it| it.at.kind == ElementKind::Generator) {
             if !is_fed[element.model.terminals[0].bus] {
                 let mut machine = grid.generators[element.at.index].clone();
-                machine.z2_pu = Some(J);
+                (machine.kind, machine.z2_pu) = (MachineKind::Synchronous, Some(J));
                 element.model = Arc::new(generator(&machine, &grid.buses, Regime::passive(1.0)));
             }
         }

@@ -88,7 +88,7 @@ impl Assessment {
         let is_listed =
             |&bus: &usize| operating.network.nodes().state(bus) != trifase_network::BusState::Reduced;
         let places =
-            (0..case.buses.len()).filter(is_listed).map(|bus| operating.grid.buses[bus].at).collect();
+            (0..operating.grid.buses.len()).filter(is_listed).map(|bus| operating.grid.buses[bus].at).collect();
         let series = || {
             crate::Series { outages: !case.outages.is_empty(), ..Default::default() }.run(
                 case,

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use trifase_case::{
     Control, Id,
-    grid::{Change, Earthing, Generator, Grid, Reactive, Regulation},
+    grid::{Change, Earthing, Generator, Grid, MachineKind, Reactive, Regulation},
 };
 use trifase_engine::Failure;
 use trifase_math::Complex;
@@ -43,6 +43,7 @@ const TYPICAL_MVA: f64 = 250.0;
 
 fn is_spare(machine: &Generator) -> bool {
     !machine.in_service
+        && !machine.is_converter()
         && [Control::Pv, Control::Compensator].contains(&machine.control)
         && machine.p_mw == 0.0
 }
@@ -67,6 +68,7 @@ fn typical(grid: &Grid) -> Generator {
         participation: None,
         q_limits_mvar: [f64::NEG_INFINITY, f64::INFINITY],
         current_limit_pu: f64::INFINITY,
+        kind: MachineKind::Synchronous,
         z2_pu: Some(Complex::new(0.02, 0.3)),
         z0_pu: Complex::new(0.0, 0.15),
         neutral: Earthing::SOLID,

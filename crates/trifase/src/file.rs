@@ -276,6 +276,7 @@ impl CaseFile {
             size(&case.switches),
             size(&case.shunts),
             size(&case.loads),
+            size(&case.railways),
             size(&case.inverters),
             ("line type", case.line_types.len()),
         ];

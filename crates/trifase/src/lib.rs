@@ -70,7 +70,7 @@ pub mod case {
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
         Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
         GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
-        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
+        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, NegativeSequence, NegativeTerms, Railway, RailwayArm, RailwayConnection, Measurement, Method, Mutual,
         Neutral, Node, NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead,
         Phasing, PiModel, PlacedWire, Power, Preset, Regulator, Reversal, ReversalMode, Screen, Section,
         Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger, TapHolds,

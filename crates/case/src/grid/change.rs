@@ -61,6 +61,8 @@ pub enum Change {
     Share(usize, f64),
     /// Sets the voltage that a machine holds.
     Voltage(usize, f64),
+    /// Sets the negative-sequence reactance of a converter that balances.
+    Balance(usize, f64),
     /// Replaces the limits.
     Limits(Arc<Limits>),
     /// Replaces a line.
@@ -154,6 +156,10 @@ impl Grid {
             Change::Voltage(index, v_pu) => {
                 edit(&mut self.generators, index).regulation.iter_mut().for_each(|held| held.v_pu = v_pu);
                 (ElementKind::Generator.at(index), Extent::SetPoint)
+            }
+            Change::Balance(index, x_pu) => {
+                edit(&mut self.generators, index).z2_pu = Some(Complex::new(0.0, x_pu));
+                (ElementKind::Generator.at(index), Extent::Tap)
             }
             Change::Limits(limits) => {
                 self.limits = limits;

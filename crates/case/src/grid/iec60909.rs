@@ -119,7 +119,10 @@ impl Grid {
         let (mut units, mut machines) = (vec![None; self.transformers.len()], (*self.generators).clone());
         for at in self.in_service(ElementKind::Generator) {
             let machine: &mut Generator = &mut machines[at.index];
-            let Some(mut z) = machine.subtransient_pu() else { continue };
+            let Some(mut z) = machine.subtransient_pu() else {
+                machine.z2_pu = None;
+                continue;
+            };
             let FaultData { rated_power_factor, voltage_range, .. } = machine.fault_data;
             let cosine =
                 notes.or(self.subject(at), "rated_power_factor", rated_power_factor, RATED_POWER_FACTOR);

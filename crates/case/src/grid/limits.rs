@@ -1,6 +1,6 @@
 //! The limit that applies to each bus and branch: its own, or else its level's, or else the case's.
 
-use crate::{Case, Element as _, Generator, Notes, Preset};
+use crate::{Case, Element as _, Generator, GeneratorKind, Notes, Preset};
 
 const V_MIN_PU: f64 = 0.9;
 const V_MAX_PU: f64 = 1.1;
@@ -135,7 +135,7 @@ impl Limits {
     /// There are `count` buses with the inner ones, which have no limits.
     pub(super) fn of(case: &Case, count: usize) -> Self {
         let (all, preset) = (&case.limits, case.limits.preset.unwrap_or_default());
-        let (mut default_unbalance, mut default_band) = (false, false);
+        let (mut of_preset, mut default_band) = (Vec::new(), false);
         let of_bus = |bus: &crate::Bus| {
             let level = all.levels.iter().find(|level| Some(level.kv) == bus.kv);
             let level = |value: fn(&crate::LevelLimits) -> Option<f64>| level.and_then(value);
@@ -143,7 +143,8 @@ impl Limits {
             let vuf = given_vuf.or_else(|| preset.vuf_percent(bus.kv?));
             let v_min = bus.v_min_pu.or(level(|it| it.v_min_pu)).or(all.v_min_pu);
             let v_max = bus.v_max_pu.or(level(|it| it.v_max_pu)).or(all.v_max_pu);
-            default_unbalance |= bus.in_service() && all.preset.is_none() && vuf != given_vuf;
+            let level_of_preset = bus.kv.zip(vuf).filter(|_| bus.in_service() && vuf != given_vuf);
+            of_preset.extend(level_of_preset.filter(|it| bus.nodes().len() >= 3 && !of_preset.contains(it)));
             default_band |= bus.in_service() && v_min.and(v_max).is_none();
             BusLimits {
                 vuf_percent: vuf.unwrap_or(f64::INFINITY),
@@ -158,7 +159,7 @@ impl Limits {
 
         let default_i2 = case.generators.iter().any(|machine| given_i2(case, machine).contains(&None));
         let defaults = [
-            default_unbalance.then(|| "unbalance by IEC TR 61000-3-13".to_owned()),
+            levels_in_force(preset, of_preset),
             default_band.then(|| format!("voltage {V_MIN_PU} to {V_MAX_PU} p.u.")),
             default_i2.then(|| {
                 format!("machine I2 8 % continuous (falling from 350 MVA to 5 % at 1250) and {I2_TRIP_PERCENT} % to trip")
@@ -184,7 +185,25 @@ impl Limits {
     }
 }
 
+/// Names the figures that a preset gives, from each nominal voltage with its limit.
+fn levels_in_force(preset: Preset, mut levels: Vec<(f64, f64)>) -> Option<String> {
+    levels.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let figure = |alike: &[(f64, f64)]| match alike {
+        [(low, percent), .., (high, _)] => format!("{percent} % at {low} to {high} kV"),
+        _ => format!("{} % at {} kV", alike[0].1, alike[0].0),
+    };
+    let figures: Vec<String> = levels.chunk_by(|a, b| a.1 == b.1).map(figure).collect();
+    let standard = if preset == Preset::En50160 { "EN 50160" } else { "IEC TR 61000-3-13" };
+    (!figures.is_empty())
+        .then(|| format!("unbalance by {standard} ({}; not checked against its text)", figures.join(", ")))
+}
+
 fn given_i2(case: &Case, machine: &Generator) -> [Option<f64>; 2] {
+    // It has no rotor to heat, so only its own figures and its current limit bound it.
+    if machine.kind == Some(GeneratorKind::Converter) {
+        let most_percent = 100.0 * machine.current_limit_pu.unwrap_or(1.0);
+        return [machine.i2_continuous_percent, machine.i2_trip_percent].map(|own| own.or(Some(most_percent)));
+    }
     [
         machine.i2_continuous_percent.or(case.limits.i2_continuous_percent),
         machine.i2_trip_percent.or(case.limits.i2_trip_percent),

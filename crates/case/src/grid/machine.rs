@@ -7,7 +7,7 @@ use super::{
     limits,
     resolver::Resolver,
 };
-use crate::{Control, Element as _, GeneratorKind, Id, Node, Subject};
+use crate::{Control, Element as _, GeneratorKind, Id, NegativeSequence, Node, Subject};
 
 /// The power factor of a rating that is not given.
 pub(super) const RATED_POWER_FACTOR: f64 = 0.85;
@@ -45,7 +45,9 @@ pub struct Generator {
     pub q_limits_mvar: [f64; 2],
     /// The most current of a converter, of its rated current. It is infinite where there is no limit.
     pub current_limit_pu: f64,
-    /// Its negative-sequence impedance. A converter has none, and takes no such current.
+    /// What it is.
+    pub kind: MachineKind,
+    /// Its negative-sequence impedance. A blocked converter has none, and that of one that balances is controlled.
     pub z2_pu: Option<Complex>,
     /// Its zero-sequence impedance.
     pub z0_pu: Complex,
@@ -61,6 +63,17 @@ pub struct Generator {
     pub profile: Option<usize>,
     /// Whether it is switched in.
     pub in_service: bool,
+}
+
+/// How a generator meets the grid.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MachineKind {
+    /// As a synchronous machine.
+    Synchronous,
+    /// Through a converter whose negative-sequence impedance is fixed, if it has one.
+    Converter,
+    /// Through a converter that is as small a negative-sequence reactance as its current limit allows.
+    Balancing,
 }
 
 /// The data of a machine that only faults need. Their defaults are noted by the faults that use them.
@@ -116,6 +129,9 @@ impl Reactive {
 }
 
 impl Generator {
+    /// The least reactance of a converter that balances. It leaves 0.01 % of unbalance at rated current.
+    pub const STIFFEST_PU: f64 = 1e-4;
+
     /// The power that it is set to generate. A slack adds to it, and a held voltage sets the reactive part.
     pub fn output_mva(&self) -> Complex {
         Complex::new(self.scheduled_mw() + self.added_mw, self.reactive.mvar(self.p_mw, self.factor))
@@ -128,7 +144,17 @@ impl Generator {
 
     /// Whether it is no rotating machine.
     pub fn is_converter(&self) -> bool {
-        self.z2_pu.is_none()
+        self.kind != MachineKind::Synchronous
+    }
+
+    /// The current that a converter keeps to when it balances and in a fault, of its rated current.
+    pub fn most_current_pu(&self) -> f64 {
+        if self.current_limit_pu.is_finite() { self.current_limit_pu } else { 1.0 }
+    }
+
+    /// Its negative-sequence impedance, unless that is controlled.
+    pub fn fixed_z2_pu(&self) -> Option<Complex> {
+        self.z2_pu.filter(|_| self.kind != MachineKind::Balancing)
     }
 
     /// Whether the case makes it a slack.
@@ -139,7 +165,8 @@ impl Generator {
     /// Its positive-sequence impedance in a fault. A converter has none.
     pub fn subtransient_pu(&self) -> Option<Complex> {
         let FaultData { r1_pu, xd_subtransient_pu, .. } = self.fault_data;
-        self.z2_pu.map(|z2| Complex::new(r1_pu.unwrap_or(z2.re), xd_subtransient_pu.unwrap_or(z2.im)))
+        let z2_pu = self.z2_pu.filter(|_| !self.is_converter());
+        z2_pu.map(|z2| Complex::new(r1_pu.unwrap_or(z2.re), xd_subtransient_pu.unwrap_or(z2.im)))
     }
 
     /// Its rated current, in kA.
@@ -228,8 +255,26 @@ impl Resolver<'_> {
         });
         let is_rated = given.mva.is_some() && given.mva_estimated != Some(true);
         let [i2_continuous_percent, i2_trip_percent] = limits::i2_percent(case, given, mva);
+        let (mut kind, mut current_limit_pu) = (MachineKind::Synchronous, given.current_limit_pu);
         let (z2_pu, z0_pu, neutral) = match given.kind.unwrap_or_default() {
-            GeneratorKind::Converter => (None, ZERO, Earthing::Isolated),
+            GeneratorKind::Converter => {
+                kind = MachineKind::Converter;
+                if given.negative_sequence.is_none() {
+                    notes.add(subject, "negative_sequence is not given, so converters are blocked, and take no such current");
+                }
+                let z2_pu = match given.negative_sequence.unwrap_or_default() {
+                    NegativeSequence::Blocked => None,
+                    NegativeSequence::Terms(terms) => {
+                        terms.x2_pu.or(terms.k2.map(f64::recip)).map(|x| Complex::new(terms.r2_pu.unwrap_or(0.0), x))
+                    }
+                    NegativeSequence::Balancing => {
+                        kind = MachineKind::Balancing;
+                        current_limit_pu = Some(notes.or(subject, "current_limit_pu", current_limit_pu, 1.0));
+                        Some(Complex::new(0.0, Generator::STIFFEST_PU))
+                    }
+                };
+                (z2_pu, ZERO, Earthing::Isolated)
+            }
             GeneratorKind::Synchronous => {
                 let x2 = notes.or(subject, "x2_pu", given.x2_pu, 0.2);
                 if given.neutral.is_none() {
@@ -277,7 +322,8 @@ impl Resolver<'_> {
                 given.q_min_mvar.unwrap_or(f64::NEG_INFINITY),
                 given.q_max_mvar.unwrap_or(f64::INFINITY),
             ],
-            current_limit_pu: given.current_limit_pu.unwrap_or(f64::INFINITY),
+            current_limit_pu: current_limit_pu.unwrap_or(f64::INFINITY),
+            kind,
             z2_pu,
             z0_pu,
             fault_data: FaultData {

@@ -57,7 +57,7 @@ pub use line_type::{
     Screen, Strung, ZERO_SEQUENCE_B, ZERO_SEQUENCE_Z,
 };
 pub use load::{Band, Curve, Demand, Inverter, Load, Part, PhasePowers, SequenceLoad};
-pub use machine::{FaultData, Generator, Reactive, Regulation, Source};
+pub use machine::{FaultData, Generator, MachineKind, Reactive, Regulation, Source};
 pub use names::Names;
 pub use outage::{Out, Outage};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};

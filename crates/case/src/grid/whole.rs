@@ -11,7 +11,7 @@ use super::{
     line::Line,
     line_type::{LineType, UsedTypes},
     load::{Inverter, Load},
-    machine::{Generator, Source},
+    machine::{Generator, MachineKind, Source},
     outage::Outage,
     relay::{CapacitorControl, Regulator},
     resolver::Resolver,
@@ -110,6 +110,7 @@ impl Grid {
         if !errors.is_empty() {
             return Err(errors);
         }
+        let case = &*case.with_railways_built();
         let unknown = "a line type, a conductor or a bus is named and not given";
         let mut resolver = Resolver::new(case);
         let slacks = resolver.slacks().map_err(|error| vec![error])?;
@@ -311,7 +312,13 @@ impl Grid {
     /// The elements whose admittances a control moves.
     pub fn moving(&self) -> impl Iterator<Item = ElementRef> {
         let regulated = self.regulators.iter().map(|relay| ElementKind::Transformer.at(relay.transformer));
-        regulated.chain(self.adjusters.iter().map(|adjuster| adjuster.element))
+        regulated.chain(self.adjusters.iter().map(|adjuster| adjuster.element)).chain(self.balancers())
+    }
+
+    /// The converters that balance.
+    pub fn balancers(&self) -> impl Iterator<Item = ElementRef> {
+        let balancing = (0..self.generators.len()).filter(|&it| self.generators[it].kind == MachineKind::Balancing);
+        balancing.map(|index| ElementKind::Generator.at(index))
     }
 
     /// Whether any control moves a tap or switches a shunt, which then stays where it is for the next power flow.

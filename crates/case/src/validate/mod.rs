@@ -11,6 +11,7 @@ mod inverters;
 mod line_types;
 mod lines;
 mod profiles;
+mod railways;
 mod size;
 mod steps;
 
@@ -26,6 +27,11 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
         return vec![Subject::CASE.error(CaseErrorKind::Range, "", message)];
     }
     let mut check = Checker::new(case);
+    if !case.railways.is_empty() {
+        // Other elements may name their parts.
+        each(&mut check, &case.railways, railways::railway);
+        return if check.errors.is_empty() { case.with_railways_built().validate() } else { check.errors };
+    }
     settings(&mut check, case);
     limits(&mut check, case);
     line_types::all(&mut check, case);

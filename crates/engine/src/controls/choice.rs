@@ -9,6 +9,7 @@ use super::{
     balancing::Balancing,
     controller::Controller,
     inverters::{Bounds, OnOff, Optimal},
+    negative_sequence::NegativeSequence,
     regulation::Regulation,
 };
 
@@ -51,6 +52,9 @@ pub(crate) fn controllers(
     unbalance: bool,
 ) -> Vec<Box<dyn Controller>> {
     let mut all: Vec<Box<dyn Controller>> = Vec::new();
+    if grid.balancers().next().is_some() {
+        all.push(Box::new(NegativeSequence::default()));
+    }
     if grid.solving.share_slack {
         all.push(Box::new(Balancing::new(grid, network)));
     }

@@ -5,6 +5,7 @@ mod balancing;
 mod choice;
 mod controller;
 mod inverters;
+mod negative_sequence;
 mod regulation;
 mod relays;
 

@@ -100,7 +100,10 @@ impl Writer<'_> {
         {
             self.lose(at, "machines hold the positive sequence, share reactive power by their ratings, and have no current limit");
         }
-        let key = if let Some(z2) = machine.z2_pu {
+        if machine.is_converter() && machine.z2_pu.is_some() {
+            self.lose(at, "converters take no negative-sequence current");
+        }
+        let key = if let Some(z2) = machine.z2_pu.filter(|_| !machine.is_converter()) {
             let given = self.case.generators.get(index).filter(|given| given.id == machine.id);
             let (r1, x1) = given.map_or((None, None), |it| (it.r1_pu, it.xd_subtransient_pu));
             let values = [

@@ -1,6 +1,6 @@
 //! The rows of machines, loads and transformers.
 
-use trifase_case::{Case, Generator, Neutral, VectorGroup, ZeroSequencePath};
+use trifase_case::{Case, Generator, GeneratorKind, NegativeSequence, NegativeTerms, Neutral, VectorGroup, ZeroSequencePath};
 
 use super::{
     columns::{Levels, Target},
@@ -15,7 +15,7 @@ pub(super) fn apply(
     entry: &Entry<'_>,
 ) -> Result<(), Problem> {
     match (target, entry.parsed::<VectorGroup>("vector_group")?) {
-        (Target::Generator(index), _) => machine(&mut case.generators[index], entry)?,
+        (Target::Generator(index), _) => generator(&mut case.generators[index], entry)?,
         (Target::Load(index), _) => entry.update("motor_share", &mut case.loads[index].motor_share)?,
         (Target::Transformer(index), Some(group)) => case.transformers[index].vector_group = group,
         (Target::Branch(index), Some(group)) => {
@@ -27,6 +27,51 @@ pub(super) fn apply(
         }
         (Target::Transformer(_) | Target::Branch(_), None) | (Target::Line(_), _) => {}
     }
+    Ok(())
+}
+
+fn generator(unit: &mut Generator, entry: &Entry<'_>) -> Result<(), Problem> {
+    let before = unit.clone();
+    machine(unit, entry)?;
+    entry.update("current_limit_pu", &mut unit.current_limit_pu)?;
+    match entry.text("kind").map(str::to_lowercase).as_deref() {
+        None => {}
+        Some("converter") => unit.kind = Some(GeneratorKind::Converter),
+        Some("synchronous") => (unit.kind, unit.negative_sequence) = (Some(GeneratorKind::Synchronous), None),
+        Some(other) => return Err(entry.refuse(format!("kind is synchronous or converter, not `{other}`"))),
+    }
+    let (word, k2) = (entry.text("negative_sequence").map(str::to_lowercase), entry.number("k2")?);
+    if unit.kind != Some(GeneratorKind::Converter) {
+        return match word.is_some() || k2.is_some() {
+            true => Err(entry.refuse("negative_sequence and k2 have no meaning unless kind is converter")),
+            false => Ok(()),
+        };
+    }
+    // A template holds the data of the machine that it was. Those say nothing of a converter until they are changed.
+    let is_changed = |of: fn(&Generator) -> [Option<f64>; 2]| of(unit) != of(&before);
+    if is_changed(|it| [it.r0_pu, it.x0_pu]) || unit.neutral != before.neutral {
+        return Err(entry.refuse("a converter has no zero sequence and no neutral"));
+    }
+    let mut terms = NegativeTerms::default();
+    unit.negative_sequence = match (word.as_deref(), k2, is_changed(|it| [it.r2_pu, it.x2_pu])) {
+        (None, None, false) => unit.negative_sequence,
+        (Some("blocked"), None, false) => Some(NegativeSequence::Blocked),
+        (Some("balancing"), None, false) => Some(NegativeSequence::Balancing),
+        (Some("impedance"), None, _) | (None, None, true) => {
+            (terms.r2_pu, terms.x2_pu) = (unit.r2_pu, unit.x2_pu);
+            Some(NegativeSequence::Terms(terms))
+        }
+        (None | Some("k2"), Some(_), false) => {
+            terms.k2 = k2;
+            Some(NegativeSequence::Terms(terms))
+        }
+        _ => {
+            return Err(entry.refuse(
+                "negative_sequence is blocked, balancing, impedance with x2_pu, or k2 with that column: give one, and leave the others' cells empty",
+            ));
+        }
+    };
+    unit.make_converter();
     Ok(())
 }
 

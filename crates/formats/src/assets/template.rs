@@ -3,7 +3,7 @@
 use std::{collections::HashSet, path::Path};
 
 use serde_json::{Map, Value, json};
-use trifase_case::{Case, Id, Neutral, OneOrMany};
+use trifase_case::{Case, Id, NegativeSequence, Neutral, OneOrMany};
 
 use super::columns::{self, Kind, Target};
 use crate::{Problem, ProblemKind, origin::Overlaid, sheet};
@@ -53,6 +53,11 @@ pub fn asset_template(case: &Case) -> Vec<(&'static str, Map<String, Value>)> {
                 if let Some(Neutral::Impedance { r_ohm, x_ohm }) = machine.neutral {
                     (known["neutral"], known["neutral_r_ohm"], known["neutral_x_ohm"]) =
                         (Value::Null, json!(r_ohm), json!(x_ohm));
+                }
+                if let Some(NegativeSequence::Terms(terms)) = machine.negative_sequence {
+                    known["negative_sequence"] = json!(if terms.k2.is_some() { "k2" } else { "impedance" });
+                    [known["r2_pu"], known["x2_pu"], known["k2"]] =
+                        [terms.r2_pu, terms.x2_pu, terms.k2].map(|value| json!(value));
                 }
                 (json!({"bus": machine.bus, "kv": kv(&machine.bus), "mw": machine.p_mw}), known)
             }

@@ -107,8 +107,12 @@ fn add(reader: &mut Reader, record: Record<'_>, slacks: &mut HashSet<u64>) -> Re
         base_mva: positive(record.number("mbase", 0.0)?).unwrap_or(reader.base_mva),
         step_up_pu: record.complex("rt", "xt")?,
     };
-    nameplate(&mut machine, &kept, record.complex("zr", "zx")?, reader.base_mva, &mut notes);
-    notes.extend((mode != 0).then_some("machines with a converter (WMOD) are taken as synchronous ones"));
+    let source_pu = if mode == 0 { record.complex("zr", "zx")? } else { Complex::default() };
+    nameplate(&mut machine, &kept, source_pu, reader.base_mva, &mut notes);
+    if mode != 0 {
+        machine.make_converter();
+        notes.push("machines with a WMOD are taken as converters, though a doubly fed one has one too");
+    }
     for text in notes.into_iter().filter(|_| in_service) {
         reader.out.notes.add(machine.subject(kept.index), text);
     }

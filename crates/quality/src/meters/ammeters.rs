@@ -31,8 +31,13 @@ pub(super) fn per_rated_ka(grid: &Grid, network: &Network, element: &Element, fo
                 // The phases of each winding, and then its return.
                 false => w == if k < 3 * count { k / 3 } else { k - 3 * count },
             };
-            let rated =
-                |k: usize| (0..count).filter(|&w| carries(k, w)).map(|w| rated_ka(unit, w)).sum::<f64>();
+            // Coils that start at one node add their currents there.
+            let starting = |k: usize, w: usize| {
+                unit.windings[w].coils.iter().filter(|coil| coil[0] == terminals[k].node).count().max(1) as f64
+            };
+            let rated = |k: usize| {
+                (0..count).filter(|&w| carries(k, w)).map(|w| rated_ka(unit, w) * starting(k, w)).sum::<f64>()
+            };
             found.extend(
                 (0..terminals.len()).map(|k| per_ka(Some(1e3 * rated(k)).filter(|&amperes| amperes > 0.0))),
             );

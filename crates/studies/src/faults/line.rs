@@ -96,6 +96,12 @@ impl<'a> FaultedLine<'a> {
         })
     }
 
+    /// Lets its faults start from these voltages of the grid, in place of those of the power flow.
+    pub fn start_from(&mut self, voltages: &[Complex]) {
+        let kv = self.terminals.iter().map(|&at| self.on.seen.network.nodes().kv_of(voltages, at));
+        self.before = self.ladder.solve(&Vec::from_iter(kv), &[]);
+    }
+
     /// The number of its last joint, which is the receiving end.
     pub fn last(&self) -> usize {
         self.ladder.km().len() - 1

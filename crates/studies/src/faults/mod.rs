@@ -2,6 +2,7 @@
 
 mod answer;
 mod bus;
+mod converters;
 mod gaps;
 mod iec60909;
 mod junction;

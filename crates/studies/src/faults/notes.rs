@@ -8,15 +8,15 @@ use trifase_lines::Role;
 use trifase_network::Network;
 
 pub(crate) const CONVERTERS: &str =
-    "converters and inverters keep the currents that they had before the fault";
+    "in the faults of this study, converters and inverters keep the currents that they had before, and a converter's negative-sequence impedance has no limit";
 
 /// Notes the defaults of the machines in a fault. Returns whether any converter or inverter takes part.
 pub(crate) fn note_machines(grid: &Grid, network: &Network, notes: &mut Notes) -> bool {
     let mut has_converter = false;
     for at in network.elements.iter().map(|element| element.at) {
         let machine = (at.kind == ElementKind::Generator).then(|| &grid.generators[at.index]);
-        has_converter |= at.kind == ElementKind::Inverter || machine.is_some_and(|it| it.z2_pu.is_none());
-        if let Some(data) = machine.filter(|it| it.z2_pu.is_some()).map(|it| it.fault_data) {
+        has_converter |= at.kind == ElementKind::Inverter || machine.is_some_and(|it| it.is_converter());
+        if let Some(data) = machine.filter(|it| !it.is_converter()).map(|it| it.fault_data) {
             let defaults = [
                 (data.xd_subtransient_pu, "xd_subtransient_pu is not given, and taken as x2_pu"),
                 (data.r1_pu, "r1_pu is not given, and taken as r2_pu, or else as 0"),

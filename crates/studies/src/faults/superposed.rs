@@ -7,16 +7,18 @@ use trifase_case::{
 };
 use trifase_engine::{Engine, Failure};
 use trifase_lines::{Gap, Ladder};
-use trifase_math::Complex;
+use trifase_math::{Complex, Matrix};
 use trifase_network::{Network, Terminal, Thevenin};
 use trifase_quality::{Breaches, EarthingJudge, EarthingReading, FaultState, Operating, Tower, violations};
 
 use super::{
     Fault, FaultResult, FaultedLine, Location,
     answer::polar,
-    bus::{self, BusFault},
+    bus::{self, BusFault, Drawn},
+    line::OnTower,
+    converters::{self, Converters, Settled},
     find_bus, find_line,
-    notes::{CONVERTERS, note_gaps, note_machines, note_towers, warn_of_ratings},
+    notes::{note_gaps, note_machines, note_towers, warn_of_ratings},
     towers,
 };
 use crate::Progress;
@@ -50,10 +52,10 @@ impl<'a> Superposed<'a> {
     }
 
     /// The voltages of all nodes, with these kA into some terminals and this factor on the free rise.
-    fn voltages(&self, terminals: &[Terminal], into: &[Complex], free_rise: Complex) -> Vec<Complex> {
+    fn voltages(&self, before: &[Complex], terminals: &[Terminal], into: &[Complex], free_rise: Complex) -> Vec<Complex> {
         let changes = self.seen.voltages(terminals, into).into_iter().zip(self.seen.free_rise());
         changes
-            .zip(&self.before.solution.voltages)
+            .zip(before)
             .map(|((change, free), before)| before + change + free * free_rise)
             .collect()
     }
@@ -78,6 +80,7 @@ fn has_gaps(line: &Line) -> bool {
 struct Job<'a> {
     asked: &'a Fault,
     on: &'a Superposed<'a>,
+    converters: Converters,
     grid: &'a Grid,
     progress: &'a dyn Progress,
     result: &'a mut FaultResult,
@@ -97,11 +100,12 @@ pub(super) fn run(
     let flow = engine.solve()?;
     let (grid, usual, mut assumptions) = (flow.grid(), flow.results(), Notes::default());
     if note_machines(grid, flow.operating.network, &mut assumptions) {
-        assumptions.say(CONVERTERS);
+        assumptions.say(converters::ASSUMED);
     }
     let on = &Superposed::new(flow.operating, EarthingJudge::new(grid, asked.duration_s, &mut assumptions))?;
     (result.duration_s, result.rise_limit_v) = (on.judge.duration_s, on.judge.rise_v);
-    let mut job = Job { asked, on, grid, progress, result, assumptions, warnings: Notes::default() };
+    let converters = Converters::new(flow.operating, &on.seen);
+    let mut job = Job { asked, on, converters, grid, progress, result, assumptions, warnings: Notes::default() };
     match &asked.location {
         Location::Bus(id) => job.on_bus(find_bus(grid, id)?)?,
         Location::EveryBus => job.on_every_bus(),
@@ -118,15 +122,58 @@ pub(super) fn run(
     Ok(())
 }
 
+fn into_grid(drawn: &Drawn) -> Vec<Complex> {
+    drawn.currents.iter().map(|ka| -ka).collect()
+}
+
 impl<'a> Job<'a> {
+    /// A fault on a bus, with the currents of the converters.
+    fn at_bus(
+        &self,
+        at: &BusFault<'_>,
+        impedances: fn(&Thevenin, &[Terminal]) -> Matrix,
+    ) -> Result<Settled<'a, Drawn>, String> {
+        let on = self.on;
+        let mut settled = self.converters.settle(
+            &on.seen,
+            &on.before.solution.voltages,
+            |before| at.superposed(&on.seen, before, impedances),
+            |drawn, before| on.voltages(before, &at.terminals, &into_grid(drawn), drawn.free_rise),
+        )?;
+        if !settled.is_settled {
+            settled.fault.row.note = Some(converters::UNSETTLED.into());
+        }
+        Ok(settled)
+    }
+
+    /// The same on a tower.
+    fn at_tower(&mut self, line: &mut FaultedLine<'_>, tower: usize, circuit: usize) -> Result<Settled<'a, OnTower>, Failure> {
+        let (on, terminals) = (self.on, line.terminals.clone());
+        let settled = self.converters.settle(
+            &on.seen,
+            &on.before.solution.voltages,
+            |before| {
+                if self.converters.are_any() {
+                    line.start_from(before);
+                }
+                line.fault(tower, circuit, self.asked.kind, self.asked.r_ohm)
+            },
+            |fault, before| on.voltages(before, &terminals, &fault.into_terminals, fault.free_rise),
+        )?;
+        if !settled.is_settled {
+            self.warnings.say(converters::UNSETTLED);
+        }
+        Ok(settled)
+    }
+
     fn on_bus(&mut self, bus: usize) -> Result<(), Failure> {
         let (on, subject) = (self.on, self.grid.bus_subject(bus));
         let refuse = |why: String| subject.error(CaseErrorKind::Topology, "", why);
         let at = BusFault::new(self.asked, self.grid, &on.seen, bus).map_err(refuse)?;
-        let drawn =
-            at.superposed(&on.seen, &on.before.solution.voltages, Thevenin::impedances).map_err(refuse)?;
-        let into: Vec<_> = drawn.currents.iter().map(|ka| -ka).collect();
-        let voltages = on.voltages(&at.terminals, &into, drawn.free_rise);
+        let (settled, mut network) = (self.at_bus(&at, Thevenin::impedances).map_err(refuse)?, on.seen.network.clone());
+        self.converters.draw(&settled, &mut network);
+        let drawn = settled.fault;
+        let voltages = on.voltages(&settled.before, &at.terminals, &into_grid(&drawn), drawn.free_rise);
         if let Some(id) = &self.asked.along {
             let (ladder, kv) = on.along(find_line(self.grid, id)?, &voltages)?;
             self.result.line = Some(id.clone());
@@ -134,17 +181,18 @@ impl<'a> Job<'a> {
         }
         drawn.row.note.iter().for_each(|note| self.warnings.add(subject, note));
         self.result.fault = Some(drawn.row);
-        let mut network = on.seen.network.clone();
         network.draw(None, &at.terminals, &drawn.currents);
         self.finish(network, voltages, None)
     }
 
     fn on_every_bus(&mut self) {
         let (on, grid, mut breaches) = (self.on, self.grid, Breaches::default());
-        self.result.rows = bus::each(grid, self.progress, &mut self.warnings, |bus| {
+        let mut warnings = std::mem::take(&mut self.warnings);
+        self.result.rows = bus::each(grid, self.progress, &mut warnings, |bus| {
             let at = BusFault::new(self.asked, grid, &on.seen, bus)?;
-            Ok(at.superposed(&on.seen, &on.before.solution.voltages, Thevenin::local_impedances)?.row)
+            Ok(self.at_bus(&at, Thevenin::local_impedances)?.fault.row)
         });
+        self.warnings = warnings;
         for (bus, row) in self.result.rows.iter().enumerate() {
             let rise = on.station_of(bus).zip(row.earthing_v);
             breaches.add(
@@ -183,16 +231,17 @@ impl<'a> Job<'a> {
                 format!("it has no tower {tower}: they count from 0 at its sending end to {}", line.last());
             return Err(line.error(message).into());
         }
-        let fault = line.fault(tower, circuit, self.asked.kind, self.asked.r_ohm)?;
+        let (settled, mut network) = (self.at_tower(&mut line, tower, circuit)?, self.on.seen.network.clone());
+        self.converters.draw(&settled, &mut network);
+        let fault = settled.fault;
         let row = line.row(self.asked, [tower, circuit], &fault, &line.ladder.stress(&fault.voltages));
         row.note.iter().for_each(|note| self.warnings.add(self.grid.subject(at), note));
         self.result.fault = Some(row);
         self.list_towers(&line.ladder, &fault.voltages, &fault.arcs, Some(tower));
 
-        let mut network = self.on.seen.network.clone();
         let drawn: Vec<_> = fault.into_terminals.iter().map(|ka| -ka).collect();
         network.draw(network.topology.place(at), &line.terminals, &drawn);
-        let voltages = self.on.voltages(&line.terminals, &fault.into_terminals, fault.free_rise);
+        let voltages = self.on.voltages(&settled.before, &line.terminals, &fault.into_terminals, fault.free_rise);
         self.finish(network, voltages, Some((index, &line.ladder, &fault.voltages)))
     }
 
@@ -203,7 +252,7 @@ impl<'a> Job<'a> {
         }
         self.progress.start("towers", line.last() - 1);
         for tower in 1..line.last() {
-            let fault = line.fault(tower, circuit, self.asked.kind, self.asked.r_ohm)?;
+            let fault = self.at_tower(&mut line, tower, circuit)?.fault;
             let stress = line.ladder.stress(&fault.voltages);
             let readings = line.readings(&fault, &stress).into_iter();
             breaches.add(

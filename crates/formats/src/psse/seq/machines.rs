@@ -1,7 +1,7 @@
 //! The sequence impedances of machines. They are on MBASE.
 
 use foldhash::HashMap;
-use trifase_case::{Element, Generator, Neutral};
+use trifase_case::{Element, Generator, GeneratorKind, NegativeSequence, NegativeTerms, Neutral};
 use trifase_math::{Complex, ZERO};
 
 use super::{InTurn, Overlay};
@@ -13,6 +13,9 @@ use crate::{
         parse::{Record, Tables, fields},
     },
 };
+
+/// A reactance from here on stands for an open circuit.
+const OPEN_PU: f64 = 999.0;
 
 /// What a record gives.
 #[derive(Default)]
@@ -80,6 +83,16 @@ fn apply(
     given: Impedances,
 ) -> Result<Option<&'static str>, Problem> {
     let scale = machine.mva.unwrap_or(kept.base_mva) / kept.base_mva;
+    if machine.kind == Some(GeneratorKind::Converter) {
+        let z = given.negative.filter(|z| z.re >= 0.0 && z.im > 0.0).map(|z| z + kept.step_up_pu);
+        let Some(z) = z else { return Ok(None) };
+        let mut terms = NegativeTerms::default();
+        (terms.r2_pu, terms.x2_pu) = (nonzero(z.re * scale), Some(z.im * scale));
+        let is_open = z.im >= OPEN_PU;
+        machine.negative_sequence =
+            Some(if is_open { NegativeSequence::Blocked } else { NegativeSequence::Terms(terms) });
+        return Ok(Some("converters take their negative sequence from the SEQ file, and have no zero sequence"));
+    }
     let parts = |z: Complex| (nonzero(z.re * scale), Some(z.im * scale));
     let subtransient = given.subtransient.filter(|z| z.im != 0.0);
     if let Some(z) = given.negative.filter(|z| z.im != 0.0).or(subtransient) {
