@@ -340,19 +340,24 @@ fn studies_and_reports_are_the_same_on_any_number_of_threads() {
     let studies = StudyKind::ALL
         .iter()
         .filter(|kind| kind.to_string() != "methods")
-        .map(|kind| format!("study {kind} grid.yaml --format csv"));
+        .map(|kind| format!("study {kind} grid.yaml{} --format csv", needs(*kind)));
     for arguments in studies.chain(["report grid.yaml -o -".into()]) {
         assert!(on("1", &arguments) == on("5", &arguments), "{arguments}");
     }
+}
+
+/// The flags that a study cannot do without.
+fn needs(kind: StudyKind) -> &'static str {
+    if kind == StudyKind::Connect { " --bus 16 --mva 60" } else { "" }
 }
 
 #[test]
 fn the_command_prints_each_study_saves_charts_and_refuses_stray_flags() {
     let shell = Shell::edited("id: L7-8", "id: '<b>&\"'");
     for kind in StudyKind::ALL {
-        let json = shell.json(&format!("study {kind} grid.yaml --charts charts"));
+        let json = shell.json(&format!("study {kind} grid.yaml{} --charts charts", needs(*kind)));
         assert!(json["kind"] == kind.to_string() && !json["rows"].as_array().unwrap().is_empty());
-        assert!(shell.ok(&format!("study {kind} grid.yaml")).lines().count() < 50, "{kind}");
+        assert!(shell.ok(&format!("study {kind} grid.yaml{}", needs(*kind))).lines().count() < 50, "{kind}");
         assert!(shell.read(&format!("charts/{kind}.svg")).starts_with("<svg xmlns"));
     }
     assert_has(&shell.read("charts/sources.svg"), ">&lt;b&gt;&amp;&quot;<");

@@ -43,7 +43,9 @@ impl WordOrMap for NegativeSequence {
         match word {
             "blocked" => Ok(Self::Blocked),
             "balancing" => Ok(Self::Balancing),
-            _ => Err(E::unknown_variant(word, &["blocked", "balancing", "{r2_pu: r, x2_pu: x}", "{k2: gain}"])),
+            _ => {
+                Err(E::unknown_variant(word, &["blocked", "balancing", "{r2_pu: r, x2_pu: x}", "{k2: gain}"]))
+            }
         }
     }
 

@@ -1,8 +1,8 @@
 //! What all the listed elements have in common.
 
 use crate::{
-    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage,
-    Railway, Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
+    Branch, Bus, CapacitorControl, Equivalent, Generator, Id, Inverter, Line, Load, Mutual, Outage, Railway,
+    Regulator, Shunt, Source, Station, Subject, Switch, Transformer,
 };
 
 /// A member of one of the case's lists.

@@ -1,6 +1,6 @@
 //! Railway feeders, and the buses, single-phase transformers and loads that they are built of.
 
-use std::borrow::Cow;
+use std::{borrow::Cow, fmt};
 
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -28,6 +28,12 @@ pub enum RailwayConnection {
     /// One between two phases, with an earthed centre tap. Every arm lies between contact line and feeder.
     #[serde(rename = "2x25")]
     TwoBy25,
+}
+
+impl fmt::Display for RailwayConnection {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.serialize(f)
+    }
 }
 
 /// A railway feeder.
@@ -97,8 +103,11 @@ impl Railway {
         let mut bus = Bus::new(&*self.part("", index), Some(kv));
         (bus.nodes, bus.in_service) = (Some(vec![Node::A]), self.in_service);
         [bus.v_min_pu, bus.v_max_pu] = BAND_PU.map(Some);
-        let mut coils =
-            Coils { hv: vec![pair(first, second)], lv: vec![pair(Node::A, Node::Earth)], tertiary: Vec::new() };
+        let mut coils = Coils {
+            hv: vec![pair(first, second)],
+            lv: vec![pair(Node::A, Node::Earth)],
+            tertiary: Vec::new(),
+        };
         let mut unit = Transformer {
             id: self.part("T", index),
             hv: self.bus.clone(),

@@ -2,12 +2,12 @@
 
 use serde::Serialize;
 use trifase_case::{Node, grid::ElementKind};
-use trifase_math::{Complex, magnitude, turn};
+use trifase_math::{Complex, dense, magnitude, turn};
 use trifase_network::{BusState, Network};
 
 use crate::{
     BranchResult, BusResult, Flow, GeneratorResult, InjectionResult, Meters, Operating, Results,
-    StationResult, operating::linear_currents,
+    StationResult,
 };
 
 /// Every voltage and current during a fault, shaped as in [`Results`]. Currents include those of the load.
@@ -46,7 +46,7 @@ impl FaultState {
             let at_terminals = before.voltages(element);
             let (had, has) = (
                 before.own_currents(element, &at_terminals),
-                linear_currents(&network.elements[place], &at_terminals),
+                dense::apply(&network.elements[place].model.y, &at_terminals),
             );
             let missing: Vec<_> = had.iter().zip(has).map(|(had, has)| had - has).collect();
             network.draw(Some(place), &element.model.terminals, &missing);

@@ -40,6 +40,8 @@ pub enum Quantity {
     WireHeating,
     /// The voltage of a ground wire in normal service, in volts.
     StandingVoltage,
+    /// The unbalance that an applicant adds to its bus, in percent.
+    Emission,
 }
 
 impl Quantity {
@@ -47,7 +49,7 @@ impl Quantity {
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
-            Self::Loading | Self::MachineLoading => "%",
+            Self::Loading | Self::MachineLoading | Self::Emission => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
             Self::PotentialRise | Self::StandingVoltage => "V",
@@ -74,6 +76,7 @@ impl fmt::Display for Quantity {
             Self::NoSolution => "no solution",
             Self::PotentialRise => "earth potential rise",
             Self::WireHeating => "I²t of a ground wire or a screen",
+            Self::Emission => "unbalance emission",
             Self::StandingVoltage => "standing voltage of a ground wire",
         })
     }

@@ -24,6 +24,7 @@ pub(crate) fn details(study: &StudyResult) -> Vec<(String, &Detail)> {
         RowKind::Mitigate(rows) => {
             rows.iter().map(|row| (count(row.changes, "change"), &row.detail)).collect()
         }
+        RowKind::Connect(_) | RowKind::Headroom(_) => Vec::new(),
         RowKind::Earthing(_)
         | RowKind::Attraction(_)
         | RowKind::Sources(_)

@@ -86,6 +86,12 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
         RowKind::Compensator(_) => {
             vec![buses("Voltage unbalance without and with a synchronous compensator")]
         }
+        RowKind::Connect(rows) => {
+            study.point.iter().map(|point| crate::connect::chart(point, rows)).collect()
+        }
+        RowKind::Headroom(rows) => {
+            study.drawing.iter().map(|it| crate::html::diagram::of_headroom(&it.0, &it.1, rows)).collect()
+        }
         RowKind::Mitigate(_) => vec![buses("Voltage unbalance after each change")],
         RowKind::Attraction(rows) => {
             let mut rows: Vec<_> = rows

@@ -80,6 +80,10 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
         RowKind::Earthing(rows) => crate::earthing::tables(page, rows, shown),
+        RowKind::Connect(rows) => {
+            study.point.iter().for_each(|point| crate::connect::tables(page, point, rows, shown > SHOWN));
+        }
+        RowKind::Headroom(rows) => crate::headroom::tables(page, rows, shown),
         RowKind::Attraction(rows) => {
             let row = |row: &AttractionRow| {
                 let start = row.initial_q_percent.map_or("its own".into(), |percent| percent.to_string());
@@ -213,7 +217,11 @@ impl Tabular for StudyResult {
             1,
             buses.iter().enumerate().map(row),
         );
-        violations::verdict(&mut page, &self.violations, full);
+        if self.point.is_some() && self.complies {
+            page.paragraph(["The applicant breaks no limit.".into()]);
+        } else {
+            violations::verdict(&mut page, &self.violations, full);
+        }
         page.list("Assumptions", &self.assumptions);
         page
     }
@@ -222,7 +230,12 @@ impl Tabular for StudyResult {
     fn records(&self) -> Records {
         const LISTS: [&str; 5] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "options"];
         let mut table = Records::default();
-        let all = serde_json::to_value(&self.rows).unwrap_or_default();
+        let all = if let (Some(point), RowKind::Connect(rows)) = (&self.point, self.rows.kind()) {
+            crate::connect::records(&mut table, point, rows);
+            serde_json::Value::Null
+        } else {
+            serde_json::to_value(&self.rows).unwrap_or_default()
+        };
         let numbered = || all.as_array().into_iter().flatten().zip(1..);
         for (row, number) in numbered() {
             table.start("row").set("row", &number).fields(row, &LISTS);

@@ -3,7 +3,9 @@
 use serde::Serialize;
 use trifase_case::{Case, FORMAT_VERSION};
 use trifase_engine::Failure;
-use trifase_quality::Violation;
+use trifase_quality::{Results, Violation};
+
+use crate::{ConnectRow, ConnectionPoint, HeadroomRow, connect, headroom};
 
 use crate::{
     AttractionRow, CompensatorRow, EarthingRow, MethodRow, MitigationRow, OutageRow, Outcome, Progress,
@@ -40,6 +42,10 @@ rows! {
     Sweep(SweepRow),
     /// The case as it is, then each bus, the best first.
     Compensator(CompensatorRow),
+    /// Each pair of phases.
+    Connect(ConnectRow),
+    /// Each bus, the tightest first.
+    Headroom(HeadroomRow),
     /// Each line, then the rest, then the total.
     Earthing(EarthingRow),
     /// The paper's estimate, then each start.
@@ -53,6 +59,8 @@ rows! {
     /// Each method on the case as it is, then in each sweep.
     Methods(MethodRow),
 }
+
+type Drawing = (Results, Vec<Option<[f64; 2]>>);
 
 /// The answer of a study.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -68,18 +76,29 @@ pub struct StudyResult {
     pub complies: bool,
     /// The case as it is.
     pub base: Outcome,
+    /// Of `connect`: the bus, and the applicant's allocation.
+    #[serde(flatten)]
+    pub point: Option<Box<ConnectionPoint>>,
+    /// Of `headroom`: how many power flows it took.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub solves: Option<usize>,
     /// The answer.
     pub rows: Rows,
     /// The broken limits: over all rows of a sweep, over the intact grid and all its outages, in the best row of
     /// a cure, and otherwise in the case as it is. `earthing` adds those of the ground wires that it recommends.
+    /// Those of `connect` are the ones that the applicant of its best row breaks.
     pub violations: Vec<Violation>,
     /// The defaults that stood in for missing data.
     pub assumptions: Vec<String>,
     /// What else should be known.
     pub warnings: Vec<String>,
-    /// The case with all the changes of `mitigate`, or with what `earthing` recommends.
+    /// The case with all the changes of `mitigate`, with what `earthing` recommends, or with the best row of `connect`.
     #[serde(skip)]
     pub improved: Option<Box<Case>>,
+    /// For a diagram: the power flow, and the place of each of its buses.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub drawing: Option<Box<Drawing>>,
     /// The names that tables show for ids.
     #[doc(hidden)]
     #[serde(skip)]
@@ -103,12 +122,23 @@ impl Study {
     /// It reads the settings that its kind has, and no others.
     pub(crate) fn on(&self, case: &Case, base: &Base<'_>) -> Result<StudyResult, Failure> {
         let (remarks, mut improved) = (&mut base.remarks(), None);
+        let (mut point, mut solves, mut drawing) = (None, None, None);
         let rows = match self.clone().take() {
             Question::Sweep(swept, percent) => {
                 Rows::Sweep(sweeps::run(base, self.kind, swept, &percent, remarks)?)
             }
             Question::Compensator { buses, mva, v_pu } => {
                 Rows::Compensator(compensator::run(base, &buses, mva, v_pu, remarks)?)
+            }
+            Question::Connect(asked) => {
+                let answer = connect::run(base, case, *asked, remarks)?;
+                (point, improved) = (Some(Box::new(answer.point)), Some(answer.best));
+                Rows::Connect(answer.rows)
+            }
+            Question::Headroom { buses, outages } => {
+                let (rows, count) = headroom::run(base, &buses, outages, remarks)?;
+                (solves, drawing) = (Some(count), Some(Box::new((base.results()?.clone(), base.places()))));
+                Rows::Headroom(rows)
             }
             Question::Earthing(terms) => {
                 Rows::Earthing(earthing::run(base, case, terms, improved.insert(case.clone()), remarks)?)
@@ -129,6 +159,9 @@ impl Study {
             names: trifase_case::Names::of(case),
             complies: violations.is_empty(),
             base: Outcome::of(&base.judged()),
+            point,
+            solves,
+            drawing,
             rows,
             violations,
             assumptions,

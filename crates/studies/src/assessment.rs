@@ -46,6 +46,8 @@ impl Assessment {
             let reason_to_omit = match kind {
                 // They say nothing about the grid.
                 StudyKind::Methods => continue,
+                // They answer an applicant.
+                StudyKind::Connect | StudyKind::Headroom => continue,
                 StudyKind::Earthing => None,
                 StudyKind::Outages => (outages::all(&base.start).len() * case.buses.len() > MOST_OUTAGE_WORK)
                     .then_some("it takes long on a grid of this size: run `trifase study outages`"),
@@ -85,10 +87,7 @@ impl Assessment {
         losses.sort_by(|a, b| b.1.total_cmp(&a.1));
         let lines = losses.iter().take(LINES).filter_map(|&(line, _)| state(line)).collect();
 
-        let is_listed =
-            |&bus: &usize| operating.network.nodes().state(bus) != trifase_network::BusState::Reduced;
-        let places =
-            (0..operating.grid.buses.len()).filter(is_listed).map(|bus| operating.grid.buses[bus].at).collect();
+        let places = base.places();
         let series = || {
             crate::Series { outages: !case.outages.is_empty(), ..Default::default() }.run(
                 case,

@@ -6,6 +6,7 @@ use trifase_case::{
     grid::{Change, Grid},
 };
 use trifase_engine::{Engine, Failure, PowerFlow};
+use trifase_network::BusState;
 use trifase_quality::{Results, Violation};
 
 use crate::{Progress, outcome::Judged};
@@ -52,6 +53,13 @@ impl<'a> Base<'a> {
 
     pub fn judged(&self) -> Result<Judged<'_>, Failure> {
         self.flow().map(Judged::new)
+    }
+
+    /// The place of each bus of the results, where the case gives one.
+    pub fn places(&self) -> Vec<Option<[f64; 2]>> {
+        let (nodes, buses) = (self.solved.network().nodes(), &self.grid().buses);
+        let is_listed = |&bus: &usize| !buses[bus].is_inner && nodes.state(bus) != BusState::Reduced;
+        (0..buses.len()).filter(is_listed).map(|bus| buses[bus].at).collect()
     }
 
     pub fn remarks(&self) -> Remarks {

@@ -11,8 +11,10 @@ mod attraction;
 mod base;
 mod batch;
 mod compensator;
+mod connect;
 mod earthing;
 mod faults;
+mod headroom;
 mod methods;
 mod mitigate;
 mod negative;
@@ -29,8 +31,13 @@ pub use assessment::Assessment;
 pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
+pub use connect::{
+    Allocation, Assessed, Balancer, BalancerKind, ConnectRow, ConnectionPoint, Effect, Influence, Leg,
+    MachineEffect, Request, Strength, Verdict,
+};
 pub use earthing::{EarthingOption, EarthingRow};
 pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
+pub use headroom::{Headroom, HeadroomRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
 pub use outages::OutageRow;

@@ -61,6 +61,11 @@ impl NegativeNetwork {
         parts
     }
 
+    /// The node by which [`Currents`] name a bus.
+    pub fn first_node(&self, bus: usize) -> Option<usize> {
+        self.network.nodes().phases(bus).map(|[node, ..]| node)
+    }
+
     /// How the negative-sequence voltage of a bus answers to currents.
     pub fn response(&self, bus: usize) -> Response {
         let (nodes, mut row) = (self.network.nodes(), vec![ZERO; self.network.size()]);

@@ -5,7 +5,7 @@ use std::{fmt, mem::take, str::FromStr};
 use serde::Serialize;
 use trifase_case::{Id, size};
 
-use crate::earthing::Terms;
+use crate::{Request, connect::Asked, earthing::Terms};
 
 /// The question that a study answers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
@@ -32,6 +32,10 @@ pub enum StudyKind {
     Mitigate,
     /// The iterations, factorisations and time of every method.
     Methods,
+    /// Whether an applicant may connect at a bus, on which phases, and with what balancer.
+    Connect,
+    /// The largest load between two phases that each bus can take.
+    Headroom,
 }
 
 impl StudyKind {
@@ -47,6 +51,8 @@ impl StudyKind {
         Self::Outages,
         Self::Mitigate,
         Self::Methods,
+        Self::Connect,
+        Self::Headroom,
     ];
 }
 
@@ -89,10 +95,14 @@ pub struct Study {
     pub kind: StudyKind,
     /// The percentages that `lengths`, `loading`, `motors` and `attraction` go through.
     pub percent: Vec<f64>,
-    /// The buses of `compensator` and `sources`. All by default.
+    /// The buses of `compensator`, `sources` and `headroom`, which are all by default, or the one of `connect`.
     pub buses: Vec<Id>,
-    /// The rating of the compensator.
+    /// The rating of the compensator, or the size of an applicant that is one load.
     pub mva: Option<f64>,
+    /// Whether `connect` and `headroom` take each outage too: those that the case names, or else all.
+    pub outages: bool,
+    /// The rest of what `connect` is asked.
+    pub request: Request,
     /// The voltage that it holds.
     pub v_pu: Option<f64>,
     /// The hours a year for which `earthing` counts these losses. 8760 by default.
@@ -119,6 +129,8 @@ pub(crate) enum Swept {
 pub(crate) enum Question {
     Sweep(Swept, Vec<f64>),
     Compensator { buses: Vec<Id>, mva: Option<f64>, v_pu: Option<f64> },
+    Connect(Box<Asked>),
+    Headroom { buses: Vec<Id>, outages: bool },
     Earthing(Terms),
     Attraction(Vec<f64>),
     Sources(Vec<Id>),
@@ -135,6 +147,8 @@ impl Study {
             percent: Vec::new(),
             buses: Vec::new(),
             mva: None,
+            outages: false,
+            request: Request::default(),
             v_pu: None,
             hours: None,
             price: None,
@@ -161,6 +175,15 @@ impl Study {
                 mva: self.mva.take(),
                 v_pu: self.v_pu.take(),
             },
+            StudyKind::Connect => Question::Connect(Box::new(Asked {
+                bus: take(&mut self.buses).pop(),
+                mva: self.mva.take(),
+                outages: take(&mut self.outages),
+                request: take(&mut self.request),
+            })),
+            StudyKind::Headroom => {
+                Question::Headroom { buses: take(&mut self.buses), outages: take(&mut self.outages) }
+            }
             StudyKind::Earthing => Question::Earthing(Terms {
                 hours: self.hours.take().unwrap_or(8760.0),
                 price: self.price.take(),
@@ -181,11 +204,25 @@ impl Study {
     pub fn unused(&self) -> Option<&'static str> {
         let mut rest = self.clone();
         rest.take();
-        let Self { kind: _, percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = rest;
+        let Self {
+            kind: _,
+            percent,
+            buses,
+            mva,
+            v_pu,
+            hours,
+            price,
+            duration_s,
+            changes,
+            remedy,
+            outages,
+            request,
+        } = rest;
         let left = [
             ("percent", !percent.is_empty()),
             ("buses", !buses.is_empty()),
             ("mva", mva.is_some()),
+            ("outages", outages),
             ("v_pu", v_pu.is_some()),
             ("hours", hours.is_some()),
             ("price", price.is_some()),
@@ -193,7 +230,7 @@ impl Study {
             ("changes", changes.is_some()),
             ("remedy", remedy != Remedy::Any),
         ];
-        left.into_iter().find_map(|(name, is_left)| is_left.then_some(name))
+        left.into_iter().find_map(|(name, is_left)| is_left.then_some(name)).or(request.first_given())
     }
 
     /// Refuses the settings that it would pass over in silence, or could not use.
@@ -211,6 +248,8 @@ impl Study {
             Err(format!("{name} has no meaning in the {} study", self.kind))
         } else if let Some((name, _)) = positive.into_iter().find(is_bad) {
             Err(format!("{name} must be a number above 0"))
+        } else if self.kind == StudyKind::Connect {
+            self.request.check(self.mva, self.buses.len())
         } else if !self.percent.iter().all(|percent| percent.is_finite()) {
             Err("each percent must be a finite number".into())
         } else {

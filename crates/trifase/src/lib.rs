@@ -70,12 +70,13 @@ pub mod case {
         CapacitorControl, CaseError, CaseErrorKind, Circuit, CircuitState, Coils, Conductor, Connection,
         Control, Core, Dielectric, EarthModel, End, Equivalent, Formation, Freeze, Generator, GeneratorKind,
         GeometryType, GroundWire, GroundWireMode, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits,
-        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, NegativeSequence, NegativeTerms, Railway, RailwayArm, RailwayConnection, Measurement, Method, Mutual,
-        Neutral, Node, NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead,
-        Phasing, PiModel, PlacedWire, Power, Preset, Regulator, Reversal, ReversalMode, Screen, Section,
-        Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger, TapHolds,
-        TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding, WindingKind,
-        WindingName, ZeroSequencePath, catalogue,
+        Line, LineReactor, LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual,
+        NegativeSequence, NegativeTerms, Neutral, Node, NodePair, OneOrMany, Options, Outage, OutageLimits,
+        OutageMember, Outside, Overhead, Phasing, PiModel, PlacedWire, Power, Preset, Railway, RailwayArm,
+        RailwayConnection, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt,
+        ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline,
+        TowerRule, Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath,
+        catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -89,7 +90,16 @@ pub mod case {
 /// Studies: their settings, and their rows.
 pub mod studies {
     pub use trifase_engine::InverterControl;
-    pub use trifase_report::study_figures as figures;
+    pub use trifase_report::{study_document as document, study_figures as figures};
+
+    /// The connection study and the headroom: what they are asked, and their rows.
+    pub mod connect {
+        pub use trifase_studies::{
+            Allocation, Assessed, Balancer, BalancerKind, ConnectRow, ConnectionPoint, Effect, Headroom,
+            HeadroomRow, Influence, Leg, MachineEffect, Request, Strength, Verdict,
+        };
+    }
+
     pub use trifase_studies::{
         AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
         MachineUnbalance, MethodRow, MitigationRow, OutageRow, OutageSummary, Outcome, Progress, Reading,

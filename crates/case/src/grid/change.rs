@@ -73,6 +73,8 @@ pub enum Change {
     Mutual(usize, Box<Mutual>),
     /// Replaces a load.
     Load(usize, Box<Load>),
+    /// Adds a load, after all the others.
+    NewLoad(Box<Load>),
     /// Adds a machine, after all the others.
     NewGenerator(Box<Generator>),
 }
@@ -180,6 +182,10 @@ impl Grid {
             Change::Load(index, load) => {
                 *edit(&mut self.loads, index) = *load;
                 whole(ElementKind::Load, index)
+            }
+            Change::NewLoad(load) => {
+                Arc::make_mut(&mut self.loads).push(*load);
+                whole(ElementKind::Load, self.loads.len() - 1)
             }
             Change::NewGenerator(machine) => {
                 Arc::make_mut(&mut self.generators).push(*machine);

@@ -202,7 +202,8 @@ fn given_i2(case: &Case, machine: &Generator) -> [Option<f64>; 2] {
     // It has no rotor to heat, so only its own figures and its current limit bound it.
     if machine.kind == Some(GeneratorKind::Converter) {
         let most_percent = 100.0 * machine.current_limit_pu.unwrap_or(1.0);
-        return [machine.i2_continuous_percent, machine.i2_trip_percent].map(|own| own.or(Some(most_percent)));
+        return [machine.i2_continuous_percent, machine.i2_trip_percent]
+            .map(|own| own.or(Some(most_percent)));
     }
     [
         machine.i2_continuous_percent.or(case.limits.i2_continuous_percent),

@@ -30,6 +30,24 @@ pub struct Load {
 }
 
 impl Load {
+    /// One of constant power between two nodes of a bus.
+    pub fn between(grid: &super::Grid, bus: usize, pair: NodePair, mva: Complex) -> Self {
+        let mut powers =
+            PhasePowers::new(&Power::Parts([(pair, 0.0)].into()), None, 1.0, &grid.buses[bus], false);
+        powers.set(None, mva);
+        Self {
+            id: format!("{pair} at {}", grid.buses[bus].id).into(),
+            bus,
+            demand: Demand::PerPhase(powers),
+            factor: 1.0,
+            kv: grid.buses[bus].kv,
+            curve: Curve::Power,
+            band: None,
+            profile: None,
+            in_service: true,
+        }
+    }
+
     /// Its whole active power, with its factor.
     pub fn p_mw(&self) -> f64 {
         self.factor

@@ -260,13 +260,17 @@ impl Resolver<'_> {
             GeneratorKind::Converter => {
                 kind = MachineKind::Converter;
                 if given.negative_sequence.is_none() {
-                    notes.add(subject, "negative_sequence is not given, so converters are blocked, and take no such current");
+                    notes.add(
+                        subject,
+                        "negative_sequence is not given, so converters are blocked, and take no such current",
+                    );
                 }
                 let z2_pu = match given.negative_sequence.unwrap_or_default() {
                     NegativeSequence::Blocked => None,
-                    NegativeSequence::Terms(terms) => {
-                        terms.x2_pu.or(terms.k2.map(f64::recip)).map(|x| Complex::new(terms.r2_pu.unwrap_or(0.0), x))
-                    }
+                    NegativeSequence::Terms(terms) => terms
+                        .x2_pu
+                        .or(terms.k2.map(f64::recip))
+                        .map(|x| Complex::new(terms.r2_pu.unwrap_or(0.0), x)),
                     NegativeSequence::Balancing => {
                         kind = MachineKind::Balancing;
                         current_limit_pu = Some(notes.or(subject, "current_limit_pu", current_limit_pu, 1.0));

@@ -317,7 +317,8 @@ impl Grid {
 
     /// The converters that balance.
     pub fn balancers(&self) -> impl Iterator<Item = ElementRef> {
-        let balancing = (0..self.generators.len()).filter(|&it| self.generators[it].kind == MachineKind::Balancing);
+        let balancing =
+            (0..self.generators.len()).filter(|&it| self.generators[it].kind == MachineKind::Balancing);
         balancing.map(|index| ElementKind::Generator.at(index))
     }
 

@@ -3,7 +3,8 @@
 use super::checker::{Checker, Range};
 use crate::{
     Band, Bus, CaseErrorKind, Connection, Control, Generator, GeneratorKind, Id, Law, Load, LoadModel,
-    NegativeSequence, NegativeTerms, Neutral, Node, Power, Shunt, Source, Tap, Transformer, Winding, WindingKind,
+    NegativeSequence, NegativeTerms, Neutral, Node, Power, Shunt, Source, Tap, Transformer, Winding,
+    WindingKind,
 };
 
 /// The bus of a three-phase device, which needs a nominal voltage if the device has values in ohms.
@@ -97,14 +98,18 @@ fn converter(check: &mut Checker<'_>, machine: &Generator) {
     );
     match machine.negative_sequence.unwrap_or_default() {
         NegativeSequence::Blocked => {}
-        NegativeSequence::Balancing => check.needed("mva", machine.mva.is_none(), "for a converter that balances"),
-        NegativeSequence::Terms(NegativeTerms { r2_pu, x2_pu, k2 }) => check.within("negative_sequence.", |check| {
-            check.number("r2_pu", r2_pu, Range::NotNegative);
-            check.number("x2_pu", x2_pu, Range::Positive);
-            check.number("k2", k2, Range::Positive);
-            check.needed("x2_pu", x2_pu.or(k2).is_none(), "unless k2 is given");
-            check.unused("k2", k2.is_some() && r2_pu.or(x2_pu).is_some(), "beside an impedance");
-        }),
+        NegativeSequence::Balancing => {
+            check.needed("mva", machine.mva.is_none(), "for a converter that balances")
+        }
+        NegativeSequence::Terms(NegativeTerms { r2_pu, x2_pu, k2 }) => {
+            check.within("negative_sequence.", |check| {
+                check.number("r2_pu", r2_pu, Range::NotNegative);
+                check.number("x2_pu", x2_pu, Range::Positive);
+                check.number("k2", k2, Range::Positive);
+                check.needed("x2_pu", x2_pu.or(k2).is_none(), "unless k2 is given");
+                check.unused("k2", k2.is_some() && r2_pu.or(x2_pu).is_some(), "beside an impedance");
+            })
+        }
     }
     let of_machines = [
         ("r1_pu", machine.r1_pu.is_some()),

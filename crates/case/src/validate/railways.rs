@@ -28,7 +28,9 @@ pub(super) fn railway(check: &mut Checker<'_>, railway: &Railway) {
         });
         let (own, unit) = (railway.part("", index), railway.part("T", index));
         let ids = case.buses.iter().map(|it| &it.id).chain(case.loads.iter().map(|it| &it.id));
-        if let Some(id) = ids.chain(case.transformers.iter().map(|it| &it.id)).find(|it| [&own, &unit].contains(it)) {
+        if let Some(id) =
+            ids.chain(case.transformers.iter().map(|it| &it.id)).find(|it| [&own, &unit].contains(it))
+        {
             let message = format!("one of its parts is called {id}, and so is another element");
             check.fail(CaseErrorKind::Conflict, "id", message);
         }

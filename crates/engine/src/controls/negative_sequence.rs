@@ -100,7 +100,10 @@ fn impedances(flow: PowerFlow<'_>, converters: &[Converter]) -> Result<Matrix, C
     let network = network.map_err(|mut errors| errors.swap_remove(0))?;
     let (linear, mut z) = (Linear::new(&network), Matrix::zeros((converters.len(), converters.len())));
     let port = |it: &Converter| {
-        network.nodes().phases(flow.grid().generators[it.index].bus).map_or(it.port, |own| Port::sequence(2, own))
+        network
+            .nodes()
+            .phases(flow.grid().generators[it.index].bus)
+            .map_or(it.port, |own| Port::sequence(2, own))
     };
     for (j, column) in converters.iter().enumerate() {
         let mut voltages = vec![ZERO; network.size()];
@@ -150,7 +153,9 @@ impl Controller for NegativeSequence {
         for &index in &self.beyond {
             let text = match grid.generators[index].z2_pu.is_some_and(|z2| z2.im < OPEN_PU) {
                 true => "converters that balance have not come to rest, and are beyond their current limits",
-                false => "converters do not balance, since the positive sequence alone is beyond their current limits: lower their power, or hold their reactive power with --q-limits",
+                false => {
+                    "converters do not balance, since the positive sequence alone is beyond their current limits: lower their power, or hold their reactive power with --q-limits"
+                }
             };
             report.warnings.add(grid.subject(trifase_case::grid::ElementKind::Generator.at(index)), text);
         }

@@ -60,9 +60,11 @@ impl Writer<'_> {
         let machine = &grid.generators[element.at.index];
         let given = self.case.generators.get(element.at.index).filter(|given| given.id == machine.id);
         let (to_bus, negative) = ((machine.kv / kv).powi(2), machine.z2_pu.unwrap_or(OPEN));
-        let first = given.map_or(negative, |it| {
-            Complex::new(it.r1_pu.unwrap_or(negative.re), it.xd_subtransient_pu.unwrap_or(negative.im))
-        });
+        let first = given
+            .filter(|_| !machine.is_converter())
+            .map_or(if machine.is_converter() { OPEN } else { negative }, |it| {
+                Complex::new(it.r1_pu.unwrap_or(negative.re), it.xd_subtransient_pu.unwrap_or(negative.im))
+            });
         Machine {
             mva: machine.mva,
             z: [
@@ -98,8 +100,11 @@ impl Writer<'_> {
             (self.buses[bus].number, if held.is_some_and(|held| held != bus) { target.number } else { 0 });
         let range = [p_limits[1].unwrap_or(mva).max(output.re), p_limits[0].unwrap_or(0.0).min(output.re)];
         let end = comment(self.operating.grid.subject(element.at).id);
+        let is_converter = element.at.kind == ElementKind::Generator
+            && self.operating.grid.generators[element.at.index].is_converter();
+        let wmod = if is_converter { ",0,1,0,1,0,1,1,1" } else { "" };
         self.raw.machines += &format!(
-            "{number},{id},{},{remote},{},0,0,1,1,100,{},1,1{end}",
+            "{number},{id},{},{remote},{},0,0,1,1,100,{},1,1{wmod}{end}",
             numbers(&[output.re, output.im, most, least, target.voltage.norm()]),
             numbers(&[mva, first.re, first.im]),
             numbers(&range),

@@ -1,6 +1,8 @@
 //! The rows of machines, loads and transformers.
 
-use trifase_case::{Case, Generator, GeneratorKind, NegativeSequence, NegativeTerms, Neutral, VectorGroup, ZeroSequencePath};
+use trifase_case::{
+    Case, Generator, GeneratorKind, NegativeSequence, NegativeTerms, Neutral, VectorGroup, ZeroSequencePath,
+};
 
 use super::{
     columns::{Levels, Target},

@@ -33,7 +33,8 @@ pub(super) fn per_rated_ka(grid: &Grid, network: &Network, element: &Element, fo
             };
             // Coils that start at one node add their currents there.
             let starting = |k: usize, w: usize| {
-                unit.windings[w].coils.iter().filter(|coil| coil[0] == terminals[k].node).count().max(1) as f64
+                unit.windings[w].coils.iter().filter(|coil| coil[0] == terminals[k].node).count().max(1)
+                    as f64
             };
             let rated = |k: usize| {
                 (0..count).filter(|&w| carries(k, w)).map(|w| rated_ka(unit, w) * starting(k, w)).sum::<f64>()

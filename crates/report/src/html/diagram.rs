@@ -1,17 +1,18 @@
-//! The grid, coloured by unbalance.
+//! The grid, coloured by unbalance or by headroom.
 
 use std::{
     collections::{HashMap, HashSet},
     fmt::Write,
 };
 
-use trifase_quality::{BusResult, Results};
+use trifase_quality::Results;
+use trifase_studies::HeadroomRow;
 
 use super::layout;
 use crate::{
     chart::{legend, open_svg, shortened},
     figures::Figure,
-    text::{fixed, markup},
+    text::{fixed, markup, significant},
 };
 
 /// From light to dark, so that the order survives a grey print.
@@ -20,7 +21,70 @@ const WIDTH: f64 = 800.0;
 /// A larger grid labels only its worst buses.
 const LABELLED: usize = 40;
 
-pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
+/// What a diagram shows of one bus.
+struct Shown {
+    class: usize,
+    /// The highest lie on top, and are labelled first.
+    rank: f64,
+    text: String,
+}
+
+struct Colours {
+    file: &'static str,
+    title: &'static str,
+    classes: [String; 6],
+    /// In the order of the results.
+    buses: Vec<Option<Shown>>,
+}
+
+pub(super) fn of_unbalance(results: &Results, places: &[Option<[f64; 2]>]) -> Figure {
+    let worst = results.worst_bus().and_then(|bus| bus.vuf_percent).unwrap_or(0.0);
+    let step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.4, 0.5, 1.0, 2.0, 5.0]
+        .into_iter()
+        .find(|step| step * 6.0 >= worst)
+        .unwrap_or(10.0);
+    let shown = |vuf: f64| Shown {
+        class: ((vuf / step) as usize).min(5),
+        rank: vuf,
+        text: format!("{} %", fixed(vuf, 3)),
+    };
+    let colours = Colours {
+        file: "grid",
+        title: "Voltage unbalance across the grid",
+        classes: std::array::from_fn(|class| format!("≥{} %", (step * class as f64 * 100.0).round() / 100.0)),
+        buses: results.buses.iter().map(|bus| bus.vuf_percent.map(shown)).collect(),
+    };
+    draw(results, places, &colours)
+}
+
+/// The darker a bus, the less it can take.
+pub(crate) fn of_headroom(results: &Results, places: &[Option<[f64; 2]>], rows: &[HeadroomRow]) -> Figure {
+    let open: Vec<f64> = rows.iter().map(HeadroomRow::least_mva).filter(|&mva| mva > 0.0).collect();
+    // Four round bounds, around the middle bus.
+    let round = |step: i32| [1.0, 2.0, 5.0][step.rem_euclid(3) as usize] * 10_f64.powi(step.div_euclid(3));
+    let middle = open.get(open.len() / 2).map_or(3, |mva| (3.0 * mva.log10()).floor() as i32);
+    let bounds = [2, 1, 0, -1].map(|step| (round(middle + step) * 1e9).round() / 1e9);
+    let by_id: HashMap<&str, f64> = rows.iter().map(|row| (&*row.bus, row.least_mva())).collect();
+    let shown = |&mva: &f64| Shown {
+        class: if mva > 0.0 { bounds.partition_point(|&bound| mva < bound) } else { 5 },
+        rank: -mva,
+        text: format!("{} MVA", significant(mva)),
+    };
+    let class = |class: usize| match class {
+        ..4 => format!("≥{} MVA", bounds[class]),
+        4 => format!("<{} MVA", bounds[3]),
+        _ => "none".into(),
+    };
+    let colours = Colours {
+        file: "headroom",
+        title: "The largest load between two phases at each bus",
+        classes: std::array::from_fn(class),
+        buses: results.buses.iter().map(|bus| by_id.get(&*bus.id).map(shown)).collect(),
+    };
+    draw(results, places, &colours)
+}
+
+fn draw(results: &Results, given: &[Option<[f64; 2]>], colours: &Colours) -> Figure {
     let buses = &results.buses;
     let index: HashMap<&str, usize> =
         buses.iter().enumerate().map(|(index, bus)| (&*bus.id, index)).collect();
@@ -34,19 +98,11 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
     }
     let (places, height) = fit(&layout::places(given, &edges.iter().map(|edge| edge.1).collect::<Vec<_>>()));
 
-    let worst = results.worst_bus().and_then(|bus| bus.vuf_percent).unwrap_or(0.0);
-    let step = [0.01, 0.02, 0.05, 0.1, 0.2, 0.25, 0.4, 0.5, 1.0, 2.0, 5.0]
-        .into_iter()
-        .find(|step| step * 6.0 >= worst)
-        .unwrap_or(10.0);
-    let shade =
-        |bus: &BusResult| bus.vuf_percent.map_or("#ddd", |vuf| SHADES[((vuf / step) as usize).min(5)]);
+    let shade = |bus: usize| colours.buses[bus].as_ref().map_or("#ddd", |it| SHADES[it.class]);
     let dot =
         |fill: &str, stroke: &str| format!("<circle cx=\"8\" cy=\"-4\" r=\"6\" fill=\"{fill}\" {stroke}/>");
     let (thin, thick) = ("stroke=\"#777\" stroke-width=\"0.7\"", "stroke=\"#000\" stroke-width=\"2\"");
-    let classes = SHADES.iter().enumerate().map(|(class, fill)| {
-        (dot(fill, thin), format!("≥{} %", (step * class as f64 * 100.0).round() / 100.0))
-    });
+    let classes = SHADES.iter().zip(&colours.classes).map(|(fill, name)| (dot(fill, thin), name.clone()));
     let marks = [
         (dot("#fff", thick), "above its limit"),
         (
@@ -79,9 +135,8 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
         .collect();
     let radius = (90.0 / (buses.len() as f64).sqrt()).clamp(1.6, 10.0);
     let mut order: Vec<usize> = (0..buses.len()).collect();
-    order.sort_by(|&a, &b| {
-        buses[a].vuf_percent.unwrap_or(0.0).total_cmp(&buses[b].vuf_percent.unwrap_or(0.0))
-    });
+    let rank = |bus: usize| colours.buses[bus].as_ref().map_or(f64::MIN, |it| it.rank);
+    order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
     for &k in &order {
         let (bus, [x, y]) = (&buses[k], places[k]);
         let stroke = if bus.vuf_limit_percent.is_some() && bus.vuf_percent > bus.vuf_limit_percent {
@@ -103,10 +158,10 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
         };
         _ = writeln!(
             body,
-            "<{tag} {shape} fill=\"{}\" {stroke}><title>{}: {} %</title></{tag}>",
-            shade(bus),
+            "<{tag} {shape} fill=\"{}\" {stroke}><title>{}: {}</title></{tag}>",
+            shade(k),
             markup(&results.names.label(&bus.id)),
-            fixed(bus.vuf_percent, 3)
+            colours.buses[k].as_ref().map_or("-", |it| &it.text)
         );
     }
     let mut taken: Vec<[f64; 2]> = Vec::new();
@@ -123,11 +178,8 @@ pub(super) fn draw(results: &Results, given: &[Option<[f64; 2]>]) -> Figure {
         }
     }
     Figure {
-        name: "grid".into(),
-        svg: format!(
-            "{}{body}</g></svg>\n",
-            open_svg((top + height + 40.0).ceil(), "Voltage unbalance across the grid")
-        ),
+        name: colours.file.into(),
+        svg: format!("{}{body}</g></svg>\n", open_svg((top + height + 40.0).ceil(), colours.title)),
     }
 }
 

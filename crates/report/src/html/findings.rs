@@ -49,6 +49,7 @@ fn machines(results: &Results) -> Option<String> {
 
 fn summary(rows: RowKind<'_>) -> Option<String> {
     Some(match rows {
+        RowKind::Connect(_) | RowKind::Headroom(_) => return None,
         RowKind::Sources(rows) => {
             let worst = rows.first()?;
             let causes = worst.sources.iter().take(3).filter(|source| source.share_percent >= 1.0);

@@ -1,12 +1,14 @@
 //! The power-quality report: one HTML file that loads nothing.
 
-mod diagram;
+mod connection;
+pub(crate) mod diagram;
 mod findings;
 mod layout;
 mod verdict;
 
 use std::fmt::Write;
 
+pub use connection::document;
 use indexmap::IndexSet;
 use trifase_quality::Violation;
 use trifase_studies::{Assessment, StudyKind};
@@ -49,6 +51,21 @@ struct Writer<'a> {
     figures: Vec<Figure>,
 }
 
+/// A whole document. Its kind has a short name for the window, and a long one for the header.
+fn frame([short, long]: [&str; 2], title: &str, body: &str) -> String {
+    format!(
+        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
+<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
+<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>{short}: {title}</title>
+<style>{style}</style></head>\n<body><header><p>{long} · trifase {version}</p><h1>{title}</h1></header>
+{body}<script>{script}</script></body></html>\n",
+        title = markup(title),
+        style = include_str!("report.css"),
+        version = env!("CARGO_PKG_VERSION"),
+        script = include_str!("report.js"),
+    )
+}
+
 impl Report {
     /// Lays out an assessment.
     #[doc(hidden)]
@@ -60,27 +77,21 @@ impl Report {
         writer.studies();
         writer.appendix();
 
-        let title = markup(results.name.as_deref().unwrap_or("Unnamed grid"));
+        let title = results.name.as_deref().unwrap_or("Unnamed grid");
         let mut warnings = Page::default();
         let omitted = assessment.omitted.iter().filter(|(kind, _)| *kind == StudyKind::Outages);
         let omitted = omitted.map(|(_, reason)| format!("the verdict leaves out the outages, as {reason}"));
         let texts: Vec<String> = results.warnings.iter().cloned().chain(omitted).collect();
         warnings.list("Warnings", &texts);
-        let html = format!(
-            "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
-<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
-<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>Power quality: {title}</title>
-<style>{style}</style></head>\n<body><header><p>Power-quality report · trifase {version}</p><h1>{title}</h1></header>
-{verdict}{findings}{warnings}<nav>{contents}</nav>\n{body}<script>{script}</script></body></html>\n",
-            style = include_str!("report.css"),
-            version = env!("CARGO_PKG_VERSION"),
-            verdict = verdict::html(assessment),
-            findings = findings::html(assessment),
-            warnings = warnings.html(),
-            contents = writer.contents,
-            body = writer.body,
-            script = include_str!("report.js"),
+        let body = format!(
+            "{}{}{}<nav>{}</nav>\n{}",
+            verdict::html(assessment),
+            findings::html(assessment),
+            warnings.html(),
+            writer.contents,
+            writer.body,
         );
+        let html = frame(["Power quality", "Power-quality report"], title, &body);
         Self {
             html,
             figures: writer.figures,
@@ -115,7 +126,7 @@ impl Writer<'_> {
         let results = &self.assessment.results;
         let [buses, machines] = figures::of_results(results);
         self.section("Unbalance");
-        self.figures([diagram::draw(results, &self.assessment.places)].into_iter().chain(buses));
+        self.figures([diagram::of_unbalance(results, &self.assessment.places)].into_iter().chain(buses));
         self.page(|page| violations::table(page, &results.violations));
         if machines.is_some() {
             self.section("Machines");

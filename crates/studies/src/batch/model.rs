@@ -84,7 +84,9 @@ pub fn prepare(case: &Case) -> Result<Model, Failure> {
         }
     }
     let names = case.loads.iter().map(|it| &it.profile).chain(case.generators.iter().map(|it| &it.profile));
-    let named_profile = names.chain(case.inverters.iter().map(|it| &it.profile)).flatten().next().cloned();
+    let arms = case.railways.iter().flat_map(|it| &it.arms).map(|it| &it.profile);
+    let named_profile =
+        names.chain(arms).chain(case.inverters.iter().map(|it| &it.profile)).flatten().next().cloned();
     let (profiles, clock) = (case.profiles.values().cloned().collect(), case.series.clone());
     Ok(Model { engine, profiles, clock, named_profile, nodes, terminals, places, injections, targets })
 }

@@ -17,7 +17,8 @@ const TOLERANCE_PU: f64 = 1e-7;
 const MOST_ROUNDS: usize = 300;
 
 pub(super) const ASSUMED: &str = "a converter adds 2 p.u. of reactive current for each p.u. of dip, within current_limit_pu or else its rated current, and an inverter keeps the current that it had before the fault";
-pub(super) const UNSETTLED: &str = "the currents of the converters do not settle, so this result is approximate";
+pub(super) const UNSETTLED: &str =
+    "the currents of the converters do not settle, so this result is approximate";
 
 /// In per unit of its rating. Its currents flow out of it, in the positive and in the negative sequence.
 struct Converter {
@@ -41,7 +42,8 @@ impl Converter {
     fn extra(&self, [v1, v2]: [Complex; 2]) -> [Complex; 2] {
         let frame = Complex::cis(self.voltages[0].arg());
         let (before, dip) = (self.currents[0] / frame, magnitude(self.voltages[0]) - magnitude(v1));
-        let (reactive, i2) = (GAIN * dip - before.im, self.currents[1] - self.y2[1] * (v2 - self.voltages[1]));
+        let (reactive, i2) =
+            (GAIN * dip - before.im, self.currents[1] - self.y2[1] * (v2 - self.voltages[1]));
         let share = (self.limit / (reactive.abs() + magnitude(i2))).min(1.0);
         let (reactive, i2) = (reactive * share, i2 * share);
         let left = ((self.limit - magnitude(i2)).powi(2) - reactive * reactive).max(0.0).sqrt();
@@ -69,7 +71,8 @@ pub(super) struct Settled<'a, T> {
 impl Converters {
     pub fn new(before: Operating<'_>, seen: &Thevenin) -> Self {
         let converter = |(place, element): (usize, &trifase_network::Element)| {
-            let machine = (element.at.kind == ElementKind::Generator).then(|| &before.grid.generators[element.at.index]);
+            let machine = (element.at.kind == ElementKind::Generator)
+                .then(|| &before.grid.generators[element.at.index]);
             let machine = machine.filter(|it| it.is_converter() && seen.is_fed[it.bus])?;
             let (voltages, base) = (before.voltages(element), (machine.kv / SQRT_3, machine.rated_ka()));
             let of = |values: &[Complex], base: f64| {
@@ -105,7 +108,8 @@ impl Converters {
         during: impl Fn(&T, &[Complex]) -> Vec<Complex>,
     ) -> Result<Settled<'a, T>, E> {
         let extra = vec![[ZERO; 2]; self.0.len()];
-        let mut now = Settled { fault: fault(flow)?, before: flow.into(), is_settled: self.0.is_empty(), extra };
+        let mut now =
+            Settled { fault: fault(flow)?, before: flow.into(), is_settled: self.0.is_empty(), extra };
         let terminals: Vec<Terminal> = self.0.iter().flat_map(|it| it.terminals).collect();
         let (mut last, mut step) = (Vec::<Complex>::new(), 1.0);
         for _ in (0..MOST_ROUNDS).take_while(|_| !self.0.is_empty()) {
@@ -124,7 +128,8 @@ impl Converters {
                 step = (-step * along / size).clamp(0.05, 1.0);
             }
             now.extra.as_flattened_mut().iter_mut().zip(&gaps).for_each(|(extra, gap)| *extra += gap * step);
-            let ka: Vec<_> = self.0.iter().zip(&now.extra).flat_map(|(it, &extra)| it.phases_ka(extra)).collect();
+            let ka: Vec<_> =
+                self.0.iter().zip(&now.extra).flat_map(|(it, &extra)| it.phases_ka(extra)).collect();
             now.before = seen.voltages(&terminals, &ka).into_iter().zip(flow).map(|(a, b)| a + b).collect();
             (now.fault, last) = (fault(&now.before)?, gaps);
         }

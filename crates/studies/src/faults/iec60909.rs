@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use trifase_case::{
     CaseErrorKind, Notes,
-    grid::{ElementKind, Grid, IecCurrent},
+    grid::{ElementKind, Generator, Grid, IecCurrent},
 };
 use trifase_engine::Failure;
-use trifase_math::{Complex, Matrix, magnitude, sequence};
+use trifase_math::{Complex, Matrix, SQRT_3, magnitude, sequence};
 use trifase_network::{Network, Terminal, Thevenin};
 
 use super::{
@@ -49,7 +49,7 @@ pub(super) fn run(
         "the least current has no motors and no correction factors, and the lines' resistances, taken as those at 20 °C, are raised to {celsius} °C"
     ));
     if note_machines(grid, &wiring, &mut assumptions) {
-        warnings.say("converters and inverters feed nothing here: add their limited currents to the largest current near them");
+        assumptions.say("each converter adds to the largest current and its peak as a positive-sequence source of current_limit_pu, or else of its rated current, and inverters feed nothing");
     }
 
     let mut all = Vec::new();
@@ -83,7 +83,7 @@ pub(super) fn run(
 impl Networks<'_> {
     fn row(&self, bus: usize) -> Result<FaultRow, String> {
         let at = BusFault::new(self.fault, self.grid, &self.all[0].1, bus)?;
-        let mut row = FaultRow::default();
+        let (mut row, mut with_converters) = (FaultRow::default(), 1.0);
         for (current, seen) in &self.all {
             let (z, z1) = self.impedances(&at, seen);
             let c = current.voltage_factor(self.grid.buses[bus].nominal_kv);
@@ -91,6 +91,8 @@ impl Networks<'_> {
             match current {
                 IecCurrent::Largest => {
                     let junction = at.junction(seen, &z)?;
+                    with_converters += self.of_converters_pu(bus, seen) / c;
+                    let source: Vec<_> = source.iter().map(|kv| kv * with_converters).collect();
                     row = at.row(seen, &junction, &junction.currents(&source));
                 }
                 IecCurrent::Peak => {
@@ -101,6 +103,8 @@ impl Networks<'_> {
                         row.note.get_or_insert_with(|| NOT_INDUCTIVE.into());
                         2.0
                     };
+                    // The current of a converter has no decaying part.
+                    let kappa = 1.0 + (kappa - 1.0) / with_converters;
                     row.ip_ka = row.ik_ka.map(|ka| kappa * std::f64::consts::SQRT_2 * ka);
                 }
                 IecCurrent::Least { .. } => {
@@ -113,6 +117,21 @@ impl Networks<'_> {
             row.note.get_or_insert_with(|| INSIDE_UNIT.into());
         }
         Ok(row)
+    }
+
+    /// `Σ |Zᵢⱼ|·Iⱼ`: what the limited currents of the converters add to the voltage that drives a fault.
+    fn of_converters_pu(&self, bus: usize, seen: &Thevenin) -> f64 {
+        let machines = self.grid.in_service(ElementKind::Generator).map(|at| &self.grid.generators[at.index]);
+        let mut converters = machines.filter(|it| it.is_converter()).peekable();
+        if converters.peek().is_none() {
+            return 0.0;
+        }
+        let voltages = seen.voltages(&Terminal::phases(bus), &sequence::SETS[1]);
+        let kv = |converter: &Generator| {
+            let ohm = Terminal::phases(converter.bus).map(|at| seen.network.nodes().kv_of(&voltages, at));
+            magnitude(sequence::components(ohm)[1]) * converter.rated_ka() * converter.most_current_pu()
+        };
+        converters.map(kv).sum::<f64>() * SQRT_3 / self.grid.buses[bus].kv
     }
 
     /// The matrix of the faulted phases against the return, and the impedance whose R/X gives the peak. On three

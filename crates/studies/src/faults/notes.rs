@@ -7,8 +7,7 @@ use trifase_case::{
 use trifase_lines::Role;
 use trifase_network::Network;
 
-pub(crate) const CONVERTERS: &str =
-    "in the faults of this study, converters and inverters keep the currents that they had before, and a converter's negative-sequence impedance has no limit";
+pub(crate) const CONVERTERS: &str = "in the faults of this study, converters and inverters keep the currents that they had before, and a converter's negative-sequence impedance has no limit";
 
 /// Notes the defaults of the machines in a fault. Returns whether any converter or inverter takes part.
 pub(crate) fn note_machines(grid: &Grid, network: &Network, notes: &mut Notes) -> bool {

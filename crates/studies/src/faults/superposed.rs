@@ -15,9 +15,9 @@ use super::{
     Fault, FaultResult, FaultedLine, Location,
     answer::polar,
     bus::{self, BusFault, Drawn},
-    line::OnTower,
     converters::{self, Converters, Settled},
     find_bus, find_line,
+    line::OnTower,
     notes::{note_gaps, note_machines, note_towers, warn_of_ratings},
     towers,
 };
@@ -52,12 +52,15 @@ impl<'a> Superposed<'a> {
     }
 
     /// The voltages of all nodes, with these kA into some terminals and this factor on the free rise.
-    fn voltages(&self, before: &[Complex], terminals: &[Terminal], into: &[Complex], free_rise: Complex) -> Vec<Complex> {
+    fn voltages(
+        &self,
+        before: &[Complex],
+        terminals: &[Terminal],
+        into: &[Complex],
+        free_rise: Complex,
+    ) -> Vec<Complex> {
         let changes = self.seen.voltages(terminals, into).into_iter().zip(self.seen.free_rise());
-        changes
-            .zip(before)
-            .map(|((change, free), before)| before + change + free * free_rise)
-            .collect()
+        changes.zip(before).map(|((change, free), before)| before + change + free * free_rise).collect()
     }
 
     /// A line that is not faulted, and the kV of its nodes.
@@ -105,7 +108,8 @@ pub(super) fn run(
     let on = &Superposed::new(flow.operating, EarthingJudge::new(grid, asked.duration_s, &mut assumptions))?;
     (result.duration_s, result.rise_limit_v) = (on.judge.duration_s, on.judge.rise_v);
     let converters = Converters::new(flow.operating, &on.seen);
-    let mut job = Job { asked, on, converters, grid, progress, result, assumptions, warnings: Notes::default() };
+    let mut job =
+        Job { asked, on, converters, grid, progress, result, assumptions, warnings: Notes::default() };
     match &asked.location {
         Location::Bus(id) => job.on_bus(find_bus(grid, id)?)?,
         Location::EveryBus => job.on_every_bus(),
@@ -147,7 +151,12 @@ impl<'a> Job<'a> {
     }
 
     /// The same on a tower.
-    fn at_tower(&mut self, line: &mut FaultedLine<'_>, tower: usize, circuit: usize) -> Result<Settled<'a, OnTower>, Failure> {
+    fn at_tower(
+        &mut self,
+        line: &mut FaultedLine<'_>,
+        tower: usize,
+        circuit: usize,
+    ) -> Result<Settled<'a, OnTower>, Failure> {
         let (on, terminals) = (self.on, line.terminals.clone());
         let settled = self.converters.settle(
             &on.seen,
@@ -170,7 +179,8 @@ impl<'a> Job<'a> {
         let (on, subject) = (self.on, self.grid.bus_subject(bus));
         let refuse = |why: String| subject.error(CaseErrorKind::Topology, "", why);
         let at = BusFault::new(self.asked, self.grid, &on.seen, bus).map_err(refuse)?;
-        let (settled, mut network) = (self.at_bus(&at, Thevenin::impedances).map_err(refuse)?, on.seen.network.clone());
+        let (settled, mut network) =
+            (self.at_bus(&at, Thevenin::impedances).map_err(refuse)?, on.seen.network.clone());
         self.converters.draw(&settled, &mut network);
         let drawn = settled.fault;
         let voltages = on.voltages(&settled.before, &at.terminals, &into_grid(&drawn), drawn.free_rise);
@@ -231,7 +241,8 @@ impl<'a> Job<'a> {
                 format!("it has no tower {tower}: they count from 0 at its sending end to {}", line.last());
             return Err(line.error(message).into());
         }
-        let (settled, mut network) = (self.at_tower(&mut line, tower, circuit)?, self.on.seen.network.clone());
+        let (settled, mut network) =
+            (self.at_tower(&mut line, tower, circuit)?, self.on.seen.network.clone());
         self.converters.draw(&settled, &mut network);
         let fault = settled.fault;
         let row = line.row(self.asked, [tower, circuit], &fault, &line.ladder.stress(&fault.voltages));
@@ -241,7 +252,8 @@ impl<'a> Job<'a> {
 
         let drawn: Vec<_> = fault.into_terminals.iter().map(|ka| -ka).collect();
         network.draw(network.topology.place(at), &line.terminals, &drawn);
-        let voltages = self.on.voltages(&settled.before, &line.terminals, &fault.into_terminals, fault.free_rise);
+        let voltages =
+            self.on.voltages(&settled.before, &line.terminals, &fault.into_terminals, fault.free_rise);
         self.finish(network, voltages, Some((index, &line.ladder, &fault.voltages)))
     }
 

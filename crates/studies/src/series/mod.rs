@@ -6,6 +6,7 @@ mod prepared;
 mod step;
 mod summary;
 mod tally;
+mod traced;
 mod watch;
 
 use std::{
@@ -20,6 +21,7 @@ use rayon::prelude::*;
 pub use step::Step;
 pub use summary::{Extreme, SeriesSummary, WeeklyUnbalance};
 use tally::Tally;
+pub(crate) use traced::{traced, weekly_percentile};
 use trifase_case::{Case, Id, grid::Outage};
 use trifase_engine::{Failure, InverterControl, Start};
 pub use watch::Watched;

@@ -2,6 +2,7 @@
 
 mod built_in;
 mod command;
+mod connect;
 mod fault;
 mod files;
 mod output;

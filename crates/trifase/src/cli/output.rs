@@ -88,6 +88,16 @@ impl Output {
         Ok(Self { style: arguments.style()?, target: flags.targets.file(arguments.path) })
     }
 
+    /// The same for results that can be an HTML document too, and whether the file's extension asks for that.
+    pub fn take_or_document(flags: &mut Flags) -> Result<(Self, bool), Error> {
+        let arguments: OutputArgs = flags.take()?;
+        let extension = arguments.path.as_deref().and_then(Path::extension);
+        let is_html =
+            arguments.format.is_none() && extension.is_some_and(|it| it.eq_ignore_ascii_case("html"));
+        let style = if is_html { Style::Table } else { arguments.style()? };
+        Ok((Self { style, target: flags.targets.file(arguments.path) }, is_html))
+    }
+
     /// Prints the results, or else why there is no solution.
     pub fn print_outcome<T: Printable>(&self, outcome: Result<T, Error>) -> Result<T, Error> {
         match &outcome {

@@ -145,6 +145,15 @@ pub fn open(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFi
     Ok(file)
 }
 
+/// The same without the last project, and the case that has that too.
+pub fn open_with_applicant(
+    flags: &mut Flags,
+    path: &Path,
+    profiles: Profiles,
+) -> Result<(CaseFile, Option<crate::Case>), Error> {
+    Ok((open(flags, path, profiles)?, None))
+}
+
 #[derive(Args)]
 pub struct OutagesArgs {
     /// `all`, `case` for the groups that the case names, or a table of groups (.csv, .xlsx)

@@ -13,6 +13,7 @@ use clap::{
 
 use super::{
     command::{CasePath, Command, Flags, Job, Strict},
+    connect::ConnectArgs,
     output::{Charts, ChartsArgs, Output, OutputArgs, usage, warn},
     progress::Bar,
     solving::{self, OutagesArgs, Profiles, positive},
@@ -30,6 +31,7 @@ pub const STUDY: Command = Command {
         Strict::augment_args,
         solving::declare_with_profiles,
         OutputArgs::augment_args,
+        ConnectArgs::augment_args,
     ],
     plan,
 };
@@ -41,6 +43,8 @@ fn kinds() -> impl TypedValueParser<Value = StudyKind> {
         ("motors", "Unbalance against the asynchronous share of the loads"),
         ("compensator", "A synchronous compensator at a bus, or every bus ranked"),
         ("earthing", "How to earth the ground wires: losses, standing voltages and earth faults"),
+        ("connect", "May this applicant connect here, on which phases, and with what balancer?"),
+        ("headroom", "The largest load between two phases that each bus can take"),
         ("attraction", "Iterations against the initial reactive power"),
         ("sources", "Each bus's negative-sequence voltage, split by its causes"),
         ("outages", "Each line, circuit, transformer and generator out in turn"),
@@ -65,10 +69,10 @@ struct StudyArgs {
     /// lengths, loading, motors, attraction: the percentages, as in 50,100,150 [default: the paper's]
     #[arg(long, value_name = "LIST", value_delimiter = ',', allow_hyphen_values = true, value_parser = finite)]
     percent: Vec<f64>,
-    /// compensator, sources: this bus alone; may be repeated [default: every bus]
+    /// compensator, sources, headroom: this bus alone; may be repeated [default: every bus]. connect: the applicant's
     #[arg(long, value_name = "ID")]
     bus: Vec<String>,
-    /// compensator: its rating [default: that of the case's spare compensator, or 250]
+    /// compensator: its rating [default: that of the case's spare compensator, or 250]. connect: a load between two phases
     #[arg(long, value_parser = positive)]
     mva: Option<f64>,
     /// compensator: the voltage that it holds [default: what the bus has without it]
@@ -93,7 +97,7 @@ struct StudyArgs {
 
 #[derive(Args, Default)]
 struct Save {
-    /// mitigate, earthing: write the improved case to this .yaml or .json file
+    /// mitigate, earthing, connect: write the improved case to this .yaml or .json file
     #[arg(long, value_name = "PATH")]
     save: Option<PathBuf>,
 }
@@ -120,24 +124,46 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
         return Err(usage(format!("--{flag} has no meaning {}", flags.context)));
     }
 
-    let Save { save } = if [StudyKind::Mitigate, StudyKind::Earthing].contains(&kind) {
+    let Save { save } = if [StudyKind::Mitigate, StudyKind::Earthing, StudyKind::Connect].contains(&kind) {
         flags.take()?
     } else {
         Save::default()
     };
     let save = save.map(|path| flags.targets.case(path)).transpose()?;
     let (CasePath { case }, strict): (_, Strict) = (flags.take()?, flags.take()?);
-    let (charts, output) = (Charts::take(flags)?, Output::take(flags)?);
-    let profiles = if kind == StudyKind::Earthing { flags.take()? } else { Profiles::default() };
-    let mut file = solving::open(flags, &case, profiles)?;
+    let (charts, is_for_applicant) =
+        (Charts::take(flags)?, [StudyKind::Connect, StudyKind::Headroom].contains(&kind));
+    let (output, is_document) =
+        if is_for_applicant { Output::take_or_document(flags)? } else { (Output::take(flags)?, false) };
+    let has_steps = [StudyKind::Earthing, StudyKind::Connect].contains(&kind);
+    let profiles = if has_steps { flags.take()? } else { Profiles::default() };
+    if kind == StudyKind::Connect {
+        study.request = flags.take::<ConnectArgs>()?.request();
+    }
+    let mut file = if kind == StudyKind::Connect && mva.is_none() {
+        let (file, applicant) = solving::open_with_applicant(flags, &case, profiles)?;
+        study.request.applicant = applicant.map(Box::new);
+        file
+    } else {
+        solving::open(flags, &case, profiles)?
+    };
     if kind == StudyKind::Outages {
         (file, _) = solving::take_outages(flags, file)?;
+    } else if is_for_applicant {
+        (file, study.outages) = solving::take_outages(flags, file)?;
+    }
+    if is_document {
+        file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
     }
     if kind == StudyKind::Methods {
         solving::take_freeze(flags, &mut file.case.options)?;
     }
     Ok(Box::new(move || {
-        let result = output.print_outcome(file.study(&study, &Bar::new()))?;
+        let outcome = file.study(&study, &Bar::new());
+        let result = if is_document { outcome? } else { output.print_outcome(outcome)? };
+        if is_document {
+            output.target.write(|out| out.write_all(studies::document(&result).as_bytes()))?;
+        }
         warn(&result.warnings);
         if let Some((case, path)) = result.improved.as_ref().zip(save) {
             crate::save(case, path)?;

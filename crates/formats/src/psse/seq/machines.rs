@@ -91,7 +91,9 @@ fn apply(
         let is_open = z.im >= OPEN_PU;
         machine.negative_sequence =
             Some(if is_open { NegativeSequence::Blocked } else { NegativeSequence::Terms(terms) });
-        return Ok(Some("converters take their negative sequence from the SEQ file, and have no zero sequence"));
+        return Ok(Some(
+            "converters take their negative sequence from the SEQ file, and have no zero sequence",
+        ));
     }
     let parts = |z: Complex| (nonzero(z.re * scale), Some(z.im * scale));
     let subtransient = given.subtransient.filter(|z| z.im != 0.0);

@@ -1,0 +1,119 @@
+//! The documents of the connection study and of the headroom study.
+
+use trifase_studies::{ConnectRow, ConnectionPoint, RowKind, StudyResult};
+
+use crate::{connect, figures, page::Page, study, text::markup, violations};
+
+/// The most outages that a document lists.
+const OUTAGES: usize = 15;
+
+fn section(study: &StudyResult, title: &str, text: &str, fill: impl FnOnce(&mut Page)) -> String {
+    let mut page = Page::default();
+    page.paragraph([text.to_owned()]);
+    fill(&mut page);
+    format!("<h2>{title}</h2>\n{}", page.with_names(&study.names).html())
+}
+
+fn charts(study: &StudyResult) -> String {
+    let figure = |it: &figures::Figure| format!("<figure data-name=\"{}\">{}</figure>\n", it.name, it.svg);
+    figures::of_study(study).iter().map(figure).collect()
+}
+
+fn notes(study: &StudyResult) -> String {
+    section(
+        study,
+        "Assumptions",
+        "The results hold for this model of the grid, and for the figures below.",
+        |page| {
+            page.list("Warnings", &study.warnings);
+            page.list("What stands in for missing data", &study.assumptions);
+        },
+    )
+}
+
+fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow]) -> String {
+    let outages = connect::best(rows).map_or(0, |row| row.assessed.outages.len());
+    let scope = format!(
+        "The grid was solved with and without the applicant: intact{}, {}.",
+        if outages > 0 {
+            format!(" and in {}", crate::text::count(outages, "outage"))
+        } else {
+            " only".into()
+        },
+        point.steps.map_or("at one operating point".into(), |steps| format!(
+            "at each of {steps} steps of the profiles"
+        )),
+    );
+    let applicant = format!("The applicant: {}.", point.applicant.join("; "));
+    let findings =
+        [applicant, connect::limit(point), scope].into_iter().chain(violations::sentences(&study.violations));
+    let items: String =
+        findings.map(|text| format!("<li>{}</li>", markup(&study.names.in_text(&text)))).collect();
+    let is_open = connect::best(rows).is_some_and(|row| row.at_last().effects().any(|it| it.worsened > 0));
+    let (class, caveat) = match (study.complies, is_open) {
+        (false, _) => ("fail", ""),
+        (true, true) => ("open", "<li>It adds to limits that the grid already breaks without it.</li>"),
+        (true, false) => ("pass", ""),
+    };
+    let headline = markup(&study.names.in_text(&connect::headline(point, rows)));
+    let mut parts = vec![
+        format!(
+            "<div id=\"verdict\"><section class=\"{class}\"><h2>{headline}</h2><ul>{items}{caveat}</ul></section></div>\n"
+        ),
+        section(
+            study,
+            "The grid at the point of connection",
+            "Voltage unbalance is the negative-sequence voltage V2 over the positive-sequence voltage V1. The short-circuit power Sk and the negative-sequence impedance R2 + jX2 say how strongly the grid resists it.",
+            |page| connect::grid(page, point),
+        ),
+        section(
+            study,
+            "The emission limit",
+            "Stage 1 accepts a small unbalanced power as it is. Stage 2 takes from the planning level what comes from the level above and what the lines cause, and shares the rest out by agreed power.",
+            |page| connect::allocation(page, point, rows, true),
+        ),
+        section(
+            study,
+            "The effect of the connection",
+            "The emission is the size of the change that the applicant causes in V2/V1, taken as a phasor. It is counted only where the unbalance rises, and the margin is the limit less what is counted. “Others” is the highest unbalance of any other bus. A connection is refused if its counted emission is above the limit, or if it breaks a limit that the grid keeps without it.",
+            |page| connect::pairs(page, point, rows),
+        ),
+        charts(study),
+    ];
+    if rows.iter().any(|row| row.balancer.is_some()) {
+        let text = "Each size is the least that meets the target in every state that was studied, and has no reserve.";
+        parts.push(section(study, "The balancer", text, |page| connect::balancers(page, point, rows)));
+    }
+    if outages > 0
+        || !study.violations.is_empty()
+        || rows.iter().any(|it| !it.at_last().intact.machines.is_empty())
+    {
+        parts.push(section(
+            study,
+            "The rest of the grid",
+            "These figures include the balancer, if there is one.",
+            |page| {
+                connect::machines(page, rows, true);
+                connect::outages(page, rows, OUTAGES);
+                violations::table(page, &study.violations);
+            },
+        ));
+    }
+    parts.concat()
+}
+
+/// A study as one HTML file that loads nothing. That of `connect` is written for the applicant.
+pub fn document(study: &StudyResult) -> String {
+    let name = study.name.as_deref().unwrap_or("Unnamed grid");
+    if let (Some(point), RowKind::Connect(rows)) = (&study.point, study.rows.kind()) {
+        let title = format!("Bus {} of {name}", study.names.label(&point.bus));
+        return super::frame(
+            ["Connection study", "Connection study: voltage unbalance"],
+            &title,
+            &(connection(study, point, rows) + &notes(study)),
+        );
+    }
+    let tables = section(study, "Results", "", |page| study::tables(page, study, usize::MAX));
+    let kind = format!("Study: {}", study.kind);
+    super::frame([&kind, &kind], name, &(charts(study) + &tables + &notes(study)))
+}
