@@ -214,6 +214,15 @@ fn a_balancer_has_its_textbook_size_and_the_saved_case_proves_it() {
 }
 
 #[test]
+fn in_a_meshed_grid_a_steinmetz_balancer_also_cancels_what_the_load_adds_through_the_lines() {
+    let shell = Shell::grid18();
+    shell.ok("study connect grid.yaml --bus 16 --mva 60 --between ca --balancer steinmetz --target-percent 0.01 --save out.yaml");
+    let [before, after] = ["grid.yaml", "out.yaml"]
+        .map(|name| unbalance(&trifase::CaseFile::read(shell.path(name)).unwrap().case, "16"));
+    assert!((0.005..=0.01).contains(&(after - before).norm()), "{before} and {after}");
+}
+
+#[test]
 fn with_profiles_the_figures_are_weekly_percentiles_and_the_balancer_covers_the_duty() {
     let shell = Shell::with(&format!(
         "{SOURCE}series: {{step_minutes: 60}}\nloads: [{{id: D, bus: B, p_mw: {{ca: 4}}}}]"

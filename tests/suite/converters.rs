@@ -51,7 +51,9 @@ fn a_converter_that_balances_cancels_v2_within_its_limit_and_never_passes_it() {
         let most = ["a", "b", "c"].map(|phase| current(flow, phase).norm()).into_iter().fold(0.0, f64::max);
         let share = most / (1e3 * limit * mva / (SQRT_3 * 132.0));
         assert!(share <= 1.0, "{mva} MVA: {share}");
-        assert!(if mva == 100.0 { vuf(&results, "B") < 0.003 } else { share > 0.9999 }, "{mva} MVA: {share}");
+        // It stops short of its limit only when nothing is left to cancel.
+        assert_eq!(vuf(&results, "B") < 0.005, share < 0.9999, "{mva} MVA: {share}");
+        assert_eq!(share < 0.9999, mva * limit > 50.0, "{mva} MVA: {share}");
         if p_mw == 0.0 && mva < 20.0 {
             assert_near(vuf(&results, "B"), (20.0 - mva) / 10.0, 0.03);
         }

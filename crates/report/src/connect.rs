@@ -46,7 +46,7 @@ pub(crate) fn headline(point: &ConnectionPoint, rows: &[ConnectRow]) -> String {
         (true, None) => format!("The applicant may connect at bus {bus}{balancer}."),
         (false, Some(pair)) if rows.len() > 1 => {
             format!(
-                "The applicant may not connect at bus {bus}, not even on the best pair, {pair}{balancer}."
+                "The applicant may not connect at bus {bus}{balancer}, not even on the best pair, {pair}."
             )
         }
         (false, Some(pair)) => {
@@ -92,13 +92,14 @@ pub(crate) fn allocation(page: &mut Page, point: &ConnectionPoint, rows: &[Conne
     let (it, ratio) = (&point.allocation, best(rows).and_then(|row| row.assessed.stage1_ratio_percent));
     let percent = |value: f64| format!("{} %", fixed(value, 3));
     let stage1 = format!("{} % against {} %", fixed(ratio, 3), it.stage1_percent);
+    let upstream = match it.upstream_percent > 0.0 {
+        true => format!("{} × {}", fixed(it.transfer, 3), percent(it.upstream_percent)),
+        false => "none".into(),
+    };
     let steps = [
         ("Stage 1: unbalanced over short-circuit power", stage1),
         ("Planning level L", percent(it.planning_percent)),
-        (
-            "From the level above, T × L_up",
-            format!("{} × {}", fixed(it.transfer, 3), percent(it.upstream_percent)),
-        ),
+        ("From the level above, T × L_up", upstream),
         ("Global share G", percent(it.global_percent)),
         ("The lines' own asymmetry; k_uE", format!("{}; {}", percent(it.lines_percent), fixed(it.k_ue, 3))),
         (
@@ -153,7 +154,8 @@ fn states(page: &mut Page, title: &str, rows: &[(&ConnectRow, &Assessed)]) {
         });
         [intact.chain(cells(&assessed.intact, verdict(assessed))).collect()].into_iter().chain(outage)
     });
-    page.table(title, &header, 1, lines);
+    let scope = if has_outages { ": intact and in the worst outage, with the verdict over all" } else { "" };
+    page.table(&format!("{title}{scope}"), &header, 1, lines);
 }
 
 fn unit(point: &ConnectionPoint) -> &'static str {

@@ -15,7 +15,7 @@ use trifase_math::{Complex, ZERO, magnitude, turn};
 
 use crate::{
     base::{Base, Remarks},
-    connect::seen::{Seen, sequences},
+    connect::seen::{LEG_DEGREES, Seen, sequences},
     outages,
 };
 
@@ -77,10 +77,15 @@ fn unbalance(flow: PowerFlow<'_>, bus: usize) -> Option<(Complex, f64)> {
 fn estimate(seen: &Seen<'_>, bus: usize, state: usize) -> Option<(Legs, usize)> {
     let ((now, limit), z) = (unbalance(seen.flow, bus)?, seen.own(bus)?);
     let square = sequences(seen.flow, bus)?[0].norm_sqr();
-    let slopes = [60.0, 180.0, 300.0].map(|degrees| -(z[2][2] * turn(degrees) + z[2][1]) / square);
+    let slopes = LEG_DEGREES.map(|degrees| -(z[2][2] * turn(degrees) + z[2][1]) / square);
     let lowering =
         (0..3).min_by(|&a, &b| (now * slopes[a].conj()).re.total_cmp(&(now * slopes[b].conj()).re))?;
-    Some((slopes.map(|slope| (largest(now, slope, limit), state)), lowering))
+    // A constant power draws more current as the unbalance lowers the voltage of its own leg.
+    let of_leg = |k: usize| {
+        let (leg, at_limit) = (turn(LEG_DEGREES[k]), now + slopes[k] * largest(now, slopes[k], limit));
+        (largest(now, slopes[k] / (1.0 + at_limit.conj() * leg), limit), state)
+    };
+    Some(([0, 1, 2].map(of_leg), lowering))
 }
 
 /// One bus's headroom on its best leg.

@@ -4,11 +4,12 @@ use std::borrow::Cow;
 
 use trifase_case::{Case, Control, Generator, GeneratorKind, Id, NegativeSequence, NodePair};
 use trifase_engine::Failure;
-use trifase_math::{J, SQRT_3, magnitude, turn};
+use trifase_math::{Complex, J, SQRT_3, magnitude, turn};
 
 use super::{
     Assessed, Balancer, BalancerKind, Effect, Job, Leg,
     applicant::{free_id, load_between},
+    seen::LEG_DEGREES,
     variant::{Probe, Variant},
 };
 
@@ -18,15 +19,11 @@ const PRECISION: f64 = 2e-3;
 const LARGEST_STATCOM: f64 = 2.0;
 /// So many states of the grid may each call for a larger size.
 const MOST_STATES: usize = 8;
+const TUNINGS: usize = 4;
 
-/// The Mvar that each leg gives to cancel a load's negative-sequence current and its reactive power.
-///
-/// A power `S` on leg `k` has `3·conj(V₁)·I₂ = conj(S)·rₖ`, with `rₖ` at 60°, 180° and 300°. So the legs that cancel
-/// `W` and `Q` are `Q/3 + ⅔·Re(j·W·conj(rₖ))`.
-fn legs_mvar(probe: Option<Probe>) -> [f64; 3] {
-    let of_leg =
-        |it: Probe, degrees: f64| it.q_mvar / 3.0 + (J * it.unbalanced_mva * turn(-degrees)).re * 2.0 / 3.0;
-    [60.0, 180.0, 300.0].map(|degrees| probe.map_or(0.0, |it| of_leg(it, degrees)))
+/// The Mvar that each leg gives to cancel `W = 3·conj(V₁)·I₂` and the reactive power `Q`: `Q/3 + ⅔·Re(j·W·conj(r))`.
+fn legs_mvar(unbalanced_mva: Complex, q_mvar: f64) -> [f64; 3] {
+    LEG_DEGREES.map(|degrees| q_mvar / 3.0 + (J * unbalanced_mva * turn(-degrees)).re * 2.0 / 3.0)
 }
 
 /// A balancer at its full size.
@@ -79,18 +76,26 @@ impl Sizing<'_> {
         Ok(Variant::new(Cow::Owned(case), self.job.base.grid(), &ids)?.at(self.job.bus))
     }
 
-    /// Reads the load's currents again with the balancer in place, since they follow the unbalance a little.
-    fn follow_load(&mut self) -> Result<(), Failure> {
-        let variant = self.variant(1.0)?;
-        if let Design::Steinmetz(as_given, steps) = &mut self.design {
-            *as_given = variant.as_given(None).probes[0].map_or(*as_given, |probe| legs_mvar(Some(probe)));
+    /// Adds to the legs what cancels the emission that they leave in the intact grid. The load's currents follow
+    /// the unbalance a little, and its power adds to the unbalance that the lines cause.
+    fn tune(&mut self) -> Result<(), Failure> {
+        let (without, z2) = (&self.job.without, self.job.z2);
+        let correct = |legs: &mut [f64; 3], before: Option<Probe>, after: Option<Probe>| {
+            let Some((before, after)) = before.zip(after) else { return };
+            let left = (before.unbalance - after.unbalance) / 100.0 * after.v1_pu.powi(2) / z2;
+            legs.iter_mut().zip(legs_mvar(left, 0.0)).for_each(|(leg, more)| *leg += more);
+        };
+        let (before, steps_before) = (without.as_given(None).probes[0], without.trace(None)?.probes);
+        for _ in 0..TUNINGS {
+            let variant = self.variant(1.0)?;
+            let Design::Steinmetz(as_given, steps) = &mut self.design else { break };
+            correct(as_given, before, variant.as_given(None).probes[0]);
             if !steps.is_empty() {
-                let probes = variant.trace(None)?.probes;
+                let probes = steps_before.iter().zip(variant.trace(None)?.probes);
                 steps
                     .iter_mut()
                     .zip(probes)
-                    .filter(|it| it.1.is_some())
-                    .for_each(|(legs, probe)| *legs = legs_mvar(probe));
+                    .for_each(|(legs, (&before, after))| correct(legs, before, after));
             }
         }
         Ok(())
@@ -174,7 +179,12 @@ pub(super) fn size(
     let design = match kind {
         BalancerKind::Steinmetz => {
             let steps = if plain.case.profiles.is_empty() { Vec::new() } else { plain.trace(None)?.probes };
-            Design::Steinmetz(legs_mvar(as_given), steps.into_iter().map(legs_mvar).collect())
+            // The reactive power of a plant on three phases is left as it is.
+            let q_share = f64::from(u8::from(job.is_between_phases));
+            let legs = |it: Option<Probe>| {
+                it.map_or([0.0; 3], |it| legs_mvar(it.unbalanced_mva, q_share * it.q_mvar))
+            };
+            Design::Steinmetz(legs(as_given), steps.into_iter().map(legs).collect())
         }
         BalancerKind::Statcom => {
             let unbalanced = assessed.effects().filter_map(|it| it.unbalanced_mva);
@@ -192,7 +202,7 @@ pub(super) fn size(
             break;
         }
         if round == 0 && kind == BalancerKind::Steinmetz {
-            (0..2).try_for_each(|_| sizing.follow_load())?;
+            sizing.tune()?;
         }
         share = sizing.search(sizing.worst(&proof), share)?;
         let variant = sizing.variant(share)?;

@@ -57,6 +57,9 @@ struct Job<'a> {
     without: Variant<'a>,
     outages: Vec<Outage>,
     least_sk_mva: f64,
+    /// That of the bus in the intact grid, in per unit of 1 MVA.
+    z2: Complex,
+    is_between_phases: bool,
     allocation: Allocation,
 }
 
@@ -184,11 +187,12 @@ fn best(rows: &[ConnectRow]) -> usize {
     let key = |row: &ConnectRow| {
         let unbalance =
             |it: &Effect| it.vuf_percent.unwrap_or(if it.violations.is_empty() { 0.0 } else { 1e3 });
-        let (at_last, mva) = (row.at_last(), row.balancer.as_ref().map_or(0.0, |it| it.mva));
+        let at_last = row.at_last();
+        let mva = row.balancer.as_ref().filter(|_| at_last.complies).map_or(0.0, |it| it.mva);
         // Rows that differ only by round-off stay in their order.
         (
             !at_last.complies,
-            (1e4 * mva) as u64,
+            (1e3 * mva).round() as u64,
             (1e6 * at_last.effects().map(unbalance).fold(0.0, f64::max)).round() as u64,
         )
     };
@@ -269,7 +273,19 @@ pub(crate) fn run(
     let weakest = strengths.min_by(|a, b| a.sk_mva.total_cmp(&b.sk_mva));
     let least_sk_mva = weakest.iter().fold(intact.sk_mva, |least, it| least.min(it.sk_mva));
     let without = Variant::new(applicant::with_profiles_of(case, &with), grid, &[])?.at(bus);
-    let job = Job { base, request: &request, bus, mva, without, outages, least_sk_mva, allocation };
+    let is_between_phases = own_leg.is_some();
+    let job = Job {
+        z2,
+        is_between_phases,
+        base,
+        request: &request,
+        bus,
+        mva,
+        without,
+        outages,
+        least_sk_mva,
+        allocation,
+    };
 
     let (mut rows, mut cases) = (Vec::new(), Vec::new());
     for ((variant, assessed), leg) in variants.iter().zip(job.assess("connect", &variants, true)?).zip(legs) {

@@ -18,7 +18,7 @@ pub enum BalancerKind {
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Request {
-    /// The case with the applicant in it, in place of a load of `mva`.
+    /// The case with the applicant in it, in place of a load of `mva`. Its options and outages are not read.
     pub applicant: Option<Box<Case>>,
     /// The pairs of phases to try. All three by default, if the applicant lies between two phases.
     pub between: Vec<NodePair>,

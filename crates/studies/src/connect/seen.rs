@@ -4,6 +4,9 @@ use trifase_engine::{Failure, PowerFlow};
 use trifase_math::{Complex, sequence};
 use trifase_network::{Port, Terminal, Thevenin};
 
+/// A power `S` on leg `ab`, `bc` or `ca` has `3·conj(V₁)·I₂ = conj(S)·r`, with the unit phasor `r` at these angles.
+pub(crate) const LEG_DEGREES: [f64; 3] = [60.0, 180.0, 300.0];
+
 /// The positive- and the negative-sequence voltage of a live three-phase bus, in per unit.
 pub(crate) fn sequences(flow: PowerFlow<'_>, bus: usize) -> Option<[Complex; 2]> {
     let (network, voltages) = (flow.operating.network, &flow.operating.solution.voltages);

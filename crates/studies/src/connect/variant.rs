@@ -24,6 +24,7 @@ const MACHINES: usize = 4;
 pub(super) struct Probe {
     /// V₂/V₁, in percent.
     pub unbalance: Complex,
+    pub v1_pu: f64,
     /// `3·conj(V₁)·I₂` of the current into the applicant.
     pub unbalanced_mva: Complex,
     pub i2_ka: f64,
@@ -125,6 +126,7 @@ impl<'a> Variant<'a> {
         let ([_, i1, i2], kv) = (sequence::components(phases), v1 * SQRT_3 * flow.grid().buses[self.bus].kv);
         Some(Probe {
             unbalance: 100.0 * v2 / v1,
+            v1_pu: magnitude(v1),
             unbalanced_mva: kv.conj() * i2,
             i2_ka: magnitude(i2),
             q_mvar: (kv * i1.conj()).im,
