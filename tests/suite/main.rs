@@ -45,6 +45,9 @@ mod regimes;
 mod regulators;
 mod resets;
 mod roots;
+mod route_studies;
+mod route_tables;
+mod routes;
 mod samples;
 mod saved;
 mod series;
@@ -53,6 +56,7 @@ mod sizes;
 mod slacks;
 mod studies;
 mod support;
+mod switching;
 mod tables;
 #[cfg(unix)]
 mod targets;

@@ -6,11 +6,13 @@ use pyo3::prelude::*;
 use trifase::{
     CaseFile, Error, Format, Printable, Problem, ProblemKind, Style,
     faults::{self, Fault},
+    results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
 use crate::{
     call::{exception, json, run},
+    connect::RequestSettings,
     model::{Model, Scenarios},
 };
 
@@ -18,6 +20,9 @@ use crate::{
 type Printed = (String, String);
 /// The name and the SVG of each chart.
 type Figures = Vec<(String, String)>;
+
+/// The results of a study, their charts, and its improved case and its document if it has those.
+type Studied = (Printed, Figures, Option<String>, Option<String>);
 
 /// A message, with its element, file, line and column.
 type PlainProblem = (String, String, Option<String>, Option<u32>, Option<u32>);
@@ -28,7 +33,7 @@ pub struct File {
     file: CaseFile,
 }
 
-fn usage(message: String) -> Error {
+pub fn usage(message: String) -> Error {
     Problem::new(ProblemKind::Unsupported, message).into()
 }
 
@@ -56,7 +61,14 @@ fn named(figures: Vec<trifase::Figure>) -> Figures {
     figures.into_iter().map(|figure| (figure.name, figure.svg)).collect()
 }
 
-fn choose<T: Copy>(key: &str, name: &str, choices: &[(impl AsRef<str>, T)]) -> PyResult<T> {
+fn studied(result: &studies::StudyResult) -> Result<Studied, Error> {
+    let improved = result.improved.as_ref().map(|case| trifase::render(case, Format::Json));
+    let has_document = [studies::StudyKind::Connect, studies::StudyKind::Headroom].contains(&result.kind);
+    let document = has_document.then(|| studies::document(result));
+    Ok((printed(result)?, named(studies::figures(result)), improved.transpose()?, document))
+}
+
+pub fn choose<T: Copy>(key: &str, name: &str, choices: &[(impl AsRef<str>, T)]) -> PyResult<T> {
     choices.iter().find(|choice| choice.0.as_ref() == name).map(|choice| choice.1).ok_or_else(|| {
         let names: Vec<&str> = choices.iter().map(|choice| choice.0.as_ref()).collect();
         exception(usage(format!("{key} `{name}` is unknown; expected one of {}", names.join(", "))))
@@ -86,6 +98,9 @@ struct StudySettings {
     duration_s: Option<f64>,
     changes: Option<usize>,
     remedy: Option<String>,
+    lines: Vec<String>,
+    poles: Vec<String>,
+    outages: bool,
 }
 
 /// Those of `trifase.series`.
@@ -153,9 +168,14 @@ impl File {
         path: PathBuf,
         seq: Option<PathBuf>,
         assets: Vec<PathBuf>,
+        projects: Vec<PathBuf>,
         profiles: Option<PathBuf>,
     ) -> PyResult<Self> {
-        let read = || CaseFile::read(path)?.with_files(seq.as_deref(), &assets, profiles.as_deref());
+        let read = || {
+            let file = CaseFile::read(path)?.with_files(seq.as_deref(), &assets, None)?;
+            let file = projects.iter().try_fold(file, CaseFile::with_project)?;
+            profiles.iter().try_fold(file, CaseFile::with_profiles)
+        };
         Ok(Self { file: run(py, |_| read())?.map_err(exception)? })
     }
 
@@ -240,6 +260,10 @@ impl File {
         self.call(py, |file, _| printed(&file.compare(&reference)?))
     }
 
+    fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
+        self.call(py, |file, _| printed(&BeforeAfter::new(&file.solve()?, &after.file.solve()?)))
+    }
+
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {
         self.call(py, |file, _| printed(&file.solve()?))
     }
@@ -283,28 +307,62 @@ impl File {
         Ok((summary, lists.into_iter().collect::<PyResult<_>>()?))
     }
 
-    /// The results, their charts, and the improved case if there is one.
-    fn study(
-        &self,
-        py: Python<'_>,
-        kind: &str,
-        settings: StudySettings,
-    ) -> PyResult<(Printed, Figures, Option<String>)> {
+    fn study(&self, py: Python<'_>, kind: &str, settings: StudySettings) -> PyResult<Studied> {
         let kinds: Vec<_> = studies::StudyKind::ALL.iter().map(|&kind| (kind.to_string(), kind)).collect();
         let mut study = Study::new(choose("study", kind, &kinds)?);
-        let StudySettings { percent, buses, mva, v_pu, hours, price, duration_s, changes, remedy } = settings;
+        let StudySettings {
+            percent,
+            buses,
+            mva,
+            v_pu,
+            hours,
+            price,
+            duration_s,
+            changes,
+            remedy,
+            lines,
+            poles,
+            outages,
+        } = settings;
+        study.outages = outages;
         (study.price, study.duration_s) = (price, duration_s);
+        (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());
         (study.mva, study.v_pu, study.hours, study.changes) = (mva, v_pu, hours, changes);
         if let Some(remedy) = remedy {
             let remedies = [("rephasing", Remedy::Rephasing), ("transposition", Remedy::Transposition)];
             study.remedy = choose("remedy", &remedy, &remedies)?;
         }
+        self.call(py, |file, progress| studied(&file.study(&study, progress)?))
+    }
+
+    /// The connection study of a load of `mva`, or of the case that has the `applicant` in it.
+    #[pyo3(signature = (applicant, bus, mva, outages, settings))]
+    fn connect(
+        &self,
+        py: Python<'_>,
+        applicant: Option<&Self>,
+        bus: Vec<String>,
+        mva: Option<f64>,
+        outages: bool,
+        settings: RequestSettings,
+    ) -> PyResult<Studied> {
+        let mut study = Study::new(studies::StudyKind::Connect);
+        (study.buses, study.mva, study.outages) = (bus.into_iter().map(Into::into).collect(), mva, outages);
+        study.request = settings.request()?;
+        study.request.applicant = applicant.map(|with| Box::new(with.file.case.clone()));
         self.call(py, |file, progress| {
-            let result = file.study(&study, progress)?;
-            let improved = result.improved.as_ref().map(|case| trifase::render(case, Format::Json));
-            Ok((printed(&result)?, named(studies::figures(&result)), improved.transpose()?))
+            applicant.iter().try_for_each(|with| with.file.validate())?;
+            studied(&file.study(&study, progress)?)
         })
+    }
+
+    fn with_project(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        self.call(py, |file, _| Ok(Self { file: file.clone().with_project(path)? }))
+    }
+
+    fn with_profiles(&self, py: Python<'_>, path: PathBuf) -> PyResult<Self> {
+        self.call(py, |file, _| Ok(Self { file: file.clone().with_profiles(path)? }))
     }
 
     /// The results and their charts.

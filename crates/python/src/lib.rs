@@ -4,6 +4,7 @@
 //! reaches Python with no change here. The powers and voltages of a batch cross as arrays, without a copy.
 
 mod call;
+mod connect;
 mod file;
 mod model;
 mod output;

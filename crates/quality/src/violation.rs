@@ -88,7 +88,7 @@ pub type Noun = &'static str;
 /// Reads one back.
 pub fn read_noun<'de, D: Deserializer<'de>>(from: D) -> Result<Noun, D::Error> {
     const NOUNS: &str =
-        "bus generator source transformer line branch switch shunt load inverter station grid group";
+        "bus generator source transformer line branch switch shunt load inverter station grid group corridor";
     let text = String::deserialize(from)?;
     NOUNS.split(' ').find(|noun| *noun == text).ok_or_else(|| D::Error::custom("no such kind of element"))
 }

@@ -1,8 +1,8 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyResult,
-    SweepRow,
+    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyKind,
+    StudyResult, SweepRow,
 };
 
 use crate::{
@@ -103,6 +103,8 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
         RowKind::Methods(rows) => crate::methods::tables(page, rows),
+        RowKind::Induction(rows) => crate::switching::induction(page, rows, shown),
+        RowKind::OpenPole(rows) => crate::switching::open_poles(page, rows, shown),
         RowKind::Sources(rows) => sources(page, rows, shown),
         RowKind::Outages(rows) => outages(page, rows, shown),
         RowKind::Mitigate(rows) => {
@@ -217,6 +219,9 @@ impl Tabular for StudyResult {
             1,
             buses.iter().enumerate().map(row),
         );
+        if [StudyKind::Induction, StudyKind::OpenPole].contains(&self.kind) {
+            page.paragraph(["These states are not judged. The verdict is that of the case as it is.".into()]);
+        }
         if self.point.is_some() && self.complies {
             page.paragraph(["The applicant breaks no limit.".into()]);
         } else {
@@ -228,7 +233,8 @@ impl Tabular for StudyResult {
 
     /// A `row` for each row, and under it a line for each of its elements.
     fn records(&self) -> Records {
-        const LISTS: [&str; 5] = ["bus_vuf", "generator_i2", "load_iuf", "sources", "options"];
+        const LISTS: [&str; 7] =
+            ["bus_vuf", "generator_i2", "load_iuf", "sources", "options", "profile", "machines"];
         let mut table = Records::default();
         let all = if let (Some(point), RowKind::Connect(rows)) = (&self.point, self.rows.kind()) {
             crate::connect::records(&mut table, point, rows);

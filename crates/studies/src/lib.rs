@@ -15,9 +15,11 @@ mod connect;
 mod earthing;
 mod faults;
 mod headroom;
+mod induction;
 mod methods;
 mod mitigate;
 mod negative;
+mod open_pole;
 mod outages;
 mod outcome;
 mod profiles;
@@ -38,8 +40,10 @@ pub use connect::{
 pub use earthing::{EarthingOption, EarthingRow};
 pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 pub use headroom::{Headroom, HeadroomRow};
+pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;
+pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
 pub use series::{

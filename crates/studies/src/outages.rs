@@ -44,7 +44,8 @@ pub struct OutageRow {
     pub outcome: Outcome,
 }
 
-/// The outages that the case names, or else each element that takes part, whole and then circuit by circuit.
+/// The outages that the case names, or else each element that takes part, whole and then circuit by circuit,
+/// and last each corridor in which several do.
 pub(crate) fn all(engine: &Engine) -> Vec<Outage> {
     let grid = engine.grid();
     if !grid.outages.is_empty() {
@@ -53,12 +54,19 @@ pub(crate) fn all(engine: &Engine) -> Vec<Outage> {
     let kinds = [ElementKind::Line, ElementKind::Branch, ElementKind::Transformer, ElementKind::Generator];
     let mut outs = Vec::new();
     for element in engine.network().elements.iter().map(|it| it.at).filter(|it| kinds.contains(&it.kind)) {
+        if grid.piece(element).is_some() {
+            continue;
+        }
         outs.push(Out { element, circuit: None });
         let circuits =
             (element.kind == ElementKind::Line).then(|| grid.lines[element.index].closed_circuits());
         let several = circuits.filter(|circuits| circuits.clone().count() > 1).into_iter().flatten();
         outs.extend(several.map(|circuit| Out { element, circuit: Some(circuit) }));
     }
+    let takes_part = |&line: &usize| engine.network().element(ElementKind::Line.at(line)).is_some();
+    let shared =
+        grid.corridors.iter().filter(|it| grid.owners(it.piece).into_iter().filter(takes_part).count() > 1);
+    outs.extend(shared.map(|it| Out { element: ElementKind::Line.at(it.piece), circuit: None }));
     outs.into_iter().map(|out| Outage::of(grid, out)).collect()
 }
 
@@ -97,7 +105,8 @@ impl OutageRow {
     ) -> Self {
         let (grid, now) = (after.grid(), &*after.network().topology);
         let is_cut_off = |&bus: &usize| {
-            before.nodes.state(bus) == BusState::Live
+            !grid.buses[bus].is_inner
+                && before.nodes.state(bus) == BusState::Live
                 && (is_blackout || now.nodes.state(bus) == BusState::Dead)
         };
         let cut_off: Vec<usize> = (0..grid.buses.len()).filter(is_cut_off).collect();

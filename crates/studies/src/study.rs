@@ -32,6 +32,10 @@ pub enum StudyKind {
     Mitigate,
     /// The iterations, factorisations and time of every method.
     Methods,
+    /// What is induced in each circuit that is switched off beside a live one.
+    Induction,
+    /// Each circuit with one or two poles open.
+    OpenPole,
     /// Whether an applicant may connect at a bus, on which phases, and with what balancer.
     Connect,
     /// The largest load between two phases that each bus can take.
@@ -51,6 +55,8 @@ impl StudyKind {
         Self::Outages,
         Self::Mitigate,
         Self::Methods,
+        Self::Induction,
+        Self::OpenPole,
         Self::Connect,
         Self::Headroom,
     ];
@@ -115,6 +121,10 @@ pub struct Study {
     pub changes: Option<usize>,
     /// What it may do to them.
     pub remedy: Remedy,
+    /// The lines of `induction` and `open-pole`. All by default.
+    pub lines: Vec<Id>,
+    /// The poles that `open-pole` opens in turn, such as `a` and `bc`, which are the default.
+    pub poles: Vec<String>,
 }
 
 /// What a sweep changes.
@@ -137,6 +147,8 @@ pub(crate) enum Question {
     Outages,
     Mitigate { changes: usize, remedy: Remedy },
     Methods,
+    Induction(Vec<Id>),
+    OpenPole { lines: Vec<Id>, poles: Vec<String> },
 }
 
 impl Study {
@@ -155,6 +167,8 @@ impl Study {
             duration_s: None,
             changes: None,
             remedy: Remedy::Any,
+            lines: Vec::new(),
+            poles: Vec::new(),
         }
     }
 
@@ -196,6 +210,13 @@ impl Study {
                 remedy: take(&mut self.remedy),
             },
             StudyKind::Methods => Question::Methods,
+            StudyKind::Induction => Question::Induction(take(&mut self.lines)),
+            StudyKind::OpenPole => Question::OpenPole {
+                lines: take(&mut self.lines),
+                poles: Some(take(&mut self.poles))
+                    .filter(|it| !it.is_empty())
+                    .unwrap_or(vec!["a".into(), "bc".into()]),
+            },
         }
     }
 
@@ -215,6 +236,8 @@ impl Study {
             duration_s,
             changes,
             remedy,
+            lines,
+            poles,
             outages,
             request,
         } = rest;
@@ -229,6 +252,8 @@ impl Study {
             ("duration_s", duration_s.is_some()),
             ("changes", changes.is_some()),
             ("remedy", remedy != Remedy::Any),
+            ("lines", !lines.is_empty()),
+            ("poles", !poles.is_empty()),
         ];
         left.into_iter().find_map(|(name, is_left)| is_left.then_some(name)).or(request.first_given())
     }

@@ -32,12 +32,16 @@ mod load;
 mod machine;
 mod names;
 mod outage;
+mod pieces;
 mod relay;
 mod resolver;
+mod restrung;
+mod route;
 mod shunt;
 mod slack;
 mod states;
 mod steps;
+mod switching;
 mod transformer;
 mod whole;
 
@@ -61,8 +65,10 @@ pub use machine::{FaultData, Generator, MachineKind, Reactive, Regulation, Sourc
 pub use names::Names;
 pub use outage::{Out, Outage};
 pub use relay::{CapacitorControl, Regulator, Reversal, Sensor, SetPoint};
+pub use route::{Corridor, Leg, Piece, Turn};
 pub use shunt::Shunt;
 pub use states::{Sets, State};
 pub use steps::{Adjusted, Adjuster};
+pub use switching::{CircuitEnd, PortableEarth};
 pub use transformer::{Magnetising, Transformer, Winding};
 pub use whole::{Grid, Powered, Solving};

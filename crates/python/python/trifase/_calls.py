@@ -11,6 +11,7 @@ from ._case import Case, CaseLike, file_of, ids_of
 from ._errors import InputError, warn
 from ._files import StrPath
 from ._results import (
+    BeforeAfter,
     CheckResults,
     Comparison,
     FaultResults,
@@ -59,6 +60,13 @@ def compare(
     """
     pairs = [(role, str(heading)) for role, heading in (columns or {}).items()]
     results = Comparison(file_of(case, options).compare(table, pairs, names, tolerance_pu))
+    warn(results.warnings)
+    return results
+
+
+def compare_cases(before: CaseLike, after: CaseLike, **options: Any) -> BeforeAfter:
+    """Solves two cases with the same options, and sets their unbalance and loading side by side."""
+    results = BeforeAfter(file_of(before, options).compare_cases(file_of(after, options)))
     warn(results.warnings)
     return results
 
@@ -127,6 +135,8 @@ def study(
     outages: StrPath | None = None,
     price: float | None = None,
     duration_s: float | None = None,
+    lines: str | int | Iterable[str | int] = (),
+    poles: str | Iterable[str] = (),
     **options: Any,
 ) -> StudyResults:
     """Answers a question about a grid by solving it many times. Each kind takes only its own settings.
@@ -136,7 +146,11 @@ def study(
     - `sources`: the causes of the unbalance at each of `buses`.
     - `earthing`: how to earth the ground wires, by losses over `hours` at a `price`, and faults of `duration_s`.
     - `mitigate`: the best few `changes`, by one `remedy` or by both.
+    - `induction`: what is induced in each of `lines` when it is switched off.
+    - `open-pole`: each of `lines` with each of `poles` open, such as `"a"` or `"bc"`.
     - `outages`: each outage, or the groups in the table at `outages`.
+    - `headroom`: the largest load between two phases at each of `buses`, and in `outages` such as `"all"`.
+    - `connect`: a load of `mva` at one of `buses`. The function `connect` has all its settings.
     - `methods`: each method.
     """
     if not isinstance(kind, str):
@@ -146,13 +160,15 @@ def study(
     values = list(percent) if isinstance(percent, Iterable) else [percent]
     settings: dict[str, object] = {"percent": values, "buses": ids_of(buses), "remedy": remedy}
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
+    settings |= {"lines": ids_of(lines), "poles": ids_of(poles)}
     settings |= {"price": price, "duration_s": duration_s}
-    if outages is not None and kind != "outages":
+    settings |= {"outages": outages is not None and kind != "outages"}
+    if outages is not None and kind not in ("outages", "connect", "headroom"):
         raise InputError(f"outages has no meaning in the {kind} study")
     file = _with_outages(file_of(case, options), outages)
-    printed, charts, improved = file.study(kind, settings)
+    printed, charts, improved, html = file.study(kind, settings)
     better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None
-    results = StudyResults(printed, dict(charts), better)
+    results = StudyResults(printed, dict(charts), better, html)
     warn(results.warnings)
     return results
 

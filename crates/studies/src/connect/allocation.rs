@@ -87,19 +87,14 @@ impl<'a> System<'a> {
             .filter(|&bus| self.has[bus])
             .filter_map(|bus| network.first_node(bus))
             .collect();
-        let remainders = network
-            .remainders(flow)
-            .into_iter()
-            .map(|(place, it)| (flow.operating.network.elements[place].at, it))
-            .filter(|(at, currents)| {
-                // A bank of single-phase units carries the unbalance of an installation.
-                let is_bank =
-                    at.kind == ElementKind::Transformer && flow.grid().transformers[at.index].is_bank();
-                at.kind.is_branch()
-                    && !is_bank
-                    && currents.len() > 1
-                    && currents.iter().all(|it| first_nodes.contains(&it.0))
-            });
+        let remainders = network.remainders(flow).into_iter().filter(|(at, currents)| {
+            // A bank of single-phase units carries the unbalance of an installation.
+            let is_bank = at.kind == ElementKind::Transformer && flow.grid().transformers[at.index].is_bank();
+            at.kind.is_branch()
+                && !is_bank
+                && currents.len() > 1
+                && currents.iter().all(|it| first_nodes.contains(&it.0))
+        });
         let v2: Complex = remainders.map(|(_, currents)| response.to(&currents)).sum();
         let v1 = sequences(flow, self.bus).map_or(1.0, |[v1, _]| magnitude(v1));
         Ok(100.0 * magnitude(v2) / v1)

@@ -59,6 +59,9 @@ pub(super) struct Variant<'a> {
 fn by_id(grid: &Grid) -> HashMap<(ElementKind, &str), ElementRef> {
     let all =
         ElementKind::ALL.into_iter().flat_map(|kind| (0..grid.count(kind)).map(move |index| kind.at(index)));
+    // The pieces of routes and the inner buses have no ids of their own.
+    let is_inner = |at: ElementRef| at.kind == ElementKind::Bus && grid.buses[at.index].is_inner;
+    let all = all.filter(|&at| grid.piece(at).is_none() && !is_inner(at));
     all.map(|at| ((at.kind, grid.subject(at).id), at)).collect()
 }
 
