@@ -18,7 +18,9 @@ pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let (bus, base_ohm) = (&buses[machine.bus], machine.kv * machine.kv / machine.mva);
     let ohm = |pu: Complex| regime.impedance(pu * base_ohm, machine.r_exponent);
     let y0 = zero_sequence(ohm(machine.z0_pu), machine.neutral, regime);
-    let y2 = machine.z2_pu.map_or(ZERO, |z2| ohm(z2).inv());
+    // A converter balances only the steady state, and only as far as it has current to spare.
+    let z2_pu = if regime.is_passive() { machine.fixed_z2_pu() } else { machine.z2_pu };
+    let y2 = z2_pu.map_or(ZERO, |z2| ohm(z2).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
     let y1 = match regime {
         Regime::PowerFlow => ZERO,

@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use trifase_case::{Node, grid::ElementKind};
-use trifase_math::{Complex, magnitude, turn};
+use trifase_math::{Complex, dense, magnitude, turn};
 use trifase_network::{BusState, Network};
 
 use crate::{
@@ -59,7 +59,7 @@ impl FaultState {
             let at_terminals = before.voltages(element);
             let (had, has) = (
                 before.own_currents(element, &at_terminals),
-                trifase_math::dense::apply(&network.elements[place].model.y, &at_terminals),
+                dense::apply(&network.elements[place].model.y, &at_terminals),
             );
             let missing: Vec<_> = had.iter().zip(has).map(|(had, has)| had - has).collect();
             network.draw(Some(place), &element.model.terminals, &missing);

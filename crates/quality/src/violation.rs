@@ -44,6 +44,8 @@ pub enum Quantity {
     Thd,
     /// One harmonic of that voltage, in percent of the fundamental.
     Harmonic,
+    /// The unbalance that an applicant adds to its bus, in percent.
+    Emission,
 }
 
 impl Quantity {
@@ -51,7 +53,7 @@ impl Quantity {
     pub fn unit(self) -> &'static str {
         match self {
             Self::I2Trip | Self::I2Continuous | Self::Vuf | Self::Nema | Self::Ieee => "%",
-            Self::Loading | Self::MachineLoading | Self::Thd | Self::Harmonic => "%",
+            Self::Loading | Self::MachineLoading | Self::Thd | Self::Harmonic | Self::Emission => "%",
             Self::Undervoltage | Self::Overvoltage => "p.u.",
             Self::LostLoad => "MW",
             Self::PotentialRise | Self::StandingVoltage => "V",
@@ -80,6 +82,7 @@ impl fmt::Display for Quantity {
             Self::NoSolution => "no solution",
             Self::PotentialRise => "earth potential rise",
             Self::WireHeating => "I²t of a ground wire or a screen",
+            Self::Emission => "unbalance emission",
             Self::StandingVoltage => "standing voltage of a ground wire",
         })
     }

@@ -11,9 +11,11 @@ mod attraction;
 mod base;
 mod batch;
 mod compensator;
+mod connect;
 mod earthing;
 mod faults;
 mod harmonics;
+mod headroom;
 mod induction;
 mod methods;
 mod mitigate;
@@ -33,11 +35,16 @@ pub use assessment::Assessment;
 pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
+pub use connect::{
+    Allocation, Assessed, Balancer, BalancerKind, ConnectRow, ConnectionPoint, Effect, Influence, Leg,
+    MachineEffect, Request, Strength, Verdict,
+};
 pub use earthing::{EarthingOption, EarthingRow};
 pub use faults::{Fault, FaultCurrent, FaultResult, FaultRow, Location, Phases, Split};
 pub use harmonics::{
     HarmonicAssessment, Harmonics, check_order, line_at_order, notes::of_type as note_frequency_law,
 };
+pub use headroom::{Headroom, HeadroomRow};
 pub use induction::{InducedVoltage, InductionRow};
 pub use methods::MethodRow;
 pub use mitigate::MitigationRow;

@@ -86,12 +86,13 @@ pub mod case {
         Control, Core, Corridor, Dielectric, EarthModel, End, EndState, Equivalent, Filter, Formation,
         Freeze, Generator, GeneratorKind, GeometryType, GroundWire, GroundWireMode, Harmonic, HarmonicModel,
         HarmonicPreset, Id, Inverter, Law, LawTerms, Layout, LevelLimits, Limits, Line, LineEnd, LineReactor,
-        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, Neutral, Node,
-        NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember, Outside, Overhead, Phasing,
-        PiModel, PlacedWire, PortableEarth, Power, Preset, Regulator, Reversal, ReversalMode, Screen,
-        Section, Sensing, SequenceType, Shunt, ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger,
-        TapHolds, TapMoves, Tertiary, Timeline, TowerRule, Transformer, Tube, VectorGroup, Winding,
-        WindingKind, WindingName, ZeroSequencePath, catalogue,
+        LineType, Load, LoadModel, MagnetisingAt, MatrixType, Measurement, Method, Mutual, NegativeSequence,
+        NegativeTerms, Neutral, Node, NodePair, OneOrMany, Options, Outage, OutageLimits, OutageMember,
+        Outside, Overhead, Phasing, PiModel, PlacedWire, PortableEarth, Power, Preset, Railway, RailwayArm,
+        RailwayConnection, Regulator, Reversal, ReversalMode, Screen, Section, Sensing, SequenceType, Shunt,
+        ShuntSteps, Source, Start, Station, Switch, Tap, TapChanger, TapHolds, TapMoves, Tertiary, Timeline,
+        TowerRule, Transformer, Tube, VectorGroup, Winding, WindingKind, WindingName, ZeroSequencePath,
+        catalogue,
     };
 
     /// The earlier name of [`CaseError`].
@@ -105,7 +106,16 @@ pub mod case {
 /// Studies: their settings, and their rows.
 pub mod studies {
     pub use trifase_engine::InverterControl;
-    pub use trifase_report::study_figures as figures;
+    pub use trifase_report::{study_document as document, study_figures as figures};
+
+    /// The connection study and the headroom: what they are asked, and their rows.
+    pub mod connect {
+        pub use trifase_studies::{
+            Allocation, Assessed, Balancer, BalancerKind, ConnectRow, ConnectionPoint, Effect, Headroom,
+            HeadroomRow, Influence, Leg, MachineEffect, Request, Strength, Verdict,
+        };
+    }
+
     pub use trifase_studies::{
         AttractionRow, CompensatorRow, Contribution, Detail, EarthingOption, EarthingRow, Extreme,
         InducedVoltage, InductionRow, MachineUnbalance, MethodRow, MitigationRow, OpenPoleRow, OutageRow,

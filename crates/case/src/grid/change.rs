@@ -61,6 +61,8 @@ pub enum Change {
     Share(usize, f64),
     /// Sets the voltage that a machine holds.
     Voltage(usize, f64),
+    /// Sets the negative-sequence reactance of a converter that balances.
+    Balance(usize, f64),
     /// Replaces the limits.
     Limits(Arc<Limits>),
     /// Replaces a line.
@@ -71,6 +73,8 @@ pub enum Change {
     Mutual(usize, Box<Mutual>),
     /// Replaces a load.
     Load(usize, Box<Load>),
+    /// Adds a load, after all the others.
+    NewLoad(Box<Load>),
     /// Adds a machine, after all the others.
     NewGenerator(Box<Generator>),
 }
@@ -157,6 +161,10 @@ impl Grid {
                 edit(&mut self.generators, index).regulation.iter_mut().for_each(|held| held.v_pu = v_pu);
                 (ElementKind::Generator.at(index), Extent::SetPoint)
             }
+            Change::Balance(index, x_pu) => {
+                edit(&mut self.generators, index).z2_pu = Some(Complex::new(0.0, x_pu));
+                (ElementKind::Generator.at(index), Extent::Tap)
+            }
             Change::Limits(limits) => {
                 self.limits = limits;
                 (ElementKind::Bus.at(0), Extent::Power)
@@ -177,6 +185,10 @@ impl Grid {
             Change::Load(index, load) => {
                 *edit(&mut self.loads, index) = *load;
                 whole(ElementKind::Load, index)
+            }
+            Change::NewLoad(load) => {
+                Arc::make_mut(&mut self.loads).push(*load);
+                whole(ElementKind::Load, self.loads.len() - 1)
             }
             Change::NewGenerator(machine) => {
                 Arc::make_mut(&mut self.generators).push(*machine);

@@ -175,7 +175,10 @@ impl Grid {
         let (mut units, mut machines) = (Units::default(), (*self.generators).clone());
         for at in self.in_service(ElementKind::Generator) {
             let machine: &mut Generator = &mut machines[at.index];
-            let Some(mut z) = machine.subtransient_pu() else { continue };
+            let Some(mut z) = machine.subtransient_pu() else {
+                machine.z2_pu = None;
+                continue;
+            };
             if machine.fault_data.is_outside_grid {
                 let mut weaker = 1.0;
                 if let IecCurrent::Least { .. } = current {

@@ -12,6 +12,7 @@ mod inverters;
 mod line_types;
 mod lines;
 mod profiles;
+mod railways;
 mod routes;
 mod size;
 mod steps;
@@ -28,6 +29,11 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
         return vec![Subject::CASE.error(CaseErrorKind::Range, "", message)];
     }
     let mut check = Checker::new(case);
+    if !case.railways.is_empty() {
+        // Other elements may name their parts.
+        each(&mut check, &case.railways, railways::railway);
+        return if check.errors.is_empty() { case.with_railways_built().validate() } else { check.errors };
+    }
     settings(&mut check, case);
     limits(&mut check, case);
     line_types::all(&mut check, case);

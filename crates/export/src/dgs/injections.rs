@@ -98,6 +98,9 @@ impl Writer<'_> {
         {
             self.lose(at, "machines hold the positive sequence, share reactive power by their ratings, and have no current limit");
         }
+        if machine.is_converter() && machine.z2_pu.is_some() {
+            self.lose(at, "converters take no negative-sequence current");
+        }
         let impedances = machine.subtransient_pu().zip(machine.z2_pu);
         let key = if let Some((z1, z2)) = impedances.filter(|_| machine.fault_data.is_outside_grid) {
             let (z0, kind) =

@@ -12,6 +12,7 @@ Names and units are those of the case file and of the command's JSON.
 from . import _native
 from ._calls import assets, check, compare, compare_cases, fault, line, report, series, solve, study
 from ._case import Case, example, load
+from ._connect import ConnectResults, connect
 from ._errors import Error, GridWarning, InputError, NoSolutionError, Problem
 from ._harmonics import HarmonicResults, ScanResults, harmonics, scan
 from ._model import Batch, Model
@@ -36,6 +37,7 @@ __all__ = [
     "Case",
     "CheckResults",
     "Comparison",
+    "ConnectResults",
     "Elements",
     "Error",
     "FaultResults",
@@ -57,6 +59,7 @@ __all__ = [
     "check",
     "compare",
     "compare_cases",
+    "connect",
     "example",
     "fault",
     "harmonics",

@@ -151,6 +151,8 @@ def study(
     - `induction`: what is induced in each of `lines` when it is switched off.
     - `open-pole`: each of `lines` with each of `poles` open, such as `"a"` or `"bc"`.
     - `outages`: each outage, or the groups in the table at `outages`.
+    - `headroom`: the largest load between two phases at each of `buses`, and in `outages` such as `"all"`.
+    - `connect`: a load of `mva` at one of `buses`. The function `connect` has all its settings.
     - `methods`: each method.
     """
     if not isinstance(kind, str):
@@ -162,12 +164,13 @@ def study(
     settings |= {"mva": mva, "v_pu": v_pu, "hours": hours, "changes": changes}
     settings |= {"lines": ids_of(lines), "poles": ids_of(poles)}
     settings |= {"price": price, "duration_s": duration_s}
-    if outages is not None and kind != "outages":
+    settings |= {"outages": outages is not None and kind != "outages"}
+    if outages is not None and kind not in ("outages", "connect", "headroom"):
         raise InputError(f"outages has no meaning in the {kind} study")
     file = _with_outages(file_of(case, options), outages)
-    printed, charts, improved = file.study(kind, settings)
+    printed, charts, improved, html = file.study(kind, settings)
     better = Case._of(_native.File.from_json(improved).with_inputs_of(file)) if improved else None
-    results = StudyResults(printed, dict(charts), better)
+    results = StudyResults(printed, dict(charts), better, html)
     warn(results.warnings)
     return results
 

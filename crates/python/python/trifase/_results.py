@@ -374,16 +374,20 @@ class StudyResults(_Judged):
     """A study: its `rows`, and in `base` the case as it is.
 
     `charts` holds SVG documents by name. `improved` is the case with the changes of `mitigate`, or with
-    what `earthing` recommends.
+    what `earthing` recommends. `html` is the document of `headroom` or `connect`.
     """
 
     kind = _Key[str]()
     base = _Key[dict[str, Any]]()
     rows = _Table(index=None, without=["options"])
 
-    def __init__(self, printed: tuple[str, str], charts: dict[str, str], improved: Case | None) -> None:
+    html: str | None = None
+
+    def __init__(
+        self, printed: tuple[str, str], charts: dict[str, str], improved: Case | None, html: str | None = None
+    ) -> None:
         super().__init__(printed)
-        self.charts, self.improved = charts, improved
+        self.charts, self.improved, self.html = charts, improved, html
 
     @cached_property
     def options(self) -> pd.DataFrame:

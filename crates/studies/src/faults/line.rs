@@ -92,6 +92,11 @@ impl<'a> FaultedLine<'a> {
         })
     }
 
+    /// Lets its faults start from these voltages of the grid, in place of those of the power flow.
+    pub fn start_from(&mut self, voltages: &[Complex]) {
+        self.before = self.on.along(&self.ladders, voltages);
+    }
+
     pub fn error(&self, message: impl Into<String>) -> CaseError {
         self.on.before.grid.subject(ElementKind::Line.at(self.index)).error(CaseErrorKind::Range, "", message)
     }

@@ -3,6 +3,7 @@
 mod before_after;
 mod built_in;
 mod command;
+mod connect;
 mod fault;
 mod files;
 mod frequency;

@@ -169,6 +169,25 @@ pub fn open(flags: &mut Flags, path: &Path, profiles: Profiles) -> Result<CaseFi
     Ok(file)
 }
 
+/// The same without the last project, and the case that has that too.
+pub fn open_with_applicant(
+    flags: &mut Flags,
+    path: &Path,
+    profiles: Profiles,
+) -> Result<(CaseFile, Option<crate::Case>), Error> {
+    let mut overlays: Overlays = flags.take()?;
+    let mut file = read_with(path, &overlays, profiles)?;
+    take_options(flags, &mut file.case.options)?;
+    if overlays.with.pop().is_none() {
+        return Ok((file, None));
+    }
+    // The file keeps the places of the applicant's elements, for their errors.
+    let mut without = read_with(path, &overlays, Profiles::default())?.case;
+    (without.options, without.outages) = (file.case.options.clone(), file.case.outages.clone());
+    let applicant = std::mem::replace(&mut file.case, without);
+    Ok((file, Some(applicant)))
+}
+
 #[derive(Args)]
 pub struct OutagesArgs {
     /// `all`, `case` for the groups that the case names, or a table of groups (.csv, .xlsx)
