@@ -372,7 +372,9 @@ impl File {
             remedy,
             lines,
             poles,
+            outages,
         } = settings;
+        study.outages = outages;
         (study.price, study.duration_s) = (price, duration_s);
         (study.lines, study.poles) = (lines.into_iter().map(Into::into).collect(), poles);
         (study.percent, study.buses) = (percent, buses.into_iter().map(Into::into).collect());

@@ -73,5 +73,8 @@ pub fn line_figures(line: &LineResult) -> Vec<Figure> {
     let has_passive = line.towers.iter().flat_map(passive).next().is_some();
     let active =
         [chart("voltages", "V to earth", |state| state.v_v), chart("currents", "A", |state| state.i_a)];
-    active.into_iter().chain(has_passive.then(|| figures::of_line(line, 1)).into_iter().flatten()).collect()
+    active
+        .into_iter()
+        .chain(has_passive.then(|| figures::of_line(line, &line.id, 1)).into_iter().flatten())
+        .collect()
 }

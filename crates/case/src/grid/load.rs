@@ -48,6 +48,8 @@ impl Load {
             curve: Curve::Power,
             band: None,
             profile: None,
+            spectrum: None,
+            damping: super::Damping::Assumed,
             in_service: true,
         }
     }

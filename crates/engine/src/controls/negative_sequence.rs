@@ -9,7 +9,7 @@ use trifase_case::{
     grid::{Change, Generator, Grid},
 };
 use trifase_math::{Complex, J, Matrix, ONE, SQRT_3, ZERO, magnitude, sequence};
-use trifase_network::{Linear, Port, Regime};
+use trifase_network::{Linear, Port};
 
 use super::controller::Controller;
 use crate::{PowerFlow, power_flow::ControlReport};
@@ -96,7 +96,7 @@ pub(super) struct NegativeSequence {
 
 /// The negative-sequence impedances between converters, with them in place, in 1/MVA.
 fn impedances(flow: PowerFlow<'_>, converters: &[Converter]) -> Result<Matrix, CaseError> {
-    let network = flow.operating.network.in_regime(flow.grid(), Regime::NEGATIVE_SEQUENCE);
+    let network = flow.operating.network.negative_sequence(flow.grid());
     let network = network.map_err(|mut errors| errors.swap_remove(0))?;
     let (linear, mut z) = (Linear::new(&network), Matrix::zeros((converters.len(), converters.len())));
     let port = |it: &Converter| {

@@ -219,7 +219,7 @@ impl<'a> Job<'a> {
     fn warn(&self, warnings: &mut Notes) {
         let (grid, network) = (self.base.grid(), self.base.start.network());
         for at in self.profiles.elements().filter(|at| at.kind == ElementKind::Line) {
-            if Wiring::Earthed.suits(&grid.lines[at.index]) && network.element(at).is_none() {
+            if Wiring::Earthed.suits(grid, at.index) && network.element(at).is_none() {
                 let text = "lines that only a profile switches in stay as they are: put them in service in the case to compare their options";
                 warnings.add(grid.subject(at), text);
             }
