@@ -8,8 +8,10 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// The name and the text of each page.
 fn pages() -> Vec<(String, String)> {
-    let docs = fs::read_dir(Path::new(ROOT).join("docs")).unwrap();
-    let docs = docs.map(|entry| format!("docs/{}", entry.unwrap().file_name().display()));
+    let docs = ["guides", "reference", "how-it-works"].into_iter().flat_map(|part| {
+        let entries = fs::read_dir(Path::new(ROOT).join("docs").join(part)).unwrap();
+        entries.map(move |entry| format!("docs/{part}/{}", entry.unwrap().file_name().display()))
+    });
     let names =
         docs.filter(|name| name.ends_with(".md")).chain(["README.md".into(), "cases/README.md".into()]);
     names.map(|name| (name.clone(), fs::read_to_string(Path::new(ROOT).join(name)).unwrap())).collect()

@@ -12,7 +12,7 @@ import trifase
 
 def test_the_examples_of_the_manual_run_in_order(root):
     blocks = re.findall(
-        r"^```python\n(.*?)^```", (root / "docs/python.md").read_text(), re.MULTILINE | re.DOTALL
+        r"^```python\n(.*?)^```", (root / "docs/reference/python.md").read_text(), re.MULTILINE | re.DOTALL
     )
     assert len(blocks) >= 5
     subprocess.run([sys.executable, "-c", "\n".join(blocks)], check=True)
