@@ -17,6 +17,7 @@ use std::{
 use serde_json::{Value, json};
 use trifase::{
     Case, CaseFile, Printable, Style,
+    case::Start,
     faults::{Fault, Location},
     studies::{Rows, Series, Study, StudyKind},
 };
@@ -84,6 +85,8 @@ fn run(job: &str, path: &str, tolerance_kva: Option<f64>) -> Outcome<Value> {
     let read = || -> Outcome<Case> {
         let mut case = CaseFile::read(path)?.case;
         case.options.tolerance_kva = tolerance_kva.or(case.options.tolerance_kva);
+        // The other tools start flat too.
+        case.options.start = Some(Start::Flat);
         case.options.untransposed = case.options.untransposed.or((!case.branches.is_empty()).then_some(true));
         Ok(case)
     };

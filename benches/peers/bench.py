@@ -22,8 +22,6 @@ class Row:
     ours_ms: float
     peer: str
     peer_ms: float
-    #: The least ratio of the peer's time to ours that we aim for.
-    target: float | None
     #: In per unit of voltage.
     difference: float | None = None
 
@@ -32,12 +30,9 @@ class Row:
             return f"{float(f'{value:.3g}'):,g}"
 
         ratio = self.peer_ms / self.ours_ms
-        target = ""
-        if self.target is not None:
-            target = f"{short(self.target)}, {'met' if ratio >= self.target else 'missed'}"
         difference = "" if self.difference is None else f"{self.difference:.0e} p.u."
         ours, theirs = (f"{short(ms)} ms" for ms in (self.ours_ms, self.peer_ms))
-        cells = [self.work, ours, self.peer, theirs, short(ratio), target, difference]
+        cells = [self.work, ours, self.peer, theirs, short(ratio), difference]
         return f"| {' | '.join(cells)} |"
 
 

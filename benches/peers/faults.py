@@ -82,7 +82,7 @@ def every_bus(bench: Bench) -> Iterator[Row]:
     ours = [row["ik_ka"] for row in rows] + [rows[k]["ip_ka"] for k in sound]
     difference = relative(ours, [*ik_ka, *ip_ka[sound]], 1e-6)
     work = "PEGASE 9241, IEC 60909 at every bus"
-    yield Row(work, bench.job("iec60909", path)["ms"], "pandapower", peer_ms, 20, difference)
+    yield Row(work, bench.job("iec60909", path)["ms"], "pandapower", peer_ms, difference)
 
 
 def opendss_spans(case: dict[str, Any], line: dict[str, Any]) -> str:
@@ -146,4 +146,4 @@ def every_tower(bench: Bench) -> Iterator[Row]:
     rows = bench.json("fault", path, "--line", "L", "--every-tower", "--r-ohm", 1e-3)["rows"]
     difference = relative([row[key] for row in rows for key in ("ik_ka", "earthing_v")], theirs, 1e-6)
     work = f"A fault on each tower of {SPANS} spans, from the file"
-    yield Row(work, bench.job("every-tower", path)["ms"], "OpenDSS", peer_ms, 50, difference)
+    yield Row(work, bench.job("every-tower", path)["ms"], "OpenDSS", peer_ms, difference)

@@ -98,7 +98,7 @@ def snapshot(bench: Bench) -> Iterator[Row]:
     v = found["u_pu"] * np.exp(1j * found["u_angle"])
     theirs = {(bus, phase): v[i, k] for i, bus in enumerate(buses) for k, phase in enumerate("abc")}
     difference = agree(voltages(bench.json("solve", path)), theirs, 1e-6)
-    yield Row("European LV, build and solve", ours_ms, "power-grid-model", peer_ms, 3, difference)
+    yield Row("European LV, build and solve", ours_ms, "power-grid-model", peer_ms, difference)
 
 
 def day(bench: Bench) -> Iterator[Row]:
@@ -131,7 +131,7 @@ def day(bench: Bench) -> Iterator[Row]:
     found = pgm_solve(model, update)["u_pu"][:, served[0], served[1]]
     for peer, ms, pu in [("OpenDSS", dss_ms, magnitudes), ("power-grid-model", pgm_ms, found)]:
         difference = agree(ours, extremes(pu), 1e-6)
-        yield Row("European LV, 1,440 steps", ours_ms, peer, ms, 20, difference)
+        yield Row("European LV, 1,440 steps", ours_ms, peer, ms, difference)
 
 
 def ieee8500(bench: Bench) -> Iterator[Row]:
@@ -148,4 +148,4 @@ def ieee8500(bench: Bench) -> Iterator[Row]:
         for (bus, node), phasor, pu in zip(nodes, v, dss.Circuit.AllBusMagPu(), strict=True)
     }
     difference = agree(voltages(bench.json("solve", path)), theirs, 1e-5)
-    yield Row("IEEE 8500, read and solve", ours_ms, "OpenDSS", peer_ms, 5, difference)
+    yield Row("IEEE 8500, read and solve", ours_ms, "OpenDSS", peer_ms, difference)

@@ -107,7 +107,7 @@ def outages_of(bench: Bench, name: str, title: str) -> Row:
             losses = losses_pu(case, v)
             found[ids[branches[k]], "losses"] = losses.sum() - losses[branches[k]]
     work = f"{title}, an outage"
-    return Row(work, ours_ms / len(rows), PEER, peer_ms / len(chosen), 1, agree(ours, found, 1e-4))
+    return Row(work, ours_ms / len(rows), PEER, peer_ms / len(chosen), agree(ours, found, 1e-4))
 
 
 def hours(count: int) -> Any:
@@ -162,4 +162,4 @@ def series_of(bench: Bench, name: str, title: str, factors: Any) -> Row:
     ours = {(str(k), "losses"): it["losses_kw"] / 1e3 / case["baseMVA"] for k, it in enumerate(steps)}
     found = {(str(k), "losses"): losses_pu(case, v).sum() for k, v in enumerate(runs[0].get_voltages())}
     count = len(factors)
-    return Row(f"{title}, a step", ours_ms / count, PEER, peer_ms / count, 2, agree(ours, found, 1e-4))
+    return Row(f"{title}, a step", ours_ms / count, PEER, peer_ms / count, agree(ours, found, 1e-4))

@@ -20,4 +20,4 @@ def cgmes(bench: Bench) -> Iterator[Row]:
         (key, "1"): complex(kv / live[key]["kv"]) for key, kv in buses.v_mag.items() if key in live and kv > 0
     }
     ours_ms = min(run["timing_ms"]["read"] for run in runs)
-    yield Row("CGMES RealGrid, read", ours_ms, "pypowsybl", theirs_ms, 1, agree(ours, theirs, 1e-3))
+    yield Row("CGMES RealGrid, read", ours_ms, "pypowsybl", theirs_ms, agree(ours, theirs, 1e-3))

@@ -16,8 +16,8 @@ def outages(bench: Bench) -> Iterator[Row]:
     one, two = (bench.job("outages", path, threads=threads) for threads in (1, 2))
     work = f"{one['count']} outages of 600 sections"
     alone_ms = bench.job("outages-alone", path)["ms"] * one["count"]
-    yield Row(work, one["ms"], "our own run for each", alone_ms, 3)
-    yield Row("The same on two cores", two["ms"], "one core", one["ms"], 1.7)
+    yield Row(work, one["ms"], "our own run for each", alone_ms)
+    yield Row("The same on two cores", two["ms"], "one core", one["ms"])
 
 
 def tied(bench: Bench, path: Path) -> Path:
@@ -51,19 +51,18 @@ def copies(bench: Bench) -> Iterator[Row | str]:
     # The ties carry a little negative sequence, so the copies are not quite alone.
     single, many = (voltages(bench.json("solve", path, "--untransposed")) for path in paths)
     difference = agree(many, single, 1e-3)
-    work, peer, target = "92,410 buses", f"{COPIES} times one copy", COPIES / 13
+    work, peer = "92,410 buses", f"{COPIES} times one copy"
     small, large = in_turns(*(bench.timing("solve", path, 1) for path in paths))
-    yield Row(f"{work}, solve", large, peer, COPIES * small, target, difference)
+    yield Row(f"{work}, solve", large, peer, COPIES * small, difference)
     small, large = (least_ms(partial(command, path)) for path in paths)
-    yield Row(f"{work}, the whole command", large, peer, COPIES * small, target)
+    yield Row(f"{work}, the whole command", large, peer, COPIES * small)
     small, large = (bench.job("once", path, 1)["peak_mb"] for path in paths)
-    met = "met" if large < min(1000, 13 * small) else "missed"
     cells = f"{large:.0f} MB | {peer} | {COPIES * small:.0f} MB | {COPIES * small / large:.2f}"
-    yield f"| {work}, peak memory | {cells} | {target:.3f} and under 1 GB, {met} | |"
+    yield f"| {work}, peak memory | {cells} | |"
 
 
 def kernel(bench: Bench) -> Iterator[Row]:
     for name, title in [("case300", "IEEE 300"), ("case9241pegase", "PEGASE 9241")]:
         it = bench.job("kernel", bench.corpus / "matpower" / f"{name}.m")
         work = f"Triangular solves of {title}, at {it['gflops']:.0f} GFLOP/s"
-        yield Row(work, it["ms"], f"reading its {it['mb']:.2g} MB", it["read_ms"], None)
+        yield Row(work, it["ms"], f"reading its {it['mb']:.2g} MB", it["read_ms"])

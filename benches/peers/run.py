@@ -16,6 +16,8 @@ HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 WORKS = [
     "newton",
+    "n-1",
+    "year",
     "veragrid",
     "snapshot",
     "day",
@@ -50,6 +52,7 @@ def main() -> None:
 
     import faults
     import feeders
+    import many
     import models
     import ourselves
     import scans
@@ -58,6 +61,8 @@ def main() -> None:
 
     works = [
         transmission.newton,
+        many.outages,
+        many.series,
         transmission.veragrid,
         feeders.snapshot,
         feeders.day,
@@ -73,8 +78,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         corpus = Path(os.environ["TRIFASE_SHARED"]).resolve() / "corpus"
         bench = Bench(ROOT, corpus, Path(scratch))
-        print("| Work | Ours | Against | Its time | Ratio | Target | Answers differ by |")
-        print("| --- " * 7 + "|")
+        print("| Work | Ours | Against | Its time | Ratio | Answers differ by |")
+        print("| --- " * 6 + "|")
         for name, work in zip(WORKS, works, strict=True):
             for row in work(bench) if name in chosen else []:
                 print(row, flush=True)

@@ -182,17 +182,17 @@ def grid300(bench: Bench) -> Iterator[Row]:
         load(devices(case), towers(bench, path, case, order))
         times.append(their_ms([order]))
     work = f"A scan of `grid300` at {len(ORDERS)} frequencies"
-    yield Row(work, one_ms, "OpenDSS, every tower a node", len(ORDERS) * min(times), 20, difference(1e-5))
+    yield Row(work, one_ms, "OpenDSS, every tower a node", len(ORDERS) * min(times), difference(1e-5))
 
     plain = lumped(bench, path, case)
     plain_ms = our_ms(bench.write("lumped.json", json.dumps(plain)))
     load(devices(plain), plain_lines(plain))
     peer_ms = min(their_ms(ORDERS) for _ in range(2))
     yield Row(
-        "The same with each line as one π, in both", plain_ms, "OpenDSS", peer_ms, None, difference(1e-5)
+        "The same with each line as one π, in both", plain_ms, "OpenDSS", peer_ms, difference(1e-5)
     )
 
     many_ms = our_ms(bench.write("tied.json", json.dumps(tied(case))))
     yield Row(
-        f"The scan of {COPIES} tied copies", many_ms, f"{COPIES} times one", COPIES * one_ms, COPIES / 15
+        f"The scan of {COPIES} tied copies", many_ms, f"{COPIES} times one", COPIES * one_ms
     )

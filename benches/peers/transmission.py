@@ -51,7 +51,7 @@ def lightsim(bench: Bench, name: str, title: str) -> Row:
     ids = case["bus"][:, 0]
     theirs = {(f"{bus:.0f}", "a"): v * turn for bus, v in zip(ids, state["v"], strict=True)}
     peer = "lightsim2grid, one phase"
-    return Row(f"{title}, untransposed", ours_ms, peer, peer_ms, 1, agree(ours, theirs, 1e-5))
+    return Row(f"{title}, untransposed", ours_ms, peer, peer_ms, agree(ours, theirs, 1e-5))
 
 
 def tower_shapes(bench: Bench) -> tuple[Any, Any]:
@@ -118,7 +118,7 @@ def veragrid(bench: Bench) -> Iterator[Row]:
     levels = sorted({bus["kv"] for bus in twin["buses"]})
     twin["options"]["towers"] = [{"kv": kv, "type": TOWER} for kv in levels]
     ours_ms = bench.job("build-solve", bench.write("118.json", json.dumps(twin)), TOLERANCE_KVA)
-    yield Row("IEEE 118, untransposed, build and solve", ours_ms["ms"], "VeraGrid", peer_ms, 1000)
+    yield Row("IEEE 118, untransposed, build and solve", ours_ms["ms"], "VeraGrid", peer_ms)
 
     # VeraGrid's machines hold each phase, and its loads each phase's power.
     for machine in twin["generators"]:
@@ -131,4 +131,4 @@ def veragrid(bench: Bench) -> Iterator[Row]:
     ours_ms = bench.job("build-solve", path, TOLERANCE_KVA)
     difference = agree(voltages(bench.json("solve", path)), theirs, 1e-5)
     work = "The same with its machine and load models, by Newton"
-    yield Row(work, ours_ms["ms"], "VeraGrid", peer_ms, None, difference)
+    yield Row(work, ours_ms["ms"], "VeraGrid", peer_ms, difference)

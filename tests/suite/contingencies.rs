@@ -176,13 +176,13 @@ fn states_give_the_power_flow_of_the_case_that_has_them() {
 #[test]
 fn a_group_is_out_together_and_has_its_own_limits() {
     let table =
-        "Outages of 2027\n\nGroup,ID,vuf_percent,note\ntwo,L4-7,9,a storm\nbusbar,16,,\ntwo,L9-10,,\n";
+        "Outages of 2027\n\nGroup,ID,vuf_percent,note\ntwo,L10-11,9,a storm\nbusbar,16,,\ntwo,L12-13,,\n";
     let case = overlaid("o.csv", table, |it, path| it.with_outages(path)).unwrap();
     let result = trifase::study(&case, &Study::new(StudyKind::Outages)).unwrap();
     let Rows::Outages(rows) = &result.rows else { panic!("these are outages") };
     let [two, busbar] = ["two", "busbar"].map(|id| rows.iter().find(|row| &*row.id == id).unwrap());
     let mut alone = example("grid18");
-    ["L4-7", "L9-10"].into_iter().for_each(|id| take_out(&mut alone, id));
+    ["L10-11", "L12-13"].into_iter().for_each(|id| take_out(&mut alone, id));
     alone.limits.vuf_percent = Some(9.0);
     let results = solve(&alone);
     assert_near(

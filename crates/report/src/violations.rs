@@ -13,9 +13,9 @@ fn what(violation: &Violation) -> String {
     format!("{}{}", violation.quantity, order.unwrap_or_default())
 }
 
-/// The limit of a harmonic may come from a formula.
-fn limit_of(violation: &Violation) -> f64 {
-    if violation.order.is_some() { (violation.limit * 1e3).round() / 1e3 } else { violation.limit }
+/// One that was typed keeps its digits. One from a formula has too many.
+fn limit_of(&Violation { limit, .. }: &Violation) -> f64 {
+    if (limit * 1e6).round() / 1e6 == limit { limit } else { (limit * 1e3).round() / 1e3 }
 }
 
 /// ` at step 7`, or nothing for a single power flow.

@@ -10,7 +10,7 @@ use cure::Cure;
 use screen::Screen;
 use serde::Serialize;
 use trifase_case::{Case, Id};
-use trifase_engine::Failure;
+use trifase_engine::{Failure, Start};
 
 use crate::{
     Detail, Outcome, Remedy,
@@ -96,6 +96,8 @@ pub(crate) fn run(
         made.push(left.remove(place));
         let (cure, mut engine) = (&cures[made[made.len() - 1]], with(&made));
         let (line, action) = (grid.subject(cure.line).id.into(), cure.save(engine.grid(), case));
+        // So the saved case gives these very figures.
+        engine.start = Start::Flat;
         let solved = Judged::solve(&mut engine);
         remarks.violations = violations(&solved);
         rows.push(MitigationRow {
