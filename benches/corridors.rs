@@ -6,18 +6,20 @@
 //!
 //! Each size runs in a process of its own, so that its peak memory is its own.
 
+mod clock;
 mod memory;
 
-use std::{fmt::Write, hint::black_box, process::Command, time::Instant};
+use std::{fmt::Write, process::Command};
 
+use clock::{Outcome, least_ms};
 use trifase::{Case, CaseFile, Format};
 use trifase_case::grid::{Change, ElementKind};
-use trifase_engine::Engine;
+use trifase_engine::{Engine, Start};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
+const OUTAGES: usize = 16;
 
 /// A row of stations with one more circuit than corridors. Each circuit leaves its station beside the one that
 /// arrives there, runs alone, and meets the next. A plain line lies in parallel with each, and comes after all.
@@ -50,28 +52,23 @@ fn chain(corridors: usize) -> Outcome<Case> {
     Ok(CaseFile::parse(&text, Format::Yaml, "chain")?.case)
 }
 
-/// The least of five times.
-fn least_ms<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<f64> {
-    let timed = |_| {
-        let start = Instant::now();
-        black_box(work()?);
-        Ok(1e3 * start.elapsed().as_secs_f64())
-    };
-    (0..5).map(timed).try_fold(f64::INFINITY, |least, ms: Outcome<f64>| Ok(least.min(ms?)))
-}
-
 fn measure(corridors: usize) -> Outcome<()> {
     let case = chain(corridors)?;
-    let solve_ms = least_ms(|| Ok(trifase::solve(&case)?))?;
+    let (solve_ms, _) = least_ms(|| Ok(trifase::solve(&case)?))?;
     let peak_mb = memory::peak_mb().unwrap_or(f64::NAN);
     let mut intact = Engine::new(&case)?;
+    intact.start = Start::Last;
     intact.solve()?;
-    let outage_ms = |line: usize| {
-        least_ms(|| {
-            let mut engine = intact.clone();
-            engine.apply([Change::Service(ElementKind::Line.at(line), false)]);
-            Ok(engine.solve()?.readings().losses_mw)
-        })
+    // As `study outages` takes them.
+    let outage_ms = |first: usize| -> Outcome<f64> {
+        let mut variants = intact.variants();
+        let out = |line: usize| [Change::Service(ElementKind::Line.at(line), false)];
+        let (ms, _) = least_ms(|| {
+            let rows =
+                variants.solve(first..first + OUTAGES, out, |_, _, flow| Ok(flow?.readings().losses_mw));
+            rows.into_iter().collect::<Outcome<Vec<f64>>>()
+        })?;
+        Ok(ms / OUTAGES as f64)
     };
     let (circuit_ms, plain_ms) = (outage_ms(corridors / 2)?, outage_ms(corridors + 1 + corridors / 2)?);
     println!("{corridors:>9} {solve_ms:>18.1} {peak_mb:>8.1} {circuit_ms:>17.2} {plain_ms:>20.2}");

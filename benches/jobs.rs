@@ -6,14 +6,12 @@
 //!
 //! It does one job again and again, and prints its least time and its peak memory as JSON.
 
+mod clock;
 mod memory;
 
-use std::{
-    hint::black_box,
-    ops::ControlFlow,
-    time::{Duration, Instant},
-};
+use std::{hint::black_box, ops::ControlFlow, time::Instant};
 
+use clock::{Outcome, least_ms};
 use serde_json::{Value, json};
 use trifase::{
     Case, CaseFile, Printable, Style,
@@ -28,22 +26,6 @@ use trifase_network::Network;
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
-
-/// The least time of at least three runs and two seconds, and the last answer.
-fn least_ms<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<(f64, T)> {
-    let (begun, mut least) = (Instant::now(), f64::INFINITY);
-    for run in 1.. {
-        let start = Instant::now();
-        let answer = black_box(work()?);
-        least = least.min(1e3 * start.elapsed().as_secs_f64());
-        if run >= 3 && begun.elapsed() > Duration::from_secs(2) {
-            return Ok((least, answer));
-        }
-    }
-    unreachable!()
-}
 
 fn build(case: &Case) -> Outcome<Network> {
     Grid::new(case).and_then(|grid| Network::build(&grid)).map_err(|errors| errors[0].clone().into())

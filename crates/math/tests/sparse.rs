@@ -1,10 +1,5 @@
-//! The block LU against faer's sparse LU, which shares no code with it.
+//! The block LU on systems whose solutions are known.
 
-use faer::{
-    Mat,
-    prelude::Solve,
-    sparse::{SparseColMat, Triplet},
-};
 use trifase_math::{
     Complex, ONE, ZERO,
     sparse::{Block3, Factors, Pattern, Symbolic},
@@ -15,14 +10,15 @@ fn random(rng: &mut fastrand::Rng) -> Complex {
 }
 
 #[test]
-fn random_meshes_solve_as_in_faer() {
+fn random_meshes_give_back_the_voltages_that_made_their_currents() {
     for seed in 0..20 {
         let mut rng = fastrand::Rng::with_seed(seed);
         let size = 1 + 7 * seed as usize;
         let pairs: Vec<_> = (0..size * 3 / 2).map(|_| (rng.usize(..size), rng.usize(..size))).collect();
         let pattern = Pattern::new(size, pairs);
         let mut values: Vec<Block3> = Vec::new();
-        let mut triplets = Vec::new();
+        let expected: Vec<_> = (0..size).map(|_| [ZERO; 3].map(|_| random(&mut rng))).collect();
+        let mut x = vec![[ZERO; 3]; size];
         for row in 0..size {
             for column in pattern.row(row).map(|entry| pattern.column(entry)) {
                 let mut block = [[ZERO; 3]; 3].map(|row| row.map(|_| random(&mut rng)));
@@ -32,24 +28,19 @@ fn random_meshes_solve_as_in_faer() {
                         block[i][i] = ZERO;
                         block[i][(i + 1) % 3] += 8.0;
                     }
-                    triplets.extend((0..3).map(|j| Triplet::new(3 * row + i, 3 * column + j, block[i][j])));
+                    x[row][i] += (0..3).map(|j| block[i][j] * expected[column][j]).sum::<Complex>();
                 }
                 values.push(Block3::from_fn(|i, j| block[i][j]));
             }
         }
-        let b: Vec<_> = (0..size).map(|_| [ZERO; 3].map(|_| random(&mut rng))).collect();
 
         let symbolic = Symbolic::new(&pattern);
         let mut factors = Factors::new(&symbolic);
         assert_eq!(factors.factorise(&symbolic, &values), None);
-        let mut x = b.clone();
         factors.solve(&symbolic, &mut x);
 
-        let matrix = SparseColMat::<usize, Complex>::try_new_from_triplets(3 * size, 3 * size, &triplets);
-        let right = Mat::from_fn(3 * size, 1, |i, _| b[i / 3][i % 3]);
-        let expected = matrix.unwrap().sp_lu().unwrap().solve(&right);
-        for (i, x) in x.as_flattened().iter().enumerate() {
-            assert!((x - expected[(i, 0)]).norm() < 1e-13, "seed {seed}, row {i}");
+        for (i, (x, expected)) in x.as_flattened().iter().zip(expected.as_flattened()).enumerate() {
+            assert!((x - expected).norm() < 1e-13, "seed {seed}, row {i}");
         }
     }
 }
