@@ -16,6 +16,7 @@ use crate::{Case, EXAMPLES, Error, Format, case::catalogue};
 pub const EXAMPLE: Command = Command {
     name: "example",
     about: "List the built-in cases, or print one",
+    examples: &["grid18 -o grid18.yaml", "catalogue"],
     arguments: &[Name::augment_args, OutputPath::augment_args],
     plan: example,
 };
@@ -23,6 +24,7 @@ pub const EXAMPLE: Command = Command {
 pub const SCHEMA: Command = Command {
     name: "schema",
     about: "Print the JSON Schema of a case",
+    examples: &["-o schema.json"],
     arguments: &[OutputPath::augment_args],
     plan: schema,
 };

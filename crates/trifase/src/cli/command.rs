@@ -13,6 +13,9 @@ use clap::{ArgMatches, Args, FromArgMatches, parser::ValueSource};
 use super::{output::usage, targets::Targets};
 use crate::Error;
 
+const BUILT_IN: &str =
+    "`trifase example NAME -o FILE` writes a built-in case, such as those of the examples.";
+
 #[derive(Clone, Copy)]
 pub enum Status {
     Done = 0,
@@ -27,6 +30,8 @@ pub type Job = Box<dyn FnOnce() -> Result<Status, Error>>;
 pub struct Command {
     pub name: &'static str,
     pub about: &'static str,
+    /// For its help: what follows its name. They use the built-in cases, and a test runs them.
+    pub examples: &'static [&'static str],
     /// Each adds a group of arguments.
     pub arguments: &'static [fn(clap::Command) -> clap::Command],
     pub plan: fn(&mut Flags) -> Result<Job, Error>,
@@ -69,7 +74,10 @@ impl Flags {
 impl Command {
     pub fn declare(&self) -> clap::Command {
         let add = |command, group: &fn(clap::Command) -> clap::Command| group(command);
-        self.arguments.iter().fold(clap::Command::new(self.name), add).about(self.about).long_about(None)
+        let command = self.arguments.iter().fold(clap::Command::new(self.name), add);
+        let examples = self.examples.iter().map(|example| format!("  trifase {} {example}", self.name));
+        let help = format!("Examples:\n{}\n\n{BUILT_IN}", Vec::from_iter(examples).join("\n"));
+        command.about(self.about).long_about(None).after_help(help)
     }
 
     pub fn run(&self, matches: ArgMatches) -> Result<Status, Error> {

@@ -16,6 +16,11 @@ use crate::{
 pub const FAULT: Command = Command {
     name: "fault",
     about: "A short circuit on a bus or a tower, or on each in turn",
+    examples: &[
+        "corridor.yaml --bus East --kind ag --r-ohm 10",
+        "grid18.yaml --line L7-8 --every-tower",
+        "grid18.yaml --every-bus --iec60909 --kind abc",
+    ],
     arguments: &[
         CasePath::augment_args,
         FaultArgs::augment_args,

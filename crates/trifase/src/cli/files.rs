@@ -14,6 +14,7 @@ use crate::{CaseFile, Error, case::Options, export::Export};
 pub const CHECK: Command = Command {
     name: "check",
     about: "Validate a case, and list every error and assumption",
+    examples: &["valley.raw --assets valley.csv"],
     arguments: &[CasePath::augment_args, solving::declare_with_profiles, OutputArgs::augment_args],
     plan: check,
 };
@@ -36,6 +37,7 @@ fn check(flags: &mut Flags) -> Result<Job, Error> {
 pub const ASSETS: Command = Command {
     name: "assets",
     about: "Write a grid's asset table, to fill in with towers, phasing and machine data",
+    examples: &["valley.raw -o assets.xlsx"],
     arguments: &[CasePath::augment_args, AssetsArgs::augment_args, solving::Overlays::augment_args],
     plan: assets,
 };
@@ -66,6 +68,7 @@ fn assets(flags: &mut Flags) -> Result<Job, Error> {
 pub const CONVERT: Command = Command {
     name: "convert",
     about: "Write a case in another format",
+    examples: &["valley.raw editable.yaml --assets valley.csv", "grid18.yaml grid18.dgs"],
     arguments: &[ConvertArgs::augment_args, solving::declare_with_profiles],
     plan: convert,
 };

@@ -22,6 +22,7 @@ use crate::{
 pub const SCAN: Command = Command {
     name: "scan",
     about: "The impedance of a bus against the frequency, and its resonances",
+    examples: &["link-cable.yaml --bus town --orders 2:25:0.5"],
     arguments: &[
         CasePath::augment_args,
         ScanArgs::augment_args,
@@ -126,6 +127,7 @@ fn scan(flags: &mut Flags) -> Result<Job, Error> {
 pub const HARMONICS: Command = Command {
     name: "harmonics",
     about: "The harmonic voltages and currents that the spectra cause, against their limits",
+    examples: &["link-cable.yaml --limits ieee-519"],
     arguments: &[
         CasePath::augment_args,
         HarmonicsArgs::augment_args,

@@ -46,6 +46,8 @@ Start with:
   trifase example grid18 -o grid18.yaml
   trifase solve grid18.yaml
 
+`trifase COMMAND --help` has examples of each command.
+
 Exit status: 0 done, 1 no solution found, 2 bad input or usage, 3 a limit is broken (with --strict).";
 
 /// More errors than this scroll the first ones away. `check` lists them all.
@@ -55,6 +57,7 @@ fn program() -> clap::Command {
     let shell = clap::Arg::new("SHELL").help("The shell").required(true);
     let completions = clap::Command::new("completions")
         .about("Print a completion script for a shell")
+        .after_help("Examples:\n  trifase completions bash > trifase.bash")
         .arg(shell.value_parser(clap::value_parser!(clap_complete::Shell)));
     clap::Command::new("trifase")
         .about(env!("CARGO_PKG_DESCRIPTION"))

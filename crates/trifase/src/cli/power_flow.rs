@@ -16,6 +16,7 @@ use crate::{Case, Error, Reference};
 pub const SOLVE: Command = Command {
     name: "solve",
     about: "Solve one power flow",
+    examples: &["grid18.yaml", "valley.raw --assets valley.csv -o results.xlsx"],
     arguments: &[CasePath::augment_args, Strict::augment_args, solving::declare, OutputArgs::augment_args],
     plan: solve,
 };
@@ -34,6 +35,7 @@ fn solve(flags: &mut Flags) -> Result<Job, Error> {
 pub const LINE: Command = Command {
     name: "line",
     about: "One line: its constants, terminal matrix, losses, and its state tower by tower",
+    examples: &["grid18.yaml L7-8 --charts charts", "380kv-flat"],
     arguments: &[
         LineArgs::augment_args,
         ChartsArgs::augment_args,
@@ -87,6 +89,7 @@ fn line(flags: &mut Flags) -> Result<Job, Error> {
 pub const COMPARE: Command = Command {
     name: "compare",
     about: "Set our results against another tool's, against those stored in the case's file, or against a second case",
+    examples: &["grid18.yaml theirs.csv", "link-overhead.yaml link-cable.yaml"],
     arguments: &[
         CasePath::augment_args,
         CompareArgs::augment_args,

@@ -15,6 +15,7 @@ use crate::Error;
 pub const REPORT: Command = Command {
     name: "report",
     about: "Write the power-quality report: one HTML file with the verdict, the causes and the cures",
+    examples: &["valley.raw --assets valley.csv -o report.html"],
     arguments: &[
         CasePath::augment_args,
         ReportArgs::augment_args,

@@ -25,6 +25,7 @@ use super::{
 pub const SERIES: Command = Command {
     name: "series",
     about: "Solve a power flow for each step of the profiles",
+    examples: &["pv20.yaml -o steps.csv", "pv20.yaml --control on-off"],
     arguments: &[
         CasePath::augment_args,
         SeriesArgs::augment_args,

@@ -22,6 +22,22 @@ use super::{
 pub const STUDY: Command = Command {
     name: "study",
     about: "Answer a question about a grid by solving it many times",
+    examples: &[
+        "lengths grid18.yaml --percent 50,100,150",
+        "loading grid18.yaml --percent 80,100,120",
+        "motors grid18.yaml --percent 0,30,60",
+        "compensator grid18.yaml --bus 9 --mva 250",
+        "earthing grid18.yaml --price 80",
+        "connect grid18.yaml --bus 16 --mva 40",
+        "headroom valley.yaml",
+        "attraction grid18.yaml",
+        "sources grid18.yaml --bus 15",
+        "outages grid18.yaml",
+        "mitigate grid18.yaml --changes 2 --save cured.yaml",
+        "methods ieee13.yaml",
+        "induction valley.yaml --line L7-8-1",
+        "open-pole valley.yaml --line L2-9-1 --poles a",
+    ],
     arguments: &[
         StudyArgs::augment_args,
         CasePath::augment_args,
