@@ -39,8 +39,9 @@ fn with_load(case: &Case, bus: &str, pair: &str, mw: f64) -> Case {
 
 #[test]
 fn on_a_plain_source_each_railway_connection_emits_its_closed_form_and_a_steinmetz_balancer_cancels_it() {
-    // The closed forms hold for a stiff source, and for arms of one power factor at the grid.
-    let shell = Shell::with(&SOURCE.replace("2000", "200000"));
+    // The closed forms are of first order: that of a V is off by as large a share as the unbalance itself. So the
+    // source is stiff, and the arms have one power factor at the grid.
+    let shell = Shell::with(&SOURCE.replace("2000", "2e6"));
     for (connection, arms, unbalanced_mva) in [
         ("single", [20, 10], 30.0),
         ("2x25", [20, 10], 30.0),
@@ -52,7 +53,7 @@ fn on_a_plain_source_each_railway_connection_emits_its_closed_form_and_a_steinme
         let arms = arms.map(|mw| format!("{{p_mw: {mw}}}")).join(", ");
         shell.write("r.yaml", &railway("B", connection, &arms).replace("uk_percent: 10", "uk_percent: 0.01"));
         for row in rows(&shell.json("study connect grid.yaml --with r.yaml")) {
-            assert_near(number(&row["emission_percent"]) * 2000.0, unbalanced_mva, 1e-3);
+            assert_near(number(&row["emission_percent"]) * 2e4, unbalanced_mva, 1e-3);
         }
     }
     let shell = Shell::with(SOURCE);
@@ -110,6 +111,24 @@ fn opendss_confirms_a_scott_feeder() {
 }
 
 #[test]
+fn an_arm_emits_its_spectrum_and_only_the_public_grid_is_judged() {
+    let arm = "{p_mw: 20, spectrum: trains, harmonic_model: none}";
+    let shell = Shell::with(&format!(
+        "{SOURCE}spectra: {{trains: [{{order: 5, percent: 30}}]}}\n{}",
+        railway("B", "single", arm)
+    ));
+    let json = shell.json("harmonics grid.yaml");
+    let kv = |order: usize, bus: usize| number(&json["orders"][order]["buses"][bus]["nodes"]["a"]["v_kv"]);
+    let primary_ka = 0.3 * 20.0 / kv(0, 1) * 25.0 / 132.0;
+    assert_near(kv(1, 0), primary_ka * 5.0 * 132.0 * 132.0 / 2000.0, 1e-6);
+    let violations = json["violations"].as_array().unwrap();
+    assert!(kv(1, 1) > 0.08 * kv(0, 1) && !violations.is_empty());
+    assert!(violations.iter().all(|it| it["id"] == "B"), "{violations:?}");
+    let text = SOURCE[11..].to_owned() + &railway("B", "single", arm);
+    assert_has(&refusal(&text), "railway R");
+}
+
+#[test]
 fn in_a_meshed_grid_each_row_equals_two_separate_solves() {
     let json =
         Shell::grid18().json("study connect grid.yaml --bus 16 --mva 60 --between ab,bc,ca --outages all");
@@ -133,7 +152,12 @@ fn in_a_meshed_grid_each_row_equals_two_separate_solves() {
     assert_eq!(number(&best["vuf_percent"]), unbalances[0]);
     let background = turn(number(&json["background_angle_deg"])) * number(&json["background_percent"]);
     assert_near(background, unbalance(&intact, "16"), 1e-7);
-    assert!(number(&json["weakest"]["sk_mva"]) < 0.8 * number(&json["sk_mva"]));
+    let weak = Shell::edited("{id: L10-11,", "{id: L10-11, in_service: false,");
+    let weak = weak.json("study connect grid.yaml --bus 16 --mva 60");
+    assert_eq!(json["weakest"]["outage"], "line L10-11");
+    for key in ["sk_mva", "background_percent"] {
+        assert_near(number(&json["weakest"][key]) / number(&weak[key]), 1.0, 1e-6);
+    }
 }
 
 #[test]
@@ -254,7 +278,7 @@ fn with_profiles_the_figures_are_weekly_percentiles_and_the_balancer_covers_the_
     );
     let series = shell.json("series out.yaml");
     assert_near(
-        number(&series["summary"]["buses"][0]["vuf_p95_percent"]),
+        number(&series["buses"][0]["vuf_p95_percent"]),
         number(&row["balancer"]["proof"]["vuf_percent"]),
         1e-5,
     );

@@ -51,6 +51,7 @@ fn a_converter_that_balances_cancels_v2_within_its_limit_and_never_passes_it() {
         let most = ["a", "b", "c"].map(|phase| current(flow, phase).norm()).into_iter().fold(0.0, f64::max);
         let share = most / (1e3 * limit * mva / (SQRT_3 * 132.0));
         assert!(share <= 1.0, "{mva} MVA: {share}");
+        assert!(results.violations.iter().all(|it| it.element == "bus"), "{:?}", results.violations);
         // It stops short of its limit only when nothing is left to cancel.
         assert_eq!(vuf(&results, "B") < 0.005, share < 0.9999, "{mva} MVA: {share}");
         assert_eq!(share < 0.9999, mva * limit > 50.0, "{mva} MVA: {share}");
@@ -78,17 +79,70 @@ fn several_that_balance_rest_together_in_a_meshed_grid_and_in_every_step_of_a_se
     );
     assert!(vuf(&results, "16") < 0.003 && results.warnings.is_empty(), "{:?}", results.warnings);
 
+    // So many steps would be solved side by side, if nothing were controlled.
     shell.write(
         "p.csv",
-        &(1..=12).fold("step,D15".to_owned(), |text, k| format!("{text}\n{k},{}", 0.4 + 0.05 * f64::from(k))),
+        &(1..=60).fold("step,D15".to_owned(), |text, k| format!("{text}\n{k},{}", 0.4 + 0.01 * f64::from(k))),
     );
     let series = shell.json("series grid.yaml --profiles p.csv");
     assert_near(
-        number(&series["steps"][11]["vuf_percent"]),
+        number(&series["steps"][59]["vuf_percent"]),
         results.worst_bus().unwrap().vuf_percent.unwrap(),
         1e-4,
     );
-    assert!(series["steps"].as_array().unwrap().iter().all(|step| number(&step["i2_percent"]) <= 100.0));
+    let machines = series["generators"].as_array().unwrap();
+    assert!(machines.iter().all(|it| number(&it["i2_percent"]) <= 100.0));
+    // Their currents must not hide those of the rotors.
+    let worst = results.worst_generator().unwrap();
+    assert!(worst.id.starts_with('G') && machines[0]["id"].as_str().unwrap().starts_with('G'));
+    assert_near(number(&series["steps"][59]["i2_percent"]), worst.i2_percent, 1e-3);
+}
+
+#[test]
+fn every_outage_of_a_grid_with_a_statcom_and_a_railway_equals_a_solve_of_its_own() {
+    let mut case = example("grid18");
+    let added = crate::support::case(&format!(
+        "buses: [{{id: 16, kv: 380}}]
+sources: [{{id: S, bus: 16, sk_mva: 1000}}]
+generators: [{{id: C, bus: 16, mva: 20, control: pq, p_mw: 0, {BALANCING}}}]
+railways: [{{id: R, bus: 16, connection: scott, mva: 40, arms: [{{p_mw: 30}}, {{p_mw: 10}}]}}]"
+    ));
+    case.generators.extend(added.generators);
+    case.railways = added.railways;
+    let shell = Shell::with(&trifase::render(&case, trifase::Format::Yaml).unwrap());
+    let json = shell.json("study outages grid.yaml");
+    let of_lines = json["rows"].as_array().unwrap().iter().filter(|it| it["element"] == "line");
+    let rows: Vec<_> = of_lines.filter(|it| it["circuit"].is_null() && it["worst_bus"].is_string()).collect();
+    assert!(rows.len() > 10);
+    for row in rows {
+        let mut own = case.clone();
+        own.lines.iter_mut().filter(|it| row["id"] == *it.id).for_each(|it| it.in_service = Some(false));
+        let results = solve(&own);
+        assert_near(
+            number(&row["worst_vuf_percent"]),
+            results.worst_bus().unwrap().vuf_percent.unwrap(),
+            1e-4,
+        );
+        assert_near(number(&row["worst_i2_percent"]), results.worst_generator().unwrap().i2_percent, 1e-3);
+    }
+}
+
+#[test]
+fn at_harmonics_only_a_converter_with_an_impedance_is_not_an_open_circuit() {
+    let source_ohm = 5.0 * 132.0 * 132.0 / 1000.0;
+    for (word, ohm, note) in [
+        ("blocked", source_ohm, "open circuit"),
+        ("balancing", source_ohm, "open circuit"),
+        ("{k2: 2}", source_ohm, "open circuit"),
+        ("{x2_pu: 0.5}", source_ohm / 1.2, "is given an impedance"),
+    ] {
+        let converter = unit("C", 100.0, 50.0, &format!("kind: converter, negative_sequence: {word}"));
+        let shell = Shell::with(&format!("trifase: 1\n{}", grid(0.0, &converter)));
+        let json = shell.json("scan grid.yaml --bus B");
+        let z = &json["rows"].as_array().unwrap().iter().find(|it| it["order"] == 5.0).unwrap()["z_ohm"][0];
+        assert_near(number(&z[0][1]) - number(&z[1][1]), ohm, 1e-6);
+        assert_has(&json["assumptions"].to_string(), note);
+    }
 }
 
 #[test]

@@ -6,7 +6,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use trifase_math::SQRT_3;
 
-use crate::{Bus, Case, Coils, Element, Id, Load, Node, NodePair, Notes, Power, Tertiary, Transformer};
+use crate::{
+    Bus, Case, Coils, Element, HarmonicModel, Id, Load, Node, NodePair, Notes, Power, Tertiary, Transformer,
+};
 
 /// The permanent voltages of EN 50163 at 25 kV, which are 19 and 27.5 kV.
 const BAND_PU: [f64; 2] = [0.76, 1.1];
@@ -74,6 +76,10 @@ pub struct RailwayArm {
     pub q_mvar: Option<f64>,
     /// The profile that it follows in a time series.
     pub profile: Option<Id>,
+    /// The spectrum of the currents that it draws.
+    pub spectrum: Option<Id>,
+    /// Its admittance at harmonics. `parallel` if not given.
+    pub harmonic_model: Option<HarmonicModel>,
 }
 
 impl Railway {
@@ -103,6 +109,8 @@ impl Railway {
         let mut bus = Bus::new(&*self.part("", index), Some(kv));
         (bus.nodes, bus.in_service) = (Some(vec![Node::A]), self.in_service);
         [bus.v_min_pu, bus.v_max_pu] = BAND_PU.map(Some);
+        // A contact line is no part of the public grid, whose limits on harmonics do not hold there.
+        bus.vuf_max_percent = Some(100.0);
         let mut coils = Coils {
             hv: vec![pair(first, second)],
             lv: vec![pair(Node::A, Node::Earth)],
@@ -161,6 +169,8 @@ impl Railway {
             p_mw: power(arm.p_mw),
             q_mvar: arm.q_mvar.map(power),
             profile: arm.profile.clone(),
+            spectrum: arm.spectrum.clone(),
+            harmonic_model: arm.harmonic_model,
             in_service: self.in_service,
             ..Load::default()
         }

@@ -19,7 +19,11 @@ pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
     let ohm = |pu: Complex| regime.impedance(pu * base_ohm, machine.r_exponent);
     let y0 = zero_sequence(ohm(machine.z0_pu), machine.neutral, regime);
     // A converter balances only the steady state, and only as far as it has current to spare.
-    let z2_pu = if regime.is_passive() { machine.fixed_z2_pu() } else { machine.z2_pu };
+    let z2_pu = match regime {
+        Regime::PowerFlow => machine.z2_pu,
+        Regime::Passive | Regime::Fault => machine.fixed_z2_pu(),
+        Regime::Harmonic(_) => machine.harmonic_z2_pu(),
+    };
     let y2 = z2_pu.map_or(ZERO, |z2| ohm(z2).inv());
     let mut model = Model::star(machine.bus, bus.star_point);
     let y1 = match regime {

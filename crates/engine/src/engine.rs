@@ -158,12 +158,9 @@ impl Engine {
 
     /// Whether a copy can be solved side by side with it, as both are now.
     pub(crate) fn shares_lanes_with(&self, copy: &Self) -> bool {
-        let has_controls = self.grid().has_relays()
-            || self.grid().solving.share_slack
-            || self.inverters.0 != InverterControl::None;
         self.start == Start::Last
-            && !has_controls
             && self.warm.as_ref().is_some_and(|it| it.serves(copy.network()))
+            && !controls::are_any(copy.grid(), self.inverters.0)
     }
 
     /// Solves copies of an engine that shares lanes: side by side, if they still have one matrix.

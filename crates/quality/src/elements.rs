@@ -42,6 +42,8 @@ pub struct GeneratorResult {
     pub loading_percent: f64,
     /// `min` or `max`, if it has let go of its voltage at that reactive limit.
     pub at_q_limit: Option<&'static str>,
+    #[serde(skip)]
+    pub(crate) is_balancing: bool,
 }
 
 /// A load or a shunt, whose powers are consumed, or a source or an inverter, whose powers are generated.
@@ -167,6 +169,7 @@ impl Solved<'_> {
             mva: machine.mva,
             flow: self.flows().next().unwrap_or_default(),
             i2_percent: reading.i2_percent,
+            is_balancing: reading.is_balancing,
             i2_continuous_percent: machine.i2_continuous_percent,
             i2_trip_percent: machine.i2_trip_percent,
             loading_percent: reading.loading_percent,

@@ -116,7 +116,9 @@ pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
         test(Quantity::I2Continuous, at, Some(reading.i2_percent), machine.i2_continuous_percent);
         test(Quantity::I2Trip, at, Some(reading.i2_percent), machine.i2_trip_percent);
         let loading = machine.is_rated.then_some(reading.loading_percent);
-        test(Quantity::MachineLoading, at, loading, limits.machine_loading_percent);
+        // A converter that balances is meant to go up to its current limit.
+        let own_percent = if machine.is_balancing() { 100.0 * machine.most_current_pu() } else { 0.0 };
+        test(Quantity::MachineLoading, at, loading, limits.machine_loading_percent.max(own_percent));
     }
     for &(branch, percent) in &readings.loadings {
         test(Quantity::Loading, branch, Some(percent), limits.loading_percent);

@@ -214,8 +214,9 @@ impl Results {
             .max_by(|a, b| a.vuf_percent.unwrap_or(0.0).total_cmp(&b.vuf_percent.unwrap_or(0.0)))
     }
 
-    /// The machine with the largest negative-sequence current.
+    /// The machine with the largest negative-sequence current. No converter that balances counts.
     pub fn worst_generator(&self) -> Option<&GeneratorResult> {
-        self.generators.iter().rev().max_by(|a, b| a.i2_percent.total_cmp(&b.i2_percent))
+        let machines = self.generators.iter().filter(|it| !it.is_balancing);
+        machines.rev().max_by(|a, b| a.i2_percent.total_cmp(&b.i2_percent))
     }
 }

@@ -45,9 +45,7 @@ pub(crate) fn headline(point: &ConnectionPoint, rows: &[ConnectRow]) -> String {
         }
         (true, None) => format!("The applicant may connect at bus {bus}{balancer}."),
         (false, Some(pair)) if rows.len() > 1 => {
-            format!(
-                "The applicant may not connect at bus {bus}{balancer}, not even on the best pair, {pair}."
-            )
+            format!("The applicant may not connect at bus {bus}, not even between phases {pair}{balancer}.")
         }
         (false, Some(pair)) => {
             format!("The applicant may not connect at bus {bus} between phases {pair}{balancer}.")
@@ -65,6 +63,21 @@ pub(crate) fn limit(point: &ConnectionPoint) -> String {
         fixed(point.allocation.limit_percent, 3),
         current.unwrap_or_default()
     )
+}
+
+/// The highest emission of the best row that counts, in one sentence.
+pub(crate) fn emission(rows: &[ConnectRow]) -> Option<String> {
+    let assessed = best(rows)?.at_last();
+    let counted = assessed.effects().filter_map(|it| Some((it.counted_percent?, it.outage.as_ref())));
+    let (percent, outage) = counted.reduce(|most, it| if it.0 > most.0 { it } else { most })?;
+    let state = outage.map(|it| format!(", without {it}")).unwrap_or_default();
+    Some(match (assessed.verdict == Verdict::Stage1, percent > 0.0) {
+        (true, _) => "Its unbalanced power passes stage 1, so that limit does not bind it.".into(),
+        (false, true) => format!("The highest emission that counts is {} %{state}.", fixed(percent, 3)),
+        (false, false) => {
+            "It does not raise the unbalance of its bus, so none of its emission counts.".into()
+        }
+    })
 }
 
 pub(crate) fn grid(page: &mut Page, point: &ConnectionPoint) {
@@ -92,24 +105,22 @@ pub(crate) fn allocation(page: &mut Page, point: &ConnectionPoint, rows: &[Conne
     let (it, ratio) = (&point.allocation, best(rows).and_then(|row| row.assessed.stage1_ratio_percent));
     let percent = |value: f64| format!("{} %", fixed(value, 3));
     let stage1 = format!("{} % against {} %", fixed(ratio, 3), it.stage1_percent);
-    let upstream = match it.upstream_percent > 0.0 {
-        true => format!("{} × {}", fixed(it.transfer, 3), percent(it.upstream_percent)),
-        false => "none".into(),
-    };
+    let of_upstream = |text: String| if it.upstream_percent > 0.0 { text } else { "none".into() };
     let steps = [
         ("Stage 1: unbalanced over short-circuit power", stage1),
         ("Planning level L", percent(it.planning_percent)),
-        ("From the level above, T × L_up", upstream),
+        ("Planning level of the level above", of_upstream(percent(it.upstream_percent))),
+        ("Transfer coefficient T", of_upstream(fixed(it.transfer, 3))),
         ("Global share G", percent(it.global_percent)),
-        ("The lines' own asymmetry; k_uE", format!("{}; {}", percent(it.lines_percent), fixed(it.k_ue, 3))),
+        ("Caused by the lines' own asymmetry", percent(it.lines_percent)),
+        ("Part that is left to installations, k_uE", fixed(it.k_ue, 3)),
         (
             "Agreed power, of the total",
             format!("{} of {} MVA", significant(it.agreed_mva), significant(it.total_mva)),
         ),
-        (
-            "The applicant's share; its limit",
-            format!("{}; {}", percent(it.share_percent), percent(it.limit_percent)),
-        ),
+        ("The applicant's share", percent(it.share_percent)),
+        ("Least limit that is granted", percent(it.floor_percent)),
+        ("Emission limit", percent(it.limit_percent)),
     ];
     let steps = steps.into_iter().map(|(what, value)| vec![what.into(), value]);
     page.table("Allocation by IEC/TR 61000-3-13", &["step", "value"], 1, steps);
@@ -122,40 +133,50 @@ pub(crate) fn allocation(page: &mut Page, point: &ConnectionPoint, rows: &[Conne
     );
 }
 
-const EFFECT: [&str; 7] = ["emission", "counted", "margin", "V2/V1", "others", "<at bus", "<verdict"];
+const EFFECT: [&str; 6] = ["emission", "counted", "margin", "V2/V1", "others", "<at bus"];
+const BREAKS: &str = "<breaks";
 
-fn cells(effect: &Effect, verdict: &str) -> impl Iterator<Item = String> + use<> {
+fn cells(effect: &Effect, last: String) -> impl Iterator<Item = String> + use<> {
     let values = [effect.emission_percent, effect.counted_percent, effect.margin_percent, effect.vuf_percent];
     let values = values.into_iter().chain([effect.other_vuf_percent]).map(|value| fixed(value, 3));
-    values.chain([name(&effect.other_bus), verdict.into()])
+    values.chain([name(&effect.other_bus), last])
 }
 
-fn state_verdict(effect: &Effect) -> &'static str {
-    match (effect.vuf_percent.is_some(), effect.violations.is_empty()) {
-        (true, true) => "within",
-        (true, false) => "breaks a limit",
-        (false, true) => "not judged",
-        (false, false) => "no solution",
+/// The first limit that is broken in one state, and only with the applicant.
+fn breaks(effect: &Effect) -> String {
+    match (effect.violations.first(), effect.vuf_percent) {
+        (Some(first), _) if effect.violations.len() > 1 => {
+            format!("{}, +{}", first.quantity, effect.violations.len() - 1)
+        }
+        (Some(only), _) => only.quantity.to_string(),
+        (None, Some(_)) => "nothing new".into(),
+        (None, None) => "not judged".into(),
     }
 }
 
 /// The intact grid and the worst outage of each row.
 fn states(page: &mut Page, title: &str, rows: &[(&ConnectRow, &Assessed)]) {
     let has_outages = rows.iter().any(|(_, it)| !it.outages.is_empty());
+    let last = if has_outages { BREAKS } else { "<verdict" };
     let header: Vec<&str> =
-        ["pair"].into_iter().chain(has_outages.then_some("<without")).chain(EFFECT).collect();
+        ["pair"].into_iter().chain(has_outages.then_some("<without")).chain(EFFECT).chain([last]).collect();
     let lines = rows.iter().flat_map(|&(row, assessed)| {
         let intact = [pair(row.between)].into_iter().chain(has_outages.then(|| "(intact)".into()));
         let outage = assessed.outages.first().map(|it| {
             [pair(row.between), it.outage.clone().unwrap_or_default()]
                 .into_iter()
-                .chain(cells(it, ""))
+                .chain(cells(it, breaks(it)))
                 .collect()
         });
-        [intact.chain(cells(&assessed.intact, verdict(assessed))).collect()].into_iter().chain(outage)
+        let last = if has_outages { breaks(&assessed.intact) } else { verdict(assessed).into() };
+        [intact.chain(cells(&assessed.intact, last)).collect()].into_iter().chain(outage)
     });
-    let scope = if has_outages { ": intact and in the worst outage, with the verdict over all" } else { "" };
+    let scope = if has_outages { ": intact and in the worst outage" } else { "" };
     page.table(&format!("{title}{scope}"), &header, 1, lines);
+    if has_outages {
+        let each = rows.iter().map(|(row, it)| format!("{} is {}", pair(row.between), verdict(it)));
+        page.paragraph([format!("Over all states, {}.", each.collect::<Vec<_>>().join("; "))]);
+    }
 }
 
 fn unit(point: &ConnectionPoint) -> &'static str {
@@ -218,18 +239,16 @@ pub(crate) fn balancers(page: &mut Page, point: &ConnectionPoint, rows: &[Connec
 /// Those of the best row.
 pub(crate) fn outages(page: &mut Page, rows: &[ConnectRow], shown: usize) {
     let Some(row) = best(rows) else { return };
-    let (title, effects) = first(
-        &format!("Each outage on pair {}, the worst first", pair(row.between)),
-        &row.at_last().outages,
-        shown,
-    );
-    let header: Vec<&str> = ["without"].into_iter().chain(EFFECT).collect();
-    let line = |it: &Effect| it.outage.clone().into_iter().chain(cells(it, state_verdict(it))).collect();
+    let on_pair = row.between.map(|pair| format!(" on pair {pair}")).unwrap_or_default();
+    let (title, effects) =
+        first(&format!("Each outage{on_pair}, the worst first"), &row.at_last().outages, shown);
+    let header: Vec<&str> = ["without"].into_iter().chain(EFFECT).chain([BREAKS]).collect();
+    let line = |it: &Effect| it.outage.clone().into_iter().chain(cells(it, breaks(it))).collect();
     page.table(&title, &header, 1, effects.iter().map(line));
 }
 
 pub(crate) fn tables(page: &mut Page, point: &ConnectionPoint, rows: &[ConnectRow], full: bool) {
-    page.paragraph([headline(point, rows), limit(point)]);
+    page.paragraph([headline(point, rows), limit(point)].into_iter().chain(emission(rows)));
     grid(page, point);
     allocation(page, point, rows, full);
     pairs(page, point, rows);
@@ -245,7 +264,7 @@ pub(crate) fn chart(point: &ConnectionPoint, rows: &[ConnectRow]) -> Figure {
     let all = [
         of("without the applicant", |row| row.assessed.intact.background_percent),
         of("with it", |row| row.assessed.intact.vuf_percent),
-        of("in the worst outage", |row| {
+        of("highest in an outage", |row| {
             row.assessed.outages.iter().filter_map(|it| it.vuf_percent).reduce(f64::max)
         }),
         of("with the balancer", |row| row.balancer.as_ref()?.proof.intact.vuf_percent),

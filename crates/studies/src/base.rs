@@ -20,7 +20,7 @@ pub(crate) struct Base<'a> {
     /// The same once it is solved.
     pub solved: Engine,
     results: Result<Results, Failure>,
-    progress: &'a dyn Progress,
+    pub progress: &'a dyn Progress,
 }
 
 /// What a study has to say beside its rows.

@@ -15,7 +15,7 @@ use trifase_math::{Complex, ZERO, magnitude, turn};
 
 use crate::{
     base::{Base, Remarks},
-    connect::seen::{LEG_DEGREES, Seen, sequences},
+    connect::seen::{LEG_DEGREES, Seen, assumed, sequences},
     outages,
 };
 
@@ -211,6 +211,7 @@ pub(crate) fn run(
         solves += confirm(base, &outages, &mut least, &mut remarks.warnings);
     }
     remarks.assumptions.push("the headroom is a constant power at power factor 1, and only the unbalance of its own bus bounds it: `study connect` judges all else".into());
+    remarks.assumptions.extend(assumed(grid));
     let row = |(intact, least): (&Found, &Found)| {
         let ((now, _), bus) = (unbalance(seen.flow, intact.bus)?, &grid.buses[intact.bus]);
         Some(HeadroomRow {

@@ -1,4 +1,4 @@
-"""Writes harmonics.csv: the voltages that OpenDSS gives harmonics.dss at each order. It needs OpenDSSDirect.py."""
+"""Writes harmonics-orders.csv: the voltages that OpenDSS gives harmonics.dss at each order."""
 
 import contextlib
 import tempfile
@@ -17,4 +17,4 @@ with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
             polar = dss.Bus.VMagAngle()
             for k, node in enumerate(dss.Bus.Nodes()):
                 rows.append(f"{order},{bus},{'abc'[node - 1]},{polar[2 * k]:.9g},{polar[2 * k + 1]:.7f}")
-(HERE / "harmonics.csv").write_text("\n".join(rows) + "\n")
+(HERE / "harmonics-orders.csv").write_text("\n".join(rows) + "\n")

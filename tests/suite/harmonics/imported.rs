@@ -85,7 +85,7 @@ fn every_sample_of_another_format_can_be_scanned() {
 fn a_script_with_its_own_spectra_and_filter_has_the_harmonics_that_opendss_gives() {
     let folder = format!("{}/tests/reference/opendss", env!("CARGO_MANIFEST_DIR"));
     let results = harmonics(&CaseFile::read(format!("{folder}/harmonics.dss")).unwrap().case);
-    let mut table = csv::Reader::from_path(format!("{folder}/harmonics.csv")).unwrap();
+    let mut table = csv::Reader::from_path(format!("{folder}/harmonics-orders.csv")).unwrap();
     let rows: Vec<(f64, String, String, f64, f64)> = table.deserialize().map(Result::unwrap).collect();
     assert!(rows.len() > 100);
     for (order, bus, node, v, deg) in &rows {

@@ -8,7 +8,7 @@ use super::{
     limits,
     resolver::Resolver,
 };
-use crate::{Control, Element as _, GeneratorKind, Id, NegativeSequence, Node, Subject};
+use crate::{Control, Element as _, GeneratorKind, Id, NegativeSequence, NegativeTerms, Node, Subject};
 
 /// The power factor of a rating that is not given.
 pub(super) const RATED_POWER_FACTOR: f64 = 0.85;
@@ -79,6 +79,8 @@ pub enum MachineKind {
     Synchronous,
     /// Through a converter whose negative-sequence impedance is fixed, if it has one.
     Converter,
+    /// Through a converter whose control makes it a fixed negative-sequence reactance at the fundamental.
+    Gain,
     /// Through a converter that is as small a negative-sequence reactance as its current limit allows.
     Balancing,
 }
@@ -165,7 +167,17 @@ impl Generator {
 
     /// Its negative-sequence impedance, unless that is controlled.
     pub fn fixed_z2_pu(&self) -> Option<Complex> {
-        self.z2_pu.filter(|_| self.kind != MachineKind::Balancing)
+        self.z2_pu.filter(|_| !self.is_balancing())
+    }
+
+    /// The same at harmonics, where no control acts.
+    pub fn harmonic_z2_pu(&self) -> Option<Complex> {
+        self.fixed_z2_pu().filter(|_| self.kind != MachineKind::Gain)
+    }
+
+    /// Whether it is a converter that balances.
+    pub fn is_balancing(&self) -> bool {
+        self.kind == MachineKind::Balancing
     }
 
     /// Whether the case makes it a slack.
@@ -282,10 +294,13 @@ impl Resolver<'_> {
                 }
                 let z2_pu = match given.negative_sequence.unwrap_or_default() {
                     NegativeSequence::Blocked => None,
-                    NegativeSequence::Terms(terms) => terms
-                        .x2_pu
-                        .or(terms.k2.map(f64::recip))
-                        .map(|x| Complex::new(terms.r2_pu.unwrap_or(0.0), x)),
+                    NegativeSequence::Terms(NegativeTerms { k2: Some(k2), .. }) => {
+                        kind = MachineKind::Gain;
+                        Some(Complex::new(0.0, k2.recip()))
+                    }
+                    NegativeSequence::Terms(terms) => {
+                        terms.x2_pu.map(|x| Complex::new(terms.r2_pu.unwrap_or(0.0), x))
+                    }
                     NegativeSequence::Balancing => {
                         kind = MachineKind::Balancing;
                         current_limit_pu = Some(notes.or(subject, "current_limit_pu", current_limit_pu, 1.0));

@@ -11,7 +11,7 @@ use super::{
     line::Line,
     line_type::{LineType, UsedTypes},
     load::{Inverter, Load},
-    machine::{Generator, MachineKind, Source},
+    machine::{Generator, Source},
     outage::Outage,
     relay::{CapacitorControl, Regulator},
     resolver::Resolver,
@@ -331,8 +331,7 @@ impl Grid {
 
     /// The converters that balance.
     pub fn balancers(&self) -> impl Iterator<Item = ElementRef> {
-        let balancing =
-            (0..self.generators.len()).filter(|&it| self.generators[it].kind == MachineKind::Balancing);
+        let balancing = (0..self.generators.len()).filter(|&it| self.generators[it].is_balancing());
         balancing.map(|index| ElementKind::Generator.at(index))
     }
 

@@ -30,13 +30,15 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
     each(check, &case.transformers, |check, it| exponent(check, it.r_exponent));
     each(check, &case.branches, |check, it| exponent(check, it.r_exponent));
     each(check, &case.inverters, |check, it| named(check, it.spectrum.as_ref()));
-    each(check, &case.loads, |check, it| {
-        named(check, it.spectrum.as_ref());
-        if let Some(HarmonicModel::SeriesShare(share)) = it.harmonic_model {
-            check.number("harmonic_model.series_share", share, Range::Between(0.0, 1.0));
-        }
-    });
+    each(check, &case.loads, |check, it| load(check, it.spectrum.as_ref(), it.harmonic_model));
     each(check, &case.shunts, filter);
+}
+
+pub(super) fn load(check: &mut Checker<'_>, spectrum: Option<&Id>, model: Option<HarmonicModel>) {
+    named(check, spectrum);
+    if let Some(HarmonicModel::SeriesShare(share)) = model {
+        check.number("harmonic_model.series_share", share, Range::Between(0.0, 1.0));
+    }
 }
 
 fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: impl Fn(&mut Checker<'a>, &'a E)) {

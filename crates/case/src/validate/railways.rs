@@ -25,6 +25,7 @@ pub(super) fn railway(check: &mut Checker<'_>, railway: &Railway) {
             check.number("p_mw", arm.p_mw, Range::Any);
             check.number("q_mvar", arm.q_mvar, Range::Any);
             super::profiles::named(check, arm.profile.as_ref());
+            super::harmonics::load(check, arm.spectrum.as_ref(), arm.harmonic_model);
         });
         let (own, unit) = (railway.part("", index), railway.part("T", index));
         let ids = case.buses.iter().map(|it| &it.id).chain(case.loads.iter().map(|it| &it.id));

@@ -44,6 +44,14 @@ pub(crate) fn check(grid: &Grid, control: InverterControl, unbalance: bool) -> R
     }
 }
 
+/// Whether [`controllers`] has any.
+pub(crate) fn are_any(grid: &Grid, control: InverterControl) -> bool {
+    grid.balancers().next().is_some()
+        || grid.solving.share_slack
+        || grid.has_relays()
+        || control != InverterControl::None
+}
+
 /// The controls of a grid, the quickest first.
 pub(crate) fn controllers(
     grid: &Grid,
@@ -52,6 +60,10 @@ pub(crate) fn controllers(
     unbalance: bool,
 ) -> Vec<Box<dyn Controller>> {
     let mut all: Vec<Box<dyn Controller>> = Vec::new();
+    // So a control that is missing there runs nowhere, and not just in no lane.
+    if !are_any(grid, control) {
+        return all;
+    }
     if grid.balancers().next().is_some() {
         all.push(Box::new(NegativeSequence::default()));
     }

@@ -10,5 +10,5 @@ mod regulation;
 mod relays;
 
 pub use choice::InverterControl;
-pub(crate) use choice::{check, controllers};
+pub(crate) use choice::{are_any, check, controllers};
 pub(crate) use controller::Controller;

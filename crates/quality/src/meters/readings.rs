@@ -71,6 +71,8 @@ pub struct MachineReading {
     pub q_mvar: f64,
     /// The power that it generates in all sequences.
     pub output_mva: Complex,
+    /// Whether it is a converter that balances, and so is meant to carry negative-sequence current.
+    pub is_balancing: bool,
 }
 
 /// The metrics of one solution.
@@ -134,9 +136,10 @@ impl Readings {
         Some((self.buses.of(bus).v_max_pu()?, bus))
     }
 
-    /// The largest negative-sequence current of a machine, and that machine.
+    /// The largest negative-sequence current of a machine, and that machine. No converter that balances counts.
     pub fn worst_i2_percent(&self) -> Option<(f64, usize)> {
-        largest(self.machines.iter().map(|machine| (machine.i2_percent, machine.index)))
+        let machines = self.machines.iter().filter(|machine| !machine.is_balancing);
+        largest(machines.map(|machine| (machine.i2_percent, machine.index)))
     }
 
     /// The highest loading of a branch, and that branch.

@@ -260,5 +260,6 @@ fn read_machine(
             * ammeters::largest_share(&currents[..3 + usize::from(has_neutral)], &[per_ka; 4]),
         q_mvar: if element.units.is_empty() { machine.output_mva().im } else { held },
         output_mva,
+        is_balancing: machine.is_balancing(),
     }
 }

@@ -45,8 +45,13 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
         )),
     );
     let applicant = format!("The applicant: {}.", point.applicant.join("; "));
-    let findings =
-        [applicant, connect::limit(point), scope].into_iter().chain(violations::sentences(&study.violations));
+    let reasons =
+        violations::sentences(&study.violations).into_iter().map(|it| format!("It is refused for {it}."));
+    let findings = [applicant, connect::limit(point)]
+        .into_iter()
+        .chain(connect::emission(rows))
+        .chain(reasons)
+        .chain([scope]);
     let items: String =
         findings.map(|text| format!("<li>{}</li>", markup(&study.names.in_text(&text)))).collect();
     let is_open = connect::best(rows).is_some_and(|row| row.at_last().effects().any(|it| it.worsened > 0));
@@ -82,7 +87,10 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
     ];
     if rows.iter().any(|row| row.balancer.is_some()) {
         let text = "Each size is the least that meets the target in every state that was studied, and has no reserve.";
-        parts.push(section(study, "The balancer", text, |page| connect::balancers(page, point, rows)));
+        let of_legs = " The legs are scaled together, and also make up for reactive power of the load. Their capacitors can resonate with the grid, which this study does not judge.";
+        let has_legs = rows.iter().flat_map(|row| &row.balancer).any(|it| !it.legs.is_empty());
+        let text = text.to_owned() + if has_legs { of_legs } else { "" };
+        parts.push(section(study, "The balancer", &text, |page| connect::balancers(page, point, rows)));
     }
     if outages > 0
         || !study.violations.is_empty()

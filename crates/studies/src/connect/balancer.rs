@@ -20,6 +20,8 @@ const LARGEST_STATCOM: f64 = 2.0;
 /// So many states of the grid may each call for a larger size.
 const MOST_STATES: usize = 8;
 const TUNINGS: usize = 4;
+/// The most sizes that one search tries: the largest, and each halving down to `PRECISION` of a hundredth of it.
+const MOST_TRIALS: usize = 17;
 
 /// The Mvar that each leg gives to cancel `W = 3·conj(V₁)·I₂` and the reactive power `Q`: `Q/3 + ⅔·Re(j·W·conj(r))`.
 fn legs_mvar(unbalanced_mva: Complex, q_mvar: f64) -> [f64; 3] {
@@ -86,7 +88,9 @@ impl Sizing<'_> {
             legs.iter_mut().zip(legs_mvar(left, 0.0)).for_each(|(leg, more)| *leg += more);
         };
         let (before, steps_before) = (without.as_given(None).probes[0], without.trace(None)?.probes);
+        self.job.base.progress.start("legs of the balancer", TUNINGS);
         for _ in 0..TUNINGS {
+            self.job.base.progress.step();
             let variant = self.variant(1.0)?;
             let Design::Steinmetz(as_given, steps) = &mut self.design else { break };
             correct(as_given, before, variant.as_given(None).probes[0]);
@@ -119,7 +123,9 @@ impl Sizing<'_> {
     fn search(&self, worst: &Effect, mut low: f64) -> Result<f64, Failure> {
         let outage = self.job.outage_named(worst.outage.as_deref());
         let before = self.job.without.trace(outage)?;
+        self.job.base.progress.start("size of the balancer", MOST_TRIALS);
         let excess = |share: f64| {
+            self.job.base.progress.step();
             let variant = self.variant(share)?;
             Ok::<_, Failure>(self.excess(&variant.effect(outage, &before, &variant.trace(outage)?)))
         };

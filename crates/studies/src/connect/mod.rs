@@ -262,7 +262,7 @@ pub(crate) fn run(
     let allocation = allocation::allocate(&seen, (bus, z2), agreed_mva, &request, &mut own)?;
     let mut of_machines = trifase_case::Notes::default();
     crate::faults::notes::note_machines(grid, seen.flow.operating.network, &mut of_machines);
-    own.assumptions.extend(of_machines.sentences());
+    own.assumptions.extend(of_machines.sentences().into_iter().chain(seen::assumed(grid)));
 
     let outages = if outages { outages::all(&base.start) } else { Vec::new() };
     let in_outage = |_, outage: &Outage| {
@@ -308,7 +308,12 @@ pub(crate) fn run(
     let point = ConnectionPoint {
         bus: grid.buses[bus].id.clone(),
         kv: grid.buses[bus].kv,
-        applicant: applicant::description(&with, case),
+        applicant: match (mva, request.power_factor.unwrap_or(1.0)) {
+            (Some(mva), cos) => {
+                vec![format!("a load of {mva} MVA between two phases, at power factor {cos}")]
+            }
+            (None, _) => applicant::description(&with, case),
+        },
         intact,
         weakest,
         allocation: job.allocation.clone(),

@@ -1,5 +1,6 @@
 //! A solved grid as a new load sees it: the network of a fault, in which machines and loads are impedances.
 
+use trifase_case::grid::Grid;
 use trifase_engine::{Failure, PowerFlow};
 use trifase_math::{Complex, sequence};
 use trifase_network::{Port, Terminal, Thevenin};
@@ -12,6 +13,13 @@ pub(crate) fn sequences(flow: PowerFlow<'_>, bus: usize) -> Option<[Complex; 2]>
     let (network, voltages) = (flow.operating.network, &flow.operating.solution.voltages);
     let phases = network.nodes().phases(bus).filter(|_| network.topology.has_three_phases(bus))?;
     Some([1, 2].map(|k| Port::sequence(k, phases).voltage(voltages))).filter(|[v1, _]| v1.norm() > 1e-6)
+}
+
+/// What the impedances of this grid leave out.
+pub(crate) fn assumed(grid: &Grid) -> Option<String> {
+    let text =
+        "converters that balance act in every full solve, and count in no impedance and no linear estimate";
+    grid.balancers().next().map(|_| text.into())
 }
 
 /// Its impedances are in per unit of 1 MVA.

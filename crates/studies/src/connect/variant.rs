@@ -28,7 +28,7 @@ pub(super) struct Probe {
     /// `3·conj(V₁)·I₂` of the current into the applicant.
     pub unbalanced_mva: Complex,
     pub i2_ka: f64,
-    /// The reactive power that the applicant takes.
+    /// The reactive power that the applicant takes, in the positive and the negative sequence together.
     pub q_mvar: f64,
 }
 
@@ -126,13 +126,13 @@ impl<'a> Variant<'a> {
                     .for_each(|k| phases[k] += ka);
             }
         }
-        let ([_, i1, i2], kv) = (sequence::components(phases), v1 * SQRT_3 * flow.grid().buses[self.bus].kv);
+        let ([_, i1, i2], kv) = (sequence::components(phases), SQRT_3 * flow.grid().buses[self.bus].kv);
         Some(Probe {
             unbalance: 100.0 * v2 / v1,
             v1_pu: magnitude(v1),
-            unbalanced_mva: kv.conj() * i2,
+            unbalanced_mva: kv * v1.conj() * i2,
             i2_ka: magnitude(i2),
-            q_mvar: (kv * i1.conj()).im,
+            q_mvar: kv * (v1 * i1.conj() + v2 * i2.conj()).im,
         })
     }
 

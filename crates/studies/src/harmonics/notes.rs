@@ -17,6 +17,8 @@ const LONGEST_CELL: f64 = std::f64::consts::TAU / 20.0;
 
 const CONSTANT_R: &str = "r_exponent is not given, so the resistance does not rise with the frequency";
 const OPEN: &str = "a converter is an open circuit at harmonics: write its filter as a shunt";
+const AS_MACHINE: &str =
+    "a converter that is given an impedance is that resistance and inductance at harmonics";
 
 /// The notes of a network that is used up to the `highest` order.
 pub(crate) fn of_network(
@@ -113,9 +115,8 @@ fn damping(grid: &Grid, ElementRef { kind, index }: ElementRef) -> [Option<&'sta
     match kind {
         ElementKind::Generator => {
             let machine = &grid.generators[index];
-            machine
-                .z2_pu
-                .map_or([Some(OPEN), None], |z2| [constant(machine.r_exponent), lossless(z2.re == 0.0)])
+            let law = if machine.is_converter() { Some(AS_MACHINE) } else { constant(machine.r_exponent) };
+            machine.harmonic_z2_pu().map_or([Some(OPEN), None], |z2| [law, lossless(z2.re == 0.0)])
         }
         ElementKind::Source => [constant(grid.sources[index].r_exponent), None],
         ElementKind::Transformer => {

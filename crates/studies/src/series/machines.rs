@@ -33,6 +33,8 @@ pub struct MachineUnbalance {
     pub hours_above: f64,
     /// The hours above the setting of its protection.
     pub hours_above_trip: f64,
+    #[serde(skip)]
+    is_balancing: bool,
 }
 
 impl MachineUnbalance {
@@ -49,6 +51,7 @@ impl MachineUnbalance {
             steps_above_trip: 0,
             hours_above: 0.0,
             hours_above_trip: 0.0,
+            is_balancing: machine.is_balancing(),
         }
     }
 
@@ -81,7 +84,7 @@ impl Machines {
         }
     }
 
-    /// The nearest to its limits first.
+    /// The nearest to its limits first, and last the converters that balance, which are meant to be at theirs.
     pub fn finish(self, step_hours: f64) -> Vec<MachineUnbalance> {
         let share = |it: &MachineUnbalance| it.i2_percent / it.i2_continuous_percent.min(it.i2_trip_percent);
         let mut all: Vec<MachineUnbalance> = self.0.into_iter().flatten().collect();
@@ -89,7 +92,7 @@ impl Machines {
             machine.hours_above = machine.steps_above_continuous as f64 * step_hours;
             machine.hours_above_trip = machine.steps_above_trip as f64 * step_hours;
         }
-        all.sort_by(|a, b| share(b).total_cmp(&share(a)));
+        all.sort_by(|a, b| a.is_balancing.cmp(&b.is_balancing).then(share(b).total_cmp(&share(a))));
         all
     }
 }
