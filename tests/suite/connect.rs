@@ -198,6 +198,10 @@ loads: [{id: D, bus: B, p_mw: 100, model: per-phase, law: impedance}]",
         assert_near(number(&allocation[key]) / value, 1.0, 1e-6);
     }
     assert!(json["complies"] == false && json["violations"][0]["quantity"] == "emission");
+    assert_has(
+        &shell.ok("study connect grid.yaml --bus A --mva 20"),
+        &format!("against {limit:.3} % at bus A"),
+    );
 
     let given = "--planning-percent 2 --upstream-percent 1 --transfer 0.5 --k-ue 0.8 --alpha 2 --total-mva 90 --agreed-mva 30";
     let json = shell.json(&format!("study connect grid.yaml --bus A --mva 10 {given}"));

@@ -19,7 +19,7 @@ fn pair(between: Option<NodePair>) -> String {
 }
 
 fn verdict(assessed: &Assessed) -> &'static str {
-    let words = [(Verdict::Stage1, "accepted, stage 1"), (Verdict::Stage2, "accepted, stage 2")];
+    let words = [(Verdict::Stage1, "accepted at stage 1"), (Verdict::Stage2, "accepted at stage 2")];
     words.into_iter().find(|it| it.0 == assessed.verdict).map_or("refused", |it| it.1)
 }
 
@@ -174,7 +174,8 @@ fn states(page: &mut Page, title: &str, rows: &[(&ConnectRow, &Assessed)]) {
     let scope = if has_outages { ": intact and in the worst outage" } else { "" };
     page.table(&format!("{title}{scope}"), &header, 1, lines);
     if has_outages {
-        let each = rows.iter().map(|(row, it)| format!("{} is {}", pair(row.between), verdict(it)));
+        let who = |row: &ConnectRow| row.between.map_or("the applicant".into(), |pair| pair.to_string());
+        let each = rows.iter().map(|(row, it)| format!("{} is {}", who(row), verdict(it)));
         page.paragraph([format!("Over all states, {}.", each.collect::<Vec<_>>().join("; "))]);
     }
 }
