@@ -100,16 +100,19 @@ fn several_that_balance_rest_together_in_a_meshed_grid_and_in_every_step_of_a_se
 
 #[test]
 fn every_outage_of_a_grid_with_a_statcom_and_a_railway_equals_a_solve_of_its_own() {
-    let mut case = example("grid18");
-    let added = crate::support::case(&format!(
-        "buses: [{{id: 16, kv: 380}}]
-sources: [{{id: S, bus: 16, sk_mva: 1000}}]
-generators: [{{id: C, bus: 16, mva: 20, control: pq, p_mw: 0, {BALANCING}}}]
-railways: [{{id: R, bus: 16, connection: scott, mva: 40, arms: [{{p_mw: 30}}, {{p_mw: 10}}]}}]"
-    ));
-    case.generators.extend(added.generators);
-    case.railways = added.railways;
-    let shell = Shell::with(&trifase::render(&case, trifase::Format::Yaml).unwrap());
+    // A railway's buses keep a grid from being solved side by side, so there is one without it too.
+    let railway = "{id: R, bus: 16, connection: scott, mva: 40, arms: [{p_mw: 30}, {p_mw: 10}]}";
+    for railways in ["", railway] {
+        let statcom =
+            format!("  - {{id: C, bus: 16, mva: 20, control: pq, p_mw: 0, {BALANCING}}}\n  - {{id: SC9");
+        let shell = Shell::edited("  - {id: SC9", &statcom);
+        shell.write("grid.yaml", &format!("{}\nrailways: [{railways}]", shell.read("grid.yaml")));
+        assert_outages_equal_solves(&shell);
+    }
+}
+
+fn assert_outages_equal_solves(shell: &Shell) {
+    let case = trifase::CaseFile::read(shell.path("grid.yaml")).unwrap().case;
     let json = shell.json("study outages grid.yaml");
     let of_lines = json["rows"].as_array().unwrap().iter().filter(|it| it["element"] == "line");
     let rows: Vec<_> = of_lines.filter(|it| it["circuit"].is_null() && it["worst_bus"].is_string()).collect();

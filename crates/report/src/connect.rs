@@ -105,7 +105,9 @@ pub(crate) fn allocation(page: &mut Page, point: &ConnectionPoint, rows: &[Conne
     let (it, ratio) = (&point.allocation, best(rows).and_then(|row| row.assessed.stage1_ratio_percent));
     let percent = |value: f64| format!("{} %", fixed(value, 3));
     let stage1 = format!("{} % against {} %", fixed(ratio, 3), it.stage1_percent);
-    let of_upstream = |text: String| if it.upstream_percent > 0.0 { text } else { "none".into() };
+    // A step with no value is left out.
+    let of_upstream = |text: String| if it.upstream_percent > 0.0 { text } else { String::new() };
+    let limit = format!("Emission limit, which is at least {} %", it.floor_percent);
     let steps = [
         ("Stage 1: unbalanced over short-circuit power", stage1),
         ("Planning level L", percent(it.planning_percent)),
@@ -119,10 +121,10 @@ pub(crate) fn allocation(page: &mut Page, point: &ConnectionPoint, rows: &[Conne
             format!("{} of {} MVA", significant(it.agreed_mva), significant(it.total_mva)),
         ),
         ("The applicant's share", percent(it.share_percent)),
-        ("Least limit that is granted", percent(it.floor_percent)),
-        ("Emission limit", percent(it.limit_percent)),
+        (&limit, percent(it.limit_percent)),
     ];
-    let steps = steps.into_iter().map(|(what, value)| vec![what.into(), value]);
+    let steps =
+        steps.into_iter().filter(|step| !step.1.is_empty()).map(|(what, value)| vec![what.into(), value]);
     page.table("Allocation by IEC/TR 61000-3-13", &["step", "value"], 1, steps);
     let influences = it.influences.iter().filter(|_| full);
     page.table(

@@ -80,7 +80,7 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
         section(
             study,
             "The effect of the connection",
-            "The emission is the size of the change that the applicant causes in V2/V1, taken as a phasor. It is counted only where the unbalance rises, and the margin is the limit less what is counted. “Others” is the highest unbalance of any other bus. A connection is refused if its counted emission is above the limit, or if it breaks a limit that the grid keeps without it.",
+            "The emission is the size of the change that the applicant causes in V2/V1, taken as a phasor. It is counted only where the unbalance rises, and the margin is the limit less what is counted. “Others” is the highest unbalance of any other bus. “Without” names what is out of service, and “breaks” the first limit that is then broken only with the applicant, with the number of further ones. A connection is refused if its counted emission is above the limit, or if it breaks a limit that the grid keeps without it.",
             |page| connect::pairs(page, point, rows),
         ),
         charts(study),
@@ -114,7 +114,7 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
 pub fn document(study: &StudyResult) -> String {
     let name = study.name.as_deref().unwrap_or("Unnamed grid");
     if let (Some(point), RowKind::Connect(rows)) = (&study.point, study.rows.kind()) {
-        let title = format!("Bus {} of {name}", study.names.label(&point.bus));
+        let title = format!("{name}: bus {}", study.names.label(&point.bus));
         return super::frame(
             ["Connection study", "Connection study: voltage unbalance"],
             &title,
