@@ -43,13 +43,16 @@ fn a_fault_on_a_route_equals_one_on_the_grid_that_is_split_by_hand() {
             assert_near(one, other, 1e-4);
         }
     }
-    // A junction with no ground wire is a tower like any other, with its footing.
-    let mut on_bus = Fault::new(Location::Bus("X".into()));
-    on_bus.r_ohm = 15.0;
-    let [found, expected] = [on_tower(&ours, "AB", 1, 20), trifase::fault(&by_hand, &on_bus).unwrap()]
-        .map(|it| it.fault.unwrap());
-    assert_near(found.ik_ka.unwrap(), expected.ik_ka.unwrap(), 1e-7);
-    assert_near(found.earthing_v.unwrap(), 15e3 * expected.ik_ka.unwrap(), 1e-3);
+    // A junction with no ground wire is a tower like any other, with its footing. But DC ends at X, so that
+    // junction is in the station of bus C, whose earth is ideal.
+    for (line, tower, bus, ohm) in [("AB", 100, "Y", 15.0), ("DC", 40, "Z", 15.0), ("AB", 20, "X", 0.0)] {
+        let mut on_bus = Fault::new(Location::Bus(bus.into()));
+        on_bus.r_ohm = ohm;
+        let [found, expected] = [on_tower(&ours, line, 1, tower), trifase::fault(&by_hand, &on_bus).unwrap()]
+            .map(|it| it.fault.unwrap());
+        assert_near(found.ik_ka.unwrap(), expected.ik_ka.unwrap(), 1e-7);
+        assert_near(found.earthing_v.unwrap(), 1e3 * ohm * expected.ik_ka.unwrap(), 1e-3);
+    }
 }
 
 /// One circuit with a ground wire. Its middle part is a corridor that it runs against, or else a plain section.

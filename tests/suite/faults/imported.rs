@@ -77,6 +77,8 @@ fn cgmes_has_the_standard_s_currents_of_its_nameplates_whatever_its_taps() {
                 "r2_pu: 0.02",
                 "r2_pu: 0.02, r1_pu: 0.01, rated_power_factor: 0.95, voltage_range_percent: 5, unit_transformer: step-up",
             ),
+            // The compensator feeds its rated current, and is rated 400 Ω at 110 kV.
+            ("q_mvar: 5}", "q_mvar: 5, mva: 30.25}"),
             ("lv_kv: 20.5, ", ""),
             ("hv_kv: 215.6, ", ""),
         ],
