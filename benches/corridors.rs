@@ -4,18 +4,22 @@
 //! cargo bench --bench corridors
 //! ```
 //!
-//! Each size runs in a process of its own, so that its peak memory is its own.
+//! Each size runs in a process of its own, so that its peak memory is its own, and on one thread.
 
 mod memory;
 
 use std::{fmt::Write, hint::black_box, process::Command, time::Instant};
 
-use trifase::{Case, CaseFile, Format};
-use trifase_case::grid::{Change, ElementKind};
-use trifase_engine::Engine;
+use trifase::{
+    Case, CaseFile, Format,
+    case::{Outage, OutageMember},
+    studies::{Study, StudyKind},
+};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const OUTAGES: usize = 96;
 
 type Outcome<T> = Result<T, Box<dyn std::error::Error>>;
 
@@ -64,16 +68,22 @@ fn measure(corridors: usize) -> Outcome<()> {
     let case = chain(corridors)?;
     let solve_ms = least_ms(|| Ok(trifase::solve(&case)?))?;
     let peak_mb = memory::peak_mb().unwrap_or(f64::NAN);
-    let mut intact = Engine::new(&case)?;
-    intact.solve()?;
-    let outage_ms = |line: usize| {
-        least_ms(|| {
-            let mut engine = intact.clone();
-            engine.apply([Change::Service(ElementKind::Line.at(line), false)]);
-            Ok(engine.solve()?.readings().losses_mw)
-        })
+    // As `study outages` has them, less the time of a study with one outage.
+    let study_ms = |prefix: &str, count: usize| {
+        let outage = |k: usize| {
+            let (mut outage, mut member) = (Outage::default(), OutageMember::default());
+            member.id = format!("{prefix}{}", k * corridors / count).into();
+            (outage.id, outage.out) = (format!("outage {k}").into(), vec![member]);
+            outage
+        };
+        let mut case = case.clone();
+        case.outages = (0..count).map(outage).collect();
+        least_ms(|| Ok(trifase::study(&case, &Study::new(StudyKind::Outages))?))
     };
-    let (circuit_ms, plain_ms) = (outage_ms(corridors / 2)?, outage_ms(corridors + 1 + corridors / 2)?);
+    let outage_ms = |prefix| -> Outcome<f64> {
+        Ok((study_ms(prefix, OUTAGES + 1)? - study_ms(prefix, 1)?) / OUTAGES as f64)
+    };
+    let (circuit_ms, plain_ms) = (outage_ms("C")?, outage_ms("P")?);
     println!("{corridors:>9} {solve_ms:>18.1} {peak_mb:>8.1} {circuit_ms:>17.2} {plain_ms:>20.2}");
     Ok(())
 }
@@ -86,6 +96,7 @@ fn main() -> Outcome<()> {
     for corridors in ["100", "1000"] {
         Command::new(std::env::current_exe()?)
             .arg(corridors)
+            .env("RAYON_NUM_THREADS", "1")
             .status()?
             .success()
             .then_some(())

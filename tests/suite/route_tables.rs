@@ -154,3 +154,25 @@ fn a_project_may_take_circuits_out_of_a_corridor() {
         assert_eq!(warnings.contains("only one circuit runs in a corridor"), is_lone);
     }
 }
+
+#[test]
+fn a_failure_names_its_case_and_no_junction() {
+    let shell = valley();
+    shell.write("mill.yaml", "loads: [{id: mill, bus: 9, p_mw: 4000}]");
+    let plain =
+        CaseFile::read(shell.path("grid.raw")).unwrap().with_assets(shell.path("routes.csv")).unwrap();
+    let heavy = plain.clone().with_project(shell.path("mill.yaml")).unwrap();
+    for (before, after, which) in [(&plain, &heavy, "second"), (&heavy, &plain, "first")] {
+        let Err(trifase::Error::NoSolution(unsolved)) = before.before_and_after(after) else { panic!() };
+        assert_has(&unsolved.reason, &format!("in the {which} case"));
+    }
+    let mut hurried = plain.case;
+    (hurried.options.max_iterations, hurried.options.method) =
+        (Some(1), Some(trifase::case::Method::NewtonCCar));
+    let Err(trifase::Error::NoSolution(unsolved)) = trifase::solve(&hurried) else { panic!() };
+    assert!(!unsolved.worst_buses.is_empty());
+    assert!(unsolved.worst_buses.iter().all(|worst| hurried.buses.iter().any(|bus| bus.id == worst.id)));
+    assert!(
+        !shell.refused("scan grid.raw --assets routes.csv --bus L7-8-1junction1").contains("did you mean")
+    );
+}

@@ -6,7 +6,7 @@ use trifase::{
 };
 use trifase_math::{Matrix, dense};
 
-use crate::{command::Shell, routes::*, support::*};
+use crate::{command::Shell, route_tables::valley, routes::*, support::*};
 
 /// A double line, and further keys of it.
 fn double(keys: &str) -> String {
@@ -149,4 +149,41 @@ fn states_that_contradict_each_other_are_refused() {
     assert_has(&shell.refused("study open-pole grid.yaml --poles abc"), "one or two poles");
     assert_has(&shell.refused("study induction grid.yaml --line M"), "no line M");
     assert_has(&shell.refused("study outages grid.yaml --line L"), "--line has no meaning");
+}
+
+#[test]
+fn open_poles_in_a_mesh_have_the_solutions_that_newton_finds() {
+    let shell = valley();
+    shell.write("pole.yaml", "lines: [{id: L2-9-1, ends: [{end: from, open_poles: [a]}]}]");
+    // Only the spur has no solution with open poles, and only what then hangs on the open pole has none in an outage.
+    for study in [
+        "open-pole grid.raw",
+        "open-pole grid.raw --assets routes.csv",
+        "outages grid.raw --assets routes.csv --with pole.yaml",
+    ] {
+        let [ours, newton] =
+            ["pfpd", "newton"].map(|method| shell.json(&format!("study {study} --method {method}")));
+        let [ours, newton] = [&ours, &newton].map(|it| it["rows"].as_array().unwrap());
+        let solved = Vec::from_iter(newton.iter().filter(|row| row["converged"] == true));
+        assert_eq!(solved.len() + 2, newton.len(), "{study}");
+        for theirs in solved {
+            let own =
+                ours.iter().find(|it| it["id"] == theirs["id"] && it["poles"] == theirs["poles"]).unwrap();
+            assert!(own["converged"] == true, "{study}: {own}");
+            assert_near(number(&own["worst_vuf_percent"]), number(&theirs["worst_vuf_percent"]), 1e-5);
+        }
+    }
+}
+
+#[test]
+fn an_induced_voltage_that_is_low_for_a_passing_reason_says_so() {
+    let study =
+        |ab: &str, dc: &str| trifase::study(&routed(ab, dc), &Study::new(StudyKind::Induction)).unwrap();
+    let Rows::Induction(rows) = study("in_service: false,", "").rows else { panic!() };
+    for row in rows {
+        assert_eq!(row.outcome.reason.as_deref(), (&*row.id == "DC").then_some("nothing beside it is live"));
+    }
+    let earthed = study("in_service: false, earths: [{at_km: 5, earthing_ohm: 10}],", "");
+    assert_has(&earthed.warnings.join("\n"), "portable earths stay on in every state");
+    assert!(study("", "").warnings.is_empty());
 }

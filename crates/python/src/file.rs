@@ -8,7 +8,6 @@ use trifase::{
     case::HarmonicPreset,
     faults::{self, Fault},
     harmonic::{self, Harmonics, Scan},
-    results::BeforeAfter,
     studies::{self, InverterControl, Progress, Remedy, Series, Study},
 };
 
@@ -275,7 +274,7 @@ impl File {
     }
 
     fn compare_cases(&self, py: Python<'_>, after: &Self) -> PyResult<Printed> {
-        self.call(py, |file, _| printed(&BeforeAfter::new(&file.solve()?, &after.file.solve()?)))
+        self.call(py, |file, _| printed(&file.before_and_after(&after.file)?))
     }
 
     fn solve(&self, py: Python<'_>) -> PyResult<Printed> {

@@ -67,7 +67,9 @@ impl Unsolved {
         let mut order: Vec<usize> = (0..by_bus.len()).filter(|&bus| by_bus[bus] > 0.0).collect();
         order.sort_by(|&a, &b| by_bus[b].total_cmp(&by_bus[a]));
         let largest = order.first().map(|&bus| by_bus[bus]);
-        let notable = order.into_iter().take(5).filter(|&bus| Some(by_bus[bus] * 1e3) > largest);
+        order.retain(|&bus| !grid.buses[bus].is_inner);
+        let first = order.first().map(|&bus| by_bus[bus]);
+        let notable = order.into_iter().take(5).filter(|&bus| Some(by_bus[bus] * 1e3) > first);
         Self {
             trifase: FORMAT_VERSION,
             name: grid.name.as_deref().map(String::from),

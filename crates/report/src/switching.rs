@@ -102,7 +102,7 @@ pub(crate) fn open_poles(page: &mut Page, rows: &[OpenPoleRow], shown: usize) {
         "worst I2 %",
         "<machine",
         "s to I2²t",
-        "<generator",
+        "<of machine",
     ];
     let row = |row: &&OpenPoleRow| {
         let outcome = &row.outcome;

@@ -2,10 +2,11 @@
 
 use serde::Serialize;
 use trifase_case::{
-    Id,
-    grid::{Change, CircuitEnd, ElementKind, Grid},
+    Id, Notes,
+    grid::{Change, CircuitEnd, ElementKind, ElementRef, Grid},
 };
 use trifase_engine::Failure;
+use trifase_network::{BusState, Network};
 use trifase_quality::{ConductorState, Tower, towers};
 
 use crate::{
@@ -74,6 +75,17 @@ pub(crate) fn circuits(grid: &Grid) -> Vec<(usize, usize)> {
     found
 }
 
+/// Whether a circuit beside this one is connected to a live bus.
+fn has_live_neighbour(grid: &Grid, network: &Network, own: (usize, usize)) -> bool {
+    let sharing = grid.lines[own.0].legs.iter().flat_map(|leg| grid.owners(leg.piece));
+    let mut circuits = (sharing.chain([own.0]).filter(|&line| grid.lines[line].in_service))
+        .flat_map(|line| (0..grid.lines[line].circuits.len()).map(move |circuit| (line, circuit)));
+    circuits.any(|(line, circuit)| {
+        let is_live = |bus: usize| network.nodes().state(bus) != BusState::Dead;
+        (line, circuit) != own && grid.lines[line].circuits[circuit].connected_buses().any(is_live)
+    })
+}
+
 pub(crate) fn run(base: &Base<'_>, ids: &[Id], remarks: &mut Remarks) -> Result<Vec<InductionRow>, Failure> {
     let (grid, mut circuits) = (base.grid(), circuits(base.grid()));
     let id = |circuit: &(usize, usize)| &grid.lines[circuit.0].id;
@@ -92,6 +104,14 @@ pub(crate) fn run(base: &Base<'_>, ids: &[Id], remarks: &mut Remarks) -> Result<
             "per-unit branches have no conductors, so what their mutual impedances induce is not studied";
         remarks.warnings.push(text.into());
     }
+    let mut earthed = Notes::default();
+    for &(index, circuit) in &circuits {
+        if grid.lines[index].earths.iter().any(|earth| earth.circuit == circuit) {
+            let text = "the case's portable earths stay on in every state, also in `open`: without them the voltages are higher";
+            earthed.add(grid.subject(ElementKind::Line.at(index)), text);
+        }
+    }
+    remarks.warnings.extend(earthed.sentences());
     remarks.assumptions.extend([
         "the induced values are those of this operating point, and grow with the current in the neighbours"
             .into(),
@@ -124,17 +144,19 @@ pub(crate) fn run(base: &Base<'_>, ids: &[Id], remarks: &mut Remarks) -> Result<
             profile: Vec::new(),
             outcome: Outcome::of(&solved),
         };
-        match (along, &solved) {
-            (Some((towers, _)), Ok(judged)) => {
-                row.read(&towers, circuit + 1, earthed);
-                let (now, before) = (&judged.flow.operating.network.topology, &base.start.network().topology);
-                let is_new = |at: &&_| !before.islands.lost.contains(at);
-                if now.islands.lost.iter().filter(is_new).any(|at| at.kind == ElementKind::Load) {
-                    row.outcome.reason = Some("load is cut off without it".into());
-                }
+        if let Ok(judged) = &solved {
+            along.iter().for_each(|(towers, _)| row.read(towers, circuit + 1, earthed));
+            let (now, before) = (judged.flow.operating.network, &base.start.network().topology);
+            let is_new_load =
+                |at: &ElementRef| at.kind == ElementKind::Load && !before.islands.lost.contains(at);
+            let events = [
+                (!has_live_neighbour(grid, now, (index, circuit))).then_some("nothing beside it is live"),
+                now.topology.islands.lost.iter().any(is_new_load).then_some("load is cut off without it"),
+            ];
+            let events = Vec::from_iter(events.into_iter().flatten());
+            if !events.is_empty() {
+                row.outcome.reason = Some(events.join("; "));
             }
-            (None, Ok(_)) => row.outcome.reason = Some("nothing beside it is live".into()),
-            (_, Err(_)) => {}
         }
         Ok(row)
     });

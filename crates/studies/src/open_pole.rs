@@ -5,7 +5,7 @@ use trifase_case::{
     Id, Node, Notes,
     grid::{BranchKind, Change, CircuitEnd, ElementKind, ElementRef, Grid},
 };
-use trifase_engine::{Engine, Failure};
+use trifase_engine::{Engine, Failure, Start};
 use trifase_math::{Complex, magnitude};
 
 use crate::{
@@ -131,6 +131,8 @@ pub(crate) fn run(
     let listed = if jobs.len() * limits_s.len() > MOST_MACHINES { LARGEST } else { usize::MAX };
     let mut rows = base.each("open poles", &jobs, |_, &((at, circuit, place), open)| {
         let mut engine = base.with([opened(grid, at, circuit, open)]);
+        // A warm start is made for sequences that are weakly coupled.
+        engine.start = Start::Flat;
         let solved = Judged::solve(&mut engine);
         let mut machines = solved.as_ref().map(|judged| heating(judged, &limits_s)).unwrap_or_default();
         let timed = machines.iter().filter_map(|it| Some((it.time_to_limit_s?, it.id.clone())));

@@ -9,7 +9,7 @@ use std::{
 use trifase_case::{Case, Element, FORMAT_VERSION};
 use trifase_engine::{Engine, Failure};
 use trifase_formats::{Format, Origin, Problem, ProblemKind, test_output, with_inputs};
-use trifase_quality::{LineResult, Results};
+use trifase_quality::{BeforeAfter, LineResult, Results};
 use trifase_report::{Checked, Finding, Report};
 use trifase_studies::{
     Fault, FaultResult, Journal, Model, Progress, Series, SeriesSummary, Step, Study, StudyResult,
@@ -194,6 +194,18 @@ impl CaseFile {
         summary.timing_ms.read = self.read_ms;
         summary.names.in_all(summary.assumptions.iter_mut().chain(&mut summary.warnings));
         Ok(summary)
+    }
+
+    /// Solves this case and the one `after` a project, and sets the two side by side.
+    pub fn before_and_after(&self, after: &Self) -> Result<BeforeAfter, Error> {
+        let solve = |file: &Self, which: &str| {
+            let mut outcome = file.solve();
+            if let Err(Error::NoSolution(unsolved)) = &mut outcome {
+                unsolved.reason = format!("in the {which} case, {}", unsolved.reason);
+            }
+            outcome
+        };
+        Ok(BeforeAfter::new(&solve(self, "first")?, &solve(after, "second")?))
     }
 
     /// The same as [`solve`](crate::solve).

@@ -38,7 +38,8 @@ impl Probe {
     pub fn find(networks: &Orders<'_>, id: &Id) -> Result<Self, Failure> {
         let (buses, topology) = (&networks.grid.buses, &networks.fundamental.topology);
         let Some(bus) = buses.iter().position(|bus| bus.id == *id && !bus.is_inner) else {
-            let guess = nearest(id, buses.iter().map(|bus| &*bus.id).filter(|_| id.parse::<f64>().is_err()));
+            let known = buses.iter().filter(|bus| !bus.is_inner && id.parse::<f64>().is_err());
+            let guess = nearest(id, known.map(|bus| &*bus.id));
             let hint = guess.map(|guess| format!("; did you mean {guess}?")).unwrap_or_default();
             return Err(Failure::unfit(format!("there is no bus {id}{hint}")));
         };

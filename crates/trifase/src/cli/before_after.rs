@@ -7,7 +7,7 @@ use super::{
     output::{Output, usage, warn},
     solving,
 };
-use crate::{Error, Format, results::BeforeAfter};
+use crate::{Error, Format};
 
 /// Whether a file is a case by its name, and so no table of results.
 pub fn is_case(path: &Path) -> bool {
@@ -22,8 +22,7 @@ pub fn plan(flags: &mut Flags, cases: [&Path; 2], of_tables: Option<&str>) -> Re
     }
     let (output, [before, after]) = (Output::take(flags)?, solving::open_both(flags, cases)?);
     Ok(Box::new(move || {
-        let both = before.solve().and_then(|before| Ok(BeforeAfter::new(&before, &after.solve()?)));
-        warn(&output.print_outcome(both)?.warnings);
+        warn(&output.print_outcome(before.before_and_after(&after))?.warnings);
         Ok(Status::Done)
     }))
 }
