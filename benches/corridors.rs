@@ -4,7 +4,7 @@
 //! cargo bench --bench corridors
 //! ```
 //!
-//! Each size runs in a process of its own, so that its peak memory is its own.
+//! Each size runs in a process of its own, so that its peak memory is its own, and on one thread.
 
 mod clock;
 mod memory;
@@ -12,14 +12,16 @@ mod memory;
 use std::{fmt::Write, process::Command};
 
 use clock::{Outcome, least_ms};
-use trifase::{Case, CaseFile, Format};
-use trifase_case::grid::{Change, ElementKind};
-use trifase_engine::{Engine, Start};
+use trifase::{
+    Case, CaseFile, Format,
+    case::{Outage, OutageMember},
+    studies::{Study, StudyKind},
+};
 
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
-const OUTAGES: usize = 16;
+const OUTAGES: usize = 96;
 
 /// A row of stations with one more circuit than corridors. Each circuit leaves its station beside the one that
 /// arrives there, runs alone, and meets the next. A plain line lies in parallel with each, and comes after all.
@@ -56,21 +58,22 @@ fn measure(corridors: usize) -> Outcome<()> {
     let case = chain(corridors)?;
     let (solve_ms, _) = least_ms(|| Ok(trifase::solve(&case)?))?;
     let peak_mb = memory::peak_mb().unwrap_or(f64::NAN);
-    let mut intact = Engine::new(&case)?;
-    intact.start = Start::Last;
-    intact.solve()?;
-    // As `study outages` takes them.
-    let outage_ms = |first: usize| -> Outcome<f64> {
-        let mut variants = intact.variants();
-        let out = |line: usize| [Change::Service(ElementKind::Line.at(line), false)];
-        let (ms, _) = least_ms(|| {
-            let rows =
-                variants.solve(first..first + OUTAGES, out, |_, _, flow| Ok(flow?.readings().losses_mw));
-            rows.into_iter().collect::<Outcome<Vec<f64>>>()
-        })?;
-        Ok(ms / OUTAGES as f64)
+    // As `study outages` has them, less the time of a study with one outage.
+    let study_ms = |prefix: &str, count: usize| {
+        let outage = |k: usize| {
+            let (mut outage, mut member) = (Outage::default(), OutageMember::default());
+            member.id = format!("{prefix}{}", k * corridors / count).into();
+            (outage.id, outage.out) = (format!("outage {k}").into(), vec![member]);
+            outage
+        };
+        let mut case = case.clone();
+        case.outages = (0..count).map(outage).collect();
+        least_ms(|| Ok(trifase::study(&case, &Study::new(StudyKind::Outages))?)).map(|timed| timed.0)
     };
-    let (circuit_ms, plain_ms) = (outage_ms(corridors / 2)?, outage_ms(corridors + 1 + corridors / 2)?);
+    let outage_ms = |prefix| -> Outcome<f64> {
+        Ok((study_ms(prefix, OUTAGES + 1)? - study_ms(prefix, 1)?) / OUTAGES as f64)
+    };
+    let (circuit_ms, plain_ms) = (outage_ms("C")?, outage_ms("P")?);
     println!("{corridors:>9} {solve_ms:>18.1} {peak_mb:>8.1} {circuit_ms:>17.2} {plain_ms:>20.2}");
     Ok(())
 }
@@ -83,6 +86,7 @@ fn main() -> Outcome<()> {
     for corridors in ["100", "1000"] {
         Command::new(std::env::current_exe()?)
             .arg(corridors)
+            .env("RAYON_NUM_THREADS", "1")
             .status()?
             .success()
             .then_some(())
