@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use trifase_case::{
     Case, Method,
-    grid::{Change, CircuitEnd, Extent, Grid},
+    grid::{Change, Extent, Grid},
 };
 use trifase_network::Network;
 use trifase_quality::{Operating, Unsolved};
@@ -173,7 +173,7 @@ impl Engine {
         };
         let keep = |(engine, outcome): (&mut Self, Result<Solution, NoSolution>)| {
             engine.solved = None;
-            let solution = outcome.or_else(|why| engine.after_warm_start(&why))?;
+            let solution = outcome.map_err(|why| engine.unsolved(&why))?;
             engine.solved = Some(Arc::new((solution, ControlReport::default())));
             Ok(())
         };
@@ -227,34 +227,16 @@ impl Engine {
         let (grid, network) = (&self.now.grid, &*self.now.network);
         let new_warm =
             || Warm::with_moving(grid.moving().filter_map(|it| network.topology.place(it)).collect());
-        match start {
-            Start::Flat => self.solve_anew(),
-            Start::Last => {
-                let outcome = self.warm.get_or_insert_with(new_warm).solve(network, &self.settings);
-                outcome.or_else(|why| self.after_warm_start(&why))
-            }
-        }
-    }
-
-    fn solve_anew(&self) -> Result<Solution, Failure> {
-        trifase_solve::solve(self.network(), &self.settings).map_err(|why| self.unsolved(&why))
-    }
-
-    /// A warm start tells from the voltages whether the coupling of the sequences has stopped it. An open pole in a
-    /// mesh couples them fully at a few percent of unbalance, so there its failure proves nothing.
-    fn after_warm_start(&self, why: &NoSolution) -> Result<Solution, Failure> {
-        if has_open_poles(self.grid()) { self.solve_anew() } else { Err(self.unsolved(why)) }
+        let outcome = match start {
+            Start::Flat => trifase_solve::solve(network, &self.settings),
+            Start::Last => self.warm.get_or_insert_with(new_warm).solve(network, &self.settings),
+        };
+        outcome.map_err(|why| self.unsolved(&why))
     }
 
     fn unsolved(&self, why: &NoSolution) -> Failure {
         Failure::NoSolution(Box::new(Unsolved::new(self.grid(), self.network(), why)))
     }
-}
-
-fn has_open_poles(grid: &Grid) -> bool {
-    let mut ends = grid.lines.iter().flat_map(|line| &line.circuits).flat_map(|circuit| circuit.switchgear);
-    ends.any(|end| matches!(end, CircuitEnd::OpenPoles(_)))
-        || grid.branches.iter().any(|branch| branch.open_poles.contains(&true))
 }
 
 fn power_flow<'a>(state: &'a Checkpoint, solution: &'a Solution, report: &'a ControlReport) -> PowerFlow<'a> {

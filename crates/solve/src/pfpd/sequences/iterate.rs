@@ -26,7 +26,8 @@ use crate::{
 const STALE: f64 = 0.02;
 /// With the limits as they stand, it needs a third of these iterations unless the sequences are strongly coupled.
 const MOST_ITERATIONS: usize = 25;
-/// They are, where the zero or the negative sequence is this share of the positive one.
+/// They are, where the zero or the negative sequence is this share of the positive one: in a voltage, or in the
+/// current of a branch. An open pole in a mesh couples them fully at a few percent of unbalance.
 const STRONG: f64 = 0.15;
 
 /// Why a lane has no solution.
@@ -249,7 +250,7 @@ impl<'a> Lane<'a> {
             stop,
             mismatches_kva: convergence.mismatches_kva,
             closest_kva: std::mem::take(&mut self.closest_kva),
-            is_coupled: self.best.1,
+            is_coupled: self.best.1 || problem.matrix.couples(problem.equations[k], problem.structure, STRONG),
         });
         Next::Stop(stop)
     }

@@ -64,6 +64,17 @@ impl Matrix {
         equations.remnant.as_ref().filter(|remnant| self.revision == Some(remnant.of_revision))
     }
 
+    /// Whether the positive sequence at one bus drives this share of negative sequence at another.
+    pub fn couples(&self, equations: &Equations, structure: &Structure, share: f64) -> bool {
+        let (pattern, is_earth) = (&equations.pattern, &structure.is_earth);
+        (0..pattern.size()).filter(|&row| !is_earth[row]).any(|row| {
+            pattern.row(row).any(|entry| {
+                let ([_, positive, negative], column) = (self.of_positive[entry], pattern.column(entry));
+                column != row && !is_earth[column] && negative.norm_sqr() > share * share * positive.norm_sqr()
+            })
+        })
+    }
+
     pub fn new(equations: &Equations, structure: &Structure) -> Self {
         let (pattern, is_earth) = (&equations.pattern, &structure.is_earth);
         let sources = equations.source_currents.as_chunks::<3>().0.iter().zip(is_earth);
