@@ -22,6 +22,7 @@ mod files;
 mod flags;
 mod grid18;
 mod harmonics;
+mod in_place;
 mod inverters;
 mod laws;
 mod line_references;

@@ -70,7 +70,7 @@ fn a_path_that_cannot_be_written_is_refused_before_the_work() {
         ("solve bad.yaml -o new/", "it names a folder"),
         ("solve bad.yaml -o out.html", "not written as .html"),
         ("series bad.yaml -o out.pdf", "use .json, .csv, .xlsx or .txt"),
-        ("convert bad.yaml out.raw", "only read"),
+        ("convert bad.yaml out.m", "only read"),
         ("study mitigate bad.yaml --save out.txt", "names no format"),
         ("study mitigate bad.yaml --save out.json -o ./out.json", "named for two outputs"),
         ("report bad.yaml -o out --charts out", "named for two outputs"),

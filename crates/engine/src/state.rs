@@ -85,8 +85,12 @@ impl Checkpoint {
 
     /// Takes out what has been switched off, if that is all that has been switched, and the rest stays as it is.
     fn take_out(&mut self) {
-        let out: Vec<_> = self.pending.iter().filter(|it| it.1 == Extent::Whole).map(|it| it.0).collect();
+        let switched = self.pending.iter().filter(|it| it.1 == Extent::Whole).map(|it| it.0);
+        let (pieces, out): (Vec<_>, Vec<_>) = switched.partition(|&at| self.grid.piece(at).is_some());
+        let ends =
+            out.iter().flat_map(|&at| [self.grid.legs(at).first(), self.grid.legs(at).last()]).flatten();
         if !out.iter().any(|&element| self.grid.is_in_service(element))
+            && pieces.iter().all(|piece| ends.clone().any(|leg| leg.piece == piece.index))
             && let Some(taken) = Arc::make_mut(&mut self.network).take_out(&self.grid, &out)
         {
             let left =

@@ -50,6 +50,7 @@ pub(crate) fn equations(
         revision: Equations::new_revision(),
         layout: Equations::new_revision(),
         remnant: None,
+        induced: topology.induced(grid),
         pattern,
         admittance,
         source_currents,

@@ -56,6 +56,7 @@ impl Condensed {
             revision: Equations::new_revision(),
             layout: Equations::new_revision(),
             remnant: None,
+            induced: Vec::new(),
             source_currents: of_kept(&network.source_currents),
             no_load: of_kept(&network.no_load),
             injections: network

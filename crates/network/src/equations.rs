@@ -102,6 +102,8 @@ pub struct Equations {
     pub layout: u64,
     /// How they differ from the equations out of which some elements were taken, as long as that is all.
     pub remnant: Option<Remnant>,
+    /// The blocks of the junctions of circuits that are switched off, in order. Their voltages are only induced.
+    pub induced: Vec<usize>,
     /// The Norton currents of the sources, into each node.
     pub source_currents: Vec<Complex>,
     /// Loads, inverters, and machines that hold their power.

@@ -1,4 +1,4 @@
-//! An outage that only takes things away. The network keeps its numbering and its pattern, and so its ordering.
+//! An outage that only takes things away, or opens the ends of a route. The network keeps its numbering and its pattern, and so its ordering.
 
 use std::sync::Arc;
 
@@ -11,7 +11,7 @@ use trifase_math::{
     sparse::{Block, Block3},
 };
 
-use crate::{Element, Injection, Network, Port, Remnant, Topology, assemble::Stamper, controls};
+use crate::{Element, Injection, Network, Port, Remnant, Topology, assemble::Stamper, controls, lines};
 
 /// All that is needed to put some elements back, exactly as they were.
 #[derive(Clone, Debug)]
@@ -20,6 +20,8 @@ pub struct TakenOut {
     pub topology: Arc<Topology>,
     /// Each with its place, in order.
     elements: Vec<(usize, Element, Vec<Injection>)>,
+    /// The pieces at the ends of their routes, each with its place, as they were.
+    pieces: Vec<(usize, Element)>,
     /// The entries of the matrix that have changed, as they were.
     blocks: Vec<(usize, Block3)>,
     warnings: Notes,
@@ -32,9 +34,13 @@ impl Network {
     /// nothing and returns `None` where that would change more, and the network must then be rebuilt.
     pub fn take_out(&mut self, grid: &Grid, out: &[ElementRef]) -> Option<TakenOut> {
         let removal = self.topology.removal(grid, &self.elements, out)?;
+        let opened = self.opened_pieces(grid, out)?;
         let Self { topology, equations, elements, warnings, .. } = self;
         let (mut entries, mut dead) = (Vec::new(), Vec::new());
-        for terminals in removal.places.iter().map(|&place| &elements[place].model.terminals) {
+        // A circuit on a route only marks its ends, and has no entries of its own.
+        let touched =
+            removal.places.iter().chain(opened.iter().map(|it| &it.0)).map(|&place| &elements[place]);
+        for terminals in touched.filter(|it| grid.legs(it.at).is_empty()).map(|it| &it.model.terminals) {
             let numbered =
                 || terminals.iter().filter_map(|&at| Some((at.bus, topology.nodes.number_of(at)? / 3)));
             let mut blocks: Vec<usize> = numbered().map(|it| it.1).collect();
@@ -50,15 +56,24 @@ impl Network {
         let mut taken = TakenOut {
             topology: Arc::clone(topology),
             elements: Vec::new(),
+            pieces: Vec::new(),
             blocks: entries.iter().map(|&[_, entry]| (entry, equations.admittance[entry])).collect(),
             warnings: warnings.clone(),
             revision: equations.revision,
             layout: equations.layout,
         };
 
+        let mut stamper = Stamper::new(&topology.nodes);
+        for (place, open) in opened {
+            let (closed, open) = (std::mem::replace(&mut elements[place], open), &elements[place].model);
+            stamper.add(equations, &open.terminals, |at| open.y[at] - closed.model.y[at]);
+            taken.pieces.push((place, closed));
+        }
         for &place in removal.places.iter().rev() {
             let element = elements.remove(place);
-            Stamper::new(&topology.nodes).add(equations, &element.model.terminals, |at| -element.model.y[at]);
+            if grid.legs(element.at).is_empty() {
+                stamper.add(equations, &element.model.terminals, |at| -element.model.y[at]);
+            }
             let injections = equations.injections.drain(element.injections.clone()).collect();
             taken.elements.insert(0, (place, element, injections));
         }
@@ -73,14 +88,41 @@ impl Network {
             equations.no_load[node] = ZERO;
         }
         *topology = Arc::new(topology.without(grid, &removal, warnings));
+        if !removal.junctions.is_empty() {
+            self.follow_junctions(grid);
+        }
 
-        equations.revise();
-        if self.renumber(grid, &taken) || !dead.is_empty() {
+        self.equations.revise();
+        if self.renumber(grid, &taken) || !dead.is_empty() || !removal.junctions.is_empty() {
             self.layout = self.revision;
         }
         let injections = taken.elements.iter().flat_map(|it| it.1.injections.clone()).collect();
         self.remnant = Some(Remnant { of_revision: taken.revision, entries, dead, injections });
         Some(taken)
+    }
+
+    /// The pieces at the ends of the routes of these elements, as they now are, each with its place.
+    fn opened_pieces(&self, grid: &Grid, out: &[ElementRef]) -> Option<Vec<(usize, Element)>> {
+        let ends = out.iter().flat_map(|&at| [grid.legs(at).first(), grid.legs(at).last()]);
+        let mut pieces: Vec<usize> = ends.flatten().map(|leg| leg.piece).collect();
+        pieces.sort_unstable();
+        pieces.dedup();
+        let opened = |piece: usize| {
+            let place = self.topology.place(ElementKind::Line.at(piece))?;
+            let (closed, open) = (&self.elements[place], lines::element(grid, piece, &self.library).ok()?);
+            let phases = 6 * grid.lines[piece].circuits.len();
+            let has_capacitance = closed.model.ties.iter().any(|tie| tie.0 < phases && tie.1.is_none());
+            let is_alike = open.model.terminals == closed.model.terminals && closed.model.joins.is_empty();
+            let open = Element { injections: closed.injections.clone(), ..open };
+            (has_capacitance && is_alike && !closed.depends_on_others).then_some((place, open))
+        };
+        pieces.into_iter().map(opened).collect()
+    }
+
+    /// Tells the equations which junctions are fed.
+    fn follow_junctions(&mut self, grid: &Grid) {
+        self.equations.no_load.clone_from(&self.topology.no_load);
+        self.equations.induced = self.topology.induced(grid);
     }
 
     /// Takes that back, if nothing else has changed since.
@@ -90,6 +132,7 @@ impl Network {
             let start = element.injections.start;
             self.equations.injections.splice(start..start, injections.iter().cloned());
         }
+        taken.pieces.iter().for_each(|(place, piece)| self.elements[*place] = piece.clone());
         taken.blocks.iter().for_each(|&(entry, block)| self.admittance[entry] = block);
         for node in
             self.remnant.take().into_iter().flat_map(|it| it.dead).flat_map(|block| 3 * block..3 * block + 3)
@@ -97,6 +140,9 @@ impl Network {
             self.no_load[node] = taken.topology.no_load[node];
         }
         self.topology = Arc::clone(&taken.topology);
+        if !taken.pieces.is_empty() {
+            self.follow_junctions(grid);
+        }
         self.renumber(grid, &taken);
         (self.equations.revision, self.equations.layout, self.warnings) =
             (taken.revision, taken.layout, taken.warnings);

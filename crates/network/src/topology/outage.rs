@@ -2,7 +2,7 @@
 
 use trifase_case::{
     Node, Notes,
-    grid::{ElementKind, ElementRef, Grid},
+    grid::{CircuitEnd, ElementKind, ElementRef, Grid},
 };
 use trifase_math::ZERO;
 
@@ -15,6 +15,30 @@ pub(crate) struct Removal {
     pub places: Vec<usize>,
     /// Those buses, in order.
     pub buses: Vec<usize>,
+    /// The junctions of the circuits that are out. They keep their nodes, which then float.
+    pub junctions: Vec<usize>,
+}
+
+/// The junctions of these elements. `None` if one of them would have more than its capacitance to hold it once it is
+/// open, or was not closed before.
+fn junctions(grid: &Grid, out: &[ElementRef]) -> Option<Vec<usize>> {
+    let mut buses = Vec::new();
+    for &at in out.iter().filter(|&&at| !grid.legs(at).is_empty()) {
+        let line = &grid.lines[at.index];
+        let is_plain = line.circuits[0].ends() == [CircuitEnd::Closed; 2];
+        if !(is_plain && line.reactors.is_empty() && line.earths.is_empty()) {
+            return None;
+        }
+        for leg in &line.legs {
+            buses.extend(
+                leg.circuits.iter().flat_map(|&circuit| grid.lines[leg.piece].circuits[circuit].buses),
+            );
+        }
+    }
+    buses.retain(|&bus| grid.buses[bus].is_inner);
+    buses.sort_unstable();
+    buses.dedup();
+    Some(buses)
 }
 
 /// Whether the rest of a grid cannot tell more of an element than its admittance and its power.
@@ -39,9 +63,10 @@ impl Topology {
         }
         let paths = self.paths.as_ref()?.get_or_init(|| Paths::new(grid, self, elements));
         let mut places: Vec<usize> = out.iter().map(|&at| self.place(at)).collect::<Option<_>>()?;
-        let [buses, unearthed] = paths.losses(elements, &places);
+        let junctions = junctions(grid, out)?;
+        let [buses, unearthed] = paths.losses(elements, &places, &junctions);
         let is_dead = |bus: &usize| buses.binary_search(bus).is_ok();
-        if !unearthed.iter().all(is_dead) {
+        if !unearthed.iter().all(is_dead) || buses.iter().any(|&bus| grid.buses[bus].is_inner) {
             return None;
         }
         for element in places.iter().map(|&place| &elements[place]) {
@@ -81,7 +106,7 @@ impl Topology {
         };
         let is_removal = places.iter().all(|&place| is_plain(grid, &elements[place]))
             && machines.into_iter().all(keeps_its_bus);
-        is_removal.then_some(Removal { places, buses })
+        is_removal.then_some(Removal { places, buses, junctions })
     }
 
     /// The same after a removal. The other nodes keep their numbers, and those of the dead buses become padding.
@@ -93,6 +118,15 @@ impl Topology {
                 if place == gone || place == ABSENT { ABSENT } else { place - u32::from(place > gone) }
             };
             next.places.items_mut().iter_mut().for_each(|place| *place = moved(*place));
+        }
+        for &bus in &removal.junctions {
+            next.islands.of_bus[bus] = removal.junctions[0];
+            for node in next.nodes.phases(bus).into_iter().flatten() {
+                next.no_load[node] = ZERO;
+                if let Err(place) = next.unearthed.binary_search(&node) {
+                    next.unearthed.insert(place, node);
+                }
+            }
         }
         if removal.buses.is_empty() {
             return next;

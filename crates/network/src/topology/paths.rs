@@ -5,7 +5,10 @@
 
 use std::collections::VecDeque;
 
-use trifase_case::{Node, grid::Grid};
+use trifase_case::{
+    Node,
+    grid::{CircuitEnd, ElementKind, Grid},
+};
 use trifase_devices::Terminal;
 use trifase_math::{DisjointSets, Lists};
 
@@ -133,6 +136,17 @@ impl Paths {
             conducting.extend(
                 earthed_by(grid, topology, element, &buses).into_iter().map(|bus| (by, [count, bus])),
             );
+            // The ways through a piece are those of the circuits that run in it.
+            if let Some(piece) = grid.piece(element.at) {
+                for (circuit, &owner) in grid.lines[element.at.index].circuits.iter().zip(&piece.owners) {
+                    let is_closed = circuit.ends() == [CircuitEnd::Closed; 2];
+                    let way =
+                        topology.place(ElementKind::Line.at(owner)).map(|by| (by as u32, circuit.buses));
+                    feeding.extend(way.filter(|_| is_closed));
+                    conducting.extend(way.filter(|_| is_closed));
+                }
+                continue;
+            }
             let joins = || model.joins.iter().copied();
             let links = model.links.iter().map(|link| (link.from, link.to)).chain(joins());
             let ties = firm_ties(grid, element).filter_map(|(from, to)| Some((from, to?))).chain(joins());
@@ -157,12 +171,18 @@ impl Paths {
     }
 
     /// The buses that lose their supply without the elements at these places, and those that lose their earth.
-    pub fn losses(&self, elements: &[Element], out: &[usize]) -> [Vec<usize>; 2] {
+    /// The `junctions` of those elements are not listed.
+    pub fn losses(&self, elements: &[Element], out: &[usize], junctions: &[usize]) -> [Vec<usize>; 2] {
         let mut ends: Vec<usize> =
             out.iter().flat_map(|&place| &elements[place].model.terminals).map(|at| at.bus).collect();
+        ends.extend(junctions);
         ends.sort_unstable();
         ends.dedup();
         let is_out = |by: u32| out.contains(&(by as usize));
-        [self.supply.lost(&ends, &is_out), self.earth.lost(&ends, &is_out)]
+        [&self.supply, &self.earth].map(|web| {
+            let mut lost = web.lost(&ends, &is_out);
+            lost.retain(|bus| !junctions.contains(bus));
+            lost
+        })
     }
 }

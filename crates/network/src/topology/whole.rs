@@ -153,6 +153,17 @@ impl Topology {
             .map(|&place| place as usize)
     }
 
+    /// The blocks of the inner buses that no slack or source reaches.
+    pub(crate) fn induced(&self, grid: &Grid) -> Vec<usize> {
+        let inner = grid.buses.partition_point(|bus| !bus.is_inner)..grid.buses.len();
+        let phases = inner.filter_map(|bus| self.nodes.phases(bus));
+        let unfed =
+            phases.filter(|phases| phases.iter().all(|&node| self.no_load[node] == Complex::default()));
+        let mut blocks: Vec<usize> = unfed.map(|[first, ..]| first / 3).collect();
+        blocks.sort_unstable();
+        blocks
+    }
+
     /// Whether a node has no firm path to earth.
     pub fn is_unearthed(&self, node: usize) -> bool {
         self.unearthed.binary_search(&node).is_ok()

@@ -21,11 +21,8 @@ pub(super) fn correct<const L: usize>(problem: &Problem<'_, L>, state: &mut Stat
     for (&entry, column) in structure.entries.iter().zip(&problem.matrix.of_positive) {
         y[entry as usize] = Twins([Phasors::all(column[1]); 2]);
     }
-    for (lane, patch) in problem.patches() {
-        y[structure.entries[patch.entry] as usize]
-            .0
-            .iter_mut()
-            .for_each(|y| y.add_to(lane, patch.columns[1][1]));
+    for (lane, patch, entry) in problem.patches_in_pattern() {
+        y[entry].0.iter_mut().for_each(|y| y.add_to(lane, patch.columns[1][1]));
     }
     for (block, &entry) in structure.diagonal.iter().enumerate() {
         state.others[block] = [Phasors::ZERO; 2];
@@ -80,8 +77,8 @@ pub(super) fn factorise_others<const L: usize>(
     for (&entry, stars) in structure.diagonal.iter().zip(&state.stars) {
         (0..2).for_each(|k| y[entry as usize].0[k] += stars[k]);
     }
-    for (lane, patch) in problem.patches() {
-        let [zero, negative] = &mut y[structure.entries[patch.entry] as usize].0;
+    for (lane, patch, entry) in problem.patches_in_pattern() {
+        let [zero, negative] = &mut y[entry].0;
         zero.add_to(lane, patch.columns[0][0]);
         negative.add_to(lane, patch.columns[2][2]);
     }

@@ -250,7 +250,9 @@ impl<'a> Lane<'a> {
             stop,
             mismatches_kva: convergence.mismatches_kva,
             closest_kva: std::mem::take(&mut self.closest_kva),
-            is_coupled: self.best.1 || problem.matrix.couples(problem.equations[k], problem.structure, STRONG),
+            is_coupled: self.best.1
+                || problem.outages[k].induced.is_some()
+                || problem.matrix.couples(problem.equations[k], problem.structure, STRONG),
         });
         Next::Stop(stop)
     }

@@ -6,7 +6,10 @@
 use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
 use trifase_network::{Equations, Remnant};
 
-use super::structure::{Structure, block_of};
+use super::{
+    induced::MOST_INDUCED,
+    structure::{Structure, block_of},
+};
 
 /// Beside a very stiff element, the round-off of `Y·V` alone can exceed any fixed tolerance.
 const ROUND_OFF: f64 = 8.0 * f64::EPSILON;
@@ -56,7 +59,8 @@ pub(super) fn transformed(y: &Block3, [row_is_earth, column_is_earth]: [bool; 2]
 impl Matrix {
     /// Whether it is that of these equations, or of those out of which some elements were taken to give them.
     pub fn serves(&self, equations: &Equations) -> bool {
-        self.revision == Some(equations.revision) || self.remnant(equations).is_some()
+        (self.revision == Some(equations.revision) || self.remnant(equations).is_some())
+            && equations.induced.len() <= MOST_INDUCED
     }
 
     /// How these equations differ from it in that case.
@@ -70,7 +74,9 @@ impl Matrix {
         (0..pattern.size()).filter(|&row| !is_earth[row]).any(|row| {
             pattern.row(row).any(|entry| {
                 let ([_, positive, negative], column) = (self.of_positive[entry], pattern.column(entry));
-                column != row && !is_earth[column] && negative.norm_sqr() > share * share * positive.norm_sqr()
+                column != row
+                    && !is_earth[column]
+                    && negative.norm_sqr() > share * share * positive.norm_sqr()
             })
         })
     }

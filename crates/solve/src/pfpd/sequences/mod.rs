@@ -13,6 +13,7 @@
 //! [`outage`] is a few more entries in its own lane.
 
 mod first;
+mod induced;
 mod iterate;
 mod matrix;
 mod outage;

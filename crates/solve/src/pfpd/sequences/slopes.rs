@@ -62,10 +62,10 @@ impl<const L: usize> Job for Factorise<'_, '_, L> {
                 false => (*by_size + taken, *by_angle - times_j(taken)),
             };
         }
-        for (lane, patch) in problem.patches() {
+        for (lane, patch, entry) in problem.patches_in_pattern() {
             let [own, other] = [patch.row, patch.column].map(|block| state.voltages[block][1].get(lane));
             let m = own.conj() * patch.columns[1][1] * other;
-            let [by_size, by_angle] = &mut slopes[structure.entries[patch.entry] as usize].0;
+            let [by_size, by_angle] = &mut slopes[entry].0;
             by_size.add_to(lane, m);
             by_angle.add_to(lane, J * m);
         }

@@ -32,6 +32,12 @@ impl<const L: usize> Problem<'_, L> {
             .enumerate()
             .flat_map(|(lane, outage)| outage.patches.iter().map(move |it| (lane, it)))
     }
+
+    /// Those that the factors have room for, each with its entry too.
+    #[inline(always)]
+    pub fn patches_in_pattern(&self) -> impl Iterator<Item = (usize, &Patch, usize)> {
+        self.patches().filter_map(|(lane, patch)| Some((lane, patch, patch.entry?)))
+    }
 }
 
 /// Powers are conjugated throughout, as `conj(V)·I` gives them.
@@ -123,6 +129,7 @@ impl<const L: usize> State<L> {
             |(block, &is_earth): (usize, &bool)| matrix::nodes(is_earth, self.sequences(block, lane));
         let mut blocks: Vec<_> = problem.structure.is_earth.iter().enumerate().map(of_block).collect();
         problem.outages[lane].dead.iter().for_each(|&block| blocks[block] = Default::default());
+        problem.outages[lane].induced.iter().for_each(|induced| induced.recover(&mut blocks));
         blocks.into_flattened()
     }
 }

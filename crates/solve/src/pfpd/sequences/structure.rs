@@ -8,6 +8,8 @@ use trifase_math::{
 };
 use trifase_network::{Equations, Law, Port};
 
+use super::induced::MOST_INDUCED;
+
 /// Loads on single phases couple the sequences, so they may be at most this share of all the powers.
 const MOST_UNBALANCED: f64 = 0.2;
 
@@ -50,7 +52,9 @@ fn is_positive([zero, positive, negative]: [Complex; 3]) -> bool {
 /// `None` unless a block is three phases in their order, or one node at no voltage.
 fn is_earth(equations: &Equations, block: usize) -> Option<bool> {
     let no_load = equations.no_load.as_chunks::<3>().0[block];
-    if no_load != [ZERO; 3] {
+    if equations.induced.binary_search(&block).is_ok() {
+        return Some(false);
+    } else if no_load != [ZERO; 3] {
         let [zero, positive, negative] = sequence::components(no_load);
         return (zero.l1_norm() + negative.l1_norm() < 1e-6 && positive.norm_sqr() > 0.25).then_some(false);
     }
@@ -68,7 +72,7 @@ impl Structure {
             powers[usize::from(is_positive(own))] += injection.power.l1_norm();
             others.extend((!is_positive(own) || injection.law != Law::POWER).then_some((index, own)));
         }
-        if powers[0] > MOST_UNBALANCED * (powers[0] + powers[1]) {
+        if powers[0] > MOST_UNBALANCED * (powers[0] + powers[1]) || equations.induced.len() > MOST_INDUCED {
             return None;
         }
         let is_earth: Vec<bool> = (0..size).map(|block| is_earth(equations, block)).collect::<Option<_>>()?;
