@@ -403,6 +403,7 @@ impl File {
         study.request.applicant = applicant.map(|with| Box::new(with.file.case.clone()));
         self.call(py, |file, progress| {
             applicant.iter().try_for_each(|with| with.file.validate())?;
+            let file = applicant.iter().fold(file.clone(), |file, with| file.naming_inputs_of(&with.file));
             studied(&file.study(&study, progress)?)
         })
     }

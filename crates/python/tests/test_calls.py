@@ -1,5 +1,6 @@
 """The functions, against the installed command and the references."""
 
+import hashlib
 import json
 import multiprocessing
 import pickle
@@ -144,7 +145,23 @@ def test_mitigation_gives_the_improved_case(grid18):
     assert worst < study.base["worst_vuf_percent"]
 
 
-def test_the_report_is_that_of_the_command():
+def test_the_report_takes_outages_and_names_its_files():
+    trifase.example("grid18").save("grid.yaml")
+    Path("groups.csv").write_text("group,element,id\nspur,line,L8-15\n")
+    html = trifase.report("grid.yaml", outages="groups.csv").html
+    assert "groups of outages: 1" in html and "group spur" in html
+    for name in ["grid.yaml", "groups.csv"]:
+        assert hashlib.sha256(Path(name).read_bytes()).hexdigest() in html
+    assert "changed in a program" not in html
+    case = trifase.load("grid.yaml")
+    case["name"] = "edited"
+    assert "changed in a program" in trifase.report(case, outages="groups.csv").html
+    with pytest.raises(trifase.InputError, match="names no outages"):
+        trifase.report(case, outages="case")
+
+
+def test_the_report_is_that_of_the_command(monkeypatch):
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "0")
     trifase.example("gil").save("gil.yaml")
     report = trifase.report("gil.yaml", "ours.html")
     assert (

@@ -1,18 +1,25 @@
-//! Bar and line charts as SVG that stands alone: no script, no font, no style sheet.
+//! Bar and line charts, at any width.
+
+mod canvas;
+pub(crate) mod labels;
+mod scale;
 
 use std::fmt::Write;
 
-use crate::text::{fixed, markup, significant};
+use canvas::LINE;
+pub(crate) use canvas::{Canvas, NARROW, WIDE};
+use chrono::NaiveDateTime;
+use labels::{shortened, width, wrapped};
+use scale::Scale;
+
+use crate::text::{markup, significant};
 
 /// Okabe and Ito's colours, which stay apart for readers with colour blindness.
 const COLOURS: [&str; 7] = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#555555", "#d55e00"];
 const LIMIT: &str = "#b2182b";
-const WIDTH: f64 = 880.0;
-const LEFT: f64 = 76.0;
-const RIGHT: f64 = WIDTH - 16.0;
 const PLOT: f64 = 230.0;
-/// The mean width of a character of the labels.
-const CHARACTER: f64 = 6.8;
+/// Bars with a name that is wider than this lie on their side.
+const WIDEST_SLANTED: f64 = 90.0;
 
 /// One value, or none, for each place on the horizontal axis.
 pub(crate) struct Series {
@@ -27,79 +34,34 @@ pub(crate) enum Axis {
     Numbers(Vec<f64>, bool),
     /// Lines over numbers, with the values on a logarithmic scale.
     Decades(Vec<f64>),
+    /// Lines over the hours since a start, which may be unknown.
+    Times(Vec<f64>, Option<NaiveDateTime>),
 }
 
-pub(crate) struct Chart {
-    pub title: String,
-    pub x_label: String,
-    pub y_label: String,
+/// A ring around a point of a curve, which the legend explains.
+pub(crate) struct Ring {
+    pub series: usize,
+    pub at: [f64; 2],
+    pub text: String,
+}
+
+pub(crate) struct Chart<'a> {
+    /// The title, and the labels of the horizontal axis and of the values.
+    pub labels: [&'a str; 3],
     pub axis: Axis,
     pub series: Vec<Series>,
-    /// Marks across the bars, solid and then dashed.
+    /// Marks across the bars or lines along the curves, solid and then dashed.
     pub limits: Vec<Series>,
+    pub rings: Vec<Ring>,
 }
 
-/// Round values that cover a range in about five steps.
-fn ticks(low: f64, high: f64) -> Vec<f64> {
-    let span = if high - low > 1e-9 { high - low } else { 1.0 };
-    let power = 10_f64.powf((span / 6.0).log10().floor());
-    let step = [1.0, 2.0, 5.0, 10.0]
-        .into_iter()
-        .map(|size| size * power)
-        .find(|step| span / step <= 6.0)
-        .unwrap_or(span);
-    let first = (low / step).floor();
-    (0..=((low + span) / step - first - 1e-9).ceil() as usize)
-        .map(|count| (first + count as f64) * step)
-        .collect()
-}
-
-/// The powers of ten that cover a range, as far as six of them do from its top.
-fn decades(low: f64, high: f64) -> Vec<f64> {
-    let last = high.max(1e-30).log10().ceil() as i32;
-    let first = (low.max(1e-40).log10().floor() as i32).clamp(last - 6, last - 1);
-    (first..=last).map(|power| 10_f64.powi(power)).collect()
-}
-
-fn tick_label(ticks: &[f64], value: f64) -> String {
-    fixed(value, (-(ticks[1] - ticks[0]).log10().floor()).max(0.0) as usize)
-}
-
-pub(crate) fn shortened(text: &str, most: usize) -> String {
-    if text.chars().count() > most {
-        text.chars().take(most - 1).chain(['…']).collect()
-    } else {
-        text.to_owned()
-    }
-}
-
-/// The start of an SVG document, up to and with its title.
-pub(crate) fn open_svg(height: f64, title: &str) -> String {
-    format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" viewBox=\"0 0 {WIDTH} {height}\" role=\"img\" aria-label=\"{0}\" font-family=\"sans-serif\" \
-         font-size=\"12\" fill=\"#222\"><rect width=\"{WIDTH}\" height=\"{height}\" fill=\"#fff\"/>\
-         <text x=\"8\" y=\"18\" font-size=\"14\" font-weight=\"bold\">{0}</text>\n",
-        markup(title)
-    )
-}
-
-/// A row of keys under the title, which wraps. Each key is a shape drawn at the origin. Returns where it ends.
-pub(crate) fn legend(svg: &mut String, keys: impl Iterator<Item = (String, String)>) -> f64 {
-    let (mut x, mut y) = (LEFT, 40.0);
-    for (shape, name) in keys {
-        let name = shortened(&name, 40);
-        let width = 36.0 + CHARACTER * name.chars().count() as f64;
-        if x + width > WIDTH {
-            (x, y) = (LEFT, y + 18.0);
-        }
-        _ = writeln!(
-            svg,
-            "<g transform=\"translate({x:.0} {y})\">{shape}<text x=\"20\">{}</text></g>",
-            markup(&name)
-        );
-        x += width;
-    }
-    y + 14.0
+/// The area inside the axes.
+#[derive(Clone, Copy)]
+struct Plot {
+    /// From left to right.
+    x: [f64; 2],
+    /// From bottom to top.
+    y: [f64; 2],
 }
 
 fn colour(series: usize) -> &'static str {
@@ -107,162 +69,230 @@ fn colour(series: usize) -> &'static str {
 }
 
 fn limit_stroke(limit: usize) -> String {
+    let dashes = if limit > 0 { " stroke-dasharray=\"4 3\"" } else { "" };
+    format!("class=\"limit\" stroke=\"{LIMIT}\" stroke-width=\"2\"{dashes}")
+}
+
+fn ring([x, y]: [f64; 2], series: usize) -> String {
+    let colour = colour(series);
     format!(
-        "stroke=\"{LIMIT}\" stroke-width=\"2\"{}",
-        if limit > 0 { " stroke-dasharray=\"4 3\"" } else { "" }
+        "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"5\" fill=\"none\" stroke=\"{colour}\" stroke-width=\"2\"/>"
     )
 }
 
-impl Chart {
-    pub fn svg(&self) -> String {
-        let mut body = String::new();
-        let swatch = |(k, series): (usize, &Series)| {
+fn grid_line(canvas: &mut Canvas<'_>, path: &str, value: f64) {
+    _ = write!(
+        canvas.svg,
+        "<path d=\"{path}\" stroke=\"{}\"/>",
+        if value == 0.0 { "#888" } else { "#e4e4e4" }
+    );
+}
+
+/// The marks of a horizontal axis, with as many of their labels as have room.
+fn marks_below(canvas: &mut Canvas<'_>, scale: &Scale, plot: Plot) {
+    let places: Vec<f64> = scale.marks.iter().map(|mark| scale.place(mark.0, plot.x)).collect();
+    let gap = places.windows(2).map(|pair| pair[1] - pair[0]).fold(f64::MAX, f64::min);
+    let widest = scale.marks.iter().map(|mark| width(&mark.1) + 8.0).fold(0.0, f64::max);
+    let every = ((widest / gap).ceil() as usize).max(1);
+    let zero = scale.marks.iter().position(|mark| mark.0 == 0.0).unwrap_or(0);
+    for (index, ((value, text), x)) in scale.marks.iter().zip(places).enumerate() {
+        grid_line(canvas, &format!("M{x:.1} {:.1}V{:.1}", plot.y[1], plot.y[0] + 4.0), *value);
+        if index % every == zero % every {
+            canvas.centred([x, plot.y[0] + 16.0], "", text);
+        }
+    }
+}
+
+impl Chart<'_> {
+    pub fn svg(&self, page_width: f64) -> String {
+        let (mut canvas, values) = (Canvas::new(self.labels[0], page_width), self.scale());
+        canvas.legend(self.keys());
+        let left = 32.0 + values.marks.iter().map(|mark| width(&mark.1)).fold(0.0, f64::max);
+        let mut plot = Plot { x: [left, page_width - 12.0], y: [canvas.bottom + PLOT, canvas.bottom] };
+        let over = |numbers: &[f64]| {
+            let bound = |pick: fn(f64, f64) -> f64| numbers.iter().copied().reduce(pick).unwrap_or(0.0);
+            Scale::linear(bound(f64::min), bound(f64::max))
+        };
+        match &self.axis {
+            Axis::Names(names) => {
+                let widest = names.iter().map(|name| width(name)).fold(0.0, f64::max);
+                let slot = (plot.x[1] - plot.x[0]) / names.len().max(1) as f64;
+                let is_level = widest <= slot - 2.0;
+                if !is_level && (page_width < WIDE || widest > WIDEST_SLANTED) {
+                    self.lying_bars(&mut canvas, names, widest, &values);
+                    return canvas.finish();
+                }
+                plot.x[0] = left.max(if is_level { 0.0 } else { 0.8 * widest });
+                self.marks_left(&mut canvas, &values, plot);
+                self.standing_bars(&mut canvas, names, (!is_level).then_some(widest), &values, plot);
+            }
+            Axis::Numbers(numbers, _) | Axis::Decades(numbers) => {
+                self.curves(&mut canvas, numbers, [&over(numbers), &values], plot);
+            }
+            Axis::Times(hours, start) => {
+                let last =
+                    hours.iter().chain(self.rings.iter().map(|it| &it.at[0])).fold(0.0, |a, &b| b.max(a));
+                self.curves(&mut canvas, hours, [&Scale::times(last, *start), &values], plot);
+            }
+        }
+        canvas.caption((plot.x[0] + plot.x[1]) / 2.0, self.labels[1]);
+        canvas.finish()
+    }
+
+    fn keys(&self) -> impl Iterator<Item = (String, String)> {
+        let swatches = self.series.iter().enumerate().map(|(k, series)| {
             (
                 format!("<rect y=\"-10\" width=\"15\" height=\"11\" fill=\"{}\"/>", colour(k)),
                 series.name.clone(),
             )
-        };
-        let stroke = |(k, limit): (usize, &Series)| {
-            (format!("<path d=\"M0 -4h15\" {}/>", limit_stroke(k)), limit.name.clone())
-        };
-        let top = legend(
-            &mut body,
-            self.series.iter().enumerate().map(swatch).chain(self.limits.iter().enumerate().map(stroke)),
-        );
-        let bottom = top + PLOT;
+        });
+        let limits = self.limits.iter().enumerate().filter(|(_, it)| it.values.iter().any(Option::is_some));
+        let strokes =
+            limits.map(|(k, it)| (format!("<path d=\"M0 -4h15\" {}/>", limit_stroke(k)), it.name.clone()));
+        swatches
+            .chain(strokes)
+            .chain(self.rings.iter().map(|it| (ring([8.0, -4.0], it.series), it.text.clone())))
+    }
 
+    /// That of the values.
+    fn scale(&self) -> Scale {
         let values = self.series.iter().chain(&self.limits).flat_map(|series| series.values.iter().flatten());
         let (low, high) =
             values.fold((f64::MAX, 0.0_f64), |(low, high), &value| (low.min(value), high.max(value)));
-        // A curve that stays far from zero, such as a voltage, would look flat from there.
-        let is_far = matches!(self.axis, Axis::Numbers(_, false)) && (0.5 * high..=high).contains(&low);
-        let is_logarithmic = matches!(self.axis, Axis::Decades(_));
-        let levels = match is_logarithmic {
-            true => decades(low, high),
-            false => ticks(if is_far { low } else { low.min(0.0) }, high * 1.02),
-        };
-        let scaled = |value: f64| if is_logarithmic { value.max(levels[0]).ln() } else { value };
-        let (first, last) = (scaled(levels[0]), scaled(levels[levels.len() - 1]));
-        let y = |value: f64| bottom - PLOT * (scaled(value) - first) / (last - first);
-        for &level in &levels {
-            let (at, shade) = (y(level), if level == 0.0 { "#888" } else { "#e4e4e4" });
-            _ = writeln!(
-                body,
-                "<path d=\"M{LEFT} {at:.1}H{RIGHT}\" stroke=\"{shade}\"/><text x=\"{}\" y=\"{:.1}\" text-anchor=\"end\">{}</text>",
-                LEFT - 6.0,
-                at + 4.0,
-                if is_logarithmic {
-                    tick_label(&[0.0, 1.01 * level], level)
-                } else {
-                    tick_label(&levels, level)
-                }
-            );
+        match self.axis {
+            Axis::Decades(_) => Scale::decades(low, high),
+            // A curve that stays far from zero, such as a voltage, would look flat from there.
+            Axis::Numbers(_, false) | Axis::Times(..) if (0.5 * high..=high).contains(&low) => {
+                Scale::linear(low - 0.02 * (high - low), high * 1.02)
+            }
+            Axis::Names(_) | Axis::Numbers(..) | Axis::Times(..) => Scale::linear(low.min(0.0), high * 1.02),
         }
-        let end = match &self.axis {
-            Axis::Names(names) => self.bars(&mut body, names, bottom, y),
-            Axis::Numbers(numbers, marked) => self.lines(&mut body, numbers, *marked, bottom, y),
-            Axis::Decades(numbers) => self.lines(&mut body, numbers, false, bottom, y),
-        };
-        _ = writeln!(
-            body,
-            "<text transform=\"translate(16 {:.0}) rotate(-90)\" text-anchor=\"middle\">{}</text>",
-            top + PLOT / 2.0,
-            markup(&self.y_label)
-        );
-        _ = writeln!(
-            body,
-            "<text x=\"{:.0}\" y=\"{:.0}\" text-anchor=\"middle\">{}</text>",
-            (LEFT + RIGHT) / 2.0,
-            end + 18.0,
-            markup(&self.x_label)
-        );
-        format!("{}{body}</svg>\n", open_svg((end + 26.0).ceil(), &self.title))
     }
 
-    /// Returns where the labels end.
-    fn bars(&self, svg: &mut String, names: &[String], bottom: f64, y: impl Fn(f64) -> f64) -> f64 {
-        let slot = (RIGHT - LEFT) / names.len().max(1) as f64;
-        let bar = (0.8 * slot / self.series.len().max(1) as f64).min(48.0);
-        let group = bar * self.series.len() as f64;
-        let longest =
-            names.iter().map(|name| name.chars().count().min(14)).max().unwrap_or(0) as f64 * CHARACTER;
-        let slanted = longest > slot - 4.0;
-        for (index, name) in names.iter().enumerate() {
-            let middle = LEFT + slot * (index as f64 + 0.5);
-            for (k, series) in self.series.iter().enumerate() {
-                let Some(value) = series.values[index] else { continue };
-                let (x, top, height) =
-                    (middle - group / 2.0 + bar * k as f64, y(value.max(0.0)), (y(value) - y(0.0)).abs());
-                let tip = markup(&format!("{name}, {}: {}", series.name, significant(value)));
-                _ = writeln!(
-                    svg,
-                    "<rect x=\"{x:.1}\" y=\"{top:.1}\" width=\"{bar:.1}\" height=\"{height:.1}\" fill=\"{}\"><title>{tip}</title></rect>",
-                    colour(k)
-                );
-            }
-            for (k, limit) in
-                self.limits.iter().enumerate().filter_map(|(k, limit)| Some((k, limit.values[index]?)))
-            {
-                _ = writeln!(
-                    svg,
-                    "<path d=\"M{:.1} {:.1}h{slot:.1}\" {}/>",
-                    middle - slot / 2.0,
-                    y(limit),
-                    limit_stroke(k)
-                );
-            }
-            let (turn, anchor) = if slanted { (" rotate(-40)", "end") } else { ("", "middle") };
-            _ = writeln!(
-                svg,
-                "<text transform=\"translate({middle:.1} {:.1}){turn}\" text-anchor=\"{anchor}\">{}</text>",
-                bottom + 16.0,
-                markup(&shortened(name, 14))
-            );
+    fn marks_left(&self, canvas: &mut Canvas<'_>, values: &Scale, plot: Plot) {
+        for (value, text) in &values.marks {
+            let y = values.place(*value, plot.y);
+            grid_line(canvas, &format!("M{:.1} {y:.1}H{}", plot.x[0], plot.x[1]), *value);
+            canvas.text([plot.x[0] - 6.0, y + 4.0], "text-anchor=\"end\"", text);
         }
-        bottom + 16.0 + if slanted { 0.65 * longest } else { 0.0 }
+        let turned = format!("transform=\"translate(14 {:.0}) rotate(-90)\"", plot.y[1] + PLOT / 2.0);
+        canvas.text([0.0; 2], &format!("{turned} text-anchor=\"middle\""), self.labels[2]);
     }
 
-    fn lines(
+    /// The bars and the limits of one name. `point` gives the place of a value, so far from the middle of the slot.
+    fn group(
         &self,
         svg: &mut String,
-        numbers: &[f64],
-        marked: bool,
-        bottom: f64,
-        y: impl Fn(f64) -> f64,
-    ) -> f64 {
-        let (low, high) = numbers
-            .iter()
-            .fold((f64::MAX, f64::MIN), |(low, high), &number| (low.min(number), high.max(number)));
-        let marks = if numbers.is_empty() { ticks(0.0, 1.0) } else { ticks(low, high) };
-        let x =
-            |number: f64| LEFT + (RIGHT - LEFT) * (number - marks[0]) / (marks[marks.len() - 1] - marks[0]);
-        for &mark in &marks {
+        (index, name): (usize, &str),
+        slot: f64,
+        point: impl Fn(f64, f64) -> [f64; 2],
+    ) {
+        let bar = (0.8 * slot / self.series.len().max(1) as f64).min(48.0);
+        for (k, series) in self.series.iter().enumerate() {
+            let Some(value) = series.values[index] else { continue };
+            let side = bar * (k as f64 - self.series.len() as f64 / 2.0);
+            let ([x1, y1], [x2, y2]) = (point(0.0, side), point(value, side + bar));
             _ = writeln!(
                 svg,
-                "<text x=\"{:.1}\" y=\"{:.1}\" text-anchor=\"middle\">{}</text>",
-                x(mark),
-                bottom + 16.0,
-                tick_label(&marks, mark)
+                "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"{:.1}\" fill=\"{}\"><title>{}</title></rect>",
+                x1.min(x2),
+                y1.min(y2),
+                (x2 - x1).abs(),
+                (y2 - y1).abs(),
+                colour(k),
+                markup(&format!("{name}, {}: {}", series.name, significant(value)))
             );
         }
-        for (k, series) in self.series.iter().enumerate() {
+        for (k, limit) in self.limits.iter().enumerate().filter_map(|(k, it)| Some((k, it.values[index]?))) {
+            let ([x1, y1], [x2, y2]) = (point(limit, -slot / 2.0), point(limit, slot / 2.0));
+            _ = writeln!(svg, "<path d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\" {}/>", limit_stroke(k));
+        }
+    }
+
+    /// `slanted` is the width of the widest name, if they have no room side by side.
+    fn standing_bars(
+        &self,
+        canvas: &mut Canvas<'_>,
+        names: &[String],
+        slanted: Option<f64>,
+        values: &Scale,
+        plot: Plot,
+    ) {
+        let slot = (plot.x[1] - plot.x[0]) / names.len().max(1) as f64;
+        let (turn, anchor) = if slanted.is_some() { (" rotate(-40)", "end") } else { ("", "middle") };
+        for (index, name) in names.iter().enumerate() {
+            let (x, y) = (plot.x[0] + slot * (index as f64 + 0.5), plot.y[0] + 16.0);
+            self.group(&mut canvas.svg, (index, name), slot, |value, side| {
+                [x + side, values.place(value, plot.y)]
+            });
+            let placed = format!("transform=\"translate({x:.1} {y:.1}){turn}\" text-anchor=\"{anchor}\"");
+            canvas.text([0.0; 2], &placed, name);
+        }
+        canvas.bottom = plot.y[0] + 16.0 + 0.65 * slanted.unwrap_or(0.0);
+    }
+
+    /// A row for each name, which leaves room for long ones.
+    fn lying_bars(&self, canvas: &mut Canvas<'_>, names: &[String], widest: f64, values: &Scale) {
+        let room = widest.min(0.4 * canvas.width).ceil();
+        let lines =
+            |name: &String| wrapped(&shortened(name, names, (0.4 * canvas.width / 3.0) as usize), room);
+        let labels: Vec<Vec<String>> = names.iter().map(lines).collect();
+        let slot =
+            |lines: &Vec<String>| (LINE * lines.len() as f64 + 4.0).max(6.5 * self.series.len() as f64);
+        for line in wrapped(self.labels[1], canvas.width - 8.0) {
+            canvas.text([4.0, canvas.bottom + 4.0], "fill=\"#666\"", &line);
+            canvas.bottom += LINE;
+        }
+        let mut top = canvas.bottom;
+        let plot = Plot {
+            x: [room + 10.0, canvas.width - 16.0],
+            y: [top + labels.iter().map(slot).sum::<f64>(), top],
+        };
+        marks_below(canvas, values, plot);
+        for (index, (name, lines)) in names.iter().zip(&labels).enumerate() {
+            let y = top + slot(lines) / 2.0;
+            self.group(&mut canvas.svg, (index, name), slot(lines), |value, side| {
+                [values.place(value, plot.x), y + side]
+            });
+            for (number, line) in lines.iter().enumerate() {
+                let below = LINE * (number as f64 - (lines.len() - 1) as f64 / 2.0) + 4.0;
+                canvas.text([room + 4.0, y + below], "text-anchor=\"end\"", line);
+            }
+            top += slot(lines);
+        }
+        canvas.bottom = plot.y[0] + 16.0;
+        canvas.caption((plot.x[0] + plot.x[1]) / 2.0, self.labels[2]);
+    }
+
+    fn curves(&self, canvas: &mut Canvas<'_>, numbers: &[f64], [across, values]: [&Scale; 2], plot: Plot) {
+        marks_below(canvas, across, plot);
+        self.marks_left(canvas, values, plot);
+        let point = |[number, value]: [f64; 2]| [across.place(number, plot.x), values.place(value, plot.y)];
+        let mut draw = |series: &Series, stroke: &str, colour: &str, is_marked: bool| {
             let (mut path, mut pen) = (String::new(), 'M');
             for (index, (&number, value)) in numbers.iter().zip(&series.values).enumerate() {
-                if let Some((x, y)) = value.map(|value| (x(number), y(value))) {
+                if let Some([x, y]) = value.map(|value| point([number, value])) {
                     let is_alone = pen == 'M' && series.values.get(index + 1).is_none_or(Option::is_none);
                     _ = write!(path, "{pen}{x:.1} {y:.1}");
-                    svg.extend((marked || is_alone).then(|| {
-                        format!("<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{}\"/>", colour(k))
-                    }));
+                    if is_marked || is_alone {
+                        _ = write!(
+                            canvas.svg,
+                            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"3\" fill=\"{colour}\"/>"
+                        );
+                    }
                 }
                 pen = if value.is_some() { 'L' } else { 'M' };
             }
-            _ = writeln!(
-                svg,
-                "<path d=\"{path}\" fill=\"none\" stroke=\"{}\" stroke-width=\"2\" stroke-linejoin=\"round\"/>",
-                colour(k)
-            );
+            _ = writeln!(canvas.svg, "<path d=\"{path}\" fill=\"none\" {stroke} stroke-linejoin=\"round\"/>");
+        };
+        for (k, series) in self.series.iter().enumerate() {
+            let stroke = format!("stroke=\"{}\" stroke-width=\"2\"", colour(k));
+            draw(series, &stroke, colour(k), matches!(self.axis, Axis::Numbers(_, true)));
         }
-        bottom + 16.0
+        for (k, limit) in self.limits.iter().enumerate() {
+            draw(limit, &limit_stroke(k), LIMIT, false);
+        }
+        canvas.svg.extend(self.rings.iter().map(|it| ring(point(it.at), it.series)));
+        canvas.bottom = plot.y[0] + 16.0;
     }
 }

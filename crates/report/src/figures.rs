@@ -7,7 +7,7 @@ use trifase_studies::{
 };
 
 use crate::{
-    chart::{Axis, Chart, Series},
+    chart::{Axis, Chart, NARROW, Series, WIDE},
     details::{details, largest, side_by_side, swept},
     line::passive,
     text::name,
@@ -21,6 +21,15 @@ pub struct Figure {
     pub name: String,
     /// The SVG document.
     pub svg: String,
+    /// The same for a phone.
+    pub(crate) narrow_svg: String,
+}
+
+impl Figure {
+    /// `draw` gives the document at a width.
+    pub(crate) fn drawn(name: &str, draw: impl Fn(f64) -> String) -> Self {
+        Self { name: name.to_owned(), svg: draw(WIDE), narrow_svg: draw(NARROW) }
+    }
 }
 
 /// More groups of bars than this cannot be read.
@@ -32,14 +41,13 @@ pub(crate) fn series(name: &str, values: impl IntoIterator<Item = Option<f64>>) 
 
 pub(crate) fn figure(
     name: &str,
-    [title, x_label, y_label]: [&str; 3],
+    labels: [&str; 3],
     axis: Axis,
     series: Vec<Series>,
     limits: Vec<Series>,
 ) -> Figure {
-    let chart =
-        Chart { title: title.into(), x_label: x_label.into(), y_label: y_label.into(), axis, series, limits };
-    Figure { name: name.to_owned(), svg: chart.svg() }
+    let chart = Chart { labels, axis, series, limits, rings: Vec::new() };
+    Figure::drawn(name, |width| chart.svg(width))
 }
 
 pub(crate) fn some_of(noun: &str, shown: usize, all: usize) -> String {
@@ -181,22 +189,9 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
                 }),
             ]
         }
-        RowKind::Sources(rows) => rows.first().map_or_else(Vec::new, |worst| {
-            let shown = largest(&worst.sources, BARS, |source| source.share_percent.abs());
-            let labels = [
-                &format!("What causes the unbalance at bus {}", study.names.label(&worst.bus)),
-                &some_of("line or load", shown.len(), worst.sources.len()),
-                "share, %",
-            ];
-            bars(
-                labels,
-                "share of the negative-sequence voltage",
-                shown
-                    .iter()
-                    .map(|source| (study.names.label(&name(&source.id)), Some(source.share_percent)))
-                    .collect(),
-            )
-        }),
+        RowKind::Sources(rows) => {
+            Vec::from_iter(rows.first().map(|worst| crate::causes::chart(worst, &study.names)))
+        }
         RowKind::Outages(rows) => {
             let label = |row: &OutageRow| {
                 study.names.label(&row.id)

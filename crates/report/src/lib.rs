@@ -3,6 +3,7 @@
 //! This crate is a part of `trifase`, whose own crate is the stable interface.
 
 mod before_after;
+mod causes;
 mod chart;
 mod check;
 mod compare;
@@ -18,11 +19,13 @@ mod html;
 mod json;
 mod line;
 mod methods;
+mod outages;
 mod page;
 mod printable;
 mod records;
 mod scan;
 mod series;
+mod series_figures;
 mod series_outages;
 mod solve;
 mod study;
@@ -39,5 +42,6 @@ pub use harmonics::harmonic_figures;
 pub use html::{Report, document as study_document};
 pub use printable::{Printable, Style, write_records};
 pub use scan::scan_figures;
-pub use series::{StepWriter, series_figures};
+pub use series::StepWriter;
+pub use series_figures::series_figures;
 pub use waves::line_figures;

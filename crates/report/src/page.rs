@@ -9,6 +9,8 @@ use trifase_case::Names;
 use crate::text::{markup, plain};
 
 const WIDTH: usize = 100;
+/// A document lays out so many rows of a table when it opens.
+const LAID_OUT: usize = 40;
 
 enum Block {
     Paragraph(Vec<String>),
@@ -107,45 +109,56 @@ impl Page {
         self.0.into_iter().map(text).collect::<Vec<_>>().join("\n")
     }
 
-    /// For the report, whose script makes each heading of a table sort it.
+    /// For a document, whose script sorts and filters the tables, and prints all their rows.
     pub fn html(self) -> String {
-        let mut html = String::new();
-        let each = |tag: &str, items: &[String]| {
-            items.iter().map(|item| format!("<{tag}>{}</{tag}>", markup(item))).collect::<String>()
-        };
-        for block in self.0 {
-            _ = match block {
-                Block::Paragraph(lines) => writeln!(html, "<p>{}</p>", markup(&lines.join(" "))),
-                Block::List { title, items } => {
-                    writeln!(html, "<h3>{}</h3><ul>{}</ul>", markup(&title), each("li", &items))
-                }
-                Block::Table { title, header, rows } => {
-                    let class =
-                        |column: usize| if header[column].starts_with(TEXT) { " class=\"text\"" } else { "" };
-                    _ = write!(html, "<h3>{}</h3><div class=\"rows\"><table><thead><tr>", markup(&title));
-                    for (column, text) in header.iter().enumerate() {
-                        _ = write!(
-                            html,
-                            "<th{}><button>{}</button></th>",
-                            class(column),
-                            markup(text.strip_prefix(TEXT).unwrap_or(text))
-                        );
-                    }
-                    html += "</tr></thead><tbody>\n";
-                    for row in &rows {
-                        let cells: String = row
-                            .iter()
-                            .enumerate()
-                            .map(|(column, cell)| format!("<td{}>{}</td>", class(column), markup(cell)))
-                            .collect();
-                        _ = writeln!(html, "<tr>{cells}</tr>");
-                    }
-                    writeln!(html, "</tbody></table></div>")
-                }
-            };
-        }
-        html
+        self.html_with("table")
     }
+
+    /// The same for rankings, of which paper has only the top.
+    pub fn ranked_html(self) -> String {
+        self.html_with("table ranking")
+    }
+
+    fn html_with(self, class: &str) -> String {
+        let block = |block: Block| match block {
+            Block::Paragraph(lines) => format!("<p>{}</p>\n", markup(&lines.join(" "))),
+            Block::List { title, items } => {
+                let items: String = items.iter().map(|item| format!("<li>{}</li>", markup(item))).collect();
+                format!("<h3>{}</h3><ul>{items}</ul>\n", markup(&title))
+            }
+            Block::Table { title, header, rows } => {
+                let table = html_table(&header, &rows);
+                format!("<section class=\"{class}\"><h3>{}</h3>{table}</section>\n", markup(&title))
+            }
+        };
+        self.0.into_iter().map(block).collect()
+    }
+}
+
+/// The rows past the first are text with tabs, which costs a browser nothing until they are wanted.
+fn html_table(header: &[String], rows: &[Vec<String>]) -> String {
+    let cells = |tag: &str, row: &mut dyn Iterator<Item = &str>| {
+        let cell = |(text, heading): (&str, &String)| {
+            let class = if heading.starts_with(TEXT) { " class=\"text\"" } else { "" };
+            format!("<{tag}{class}>{}</{tag}>", markup(text))
+        };
+        format!("<tr>{}</tr>\n", row.zip(header).map(cell).collect::<String>())
+    };
+    let (first, rest) = rows.split_at(rows.len().min(LAID_OUT));
+    let head = cells("th", &mut header.iter().map(|text| text.strip_prefix(TEXT).unwrap_or(text)));
+    let body: String = first.iter().map(|row| cells("td", &mut row.iter().map(String::as_str))).collect();
+    let mut html =
+        format!("<div class=\"rows\"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>");
+    if !rest.is_empty() {
+        let line = |row: &Vec<String>| Vec::from_iter(row.iter().map(|cell| markup(cell))).join("\t");
+        _ = write!(
+            html,
+            "<p class=\"count\">The first {LAID_OUT} of {} rows are shown. The others need a browser that runs scripts.</p><template>{}</template>",
+            rows.len(),
+            Vec::from_iter(rest.iter().map(line)).join("\n")
+        );
+    }
+    html
 }
 
 fn wrap(text: &str, first: &str, others: &str) -> Vec<String> {

@@ -1,12 +1,10 @@
-//! A time series: its summary, its charts, and its steps as they come.
+//! A time series: its summary, and its steps as they come.
 
 use std::io::{self, Write};
 
-use trifase_studies::{MachineUnbalance, SeriesSummary, Step};
+use trifase_studies::{Extreme, MachineUnbalance, SeriesSummary, Step};
 
 use crate::{
-    chart::Axis,
-    figures::{Figure, figure, series},
     page::Page,
     printable::{Printable, Style, Tabular},
     records::Records,
@@ -15,7 +13,7 @@ use crate::{
     violations,
 };
 
-const LABELS: [&str; 6] = [
+pub(crate) const LABELS: [&str; 6] = [
     "source power, kW",
     "losses, kW",
     "lowest voltage at a load, p.u.",
@@ -23,6 +21,17 @@ const LABELS: [&str; 6] = [
     "V2/V1, %",
     "machine I2, %",
 ];
+
+/// The time of a step. With no clock it is counted from the start.
+pub(crate) fn when(summary: &SeriesSummary, step: usize, time: &Option<String>) -> String {
+    let minutes = (step.saturating_sub(1) as f64 * summary.step_minutes + 1e-6) as u64;
+    let since = || format!("{:02}:{:02} of day {}", minutes / 60 % 24, minutes % 60, minutes / 1440 + 1);
+    time.clone().unwrap_or_else(since)
+}
+
+pub(crate) fn value_of(extreme: &Extreme) -> String {
+    fixed(extreme.value, if extreme.quantity.ends_with("_pu") { 4 } else { 3 })
+}
 
 /// A sentence each on its steps, its buses, and its machines if it has any.
 pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
@@ -61,23 +70,18 @@ impl Tabular for SeriesSummary {
             )]);
         }
         violations::verdict(&mut page, &self.violations, full);
-        let extreme = |extreme: &trifase_studies::Extreme| {
+        let extreme = |extreme: &Extreme| {
             let label = Self::QUANTITIES
                 .iter()
                 .zip(LABELS)
                 .find(|(key, _)| **key == extreme.quantity)
                 .map_or("", |(_, label)| label);
-            let value = if extreme.quantity.ends_with("_pu") {
-                fixed(extreme.value, 4)
-            } else {
-                fixed(extreme.value, 3)
-            };
             vec![
                 label.into(),
-                value,
+                value_of(extreme),
                 name(&extreme.bus),
                 extreme.step.to_string(),
-                extreme.time.clone().unwrap_or_default(),
+                when(self, extreme.step, &extreme.time),
             ]
         };
         page.table(
@@ -109,7 +113,7 @@ impl Tabular for SeriesSummary {
             1,
             self.buses[..shown].iter().map(bus),
         );
-        machines(&mut page, &self.generators, full);
+        machines(&mut page, self, full);
         series_outages::table(&mut page, &self.outages, full);
         page.list("Assumptions", &self.assumptions);
         page
@@ -131,13 +135,15 @@ impl Tabular for SeriesSummary {
     }
 }
 
-fn machines(page: &mut Page, all: &[MachineUnbalance], full: bool) {
+fn machines(page: &mut Page, summary: &SeriesSummary, full: bool) {
+    let all = &summary.generators;
     let shown = if full { all.len() } else { all.len().min(10) };
     let row = |machine: &MachineUnbalance| {
         vec![
             machine.id.to_string(),
             fixed(machine.i2_percent, 3),
             machine.step.to_string(),
+            when(summary, machine.step, &machine.time),
             fixed(machine.i2_continuous_percent, 1),
             machine.steps_above_continuous.to_string(),
             fixed(machine.i2_trip_percent, 1),
@@ -146,36 +152,10 @@ fn machines(page: &mut Page, all: &[MachineUnbalance], full: bool) {
     };
     page.table(
         &format!("Largest negative-sequence current of each machine ({shown} of {})", all.len()),
-        &["machine", "I2 %", "step", "continuous %", "steps above", "trip %", "steps above"],
+        &["machine", "I2 %", "step", "<time", "continuous %", "steps above", "trip %", "steps above"],
         1,
         all[..shown].iter().map(row),
     );
-}
-
-/// The curves of a series, and the histogram of its iterations.
-pub fn series_figures(summary: &SeriesSummary) -> Vec<Figure> {
-    let curves = |(file, title, unit, which): (&str, &str, &str, &[usize])| {
-        let lines = which.iter().map(|&k| series(LABELS[k], summary.curves.iter().map(|point| point.1[k])));
-        let lines: Vec<_> = lines.filter(|line| line.values.iter().any(Option::is_some)).collect();
-        let hours = Axis::Numbers(summary.curves.iter().map(|point| point.0).collect(), false);
-        (!lines.is_empty())
-            .then(|| figure(file, [title, "hours from the start", unit], hours, lines, Vec::new()))
-    };
-    let charts: [(_, _, _, &[usize]); 3] = [
-        ("series-power", "Source power and losses", "kW", &[0, 1]),
-        ("series-voltage", "Voltage at the loads", "p.u.", &[2, 3]),
-        ("series-unbalance", "The worst unbalance and machine current", "%", &[4, 5]),
-    ];
-    let names = Axis::Names(summary.iterations.keys().map(usize::to_string).collect());
-    let counts = vec![series("steps", summary.iterations.values().map(|&steps| Some(steps as f64)))];
-    let histogram = figure(
-        "series-iterations",
-        ["Iterations of the steps", "iterations", "steps"],
-        names,
-        counts,
-        Vec::new(),
-    );
-    charts.into_iter().filter_map(curves).chain([histogram]).collect()
 }
 
 /// Writes steps as they come, as CSV or as the `steps` of a JSON object.

@@ -1,8 +1,7 @@
 //! The tables of the studies.
 
 use trifase_studies::{
-    AttractionRow, CompensatorRow, MitigationRow, OutageRow, Outcome, RowKind, SourcesRow, StudyKind,
-    StudyResult, SweepRow,
+    AttractionRow, CompensatorRow, MitigationRow, Outcome, RowKind, StudyKind, StudyResult, SweepRow,
 };
 
 use crate::{
@@ -10,7 +9,7 @@ use crate::{
     page::Page,
     printable::Tabular,
     records::Records,
-    text::{count, fixed, name, whole},
+    text::{fixed, name, whole},
     violations,
 };
 
@@ -19,7 +18,7 @@ pub(crate) const SHOWN: usize = 12;
 const OUTCOME: [&str; 6] = ["worst V2/V1 %", "<bus", "worst I2 %", "<machine", "losses MW", "limits broken"];
 
 /// A table whose rows start with their own cells and end with an outcome.
-fn outcomes<'a>(
+pub(crate) fn outcomes<'a>(
     page: &mut Page,
     title: &str,
     header: &[&str],
@@ -105,8 +104,8 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
         RowKind::Methods(rows) => crate::methods::tables(page, rows),
         RowKind::Induction(rows) => crate::switching::induction(page, rows, shown),
         RowKind::OpenPole(rows) => crate::switching::open_poles(page, rows, shown),
-        RowKind::Sources(rows) => sources(page, rows, shown),
-        RowKind::Outages(rows) => outages(page, rows, shown),
+        RowKind::Sources(rows) => crate::causes::tables(page, rows, shown),
+        RowKind::Outages(rows) => crate::outages::tables(page, rows, shown),
         RowKind::Mitigate(rows) => {
             if rows.len() == 1 {
                 page.paragraph(["No change that was tried lowers the worst unbalance.".into()]);
@@ -126,69 +125,6 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
             );
         }
     }
-}
-
-fn sources(page: &mut Page, rows: &[SourcesRow], shown: usize) {
-    if let Some(worst) = rows.first() {
-        let title = format!(
-            "The causes at bus {}, where V2 is {} p.u. at {}°",
-            worst.bus,
-            fixed(worst.v2_pu, 5),
-            fixed(worst.v2_angle_deg, 1)
-        );
-        let mut largest: Vec<_> = worst.sources.iter().collect();
-        largest.sort_by(|a, b| b.share_percent.abs().total_cmp(&a.share_percent.abs()));
-        let (title, largest) = first(&title, &largest, shown);
-        let row = |source: &&trifase_studies::Contribution| {
-            vec![
-                source.element.into(),
-                name(&source.id),
-                fixed(source.share_percent, 1),
-                fixed(source.v2_pu, 5),
-                fixed(source.v2_angle_deg, 1),
-            ]
-        };
-        page.table(&title, &["element", "id", "share %", "V2 p.u.", "angle"], 2, largest.iter().map(row));
-    }
-    let (title, rows) = first("The largest causes at each bus", rows, shown);
-    let row = |row: &SourcesRow| {
-        let causes = row
-            .sources
-            .iter()
-            .take(3)
-            .map(|source| format!("{} {} %", name(&source.id), fixed(source.share_percent, 0)));
-        vec![row.bus.to_string(), fixed(row.vuf_percent, 3), causes.collect::<Vec<_>>().join(", ")]
-    };
-    page.table(&title, &["bus", "V2/V1 %", "<causes"], 1, rows.iter().map(row));
-}
-
-fn outages(page: &mut Page, rows: &[OutageRow], shown: usize) {
-    let (solved, unsolved): (Vec<&OutageRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
-    let islanding = rows.iter().filter(|row| row.islanding).count();
-    let blackouts = rows.iter().filter(|row| row.is_blackout).count();
-    page.paragraph([format!(
-        "Of {}, {islanding} split the grid, {blackouts} leave nothing to feed it, and {} have no solution.",
-        count(rows.len(), "outage"),
-        unsolved.len() - blackouts
-    )]);
-    let mut ranking = |title: &str, rows: &[&OutageRow], shown: usize| {
-        let (title, rows) = first(title, rows, shown);
-        outcomes(page, &title, &["<out of service"], rows.iter().map(|row| (vec![row.name()], &row.outcome)));
-    };
-    ranking("By voltage unbalance", &solved, shown);
-    if solved.len() > shown {
-        let mut by_current: Vec<&OutageRow> =
-            solved.iter().copied().filter(|row| row.i2_rank.is_some()).collect();
-        by_current.sort_by_key(|row| row.i2_rank);
-        ranking("By machine current", &by_current, shown / 2);
-    }
-    let (title, unsolved) = first("With no supply or no solution", &unsolved, shown);
-    page.table(
-        &title,
-        &["out of service", "reason"],
-        2,
-        unsolved.iter().map(|row| vec![row.name(), row.outcome.reason.clone().unwrap_or_default()]),
-    );
 }
 
 impl Tabular for StudyResult {

@@ -107,6 +107,10 @@ pub struct StudyResult {
     #[doc(hidden)]
     #[serde(skip)]
     pub names: trifase_case::Names,
+    /// For the documents of `connect` and `headroom`.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub provenance: Option<Box<crate::Provenance>>,
 }
 
 impl StudyResult {
@@ -172,6 +176,7 @@ impl Study {
             point,
             solves,
             drawing,
+            provenance: None,
             rows,
             violations,
             assumptions,

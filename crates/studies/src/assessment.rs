@@ -2,7 +2,7 @@
 
 use trifase_case::{Case, Id};
 use trifase_engine::Failure;
-use trifase_quality::{LineResult, Quantity, Results, Violation, towers};
+use trifase_quality::{ConductorState, LineResult, Operating, Quantity, Results, Violation, towers};
 
 use crate::{Progress, Study, StudyKind, StudyResult, base::Base, induction, open_pole, outages};
 
@@ -17,7 +17,9 @@ pub struct Assessment {
     pub studies: Vec<StudyResult>,
     /// The others, each with the reason.
     pub omitted: Vec<(StudyKind, String)>,
-    /// The lines that lose most in their passive conductors.
+    /// Each line that has ground wires or screens, the highest voltage first.
+    pub wires: Vec<WirePeaks>,
+    /// Those of them that have the highest voltages, and those that lose most.
     pub lines: Vec<LineResult>,
     /// The time series, if the case has profiles.
     pub series: Option<crate::SeriesSummary>,
@@ -25,7 +27,56 @@ pub struct Assessment {
     pub harmonics: Option<Result<crate::HarmonicAssessment, String>>,
 }
 
-const LINES: usize = 4;
+/// The most of a voltage or a current along a line.
+#[derive(Clone, Debug)]
+pub struct Peak {
+    /// In V or A.
+    pub value: f64,
+    /// The conductor that has it.
+    pub conductor: String,
+    /// The number of the tower or joint.
+    pub tower: usize,
+    /// Its distance from the sending end.
+    pub km: f64,
+}
+
+/// The ground wires and screens of one line.
+#[derive(Clone, Debug)]
+pub struct WirePeaks {
+    /// The line.
+    pub id: Id,
+    /// Their highest voltage to remote earth.
+    pub voltage: Peak,
+    /// Their highest current.
+    pub current: Peak,
+    /// The losses in them and in their earthing.
+    pub losses_mw: f64,
+}
+
+impl WirePeaks {
+    /// `None` if the line has no such conductor, or takes no part.
+    fn of(operating: Operating<'_>, index: usize) -> Option<Self> {
+        let line = Some(&operating.grid.lines[index]).filter(|line| line.length_km() > 0.0)?;
+        let (towers, losses) = towers::along(operating, index).ok()??;
+        let peak = |value: fn(&ConductorState) -> f64| {
+            let all = towers.iter().flat_map(|tower| {
+                let wires = tower.conductors.iter().chain(&tower.leaving).filter(|wire| wire.passive);
+                wires.map(move |wire| (tower, wire))
+            });
+            let (tower, wire) = all.min_by(|a, b| value(b.1).total_cmp(&value(a.1)))?;
+            Some(Peak { value: value(wire), conductor: wire.name.clone(), tower: tower.number, km: tower.km })
+        };
+        Some(Self {
+            id: line.id.clone(),
+            voltage: peak(|wire| wire.v_v)?,
+            current: peak(|wire| wire.i_a)?,
+            losses_mw: losses.passive + losses.earthing,
+        })
+    }
+}
+
+/// So many lines are drawn tower by tower for their voltage, and so many for their losses.
+const LINES: usize = 2;
 /// A large grid tries the compensator at so many of its worst buses, and explains so many.
 const BUSES: usize = 30;
 /// Outages times buses beyond this would take minutes.
@@ -84,21 +135,17 @@ impl Assessment {
             }
         }
 
-        let state = |line: usize| LineResult::of_line(operating.grid, line, Some(operating)).ok();
         let lines: Vec<usize> = (0..case.lines.len()).collect();
-        let passive_mw = |_, &line: &usize| {
-            let has_length = operating.grid.lines[line].length_km() > 0.0;
-            let along = has_length.then(|| towers::along(operating, line).ok().flatten()).flatten();
-            along.map_or(0.0, |(_, losses)| losses.passive + losses.earthing)
-        };
-        let mut losses: Vec<(usize, f64)> = base
-            .each("lines", &lines, passive_mw)
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, mw)| mw > 0.0)
+        let peaks = base.each("lines", &lines, |_, &line| Some((line, WirePeaks::of(operating, line)?)));
+        let mut peaks: Vec<_> = peaks.into_iter().flatten().collect();
+        peaks.sort_by(|a, b| b.1.losses_mw.total_cmp(&a.1.losses_mw));
+        let lossiest: Vec<usize> = peaks.iter().take(LINES).map(|it| it.0).collect();
+        peaks.sort_by(|a, b| b.1.voltage.value.total_cmp(&a.1.voltage.value));
+        let drawn = peaks.iter().enumerate().filter(|(rank, it)| *rank < LINES || lossiest.contains(&it.0));
+        let lines = drawn
+            .filter_map(|(_, it)| LineResult::of_line(operating.grid, it.0, Some(operating)).ok())
             .collect();
-        losses.sort_by(|a, b| b.1.total_cmp(&a.1));
-        let lines = losses.iter().take(LINES).filter_map(|&(line, _)| state(line)).collect();
+        let wires = peaks.into_iter().map(|it| it.1).collect();
 
         let places = base.places();
         let series = || {
@@ -111,7 +158,7 @@ impl Assessment {
         };
         let series = (!case.profiles.is_empty()).then(series).transpose()?;
         let harmonics = crate::HarmonicAssessment::new(case, base.flow()?, progress);
-        Ok(Self { results, places, studies, omitted, lines, series, harmonics })
+        Ok(Self { results, places, studies, omitted, wires, lines, series, harmonics })
     }
 
     /// The study of this kind, if it applies.

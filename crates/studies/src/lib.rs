@@ -24,6 +24,7 @@ mod open_pole;
 mod outages;
 mod outcome;
 mod profiles;
+mod provenance;
 mod scan;
 mod series;
 mod sources;
@@ -31,7 +32,7 @@ mod study;
 mod sweeps;
 
 pub use answer::{RowKind, Rows, StudyResult};
-pub use assessment::Assessment;
+pub use assessment::{Assessment, Peak, WirePeaks};
 pub use attraction::AttractionRow;
 pub use batch::{Batch, Injection, Model, ModelNode, ScenarioRow, Scenarios, prepare};
 pub use compensator::CompensatorRow;
@@ -51,6 +52,7 @@ pub use mitigate::MitigationRow;
 pub use open_pole::{OpenPoleRow, RotorHeating};
 pub use outages::OutageRow;
 pub use outcome::{Detail, Outcome, Reading};
+pub use provenance::{InputFile, Provenance};
 pub use scan::{
     Amplification, EnvelopeRow, Locus, Participant, Resonance, Scan, ScanResult, ScanRow, ScannedOutage,
     Transfer,

@@ -10,6 +10,7 @@ use trifase_case::{
 };
 use trifase_engine::{Engine, Failure};
 use trifase_network::{BusState, Topology};
+use trifase_quality::Quantity;
 
 use crate::{
     Outcome,
@@ -39,6 +40,10 @@ pub struct OutageRow {
     #[doc(hidden)]
     #[serde(skip)]
     pub is_blackout: bool,
+    /// In the outage study: the machines whose negative-sequence protection trips.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub tripped: Vec<Id>,
     /// The power flow without it.
     #[serde(flatten)]
     pub outcome: Outcome,
@@ -142,6 +147,7 @@ impl OutageRow {
             i2_rank: None,
             lost_load_mw: lost_load_mw(grid, before, now, is_blackout),
             is_blackout,
+            tripped: Vec::new(),
             outcome: Outcome { reason: (!events.is_empty()).then(|| events.join("; ")), ..outcome },
         }
     }
@@ -176,7 +182,11 @@ pub(crate) fn run(base: &Base<'_>, remarks: &mut Remarks) -> Result<Vec<OutageRo
         } else {
             breaches.add(row + 1, &solved);
         }
-        OutageRow::new(&outages[row], &base.start.network().topology, engine, outcome, is_blackout)
+        let trips = solved.iter().flat_map(|it| &it.breaches).filter(|it| it.quantity == Quantity::I2Trip);
+        OutageRow {
+            tripped: trips.map(|it| engine.grid().subject(it.element).id.into()).collect(),
+            ..OutageRow::new(&outages[row], &base.start.network().topology, engine, outcome, is_blackout)
+        }
     });
     remarks.violations = breaches.violations(|row| match row.checked_sub(1) {
         Some(row) => format!("without {}", rows[row].name()),

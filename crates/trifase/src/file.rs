@@ -19,6 +19,7 @@ use crate::{
     Error,
     export::Export,
     journal::{JournalFile, Known},
+    provenance::Sources,
     run,
 };
 
@@ -30,6 +31,7 @@ pub struct CaseFile {
     pub(crate) origin: Origin,
     read_ms: f64,
     inputs: Vec<PathBuf>,
+    sources: Sources,
     /// Whether the first input is the case itself in our own format, which a save may bring up to date.
     is_own: bool,
 }
@@ -37,7 +39,9 @@ pub struct CaseFile {
 impl CaseFile {
     /// Reads a case in any format, told by the file's extension or else by its content.
     pub fn read(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::timed(|| trifase_formats::read(path.as_ref()))
+        let mut file = Self::timed(|| trifase_formats::read(path.as_ref()))?;
+        file.sources.file_name = path.as_ref().file_name().map(|name| name.to_string_lossy().into_owned());
+        Ok(file)
     }
 
     /// Reads a case from text. `name` stands for the file in messages.
@@ -50,7 +54,9 @@ impl CaseFile {
         let (read, inputs) = with_inputs(read);
         let (case, origin) = read?;
         let is_own = origin.is_native() && !inputs.is_empty();
-        Ok(Self { case, origin, read_ms: run::ms_since(start), inputs, is_own })
+        let mut sources = Sources::default();
+        sources.add(&inputs);
+        Ok(Self { case, origin, read_ms: run::ms_since(start), inputs, sources, is_own })
     }
 
     fn overlaid(
@@ -59,6 +65,7 @@ impl CaseFile {
     ) -> Result<Self, Error> {
         let (laid, inputs) = with_inputs(|| lay(&mut self.origin, &mut self.case));
         laid?;
+        self.sources.add(&inputs);
         self.inputs.extend(inputs);
         Ok(self)
     }
@@ -72,7 +79,16 @@ impl CaseFile {
     #[doc(hidden)]
     pub fn with_inputs_of(mut self, other: &Self) -> Self {
         self.origin.keep_results_of(&other.origin);
+        self.sources.clone_from(&other.sources);
+        self.sources.is_edited = true;
         Self { inputs: other.inputs.clone(), is_own: other.is_own, ..self }
+    }
+
+    /// For a document that must name the files of `other` too.
+    #[doc(hidden)]
+    pub fn naming_inputs_of(mut self, other: &Self) -> Self {
+        self.sources.add_those_of(&other.sources);
+        self
     }
 
     /// Lays a PSS/E SEQ file over the case of a RAW file. Do so before any asset table.
@@ -216,7 +232,7 @@ impl CaseFile {
 
     /// The same as [`study`](crate::study), and it tells `progress` how far it has come.
     pub fn study(&self, study: &Study, progress: &dyn Progress) -> Result<StudyResult, Error> {
-        run::study_from(&self.case, Some(&self.origin), study, progress)
+        run::study_from(&self.case, Some(&self.origin), &self.sources, study, progress)
     }
 
     /// The same as [`fault`](crate::fault), and it tells `progress` how far it has come.
@@ -226,7 +242,7 @@ impl CaseFile {
 
     /// The same as [`report`](crate::report), and it tells `progress` how far it has come.
     pub fn report(&self, progress: &dyn Progress) -> Result<Report, Error> {
-        run::report_from(&self.case, Some(&self.origin), progress)
+        run::report_from(&self.case, Some(&self.origin), &self.sources, progress)
     }
 
     /// The same as [`prepare`](crate::prepare).

@@ -40,6 +40,7 @@ mod export;
 mod file;
 mod frequency;
 mod journal;
+mod provenance;
 mod run;
 
 #[cfg(feature = "cli")]

@@ -13,10 +13,10 @@ use trifase_quality::{LineResult, Results, Timing};
 use trifase_report::Report;
 use trifase_studies::{
     Assessment, Fault, FaultResult, Model, Progress, Series, SeriesSummary, SharedProgress, Step, Study,
-    StudyResult,
+    StudyKind, StudyResult,
 };
 
-use crate::Error;
+use crate::{Error, provenance::Sources};
 
 /// Solves the power flow of a case, with the settings in its `options`.
 pub fn solve(case: &Case) -> Result<Results, Error> {
@@ -41,7 +41,7 @@ pub fn line(case: &Case, id: &str) -> Result<LineResult, Error> {
 /// # Ok::<(), trifase::Error>(())
 /// ```
 pub fn study(case: &Case, study: &Study) -> Result<StudyResult, Error> {
-    study_from(case, None, study, &())
+    study_from(case, None, &Sources::default(), study, &())
 }
 
 /// Computes a short circuit, or one at each bus or tower.
@@ -88,9 +88,10 @@ pub fn prepare(case: &Case) -> Result<Model, Error> {
     trifase_studies::prepare(case).map_err(|failure| Error::of_failure(failure, None))
 }
 
-/// The power-quality report: the power flow, and every study that applies.
+/// The power-quality report: the power flow, and every study that applies. [`CaseFile::report`](crate::CaseFile::report)
+/// also names the input files in it, with their hashes.
 pub fn report(case: &Case) -> Result<Report, Error> {
-    report_from(case, None, &())
+    report_from(case, None, &Sources::default(), &())
 }
 
 /// The JSON Schema of a case.
@@ -153,6 +154,7 @@ pub(crate) fn timed_solve(
 pub(crate) fn study_from(
     case: &Case,
     origin: Option<&Origin>,
+    sources: &Sources,
     study: &Study,
     progress: &dyn Progress,
 ) -> Result<StudyResult, Error> {
@@ -169,18 +171,24 @@ pub(crate) fn study_from(
             .unwrap_or(line)
             .clone();
     }
-    study.run(case, progress).map_err(|failure| Error::of_failure(failure, origin))
+    let has_document = [StudyKind::Connect, StudyKind::Headroom].contains(&study.kind);
+    let provenance = has_document.then(|| Box::new(sources.provenance(case)));
+    let mut result = study.run(case, progress).map_err(|failure| Error::of_failure(failure, origin))?;
+    result.provenance = provenance;
+    Ok(result)
 }
 
 pub(crate) fn report_from(
     case: &Case,
     origin: Option<&Origin>,
+    sources: &Sources,
     progress: &dyn Progress,
 ) -> Result<Report, Error> {
+    let provenance = sources.provenance(case);
     let mut assessment =
         Assessment::new(case, progress).map_err(|failure| Error::of_failure(failure, origin))?;
     assessment.results.set_names(Names::of(case));
-    Ok(Report::new(&assessment))
+    Ok(Report::new(&assessment, &provenance))
 }
 
 /// The constants of a line type, if a valid case or the catalogue has one of this name.

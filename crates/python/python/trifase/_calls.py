@@ -215,9 +215,15 @@ def fault(
     return results
 
 
-def report(case: CaseLike, path: StrPath | None = None, **options: Any) -> Report:
-    """Makes the power-quality report, and writes its HTML to `path` if that is given."""
-    file = file_of(case, options)
+def report(
+    case: CaseLike, path: StrPath | None = None, *, outages: StrPath | None = None, **options: Any
+) -> Report:
+    """Makes the power-quality report, and writes its HTML to `path` if that is given.
+
+    `outages` is `"all"`, `"case"` for the groups that the case names, or the path of a table of groups. By default
+    they are those of the case, or else all.
+    """
+    file = _with_outages(file_of(case, options), outages)
     if path is not None:
         _native.test_output(path, file.inputs())
     html, charts, complies, warnings, violations = file.report()

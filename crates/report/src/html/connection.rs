@@ -2,10 +2,8 @@
 
 use trifase_studies::{ConnectRow, ConnectionPoint, RowKind, StudyResult};
 
+use super::frame::{self, frame};
 use crate::{connect, figures, page::Page, study, text::markup, violations};
-
-/// The most outages that a document lists.
-const OUTAGES: usize = 15;
 
 fn section(study: &StudyResult, title: &str, text: &str, fill: impl FnOnce(&mut Page)) -> String {
     let mut page = Page::default();
@@ -15,8 +13,7 @@ fn section(study: &StudyResult, title: &str, text: &str, fill: impl FnOnce(&mut 
 }
 
 fn charts(study: &StudyResult) -> String {
-    let figure = |it: &figures::Figure| format!("<figure data-name=\"{}\">{}</figure>\n", it.name, it.svg);
-    figures::of_study(study).iter().map(figure).collect()
+    figures::of_study(study).iter().map(frame::figure).collect()
 }
 
 fn notes(study: &StudyResult) -> String {
@@ -94,7 +91,7 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
             "These figures include the balancer, if there is one.",
             |page| {
                 connect::machines(page, rows, true);
-                connect::outages(page, rows, OUTAGES);
+                connect::outages(page, rows, usize::MAX);
                 violations::table(page, &study.violations);
             },
         ));
@@ -104,16 +101,18 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
 
 /// A study as one HTML file that loads nothing. That of `connect` is written for the applicant.
 pub fn document(study: &StudyResult) -> String {
-    let name = study.name.as_deref().unwrap_or("Unnamed grid");
+    let provenance = study.provenance.as_deref();
+    let name = frame::grid_name(study.name.as_deref(), provenance);
     if let (Some(point), RowKind::Connect(rows)) = (&study.point, study.rows.kind()) {
         let title = format!("Bus {} of {name}", study.names.label(&point.bus));
-        return super::frame(
+        return frame(
             ["Connection study", "Connection study: voltage unbalance"],
             &title,
+            provenance,
             &(connection(study, point, rows) + &notes(study)),
         );
     }
     let tables = section(study, "Results", "", |page| study::tables(page, study, usize::MAX));
     let kind = format!("Study: {}", study.kind);
-    super::frame([&kind, &kind], name, &(charts(study) + &tables + &notes(study)))
+    frame([&kind, &kind], name, provenance, &(charts(study) + &tables + &notes(study)))
 }

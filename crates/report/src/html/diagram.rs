@@ -5,19 +5,22 @@ use std::{
     fmt::Write,
 };
 
-use trifase_quality::Results;
+use trifase_quality::{BranchResult, Quantity, Results};
 use trifase_studies::HeadroomRow;
 
 use super::layout;
 use crate::{
-    chart::{legend, open_svg, shortened},
+    chart::{Canvas, WIDE, labels},
     figures::Figure,
     text::{fixed, markup, significant},
 };
 
 /// From light to dark, so that the order survives a grey print.
 const SHADES: [&str; 6] = ["#ffffcc", "#fed976", "#feb24c", "#fd8d3c", "#e31a1c", "#800026"];
-const WIDTH: f64 = 800.0;
+const THIN: &str = "stroke=\"#777\" stroke-width=\"0.7\"";
+const THICK: &str = "stroke=\"#000\" stroke-width=\"2\"";
+const OVERLOADED: &str = "stroke=\"#b2182b\" stroke-width=\"3\"";
+const UNMEASURED: &str = "#ddd";
 /// A larger grid labels only its worst buses.
 const LABELLED: usize = 40;
 
@@ -84,10 +87,33 @@ pub(crate) fn of_headroom(results: &Results, places: &[Option<[f64; 2]>], rows: 
     draw(results, places, &colours)
 }
 
+/// A triangle beside a bus, which points the way that its voltage has gone.
+fn arrow([x, y]: [f64; 2], quantity: Quantity) -> String {
+    let (class, fill, sign) = if quantity == Quantity::Undervoltage {
+        ("under", "#0072b2", 1.0)
+    } else {
+        ("over", "#7b3294", -1.0)
+    };
+    let (base, height) = (y - 4.5 * sign, 9.0 * sign);
+    format!("<path class=\"{class}\" d=\"M{:.1} {base:.1}h10l-5 {height}z\" fill=\"{fill}\"/>", x - 5.0)
+}
+
+/// What is drawn, at any width.
+struct Diagram<'a> {
+    results: &'a Results,
+    colours: &'a Colours,
+    places: Vec<[f64; 2]>,
+    edges: Vec<(&'a BranchResult, (usize, usize))>,
+    /// Of each bus.
+    labels: Vec<String>,
+    /// The limits that each bus breaks.
+    broken: Vec<Vec<Quantity>>,
+    overloaded: HashSet<&'a str>,
+}
+
 fn draw(results: &Results, given: &[Option<[f64; 2]>], colours: &Colours) -> Figure {
-    let buses = &results.buses;
     let index: HashMap<&str, usize> =
-        buses.iter().enumerate().map(|(index, bus)| (&*bus.id, index)).collect();
+        results.buses.iter().enumerate().map(|(index, bus)| (&*bus.id, index)).collect();
     let mut edges = Vec::new();
     for branch in &results.branches {
         let ends: Vec<usize> = branch.ends.iter().filter_map(|end| index.get(&*end.bus).copied()).collect();
@@ -96,104 +122,157 @@ fn draw(results: &Results, given: &[Option<[f64; 2]>], colours: &Colours) -> Fig
             ends.split_at(if branch.kind == "transformer" { ends.len().min(1) } else { ends.len() / 2 });
         edges.extend(starts.iter().cycle().zip(others).map(|(&a, &b)| (branch, (a, b))));
     }
-    let (places, height) = fit(&layout::places(given, &edges.iter().map(|edge| edge.1).collect::<Vec<_>>()));
-
-    let shade = |bus: usize| colours.buses[bus].as_ref().map_or("#ddd", |it| SHADES[it.class]);
-    let dot =
-        |fill: &str, stroke: &str| format!("<circle cx=\"8\" cy=\"-4\" r=\"6\" fill=\"{fill}\" {stroke}/>");
-    let (thin, thick) = ("stroke=\"#777\" stroke-width=\"0.7\"", "stroke=\"#000\" stroke-width=\"2\"");
-    let classes = SHADES.iter().zip(&colours.classes).map(|(fill, name)| (dot(fill, thin), name.clone()));
-    let marks = [
-        (dot("#fff", thick), "above its limit"),
-        (
-            format!("<rect x=\"2\" y=\"-10\" width=\"12\" height=\"12\" fill=\"#fff\" {thin}/>"),
-            "machine or source",
-        ),
-        ("<path d=\"M0 -4h16\" stroke=\"#888\" stroke-dasharray=\"3 2\"/>".to_owned(), "transformer"),
-    ];
-    let mut body = String::new();
-    let top = legend(&mut body, classes.chain(marks.map(|(shape, name)| (shape, name.to_owned()))));
-
-    _ = writeln!(body, "<g transform=\"translate(40 {:.0})\">", top + 20.0);
-    for (branch, (a, b)) in edges {
-        let ([x1, y1], [x2, y2], dash) = (
-            places[a],
-            places[b],
-            if branch.kind == "transformer" { " stroke-dasharray=\"3 2\"" } else { "" },
-        );
-        _ = writeln!(
-            body,
-            "<path d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\" stroke=\"#999\"{dash}><title>{}</title></path>",
-            markup(&results.names.label(&branch.id))
-        );
+    let (mut broken, mut overloaded) = (vec![Vec::new(); results.buses.len()], HashSet::new());
+    for violation in &results.violations {
+        if let Some(&bus) = index.get(&*violation.id).filter(|_| violation.element == "bus") {
+            broken[bus].push(violation.quantity);
+        } else if violation.quantity == Quantity::Loading {
+            overloaded.insert(&*violation.id);
+        }
     }
-    let supplied: HashSet<&str> = results
-        .generators
-        .iter()
-        .map(|machine| &*machine.flow.bus)
-        .chain(results.sources.iter().map(|source| &*source.flow.bus))
-        .collect();
-    let radius = (90.0 / (buses.len() as f64).sqrt()).clamp(1.6, 10.0);
-    let mut order: Vec<usize> = (0..buses.len()).collect();
-    let rank = |bus: usize| colours.buses[bus].as_ref().map_or(f64::MIN, |it| it.rank);
-    order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
-    for &k in &order {
-        let (bus, [x, y]) = (&buses[k], places[k]);
-        let stroke = if bus.vuf_limit_percent.is_some() && bus.vuf_percent > bus.vuf_limit_percent {
-            thick
-        } else {
-            thin
+    let diagram = Diagram {
+        results,
+        colours,
+        places: layout::places(given, &edges.iter().map(|edge| edge.1).collect::<Vec<_>>()),
+        edges,
+        labels: results.buses.iter().map(|bus| results.names.label(&bus.id)).collect(),
+        broken,
+        overloaded,
+    };
+    Figure::drawn(colours.file, |width| diagram.svg(width))
+}
+
+const BANDS: [Quantity; 2] = [Quantity::Undervoltage, Quantity::Overvoltage];
+
+impl Diagram<'_> {
+    fn is_unbalanced(&self, bus: usize) -> bool {
+        self.broken[bus].iter().any(|it| [Quantity::Vuf, Quantity::Nema, Quantity::Ieee].contains(it))
+    }
+
+    /// The colours, and those marks that the drawing has.
+    fn keys(&self) -> impl Iterator<Item = (String, String)> {
+        let dot = |fill: &str, stroke: &str| {
+            format!("<circle cx=\"8\" cy=\"-4\" r=\"6\" fill=\"{fill}\" {stroke}/>")
         };
-        let (tag, shape) = match supplied.contains(&*bus.id) {
-            true => (
-                "rect",
-                format!(
-                    "x=\"{:.1}\" y=\"{:.1}\" width=\"{2:.1}\" height=\"{2:.1}\"",
-                    x - radius,
-                    y - radius,
-                    2.0 * radius
-                ),
+        let stroke = |stroke: &str| format!("<path d=\"M0 -4h16\" {stroke}/>");
+        let band = |it: Quantity| {
+            (self.broken.iter().any(|all| all.contains(&it)), arrow([8.0, -4.0], it), it.to_string())
+        };
+        let marks = [
+            (
+                self.colours.buses.iter().any(Option::is_none),
+                dot(UNMEASURED, THIN),
+                "dead, or not three-phase".into(),
             ),
-            false => ("circle", format!("cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\"")),
-        };
-        _ = writeln!(
-            body,
-            "<{tag} {shape} fill=\"{}\" {stroke}><title>{}: {}</title></{tag}>",
-            shade(k),
-            markup(&results.names.label(&bus.id)),
-            colours.buses[k].as_ref().map_or("-", |it| &it.text)
-        );
+            (
+                (0..self.broken.len()).any(|bus| self.is_unbalanced(bus)),
+                dot("#fff", THICK),
+                "unbalance above its limit".into(),
+            ),
+            band(BANDS[0]),
+            band(BANDS[1]),
+            (!self.overloaded.is_empty(), stroke(OVERLOADED), "overload".into()),
+            (
+                true,
+                format!("<rect x=\"2\" y=\"-10\" width=\"12\" height=\"12\" fill=\"#fff\" {THIN}/>"),
+                "machine or source".into(),
+            ),
+            (
+                self.edges.iter().any(|edge| edge.0.kind == "transformer"),
+                stroke("stroke=\"#888\" stroke-dasharray=\"3 2\""),
+                "transformer".into(),
+            ),
+        ];
+        let classes =
+            SHADES.iter().zip(&self.colours.classes).map(move |(fill, name)| (dot(fill, THIN), name.clone()));
+        classes.chain(marks.into_iter().filter_map(|(is_used, shape, name)| is_used.then_some((shape, name))))
     }
-    let mut taken: Vec<[f64; 2]> = Vec::new();
-    for &k in order.iter().rev().take(if buses.len() <= LABELLED { LABELLED } else { 14 }) {
-        let [x, y] = [places[k][0], places[k][1] - radius - 4.0];
-        if taken.iter().all(|other| (other[0] - x).abs() > 34.0 || (other[1] - y).abs() > 12.0) {
-            taken.push([x, y]);
-            let halo = "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"";
+
+    fn svg(&self, width: f64) -> String {
+        let mut canvas = Canvas::new(self.colours.title, width);
+        canvas.legend(self.keys());
+        let (places, bottom) = fit(&self.places, width, canvas.bottom + 20.0);
+        self.branches(&mut canvas.svg, &places);
+
+        let radius = (90.0 / (places.len() as f64).sqrt()).clamp(1.6, 10.0) * (width / WIDE).sqrt();
+        let mut order: Vec<usize> = (0..places.len()).collect();
+        let rank = |bus: usize| self.colours.buses[bus].as_ref().map_or(f64::MIN, |it| it.rank);
+        order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
+        self.buses(&mut canvas.svg, &places, &order, radius);
+
+        let mut taken: Vec<[f64; 3]> = Vec::new();
+        for &k in order.iter().rev().take(if places.len() <= LABELLED { LABELLED } else { 14 }) {
+            let text = labels::shortened(&self.labels[k], &self.labels, 16);
+            let half = labels::width(&text) / 2.0;
+            let [x, y] = [places[k][0].min(width - half).max(half), places[k][1] - radius - 4.0];
+            if taken
+                .iter()
+                .all(|other| (other[0] - x).abs() > half + other[2] + 2.0 || (other[1] - y).abs() > 12.0)
+            {
+                taken.push([x, y, half]);
+                canvas.centred([x, y], "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"", &text);
+            }
+        }
+        canvas.bottom = bottom + 12.0;
+        canvas.finish()
+    }
+
+    fn branches(&self, svg: &mut String, places: &[[f64; 2]]) {
+        for &(branch, (a, b)) in &self.edges {
+            let ([x1, y1], [x2, y2]) = (places[a], places[b]);
+            let dash = if branch.kind == "transformer" { " stroke-dasharray=\"3 2\"" } else { "" };
+            let stroke = if self.overloaded.contains(&*branch.id) { OVERLOADED } else { "stroke=\"#999\"" };
+            let label = markup(&self.results.names.label(&branch.id));
             _ = writeln!(
-                body,
-                "<text x=\"{x:.1}\" y=\"{y:.1}\" text-anchor=\"middle\" {halo}>{}</text>",
-                markup(&shortened(&results.names.label(&buses[k].id), 12))
+                svg,
+                "<path data-branch=\"{label}\" d=\"M{x1:.1} {y1:.1}L{x2:.1} {y2:.1}\" {stroke}{dash}><title>{label}</title></path>"
             );
         }
     }
-    Figure {
-        name: colours.file.into(),
-        svg: format!("{}{body}</g></svg>\n", open_svg((top + height + 40.0).ceil(), colours.title)),
+
+    fn buses(&self, svg: &mut String, places: &[[f64; 2]], order: &[usize], radius: f64) {
+        let Results { buses, generators, sources, .. } = self.results;
+        let machines = generators.iter().map(|machine| &*machine.flow.bus);
+        let supplied: HashSet<&str> =
+            machines.chain(sources.iter().map(|source| &*source.flow.bus)).collect();
+        for &k in order {
+            let ([x, y], shown, side) = (places[k], self.colours.buses[k].as_ref(), 2.0 * radius);
+            let (tag, shape) = match supplied.contains(&*buses[k].id) {
+                true => (
+                    "rect",
+                    format!(
+                        "x=\"{:.1}\" y=\"{:.1}\" width=\"{side:.1}\" height=\"{side:.1}\"",
+                        x - radius,
+                        y - radius
+                    ),
+                ),
+                false => ("circle", format!("cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\"")),
+            };
+            let bands = || BANDS.into_iter().filter(|it| self.broken[k].contains(it));
+            _ = writeln!(
+                svg,
+                "<{tag} data-bus=\"{label}\" {shape} fill=\"{}\" {}><title>{label}: {}{}</title></{tag}>",
+                shown.map_or(UNMEASURED, |it| SHADES[it.class]),
+                if self.is_unbalanced(k) { THICK } else { THIN },
+                shown.map_or("-", |it| &it.text),
+                bands().map(|it| format!(", {it}")).collect::<String>(),
+                label = markup(&self.labels[k]),
+            );
+            // A bus may have one phase too low and another too high.
+            svg.extend(bands().zip([1.0, -1.0]).map(|(it, side)| arrow([x + side * (radius + 6.0), y], it)));
+        }
     }
 }
 
-/// Scales places onto the page, with y downwards, and gives the height that they take.
-fn fit(places: &[[f64; 2]]) -> (Vec<[f64; 2]>, f64) {
+/// Scales places onto a page of this width from `top` on, with y downwards, and gives where they end.
+fn fit(places: &[[f64; 2]], width: f64, top: f64) -> (Vec<[f64; 2]>, f64) {
     let tallest = if places.len() > LABELLED { 700.0 } else { 380.0 };
     let range = |axis: usize| {
         places.iter().fold((f64::MAX, f64::MIN), |(low, high), at| (low.min(at[axis]), high.max(at[axis])))
     };
-    let ((left, right), (bottom, top)) = (range(0), range(1));
-    let scale = (WIDTH / (right - left).max(1e-12)).min(tallest / (top - bottom).max(1e-12));
-    let margin = (WIDTH - scale * (right - left)) / 2.0;
-    (
-        places.iter().map(|at| [margin + scale * (at[0] - left), scale * (top - at[1])]).collect(),
-        scale * (top - bottom),
-    )
+    let ((west, east), (south, north)) = (range(0), range(1));
+    let scale = ((width - 56.0) / (east - west).max(1e-12)).min(tallest / (north - south).max(1e-12));
+    let margin = (width - scale * (east - west)) / 2.0;
+    let placed = places.iter().map(|at| [margin + scale * (at[0] - west), top + scale * (north - at[1])]);
+    (placed.collect(), top + scale * (north - south))
 }

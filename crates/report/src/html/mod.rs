@@ -3,29 +3,31 @@
 mod connection;
 pub(crate) mod diagram;
 mod findings;
+mod frame;
 mod layout;
 mod verdict;
+mod wires;
 
 use std::fmt::Write;
 
 pub use connection::document;
 use indexmap::IndexSet;
-use trifase_quality::Violation;
-use trifase_studies::{Assessment, StudyKind};
+use trifase_quality::{Results, Violation};
+use trifase_studies::{Assessment, Provenance, StudyKind, StudyResult};
 
 use crate::{
     figures::{self, Figure},
     line,
     page::Page,
     printable::Tabular,
-    series::series_figures,
+    series_figures::series_figures,
     solve, study,
-    text::{PowerUnit, markup},
+    text::PowerUnit,
     violations,
 };
 
-/// The longest ranking of a study that the report holds.
-const RANKED: usize = 40;
+/// The first page has at most so many warnings, and the last section has them all.
+const FIRST_WARNINGS: usize = 3;
 
 /// A finished report.
 #[derive(Clone, Debug)]
@@ -51,57 +53,45 @@ struct Writer<'a> {
     figures: Vec<Figure>,
 }
 
-/// A whole document. Its kind has a short name for the window, and a long one for the header.
-fn frame([short, long]: [&str; 2], title: &str, body: &str) -> String {
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\"><head><meta charset=\"utf-8\">
-<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'\">
-<meta name=\"viewport\" content=\"width=device-width, initial-scale=1\"><title>{short}: {title}</title>
-<style>{style}</style></head>\n<body><header><p>{long} · trifase {version}</p><h1>{title}</h1></header>
-{body}<script>{script}</script></body></html>\n",
-        title = markup(title),
-        style = include_str!("report.css"),
-        version = env!("CARGO_PKG_VERSION"),
-        script = include_str!("report.js"),
-    )
-}
-
 impl Report {
     /// Lays out an assessment.
     #[doc(hidden)]
-    pub fn new(assessment: &Assessment) -> Self {
+    pub fn new(assessment: &Assessment, provenance: &Provenance) -> Self {
         let results = &assessment.results;
-        let mut writer =
-            Writer { assessment, body: String::new(), contents: String::new(), figures: Vec::new() };
-        writer.state();
-        writer.studies();
-        writer.harmonics();
-        writer.appendix();
-
-        let title = results.name.as_deref().unwrap_or("Unnamed grid");
-        let mut warnings = Page::default();
         let omitted = assessment.omitted.iter().filter(|(kind, _)| *kind == StudyKind::Outages);
         let omitted = omitted.map(|(_, reason)| format!("the verdict leaves out the outages, as {reason}"));
         let harmonics = assessment.harmonics.iter().flatten().flat_map(|it| &it.results.warnings);
-        let texts: IndexSet<String> =
+        let warnings: IndexSet<String> =
             results.warnings.iter().chain(harmonics).cloned().chain(omitted).collect();
-        let texts = Vec::from_iter(texts);
-        warnings.list("Warnings", &texts);
+
+        let mut writer =
+            Writer { assessment, body: String::new(), contents: String::new(), figures: Vec::new() };
+        let more = results.warnings.len().saturating_sub(FIRST_WARNINGS);
+        let more = (more > 0).then(|| format!("and {more} more, under Assumptions"));
+        writer.warnings(results.warnings.iter().take(FIRST_WARNINGS).cloned().chain(more).collect());
+        let first_page =
+            [verdict::html(assessment), findings::html(assessment), std::mem::take(&mut writer.body)]
+                .concat();
+        writer.state();
+        writer.series();
+        writer.studies();
+        writer.harmonics();
+        writer.wires();
+        writer.appendix();
+
+        let [anchor, record] = frame::RECORD;
         let body = format!(
-            "{}{}{}<nav>{}</nav>\n{}",
-            verdict::html(assessment),
-            findings::html(assessment),
-            warnings.html(),
-            writer.contents,
-            writer.body,
+            "{first_page}<nav>{}<a href=\"#{anchor}\">{record}</a></nav>\n{}",
+            writer.contents, writer.body
         );
-        let html = frame(["Power quality", "Power-quality report"], title, &body);
+        let title = frame::grid_name(results.name.as_deref(), Some(provenance));
+        let html = frame::frame(["Power quality", "Power-quality report"], title, Some(provenance), &body);
         Self {
             html,
             figures: writer.figures,
             complies: assessment.violations().next().is_none(),
             violations: assessment.violations().cloned().collect(),
-            warnings: texts,
+            warnings: warnings.into_iter().collect(),
         }
     }
 }
@@ -113,17 +103,40 @@ impl Writer<'_> {
         _ = writeln!(self.body, "<h2 id=\"{anchor}\">{title}</h2>");
     }
 
-    fn page(&mut self, fill: impl FnOnce(&mut Page)) {
+    fn filled(&self, fill: impl FnOnce(&mut Page)) -> Page {
         let mut page = Page::default();
         fill(&mut page);
-        self.body += &page.with_names(&self.assessment.results.names).html();
+        page.with_names(&self.assessment.results.names)
+    }
+
+    fn page(&mut self, fill: impl FnOnce(&mut Page)) {
+        self.body += &self.filled(fill).html();
+    }
+
+    fn rankings(&mut self, fill: impl FnOnce(&mut Page)) {
+        self.body += &self.filled(fill).ranked_html();
     }
 
     fn figures(&mut self, figures: impl IntoIterator<Item = Figure>) {
         for figure in figures {
-            _ = writeln!(self.body, "<figure data-name=\"{}\">{}</figure>", figure.name, figure.svg);
+            self.body += &frame::figure(&figure);
             self.figures.push(figure);
         }
+    }
+
+    fn warnings(&mut self, texts: Vec<String>) {
+        if !texts.is_empty() {
+            let list = self.filled(|page| page.list("Warnings", &texts)).html();
+            _ = writeln!(self.body, "<div class=\"warnings\">{list}</div>");
+        }
+    }
+
+    /// Those of a part of the report, without the ones that every part has from the power flow.
+    fn own_warnings(&mut self, texts: &[String]) {
+        let Results { warnings, names, .. } = &self.assessment.results;
+        self.warnings(
+            texts.iter().filter(|text| !warnings.contains(&names.in_text(text))).cloned().collect(),
+        );
     }
 
     fn state(&mut self) {
@@ -146,17 +159,29 @@ impl Writer<'_> {
             self.section(title);
         }
         for result in studies {
-            self.figures(figures::of_study(result));
-            self.page(|page| study::tables(page, result, RANKED));
+            self.study(result);
         }
     }
 
-    fn studies(&mut self) {
-        if let Some(series) = &self.assessment.series {
-            self.section("Time series");
-            self.figures(series_figures(series));
-            self.page(|page| *page = series.page(true));
+    fn study(&mut self, result: &StudyResult) {
+        // These are not judged, and so have no place on the first page.
+        if [StudyKind::Induction, StudyKind::OpenPole].contains(&result.kind) {
+            self.page(|page| page.paragraph(findings::of_study(result)));
         }
+        self.own_warnings(&result.warnings);
+        self.figures(figures::of_study(result));
+        self.rankings(|page| study::tables(page, result, usize::MAX));
+    }
+
+    fn series(&mut self) {
+        let Some(series) = &self.assessment.series else { return };
+        self.section("Time series");
+        self.own_warnings(&series.warnings);
+        self.figures(series_figures(series));
+        self.page(|page| *page = series.page(true));
+    }
+
+    fn studies(&mut self) {
         self.section_of("Causes", &[StudyKind::Sources]);
         self.section_of("Cures", &[StudyKind::Mitigate, StudyKind::Compensator]);
         self.section_of("Outages", &[StudyKind::Outages]);
@@ -165,43 +190,45 @@ impl Writer<'_> {
         }
         self.section_of("Switching states", &[StudyKind::Induction, StudyKind::OpenPole]);
         self.section_of("Sensitivity", &[StudyKind::Lengths, StudyKind::Loading, StudyKind::Motors]);
-        self.section_of("Losses", &[StudyKind::Earthing]);
-        if let Some(earthing) = self.assessment.study(StudyKind::Earthing) {
-            let own =
-                earthing.warnings.iter().filter(|text| !self.assessment.results.warnings.contains(text));
-            let own: Vec<String> = own.cloned().collect();
-            self.page(|page| page.list("Before you decide", &own));
-        }
-        if !self.assessment.lines.is_empty() {
-            self.section("Ground wires and screens");
-            self.page(|page| page.paragraph(["These lines lose most in their passive conductors.".into()]));
-        }
-        for (profile, number) in self.assessment.lines.iter().zip(1..) {
-            self.figures(figures::of_line(
-                profile,
-                &self.assessment.results.names.label(&profile.id),
-                number,
-            ));
-            self.page(|page| line::whole(page, profile));
-            self.page(|page| line::losses(page, profile, &format!("Losses of line {}", profile.id)));
-        }
-        self.section_of("Convergence", &[StudyKind::Attraction]);
     }
 
     fn harmonics(&mut self) {
         let Some(Ok(found)) = &self.assessment.harmonics else { return };
         self.section("Harmonics");
         self.page(|page| page.paragraph([crate::harmonics::summary(&found.results)]));
+        self.own_warnings(&found.results.warnings);
         self.figures(crate::harmonic_figures(&found.results));
-        self.page(|page| {
-            violations::table(page, &found.results.violations);
-            crate::harmonics::tables(page, &found.results, RANKED);
-        });
+        self.page(|page| violations::table(page, &found.results.violations));
+        self.rankings(|page| crate::harmonics::tables(page, &found.results, usize::MAX));
         if let Some(scan) = &found.scan {
+            let is_new = |text: &&String| !found.results.warnings.contains(text);
+            self.own_warnings(&Vec::from_iter(scan.warnings.iter().filter(is_new).cloned()));
             self.figures(crate::scan_figures(scan));
             let title = format!("Resonances of bus {}, the most distorted", scan.bus);
             self.page(|page| crate::scan::resonances(page, &title, &scan.resonances, &scan.names, true));
         }
+    }
+
+    fn wires(&mut self) {
+        let Assessment { wires: peaks, lines, results, .. } = self.assessment;
+        if !peaks.is_empty() {
+            self.section("Ground wires and screens");
+        }
+        self.figures(wires::chart(peaks, &results.names));
+        self.rankings(|page| wires::table(page, peaks));
+        if lines.len() < peaks.len() {
+            let text = "The lines below have the highest voltages on these conductors, or lose most in them.";
+            self.page(|page| page.paragraph([text.into()]));
+        }
+        for (profile, number) in lines.iter().zip(1..) {
+            self.figures(figures::of_line(profile, &results.names.label(&profile.id), number));
+            self.own_warnings(&profile.warnings);
+            self.page(|page| {
+                line::whole(page, profile);
+                line::losses(page, profile, &format!("Losses of line {}", profile.id));
+            });
+        }
+        self.section_of("Earthing", &[StudyKind::Earthing]);
     }
 
     fn appendix(&mut self) {
@@ -213,7 +240,11 @@ impl Writer<'_> {
             solve::buses(page, results, true);
             solve::others(page, results, unit, true);
         });
+        self.section_of("Convergence", &[StudyKind::Attraction]);
         self.section("Assumptions");
+        if results.warnings.len() > FIRST_WARNINGS {
+            self.warnings(results.warnings.clone());
+        }
         let harmonics = self.assessment.harmonics.iter().flatten().flat_map(|it| &it.results.assumptions);
         let assumptions: IndexSet<&String> = results
             .assumptions

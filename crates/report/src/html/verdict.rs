@@ -53,8 +53,11 @@ impl Verdict<'_> {
             (0, None) => "no limit is broken".into(),
             (0, Some(caveat)) => format!("no limit is broken, but {}", markup(caveat)),
             (broken, _) => {
-                let besides =
-                    if broken < self.violations.len() { ", besides the load that they cut off" } else { "" };
+                let besides = if broken < self.violations.len() {
+                    ", besides the load or generation that they cut off"
+                } else {
+                    ""
+                };
                 format!(
                     "{} {} broken{besides}",
                     count(broken, "limit"),

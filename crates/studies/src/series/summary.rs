@@ -104,6 +104,10 @@ pub struct SeriesSummary {
     /// For charts: the hour, and the extremes of each of [`Self::QUANTITIES`] over the steps from there.
     #[serde(skip)]
     pub curves: Vec<(f64, [Option<f64>; 6])>,
+    /// For charts: the lower limit of the bus that has the lowest voltage, and the upper one of that with the highest.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub band_pu: [Option<f64>; 2],
     /// The names that tables show for ids.
     #[doc(hidden)]
     #[serde(skip)]

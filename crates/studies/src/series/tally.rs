@@ -211,6 +211,15 @@ impl<'a> Tally<'a> {
         buses.sort_by(|a, b| {
             b.violated.cmp(&a.violated).then(b.vuf_p95_percent.total_cmp(&a.vuf_p95_percent))
         });
+        let limits_at = |extreme: &Option<Extreme>| {
+            let id = extreme.as_ref()?.bus.as_ref()?;
+            Some(&self.grid.limits.buses[self.grid.buses.iter().position(|bus| bus.id == *id)?])
+        };
+        let [_, _, lowest, highest, ..] = &self.extremes;
+        self.summary.band_pu = [
+            limits_at(lowest).map(|it| it.v_min_pu).filter(|&limit| limit > 0.0),
+            limits_at(highest).map(|it| it.v_max_pu).filter(|limit| limit.is_finite()),
+        ];
         let extremes = self.extremes.into_iter().flatten().collect();
         let violations = self.breaches.violations(|quantity, number| match clock.time(number - 1) {
             _ if quantity == Quantity::Vuf => format!("as the 95th percentile of week {number}"),

@@ -38,8 +38,7 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     let (charts, strict): (_, Strict) = (Charts::take(flags)?, flags.take()?);
     let target = flags.targets.file(Some(output));
     let file = solving::open(flags, &case, profiles)?;
-    let (mut file, _) = solving::take_outages(flags, file)?;
-    file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
+    let (file, _) = solving::take_outages(flags, file)?;
     Ok(Box::new(move || {
         let report = file.report(&Bar::new())?;
         target.write(|out| out.write_all(report.html.as_bytes()))?;

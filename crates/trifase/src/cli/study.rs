@@ -166,9 +166,6 @@ fn plan(flags: &mut Flags) -> Result<Job, Error> {
     } else if is_for_applicant {
         (file, study.outages) = solving::take_outages(flags, file)?;
     }
-    if is_document {
-        file.case.name = file.case.name.or_else(|| Some(case.file_name()?.to_string_lossy().into_owned()));
-    }
     if kind == StudyKind::Methods {
         solving::take_freeze(flags, &mut file.case.options)?;
     }
