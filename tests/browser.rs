@@ -64,7 +64,8 @@ fn probe(html: &str, width: u32, expression: &str) -> Value {
     let frame = format!("<meta charset=utf-8><iframe width={width} height=800 srcdoc=\"{page}\"></iframe>");
     let document = chromium(&frame, tempfile::tempdir().unwrap().path(), "--dump-dom");
     let bytes = document.split_once("<title>").unwrap().1.split_once("</title>").unwrap().0.split(',');
-    let seen: Value = serde_json::from_slice(&Vec::from_iter(bytes.map(|it| it.parse::<u8>().unwrap()))).unwrap();
+    let seen: Value =
+        serde_json::from_slice(&Vec::from_iter(bytes.map(|it| it.parse::<u8>().unwrap()))).unwrap();
     assert!(seen.get("error").is_none(), "{seen}");
     seen
 }
@@ -119,7 +120,10 @@ fn feeder() -> String {
         let (from, to) = (if k == 1 { "head".into() } else { bay(k - 1) }, bay(k));
         _ = writeln!(buses, "  - {{id: '{to}', kv: 20}}");
         for twin in ["a", "b"] {
-            _ = writeln!(lines, "  - {{id: L{k}{twin}, from: '{from}', to: '{to}', type: wire, length_km: 1}}");
+            _ = writeln!(
+                lines,
+                "  - {{id: L{k}{twin}, from: '{from}', to: '{to}', type: wire, length_km: 1}}"
+            );
         }
         _ = writeln!(loads, "  - {{id: D{k}, bus: '{to}', p_mw: 0.15, q_mvar: 0.05}}");
     }
@@ -165,7 +169,7 @@ fn the_report_shows_its_verdict_first_keeps_text_as_typed_and_sorts() {
     assert_eq!(seen["title"], format!("{AWKWARD}</style> 18-section 380 kV grid"));
     for sentence in [
         &format!("The worst is 1.91 % at bus {AWKWARD}, where the limit is 0.8 %."),
-        "from 1.91 % to 0.64 %. The intact grid then breaks no limit. The outages are not solved with these changes.",
+        "from 1.91 % to 0.64 %. The intact grid then breaks no limit. No outage was studied with these changes.",
         // Four spurs have a load at their end, and each of three plants hangs on a transformer and a line.
         "12 leave the grid whole, 4 cut off load, 6 split off a part of the grid but lose no load, and 1 has no solution.",
     ] {
@@ -209,7 +213,10 @@ fn the_filter_reaches_every_row_and_the_diagram_leads_to_its_element() {
     assert!(list(&seen["branch"]).len() == 1 && seen["branch"][0][0] == "L57a", "{seen}");
     assert_eq!(seen["outage"][0][0], "line L57a");
     assert_eq!(seen["none"], json!([[], ["0 rows have no such thing"]]));
-    assert_eq!([&seen["bus"], &seen["loads"], &seen["line"]], [&json!([bay(55)]), &json!(["D55"]), &json!(["spare"])]);
+    assert_eq!(
+        [&seen["bus"], &seen["loads"], &seen["line"]],
+        [&json!([bay(55)]), &json!(["D55"]), &json!(["spare"])]
+    );
     assert!((0.0..750.0).contains(&seen["top"].as_f64().unwrap()), "{seen}");
 }
 
@@ -231,8 +238,14 @@ fn sorting_covers_all_outages_and_the_summary_names_those_that_trip() {
     assert!(solved.clone().count() > 120);
     assert!(list(&seen["least"]).contains(&json!(solved.clone().next_back().unwrap().name())));
     assert_eq!(seen["sorted"][0], "line tie");
-    assert_eq!(seen["tripping"], json!([["line tie", "generator G", format!("{:.2}", worst.outcome.worst_i2_percent.unwrap())]]));
-    assert_has(&seen["summary"], "1 outage would trip a machine on negative sequence: line tie trips generator G.");
+    assert_eq!(
+        seen["tripping"],
+        json!([["line tie", "generator G", format!("{:.2}", worst.outcome.worst_i2_percent.unwrap())]])
+    );
+    assert_has(
+        &seen["summary"],
+        "1 outage would trip a machine on negative sequence: without line tie, generator G.",
+    );
 }
 
 #[test]
@@ -244,29 +257,44 @@ fn long_names_stay_apart_and_the_diagram_marks_undervoltage() {
             width,
             r#"{ grid: texts("text", chart("grid")), bars: texts("text", chart("buses")).join(" "), marks: all(".under", chart("grid")).length }"#,
         );
-        let mut labels: Vec<_> = list(&seen["grid"]).iter().filter_map(Value::as_str).filter(|it| it.starts_with("Nor")).collect();
+        let mut labels: Vec<_> =
+            list(&seen["grid"]).iter().filter_map(Value::as_str).filter(|it| it.starts_with("Nor")).collect();
         let count = labels.len();
         labels.sort();
         labels.dedup();
         assert!(count > 0 && labels.len() == count, "{seen}");
         (37..=60).for_each(|number| assert_has(&seen["bars"], &format!("bay {number} ")));
         // The legend has one too.
-        assert!(low > 0 && seen["marks"] == low + 1 && list(&seen["grid"]).contains(&json!("undervoltage")), "{low} {seen}");
+        assert!(
+            low > 0 && seen["marks"] == low + 1 && list(&seen["grid"]).contains(&json!("undervoltage")),
+            "{low} {seen}"
+        );
     }
 }
 
 #[test]
 fn each_line_has_its_peak_and_an_insulated_wire_is_charted() {
-    let seen = probe(&report(example("corridor")), DESK, r#"{ peaks: rows("The peaks of each line"), cure: finding("Cure") }"#);
+    let seen = probe(
+        &report(example("corridor")),
+        DESK,
+        r#"{ peaks: rows("The peaks of each line"), cure: finding("Cure") }"#,
+    );
     assert_eq!(list(&seen["peaks"][0])[..4], ["West-East", "148.7", "g1", "144"]);
-    assert_has(&seen["cure"], "The intact grid needs none. Changing line West-East (phasing bac) lowers the worst unbalance only slightly");
+    assert_has(
+        &seen["cure"],
+        "The intact grid needs none. Changing line West-East (phasing bac) lowers the worst unbalance only slightly",
+    );
 
     // It loses nothing, and so is the last line by losses.
     let insulated = example("grid18").replace("{id: L4-7,", "{id: L4-7, ground_wires: insulated,");
     let towers = parsed(&insulated).line("L4-7").unwrap().towers;
     let wires = towers.iter().flat_map(|tower| &tower.conductors).filter(|it| it.passive);
     let volts = wires.map(|it| it.v_v).fold(0.0, f64::max);
-    let seen = probe(&report(&insulated), DESK, r#"{ finding: finding("Ground wires"), chart: texts("text", chart("line-1-voltages"))[0] }"#);
+    let seen = probe(
+        &report(&insulated),
+        DESK,
+        r#"{ finding: finding("Ground wires"), chart: texts("text", chart("line-1-voltages"))[0] }"#,
+    );
     assert!(volts > 1e4);
     assert_has(&seen["finding"], &format!("The highest voltage is {volts:.1} V"));
     assert_has(&seen["chart"], "Line L4-7");
@@ -274,9 +302,12 @@ fn each_line_has_its_peak_and_an_insulated_wire_is_charted() {
 
 #[test]
 fn a_series_has_times_limits_and_the_time_of_each_extreme() {
-    let dated = example("pv20").replace("{step_minutes: 15}", "{step_minutes: 15, start: '2026-06-21 06:00'}");
+    let dated =
+        example("pv20").replace("{step_minutes: 15}", "{step_minutes: 15, start: '2026-06-21 06:00'}");
     // The highest voltage is at step 49, twelve hours after the start.
-    for (text, peak, mark) in [(example("pv20"), "12:00 of day 1", "12:00"), (&dated, "2026-06-21 18:00:00", "18:00")] {
+    for (text, peak, mark) in
+        [(example("pv20"), "12:00 of day 1", "12:00"), (&dated, "2026-06-21 18:00:00", "18:00")]
+    {
         let seen = probe(
             &report(text),
             DESK,
@@ -324,7 +355,10 @@ fn a_phone_shows_every_chart_at_a_size_that_can_be_read() {
               return own.left < svg.left - 1 || own.right > svg.right + 1 || own.bottom > svg.bottom + 1;
             }).map((it) => it.textContent) }"#,
         );
-        assert_eq!([&seen["too_wide"], &seen["cut"], &seen["charts"]], [&json!(false), &json!([]), &seen["figures"]]);
+        assert_eq!(
+            [&seen["too_wide"], &seen["cut"], &seen["charts"]],
+            [&json!(false), &json!([]), &seen["figures"]]
+        );
         assert!(seen["least_px"].as_f64().unwrap() >= 11.0, "{seen}");
     }
 }
@@ -336,7 +370,9 @@ fn paper_has_headings_page_numbers_and_what_the_document_was_made_from() {
     fs::write(folder.path().join("groups.csv"), "outage,id\nfirst,tie\n").unwrap();
     for job in ["report", "study headroom", "study connect --bus plant --mva 1"] {
         let mut command = Command::new(env!("CARGO_BIN_EXE_trifase"));
-        command.args(job.split(' ')).args("feeder.yaml --outages groups.csv --max-iterations 77 -o out.html".split(' '));
+        command
+            .args(job.split(' '))
+            .args("feeder.yaml --outages groups.csv --max-iterations 77 -o out.html".split(' '));
         let output = command.env("SOURCE_DATE_EPOCH", "1782000000").current_dir(&folder).output().unwrap();
         assert!(output.status.success(), "{output:?}");
         let pages = printed(&fs::read_to_string(folder.path().join("out.html")).unwrap());
@@ -345,7 +381,11 @@ fn paper_has_headings_page_numbers_and_what_the_document_was_made_from() {
             assert_has(page, &format!("Page {number} of {}", pages.len()));
         }
         // The hash is that of `sha256sum`.
-        for part in ["groups.csv SHA-256 8c54b2ba92a7d9fd493d8fc7ad90f82c8424bba409c343d282f54e1356bebd97", "feeder.yaml SHA-256", "max_iterations: 77; groups of outages: 1"] {
+        for part in [
+            "groups.csv SHA-256 8c54b2ba92a7d9fd493d8fc7ad90f82c8424bba409c343d282f54e1356bebd97",
+            "feeder.yaml SHA-256",
+            "max_iterations: 77; groups of outages: 1",
+        ] {
             assert_has(pages.last().unwrap(), part);
         }
         assert!(!pages.concat().contains(&*folder.path().to_string_lossy()));
@@ -353,7 +393,10 @@ fn paper_has_headings_page_numbers_and_what_the_document_was_made_from() {
             let with = |id: &str| pages.iter().rposition(|page| page.contains(&format!(" {id} "))).unwrap();
             assert!(with("L1a") < with("L60b"));
             for page in &pages[with("L1a")..=with("L60b")] {
-                assert!(["Branches", "branch from to", "I2/I1", "loading"].iter().all(|it| page.contains(it)), "{page}");
+                assert!(
+                    ["Branches", "branch from to", "I2/I1", "loading"].iter().all(|it| page.contains(it)),
+                    "{page}"
+                );
             }
         }
     }
@@ -362,7 +405,9 @@ fn paper_has_headings_page_numbers_and_what_the_document_was_made_from() {
 #[test]
 fn the_first_page_holds_the_verdict_and_the_findings() {
     let pages = printed(&GRID18);
-    ["does not comply", "Ground wires", "Assumptions"].into_iter().for_each(|part| assert_has(&pages[0], part));
+    ["does not comply", "Ground wires", "Assumptions"]
+        .into_iter()
+        .for_each(|part| assert_has(&pages[0], part));
     assert_has(&pages[0], &format!("{AWKWARD}</style> 18-section 380 kV grid · 20"));
     assert_has(&pages[1], "Voltage unbalance across the grid");
 }

@@ -49,11 +49,16 @@ fn tripping(rows: &[OutageRow]) -> Vec<&OutageRow> {
 fn machines(rows: &[OutageRow]) -> Option<String> {
     let (worst, tripping) = (rows.iter().find(|row| row.i2_rank == Some(1))?, tripping(rows));
     let named = tripping.iter().map(|row| {
-        format!("{} trips generator {}", row.name(), some(row.tripped.iter().map(ToString::to_string), ", "))
+        format!(
+            "without {}, generator {}",
+            row.name(),
+            some(row.tripped.iter().map(ToString::to_string), ", ")
+        )
     });
     Some(match tripping.len() {
         0 => format!(
-            "No outage would trip a machine on negative sequence: the largest current is {} % in generator {}, without {}.",
+            "No outage{} would trip a machine on negative sequence: the largest current is {} % in generator {}, without {}.",
+            if rows.iter().all(|row| row.outcome.converged) { "" } else { " that is solved" },
             fixed(worst.outcome.worst_i2_percent.filter(|&percent| percent >= 0.005)?, 2),
             name(&worst.outcome.worst_generator),
             worst.name()

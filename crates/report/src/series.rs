@@ -50,6 +50,69 @@ pub(crate) fn findings(summary: &SeriesSummary) -> Vec<String> {
     sentences
 }
 
+/// The summary, which starts with `name_first` if that is given.
+pub(crate) fn tables(page: &mut Page, summary: &SeriesSummary, name_first: Option<String>, full: bool) {
+    let [source, load, losses] = [summary.source_mwh, summary.load_mwh, summary.losses_mwh].map(significant);
+    let energies = format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh.");
+    page.paragraph(name_first.into_iter().chain(findings(summary)).chain([energies]));
+    if summary.available_mwh > 0.0 {
+        page.paragraph([format!(
+            "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",
+            significant(summary.delivered_mwh),
+            significant(summary.available_mwh),
+            100.0 * summary.delivered_mwh / summary.available_mwh,
+            summary.infeasible_steps
+        )]);
+    }
+    violations::verdict(page, &summary.violations, full);
+    let extreme = |extreme: &Extreme| {
+        let label = SeriesSummary::QUANTITIES
+            .iter()
+            .zip(LABELS)
+            .find(|(key, _)| **key == extreme.quantity)
+            .map_or("", |(_, label)| label);
+        vec![
+            label.into(),
+            value_of(extreme),
+            name(&extreme.bus),
+            extreme.step.to_string(),
+            when(summary, extreme.step, &extreme.time),
+        ]
+    };
+    page.table(
+        "Extremes",
+        &["quantity", "value", "<bus", "step", "<time"],
+        1,
+        summary.extremes.iter().map(extreme),
+    );
+    let shown = if full { summary.buses.len() } else { summary.buses.len().min(10) };
+    let bus = |bus: &trifase_studies::WeeklyUnbalance| {
+        let verdict = if bus.violated { "above" } else { "" };
+        vec![
+            bus.id.to_string(),
+            fixed(bus.vuf_p95_percent, 3),
+            fixed(bus.vuf_limit_percent, 2),
+            bus.week.to_string(),
+            fixed(bus.vuf_p99_percent, 3),
+            fixed(bus.hours_above, 1),
+            verdict.into(),
+        ]
+    };
+    let title = format!(
+        "95th percentile of 10-minute unbalance, in the worst week ({shown} of {})",
+        summary.buses.len()
+    );
+    page.table(
+        &title,
+        &["bus", "V2/V1 %", "limit %", "week", "99th %", "hours above", "<"],
+        1,
+        summary.buses[..shown].iter().map(bus),
+    );
+    machines(page, summary, full);
+    series_outages::table(page, &summary.outages, full);
+    page.list("Assumptions", &summary.assumptions);
+}
+
 impl Tabular for SeriesSummary {
     fn names(&self) -> trifase_case::Names {
         self.names.clone()
@@ -57,65 +120,7 @@ impl Tabular for SeriesSummary {
 
     fn page(&self, full: bool) -> Page {
         let mut page = Page::default();
-        let [source, load, losses] = [self.source_mwh, self.load_mwh, self.losses_mwh].map(significant);
-        let energies = format!("From the sources {source} MWh, load {load} MWh, losses {losses} MWh.");
-        page.paragraph(self.name.iter().cloned().chain(findings(self)).chain([energies]));
-        if self.available_mwh > 0.0 {
-            page.paragraph([format!(
-                "The inverters deliver {} of {} MWh available, or {:.2} %. Infeasible steps: {}.",
-                significant(self.delivered_mwh),
-                significant(self.available_mwh),
-                100.0 * self.delivered_mwh / self.available_mwh,
-                self.infeasible_steps
-            )]);
-        }
-        violations::verdict(&mut page, &self.violations, full);
-        let extreme = |extreme: &Extreme| {
-            let label = Self::QUANTITIES
-                .iter()
-                .zip(LABELS)
-                .find(|(key, _)| **key == extreme.quantity)
-                .map_or("", |(_, label)| label);
-            vec![
-                label.into(),
-                value_of(extreme),
-                name(&extreme.bus),
-                extreme.step.to_string(),
-                when(self, extreme.step, &extreme.time),
-            ]
-        };
-        page.table(
-            "Extremes",
-            &["quantity", "value", "<bus", "step", "<time"],
-            1,
-            self.extremes.iter().map(extreme),
-        );
-        let shown = if full { self.buses.len() } else { self.buses.len().min(10) };
-        let bus = |bus: &trifase_studies::WeeklyUnbalance| {
-            let verdict = if bus.violated { "above" } else { "" };
-            vec![
-                bus.id.to_string(),
-                fixed(bus.vuf_p95_percent, 3),
-                fixed(bus.vuf_limit_percent, 2),
-                bus.week.to_string(),
-                fixed(bus.vuf_p99_percent, 3),
-                fixed(bus.hours_above, 1),
-                verdict.into(),
-            ]
-        };
-        let title = format!(
-            "95th percentile of 10-minute unbalance, in the worst week ({shown} of {})",
-            self.buses.len()
-        );
-        page.table(
-            &title,
-            &["bus", "V2/V1 %", "limit %", "week", "99th %", "hours above", "<"],
-            1,
-            self.buses[..shown].iter().map(bus),
-        );
-        machines(&mut page, self, full);
-        series_outages::table(&mut page, &self.outages, full);
-        page.list("Assumptions", &self.assumptions);
+        tables(&mut page, self, self.name.clone(), full);
         page
     }
 

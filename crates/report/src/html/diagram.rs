@@ -87,7 +87,7 @@ pub(crate) fn of_headroom(results: &Results, places: &[Option<[f64; 2]>], rows: 
     draw(results, places, &colours)
 }
 
-/// A triangle beside a bus, which points the way that its voltage has gone.
+/// A triangle under a bus, which points the way that its voltage has gone.
 fn arrow([x, y]: [f64; 2], quantity: Quantity) -> String {
     let (class, fill, sign) = if quantity == Quantity::Undervoltage {
         ("under", "#0072b2", 1.0)
@@ -194,7 +194,14 @@ impl Diagram<'_> {
         let (places, bottom) = fit(&self.places, width, canvas.bottom + 20.0);
         self.branches(&mut canvas.svg, &places);
 
-        let radius = (90.0 / (places.len() as f64).sqrt()).clamp(1.6, 10.0) * (width / WIDE).sqrt();
+        // Along a feeder the buses stand closer than their number suggests.
+        let length = |&(_, (a, b)): &(_, (usize, usize))| {
+            (places[a][0] - places[b][0]).hypot(places[a][1] - places[b][1])
+        };
+        let mean = (!self.edges.is_empty())
+            .then(|| self.edges.iter().map(length).sum::<f64>() / self.edges.len() as f64);
+        let radius = (90.0 / (places.len() as f64).sqrt()).min(10.0) * (width / WIDE).sqrt();
+        let radius = mean.map_or(radius, |mean| radius.min(0.45 * mean)).max(1.6);
         let mut order: Vec<usize> = (0..places.len()).collect();
         let rank = |bus: usize| self.colours.buses[bus].as_ref().map_or(f64::MIN, |it| it.rank);
         order.sort_by(|&a, &b| rank(a).total_cmp(&rank(b)));
@@ -213,7 +220,7 @@ impl Diagram<'_> {
                 canvas.centred([x, y], "stroke=\"#fff\" stroke-width=\"3\" paint-order=\"stroke\"", &text);
             }
         }
-        canvas.bottom = bottom + 12.0;
+        canvas.bottom = bottom + 16.0;
         canvas.finish()
     }
 
@@ -258,8 +265,11 @@ impl Diagram<'_> {
                 bands().map(|it| format!(", {it}")).collect::<String>(),
                 label = markup(&self.labels[k]),
             );
-            // A bus may have one phase too low and another too high.
-            svg.extend(bands().zip([1.0, -1.0]).map(|(it, side)| arrow([x + side * (radius + 6.0), y], it)));
+        }
+        // These lie on top. A bus may have one phase too low and another too high.
+        for (&[x, y], broken) in places.iter().zip(&self.broken) {
+            let bands = BANDS.into_iter().filter(|it| broken.contains(it));
+            svg.extend(bands.zip([0.0, 11.0]).map(|(it, aside)| arrow([x + aside, y + radius + 6.0], it)));
         }
     }
 }

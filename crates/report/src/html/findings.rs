@@ -1,5 +1,6 @@
 //! The findings under the verdict: what is the worst, what is the cause, and what is the cure.
 
+use indexmap::IndexSet;
 use trifase_quality::{Quantity, Results, Violation};
 use trifase_studies::{Assessment, MitigationRow, RowKind, StudyKind, StudyResult};
 
@@ -74,11 +75,16 @@ fn cure(rows: &[MitigationRow], left: &[Violation]) -> Option<String> {
         0 if intact.complies => String::new(),
         0 => " The intact grid then breaks no limit.".into(),
         broken => {
-            format!(" The intact grid then breaks {}, such as {}.", count(broken, "limit"), left[0].quantity)
+            let kinds = IndexSet::<String>::from_iter(left.iter().map(|it| it.quantity.to_string()));
+            format!(
+                " The intact grid then breaks {}: {}.",
+                count(broken, "limit"),
+                Vec::from_iter(kinds).join(", ")
+            )
         }
     };
     Some(format!(
-        "{need}Changing {} lowers the worst unbalance {}from {} % to {} %.{verdict} The outages are not solved with {}.",
+        "{need}Changing {} lowers the worst unbalance {}from {} % to {} %.{verdict} No outage was studied with {}.",
         changes.join(", "),
         if after > (1.0 - SLIGHT) * before { "only slightly, " } else { "" },
         beyond(before, after, 2),

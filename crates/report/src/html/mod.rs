@@ -13,13 +13,12 @@ use std::fmt::Write;
 pub use connection::document;
 use indexmap::IndexSet;
 use trifase_quality::{Results, Violation};
-use trifase_studies::{Assessment, Provenance, StudyKind, StudyResult};
+use trifase_studies::{Assessment, Provenance, RowKind, StudyKind, StudyResult};
 
 use crate::{
     figures::{self, Figure},
     line,
     page::Page,
-    printable::Tabular,
     series_figures::series_figures,
     solve, study,
     text::PowerUnit,
@@ -169,6 +168,16 @@ impl Writer<'_> {
             self.page(|page| page.paragraph(findings::of_study(result)));
         }
         self.own_warnings(&result.warnings);
+        if matches!(result.rows.kind(), RowKind::Mitigate([_])) {
+            return self.page(|page| page.paragraph(findings::of_study(result)));
+        } else if let RowKind::Sources(rows) = result.rows.kind()
+            && rows.len()
+                < self.assessment.results.buses.iter().filter(|bus| bus.vuf_percent.is_some()).count()
+        {
+            let text =
+                format!("The causes and the compensator are studied at the {} worst buses.", rows.len());
+            self.page(|page| page.paragraph([text]));
+        }
         self.figures(figures::of_study(result));
         self.rankings(|page| study::tables(page, result, usize::MAX));
     }
@@ -178,7 +187,7 @@ impl Writer<'_> {
         self.section("Time series");
         self.own_warnings(&series.warnings);
         self.figures(series_figures(series));
-        self.page(|page| *page = series.page(true));
+        self.page(|page| crate::series::tables(page, series, None, true));
     }
 
     fn studies(&mut self) {
