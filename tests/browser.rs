@@ -163,6 +163,7 @@ fn the_report_shows_its_verdict_first_keeps_text_as_typed_and_sorts() {
         loaded: performance.getEntriesByType("resource").length, too_wide: document.documentElement.scrollWidth > innerWidth,
         descending: sort("Buses", "V2/V1 %").map((row) => row[2]), worst: rows("Buses")[0][0],
         ascending: sort("Buses", "V2/V1 %").map((row) => row[2]), names: sort("Buses", "bus").map((row) => row[0]),
+        beside: (press(all("[data-branch=L9-10]", chart("grid"))[0], 5), rows("Branches").map((row) => row[0])),
         one: (type('"1"'), rows("Buses").map((row) => row[0])) }"#,
     );
     assert_eq!(seen["first"], "The grid does not comply when it is intact, nor in its outages");
@@ -179,6 +180,7 @@ fn the_report_shows_its_verdict_first_keeps_text_as_typed_and_sorts() {
         [&seen["bold"], &seen["loaded"], &seen["too_wide"], &seen["worst"], &seen["one"]],
         [&json!(0), &json!(0), &json!(false), &json!(AWKWARD), &json!(["1"])]
     );
+    assert_eq!(seen["beside"], json!(["L9-10"]), "a click beside a line finds it");
     assert!(list(&seen["labels"]).contains(&json!(AWKWARD)));
     assert!(!["Time series", "Harmonics"].iter().any(|it| list(&seen["sections"]).contains(&json!(it))));
     let figures = list(&seen["figures"]);
@@ -205,7 +207,6 @@ fn the_filter_reaches_every_row_and_the_diagram_leads_to_its_element() {
         none: (type("no such thing"), [texts(".table h3"), texts("output")]),
         bus: (type(""), press(all("[data-bus*='bay 55 ']", chart("grid"))[0]), rows("Buses").map((row) => row[0])),
         top: table("Buses").getBoundingClientRect().top, loads: rows("Loads").map((row) => row[0]),
-        line: (type(""), press(all("[data-branch=spare]", chart("grid"))[0], 3), rows("Branches").map((row) => row[0])),
         unfolded: (type(""), table("Branches").querySelector("button").click(), rows("Branches").length) }"#,
     );
     assert_eq!([&seen["folded"], &seen["unfolded"]], [40, 122]);
@@ -213,10 +214,7 @@ fn the_filter_reaches_every_row_and_the_diagram_leads_to_its_element() {
     assert!(list(&seen["branch"]).len() == 1 && seen["branch"][0][0] == "L57a", "{seen}");
     assert_eq!(seen["outage"][0][0], "line L57a");
     assert_eq!(seen["none"], json!([[], ["0 rows have no such thing"]]));
-    assert_eq!(
-        [&seen["bus"], &seen["loads"], &seen["line"]],
-        [&json!([bay(55)]), &json!(["D55"]), &json!(["spare"])]
-    );
+    assert_eq!([&seen["bus"], &seen["loads"]], [&json!([bay(55)]), &json!(["D55"])]);
     assert!((0.0..750.0).contains(&seen["top"].as_f64().unwrap()), "{seen}");
 }
 

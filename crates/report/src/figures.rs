@@ -270,12 +270,17 @@ pub(crate) fn of_line(line: &LineResult, label: &str, number: usize) -> [Figure;
     [chart("currents", "A", |state| state.i_a), chart("voltages", "V to earth", |state| state.v_v)]
 }
 
-/// A curve for each passive conductor of a line.
+/// A curve for each passive conductor of a line. Where one is cut at a tower, the higher side counts.
 pub(crate) fn wires(towers: &[Tower], value: fn(&ConductorState) -> f64) -> Vec<Series> {
     let names = towers.iter().flat_map(passive).map(|state| state.name.as_str());
     let names: IndexSet<&str> = names.filter(|&name| name != "earthing").collect();
     let wire = |&name: &&str| {
-        series(name, towers.iter().map(|tower| passive(tower).find(|state| state.name == name).map(value)))
+        series(
+            name,
+            towers
+                .iter()
+                .map(|tower| passive(tower).filter(|state| state.name == name).map(value).reduce(f64::max)),
+        )
     };
     names.iter().map(wire).collect()
 }

@@ -243,6 +243,8 @@ impl Diagram<'_> {
         let supplied: HashSet<&str> =
             machines.chain(sources.iter().map(|source| &*source.flow.bus)).collect();
         for &k in order {
+            // A thick ring would hide the colour of a small one.
+            let radius = if self.is_unbalanced(k) { radius.max(3.0) } else { radius };
             let ([x, y], shown, side) = (places[k], self.colours.buses[k].as_ref(), 2.0 * radius);
             let (tag, shape) = match supplied.contains(&*buses[k].id) {
                 true => (
