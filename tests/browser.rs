@@ -172,7 +172,7 @@ fn the_report_shows_its_verdict_first_keeps_text_as_typed_and_sorts() {
         &format!("The worst is 1.91 % at bus {AWKWARD}, where the limit is 0.8 %."),
         "from 1.91 % to 0.64 %. The intact grid then breaks no limit. No outage was studied with these changes.",
         // Four spurs have a load at their end, and each of three plants hangs on a transformer and a line.
-        "12 leave the grid whole, 4 cut off load, 6 split off a part of the grid but lose no load, and 1 has no solution.",
+        "Of 23 outages, 4 cut off load, 6 split the grid but lose no load, and 1 has no solution.",
     ] {
         assert_has(seen["findings"].as_str().unwrap(), sentence);
     }

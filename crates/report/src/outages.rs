@@ -4,7 +4,7 @@ use trifase_studies::{OutageRow, Outcome};
 
 use crate::{
     page::Page,
-    study::{first, outcomes},
+    study::{SHOWN, first, outcomes},
     text::{count, fixed, name},
 };
 
@@ -16,24 +16,26 @@ fn some(names: impl ExactSizeIterator<Item = String>, between: &str) -> String {
     Vec::from_iter(names.take(NAMED).chain((more > 0).then(|| format!("and {more} more")))).join(between)
 }
 
-/// What the outages do to the supply. Each counts once.
+/// What the outages do to the supply. Each counts once at most.
 fn supply(rows: &[OutageRow]) -> String {
     // In the singular and the plural.
-    const KINDS: [[&str; 2]; 5] = [
-        ["leaves the grid whole", "leave the grid whole"],
+    const KINDS: [[&str; 2]; 4] = [
         ["cuts off load", "cut off load"],
-        ["splits off a part of the grid but loses no load", "split off a part of the grid but lose no load"],
-        ["leaves nothing to feed the grid", "leave nothing to feed the grid"],
+        ["splits the grid but loses no load", "split the grid but lose no load"],
+        ["leaves no supply", "leave no supply"],
         ["has no solution", "have no solution"],
     ];
-    let mut counts = [0; KINDS.len()];
-    for row in rows {
-        let is = [true, row.lost_load_mw > 0.0, row.islanding, row.is_blackout, !row.outcome.converged];
-        counts[[3, 4, 1, 2].into_iter().find(|&kind| is[kind]).unwrap_or(0)] += 1;
-    }
-    let found = counts.iter().zip(KINDS).filter(|it| *it.0 > 0);
-    let mut parts: Vec<_> = found.map(|(&n, words)| format!("{n} {}", words[usize::from(n > 1)])).collect();
-    let Some(last) = parts.pop() else { return "The grid has nothing to take out.".into() };
+    let kind = |row: &OutageRow| match row.outcome.converged {
+        true if row.lost_load_mw > 0.0 => Some(0),
+        true => row.islanding.then_some(1),
+        false => Some(if row.is_blackout { 2 } else { 3 }),
+    };
+    let part = |(place, words): (usize, &[&str; 2])| {
+        let number = rows.iter().filter(|row| kind(row) == Some(place)).count();
+        (number > 0).then(|| format!("{number} {}", words[usize::from(number > 1)]))
+    };
+    let mut parts: Vec<_> = KINDS.iter().enumerate().filter_map(part).collect();
+    let last = parts.pop().unwrap_or("each has a solution, and none cuts off load".into());
     let others = if parts.is_empty() { String::new() } else { parts.join(", ") + ", and " };
     format!("Of {}, {others}{last}.", count(rows.len(), "outage"))
 }
@@ -87,7 +89,9 @@ pub(crate) fn finding(rows: &[OutageRow], intact: &Outcome) -> String {
 
 pub(crate) fn tables(page: &mut Page, rows: &[OutageRow], shown: usize) {
     let (solved, unsolved): (Vec<&OutageRow>, Vec<_>) = rows.iter().partition(|row| row.outcome.converged);
-    page.paragraph([supply(rows)].into_iter().chain(machines(rows)));
+    // One screen has no room to say that nothing trips.
+    let is_told = shown > SHOWN || !tripping(rows).is_empty();
+    page.paragraph([supply(rows)].into_iter().chain(machines(rows).filter(|_| is_told)));
     let mut ranking = |title: &str, rows: &[&OutageRow], shown: usize| {
         let (title, rows) = first(title, rows, shown);
         outcomes(page, &title, &["<out of service"], rows.iter().map(|row| (vec![row.name()], &row.outcome)));
