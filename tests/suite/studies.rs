@@ -330,6 +330,7 @@ fn studies_and_reports_are_the_same_on_any_number_of_threads() {
         assert_cmd::cargo::cargo_bin_cmd!()
             .current_dir(&shell.0)
             .env("RAYON_NUM_THREADS", threads)
+            .env("SOURCE_DATE_EPOCH", "0")
             .args(arguments.split(' '))
             .assert()
             .success()

@@ -99,10 +99,12 @@ fn connection(study: &StudyResult, point: &ConnectionPoint, rows: &[ConnectRow])
             "These figures include the balancer, if there is one.",
             |page| {
                 connect::machines(page, rows, true);
-                connect::outages(page, rows, usize::MAX);
                 violations::table(page, &study.violations);
             },
         ));
+        let mut page = Page::default();
+        connect::outages(&mut page, rows, usize::MAX);
+        parts.push(page.with_names(&study.names).ranked_html());
     }
     parts.concat()
 }

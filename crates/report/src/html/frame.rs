@@ -47,7 +47,7 @@ fn record(provenance: Option<&Provenance>, date: NaiveDate) -> String {
             (files, false) => files,
         };
         let options = if options.is_empty() { "the defaults".into() } else { markup(&options.join("; ")) };
-        entries.extend([("Input files", files), ("Options", options)]);
+        entries.extend([("Input files", files), ("Solver options", options)]);
         entries.extend(case_sha256.iter().map(|hex| ("The whole case", hash(hex))));
     }
     let entries: String =
