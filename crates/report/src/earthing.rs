@@ -16,6 +16,9 @@ const ON_SCREEN: usize = 8;
 pub(crate) fn tables(page: &mut Page, rows: &[EarthingRow], shown: usize) {
     let ((lines, sums), is_brief) = (rows.split_at(rows.len().saturating_sub(2)), shown <= SHOWN);
     page.paragraph(finding(rows));
+    if rows.iter().all(|row| row.options.is_empty()) {
+        return losses(page, rows, shown);
+    }
     let totals = sums.iter().flat_map(|row| &row.options);
     options(
         page,
@@ -46,10 +49,14 @@ pub(crate) fn tables(page: &mut Page, rows: &[EarthingRow], shown: usize) {
     }
 }
 
-/// What is recommended, and what that saves.
+/// What is recommended and what that saves, or else what earthing costs.
 pub(crate) fn finding(rows: &[EarthingRow]) -> Option<String> {
     let (lines, totals) = (rows.iter().filter(|row| row.id.is_some()), &rows.last()?.options);
-    let (all, names) = (totals.last()?, totals.iter().map(|option| Some(option.option)));
+    let Some(all) = totals.last() else {
+        let (mw, mwh) = (fixed(rows.last()?.extra_mw, 3), fixed(rows.last()?.extra_mwh_per_year, 0));
+        return Some(format!("Earthing the ground wires adds {mw} MW to the losses, or {mwh} MWh a year."));
+    };
+    let names = totals.iter().map(|option| Some(option.option));
     let share = |option: Option<&str>| {
         let number = lines.clone().filter(|row| row.recommended == option).count();
         (number > 0).then(|| {

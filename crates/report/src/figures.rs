@@ -157,6 +157,12 @@ pub fn of_study(study: &StudyResult) -> Vec<Figure> {
             let shown = largest(lines.clone(), BARS, |row| row.extra_mw.abs());
             let x_label = some_of("line", shown.len(), lines.count());
             let totals = rows.last().map_or(&[][..], |total| &total.options[..]);
+            if totals.is_empty() {
+                let bar =
+                    |row: &&EarthingRow| (study.names.label(&name(&row.id)), Some(row.extra_mwh_per_year));
+                let labels = ["What earthing the ground wires adds to the losses", &x_label, "MWh a year"];
+                return bars(labels, "earthed less insulated", shown.iter().map(bar).collect());
+            }
             let chart = |file: &str,
                          [title, unit]: [&str; 2],
                          skipped: usize,

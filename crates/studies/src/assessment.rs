@@ -83,6 +83,10 @@ const BUSES: usize = 30;
 const MOST_OUTAGE_WORK: usize = 200_000_000;
 /// The same for open poles, which take more iterations and leave the verdict as it is.
 const MOST_OPEN_POLE_WORK: usize = 50_000;
+/// The same for the faults on every tower of every line.
+const MOST_FAULT_WORK: usize = 20_000;
+/// A larger grid would spend most of its time on the study of the solver's own start.
+const MOST_ATTRACTION_BUSES: usize = 150;
 
 impl Assessment {
     /// Solves a case and runs every study that applies to it.
@@ -97,6 +101,7 @@ impl Assessment {
 
         let (mut studies, mut omitted) = (Vec::new(), Vec::new());
         let network = base.start.network();
+        let losses_only = case.lines.len() * case.buses.len() > MOST_FAULT_WORK;
         for &kind in StudyKind::ALL {
             let reason_to_omit = match kind {
                 // They say nothing about the grid.
@@ -115,6 +120,9 @@ impl Assessment {
                 StudyKind::OpenPole => (open_pole::circuits(&base.start).len() * case.buses.len()
                     > MOST_OPEN_POLE_WORK)
                     .then_some("it takes long on a grid of this size: run `trifase study open-pole`"),
+                StudyKind::Attraction if case.buses.len() > MOST_ATTRACTION_BUSES => {
+                    Some("it takes long on a grid of this size: run `trifase study attraction`")
+                }
                 StudyKind::Attraction => (network.controls.iter().all(|control| control.angle.is_some()))
                     .then_some("no machine but a slack holds a voltage"),
                 StudyKind::Lengths
@@ -124,7 +132,7 @@ impl Assessment {
                 | StudyKind::Sources
                 | StudyKind::Mitigate => balanced.then_some("the grid is balanced"),
             };
-            let study = Study { buses: worst.clone(), ..Study::new(kind) };
+            let study = Study { buses: worst.clone(), losses_only, ..Study::new(kind) };
             let outcome = match reason_to_omit {
                 Some(reason) => Err(reason.to_owned()),
                 None => study.on(case, &base).map_err(|failure| failure.to_string()),

@@ -117,6 +117,8 @@ pub struct Study {
     pub price: Option<f64>,
     /// How long its faults last, in place of `limits.fault_duration_s`.
     pub duration_s: Option<f64>,
+    /// Whether it only compares the losses, with no faults and no recommendation.
+    pub(crate) losses_only: bool,
     /// How many lines `mitigate` may change. 3 by default.
     pub changes: Option<usize>,
     /// What it may do to them.
@@ -165,6 +167,7 @@ impl Study {
             hours: None,
             price: None,
             duration_s: None,
+            losses_only: false,
             changes: None,
             remedy: Remedy::Any,
             lines: Vec::new(),
@@ -202,6 +205,7 @@ impl Study {
                 hours: self.hours.take().unwrap_or(8760.0),
                 price: self.price.take(),
                 duration_s: self.duration_s.take(),
+                losses_only: self.losses_only,
             }),
             StudyKind::Sources => Question::Sources(take(&mut self.buses)),
             StudyKind::Outages => Question::Outages,
@@ -234,6 +238,7 @@ impl Study {
             hours,
             price,
             duration_s,
+            losses_only: _,
             changes,
             remedy,
             lines,

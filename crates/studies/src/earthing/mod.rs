@@ -14,7 +14,7 @@ pub use rows::{EarthingOption, EarthingRow};
 use service::{Service, ServiceMeters};
 use trifase_case::{Case, Notes, grid::ElementKind};
 use trifase_engine::Failure;
-use trifase_quality::{Breach, EarthingJudge, EarthingReading, violations};
+use trifase_quality::{Breach, EarthingJudge, EarthingReading, Violation, violations};
 use wiring::{Wiring, pieces};
 use worst::Worst;
 
@@ -36,6 +36,8 @@ pub(crate) struct Terms {
     pub hours: f64,
     pub price: Option<f64>,
     pub duration_s: Option<f64>,
+    /// Only earthed and insulated wires are compared, by their losses alone.
+    pub losses_only: bool,
 }
 
 /// The grid with one wiring on each line.
@@ -88,40 +90,24 @@ pub(crate) fn run(
     }
 
     let mut rows: Vec<_> = (0..count).map(|place| job.row(job.subject(place).noun, place, &trials)).collect();
-    let choices: Vec<Option<Wiring>> = rows
-        .iter()
-        .map(|row| Wiring::ALL.into_iter().find(|wiring| Some(wiring.name()) == row.recommended))
-        .collect();
-    for (&line, choice) in job.lines.iter().zip(&choices) {
-        match choice {
-            Some(wiring) => wiring.write(grid, line, improved),
-            None => warnings.add(
-                grid.subject(ElementKind::Line.at(line)),
-                "no option is within the limits, so these lines stay as they are",
-            ),
-        }
-    }
-    let chosen = match choices[0].filter(|_| choices.iter().all(|choice| *choice == choices[0])) {
-        Some(wiring) => trials[wiring as usize].clone(),
-        None => job.trial(|place| choices[place])?,
-    };
-    if chosen.year.unsolved.iter().any(|step| !unsolved.contains(step)) {
-        warnings.say(
-            "some steps have no solution only with the recommended options, so their total is less sure",
-        );
-    }
-    for place in 0..count {
-        for (breach, tower) in job.breaches(&chosen, place) {
-            let mut violation = violations(grid, &[breach]);
-            let line = job.subject(place);
-            violation[0].when = tower.map(|tower| format!("in a fault on tower {tower} of {line}"));
-            remarks.violations.append(&mut violation);
-        }
-    }
-    remarks.violations.sort_by_key(|violation| violation.quantity as u8);
-
     let mut total = job.row("total", count, &trials);
-    total.options.push(job.option("recommended", count, &chosen, &trials[0]));
+    if terms.losses_only {
+        rows.iter_mut()
+            .chain([&mut total])
+            .for_each(|row| (row.options, row.recommended) = (Vec::new(), None));
+        warnings.say("on a grid of this size only the losses are compared: `trifase study earthing` adds the earth faults, and recommends an option for each line");
+    } else {
+        let chosen = job.choose(&rows, &trials, improved, &mut warnings)?;
+        if chosen.year.unsolved.iter().any(|step| !unsolved.contains(step)) {
+            warnings.say(
+                "some steps have no solution only with the recommended options, so their total is less sure",
+            );
+        }
+        remarks.violations.extend(job.violations(&chosen));
+        remarks.violations.sort_by_key(|violation| violation.quantity as u8);
+        total.options.push(job.option("recommended", count, &chosen, &trials[0]));
+        job.warn(&mut warnings);
+    }
     let other = rows
         .iter()
         .fold([total.earthed_mw, total.insulated_mw, total.extra_mwh_per_year], |[a, b, c], row| {
@@ -129,7 +115,6 @@ pub(crate) fn run(
         });
     rows.sort_by(|a, b| b.extra_mw.total_cmp(&a.extra_mw));
     rows.extend([plain_row("other", other), total]);
-    job.warn(&mut warnings);
     job.profiles.note(grid, &mut assumptions, &mut warnings);
     remarks.assumptions.extend(assumptions.sentences());
     remarks.warnings.extend(warnings.sentences());
@@ -178,6 +163,8 @@ impl<'a> Job<'a> {
         if !steps.is_empty() && case.series.step_minutes.is_none() {
             notes.say("series.step_minutes is not given, and taken as 60");
         }
+        let mut unsaid = Notes::default();
+        let notes = if terms.losses_only { &mut unsaid } else { notes };
         notes.say(
             "the cheapest option is the one that loses least: what it costs to rebuild a line is not counted",
         );
@@ -216,6 +203,43 @@ impl<'a> Job<'a> {
         self.base.grid().subject(ElementKind::Line.at(self.lines[place]))
     }
 
+    /// Writes each line's recommendation into a case, and solves them together.
+    fn choose(
+        &self,
+        rows: &[EarthingRow],
+        trials: &[Trial],
+        improved: &mut Case,
+        warnings: &mut Notes,
+    ) -> Result<Trial, Failure> {
+        let named = |row: &EarthingRow| Wiring::ALL.into_iter().find(|it| Some(it.name()) == row.recommended);
+        let choices: Vec<Option<Wiring>> = rows.iter().map(named).collect();
+        for (place, choice) in choices.iter().enumerate() {
+            match choice {
+                Some(wiring) => wiring.write(self.base.grid(), self.lines[place], improved),
+                None => warnings.add(
+                    self.subject(place),
+                    "no option is within the limits, so these lines stay as they are",
+                ),
+            }
+        }
+        match choices[0].filter(|_| choices.iter().all(|choice| *choice == choices[0])) {
+            Some(wiring) => Ok(trials[wiring as usize].clone()),
+            None => self.trial(|place| choices[place]),
+        }
+    }
+
+    fn violations(&self, trial: &Trial) -> Vec<Violation> {
+        let mut all = Vec::new();
+        for place in 0..self.lines.len() {
+            for (breach, tower) in self.breaches(trial, place) {
+                let (mut violation, line) = (violations(self.base.grid(), &[breach]), self.subject(place));
+                violation[0].when = tower.map(|tower| format!("in a fault on tower {tower} of {line}"));
+                all.append(&mut violation);
+            }
+        }
+        all
+    }
+
     fn warn(&self, warnings: &mut Notes) {
         let (grid, network) = (self.base.grid(), self.base.start.network());
         for at in self.profiles.elements().filter(|at| at.kind == ElementKind::Line) {
@@ -243,7 +267,12 @@ impl<'a> Job<'a> {
         let mut trials: Vec<Trial> = Vec::new();
         for wiring in Wiring::ALL {
             let suits_any = self.lines.iter().any(|&line| wiring.suits(self.base.grid(), line));
-            trials.push(if suits_any { self.trial(|_| Some(wiring))? } else { trials[0].clone() });
+            let is_wanted = !self.terms.losses_only || [Wiring::Earthed, Wiring::Insulated].contains(&wiring);
+            trials.push(if suits_any && is_wanted {
+                self.trial(|_| Some(wiring))?
+            } else {
+                trials[0].clone()
+            });
         }
         Ok(trials)
     }
@@ -259,13 +288,16 @@ impl<'a> Job<'a> {
         start.build()?;
         let mut engine = start.clone();
         let flow = engine.solve()?;
-        let (meters, on) =
-            (ServiceMeters::new(base, flow, &self.lines)?, Superposed::new(flow.operating, self.judge)?);
+        let meters = ServiceMeters::new(base, flow, &self.lines)?;
         let point = meters.read(flow);
         let year = match self.profile_hours {
             Some(_) => meters.over(base, &start, &self.profiles, &self.steps)?,
             None => point.clone(),
         };
+        if self.terms.losses_only {
+            return Ok(Trial { point, year, faults: vec![Worst::default(); self.lines.len()] });
+        }
+        let on = Superposed::new(flow.operating, self.judge)?;
         let faults = base.each("faults", &self.lines, |_, &line| Worst::of(&on, line));
         Ok(Trial { point, year, faults: faults.into_iter().collect::<Result<_, _>>()? })
     }
