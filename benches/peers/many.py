@@ -15,7 +15,11 @@ from bench import Bench, Row, agree, in_turns
 TOLERANCE_KVA = 1
 PEER = "lightsim2grid, one phase"
 #: Each with the hours of its series.
-GRIDS = [("case300", "IEEE 300", 8760), ("case1354pegase", "PEGASE 1354", 8760), ("case9241pegase", "PEGASE 9241", 1008)]
+GRIDS = [
+    ("case300", "IEEE 300", 8760),
+    ("case1354pegase", "PEGASE 1354", 8760),
+    ("case9241pegase", "PEGASE 9241", 1008),
+]
 PROFILES = 8
 #: Of the largest grid, every so-manieth outage is taken.
 EVERY = {"case9241pegase": 20}
@@ -145,7 +149,10 @@ def series_of(bench: Bench, name: str, title: str, factors: Any) -> Row:
         numbers = np.array([case["bus"][it.bus_id, 0] for it in elements], dtype=int)
         return np.ascontiguousarray(factors[:, numbers % PROFILES] * [getattr(it, key) for it in elements])
 
-    tables = [powers(it, "target_p_mw") for it in (grid.get_generators(), grid.get_static_generators(), grid.get_loads())]
+    tables = [
+        powers(it, "target_p_mw")
+        for it in (grid.get_generators(), grid.get_static_generators(), grid.get_loads())
+    ]
     tables.append(powers(grid.get_loads(), "target_q_mvar"))
     runs = []
 

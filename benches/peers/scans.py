@@ -188,11 +188,7 @@ def grid300(bench: Bench) -> Iterator[Row]:
     plain_ms = our_ms(bench.write("lumped.json", json.dumps(plain)))
     load(devices(plain), plain_lines(plain))
     peer_ms = min(their_ms(ORDERS) for _ in range(2))
-    yield Row(
-        "The same with each line as one π, in both", plain_ms, "OpenDSS", peer_ms, difference(1e-5)
-    )
+    yield Row("The same with each line as one π, in both", plain_ms, "OpenDSS", peer_ms, difference(1e-5))
 
     many_ms = our_ms(bench.write("tied.json", json.dumps(tied(case))))
-    yield Row(
-        f"The scan of {COPIES} tied copies", many_ms, f"{COPIES} times one", COPIES * one_ms
-    )
+    yield Row(f"The scan of {COPIES} tied copies", many_ms, f"{COPIES} times one", COPIES * one_ms)

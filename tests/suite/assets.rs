@@ -180,3 +180,17 @@ fn a_row_that_cannot_be_used_is_an_error_with_its_line() {
         assert_has(&shell.refused("solve grid.raw --assets bad.csv"), message);
     }
 }
+
+#[test]
+fn a_tower_on_a_line_of_sequence_data_is_compared_with_its_impedance() {
+    let shell = Shell::with(
+        "trifase: 1\nbuses: [{id: a, kv: 220}, {id: b, kv: 220}]\nsources: [{id: S, bus: a, sk_mva: 9000}]
+line_types: {whole: {kind: sequence, r1_ohm_per_km: 3, x1_ohm_per_km: 20}}
+lines: [{id: L, from: a, to: b, type: whole, length_km: 1}]\nloads: [{id: D, bus: b, p_mw: 100}]",
+    );
+    for (length_km, is_warned_of) in [("", true), ("48", false)] {
+        shell.write("towers.csv", &format!("id,tower,length_km\nL,220kv-single,{length_km}\n"));
+        let warnings = shell.json("solve grid.yaml --assets towers.csv")["warnings"].to_string();
+        assert_eq!(warnings.contains("against 3.00+j20.00 Ω"), is_warned_of, "{warnings}");
+    }
+}

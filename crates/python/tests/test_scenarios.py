@@ -134,7 +134,9 @@ def test_the_summary_is_that_of_a_series_with_outages_on_any_executor_and_after_
         load.profile = "demand"
     expected = trifase.series(case, outages="all", watch=["16", "G2"])
     with Client(processes=False, n_workers=1, dashboard_address=None) as client:
-        found = trifase.scenarios(case, tmp_path, summary=True, watch=["16", "G2"], executor=client.get_executor())
+        found = trifase.scenarios(
+            case, tmp_path, summary=True, watch=["16", "G2"], executor=client.get_executor()
+        )
     (tmp_path / "outage-0000003.txt").unlink()
     again = trifase.scenarios(case, tmp_path, summary=True, watch=["16", "G2"])
     for results in (found, again):

@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use trifase_case::{
-    Bonding, BondingScheme, Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, Notes, OneOrMany,
+    Bonding, BondingScheme, Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, LineType, Notes, OneOrMany,
     Shunt,
 };
 
@@ -120,6 +120,16 @@ fn update(line: &mut Line, entry: &Entry<'_>) -> Result<(), Problem> {
     entry.update("soil_ohm_m", &mut line.soil_ohm_m)
 }
 
+/// A line of sequence data that gets a tower is then compared with the impedance that it had.
+fn remember_impedance(case: &mut Case, index: usize) {
+    let line = &case.lines[index];
+    if let Some(LineType::Sequence(own)) = line.line_type.as_ref().and_then(|name| case.line_type(name))
+        && let Some(km) = line.length_km.filter(|_| line.expected_z1_ohm.is_empty())
+    {
+        case.lines[index].expected_z1_ohm = vec![[own.r1_ohm_per_km * km, own.x1_ohm_per_km * km]];
+    }
+}
+
 pub(super) fn apply(
     case: &mut Case,
     levels: &Levels,
@@ -133,6 +143,13 @@ pub(super) fn apply(
     let mut replaced: HashMap<usize, Id> = HashMap::new();
     let mut by_line: HashMap<Target, Vec<&Entry<'_>>> = HashMap::new();
     rows.iter().for_each(|(target, entry)| by_line.entry(*target).or_default().push(entry));
+    for (target, _) in rows.iter().filter(|(_, entry)| entry.tower().is_some()) {
+        if let Target::Line(index) = *target
+            && by_line[target].iter().any(|row| row.tower() != case.lines[index].line_type)
+        {
+            remember_impedance(case, index);
+        }
+    }
     let in_order = rows.iter().filter_map(|(target, _)| by_line.remove_entry(target));
     let (routed, whole): (Vec<_>, Vec<_>) = in_order.partition(|(_, rows)| routes::is_route(rows));
     routes::apply(case, levels, &routed, &mut replaced, overlaid)?;

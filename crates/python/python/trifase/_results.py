@@ -76,7 +76,9 @@ class _Key(Generic[T]):
 
 
 class _Table(_Key["pd.DataFrame"]):
-    def __init__(self, index: str | None = "id", without: Collection[str] = (), if_empty: Iterable[str] = ()) -> None:
+    def __init__(
+        self, index: str | None = "id", without: Collection[str] = (), if_empty: Iterable[str] = ()
+    ) -> None:
         self._index, self._without, self._if_empty = index, without, if_empty
 
     def _convert(self, value: Any) -> pd.DataFrame:
@@ -331,7 +333,9 @@ class SeriesResults(_Judged):
 
     def _of_outages(self, key: str) -> pd.DataFrame:
         return frame(
-            {"outage": _outage_name(outage), **row} for outage in self._data.get("outages", []) for row in outage[key]
+            {"outage": _outage_name(outage), **row}
+            for outage in self._data.get("outages", [])
+            for row in outage[key]
         )
 
     @cached_property
@@ -358,7 +362,9 @@ class SeriesResults(_Judged):
 
         states = [("intact", self._data), *((_outage_name(it), it) for it in self._data.get("outages", []))]
         columns = {
-            (f"{it['element']} {it['id']}", name): it["values"] for name, state in states for it in state.get("watched", [])
+            (f"{it['element']} {it['id']}", name): it["values"]
+            for name, state in states
+            for it in state.get("watched", [])
         }
         return pd.DataFrame(columns, index=pd.RangeIndex(1, self.step_count + 1, name="step"), dtype=float)
 

@@ -179,10 +179,17 @@ def _summary(
     file: _native.File, job: _Job, folder: Path, watch: list[str], executor: Executor | None, max_pending: int
 ) -> SeriesResults:
     """Each outage is a chunk, whose file starts with the stamp."""
-    settings: dict[str, object] = {"control": "none", "flat": False, "limit_unbalance": False, "outages": True}
+    settings: dict[str, object] = {
+        "control": "none",
+        "flat": False,
+        "limit_unbalance": False,
+        "outages": True,
+    }
     settings |= {"only": None if job.outages is None else list(job.outages), "watch": watch}
     digest = f"{job._replace(parts_per_chunk=0).digest()} {json.dumps(watch)}"
-    files = [folder / f"outage-{position:07}.txt" for position in range(file.outage_summaries(settings, 0, 0)[0])]
+    files = [
+        folder / f"outage-{position:07}.txt" for position in range(file.outage_summaries(settings, 0, 0)[0])
+    ]
     stamps = {path: _stamp(digest, position) + b"\n" for position, path in enumerate(files)}
     for path in folder.glob("outage-*.txt"):
         with path.open("rb") as kept:
@@ -200,7 +207,9 @@ def _summary(
 
 
 @overload
-def scenarios(case: CaseLike, folder: StrPath, *, summary: Literal[True], **settings: Any) -> SeriesResults: ...
+def scenarios(
+    case: CaseLike, folder: StrPath, *, summary: Literal[True], **settings: Any
+) -> SeriesResults: ...
 @overload
 def scenarios(
     case: CaseLike, folder: StrPath, *, summary: Literal[False] = False, **settings: Any
@@ -255,7 +264,9 @@ def scenarios(
     inputs = file.inputs()
     if missing:
         _native.test_output(files[missing[0]], inputs)
-    with closing(_solve_chunks(functools.partial(_solve_chunk, job), iter(missing), executor, max_pending)) as solved:
+    with closing(
+        _solve_chunks(functools.partial(_solve_chunk, job), iter(missing), executor, max_pending)
+    ) as solved:
         for chunk, content in solved:
             _native.write_whole(files[chunk], content, inputs)
     return ScenarioResults(folder, files, len(missing), rows, assumptions, warnings, digest)
