@@ -86,7 +86,7 @@ def outages_of(bench: Bench, name: str, title: str) -> Row:
     # They count the lines first, and then the transformers.
     branches = np.argsort((case["branch"][:, 8] != 0) | (case["branch"][:, 9] != 0), kind="stable")
     chosen = range(0, len(branches), EVERY.get(name, 1))
-    analyses = []
+    analyses: list[Any] = []
 
     def theirs() -> None:
         analyses[:] = [ContingencyAnalysisCPP(grid)]
@@ -127,7 +127,10 @@ def with_profiles(bench: Bench, path: Path, factors: Any) -> tuple[Path, Path]:
     twin = json.loads((bench.scratch / "twin.json").read_text())
     for element in twin["loads"] + [it for it in twin["generators"] if it["control"] != "slack"]:
         element["profile"] = f"p{int(element['bus']) % PROFILES}"
-    lines = [["step", *(f"p{k}" for k in range(PROFILES))], *([k + 1, *it] for k, it in enumerate(factors))]
+    lines: list[list[object]] = [
+        ["step", *(f"p{k}" for k in range(PROFILES))],
+        *([k + 1, *it] for k, it in enumerate(factors)),
+    ]
     table = "".join(",".join(map(str, line)) + "\n" for line in lines)
     return bench.write("twin.json", json.dumps(twin)), bench.write("hours.csv", table)
 
@@ -154,7 +157,7 @@ def series_of(bench: Bench, name: str, title: str, factors: Any) -> Row:
         for it in (grid.get_generators(), grid.get_static_generators(), grid.get_loads())
     ]
     tables.append(powers(grid.get_loads(), "target_q_mvar"))
-    runs = []
+    runs: list[Any] = []
 
     def theirs() -> None:
         runs[:] = [TimeSeriesCPP(grid)]

@@ -266,3 +266,44 @@ fn the_command_writes_the_summary_in_every_form() {
         .unwrap();
     assert_near(sheet[(4, 1)].as_f64().unwrap(), number(&json["watched"][0]["values"][2]), 1e-6);
 }
+
+#[test]
+fn a_group_that_names_a_line_and_its_circuit_leaves_later_outages_alone() {
+    let worst = |table: &str| {
+        let case = overlaid("o.csv", table, |it, path| it.with_outages(path)).unwrap();
+        let Rows::Outages(rows) = trifase::study(&case, &Study::new(StudyKind::Outages)).unwrap().rows else {
+            panic!("these are outages")
+        };
+        rows.iter().find(|row| &*row.id == "last").unwrap().outcome.worst_vuf_percent.unwrap()
+    };
+    let others = "b,L9-10,\nc,L10-11,\nd,L11-12,\n";
+    let both = worst(&format!("outage,id,circuit\na,L7-8,1\na,L7-8,\n{others}last,L7-8,2\n"));
+    assert_near(both, worst("outage,id,circuit\nlast,L7-8,2\n"), 1e-7);
+}
+
+#[test]
+fn outages_are_those_of_all_that_is_ever_on_and_count_only_the_load_that_they_cut_off() {
+    let table = "step,SC9.on,L9-18.on\n1,1,0\n2,1,1\n";
+    let case = overlaid("p.csv", table, |it, path| it.with_profiles(path)).unwrap();
+    let summary = run(&case, &with_outages(&[])).1;
+    let lost_mwh = |id: &str| summary.outages.iter().find(|it| &*it.id == id).unwrap().lost_load_mwh;
+    assert_eq!(
+        [summary.lost_load_mwh, lost_mwh("SC9"), lost_mwh("L9-18"), lost_mwh("L8-15")],
+        [280.0, 0.0, 280.0, 600.0]
+    );
+}
+
+#[test]
+fn a_state_wins_over_a_factor_and_the_machines_of_a_bus_share_a_voltage() {
+    let mut case = following("grid18", &[0.5]);
+    let mut second = case.generators[1].clone();
+    (second.id, second.p_mw) = ("G2b".into(), Some(0.0));
+    case.generators.push(second);
+    let mut alone = case.clone();
+    case.profiles.extend([("D8.p_mw".into(), vec![100.0]), ("G2.v_pu".into(), vec![1.01])]);
+    alone.generators.iter_mut().filter(|it| &*it.bus == "2").for_each(|it| it.v_pu = Some(1.01));
+    alone.loads[0].p_mw = trifase::case::Power::Total(200.0);
+    let [found, expected] = [case, alone].map(|case| run(&case, &Series::default()).0.remove(0));
+    assert_near(found.load_kw.unwrap(), expected.load_kw.unwrap(), 1e-3);
+    assert_near(found.source_q_kvar.unwrap(), expected.source_q_kvar.unwrap(), 1e-2);
+}

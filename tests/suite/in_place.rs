@@ -57,10 +57,16 @@ fn assert_as_built(case: &Case, outages: &[Vec<ElementRef>]) -> usize {
             } = Some(false);
         }
         let mut engine = Engine::new(&alone).unwrap();
+        // Newton does not find every solution from a flat start.
+        if engine.solve().is_err() {
+            engine.settings.method = Method::Pfpd;
+        }
         let expected = engine.solve().ok();
         assert_eq!(found.is_some(), expected.is_some(), "{outage:?}");
         for ((found, results), flow) in found.iter().zip(expected) {
-            found.iter().zip(voltages(flow)).for_each(|(&kv, expected)| assert_near(kv, expected, 1e-5));
+            for (node, (kv, expected)) in found.iter().zip(voltages(flow)).enumerate() {
+                assert!((kv - expected).norm() < 1e-5, "{outage:?}, node {node}: {kv} against {expected}");
+            }
             let expected = flow.results();
             assert_near(results.losses_mw, expected.losses_mw, 1e-5);
             assert_eq!(results.violations.len(), expected.violations.len(), "{outage:?}");

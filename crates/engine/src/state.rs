@@ -17,8 +17,8 @@ pub struct Checkpoint {
     pub(crate) meters: Arc<OnceLock<Meters>>,
     /// The elements that have changed in the grid, and not yet in the network.
     pending: Vec<(ElementRef, Extent)>,
-    /// How many changes it has had, but for those of the limits.
-    changes: usize,
+    /// How many elements it has had switched off, and how many other changes but for those of the limits.
+    changes: [usize; 2],
     outage: Option<Box<Outage>>,
 }
 
@@ -39,7 +39,7 @@ impl Checkpoint {
             meters: Arc::default(),
             pending: Vec::new(),
             outage: None,
-            changes: 0,
+            changes: [0; 2],
         })
     }
 
@@ -53,7 +53,7 @@ impl Checkpoint {
             self.grid.apply(change);
             return;
         }
-        self.changes += 1;
+        self.changes[usize::from(!matches!(change, Change::Service(_, false)))] += 1;
         self.pending
             .extend(self.grid.pieces_touched(&change).into_iter().map(|piece| (piece, Extent::Whole)));
         let (element, mut extent) = self.grid.apply(change);
@@ -106,7 +106,7 @@ impl Checkpoint {
     pub(crate) fn go_back(&mut self, earlier: &Self) {
         let is_all = |outage: &Outage| {
             Arc::ptr_eq(&outage.taken.topology, &earlier.network.topology)
-                && self.changes == earlier.changes + outage.out.len()
+                && self.changes == [earlier.changes[0] + outage.out.len(), earlier.changes[1]]
                 && self.pending.len() + earlier.pending.len() == 0
                 && self.network.remnant.is_some()
         };

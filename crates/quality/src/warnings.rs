@@ -48,7 +48,7 @@ pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut
     let Operating { grid, network, solution } = operating;
     if let Some(why) = &solution.in_place_of {
         warnings.say(&format!(
-            "pfpd found no solution ({why}), so this one is from a damped {}",
+            "{why}, so this one is from a damped {}",
             solution.method
         ));
     }

@@ -69,7 +69,11 @@ pub(crate) fn records(rows: &mut Records, summary: &SeriesSummary) {
         let name = outage.name();
         rows.start("outage")
             .set("outage", &name)
-            .fields(&outage.head(), &["buses", "generators", "violations"]);
+            .fields(&outage.head(), &["buses", "generators", "violations", "warnings"]);
+        outage
+            .warnings
+            .iter()
+            .for_each(|it| _ = rows.start("outage_warning").set("outage", &name).set("text", it));
         outage.buses.iter().for_each(|it| _ = rows.start("outage_bus").set("outage", &name).fields(it, &[]));
         outage
             .generators

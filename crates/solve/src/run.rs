@@ -13,6 +13,9 @@ use crate::{
     start::Guess,
 };
 
+/// A Newton that has not arrived after so many iterations is wandering.
+const WANDERING: usize = 40;
+
 /// Solves a network from a flat start, or from its stored voltages.
 pub fn solve(network: &Network, settings: &Settings) -> Result<Solution, NoSolution> {
     let mut sequences = Sequences::for_method(network, settings);
@@ -59,7 +62,10 @@ fn first_root(
     }
     match family {
         Family::FixedPoint => fixed_point::solve(network, settings, guess),
-        Family::Newton(variant) => newton::solve(network, settings, variant, false, guess),
+        Family::Newton(variant) => {
+            let solution = newton::solve(network, settings, variant, false, guess)?;
+            Ok(after_wandering(network, settings, guess, solution))
+        }
         Family::Pfpd { accelerated } => {
             let holds_phases = network.controls.iter().any(|control| control.is_per_phase());
             match if holds_phases { Err(unfit()) } else { phases::solve(network, settings, &mut None, guess) }
@@ -73,6 +79,26 @@ fn first_root(
     }
 }
 
+/// A Newton that has wandered may have come down on any root, even one whose angles are unstable. Short steps keep to
+/// the root that is next to the start.
+fn after_wandering(
+    network: &Network,
+    settings: &Settings,
+    guess: Option<&Guess>,
+    found: Solution,
+) -> Solution {
+    if found.mismatches_kva.len() <= WANDERING {
+        return found;
+    }
+    let damped = Settings { method: Method::NewtonPPol, max_iterations: Some(WANDERING), ..settings.clone() };
+    let is_another =
+        |near: &Solution| near.voltages.iter().zip(&found.voltages).any(|(a, b)| (a - b).norm() > 1e-2);
+    match newton::solve(network, &damped, Variant::POLAR_POWER, true, guess).ok().filter(is_another) {
+        Some(near) => Solution { in_place_of: Some(format!("{} has wandered to a far root", settings.method)), ..near },
+        None => found,
+    }
+}
+
 /// Polar power mismatches suit a meshed grid, and Cartesian currents an open phase or a loose neutral.
 fn fall_back(
     network: &Network,
@@ -80,8 +106,7 @@ fn fall_back(
     guess: Option<&Guess>,
     failure: NoSolution,
 ) -> Result<Solution, NoSolution> {
-    // A Newton that has not arrived by then is wandering.
-    let most = settings.max_iterations.unwrap_or(40);
+    let most = settings.max_iterations.unwrap_or(WANDERING);
     let damped = |method: Method, variant| {
         settings.progress.iter().for_each(|it| it.start(&format!("pfpd has failed; {method}"), most));
         let max_iterations = Some(most);
@@ -93,7 +118,7 @@ fn fall_back(
     {
         Ok(solution) => {
             let why = if unfit { "it cannot hold single phases".into() } else { failure.to_string() };
-            Ok(Solution { in_place_of: Some(why), ..solution })
+            Ok(Solution { in_place_of: Some(format!("pfpd found no solution ({why})")), ..solution })
         }
         Err(last) if unfit => Err(last),
         Err(_) => Err(NoSolution { newton_failed: true, ..failure }),

@@ -1,9 +1,12 @@
 //! The profiles of a case, as the changes of each step.
 
+use std::collections::HashMap;
+
 use trifase_case::{
     Notes,
     grid::{Change, Demand, ElementKind, ElementRef, Grid, Outage, PhasePowers, Reactive, Sets},
 };
+use trifase_engine::Engine;
 use trifase_math::Complex;
 
 /// One thread takes this many steps or rows, each from the one before. Where such a run starts depends on no
@@ -19,6 +22,8 @@ struct Given<'a> {
     own: Complex,
     shares: [f64; 2],
     values: [Option<&'a [f64]>; 2],
+    /// The factors of the element, which apply only to a power that is not given.
+    factors: Option<&'a [f64]>,
 }
 
 #[derive(Clone)]
@@ -60,11 +65,12 @@ impl<'a> Profiles<'a> {
             grid.states.binary_search_by_key(&(element, Sets::Service), |it| (it.element, it.sets)).is_ok()
         };
         let may_run = |it: &(ElementRef, usize)| grid.is_in_service(it.0) || is_switched(it.0);
-        let factors = grid
+        let factors: Vec<_> = grid
             .with_profiles()
             .filter(may_run)
             .filter_map(|(it, profile)| Some((it, *all.get(profile)?)))
             .collect();
+        let factor_of: HashMap<ElementRef, &[f64]> = factors.iter().copied().collect();
         let mut profiles = Self { factors, powers: Vec::new(), voltages: Vec::new(), service: Vec::new() };
         for states in grid.states.chunk_by(|a, b| a.element == b.element) {
             let element = states[0].element;
@@ -73,15 +79,37 @@ impl<'a> Profiles<'a> {
             profiles.service.extend(of(Sets::Service).map(|values| (element, values)));
             let values = [of(Sets::ActivePower), of(Sets::ReactivePower)];
             let parts = if values == [None; 2] { Vec::new() } else { parts(grid, element) };
+            let factors = factor_of.get(&element).copied();
             profiles.powers.extend(parts.into_iter().map(|(part, own, shares)| Given {
                 element,
                 part,
                 own,
                 shares,
                 values,
+                factors,
             }));
         }
+        let is_given = |element| profiles.powers.binary_search_by_key(&element, |it| it.element).is_ok();
+        profiles.factors.retain(|it| !is_given(it.0));
+        profiles.share_voltages(grid);
         profiles
+    }
+
+    /// The machines that hold one bus follow the column of any of them, unless they have their own.
+    fn share_voltages(&mut self, grid: &Grid) {
+        let held = |machine: usize| grid.generators[machine].regulation.map(|it| it.bus);
+        let of_bus: HashMap<_, _> = self.voltages.iter().filter_map(|it| Some((held(it.0)?, it.1))).collect();
+        let has_own = |machine: &usize| self.voltages.binary_search_by_key(machine, |it| it.0).is_ok();
+        let others = (0..grid.generators.len()).filter(|machine| !has_own(machine));
+        let shared: Vec<_> = others.filter_map(|it| Some((it, *of_bus.get(&held(it)?)?))).collect();
+        self.voltages.extend(shared);
+    }
+
+    /// The grid with all in service that is so at any step, from which outages are chosen.
+    pub fn fullest(&self, engine: &Engine) -> Engine {
+        let (mut fullest, on) = (engine.clone(), self.service.iter().filter(|it| it.1.contains(&1.0)));
+        fullest.apply(on.map(|it| Change::Service(it.0, true)));
+        if fullest.build().is_ok() { fullest } else { engine.clone() }
     }
 
     /// The same, but what is out stays out.
@@ -91,6 +119,11 @@ impl<'a> Profiles<'a> {
             |element: ElementRef| outage.out.iter().any(|it| it.element == element && it.circuit.is_none());
         profiles.service.retain(|it| !is_out(it.0));
         profiles
+    }
+
+    /// Whether they switch any element.
+    pub fn switch_any(&self) -> bool {
+        !self.service.is_empty()
     }
 
     /// The elements that follow any.
@@ -106,7 +139,8 @@ impl<'a> Profiles<'a> {
 
     /// The changes of a step, counted from 0.
     pub fn at(&self, step: usize) -> impl Iterator<Item = Change> {
-        let power = move |&Given { element, part, own, shares, values }: &Given<'_>| {
+        let power = move |&Given { element, part, own, shares, values, factors }: &Given<'_>| {
+            let own = own * factors.map_or(1.0, |factors| factors[step]);
             let [p, q] =
                 [(0, own.re), (1, own.im)].map(|(k, own)| values[k].map_or(own, |it| it[step] * shares[k]));
             Change::Power { element, part, mva: Complex::new(p, q) }

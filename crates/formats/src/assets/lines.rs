@@ -3,8 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use trifase_case::{
-    Bonding, BondingScheme, Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, LineType, Notes, OneOrMany,
-    Shunt,
+    Bonding, BondingScheme, Branch, Case, CircuitState, Element, GroundWireMode, Id, Line, LineType, Notes,
+    OneOrMany, Shunt,
 };
 
 use super::{

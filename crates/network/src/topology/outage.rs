@@ -58,7 +58,9 @@ impl Topology {
     /// What goes with the elements that are `out`. `None` unless the rest is sure to stay as it is: with the same
     /// slacks, the same held voltages, the same nodes in use and the same paths to earth.
     pub(crate) fn removal(&self, grid: &Grid, elements: &[Element], out: &[ElementRef]) -> Option<Removal> {
-        if !self.islands.are_plain() || !self.dead_ends.is_empty() {
+        let is_junction =
+            |&node: &usize| self.nodes.owner(node).is_some_and(|at| grid.buses[at.bus].is_inner);
+        if !self.islands.are_plain() || !self.dead_ends.iter().all(is_junction) {
             return None;
         }
         let paths = self.paths.as_ref()?.get_or_init(|| Paths::new(grid, self, elements));

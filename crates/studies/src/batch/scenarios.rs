@@ -67,7 +67,8 @@ impl Model {
     /// by circuit. `None` takes those of the outage study. A case with no profiles has one step.
     pub fn scenarios(self, outages: Option<&[Id]>) -> Result<Scenarios, CaseError> {
         self.check_profiles()?;
-        let chosen = outages::chosen(&self.engine, outages)?;
+        let fullest = Profiles::new(self.engine.grid(), &self.profiles).fullest(&self.engine);
+        let chosen = outages::chosen(&fullest, outages)?;
         let outages = [None].into_iter().chain(chosen.into_iter().map(Some)).collect();
         let steps = self.profiles.first().map_or(1, Vec::len);
         Ok(Scenarios { model: self, outages, steps })

@@ -56,7 +56,7 @@ pub struct Series {
 impl Series {
     fn chosen(&self, prepared: &Prepared<'_>) -> Result<Vec<Outage>, Failure> {
         match (self.outages, self.only.as_deref()) {
-            (true, ids) => Ok(crate::outages::chosen(&prepared.engine, ids)?),
+            (true, ids) => Ok(crate::outages::chosen(&prepared.profiles.fullest(&prepared.engine), ids)?),
             (false, None) => Ok(Vec::new()),
             (false, Some(_)) => Err(Failure::unfit("`only` has no meaning in a series without outages")),
         }

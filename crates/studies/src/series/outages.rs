@@ -1,5 +1,7 @@
 //! The series once more for each outage, of which only a summary is kept.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 use trifase_case::{Id, grid::Outage};
 use trifase_quality::{Noun, Violation, read_noun};
@@ -28,7 +30,7 @@ pub struct OutageSummary {
     pub reason: Option<String>,
     /// How many steps have no solution.
     pub unsolved_steps: usize,
-    /// The most load that is dead at any step.
+    /// The most load that it cuts off at any step.
     pub lost_load_mw: f64,
     /// The energy that is not supplied.
     pub lost_load_mwh: f64,
@@ -41,6 +43,10 @@ pub struct OutageSummary {
     /// The elements that are watched.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub watched: Vec<Watched>,
+    /// At how many steps the control of the inverters found no set point within the limits.
+    pub infeasible_steps: usize,
+    /// What else should be known of its steps.
+    pub warnings: Vec<String>,
 }
 
 impl OutageSummary {
@@ -61,6 +67,7 @@ impl OutageSummary {
             generators: Vec::new(),
             violations: Vec::new(),
             watched: Vec::new(),
+            warnings: Vec::new(),
             ..*self
         }
     }
@@ -82,20 +89,23 @@ impl Journal for () {}
 impl Prepared<'_> {
     /// One thread takes all its steps, in order.
     pub(super) fn outage(&self, outage: &Outage, progress: &dyn Progress) -> OutageSummary {
-        let (mut engine, profiles) = (self.engine.clone(), self.profiles.during(outage));
-        engine.apply(outage.changes());
-        let is_blackout = engine.build().is_err_and(|failure| failure.is_blackout());
-        let before = &self.engine.network().topology;
+        let mut fullest = self.profiles.fullest(&self.engine);
+        let before = Arc::clone(&fullest.network().topology);
+        fullest.apply(outage.changes());
+        let is_blackout = fullest.build().is_err_and(|failure| failure.is_blackout());
         let OutageRow { element, id, circuit, islanding, outcome, .. } =
-            OutageRow::new(outage, before, &engine, Outcome::default(), is_blackout);
+            OutageRow::new(outage, &before, &fullest, Outcome::default(), is_blackout);
 
-        let grid = engine.grid().clone();
+        // Every step sets the switches that the profiles have, so this grid serves them all.
+        let (grid, profiles) = (fullest.grid().clone(), self.profiles.during(outage));
         let mut tally = Tally::new(&grid, self.blank(), &self.watched);
-        let mut solver = self.solver(engine, &profiles);
+        let mut solver = self.solver(fullest, &profiles);
         for first in (0..self.count).step_by(SERIES_RUN) {
-            solver(first..self.count.min(first + SERIES_RUN), progress)
-                .iter()
-                .for_each(|step| tally.add(step));
+            for mut step in solver(first..self.count.min(first + SERIES_RUN), progress) {
+                let anyway = self.lost_intact_mw(step.step - 1);
+                step.lost_load_mw = step.lost_load_mw.map(|mw| (mw - anyway).max(0.0));
+                tally.add(&step);
+            }
         }
         let SeriesSummary {
             complies,
@@ -106,6 +116,8 @@ impl Prepared<'_> {
             generators,
             violations,
             watched,
+            infeasible_steps,
+            warnings,
             ..
         } = tally.finish(&self.case.series);
         let reason = outcome.reason;
@@ -114,7 +126,7 @@ impl Prepared<'_> {
             id,
             circuit,
             complies,
-            islanding,
+            islanding: islanding || lost_load_mw > 0.0,
             reason,
             unsolved_steps,
             lost_load_mw,
@@ -123,6 +135,8 @@ impl Prepared<'_> {
             generators,
             violations,
             watched,
+            infeasible_steps,
+            warnings,
         }
     }
 }

@@ -75,6 +75,11 @@ impl<'a> Tally<'a> {
         summary.lost_load_mw = summary.lost_load_mw.max(step.lost_load_mw.unwrap_or(0.0));
         summary.lost_load_mwh += step.lost_load_mw.unwrap_or(0.0) * summary.step_minutes / 60.0;
         let Some(iterations) = step.iterations else {
+            if summary.unsolved_steps == 0 {
+                summary
+                    .warnings
+                    .extend(step.reason.iter().map(|why| format!("first at step {}: {why}", step.step)));
+            }
             summary.unsolved_steps += 1;
             self.breaches.add_failure(Quantity::NoSolution, step.step);
             return;
