@@ -365,3 +365,12 @@ fn the_headroom_under_outages_is_that_of_the_outage_that_it_names() {
         .unwrap();
     assert_near(number(&named["vuf_percent"]), 3.0, 0.01);
 }
+
+#[test]
+fn the_star_point_of_three_windings_is_no_level_above() {
+    let shell = Shell::samples();
+    for (bus, upstream_percent) in [(4, 0.8), (5, 1.4)] {
+        let study = shell.json(&format!("study connect grid.raw --untransposed --bus {bus} --mva 5"));
+        assert_eq!(number(&study["point"]["allocation"]["upstream_percent"]), upstream_percent, "bus {bus}");
+    }
+}

@@ -307,3 +307,26 @@ fn a_state_wins_over_a_factor_and_the_machines_of_a_bus_share_a_voltage() {
     assert_near(found.load_kw.unwrap(), expected.load_kw.unwrap(), 1e-3);
     assert_near(found.source_q_kvar.unwrap(), expected.source_q_kvar.unwrap(), 1e-2);
 }
+
+#[test]
+fn tables_take_the_names_of_a_model_and_a_project_points_to_its_ids() {
+    let shell = crate::command::Shell::with(
+        "trifase: 1\nbuses: [{id: _1, kv: 220, name: North}, {id: _2, kv: 220, name: South}]
+sources: [{id: S, bus: _1, sk_mva: 9000}]\nloads: [{id: _5, name: Town, bus: _2, p_mw: 100}]
+lines: [{id: _3, name: East, from: _1, to: _2, type: 220kv-single, length_km: 30},
+        {id: _4, name: West, from: _1, to: _2, type: 220kv-single, length_km: 50}]",
+    );
+    let [by_name, by_id] = [["Town", "East", "West", "South"], ["_5", "_3", "_4", "_2"]].map(|[load, out, line, bus]| {
+        shell.write("day.csv", &format!("step,{load},{line}.on\n1,0.5,1\n2,0.8,0\n"));
+        shell.write("out.csv", &format!("outage,id\nA,{out}\n"));
+        shell.json(&format!("series grid.yaml --profiles day.csv --outages out.csv --watch {bus}"))["outages"].clone()
+    });
+    assert!(by_name == by_id && number(&by_id[0]["lost_load_mw"]) == 80.0, "{by_name}");
+    for (project, message) in [
+        ("loads: [{id: Town, p_mw: 5}]", "Town is the name of _5"),
+        ("loads: [{id: Mill, bus: South, p_mw: 5}]", "the bus of that name is _2"),
+    ] {
+        shell.write("project.yaml", project);
+        assert_has(&shell.script("trifase solve grid.yaml --with project.yaml").err, message);
+    }
+}

@@ -87,6 +87,16 @@ impl Names {
         self.entry(id).map(|(name, _)| name.as_str())
     }
 
+    /// The ids that each name stands for, in order: at most one of each kind of element.
+    pub fn ids(&self) -> HashMap<&str, Vec<&Id>> {
+        let mut ids = HashMap::<_, Vec<_>>::default();
+        for (id, name) in self.0.iter().flat_map(|all| all.iter()) {
+            name.iter().filter(|it| it.1).for_each(|it| ids.entry(&*it.0).or_default().push(id));
+        }
+        ids.values_mut().for_each(|alike| alike.sort_unstable());
+        ids
+    }
+
     /// What a table shows for an id: its name, and the id too if others share that name.
     pub fn label(&self, id: &str) -> String {
         match self.entry(id) {

@@ -87,6 +87,8 @@ pub fn overlay_outages(case: &mut Case, path: &Path) -> Result<(), Problem> {
     // A case that has errors of its own gives them when it is solved.
     let grid = Grid::new(case).ok();
     let elements = grid.as_ref().map(|grid| (Names::new(grid.ids()), grid.names_of_outages()));
+    let shown = trifase_case::Names::of(case);
+    let by_name = shown.ids();
     let mut outages = IndexMap::<Id, Outage>::new();
     for table in &tables {
         let columns = columns(table).map_err(|why| table.sheet.problem(table.headings.line, why))?;
@@ -110,6 +112,18 @@ pub fn overlay_outages(case: &mut Case, path: &Path) -> Result<(), Problem> {
             }
             member.circuit = circuit.map(|circuit| circuit as u32);
             if let Some((grid, (_, names))) = grid.as_ref().zip(elements.as_ref()) {
+                let named =
+                    by_name.get(id).filter(|_| names.all(&member.id).is_empty()).into_iter().flatten();
+                let fits = |id: &&&Id| names.one(id, member.element.as_deref()).is_ok();
+                match Vec::from_iter(named.filter(fits))[..] {
+                    [] => {}
+                    [&only] => member.id = only.clone(),
+                    _ => {
+                        return Err(fail(format!(
+                            "several elements have the name {id}: say which `element` it is"
+                        )));
+                    }
+                }
                 grid.take_out(names, &member, &mut Vec::new()).map_err(fail)?;
             }
             let alone =

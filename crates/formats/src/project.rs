@@ -127,11 +127,20 @@ fn merge_list<'a>(
     };
     let mut places: HashMap<String, usize> =
         all.iter().zip(0..).filter_map(|(item, place)| Some((id_of(item)?.to_owned(), place))).collect();
+    let named: HashMap<String, String> = all
+        .iter()
+        .filter_map(|it| Some((it.child("name")?.1.text()?.to_owned(), id_of(it)?.to_owned())))
+        .collect();
     for item in items {
         let (Some(id), Value::Map(keys)) = (id_of(item), &item.value) else {
             all.push(item.clone());
             continue;
         };
+        if let Some(known) = named.get(id).filter(|_| !places.contains_key(id)) {
+            let message =
+                format!("{id} is the name of {known}: give that id to change it, or another to add one");
+            return Err(Problem::syntax(item.at.0, message));
+        }
         let place = *places.entry(id.into()).or_insert(all.len());
         note(id, item.at, place == all.len());
         let Some(known) = all.get_mut(place) else {

@@ -47,10 +47,7 @@ pub fn of_unjudged_buses(grid: &Grid, unbalances: impl Iterator<Item = (usize, f
 pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut Notes) {
     let Operating { grid, network, solution } = operating;
     if let Some(why) = &solution.in_place_of {
-        warnings.say(&format!(
-            "{why}, so this one is from a damped {}",
-            solution.method
-        ));
+        warnings.say(&format!("{why}, so this one is from a damped {}", solution.method));
     }
     if let Some((owner, pu)) =
         solution.upper_root.and_then(|(node, pu)| Some((network.nodes().owner(node)?, pu)))

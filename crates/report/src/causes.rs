@@ -52,7 +52,8 @@ pub(crate) fn finding(rows: &[SourcesRow]) -> Option<String> {
     (!causes.is_empty()).then(|| format!("At bus {}, most comes from {}.", worst.bus, causes.join(", ")))
 }
 
-pub(crate) fn tables(page: &mut Page, rows: &[SourcesRow], shown: usize) {
+pub(crate) fn tables(page: &mut Page, rows: &[SourcesRow], names: &Names, shown: usize) {
+    let label = |it: &Contribution| names.label(&name(&it.id));
     if let Some(worst) = rows.first() {
         if let Some(times) = cancelling(worst) {
             let [raising, lowering, left] = [times, times - 1.0, 1.0].map(|it| significant(it * worst.v2_pu));
@@ -83,9 +84,9 @@ pub(crate) fn tables(page: &mut Page, rows: &[SourcesRow], shown: usize) {
     let (title, rows) = first("The largest causes at each bus", rows, shown);
     let row = |row: &SourcesRow| {
         let causes = match cancelling(row) {
-            Some(_) => format!("they nearly cancel: {}", opposed(row, |it| name(&it.id))),
+            Some(_) => format!("they nearly cancel: {}", opposed(row, label)),
             None => {
-                let share = |it: &Contribution| format!("{} {} %", name(&it.id), fixed(it.share_percent, 0));
+                let share = |it: &Contribution| format!("{} {} %", label(it), fixed(it.share_percent, 0));
                 row.sources.iter().take(3).map(share).collect::<Vec<_>>().join(", ")
             }
         };

@@ -104,7 +104,7 @@ pub(crate) fn tables(page: &mut Page, study: &StudyResult, shown: usize) {
         RowKind::Methods(rows) => crate::methods::tables(page, rows),
         RowKind::Induction(rows) => crate::switching::induction(page, rows, shown),
         RowKind::OpenPole(rows) => crate::switching::open_poles(page, rows, shown),
-        RowKind::Sources(rows) => crate::causes::tables(page, rows, shown),
+        RowKind::Sources(rows) => crate::causes::tables(page, rows, &study.names, shown),
         RowKind::Outages(rows) => crate::outages::tables(page, rows, shown),
         RowKind::Mitigate(rows) => {
             if rows.len() == 1 {

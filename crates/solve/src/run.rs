@@ -94,7 +94,9 @@ fn after_wandering(
     let is_another =
         |near: &Solution| near.voltages.iter().zip(&found.voltages).any(|(a, b)| (a - b).norm() > 1e-2);
     match newton::solve(network, &damped, Variant::POLAR_POWER, true, guess).ok().filter(is_another) {
-        Some(near) => Solution { in_place_of: Some(format!("{} has wandered to a far root", settings.method)), ..near },
+        Some(near) => {
+            Solution { in_place_of: Some(format!("{} has wandered to a far root", settings.method)), ..near }
+        }
         None => found,
     }
 }

@@ -168,8 +168,11 @@ impl<'a> Checker<'a> {
 
     pub fn bus(&mut self, key: &str, id: &Id) -> Option<&'a Bus> {
         let bus = self.buses.get(id).copied();
-        if bus.is_none() {
-            let case = self.case;
+        let (case, may_guess) = (self.case, bus.is_none() && self.errors.len() < 50);
+        if let Some(named) = may_guess.then(|| crate::by_id_or_name(&case.buses, id)).flatten() {
+            let message = format!("there is no bus with the id {id}: the bus of that name is {}", named.id);
+            self.fail(CaseErrorKind::Reference, key, message);
+        } else if bus.is_none() {
             // Numbers are all near each other, so a guess would mislead.
             let named = case.buses.iter().map(|bus| &*bus.id).filter(|_| id.parse::<f64>().is_err());
             self.unknown(key, "bus", id, named);

@@ -26,7 +26,9 @@ struct Names {
 impl Names {
     fn of(case: &mut Case, sheets: &[Sheet]) -> Self {
         let mut names = Self { profiles: HashSet::new(), all: HashMap::new() };
+        let shown = trifase_case::Names::of(case);
         for (id, profile) in case.profile_users() {
+            shown.get(id).into_iter().for_each(|name| names.add_as(name, id));
             names.profiles.extend(profile.clone());
             [id].into_iter().chain(&*profile).for_each(|name| names.add(name));
         }
@@ -37,14 +39,23 @@ impl Names {
             heads.filter_map(|cell| Sets::split(cell).or_else(|| Sets::split(units::split(cell)?.0)));
         let asked: HashSet<_> = states.map(|(id, key, _)| (sheet::key(id).to_lowercase(), key)).collect();
         for id in case.switched_ids().filter(|_| !asked.is_empty()) {
-            let keys = Sets::KEYS.iter().filter(|it| asked.contains(&(sheet::key(id).to_lowercase(), it.0)));
-            keys.for_each(|(key, _)| names.add(&format!("{id}.{key}").as_str().into()));
+            for typed in [&**id].into_iter().chain(shown.get(id)) {
+                for (key, _) in
+                    Sets::KEYS.iter().filter(|it| asked.contains(&(sheet::key(typed).to_lowercase(), it.0)))
+                {
+                    names.add_as(&format!("{typed}.{key}"), &format!("{id}.{key}").as_str().into());
+                }
+            }
         }
         names
     }
 
     fn add(&mut self, name: &Id) {
-        let alike = self.all.entry(sheet::key(name).to_lowercase()).or_default();
+        self.add_as(name, name);
+    }
+
+    fn add_as(&mut self, heading: &str, name: &Id) {
+        let alike = self.all.entry(sheet::key(heading).to_lowercase()).or_default();
         alike.extend((!alike.contains(name)).then(|| name.clone()));
     }
 
@@ -65,6 +76,11 @@ impl Names {
     }
 
     fn unknown(&self, heading: &str) -> String {
+        if let Some([one, other, ..]) = self.all.get(&sheet::key(heading).to_lowercase()).map(Vec::as_slice) {
+            return format!(
+                "the column {heading} could be that of {one} or of {other}: head it by one of these"
+            );
+        }
         let mut known: Vec<&str> = self.all.values().flatten().map(|name| &**name).collect();
         known.sort_unstable();
         let hint = nearest(heading, known).map_or(String::new(), |guess| format!("; did you mean {guess}?"));

@@ -1,6 +1,7 @@
 //! The findings under the verdict: what is the worst, what is the cause, and what is the cure.
 
 use indexmap::IndexSet;
+use trifase_case::Id;
 use trifase_quality::{Quantity, Results, Violation};
 use trifase_studies::{Assessment, MitigationRow, RowKind, StudyKind, StudyResult};
 
@@ -38,7 +39,21 @@ fn unbalance(results: &Results) -> Option<String> {
     }
     let limit =
         bus.vuf_limit_percent.map_or(String::new(), |limit| format!(", where the limit is {limit} %"));
-    Some(format!("The worst is {} % at bus {}{limit}.", fixed(bus.vuf_percent, 2), bus.id))
+    let other = broken_elsewhere(&results.violations, &bus.id).map_or(String::new(), |it| {
+        format!(
+            " A lower limit is broken at bus {}, by {} % against {} %.",
+            it.id,
+            beyond(it.value, it.limit, 2),
+            it.limit
+        )
+    });
+    Some(format!("The worst is {} % at bus {}{limit}.{other}", fixed(bus.vuf_percent, 2), bus.id))
+}
+
+/// The first broken limit on unbalance, unless the bus with the most unbalance breaks its own.
+fn broken_elsewhere<'a>(violations: &'a [Violation], worst: &Id) -> Option<&'a Violation> {
+    let mut all = violations.iter().filter(|it| it.quantity == Quantity::Vuf);
+    all.clone().all(|it| it.id != *worst).then(|| all.next())?
 }
 
 fn machines(results: &Results) -> Option<String> {
@@ -96,12 +111,19 @@ fn cure(rows: &[MitigationRow], left: &[Violation]) -> Option<String> {
 /// What a study comes to, in a sentence or a few.
 pub(super) fn of_study(study: &StudyResult) -> Option<String> {
     match study.rows.kind() {
-        RowKind::Sources(rows) => causes::finding(rows),
+        RowKind::Sources(rows) => {
+            let broken = broken_elsewhere(&study.violations, &rows.first()?.bus).map(|it| &it.id);
+            causes::finding(&rows[rows.iter().position(|row| Some(&row.bus) == broken).unwrap_or(0)..])
+        }
         RowKind::Mitigate(rows) => cure(rows, &study.violations),
         RowKind::Outages(rows) => Some(outages::finding(rows, &study.base)),
         RowKind::Induction(rows) => switching::induction_finding(rows),
         RowKind::OpenPole(rows) => switching::open_pole_finding(rows),
-        RowKind::Earthing(rows) => crate::earthing::finding(rows),
+        RowKind::Earthing(rows) => {
+            let is_unjudged = rows.last()?.options.last().is_some_and(|it| it.wire_i2t_ka2s.is_none());
+            let caveat = " Faults have no duration, so their effects are not fully judged: give one before you build this.";
+            Some(crate::earthing::finding(rows)? + if is_unjudged { caveat } else { "" })
+        }
         RowKind::Connect(_) | RowKind::Headroom(_) => None,
         RowKind::Sweep(_) | RowKind::Compensator(_) | RowKind::Attraction(_) | RowKind::Methods(_) => None,
     }

@@ -21,14 +21,21 @@ const LEVELS_KV: [f64; 3] = [1.0, 35.0, 230.0];
 const MOST_INFEEDS: usize = 200;
 const LISTED: usize = 10;
 
-fn level(grid: &Grid, bus: usize) -> usize {
-    LEVELS_KV.partition_point(|&kv| kv < grid.buses[bus].kv)
+/// That of each bus, from 0. The star point of three windings counts with the lowest, so it is no bus of a level above.
+fn levels(grid: &Grid) -> Vec<usize> {
+    let mut levels =
+        Vec::from_iter(grid.buses.iter().map(|bus| LEVELS_KV.partition_point(|&kv| kv < bus.kv)));
+    for (star, legs) in grid.star_points() {
+        levels[star] = legs.iter().map(|&leg| levels[grid.branches[leg].buses[0]]).min().unwrap_or(0);
+    }
+    levels
 }
 
 /// The part of the grid that shares one planning level with a bus.
 struct System<'a> {
     seen: &'a Seen<'a>,
     bus: usize,
+    levels: Vec<usize>,
     /// Whether each bus is in it.
     has: Vec<bool>,
     /// The buses of higher levels that feed it.
@@ -38,20 +45,19 @@ struct System<'a> {
 impl<'a> System<'a> {
     fn new(seen: &'a Seen<'a>, bus: usize) -> Self {
         let (grid, elements) = (seen.flow.grid(), &seen.flow.operating.network.elements);
-        let (own, mut joined) = (level(grid, bus), DisjointSets::new(grid.buses.len()));
+        let levels = levels(grid);
+        let (own, mut joined) = (levels[bus], DisjointSets::new(grid.buses.len()));
         let paths =
             || elements.iter().flat_map(|it| it.model.supply_paths()).flat_map(|(a, b)| [(a, b), (b, a)]);
-        paths()
-            .filter(|&(a, b)| level(grid, a).max(level(grid, b)) <= own)
-            .for_each(|(a, b)| joined.merge(a, b));
+        paths().filter(|&(a, b)| levels[a].max(levels[b]) <= own).for_each(|(a, b)| joined.merge(a, b));
         let below: Vec<bool> = (0..grid.buses.len()).map(|it| joined.find(it) == joined.find(bus)).collect();
         let infeeds = paths().filter(|&(a, b)| below[a] && !below[b] && sequences(seen.flow, b).is_some());
         let mut infeeds: Vec<usize> = infeeds.map(|path| path.1).collect();
         let phases = |&bus: &usize| seen.flow.operating.network.nodes().phases(bus);
         infeeds.sort_by_key(phases);
         infeeds.dedup_by_key(|bus| phases(bus));
-        let has = (0..grid.buses.len()).map(|it| below[it] && level(grid, it) == own).collect();
-        Self { seen, bus, has, infeeds }
+        let has = (0..grid.buses.len()).map(|it| below[it] && levels[it] == own).collect();
+        Self { seen, bus, levels, has, infeeds }
     }
 
     /// A function that gives `|Z₂(here, n)/Z₂(n, n)|` of any bus.
@@ -109,12 +115,12 @@ impl<'a> System<'a> {
             let buses = || element.model.terminals.iter().map(|it| it.bus);
             let Some(bus) = buses().find(|&bus| self.has[bus]) else { continue };
             let is_load = [ElementKind::Load, ElementKind::Equivalent].contains(&element.at.kind);
-            if is_load || buses().any(|other| level(grid, other) < level(grid, bus)) {
+            if is_load || buses().any(|other| self.levels[other] < self.levels[bus]) {
                 let [voltages, currents] = terminals(place);
                 // What a three-winding transformer takes from above and from here together goes down.
                 let upper = buses()
                     .zip(voltages.iter().zip(&currents))
-                    .filter(|it| level(grid, it.0) >= level(grid, bus));
+                    .filter(|it| self.levels[it.0] >= self.levels[bus]);
                 let mva: Complex = upper.map(|(_, (kv, ka))| kv * ka.conj()).sum();
                 supplied[bus] += if mva.re > 0.0 { mva } else { ZERO };
             }
@@ -155,8 +161,11 @@ pub(super) fn allocate(
             grid.buses[bus].id
         ))
     })?;
-    let of_infeeds = system.infeeds.iter().filter_map(|&bus| grid.limits.buses[bus].vuf()).reduce(f64::max);
-    let of_preset = LEVELS_KV.get(level(grid, bus)).and_then(|kv| Preset::IecPlanning.vuf_percent(kv + 1.0));
+    // The readers give 100 % to a bus that is only a part of some device.
+    let limits = system.infeeds.iter().filter_map(|&bus| grid.limits.buses[bus].vuf());
+    let of_infeeds = limits.filter(|&percent| percent < 100.0).reduce(f64::max);
+    let of_preset =
+        LEVELS_KV.get(system.levels[bus]).and_then(|kv| Preset::IecPlanning.vuf_percent(kv + 1.0));
     let upstream_percent = asked.upstream_percent.or(of_infeeds).or(of_preset).unwrap_or(0.0);
     let computed = asked.transfer.is_none().then(|| system.transfer()).flatten();
     let transfer = asked.transfer.or(computed).unwrap_or(1.0);

@@ -38,7 +38,7 @@ impl<'a> Prepared<'a> {
             case,
             profiles: Profiles::new(engine.grid(), case.profiles.values()),
             count: first.len(),
-            watched: watch::find(engine.grid(), &series.watch)?,
+            watched: watch::find(case, engine.grid(), &series.watch)?,
             usual: engine.network().warnings.sentences(),
             lost_intact_mw: OnceLock::new(),
             engine,

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use trifase_case::{
-    Id,
+    Case, Id,
     grid::{ElementKind, ElementRef, Grid, Names},
 };
 use trifase_engine::Failure;
@@ -32,10 +32,18 @@ const KINDS: [ElementKind; 6] = [
     ElementKind::Switch,
 ];
 
-/// Every bus, machine and branch that has one of these ids.
-pub(super) fn find(grid: &Grid, ids: &[Id]) -> Result<Vec<ElementRef>, Failure> {
+/// Every bus, machine and branch that has one of these ids, or else one of these names.
+pub(super) fn find(case: &Case, grid: &Grid, ids: &[Id]) -> Result<Vec<ElementRef>, Failure> {
     let (names, mut found) = (Names::new(grid, if ids.is_empty() { &[] } else { &KINDS }), Vec::new());
+    let shown = if ids.is_empty() { Default::default() } else { trifase_case::Names::of(case) };
+    let by_name = shown.ids();
+    let is_known = |id: &&Id| !names.all(id).is_empty();
+    let mut all = Vec::new();
     for id in ids {
+        let named: Vec<&Id> = by_name.get(&**id).into_iter().flatten().copied().filter(is_known).collect();
+        all.extend(if is_known(&id) || named.is_empty() { vec![id] } else { named });
+    }
+    for id in all {
         if let ([], Err(why)) = (names.all(id), names.one(id, None)) {
             return Err(Failure::unfit(format!(
                 "only a bus, a machine or a branch can be watched, and {why}"
