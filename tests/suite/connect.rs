@@ -371,6 +371,6 @@ fn the_star_point_of_three_windings_is_no_level_above() {
     let shell = Shell::samples();
     for (bus, upstream_percent) in [(4, 0.8), (5, 1.4)] {
         let study = shell.json(&format!("study connect grid.raw --untransposed --bus {bus} --mva 5"));
-        assert_eq!(number(&study["point"]["allocation"]["upstream_percent"]), upstream_percent, "bus {bus}");
+        assert_eq!(number(&study["allocation"]["upstream_percent"]), upstream_percent, "bus {bus}");
     }
 }

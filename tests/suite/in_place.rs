@@ -49,11 +49,12 @@ fn assert_as_built(case: &Case, outages: &[Vec<ElementRef>]) -> usize {
         let mut alone = case.clone();
         alone.options.method = Some(Method::Newton);
         for &ElementRef { kind, index } in outage {
-            *match kind {
-                ElementKind::Line => &mut alone.lines[index].in_service,
-                ElementKind::Transformer => &mut alone.transformers[index].in_service,
-                _ if kind == ElementKind::Generator => &mut alone.generators[index].in_service,
-                _ => unreachable!(),
+            *if kind == ElementKind::Line {
+                &mut alone.lines[index].in_service
+            } else if kind == ElementKind::Transformer {
+                &mut alone.transformers[index].in_service
+            } else {
+                &mut alone.generators[index].in_service
             } = Some(false);
         }
         let mut engine = Engine::new(&alone).unwrap();

@@ -119,7 +119,7 @@ fn merge_list<'a>(
     own: &mut Node<'a>,
     items: &[Node<'a>],
     list: &str,
-    note: &mut dyn FnMut(&str, (u32, u32), bool),
+    note: &mut impl FnMut(&str, (u32, u32), bool),
 ) -> Result<(), Problem> {
     let mut all = match std::mem::replace(&mut own.value, Value::Null) {
         Value::List(known) => known.into_vec(),

@@ -130,7 +130,9 @@ fn all(tower: &Tower) -> impl Iterator<Item = &ConductorState> {
 
 /// Every conductor is listed, since one that is taken for dead may be the most dangerous.
 pub(crate) fn largest(page: &mut Page, towers: &[Tower]) {
-    let mut peaks: IndexMap<&str, (&ConductorState, [(f64, f64); 2])> = IndexMap::new();
+    // The most current and voltage, each with its kilometre.
+    type Peaks = [(f64, f64); 2];
+    let mut peaks: IndexMap<&str, (&ConductorState, Peaks)> = IndexMap::new();
     for (km, state) in towers.iter().flat_map(|tower| all(tower).map(|state| (tower.km, state))) {
         let (_, peaks) = peaks.entry(&state.name).or_insert((state, Default::default()));
         for (peak, value) in

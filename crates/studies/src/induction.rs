@@ -180,7 +180,8 @@ impl InductionRow {
         };
         (self.v_v, self.at_km) = (Some(all[peak].0.v_v), Some(all[peak].0.km));
         self.conductor = Some(all[peak].1.clone());
-        let is_kept = |k: &usize| k % all.len().div_ceil(POINTS) == 0 || [peak, all.len() - 1].contains(k);
+        let is_kept =
+            |k: &usize| k.is_multiple_of(all.len().div_ceil(POINTS)) || [peak, all.len() - 1].contains(k);
         self.profile = (0..all.len()).filter(is_kept).map(|k| all[k].0).collect();
 
         let switch =
