@@ -139,7 +139,13 @@ fn every_other_file_solves_or_is_refused_for_its_reason() {
 #[test]
 fn the_mini_grid_has_the_published_short_circuit_currents() {
     for folder in ["mini", "mini-node-breaker", "v3-mini"] {
-        let file = CaseFile::read(shared(&format!("corpus/cgmes/{folder}"))).unwrap();
+        let mut file = CaseFile::read(shared(&format!("corpus/cgmes/{folder}"))).unwrap();
+        if folder == "v3-mini" {
+            // This edition rates G2 at 150 MVA. The standard's has 100 MVA, and the same resistance in ohms.
+            let g2 = file.case.generators.iter_mut().find(|it| it.name.as_deref() == Some("G2")).unwrap();
+            assert_eq!(g2.mva.replace(100.0), Some(150.0));
+            g2.r1_pu = g2.r1_pu.map(|r| r / 1.5);
+        }
         let mut worst = 0.0_f64;
         for row in rows("reference/faults/iec60909-4/expected.csv").iter().filter(|row| row["kind"] != "ag") {
             let mut fault = Fault::new(Location::Bus(row["bus"].as_str().into()));

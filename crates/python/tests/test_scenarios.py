@@ -89,11 +89,11 @@ def test_results_do_not_read_a_later_study_in_their_folder(grid18):
 
 def test_a_failure_keeps_the_finished_chunks(with_hours):
     class Failing(ThreadPoolExecutor):
-        def submit(self, solve, job, chunk):
-            return super().submit(solve if chunk < 2 else divmod, job, chunk)
+        def submit(self, solve, chunk):
+            return super().submit(solve if chunk < 2 else lambda chunk: chunk / 0, chunk)
 
     case = with_hours("grid18", 4)
-    with Failing(1) as executor, pytest.raises(TypeError):
+    with Failing(1) as executor, pytest.raises(ZeroDivisionError):
         trifase.scenarios(case, "out", chunk_size=16, executor=executor)
     again = trifase.scenarios(case, "out", chunk_size=16)
     assert again.computed == len(again.files) - 2
