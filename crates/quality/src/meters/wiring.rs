@@ -13,7 +13,7 @@ use trifase_math::{
 use trifase_network::{BusState, Element, Network, Terminal};
 
 use super::{
-    ammeters,
+    ammeters::{self, TwoPort},
     buses::BusMeters,
     probes::{Probed, Probes},
     readings::{MachineReading, Readings},
@@ -39,6 +39,7 @@ pub(super) struct Wiring {
     supplies: Vec<Supply>,
     probes: Probes,
     rated: Vec<Rated>,
+    two_ports: Vec<TwoPort>,
     per_rated_ka: Vec<f64>,
     /// The elements that are no branches and may have an active power, with the probes of those that need them.
     shunts: Vec<(ElementRef, Option<Probed>)>,
@@ -54,12 +55,16 @@ struct Supply {
 
 /// A branch that has a rating.
 #[derive(Debug)]
-struct Rated {
-    probed: Probed,
-    /// Where its terminals start in `per_rated_ka`.
-    start: usize,
-    /// Whether the currents into its admittance are all that loads it.
-    is_plain: bool,
+enum Rated {
+    /// With its place among those.
+    TwoPort(ElementRef, usize),
+    Other {
+        probed: Probed,
+        /// Where its terminals start in `per_rated_ka`.
+        start: usize,
+        /// Whether the currents into its admittance are all that loads it.
+        is_plain: bool,
+    },
 }
 
 impl Wiring {
@@ -75,6 +80,7 @@ impl Wiring {
             supplies: Vec::new(),
             probes: Probes::default(),
             rated: Vec::new(),
+            two_ports: Vec::new(),
             per_rated_ka: Vec::new(),
             shunts: Vec::new(),
         };
@@ -99,7 +105,18 @@ impl Wiring {
             && element.model.joins.is_empty()
             && element.ammeters.is_none()
             && grid.legs(element.at).is_empty();
-        self.rated.push(Rated { probed: self.probes.add(network, element, may_change), start, is_plain });
+        let two_port =
+            (is_plain && !may_change).then(|| TwoPort::new(network, element, &self.per_rated_ka[start..]));
+        if let Some(two_port) = two_port.flatten() {
+            self.rated.push(Rated::TwoPort(element.at, self.two_ports.len()));
+            self.two_ports.push(two_port);
+            return self.per_rated_ka.truncate(start);
+        }
+        self.rated.push(Rated::Other {
+            probed: self.probes.add(network, element, may_change),
+            start,
+            is_plain,
+        });
     }
 
     fn add_shunt(&mut self, grid: &Grid, network: &Network, element: &Element, may_change: bool) {
@@ -166,12 +183,20 @@ impl Job for Loadings<'_> {
     #[inline(always)]
     fn with(self, kernel: impl Kernel) -> Self::Output {
         let Self(
-            Wiring { probes, rated, per_rated_ka, .. },
-            operating @ Operating { grid, network, .. },
+            Wiring { probes, rated, two_ports, per_rated_ka, .. },
+            operating @ Operating { grid, network, solution },
             terminals,
         ) = self;
         let (mut room, mut loadings) = (probes.room(), Vec::with_capacity(rated.len()));
-        for Rated { probed, start, is_plain } in rated {
+        for rated in rated {
+            let (probed, start, is_plain) = match rated {
+                Rated::Other { probed, start, is_plain } => (probed, start, is_plain),
+                &Rated::TwoPort(at, index) => {
+                    let share = two_ports[index].largest_share(kernel, solution.voltages.as_chunks().0);
+                    loadings.extend(network.topology.place(at).map(|_| (at, 100.0 * share)));
+                    continue;
+                }
+            };
             let (at, per_rated_ka) = (probed.at, &per_rated_ka[*start..]);
             let Some(place) = network.topology.place(at) else { continue };
             let (voltages, currents) = probes.read(kernel, operating, (probed, place), &mut room);

@@ -79,7 +79,9 @@ pub(crate) fn solve(
     let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
 
     balance.evaluate(&v);
-    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
+    if cold {
+        convergence.remember(&balance, balance.mismatch().min(f64::MAX));
+    }
     // The iteration at which the map last changed. The history starts again from there.
     let mut changed_at = 0;
     loop {
@@ -101,8 +103,7 @@ pub(crate) fn solve(
         match convergence.judge(&mut balance, &v) {
             Next::Done => {
                 // A warm start that needs no fold has not gone far.
-                let is_suspect =
-                    convergence.factorisations > 0 && matrices.may_be_past_the_nose(&balance, &v);
+                let is_suspect = (cold || changed_at > 0) && matrices.may_be_past_the_nose(&balance, &v);
                 // Every solve starts with all voltages held, and the matrices must suit that.
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {

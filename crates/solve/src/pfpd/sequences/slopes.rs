@@ -186,7 +186,7 @@ impl<const L: usize> Job for Step<'_, '_, L> {
             }
         }
 
-        let is_small = (widest * share).0.iter().all(|&angle| angle < 0.1);
+        let is_small = (widest * share).0.iter().all(|&angle| angle < 1.0);
         for ((v, moved), step) in state.voltages.iter_mut().zip(&mut state.moves).zip(&state.positive) {
             let step = step.scaled(share);
             let turn = if is_small {
@@ -201,10 +201,10 @@ impl<const L: usize> Job for Step<'_, '_, L> {
     }
 }
 
-/// Cayley's form, whose magnitude is exactly 1, with two terms of the tangent of half the angle.
+/// Padé's form, whose magnitude is exactly 1. At one radian, its angle is off by 1e-5.
 #[inline(always)]
 fn small_turn<const L: usize>(angle: Reals<L>) -> Phasors<L> {
-    let tangent = angle.map(|angle| angle * (0.5 + angle * angle * (1.0 / 24.0)));
-    let (one, square) = (Reals::all(1.0), tangent * tangent);
-    Phasors { re: one - square, im: tangent + tangent }.scaled((one + square).map(f64::recip))
+    let re = angle.map(|angle| 1.0 - 0.1 * angle * angle);
+    let im = angle.map(|angle| angle * (0.5 - angle * angle * (1.0 / 120.0)));
+    Phasors { re: re * re - im * im, im: (re + re) * im }.scaled((re * re + im * im).map(f64::recip))
 }
