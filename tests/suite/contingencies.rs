@@ -109,6 +109,30 @@ fn each_outage_has_the_percentiles_of_separate_solves() {
 }
 
 #[test]
+fn an_outage_that_starts_with_no_solution_needs_no_fall_back_and_finds_the_later_ones() {
+    let (factors, ids) = ([0.98, 0.95, 0.75, 0.65], ["G186", "L59-61"]);
+    let (case, mut series) = (following("grid300", &factors), with_outages(&["4"]));
+    series.only = Some(ids.map(Into::into).to_vec());
+    let outages = run(&case, &series).1.outages;
+    let scenarios = trifase::prepare(&case).unwrap().scenarios(series.only.as_deref()).unwrap();
+    let rows = scenarios.solve(1..3, &());
+    assert_eq!([outages.len(), rows.len()], [2, 8]);
+    for (outage, rows) in outages.iter().zip(rows.chunks(4)) {
+        let alone = factors.map(|factor| {
+            let mut alone = scaled("grid300", factor);
+            take_out(&mut alone, &outage.id);
+            trifase::solve(&alone).is_ok()
+        });
+        assert_eq!(alone, [false, false, true, true]);
+        assert_eq!(Vec::from_iter(outage.watched[0].values.iter().map(Option::is_some)), alone);
+        assert_eq!(Vec::from_iter(rows.iter().map(|row| row.outcome.converged)), alone);
+        for reason in [&outage.warnings[0], rows[0].outcome.reason.as_ref().unwrap()] {
+            assert!(reason.contains("no solution") && !reason.contains("Newton"), "{reason}");
+        }
+    }
+}
+
+#[test]
 fn a_seeded_sample_of_the_rows_of_a_large_grid_equals_separate_solves() {
     let mut random = fastrand::Rng::with_seed(17);
     let factors: Vec<f64> = (0..9).map(|_| 0.93 + 0.05 * random.f64()).collect();

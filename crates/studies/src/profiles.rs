@@ -6,7 +6,7 @@ use trifase_case::{
     Notes,
     grid::{Change, Demand, ElementKind, ElementRef, Grid, Outage, PhasePowers, Reactive, Sets},
 };
-use trifase_engine::Engine;
+use trifase_engine::{Engine, Start};
 use trifase_math::Complex;
 
 /// One thread takes this many steps or rows, each from the one before. Where such a run starts depends on no
@@ -112,7 +112,18 @@ impl<'a> Profiles<'a> {
         if fullest.build().is_ok() { fullest } else { engine.clone() }
     }
 
-    /// The same, but what is out stays out.
+    /// A copy whose outages start at the solution of the first step. As in the outage study, they then keep to its root,
+    /// and a state that has no solution is soon given up.
+    pub fn started(&self, engine: &Engine) -> Engine {
+        let (mut start, mut first) = (engine.clone(), engine.clone());
+        first.apply(self.at(0));
+        if engine.start == Start::Last && first.solve().is_ok() {
+            start.start_at(&first);
+        }
+        start
+    }
+
+    /// The same profiles, but what is out stays out.
     pub fn during(&self, outage: &Outage) -> Self {
         let mut profiles = self.clone();
         let is_out =

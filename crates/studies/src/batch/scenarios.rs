@@ -22,6 +22,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     model: Model,
+    start: Engine,
     /// The first is `None`: the intact grid.
     outages: Vec<Option<Outage>>,
     steps: usize,
@@ -67,11 +68,12 @@ impl Model {
     /// by circuit. `None` takes those of the outage study. A case with no profiles has one step.
     pub fn scenarios(self, outages: Option<&[Id]>) -> Result<Scenarios, CaseError> {
         self.check_profiles()?;
-        let fullest = Profiles::new(self.engine.grid(), &self.profiles).fullest(&self.engine);
-        let chosen = outages::chosen(&fullest, outages)?;
+        let profiles = Profiles::new(self.engine.grid(), &self.profiles);
+        let chosen = outages::chosen(&profiles.fullest(&self.engine), outages)?;
+        let start = profiles.started(&self.engine);
         let outages = [None].into_iter().chain(chosen.into_iter().map(Some)).collect();
         let steps = self.profiles.first().map_or(1, Vec::len);
-        Ok(Scenarios { model: self, outages, steps })
+        Ok(Scenarios { model: self, start, outages, steps })
     }
 
     /// Profiles that are named and not given, or given and not named, would make every step the same.
@@ -117,8 +119,7 @@ impl Scenarios {
         progress.start("scenarios", states.clone().map(|state| steps(state).len()).sum());
         let profiles = &Profiles::new(self.model.engine.grid(), &self.model.profiles);
         let solve = |state: usize| {
-            let (outage, steps, mut start) =
-                (self.outages[state].as_ref(), steps(state), self.model.engine.clone());
+            let (outage, steps, mut start) = (self.outages[state].as_ref(), steps(state), self.start.clone());
             start.apply(outage.into_iter().flat_map(Outage::changes));
             let profiles = &outage.map_or_else(|| profiles.clone(), |outage| profiles.during(outage));
             // Its runs share that network. If it cannot be built, each row says why.

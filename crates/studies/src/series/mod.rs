@@ -80,10 +80,11 @@ impl Series {
         progress.start("series", prepared.count * (1 + known.iter().filter(|it| it.is_none()).count()));
 
         let mut summary = intact(&prepared, progress, sink);
-        if summary.step_count == prepared.count {
+        if summary.step_count == prepared.count && !outages.is_empty() {
+            let before = prepared.before_outages();
             let solve = |(position, (outage, known)): (usize, (_, Option<_>))| {
                 known.unwrap_or_else(|| {
-                    let summary = prepared.outage(outage, progress);
+                    let summary = prepared.outage(&before, outage, progress);
                     journal.keep(position, &summary);
                     summary
                 })
@@ -107,7 +108,11 @@ impl Series {
         let prepared = Prepared::new(self, case)?;
         let all = self.chosen(&prepared)?;
         let chosen = all.get(positions.start..positions.end.min(all.len())).unwrap_or_default();
-        Ok((all.len(), chosen.par_iter().map(|outage| prepared.outage(outage, progress)).collect()))
+        if chosen.is_empty() {
+            return Ok((all.len(), Vec::new()));
+        }
+        let before = prepared.before_outages();
+        Ok((all.len(), chosen.par_iter().map(|outage| prepared.outage(&before, outage, progress)).collect()))
     }
 }
 

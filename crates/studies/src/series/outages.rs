@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use trifase_case::{Id, grid::Outage};
+use trifase_engine::Engine;
 use trifase_quality::{Noun, Violation, read_noun};
 
 use super::{
@@ -86,10 +87,29 @@ pub trait Journal: Sync {
 
 impl Journal for () {}
 
+/// What all outages take from the grid with none.
+pub(super) struct Intact {
+    /// With all in service that is so at any step.
+    fullest: Engine,
+    /// The load that is dead at each step. It is empty if none ever is.
+    lost_mw: Vec<f64>,
+}
+
 impl Prepared<'_> {
+    pub(super) fn before_outages(&self) -> Intact {
+        let mut lost_mw = Vec::new();
+        if !self.engine.network().topology.islands.lost.is_empty() || self.profiles.switch_any() {
+            let mut solver = self.solver(self.engine.clone(), &self.profiles);
+            let run = |first: usize| solver(first..self.count.min(first + SERIES_RUN), &());
+            let steps = (0..self.count).step_by(SERIES_RUN).flat_map(run);
+            lost_mw.extend(steps.map(|step| step.lost_load_mw.unwrap_or(0.0)));
+        }
+        Intact { fullest: self.profiles.started(&self.profiles.fullest(&self.engine)), lost_mw }
+    }
+
     /// One thread takes all its steps, in order.
-    pub(super) fn outage(&self, outage: &Outage, progress: &dyn Progress) -> OutageSummary {
-        let mut fullest = self.profiles.fullest(&self.engine);
+    pub(super) fn outage(&self, intact: &Intact, outage: &Outage, progress: &dyn Progress) -> OutageSummary {
+        let mut fullest = intact.fullest.clone();
         let before = Arc::clone(&fullest.network().topology);
         fullest.apply(outage.changes());
         let is_blackout = fullest.build().is_err_and(|failure| failure.is_blackout());
@@ -102,7 +122,7 @@ impl Prepared<'_> {
         let mut solver = self.solver(fullest, &profiles);
         for first in (0..self.count).step_by(SERIES_RUN) {
             for mut step in solver(first..self.count.min(first + SERIES_RUN), progress) {
-                let anyway = self.lost_intact_mw(step.step - 1);
+                let anyway = intact.lost_mw.get(step.step - 1).unwrap_or(&0.0);
                 step.lost_load_mw = step.lost_load_mw.map(|mw| (mw - anyway).max(0.0));
                 tally.add(&step);
             }

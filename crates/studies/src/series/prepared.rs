@@ -1,6 +1,6 @@
 //! A series that is ready to run.
 
-use std::{ops::Range, sync::OnceLock};
+use std::ops::Range;
 
 use trifase_case::{
     Case, FORMAT_VERSION,
@@ -9,7 +9,7 @@ use trifase_case::{
 use trifase_engine::{Engine, Failure, PowerFlow, Start};
 use trifase_quality::warnings;
 
-use super::{SERIES_RUN, Series, SeriesSummary, Step, watch};
+use super::{Series, SeriesSummary, Step, watch};
 use crate::{Progress, outcome::Judged, profiles::Profiles};
 
 pub(super) struct Prepared<'a> {
@@ -21,7 +21,6 @@ pub(super) struct Prepared<'a> {
     pub watched: Vec<ElementRef>,
     /// The warnings of the case as it is, which no step repeats.
     usual: Vec<String>,
-    lost_intact_mw: OnceLock<Vec<f64>>,
 }
 
 impl<'a> Prepared<'a> {
@@ -40,7 +39,6 @@ impl<'a> Prepared<'a> {
             count: first.len(),
             watched: watch::find(case, engine.grid(), &series.watch)?,
             usual: engine.network().warnings.sentences(),
-            lost_intact_mw: OnceLock::new(),
             engine,
         })
     }
@@ -73,23 +71,6 @@ impl<'a> Prepared<'a> {
             warnings.say("no live element follows a profile, so all steps are alike");
         }
         SeriesSummary { assumptions: assumptions.sentences(), warnings: warnings.sentences(), ..self.blank() }
-    }
-
-    /// The load that is dead at a step, from 0, with no outage at all.
-    pub fn lost_intact_mw(&self, step: usize) -> f64 {
-        let of_each_step = || {
-            if self.engine.network().topology.islands.lost.is_empty() && !self.profiles.switch_any() {
-                return Vec::new();
-            }
-            let mut solver = self.solver(self.engine.clone(), &self.profiles);
-            let run = |first: usize| solver(first..self.count.min(first + SERIES_RUN), &());
-            (0..self.count)
-                .step_by(SERIES_RUN)
-                .flat_map(run)
-                .map(|it| it.lost_load_mw.unwrap_or(0.0))
-                .collect()
-        };
-        self.lost_intact_mw.get_or_init(of_each_step).get(step).copied().unwrap_or(0.0)
     }
 
     /// A function that solves steps, each time going on from the last.
