@@ -3,8 +3,8 @@
 use serde_json::{Value, json};
 use trifase::{
     Case, Error,
-    case::Method,
-    studies::{Rows, Study, StudyKind},
+    case::{LoadModel, Method},
+    studies::{Rows, Series, Step, Study, StudyKind},
 };
 
 use crate::support::*;
@@ -32,6 +32,31 @@ fn a_compensated_line_stays_on_its_upper_branch_at_every_load() {
         let mut alone = long_line(10.0 * row.percent);
         alone.options.method = Some(Method::Newton);
         assert_near(row.outcome.losses_mw.unwrap(), solve(&alone).losses_mw, 1e-4);
+    }
+}
+
+#[test]
+fn every_step_of_a_series_in_phase_coordinates_is_on_the_upper_branch() {
+    let by_phase = |p_mw: f64| {
+        let mut case = long_line(p_mw);
+        case.loads[0].model = Some(LoadModel::PerPhase);
+        case
+    };
+    for factors in [[1.0, 0.999, 0.998, 0.94], [0.82, 0.94, 1.0, 0.9], [0.94, 0.5, 0.98, 0.98]] {
+        let (mut case, mut steps) = (by_phase(1225.0), Vec::new());
+        case.loads[0].profile = Some("day".into());
+        case.profiles.insert("day".into(), factors.to_vec());
+        let mut keep = |some: &[Step]| {
+            steps.extend_from_slice(some);
+            std::ops::ControlFlow::Continue(())
+        };
+        trifase::series(&case, &Series::default(), &mut keep).unwrap();
+        for (k, factor) in factors.into_iter().enumerate() {
+            let mut alone = by_phase(1225.0 * factor);
+            alone.options.method = Some(Method::Newton);
+            assert!(steps[k].v_min_pu.unwrap() > 1.25, "{factors:?}: {:?}", steps[k]);
+            assert_near(steps[k].losses_kw.unwrap() / 1e3, solve(&alone).losses_mw, 1e-4);
+        }
     }
 }
 

@@ -81,9 +81,8 @@ impl Engine {
     /// Lets it start at the solution of a copy of itself, if that has one and it pays. Its copies then keep to the
     /// root of that solution.
     pub fn start_at(&mut self, solved: &Self) {
-        let is_copy = Arc::ptr_eq(&self.network().topology, &solved.network().topology);
-        let solution = solved.solved.as_ref().filter(|_| is_copy);
-        if let Some(warm) = solution.and_then(|it| Warm::at(self.network(), &self.settings, &it.0)) {
+        let warm = solved.solved.as_ref().and_then(|it| Warm::at(solved.network(), &self.settings, &it.0));
+        if let Some(warm) = warm.and_then(|it| it.switched(self.network())) {
             (self.start, self.warm) = (Start::Last, Some(warm));
         }
     }

@@ -117,8 +117,8 @@ pub(super) fn largest<T>(values: impl Iterator<Item = (f64, T)>) -> Option<(f64,
     Some((most, at?))
 }
 
-/// The place of the same among `values` times a `sign`. It looks only into groups that have a larger value than those
-/// before them, which vectors tell at once.
+/// The index of the first largest `sign * value`, passing over NaN. It looks only into groups that have a larger value
+/// than those before them, which vectors tell at once.
 fn place_of_largest(values: &[f64], sign: f64) -> Option<usize> {
     const GROUP: usize = 16;
     vectorised(

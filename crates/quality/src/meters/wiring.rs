@@ -56,7 +56,7 @@ struct Supply {
 /// A branch that has a rating.
 #[derive(Debug)]
 enum Rated {
-    /// With its place among those.
+    /// With its index in `two_ports`.
     TwoPort(ElementRef, usize),
     Other {
         probed: Probed,

@@ -103,11 +103,13 @@ impl Warm {
             .flatten()
         {
             Some(solution) if solution.suspects == 0 => Ok(solution),
-            Some(solution) => Ok(roots::on_upper_branch(
-                network,
-                settings,
-                Solution { is_from_stored: stored.is_some(), ..solution },
-            )),
+            Some(solution) => {
+                let solution = Solution { is_from_stored: stored.is_some(), ..solution };
+                let checked = roots::on_upper_branch(network, settings, solution);
+                // An upper root that has taken its place is not suspect. The next solve must not go on from the lower.
+                self.start.take_if(|_| checked.suspects == 0);
+                Ok(checked)
+            }
             None => crate::solve(network, settings),
         }
     }

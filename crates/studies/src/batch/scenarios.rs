@@ -22,6 +22,7 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Scenarios {
     model: Model,
+    /// The intact grid, from which every state starts.
     start: Engine,
     /// The first is `None`: the intact grid.
     outages: Vec<Option<Outage>>,

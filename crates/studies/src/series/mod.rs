@@ -80,7 +80,10 @@ impl Series {
         progress.start("series", prepared.count * (1 + known.iter().filter(|it| it.is_none()).count()));
 
         let mut summary = intact(&prepared, progress, sink);
-        if summary.step_count == prepared.count && !outages.is_empty() {
+        let is_whole = summary.step_count == prepared.count;
+        if is_whole && known.iter().all(Option::is_some) {
+            summary.add_outages(known.into_iter().flatten().collect());
+        } else if is_whole {
             let before = prepared.before_outages();
             let solve = |(position, (outage, known)): (usize, (_, Option<_>))| {
                 known.unwrap_or_else(|| {
