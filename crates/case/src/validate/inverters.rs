@@ -2,7 +2,8 @@
 
 use super::{
     checker::{Checker, Range},
-    devices::{band, enough_phases, phases, power},
+    loads::{band, power},
+    terminals::{enough_phases, phases},
 };
 use crate::{
     CaseErrorKind, Connection, Inverter, Power,
