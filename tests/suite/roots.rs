@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 use trifase::{
     Case, Error,
     case::{LoadModel, Method},
-    studies::{Rows, Series, Step, Study, StudyKind},
+    studies::{Rows, Study, StudyKind},
 };
 
 use crate::support::*;
@@ -43,14 +43,10 @@ fn every_step_of_a_series_in_phase_coordinates_is_on_the_upper_branch() {
         case
     };
     for factors in [[1.0, 0.999, 0.998, 0.94], [0.82, 0.94, 1.0, 0.9], [0.94, 0.5, 0.98, 0.98]] {
-        let (mut case, mut steps) = (by_phase(1225.0), Vec::new());
+        let mut case = by_phase(1225.0);
         case.loads[0].profile = Some("day".into());
         case.profiles.insert("day".into(), factors.to_vec());
-        let mut keep = |some: &[Step]| {
-            steps.extend_from_slice(some);
-            std::ops::ControlFlow::Continue(())
-        };
-        trifase::series(&case, &Series::default(), &mut keep).unwrap();
+        let steps = crate::series::run(&case, false).0;
         for (k, factor) in factors.into_iter().enumerate() {
             let mut alone = by_phase(1225.0 * factor);
             alone.options.method = Some(Method::Newton);

@@ -1,7 +1,5 @@
 //! The state of the machines that hold voltages: their power, and their reactive limits.
 
-use std::ops::Range;
-
 use trifase_math::{Complex, magnitude};
 use trifase_network::{Control, Equations, Port};
 
@@ -108,19 +106,15 @@ impl<'a> Controls<'a> {
     }
 
     /// Sets the power of a control, and shares it among its units.
-    #[inline(always)]
     pub fn set(&mut self, index: usize, power: Complex) {
         self.states[index].power = power;
         let members = self.equations.controls[index].units.clone();
-        match members.len() {
-            1 => self.unit_powers[members.start] = power + self.equations.units[members.start].p_mw,
-            _ => self.share(members, power),
-        }
-    }
-
-    fn share(&mut self, members: Range<usize>, power: Complex) {
         let (units, powers) =
             (&self.equations.units[members.clone()], &mut self.unit_powers[members.clone()]);
+        if let ([unit], [only]) = (units, &mut *powers) {
+            *only = power + unit.p_mw;
+            return;
+        }
         let slack_mva: f64 = units.iter().filter(|unit| unit.is_slack).map(|unit| unit.mva).sum();
         let reactive = share_reactive(units, self.bounds.as_ref().map(|bounds| &bounds[members]), power.im);
         for ((unit, share), mvar) in units.iter().zip(powers).zip(reactive) {

@@ -138,9 +138,8 @@ impl<'a> Convergence<'a> {
             balance.power(injection, injection.port.voltage(&voltages).norm_sqr())
         };
         let injection_powers = self.equations.injections.iter().map(power).collect();
-        let blocks = voltages.as_chunks::<3>().0.iter().zip(balance.residual.as_chunks::<3>().0);
         let imbalance_mw =
-            blocks.map(|(v, r)| (v[0] * r[0].conj() + v[1] * r[1].conj() + v[2] * r[2].conj()).re).sum();
+            voltages.iter().zip(&balance.residual).map(|(v, r)| v.re * r.re + v.im * r.im).sum();
         Solution { imbalance_mw, ..self.solution_of(balance.controls, voltages, injection_powers) }
     }
 

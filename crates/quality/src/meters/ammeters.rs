@@ -1,14 +1,10 @@
 //! The loading of lines, transformers and switches.
 
-use smallvec::SmallVec;
 use trifase_case::{
     Node,
     grid::{ElementKind, Grid, Transformer, WindingKind},
 };
-use trifase_math::{
-    Complex, SQRT_3, ZERO, dense, magnitude,
-    sparse::{Block, Block3, Kernel},
-};
+use trifase_math::{Complex, SQRT_3, dense, magnitude};
 use trifase_network::{Element, Network, Terminal};
 
 /// For each terminal of a branch, one over the current that it may carry in kA, or 0 if it has no rating.
@@ -83,49 +79,6 @@ pub(super) fn largest_share(currents: &[Complex], per_rated_ka: &[f64]) -> f64 {
     let squares =
         currents.iter().zip(per_rated_ka).map(|(current, weight)| current.norm_sqr() * weight * weight);
     squares.fold(0.0, |most, square| if square > most { square } else { most }).sqrt()
-}
-
-/// The ammeters of a branch from one block of nodes to another, as most branches are.
-#[derive(Debug)]
-pub(super) struct TwoPort {
-    blocks: [usize; 2],
-    /// They take the voltages in per unit to the currents at each end, as shares of their ratings.
-    shares: [[Block3; 2]; 2],
-}
-
-impl TwoPort {
-    /// `None` unless each terminal has a node of its own in one of two blocks, or is earthed and has no rating.
-    pub fn new(network: &Network, element: &Element, per_rated_ka: &[f64]) -> Option<Self> {
-        let (nodes, model) = (network.nodes(), &element.model);
-        let mut connected = SmallVec::<[(usize, usize); 6]>::new();
-        for (k, &terminal) in model.terminals.iter().enumerate() {
-            match nodes.number_of(terminal) {
-                Some(node) if connected.iter().all(|it| it.1 != node) => connected.push((k, node)),
-                None if per_rated_ka[k] == 0.0 => {}
-                Some(_) | None => return None,
-            }
-        }
-        let blocks = [connected.first()?.1 / 3, connected.last()?.1 / 3];
-        let end = |node: usize| blocks.iter().position(|&block| block == node / 3);
-        let mut shares = [[Block3::ZERO; 2]; 2];
-        for &(i, row) in &connected {
-            for &(j, column) in &connected {
-                shares[end(row)?][end(column)?][(row % 3, column % 3)] =
-                    model.y[[i, j]] * (per_rated_ka[i] * nodes.base_kv(column));
-            }
-        }
-        Some(Self { blocks, shares })
-    }
-
-    #[inline(always)]
-    pub fn largest_share(&self, kernel: impl Kernel, voltages: &[[Complex; 3]]) -> f64 {
-        let mut currents = [[ZERO; 3]; 2];
-        for (currents, [from, to]) in currents.iter_mut().zip(&self.shares) {
-            from.subtract_applied(kernel, &voltages[self.blocks[0]], currents);
-            to.subtract_applied(kernel, &voltages[self.blocks[1]], currents);
-        }
-        largest_share(currents.as_flattened(), &[1.0; 6])
-    }
 }
 
 /// The largest current along the route of a line that is not uniform, as a share of its rating.

@@ -1,7 +1,7 @@
 //! What the meters show.
 
 use trifase_case::grid::ElementRef;
-use trifase_math::{Complex, vectorised};
+use trifase_math::Complex;
 
 /// The voltages of one bus. They are kept as squares, which judging needs no root of, and NaN is no value.
 #[derive(Clone, Copy, Debug)]
@@ -117,47 +117,22 @@ pub(super) fn largest<T>(values: impl Iterator<Item = (f64, T)>) -> Option<(f64,
     Some((most, at?))
 }
 
-/// The index of the first largest `sign * value`, passing over NaN. It looks only into groups that have a larger value
-/// than those before them, which vectors tell at once.
-fn place_of_largest(values: &[f64], sign: f64) -> Option<usize> {
-    const GROUP: usize = 16;
-    vectorised(
-        #[inline(always)]
-        || {
-            let (mut most, mut at) = (f64::NEG_INFINITY, None);
-            let mut look_into = |first: usize, group: &[f64]| {
-                if group.iter().fold(false, |is_any, value| is_any | (sign * value > most))
-                    && let Some(found) = largest(group.iter().map(|value| sign * value).zip(first..))
-                {
-                    (most, at) = (found.0, Some(found.1));
-                }
-            };
-            let (groups, rest) = values.as_chunks::<GROUP>();
-            for (k, group) in groups.iter().enumerate() {
-                look_into(k * GROUP, group);
-            }
-            look_into(values.len() - rest.len(), rest);
-            at
-        },
-    )
-}
-
 impl Readings {
     /// The largest unbalance factor, and its bus.
     pub fn worst_vuf_percent(&self) -> Option<(f64, usize)> {
-        let bus = place_of_largest(&self.buses.unbalance2, 1.0)?;
+        let bus = largest(self.buses.unbalance2.iter().copied().zip(0..))?.1;
         Some((self.buses.of(bus).vuf_percent()?, bus))
     }
 
     /// The lowest voltage that a band applies to, and its bus.
     pub fn v_min_pu(&self) -> Option<(f64, usize)> {
-        let bus = place_of_largest(&self.buses.lowest2, -1.0)?;
+        let bus = largest(self.buses.lowest2.iter().map(|square| -square).zip(0..))?.1;
         Some((self.buses.of(bus).v_min_pu()?, bus))
     }
 
     /// The highest, and its bus.
     pub fn v_max_pu(&self) -> Option<(f64, usize)> {
-        let bus = place_of_largest(&self.buses.highest2, 1.0)?;
+        let bus = largest(self.buses.highest2.iter().copied().zip(0..))?.1;
         Some((self.buses.of(bus).v_max_pu()?, bus))
     }
 

@@ -13,7 +13,7 @@ use trifase_math::{
 use trifase_network::{BusState, Element, Network, Terminal};
 
 use super::{
-    ammeters::{self, TwoPort},
+    ammeters,
     buses::BusMeters,
     probes::{Probed, Probes},
     readings::{MachineReading, Readings},
@@ -39,7 +39,6 @@ pub(super) struct Wiring {
     supplies: Vec<Supply>,
     probes: Probes,
     rated: Vec<Rated>,
-    two_ports: Vec<TwoPort>,
     per_rated_ka: Vec<f64>,
     /// The elements that are no branches and may have an active power, with the probes of those that need them.
     shunts: Vec<(ElementRef, Option<Probed>)>,
@@ -55,16 +54,12 @@ struct Supply {
 
 /// A branch that has a rating.
 #[derive(Debug)]
-enum Rated {
-    /// With its index in `two_ports`.
-    TwoPort(ElementRef, usize),
-    Other {
-        probed: Probed,
-        /// Where its terminals start in `per_rated_ka`.
-        start: usize,
-        /// Whether the currents into its admittance are all that loads it.
-        is_plain: bool,
-    },
+struct Rated {
+    probed: Probed,
+    /// Where its terminals start in `per_rated_ka`.
+    start: usize,
+    /// Whether the currents into its admittance are all that loads it.
+    is_plain: bool,
 }
 
 impl Wiring {
@@ -80,7 +75,6 @@ impl Wiring {
             supplies: Vec::new(),
             probes: Probes::default(),
             rated: Vec::new(),
-            two_ports: Vec::new(),
             per_rated_ka: Vec::new(),
             shunts: Vec::new(),
         };
@@ -105,18 +99,7 @@ impl Wiring {
             && element.model.joins.is_empty()
             && element.ammeters.is_none()
             && grid.legs(element.at).is_empty();
-        let two_port =
-            (is_plain && !may_change).then(|| TwoPort::new(network, element, &self.per_rated_ka[start..]));
-        if let Some(two_port) = two_port.flatten() {
-            self.rated.push(Rated::TwoPort(element.at, self.two_ports.len()));
-            self.two_ports.push(two_port);
-            return self.per_rated_ka.truncate(start);
-        }
-        self.rated.push(Rated::Other {
-            probed: self.probes.add(network, element, may_change),
-            start,
-            is_plain,
-        });
+        self.rated.push(Rated { probed: self.probes.add(network, element, may_change), start, is_plain });
     }
 
     fn add_shunt(&mut self, grid: &Grid, network: &Network, element: &Element, may_change: bool) {
@@ -183,20 +166,12 @@ impl Job for Loadings<'_> {
     #[inline(always)]
     fn with(self, kernel: impl Kernel) -> Self::Output {
         let Self(
-            Wiring { probes, rated, two_ports, per_rated_ka, .. },
-            operating @ Operating { grid, network, solution },
+            Wiring { probes, rated, per_rated_ka, .. },
+            operating @ Operating { grid, network, .. },
             terminals,
         ) = self;
         let (mut room, mut loadings) = (probes.room(), Vec::with_capacity(rated.len()));
-        for rated in rated {
-            let (probed, start, is_plain) = match rated {
-                Rated::Other { probed, start, is_plain } => (probed, start, is_plain),
-                &Rated::TwoPort(at, index) => {
-                    let share = two_ports[index].largest_share(kernel, solution.voltages.as_chunks().0);
-                    loadings.extend(network.topology.place(at).map(|_| (at, 100.0 * share)));
-                    continue;
-                }
-            };
+        for Rated { probed, start, is_plain } in rated {
             let (at, per_rated_ka) = (probed.at, &per_rated_ka[*start..]);
             let Some(place) = network.topology.place(at) else { continue };
             let (voltages, currents) = probes.read(kernel, operating, (probed, place), &mut room);

@@ -79,9 +79,7 @@ pub(crate) fn solve(
     let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
 
     balance.evaluate(&v);
-    if cold {
-        convergence.remember(&balance, balance.mismatch().min(f64::MAX));
-    }
+    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
     // The iteration at which the map last changed. The history starts again from there.
     let mut changed_at = 0;
     loop {
