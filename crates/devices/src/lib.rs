@@ -32,7 +32,7 @@ mod windings;
 pub use branch::{Asymmetry, branch};
 pub use emission::Emission;
 pub use law::Law;
-pub use load::{follow_inverter, follow_load, inverter, load};
+pub use load::{follow_inverter, follow_load, inverter, load, star_of};
 pub use machine::{follow_generator, generator, source};
 pub use model::{Coil, Link, Model, PortPower, Terminal};
 pub use regime::Regime;

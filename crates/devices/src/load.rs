@@ -46,20 +46,20 @@ pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
 /// Gives the power-flow model of a load the powers that the load has now.
 #[inline]
 pub fn follow_load(model: &mut Model, load: &Load) {
-    match &load.demand {
-        Demand::PerPhase(powers) => {
-            model
-                .powers
-                .iter_mut()
-                .zip(&powers.parts)
-                .for_each(|(own, part)| own.power = part.mva * load.factor);
-        }
-        Demand::Sequence(demand) => {
-            let [zero, negative, _] = admittances(demand, load, Regime::PowerFlow);
-            model.set_star([zero, ZERO, negative]);
-            model.powers[0].power = (demand.mva - Complex::new(0.0, demand.capacitor_mvar)) * load.factor;
-        }
+    if let Demand::PerPhase(powers) = &load.demand {
+        model.powers.iter_mut().zip(&powers.parts).for_each(|(own, part)| own.power = part.mva * load.factor);
+    } else if let Some((power, [zero, negative])) = star_of(load) {
+        model.set_star([zero, ZERO, negative]);
+        model.powers[0].power = power;
     }
+}
+
+/// The power of a load on the sequence networks in a power flow, and its zero- and negative-sequence admittance.
+#[inline]
+pub fn star_of(load: &Load) -> Option<(Complex, [Complex; 2])> {
+    let Demand::Sequence(demand) = &load.demand else { return None };
+    let [zero, negative, _] = admittances(demand, load, Regime::PowerFlow);
+    Some(((demand.mva - Complex::new(0.0, demand.capacitor_mvar)) * load.factor, [zero, negative]))
 }
 
 /// The zero- and negative-sequence admittances of the paper's load, equations (14) and (15): a static part,

@@ -92,6 +92,7 @@ impl Model {
     }
 
     /// A line whose first terminals are its `conductors` at one end, and then at the other.
+    #[inline]
     pub fn of_line(terminals: Vec<Terminal>, y: Matrix, conductors: usize, leaks_to_earth: bool) -> Self {
         let links = (0..conductors).map(|from| Link { from, to: conductors + from, turn: None }).collect();
         let through = (0..conductors).map(|from| (from, Some(conductors + from)));
@@ -129,9 +130,8 @@ impl Model {
     /// Whether all its numbers are finite.
     pub fn is_finite(&self) -> bool {
         // Without an early exit, the processor tests several at once.
-        let so_far =
-            |all: bool, x: &Complex| all & (x.re.abs() < f64::INFINITY) & (x.im.abs() < f64::INFINITY);
-        self.norton.iter().fold(self.y.fold(true, so_far), so_far)
+        let so_far = |bits: u64, x: &Complex| bits | (x.re * 0.0).to_bits() | (x.im * 0.0).to_bits();
+        f64::from_bits(self.norton.iter().fold(self.y.fold(0, so_far), so_far)) == 0.0
     }
 
     /// The terminals of a symmetrical star: the phases of a bus, and the node to which they return.
@@ -141,7 +141,7 @@ impl Model {
 
     /// Gives a star these zero, positive and negative admittances.
     #[inline]
-    pub(crate) fn set_star(&mut self, admittances: [Complex; 3]) {
+    pub fn set_star(&mut self, admittances: [Complex; 3]) {
         let ([own, next, last], zero) = (sequence::components(admittances), -admittances[0]);
         let rows = [
             [own, next, last, zero],

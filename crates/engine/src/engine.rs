@@ -90,7 +90,7 @@ impl Engine {
     /// Makes changes. They reach the network when it is next built or solved.
     pub fn apply(&mut self, changes: impl IntoIterator<Item = Change>) {
         self.solved = None;
-        changes.into_iter().for_each(|change| self.now.apply(change));
+        self.now.apply(changes.into_iter());
     }
 
     /// The present state.

@@ -100,6 +100,7 @@ impl Variants<'_> {
         changes: impl Fn(usize) -> C,
         mut read: impl FnMut(usize, &Engine, Result<PowerFlow<'_>, Failure>) -> T,
     ) -> Vec<T> {
+        self.room.forget();
         let (original, mut found, mut waiting) = (self.original, Vec::with_capacity(rows.len()), Vec::new());
         let mut finish = |row: usize, lane: &mut Engine, outcome: Result<(), Failure>| {
             found.push((row, read(row, lane, lane.flow_after(outcome))));

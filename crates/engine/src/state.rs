@@ -15,7 +15,8 @@ pub struct Checkpoint {
     pub(crate) grid: Grid,
     pub(crate) network: Arc<Network>,
     pub(crate) meters: Arc<OnceLock<Meters>>,
-    /// The elements that have changed in the grid, and not yet in the network.
+    /// The elements that have changed in the grid, and not yet in the network: in their powers, and in more.
+    powers: Vec<ElementRef>,
     pending: Vec<(ElementRef, Extent)>,
     /// How many elements it has had switched off, and how many other changes but for those of the limits.
     changes: [usize; 2],
@@ -37,14 +38,36 @@ impl Checkpoint {
             network: Arc::new(Network::build(&grid)?),
             grid,
             meters: Arc::default(),
+            powers: Vec::new(),
             pending: Vec::new(),
             outage: None,
             changes: [0; 2],
         })
     }
 
+    pub(crate) fn apply(&mut self, changes: impl Iterator<Item = Change>) {
+        let mut factors = Vec::with_capacity(changes.size_hint().0);
+        for change in changes {
+            if let Change::Factor(element, factor) = change {
+                factors.push((element, factor));
+            } else {
+                self.set_factors(&mut factors);
+                self.apply_one(change);
+            }
+        }
+        self.set_factors(&mut factors);
+    }
+
+    /// Makes the changes of factors that have been gathered.
     #[inline]
-    pub(crate) fn apply(&mut self, change: Change) {
+    fn set_factors(&mut self, factors: &mut Vec<(ElementRef, f64)>) {
+        let before = self.powers.len();
+        self.grid.set_factors(factors, &mut self.powers);
+        self.changes[1] += self.powers.len() - before;
+        factors.clear();
+    }
+
+    fn apply_one(&mut self, change: Change) {
         // Most profiles stand still for many steps.
         if self.grid.already_has(&change) {
             return;
@@ -64,13 +87,24 @@ impl Checkpoint {
         {
             extent = Extent::Whole;
         }
-        self.pending.push((element, extent));
+        match extent {
+            Extent::Power => self.powers.push(element),
+            Extent::SetPoint | Extent::Tap | Extent::Whole => self.pending.push((element, extent)),
+        }
+    }
+
+    fn changed(&self) -> impl Iterator<Item = ElementRef> {
+        self.powers.iter().copied().chain(self.pending.iter().map(|pending| pending.0))
     }
 
     /// Brings the network up to date, and says how much of it has changed, if any.
     pub(crate) fn refresh(&mut self) -> Result<Option<Extent>, Vec<CaseError>> {
-        let Some(most) = self.pending.iter().map(|pending| pending.1).max() else { return Ok(None) };
-        for &(element, _) in self.pending.iter().filter(|pending| pending.0.kind == ElementKind::Inverter) {
+        if self.changed().next().is_none() {
+            return Ok(None);
+        }
+        let most = self.pending.iter().map(|pending| pending.1).max().unwrap_or(Extent::Power);
+        let changed = self.changed().take_while(|_| !self.grid.inverters.is_empty());
+        for element in changed.filter(|element| element.kind == ElementKind::Inverter) {
             if let Some(error) = self.grid.inverters[element.index].refusal(self.grid.subject(element)) {
                 return Err(vec![error]);
             }
@@ -79,6 +113,7 @@ impl Checkpoint {
             self.take_out();
         }
         let extent = if self.follow() { most } else { self.rebuild()? };
+        self.powers.clear();
         self.pending.clear();
         Ok(Some(extent))
     }
@@ -107,7 +142,7 @@ impl Checkpoint {
         let is_all = |outage: &Outage| {
             Arc::ptr_eq(&outage.taken.topology, &earlier.network.topology)
                 && self.changes == [earlier.changes[0] + outage.out.len(), earlier.changes[1]]
-                && self.pending.len() + earlier.pending.len() == 0
+                && self.changed().chain(earlier.changed()).next().is_none()
                 && self.network.remnant.is_some()
         };
         let is_one_outage = self.outage.as_deref().is_some_and(is_all);
@@ -122,23 +157,24 @@ impl Checkpoint {
 
     /// Makes the changes in place. Returns whether that could be done.
     fn follow(&mut self) -> bool {
-        if self.pending.is_empty() || self.pending.iter().any(|pending| pending.1 == Extent::Whole) {
+        if self.changed().next().is_none() || self.pending.iter().any(|pending| pending.1 == Extent::Whole) {
             return self.pending.is_empty();
         }
         let (grid, network) = (&self.grid, Arc::make_mut(&mut self.network));
         let of = |extent: Extent| self.pending.iter().filter(move |it| it.1 == extent).map(|it| it.0);
-        network.follow_powers(grid, of(Extent::Power))
+        network.follow_powers(grid, &self.powers)
             && of(Extent::Tap).all(|element| network.follow_taps(grid, element))
             && of(Extent::SetPoint).all(|element| network.follow_set_point(grid, element))
             && (of(Extent::SetPoint).next().is_none() || network.set_points_agree())
     }
 
     fn rebuild(&mut self) -> Result<Extent, Vec<CaseError>> {
-        let mut changed: Vec<_> = self.pending.drain(..).map(|pending| pending.0).collect();
+        let mut changed: Vec<_> = self.changed().collect();
         changed.sort_unstable();
         changed.dedup();
         // If this fails, the network is part old and part new, and must be rebuilt the next time too.
-        self.pending.extend(changed.iter().map(|&element| (element, Extent::Whole)));
+        self.powers.clear();
+        self.pending = changed.iter().map(|&element| (element, Extent::Whole)).collect();
         (self.network, self.meters) = (Arc::new(self.network.rebuild(&self.grid, &changed)?), Arc::default());
         self.outage = None;
         Ok(Extent::Whole)

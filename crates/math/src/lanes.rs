@@ -5,7 +5,7 @@
 use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use crate::{
-    Complex,
+    Complex, SQRT_3,
     sparse::{Block, Kernel, REPLACEMENT, VANISHED},
 };
 
@@ -137,6 +137,20 @@ impl<const L: usize> Phasors<L> {
     #[inline(always)]
     pub fn scaled(self, by: Reals<L>) -> Self {
         Self { re: self.re * by, im: self.im * by }
+    }
+
+    /// Each turned by 90°.
+    #[inline(always)]
+    pub fn times_j(self) -> Self {
+        Self { re: -self.im, im: self.re }
+    }
+
+    /// The phases from the symmetrical components of each lane, as [`sequence::phases`](crate::sequence::phases) has them.
+    #[inline(always)]
+    pub fn phases([zero, positive, negative]: [Self; 3]) -> [Self; 3] {
+        let (both, apart) = (positive + negative, (positive - negative).scaled(Reals::all(SQRT_3 / 2.0)));
+        let (shared, turned) = (zero - both.scaled(Reals::all(0.5)), apart.times_j());
+        [zero + both, shared - turned, shared + turned]
     }
 
     /// `self·other`.

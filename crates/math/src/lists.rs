@@ -1,6 +1,6 @@
 //! Many short lists in one allocation.
 
-use std::ops::{Index, Range};
+use std::ops::{Index, IndexMut, Range};
 
 /// Lists numbered from 0, stored end to end.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -66,5 +66,13 @@ impl<T> Index<usize> for Lists<T> {
     #[inline]
     fn index(&self, list: usize) -> &[T] {
         &self.items[self.span(list)]
+    }
+}
+
+impl<T> IndexMut<usize> for Lists<T> {
+    #[inline]
+    fn index_mut(&mut self, list: usize) -> &mut [T] {
+        let span = self.span(list);
+        &mut self.items[span]
     }
 }

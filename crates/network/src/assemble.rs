@@ -1,6 +1,5 @@
 //! The one assembly: it puts the models of the elements together.
 
-use smallvec::SmallVec;
 use trifase_case::{
     CaseError, CaseErrorKind, Notes,
     grid::{ElementKind, Grid},
@@ -11,7 +10,7 @@ use trifase_math::{
     sparse::{Block, Block3, Pattern},
 };
 
-use crate::{Element, Equations, Injection, Nodes, Port, Star, Topology, controls};
+use crate::{Element, Equations, Injection, Nodes, Port, Topology, controls};
 
 /// A load above this shorts its bus to less than the round-off of a voltage.
 pub(crate) const LARGEST_MVA: f64 = 1e13;
@@ -29,7 +28,7 @@ pub(crate) fn equations(
         let injection = |own: &PortPower| Injection {
             port: nodes.port(model, own),
             power: own.power,
-            star: element.star_mva(nodes),
+            star: if element.admittance_follows_power() { element.star_mva(nodes) } else { [ZERO; 2] },
             law: own.law,
             is_load: element.at.kind == ElementKind::Load,
         };
@@ -42,7 +41,7 @@ pub(crate) fn equations(
     }
     let (controls, units) = controls::gather(grid, nodes, elements)?;
     let anchors = &topology.anchors;
-    let no_load = topology.no_load.clone();
+    let no_load = topology.no_load.to_vec();
 
     let pattern = pattern(nodes, elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
     let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
@@ -59,17 +58,6 @@ pub(crate) fn equations(
         units,
         no_load,
     };
-    for element in elements.iter_mut() {
-        let block = element
-            .admittance_follows_power()
-            .then(|| nodes.earthed_star(&element.model.terminals))
-            .flatten();
-        element.star = block.map(|block| Star {
-            block,
-            entry: equations.pattern.entry(block, block),
-            base_kv: nodes.base_kv(3 * block),
-        });
-    }
     let mut stamper = Stamper::new(nodes);
     for model in elements.iter().map(|element| &element.model) {
         match model.y.as_slice() {
@@ -107,7 +95,10 @@ pub(crate) fn check_round_off(
     let drowns = 1e15 * load_mva.max(1.0);
     let spoils = if load_mva > 0.0 { 1e11 * load_mva } else { drowns };
     let pattern = &equations.pattern;
-    let stiff = (0..nodes.count()).filter(|&node| equations.own_admittance(node) > spoils);
+    let stiff = (0..pattern.size()).flat_map(|block| {
+        let own = &equations.admittance[pattern.entry(block, block)];
+        (0..3).filter(move |&k| own[(k, k)].norm_sqr() > spoils * spoils).map(move |k| 3 * block + k)
+    });
     for (node, bus) in stiff.filter_map(|node| Some((node, nodes.owner(node)?.bus))) {
         let subject = grid.bus_subject(bus);
         let is_drowning = |entry: &usize| {
@@ -155,12 +146,12 @@ fn pattern<'a>(nodes: &Nodes, elements: &[Element], ports: impl Iterator<Item = 
 pub(crate) struct Stamper<'a> {
     nodes: &'a Nodes,
     /// The terminals that have a number: the terminal, its block and its place there.
-    connected: SmallVec<[[usize; 3]; 8]>,
+    connected: Vec<[usize; 3]>,
 }
 
 impl<'a> Stamper<'a> {
     pub fn new(nodes: &'a Nodes) -> Self {
-        Self { nodes, connected: SmallVec::new() }
+        Self { nodes, connected: Vec::new() }
     }
 
     pub fn add(
@@ -169,10 +160,12 @@ impl<'a> Stamper<'a> {
         terminals: &[Terminal],
         y: impl Fn([usize; 2]) -> Complex,
     ) {
-        let numbered =
-            |(index, &terminal)| self.nodes.number_of(terminal).map(|node| [index, node / 3, node % 3]);
         self.connected.clear();
-        self.connected.extend(terminals.iter().enumerate().filter_map(numbered));
+        for (index, &terminal) in terminals.iter().enumerate() {
+            if let Some(node) = self.nodes.number_of(terminal) {
+                self.connected.push([index, node / 3, node % 3]);
+            }
+        }
         // The nodes of a block share their base.
         let by_block = || self.connected.chunk_by(|a, b| a[1] == b[1]);
         for rows in by_block() {

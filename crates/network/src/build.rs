@@ -10,7 +10,9 @@ use trifase_case::{
 use trifase_devices::Regime;
 use trifase_lines::Library;
 
-use crate::{Element, Network, Topology, assemble, equivalent, lines, models::Models, negative, stiff};
+use crate::{
+    Element, Network, Topology, assemble, equivalent, lines, models::Models, negative, stars, stiff,
+};
 
 impl Network {
     /// The network of a grid's power flow, or every error of the first stage that has any.
@@ -45,14 +47,16 @@ impl Network {
         }
         assumptions.append(&topology.assumptions);
         warnings.append(&topology.warnings);
-        let equations = assemble::equations(grid, &topology, &mut elements)?;
+        let mut equations = assemble::equations(grid, &topology, &mut elements)?;
+        stars::detach(grid, &topology.nodes, &mut equations, &mut elements);
         assemble::check_round_off(grid, &topology.nodes, &equations, &mut warnings)?;
         Ok(Self { topology: Arc::new(topology), equations, elements, library, assumptions, warnings })
     }
 
     /// Its negative-sequence network. The elements keep their places.
     pub fn negative_sequence(&self, grid: &Grid) -> Result<Self, Vec<CaseError>> {
-        let elements: Vec<_> = self.elements.iter().map(|it| negative::own(self.nodes(), it)).collect();
+        let elements: Vec<_> =
+            self.elements.iter().map(|it| negative::own(self.nodes(), it.at, &self.model(it))).collect();
         let topology = Arc::new(self.topology.of_negative_sequence(grid, &elements));
         self.with_elements(grid, topology, elements, Arc::clone(&self.library))
     }

@@ -1,6 +1,8 @@
 //! Groups the machines by the voltage that they hold.
 
+use foldhash::fast::RandomState;
 use indexmap::IndexMap;
+use smallvec::SmallVec;
 use trifase_case::{CaseError, CaseErrorKind, grid::Grid};
 
 use crate::{Control, Element, Nodes, Port, Unit};
@@ -14,7 +16,8 @@ pub(crate) fn gather(
     elements: &mut [Element],
 ) -> Result<(Vec<Control>, Vec<Unit>), Vec<CaseError>> {
     let mut errors = Vec::new();
-    let mut groups: IndexMap<[usize; 3], Vec<(usize, [usize; 3])>> = IndexMap::new();
+    let mut groups: IndexMap<[usize; 3], SmallVec<[(usize, [usize; 3]); 1]>, RandomState> =
+        IndexMap::default();
     for (index, element) in elements.iter_mut().enumerate() {
         element.units.clear();
         let Some(held) = element.regulation else { continue };
@@ -38,7 +41,7 @@ pub(crate) fn gather(
         errors.push(grid.subject(elements[members[0].0].at).error(CaseErrorKind::Conflict, "v_pu", message));
     }
 
-    let (mut controls, mut units) = (Vec::new(), Vec::new());
+    let (mut controls, mut units) = (Vec::with_capacity(groups.len()), Vec::with_capacity(groups.len()));
     for (measured, mut members) in groups {
         // The machines of a plant stand together.
         members.sort_by_key(|member| member.1);

@@ -7,14 +7,15 @@ use trifase_case::grid::{ElementKind, ElementRef, Regulation};
 use trifase_devices::Model;
 use trifase_math::{Complex, Matrix, ZERO, sequence};
 
-use crate::Nodes;
+use crate::{Nodes, Star};
 
 /// An element that takes part.
 #[derive(Clone, Debug)]
 pub struct Element {
     /// Which element of the grid it is.
     pub at: ElementRef,
-    /// Its model, in kV, kA and siemens. The copies of a network share it.
+    /// Its model, in kV, kA and siemens. The copies of a network share it. That of a `star` has no admittance and no
+    /// power, which [`Network::model`](crate::Network::model) adds.
     pub model: Arc<Model>,
     /// For a line that is not uniform: rows that take its terminal voltages in volts to the currents along
     /// its route, as shares of their ratings.
@@ -25,21 +26,10 @@ pub struct Element {
     pub injections: Range<usize>,
     /// Its place among the network's units, if it holds a voltage: one for each phase, if it holds those.
     pub units: SmallVec<[usize; 2]>,
-    /// Where a load on the sequence networks lies, if it is a plain star.
+    /// Where a load on the sequence networks lies, if it is a plain star in a power flow.
     pub star: Option<Star>,
     /// Whether its model depends on other elements, and so serves no other network.
     pub(crate) depends_on_others: bool,
-}
-
-/// A star that fills one block of nodes, and whose star point is solidly earthed. In a power flow, its admittance is
-/// the `star` of its injection.
-#[derive(Clone, Copy, Debug)]
-pub struct Star {
-    /// That block.
-    pub block: usize,
-    /// Its diagonal entry in the matrix.
-    pub(crate) entry: usize,
-    pub(crate) base_kv: f64,
 }
 
 impl Element {
@@ -47,7 +37,8 @@ impl Element {
         Self::sharing(at, Arc::new(model), None)
     }
 
-    fn sharing(at: ElementRef, model: Arc<Model>, ammeters: Option<Arc<Matrix>>) -> Self {
+    #[inline]
+    pub(crate) fn sharing(at: ElementRef, model: Arc<Model>, ammeters: Option<Arc<Matrix>>) -> Self {
         Self {
             at,
             model,
@@ -60,9 +51,9 @@ impl Element {
         }
     }
 
-    /// The same element for another network, if its model is its own.
+    /// The same element for another network, if its model is its own and whole.
     pub(crate) fn reused(&self) -> Option<Self> {
-        (!self.depends_on_others)
+        (!self.depends_on_others && self.star.is_none())
             .then(|| Self::sharing(self.at, Arc::clone(&self.model), self.ammeters.clone()))
     }
 
@@ -72,10 +63,12 @@ impl Element {
         self.at.kind == ElementKind::Load && self.model.powers.len() == 1 && self.model.terminals.len() == 4
     }
 
-    /// The zero- and the negative-sequence admittance of such a load, in MVA at 1 p.u.
-    pub(crate) fn star_mva(&self, nodes: &Nodes) -> [Complex; 2] {
-        let first = self.admittance_follows_power().then(|| nodes.number_of(self.model.terminals[0]));
-        first.flatten().map_or([ZERO; 2], |node| star_mva(&self.model, nodes.base_kv(node)))
+    /// The zero- and the negative-sequence admittance in the model of a load or a machine, in MVA at 1 p.u.
+    pub fn star_mva(&self, nodes: &Nodes) -> [Complex; 2] {
+        let Some(node) = nodes.number_of(self.model.terminals[0]) else { return [ZERO; 2] };
+        let (y, scale) = (&self.model.y, 3.0 * nodes.base_kv(node).powi(2));
+        let [zero, _, negative] = sequence::phases([y[[0, 0]], y[[0, 1]], y[[0, 2]]]);
+        [zero * scale, negative * scale]
     }
 
     /// Whether it gives an island its angle: a slack machine or a source.
@@ -90,12 +83,4 @@ impl Element {
             && self.at.kind != ElementKind::Transformer
             && self.model.links.iter().all(|link| link.turn.is_none())
     }
-}
-
-/// The zero- and the negative-sequence admittance of a star, in MVA at 1 p.u.
-#[inline]
-pub(crate) fn star_mva(Model { y, .. }: &Model, base_kv: f64) -> [Complex; 2] {
-    let ([zero, _, negative], scale) =
-        (sequence::phases([y[[0, 0]], y[[0, 1]], y[[0, 2]]]), 3.0 * base_kv * base_kv);
-    [zero * scale, negative * scale]
 }

@@ -1,111 +1,82 @@
 //! Changes that leave the topology as it is, and so cost far less than building a network.
 
-use std::{ops::Range, sync::Arc};
+use std::sync::Arc;
 
 use trifase_case::grid::{ElementKind, ElementRef, Grid};
-use trifase_devices::{self as devices, Model, Regime};
-use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
+use trifase_devices::{self as devices, Regime};
+use trifase_math::{Complex, ZERO};
 
 use crate::{
-    Element, Equations, Network, Star, Topology,
+    Element, Equations, Network, Nodes,
     assemble::{LARGEST_MVA, Stamper},
-    element::star_mva,
     models::Models,
 };
 
-/// An element whose model is its own to change.
-struct Unshared<'a> {
-    at: ElementRef,
-    model: &'a mut Model,
-    injections: Range<usize>,
-    units: &'a [usize],
-    star: Option<Star>,
-    is_star: bool,
-}
-
-impl Unshared<'_> {
-    /// Returns `false` where its powers may decide more than its own model.
-    #[inline]
-    fn follow(self, grid: &Grid, topology: &Topology, equations: &mut Equations) -> bool {
-        let Self { at, model, injections, units, star, is_star } = self;
-        let (ties, before) = (model.ties.len(), (is_star && star.is_none()).then(|| model.y.clone()));
-        match at.kind {
-            ElementKind::Load => devices::follow_load(model, &grid.loads[at.index]),
-            ElementKind::Inverter => devices::follow_inverter(model, &grid.inverters[at.index]),
-            ElementKind::Generator => {
-                let machine = &grid.generators[at.index];
-                devices::follow_generator(model, machine);
-                let p_mw = machine.output_mva().re / units.len() as f64;
-                units.iter().for_each(|&unit| equations.units[unit].p_mw = p_mw);
-            }
-            ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => {}
-            ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => {}
-            ElementKind::Station | ElementKind::Equivalent => {}
+/// Gives the model of an element the powers that it has now, and then its injections and the matrix.
+fn follow_model(grid: &Grid, nodes: &Nodes, element: &mut Element, equations: &mut Equations) {
+    let (at, before) = (element.at, element.admittance_follows_power().then(|| element.model.y.clone()));
+    let model = Arc::make_mut(&mut element.model);
+    match at.kind {
+        ElementKind::Load => devices::follow_load(model, &grid.loads[at.index]),
+        ElementKind::Inverter => devices::follow_inverter(model, &grid.inverters[at.index]),
+        ElementKind::Generator => devices::follow_generator(model, &grid.generators[at.index]),
+        ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => {}
+        ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => {}
+        ElementKind::Station | ElementKind::Equivalent => {}
+    }
+    for (injection, own) in equations.injections[element.injections.clone()].iter_mut().zip(&model.powers) {
+        injection.power = own.power;
+    }
+    if let Some(y) = before {
+        Stamper::new(nodes).add(equations, &model.terminals, |at| model.y[at] - y[at]);
+        // A star point that is a node has entries of its own.
+        if nodes.number_of(model.terminals[3]).is_some() {
+            equations.revise();
         }
-
-        let (mut starts_or_stops, mut is_sound) = (ties != model.ties.len(), true);
-        for (injection, own) in equations.injections[injections.clone()].iter_mut().zip(&model.powers) {
-            starts_or_stops |= (injection.power == ZERO) != (own.power == ZERO);
-            is_sound &= own.power.norm_sqr() <= LARGEST_MVA * LARGEST_MVA;
-            injection.power = own.power;
-        }
-        if let Some(Star { entry, base_kv, .. }) = star {
-            let [zero, negative] = star_mva(model, base_kv);
-            let before =
-                std::mem::replace(&mut equations.injections[injections.start].star, [zero, negative]);
-            let [own, next, last] =
-                sequence::components([zero - before[0], ZERO, negative - before[1]]).map(|y| y * (1.0 / 3.0));
-            let (rows, block) =
-                ([[own, next, last], [last, own, next], [next, last, own]], &mut equations.admittance[entry]);
-            *block = Block3::from_fn(|p, q| block[(p, q)] + rows[p][q]);
-        } else if let Some(y) = before {
-            let nodes = &topology.nodes;
-            Stamper::new(nodes).add(equations, &model.terminals, |at| model.y[at] - y[at]);
-            // A star point that is a node has entries of its own.
-            if nodes.number_of(model.terminals[3]).is_some() {
-                equations.revise();
-            }
-            let base_kv = nodes.number_of(model.terminals[0]).map_or(0.0, |node| nodes.base_kv(node));
-            equations.injections[injections.start].star = star_mva(model, base_kv);
-        }
-        is_sound && !(starts_or_stops && topology.may_earth(at))
+        equations.injections[element.injections.start].star = element.star_mva(nodes);
     }
 }
 
 impl Network {
     /// Gives elements of a power flow the powers that they now have in `grid`. It returns `false` where those
     /// may decide more than their own models, and the network must then be rebuilt.
-    pub fn follow_powers(&mut self, grid: &Grid, changed: impl Iterator<Item = ElementRef>) -> bool {
+    pub fn follow_powers(&mut self, grid: &Grid, changed: &[ElementRef]) -> bool {
         let Self { topology, equations, elements, .. } = self;
-        let mut places = Vec::with_capacity(changed.size_hint().1.unwrap_or(0));
-        for at in changed {
+        for &at in changed {
             let is_reduced = || grid.power_of(at).is_some_and(|power| topology.islands.is_reduced(power.bus));
-            match topology.place(at) {
+            let element = match topology.place(at) {
                 _ if !topology.islands.suit(grid, at) => return false,
                 None if is_reduced() => return false,
-                place => places.extend(place),
+                None => continue,
+                Some(place) => &mut elements[place],
+            };
+            let own = element.injections.clone();
+            let idle = |equations: &Equations| -> Vec<_> {
+                let all = equations.injections[own.clone()].iter();
+                all.map(|it| [it.power, it.star[0], it.star[1]].map(|value| value == ZERO)).collect()
+            };
+            let was_idle = topology.may_earth(at).then(|| idle(equations));
+            if let Some(star) = &element.star {
+                star.follow(
+                    &grid.loads[at.index],
+                    &mut equations.injections[own.start],
+                    &mut equations.admittance,
+                );
+            } else if !own.is_empty() {
+                follow_model(grid, &topology.nodes, element, equations);
+            }
+            for &unit in &element.units {
+                equations.units[unit].p_mw =
+                    grid.generators[at.index].output_mva().re / element.units.len() as f64;
+            }
+            let is_sound = equations.injections[own.clone()]
+                .iter()
+                .all(|it| it.power.norm_sqr() <= LARGEST_MVA * LARGEST_MVA);
+            if !is_sound || was_idle.is_some_and(|was_idle| was_idle != idle(equations)) {
+                return false;
             }
         }
-        places.sort();
-        places.dedup();
-        // Making a model its own waits for every write before it, so that is done for all of them first.
-        let (mut rest, mut next) = (elements.iter_mut(), 0);
-        let unshared = |&place: &usize| {
-            let element = rest.nth(place - std::mem::replace(&mut next, place + 1))?;
-            let (at, injections, star, is_star) =
-                (element.at, element.injections.clone(), element.star, element.admittance_follows_power());
-            Some(Unshared {
-                at,
-                model: Arc::make_mut(&mut element.model),
-                injections,
-                units: &element.units,
-                star,
-                is_star,
-            })
-        };
-        let mut all = Vec::with_capacity(places.len());
-        all.extend(places.iter().filter_map(unshared));
-        all.into_iter().all(|element| element.follow(grid, topology, equations))
+        true
     }
 
     /// The same for the voltage that a machine holds. Once all have followed, their set points must still agree.

@@ -68,7 +68,11 @@ impl<'a> Orders<'a> {
     pub fn like(&self, other: &Self, there: &AtOrder) -> Result<AtOrder, Vec<CaseError>> {
         let known = |at: ElementRef| {
             let (own, theirs) = (self.fundamental.element(at)?, other.fundamental.element(at)?);
-            there.network.element(at).filter(|_| Arc::ptr_eq(&own.model, &theirs.model))?.reused()
+            let is_same = match own.star {
+                Some(_) => self.grid.loads[at.index] == other.grid.loads[at.index],
+                None => Arc::ptr_eq(&own.model, &theirs.model),
+            };
+            there.network.element(at).filter(|_| is_same)?.reused()
         };
         self.build(&there.network.library, &known)
     }

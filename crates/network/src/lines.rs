@@ -112,6 +112,7 @@ fn active_terminals(line: &Line) -> Vec<Terminal> {
 }
 
 /// A line that needs no route.
+#[inline]
 pub(crate) fn lumped(line: &Line, line_type: &Lumped) -> Model {
     let y = line_type.admittance(line.length_km());
     Model::of_line(active_terminals(line), y, line.nodes[0].len(), line_type.leaks_to_earth)

@@ -1,12 +1,14 @@
 //! The model of every element that is in service.
 
+use std::sync::Arc;
+
 use foldhash::HashMap;
 use rayon::prelude::*;
 use trifase_case::{
     CaseError, CaseErrorKind, Subject,
     grid::{ElementKind, ElementRef, Grid, PiModel, Tower},
 };
-use trifase_devices::{self as devices, Asymmetry, Model, Regime};
+use trifase_devices::{self as devices, Asymmetry, Regime};
 use trifase_lines::{Library, Lumped};
 
 use crate::{Element, lines, mutuals, switching};
@@ -35,12 +37,8 @@ impl<'a> Models<'a> {
         let count = |kind| if kind == ElementKind::Bus { 0 } else { grid.count(kind) };
         let mut elements = Vec::with_capacity(ElementKind::ALL.into_iter().map(count).sum());
         let mut errors = Vec::new();
-        let mut keep = |made: Result<Element, CaseError>, elements: &mut Vec<Element>| match made {
-            Ok(element) => elements.push(element),
-            // Many lines may share the error of one line type.
-            Err(error) if errors.contains(&error) => {}
-            Err(error) => errors.push(error),
-        };
+        // Many lines may share the error of one line type.
+        let mut fail = |error: CaseError| errors.extend((!errors.contains(&error)).then_some(error));
         for kind in ElementKind::ALL {
             let (first, mut routes) = (elements.len(), Vec::new());
             for at in grid.in_service(kind) {
@@ -48,7 +46,7 @@ impl<'a> Models<'a> {
                 if let Some(element) = known(at).filter(|_| reusable) {
                     elements.push(element);
                 } else if let Some(made) = self.element(at) {
-                    keep(made, &mut elements);
+                    made.map_or_else(&mut fail, |element| elements.push(element));
                 } else if kind == ElementKind::Line {
                     routes.push(at.index);
                 }
@@ -62,7 +60,7 @@ impl<'a> Models<'a> {
                 ..32 => routes.iter().map(cascade).collect(),
                 _ => routes.par_iter().map(cascade).collect(),
             };
-            made.into_iter().for_each(|made| keep(made, &mut elements));
+            made.into_iter().for_each(|made| made.map_or_else(&mut fail, |element| elements.push(element)));
             elements[first..].sort_by_key(|element| element.at);
         }
         errors.extend(mutuals::couple(grid, &mut elements, self.regime).err());
@@ -70,6 +68,7 @@ impl<'a> Models<'a> {
     }
 
     /// `None` for a line that needs its route, and for what has no model of its own.
+    #[inline(always)]
     pub fn element(&mut self, at: ElementRef) -> Option<Result<Element, CaseError>> {
         let (grid, regime, index) = (self.grid, self.regime, at.index);
         let model = match at.kind {
@@ -107,8 +106,8 @@ impl<'a> Models<'a> {
             ElementKind::Station => Some(devices::station(&grid.stations[index])),
             ElementKind::Equivalent => return None,
         };
-        match model.filter(Model::is_finite) {
-            Some(model) => Some(Ok(Element::new(at, model))),
+        match model.map(Arc::new).filter(|model| model.is_finite()) {
+            Some(model) => Some(Ok(Element::sharing(at, model, None))),
             // Its route says what is wrong.
             None if at.kind == ElementKind::Line => None,
             None => {

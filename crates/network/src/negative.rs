@@ -3,6 +3,7 @@
 //! Each element keeps only `Y₂₂`, the admittance from the negative sequence to itself. The sequences of such a
 //! network do not mix, and the other two are held at zero. It has the three-phase buses alone.
 
+use trifase_case::grid::ElementRef;
 use trifase_devices::{Model, Terminal};
 use trifase_math::{Matrix, sequence::SETS};
 
@@ -10,8 +11,8 @@ use crate::{Element, Nodes};
 
 /// An element of the network with these nodes, as its `Y₂₂`. One that does not have all three phases at every bus,
 /// such as a lateral, has none.
-pub(crate) fn own(nodes: &Nodes, element: &Element) -> Element {
-    let terminals = &element.model.terminals;
+pub(crate) fn own(nodes: &Nodes, at: ElementRef, whole: &Model) -> Element {
+    let terminals = &whole.terminals;
     let phases = || {
         let on_three_phase_bus = (0..terminals.len()).filter(|&k| nodes.phases(terminals[k].bus).is_some());
         on_three_phase_bus.filter_map(|k| Some((k, terminals[k].bus, terminals[k].node.phase()?)))
@@ -27,14 +28,14 @@ pub(crate) fn own(nodes: &Nodes, element: &Element) -> Element {
     let mut y22 = Matrix::zeros((buses.len(), buses.len()));
     for (i, from, p) in phases().filter(|_| is_whole) {
         for (j, to, q) in phases() {
-            y22[[place(from), place(to)]] += SETS[2][p].conj() * element.model.y[[i, j]] * SETS[2][q] / 3.0;
+            y22[[place(from), place(to)]] += SETS[2][p].conj() * whole.y[[i, j]] * SETS[2][q] / 3.0;
         }
     }
     for ((i, j), y) in model.y.indexed_iter_mut() {
         *y = SETS[2][i % 3] * y22[[i / 3, j / 3]] * SETS[2][j % 3].conj() / 3.0;
     }
     // Two buses are one only if all their phases are joined.
-    for &(a, b) in &element.model.joins {
+    for &(a, b) in &whole.joins {
         let [from, to] = [a, b].map(|end| terminals[end].bus);
         if terminals[a].node.phase().is_some()
             && nodes.phases(from).is_some_and(|it| Some(it) == nodes.phases(to))
@@ -42,5 +43,5 @@ pub(crate) fn own(nodes: &Nodes, element: &Element) -> Element {
             model.joins.extend((0..3).map(|k| (3 * place(from) + k, 3 * place(to) + k)));
         }
     }
-    Element::new(element.at, model)
+    Element::new(at, model)
 }

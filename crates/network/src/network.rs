@@ -60,7 +60,7 @@ impl Network {
     /// Each node's voltage as the case has it stored, turned to the angle of its first slack. A bus that has none is
     /// taken to be as far off its no-load voltage as a neighbour. `None` if none has one.
     pub fn stored_voltages(&self) -> Option<Vec<Complex>> {
-        let mut shifts = Some(self.topology.stored.clone()).filter(|stored| !stored.is_empty())?;
+        let mut shifts = Some(self.topology.stored.to_vec()).filter(|stored| !stored.is_empty())?;
         let mut reached: Vec<usize> = (0..shifts.len()).filter(|&block| shifts[block].is_some()).collect();
         for next in 0.. {
             let Some(&block) = reached.get(next) else { break };

@@ -71,10 +71,11 @@ impl Network {
         }
         for &place in removal.places.iter().rev() {
             let element = elements.remove(place);
+            let injections: Vec<_> = equations.injections.drain(element.injections.clone()).collect();
             if grid.legs(element.at).is_empty() {
-                stamper.add(equations, &element.model.terminals, |at| -element.model.y[at]);
+                let model = element.model_with(&injections);
+                stamper.add(equations, &model.terminals, |at| -model.y[at]);
             }
-            let injections = equations.injections.drain(element.injections.clone()).collect();
             taken.elements.insert(0, (place, element, injections));
         }
         // No round-off is left of what was connected to a dead block.

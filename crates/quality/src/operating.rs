@@ -35,7 +35,8 @@ impl Operating<'_> {
 
     /// The currents into an element at these voltages, in kA, apart from those through its closed switches.
     pub fn own_currents(&self, element: &Element, v: &[Complex]) -> AtTerminals {
-        let mut currents: AtTerminals = trifase_math::dense::products(&element.model.y, v).collect();
+        let mut currents: AtTerminals =
+            trifase_math::dense::products(&self.network.model(element).y, v).collect();
         self.add_driven(element, v, &mut currents);
         currents
     }

@@ -1,5 +1,7 @@
 //! The state of the machines that hold voltages: their power, and their reactive limits.
 
+use std::ops::Range;
+
 use trifase_math::{Complex, magnitude};
 use trifase_network::{Control, Equations, Port};
 
@@ -31,7 +33,7 @@ pub(crate) struct ControlState {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Controls<'a> {
-    equations: &'a Equations,
+    pub equations: &'a Equations,
     /// The least and the most reactive power of each unit, if it is held within those.
     bounds: Option<Vec<[f64; 2]>>,
     pub states: Vec<ControlState>,
@@ -106,15 +108,20 @@ impl<'a> Controls<'a> {
     }
 
     /// Sets the power of a control, and shares it among its units.
+    #[inline(always)]
     pub fn set(&mut self, index: usize, power: Complex) {
         self.states[index].power = power;
         let members = self.equations.controls[index].units.clone();
+        if members.len() == 1 {
+            self.unit_powers[members.start] = power + self.equations.units[members.start].p_mw;
+        } else {
+            self.share(members, power);
+        }
+    }
+
+    fn share(&mut self, members: Range<usize>, power: Complex) {
         let (units, powers) =
             (&self.equations.units[members.clone()], &mut self.unit_powers[members.clone()]);
-        if let ([unit], [only]) = (units, &mut *powers) {
-            *only = power + unit.p_mw;
-            return;
-        }
         let slack_mva: f64 = units.iter().filter(|unit| unit.is_slack).map(|unit| unit.mva).sum();
         let reactive = share_reactive(units, self.bounds.as_ref().map(|bounds| &bounds[members]), power.im);
         for ((unit, share), mvar) in units.iter().zip(powers).zip(reactive) {

@@ -41,7 +41,8 @@ impl NegativeNetwork {
                 remainder.iter_mut().filter(|it| it.0 == node).for_each(|it| it.1 -= current);
             }
             // That of a symmetrical element is round-off.
-            let terms = element.model.y.indexed_iter().map(|((_, j), y)| y.l1_norm() * voltages[j].l1_norm());
+            let model = operating.network.model(element);
+            let terms = model.y.indexed_iter().map(|((_, j), y)| y.l1_norm() * voltages[j].l1_norm());
             let round_off =
                 16.0 * f64::EPSILON * terms.chain(currents.iter().map(Complex::l1_norm)).sum::<f64>();
             remainder.iter().any(|it| magnitude(it.1) > round_off).then_some((element.at, remainder))

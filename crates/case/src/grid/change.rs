@@ -108,12 +108,7 @@ impl Grid {
                 whole(ElementKind::Line, line)
             }
             Change::Factor(element, factor) => {
-                match self.powers_of(element) {
-                    Some(Powers::Generator(machine)) => machine.factor = factor,
-                    Some(Powers::Load(load)) => load.factor = factor,
-                    Some(Powers::Inverter(inverter)) => inverter.factor = factor,
-                    None => {}
-                }
+                self.set_factors(&[(element, factor)], &mut Vec::new());
                 (element, Extent::Power)
             }
             Change::Power { element, part, mva } => {
@@ -215,9 +210,7 @@ impl Grid {
     /// Whether a change would leave the grid as it is, where that is quick to tell.
     #[inline]
     pub fn already_has(&self, change: &Change) -> bool {
-        if let Change::Factor(element, factor) = change {
-            self.factor_of(*element) == Some(*factor)
-        } else if let Change::Service(element, on) = change {
+        if let Change::Service(element, on) = change {
             self.is_switched_in(*element) == *on
         } else if let Change::Voltage(index, v_pu) = change {
             self.generators[*index].regulation.is_none_or(|held| held.v_pu == *v_pu)
@@ -241,16 +234,31 @@ impl Grid {
         }
     }
 
-    /// The factor on the powers of a load, a machine or an inverter.
-    #[inline]
-    fn factor_of(&self, ElementRef { kind, index }: ElementRef) -> Option<f64> {
-        match kind {
-            ElementKind::Generator => Some(self.generators[index].factor),
-            ElementKind::Load => Some(self.loads[index].factor),
-            ElementKind::Inverter => Some(self.inverters[index].factor),
-            ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => None,
-            ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => None,
-            ElementKind::Station | ElementKind::Equivalent => None,
+    /// Makes each [`Change::Factor`], of which a series has thousands at each step. It tells `changed` of those that are new.
+    pub fn set_factors(&mut self, factors: &[(ElementRef, f64)], changed: &mut Vec<ElementRef>) {
+        #[inline(always)]
+        fn set<T: Clone>(
+            list: &mut Arc<Vec<T>>,
+            factors: &[(ElementRef, f64)],
+            changed: &mut Vec<ElementRef>,
+            factor_of: impl Fn(&mut T) -> &mut f64,
+        ) {
+            let list = Arc::make_mut(list);
+            for &(element, factor) in factors {
+                if std::mem::replace(factor_of(&mut list[element.index]), factor) != factor {
+                    changed.push(element);
+                }
+            }
+        }
+        for alike in factors.chunk_by(|a, b| a.0.kind == b.0.kind) {
+            match alike[0].0.kind {
+                ElementKind::Generator => set(&mut self.generators, alike, changed, |it| &mut it.factor),
+                ElementKind::Load => set(&mut self.loads, alike, changed, |it| &mut it.factor),
+                ElementKind::Inverter => set(&mut self.inverters, alike, changed, |it| &mut it.factor),
+                ElementKind::Transformer | ElementKind::Line | ElementKind::Branch | ElementKind::Switch => {}
+                ElementKind::Source | ElementKind::Shunt | ElementKind::Bus => {}
+                ElementKind::Station | ElementKind::Equivalent => {}
+            }
         }
     }
 

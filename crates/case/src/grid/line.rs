@@ -191,18 +191,41 @@ impl Line {
 }
 
 impl<'a> Resolver<'a> {
-    /// `None` if it names a type that does not exist.
+    /// Adds a line to `lines`. `None` if it names a type that does not exist.
     pub(super) fn line(
         &mut self,
         given: &crate::Line,
         subject: Subject<'_>,
         buses: &[Bus],
         types: &mut UsedTypes<'a>,
-    ) -> Option<Line> {
+        lines: &mut Vec<Line>,
+    ) -> Option<()> {
+        let earth = |it: &crate::PortableEarth| PortableEarth {
+            at_km: it.at_km,
+            circuit: it.circuit.unwrap_or(1) as usize - 1,
+            ohm: it.earthing_ohm,
+        };
+        // It is filled in where it stays, since moving it costs as much as resolving it.
+        let line = lines.push_mut(Line {
+            id: given.id.clone(),
+            circuits: SmallVec::new(),
+            nodes: Default::default(),
+            sections: SmallVec::new(),
+            transpose_at: given.transpose_at.clone(),
+            reactors: Vec::new(),
+            earths: given.earths.iter().map(earth).collect(),
+            legs: Vec::new(),
+            piece: None,
+            resistance_factor: 1.0,
+            expected_z1_ohm: given.expected_z1_ohm.clone(),
+            rating_a: given.rating_a,
+            flashover_kv: given.flashover_kv.or(self.case.limits.flashover_kv),
+            in_service: given.in_service(),
+        });
+        let Line { circuits, nodes, sections, reactors, .. } = line;
         // The conductors of a route stay when it is switched out.
         let is_routed = given.is_routed();
         let is_laid = is_routed || given.in_service() && given.total_km() > 0.0;
-        let mut sections = SmallVec::<[Section; 1]>::new();
         for index in 0..given.sections.len().max(1) {
             let mut section = given.section(index);
             let corridor = section.corridor.as_ref().map(|id| self.corridors.at(id));
@@ -243,12 +266,10 @@ impl<'a> Resolver<'a> {
         }
 
         let first = &types.list[sections[0].line_type];
-        let mut circuits = SmallVec::<[Circuit; 1]>::new();
         for circuit in 0..if is_routed { 1 } else { first.circuits } {
             let ends = [self.buses.at(given.from.get(circuit)?), self.buses.at(given.to.get(circuit)?)];
             circuits.push(Circuit::of(given, circuit, ends, ends.map(|bus| buses[bus].in_service)));
         }
-        let mut reactors = Vec::new();
         for reactor in &given.reactors {
             let mva = Complex::new(reactor.loss_kw.unwrap_or(0.0) / 1e3, reactor.mvar);
             let has_it =
@@ -259,29 +280,10 @@ impl<'a> Resolver<'a> {
             }
         }
         let from_nodes = given.from_nodes.as_deref().unwrap_or(&first.nodes);
-        let earth = |it: &crate::PortableEarth| PortableEarth {
-            at_km: it.at_km,
-            circuit: it.circuit.unwrap_or(1) as usize - 1,
-            ohm: it.earthing_ohm,
-        };
-        let line = Line {
-            id: given.id.clone(),
-            circuits,
-            nodes: [from_nodes, given.to_nodes.as_deref().unwrap_or(from_nodes)].map(SmallVec::from_slice),
-            sections,
-            transpose_at: given.transpose_at.clone(),
-            reactors,
-            earths: given.earths.iter().map(earth).collect(),
-            legs: Vec::new(),
-            piece: None,
-            resistance_factor: 1.0,
-            expected_z1_ohm: given.expected_z1_ohm.clone(),
-            rating_a: given.rating_a,
-            flashover_kv: given.flashover_kv.or(self.case.limits.flashover_kv),
-            in_service: given.in_service(),
-        };
+        nodes[0].extend_from_slice(from_nodes);
+        nodes[1].extend_from_slice(given.to_nodes.as_deref().unwrap_or(from_nodes));
         line.warn_of_earths(subject, &mut self.warnings);
-        Some(line)
+        Some(())
     }
 }
 

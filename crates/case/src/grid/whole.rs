@@ -135,7 +135,7 @@ impl Grid {
             it.each(&case.transformers, |it, given, subject| it.transformer(given, subject, &buses));
         let mut lines = Vec::with_capacity(case.lines.len());
         for (index, given) in case.lines.iter().enumerate() {
-            lines.push(it.line(given, given.subject(index), &buses, &mut types)?);
+            it.line(given, given.subject(index), &buses, &mut types, &mut lines)?;
         }
         let corridors = it.pieces(&mut lines, &mut buses, &types);
         let mut branches = it.branches(&buses, &mut types)?;

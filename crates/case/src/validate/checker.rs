@@ -64,6 +64,8 @@ pub(super) struct Checker<'a> {
     prefix: String,
     /// The branches, if a mutual may name one.
     pub branches: HashMap<&'a Id, &'a Branch>,
+    /// The lines that may have more than one span.
+    pub with_spans: Vec<usize>,
     line_types: HashMap<&'a Id, &'a LineType>,
     corridors: HashMap<&'a Id, &'a Corridor>,
     buses: HashMap<&'a Id, &'a Bus>,
@@ -86,11 +88,17 @@ impl<'a> Checker<'a> {
             errors,
             prefix,
             branches,
+            with_spans: Vec::new(),
             line_types,
             corridors,
             buses,
             stations,
         }
+    }
+
+    /// Whether no two buses have one id.
+    pub fn has_unique_buses(&self) -> bool {
+        self.buses.len() == self.case.buses.len()
     }
 
     /// Checks a part of the element, whose keys lie under `prefix`.

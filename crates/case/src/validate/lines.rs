@@ -37,9 +37,21 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
 
     let is_routed = line.is_routed();
     // The one section of a uniform line has the line's keys, and no path of its own.
+    let shared = Section {
+        line_type: line.line_type.clone(),
+        length_km: line.length_km.unwrap_or(0.0),
+        phasing: line.phasing.clone(),
+        ground_wires: line.ground_wires.clone(),
+        ground_wire_section_km: line.ground_wire_section_km,
+        bonding: line.bonding.clone(),
+        soil_ohm_m: line.soil_ohm_m,
+        span_m: line.span_m,
+        tower_footing_ohm: line.tower_footing_ohm,
+        ..Section::default()
+    };
     let (only, many);
     let types: &[&LineType] = if line.sections.is_empty() {
-        only = section(check, &Section { conductor: None, ..line.section(0) });
+        only = section(check, &shared);
         only.as_slice()
     } else {
         let each = |(index, own): (usize, &Section)| {
@@ -60,15 +72,10 @@ pub(super) fn line(check: &mut Checker<'_>, line: &Line) {
         line.from.as_slice().iter().for_each(|id| _ = check.bus("from", id));
         return line.to.as_slice().iter().for_each(|id| _ = check.bus("to", id));
     }
-    let shared = Section {
-        ground_wires: line.ground_wires.clone(),
-        ground_wire_section_km: line.ground_wire_section_km,
-        bonding: line.bonding.clone(),
-        soil_ohm_m: line.soil_ohm_m,
-        span_m: line.span_m,
-        tower_footing_ohm: line.tower_footing_ohm,
-        ..Section::default()
-    };
+    let is_one_span = matches!(types, [LineType::Geometry(_) | LineType::Matrix(_) | LineType::Sequence(_)]);
+    if !is_one_span || line.transpose_at.len() + line.reactors.len() + line.earths.len() > 0 {
+        check.with_spans.push(check.subject.index);
+    }
     if is_routed {
         let alone = types.iter().zip(&line.sections).filter(|(_, own)| own.corridor.is_none());
         applicable(check, &shared, &alone.map(|(found, _)| *found).collect::<Vec<_>>());

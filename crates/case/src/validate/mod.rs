@@ -68,12 +68,13 @@ pub(crate) fn case(case: &Case) -> Vec<CaseError> {
 }
 
 fn each<'a, E: Element>(check: &mut Checker<'a>, list: &'a [E], rules: fn(&mut Checker<'a>, &'a E)) {
-    let mut seen = HashSet::with_capacity(list.len());
+    let are_unique = E::LIST == Bus::LIST && check.has_unique_buses();
+    let mut seen = HashSet::with_capacity(if are_unique { 0 } else { list.len() });
     for (index, element) in list.iter().enumerate() {
         check.subject = element.subject(index);
         if element.id().trim().is_empty() {
             check.fail(CaseErrorKind::Missing, "id", "the id is empty");
-        } else if !seen.insert(element.id()) {
+        } else if !are_unique && !seen.insert(element.id()) {
             check.fail(CaseErrorKind::Conflict, "id", "this id is used twice");
         }
         rules(check, element);

@@ -12,7 +12,10 @@ pub(super) fn all<'a>(check: &mut Checker<'a>, case: &'a Case) {
     for (name, values) in &case.profiles {
         let key = || format!("profiles.{name}");
         // Without an early exit, the processor tests several at once.
-        let faulty = values.iter().fold(false, |faulty, value| faulty | (value * 0.0).is_nan());
+        let faulty = trifase_math::vectorised(
+            #[inline(always)]
+            || values.iter().fold(0, |bits, value| bits | (value * 0.0).abs().to_bits()) != 0,
+        );
         if faulty && let Some(step) = values.iter().position(|value| !value.is_finite()) {
             check.fail(
                 CaseErrorKind::Range,

@@ -52,8 +52,9 @@ fn of_section(check: &Checker<'_>, section: &Section) -> Option<(usize, usize)> 
 
 /// The spans of each line and of all, in a case whose numbers are within their ranges.
 pub(super) fn spans<'a>(check: &mut Checker<'a>, case: &'a Case) {
-    let mut in_all = 0;
-    for (index, line) in case.lines.iter().enumerate() {
+    let mut in_all = case.lines.len() - check.with_spans.len();
+    for index in std::mem::take(&mut check.with_spans) {
+        let line = &case.lines[index];
         let sections =
             (0..line.sections.len().max(1)).filter_map(|k| of_section(check, &check.section(line, k)));
         let (spans, conductors) =

@@ -2,7 +2,7 @@
 
 use trifase_case::grid::{Band, Curve, Demand, ElementKind};
 use trifase_math::{Complex, SQRT_3, ZERO, sequence};
-use trifase_network::{Element, Law};
+use trifase_network::{Element, Law, Model};
 
 use super::script::{Refusal, Script};
 use crate::numbers::{number, pair};
@@ -16,8 +16,8 @@ fn positive(values: &[Complex]) -> Complex {
 }
 
 /// The zero-, positive- and negative-sequence admittances of a star.
-fn admittances(element: &Element) -> [Complex; 3] {
-    let y = sequence::matrix_of(&element.model.y, 0, 0);
+fn admittances(model: &Model) -> [Complex; 3] {
+    let y = sequence::matrix_of(&model.y, 0, 0);
     let round_off = 1e-13 * (y[1][1].norm() + y[2][2].norm());
     [0, 1, 2].map(|k| if y[k][k].norm() > round_off { y[k][k] } else { ZERO })
 }
@@ -55,7 +55,7 @@ impl Script<'_> {
         if self.operating.grid.sources[element.at.index].node.is_some() {
             return self.single_phase(id, element);
         }
-        let y = admittances(element);
+        let y = admittances(&element.model);
         self.star(id, element, element.model.norton[0] / y[1], y)
     }
 
@@ -85,7 +85,7 @@ impl Script<'_> {
     ) -> Result<(), Refusal> {
         let machine = &self.operating.grid.generators[element.at.index];
         let [y0, _, y2] = match machine.z2_pu {
-            Some(_) => admittances(element),
+            Some(_) => admittances(&element.model),
             None => [Complex::new(0.0, -machine.mva / (CONVERTER_PU * machine.kv * machine.kv)); 3],
         };
         if y2 == ZERO {
@@ -98,11 +98,11 @@ impl Script<'_> {
     }
 
     pub(super) fn load(&mut self, id: &str, element: &Element, currents: &[Complex]) -> Result<(), Refusal> {
-        let (model, voltages) = (&element.model, self.operating.voltages(element));
+        let (model, voltages) = (&*self.operating.network.model(element), self.operating.voltages(element));
         if element.at.kind == ElementKind::Load
             && matches!(self.operating.grid.loads[element.at.index].demand, Demand::Sequence(_))
         {
-            let [y0, _, y2] = admittances(element);
+            let [y0, _, y2] = admittances(model);
             if y2 == ZERO && model.powers.iter().all(|part| part.power == ZERO) {
                 return Ok(());
             }

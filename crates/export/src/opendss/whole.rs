@@ -73,7 +73,7 @@ impl Script<'_> {
     fn anchors(&mut self) {
         let network = self.operating.network;
         let mut stamped: HashMap<(usize, usize), Complex> = HashMap::new();
-        for model in network.elements.iter().map(|element| &element.model) {
+        for model in network.elements.iter().map(|element| network.model(element)) {
             for ((i, j), y) in model.y.indexed_iter() {
                 if let Some(at) = self.node(model.terminals[i]).zip(self.node(model.terminals[j])) {
                     *stamped.entry(at).or_insert(ZERO) += y;

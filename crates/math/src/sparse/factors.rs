@@ -96,6 +96,14 @@ impl<B: Block> Factors<B> {
         Loaded(self, symbolic)
     }
 
+    /// The same for a caller that will set every entry, and so finds anything there.
+    #[inline(always)]
+    pub fn to_be_set<'a>(&'a mut self, symbolic: &'a Symbolic) -> Loaded<'a, B> {
+        self.slots.resize(symbolic.blocks(), B::ZERO);
+        symbolic.fill.iter().for_each(|&slot| self.slots[slot as usize] = B::ZERO);
+        Loaded(self, symbolic)
+    }
+
     /// Each block row with the inverse of its pivot.
     pub fn pivots<'a>(&'a self, symbolic: &'a Symbolic) -> impl Iterator<Item = (usize, &'a B)> {
         symbolic.order.iter().map(|&row| row as usize).zip(&self.slots)

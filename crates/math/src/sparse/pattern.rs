@@ -65,7 +65,14 @@ impl Pattern {
     /// The entry at `(row, column)`, which must be in the pattern.
     #[inline]
     pub fn entry(&self, row: usize, column: usize) -> usize {
-        let entry = self.row(row).start + self.rows[row].partition_point(|&c| (c as usize) < column);
+        let (columns, is_before) = (&self.rows[row], |&other: &u32| (other as usize) < column);
+        // A short row is counted sooner than it is halved.
+        let before = if columns.len() <= 4 {
+            columns.iter().map(|it| usize::from(is_before(it))).sum()
+        } else {
+            columns.partition_point(is_before)
+        };
+        let entry = self.row(row).start + before;
         debug_assert_eq!(self.column(entry), column);
         entry
     }

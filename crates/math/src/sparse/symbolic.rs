@@ -22,6 +22,8 @@ pub struct Symbolic {
     pub(super) slots: Vec<u32>,
     /// The entry in each slot, and `NONE` for fill.
     pub(super) entries: Vec<u32>,
+    /// The slots of the fill.
+    pub(super) fill: Vec<u32>,
 }
 
 impl Symbolic {
@@ -67,7 +69,8 @@ impl Symbolic {
             }
         }
         let later_rows = later.items.iter().map(|&step| order[step as usize]).collect();
-        Self { order, later, later_rows, slots, entries }
+        let fill = (0..).zip(&entries).filter(|it| *it.1 == NONE).map(|it| it.0).collect();
+        Self { order, later, later_rows, slots, entries, fill }
     }
 
     /// The number of blocks in the factors.

@@ -123,7 +123,7 @@ fn is_reversed(phases: [Option<Complex>; 3]) -> bool {
 
 impl<'a> Walk<'a> {
     fn new(nodes: &'a Nodes, elements: &'a [Element]) -> Self {
-        let (mut paths, mut cores) = (Vec::with_capacity(6 * elements.len()), Vec::new());
+        let (mut paths, mut cores) = (Vec::with_capacity(3 * elements.len()), Vec::new());
         for (element, model) in (0..).zip(elements.iter().map(|element| &element.model)) {
             let number = |terminal: usize| nodes.number_of(model.terminals[terminal]);
             for (link, own) in (0..).zip(&model.links) {
@@ -132,8 +132,7 @@ impl<'a> Walk<'a> {
                     let is_shifter = own.turn.is_some_and(|turn| (turn.powu(12) - ONE).norm_sqr() > 1e-3);
                     let path =
                         Path { to: to as u32, element, link, is_backwards: false, is_plain, is_shifter };
-                    paths.push((from, path));
-                    paths.push((to, Path { to: from as u32, is_backwards: true, ..path }));
+                    paths.push((from as u32, path));
                 }
             }
             for (core, coils) in (0..).zip(&model.coils) {
@@ -147,10 +146,13 @@ impl<'a> Walk<'a> {
             }
         }
         let count = nodes.count();
+        let both_ways = |&(from, path): &(u32, Path)| {
+            [(from as usize, path), (path.to as usize, Path { to: from, is_backwards: true, ..path })]
+        };
         Self {
             nodes,
             elements,
-            paths: Lists::grouped(count, paths.iter().copied()),
+            paths: Lists::grouped(count, paths.iter().flat_map(both_ways)),
             cores: Lists::grouped(count, cores.iter().copied()),
             phasors: vec![ZERO; count],
             seeds: vec![None; count],

@@ -165,11 +165,16 @@ impl Nodes {
 
     /// The block of a star's phases, if they fill one in their order and its star point is solidly earthed.
     #[inline]
-    pub(crate) fn earthed_star(&self, terminals: &[Terminal]) -> Option<usize> {
+    pub fn earthed_star(&self, terminals: &[Terminal]) -> Option<usize> {
         let &[a, b, c, star_point] = terminals else { return None };
+        self.block_of(&[a, b, c]).filter(|_| self.number_of(star_point).is_none())
+    }
+
+    /// The block that three terminals fill in their order, if they do.
+    #[inline]
+    pub fn block_of(&self, &[a, b, c]: &[Terminal; 3]) -> Option<usize> {
         let first = self.number_of(a).filter(|first| first % 3 == 0)?;
-        let rest = [self.number_of(b), self.number_of(c), self.number_of(star_point)];
-        (rest == [Some(first + 1), Some(first + 2), None]).then_some(first / 3)
+        ([self.number_of(b), self.number_of(c)] == [Some(first + 1), Some(first + 2)]).then_some(first / 3)
     }
 
     /// A node that has this number. `None` for padding.

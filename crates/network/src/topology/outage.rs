@@ -1,5 +1,7 @@
 //! The topology after an outage, where that only takes things away.
 
+use std::sync::Arc;
+
 use trifase_case::{
     Node, Notes,
     grid::{CircuitEnd, ElementKind, ElementRef, Grid},
@@ -124,7 +126,7 @@ impl Topology {
         for &bus in &removal.junctions {
             next.islands.of_bus[bus] = removal.junctions[0];
             for node in next.nodes.phases(bus).into_iter().flatten() {
-                next.no_load[node] = ZERO;
+                Arc::make_mut(&mut next.no_load)[node] = ZERO;
                 if let Err(place) = next.unearthed.binary_search(&node) {
                     next.unearthed.insert(place, node);
                 }
@@ -133,8 +135,9 @@ impl Topology {
         if removal.buses.is_empty() {
             return next;
         }
+        let (nodes, no_load) = (Arc::make_mut(&mut next.nodes), Arc::make_mut(&mut next.no_load));
         for &bus in &removal.buses {
-            next.nodes.drop_bus(bus).into_iter().for_each(|node| next.no_load[node] = ZERO);
+            nodes.drop_bus(bus).into_iter().for_each(|node| no_load[node] = ZERO);
         }
         next.unearthed.retain(|&node| next.nodes.owner(node).is_some());
         next.anchors.retain(|anchor| next.nodes.owner(anchor.nodes[0]).is_some());

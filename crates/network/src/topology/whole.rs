@@ -22,15 +22,15 @@ use crate::{Element, Port};
 
 pub(super) const ABSENT: u32 = u32::MAX;
 
-/// How a grid is connected.
+/// How a grid is connected. What an outage leaves of it shares the large parts that stay the same.
 #[derive(Clone, Debug)]
 pub struct Topology {
     /// What is fed, and by which slack.
     pub islands: Islands,
     /// The numbering of the nodes.
-    pub nodes: Nodes,
+    pub nodes: Arc<Nodes>,
     /// Each node's voltage at no load and at nominal ratios, in per unit. It is 0 on a neutral.
-    pub no_load: Vec<Complex>,
+    pub no_load: Arc<Vec<Complex>>,
     /// The nodes that have no firm path to earth, in order.
     pub unearthed: Vec<usize>,
     /// The nodes of live buses that are only the end of a conductor that is switched off, in order.
@@ -40,9 +40,9 @@ pub struct Topology {
     /// They are found when an outage first needs them. What an outage has left has none.
     pub(super) paths: Option<Arc<OnceLock<Paths>>>,
     /// For each block, its stored voltage over that of no load. It is empty if no bus has one.
-    pub(crate) stored: Vec<Option<Complex>>,
+    pub(crate) stored: Arc<Vec<Option<Complex>>>,
     /// How the loads of each bus are connected.
-    pub loaded: Vec<Loaded>,
+    pub loaded: Arc<Vec<Loaded>>,
     /// The ports that hold what nothing else holds.
     pub(crate) anchors: Vec<Port>,
     /// The loads and inverters that lead from unearthed nodes to others while they have a power, in order.
@@ -68,11 +68,9 @@ fn stored(grid: &Grid, nodes: &Nodes, no_load: &[Complex]) -> Vec<Option<Complex
 
 fn places(grid: &Grid, elements: &[Element]) -> Lists<u32> {
     let mut places = Lists::with_capacity(ElementKind::ALL.len(), elements.len() + grid.buses.len() + 1);
-    let mut taking_part = elements.iter().map(|element| element.at).zip(0..).peekable();
-    for kind in ElementKind::ALL {
-        let mut place =
-            |index| taking_part.next_if(|next| next.0 == kind.at(index)).map_or(ABSENT, |next| next.1);
-        places.push((0..grid.count(kind)).map(&mut place));
+    ElementKind::ALL.into_iter().for_each(|kind| places.push(std::iter::repeat_n(ABSENT, grid.count(kind))));
+    for (place, Element { at, .. }) in (0..).zip(elements) {
+        places[at.kind as usize][at.index] = place;
     }
     places
 }
@@ -102,12 +100,12 @@ impl Topology {
 
         Ok(Self {
             islands,
-            nodes,
-            no_load,
+            nodes: Arc::new(nodes),
+            no_load: Arc::new(no_load),
             unearthed,
             dead_ends,
-            loaded,
-            stored,
+            loaded: Arc::new(loaded),
+            stored: Arc::new(stored),
             anchors,
             bridges,
             places: places(grid, elements),
@@ -128,10 +126,10 @@ impl Topology {
             anchors: blocks
                 .flat_map(|block| [0, 1].map(|sequence| Port::sequence(sequence, block)))
                 .collect(),
-            no_load: vec![Complex::default(); nodes.count()],
+            no_load: Arc::new(vec![Complex::default(); nodes.count()]),
             unearthed: Vec::new(),
             dead_ends: Vec::new(),
-            nodes,
+            nodes: Arc::new(nodes),
             ..self.clone()
         }
     }

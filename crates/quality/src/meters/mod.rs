@@ -7,6 +7,7 @@ mod probes;
 mod readings;
 mod routes;
 mod switches;
+mod uniform;
 mod voltmeters;
 mod whole;
 mod wiring;

@@ -2,16 +2,14 @@
 
 use std::ops::Range;
 
-use trifase_case::grid::ElementRef;
 use trifase_math::{Complex, ZERO, dense, sparse::Kernel};
 use trifase_network::{Element, Network};
 
 use crate::Operating;
 
-/// An element, and where it lies among the [`Probes`].
+/// Where an element lies among the [`Probes`].
 #[derive(Clone, Debug)]
 pub(super) struct Probed {
-    pub at: ElementRef,
     pub terminals: Range<usize>,
     /// Where its admittance starts, unless that may change.
     admittance: Option<usize>,
@@ -37,7 +35,7 @@ impl Probes {
         self.most = self.most.max(terminals.len());
         let admittance = (!may_change).then_some(self.admittances.len());
         self.admittances.extend(element.model.y.iter().take_while(|_| !may_change));
-        Probed { at: element.at, terminals: start..self.nodes.len(), admittance }
+        Probed { terminals: start..self.nodes.len(), admittance }
     }
 
     pub fn room(&self) -> Room {

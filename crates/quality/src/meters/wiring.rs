@@ -18,6 +18,7 @@ use super::{
     probes::{Probed, Probes},
     readings::{MachineReading, Readings},
     routes,
+    uniform::UniformLines,
     voltmeters::Voltmeter,
 };
 use crate::{
@@ -38,10 +39,30 @@ pub(super) struct Wiring {
     pub has_stiff_source: bool,
     supplies: Vec<Supply>,
     probes: Probes,
-    rated: Vec<Rated>,
+    /// The branches that have a rating.
+    rated: Vec<(ElementRef, Ammeter)>,
+    uniform: UniformLines,
+    others: Vec<Rated>,
     per_rated_ka: Vec<f64>,
-    /// The elements that are no branches and may have an active power, with the probes of those that need them.
-    shunts: Vec<(ElementRef, Option<Probed>)>,
+    /// The elements that are no branches and may have an active power, with their wattmeters.
+    shunts: Vec<(ElementRef, Wattmeter)>,
+}
+
+/// The number of a rated branch among those that are read alike.
+#[derive(Clone, Copy, Debug)]
+enum Ammeter {
+    Uniform(u32),
+    Other(u32),
+}
+
+/// How the power of an element's admittance is read.
+#[derive(Debug)]
+enum Wattmeter {
+    /// It takes none, or it is a plain star whose injection has that admittance.
+    Needless,
+    /// A machine on this block whose star point is solidly earthed, with its zero- and negative-sequence admittance.
+    Sequences(usize, [Complex; 2]),
+    Probed(Probed),
 }
 
 /// The phases on which an element has a power.
@@ -49,10 +70,17 @@ pub(super) struct Wiring {
 struct Supply {
     at: ElementRef,
     bus: usize,
-    phases: SmallVec<[Voltmeter; 3]>,
+    phases: Phases,
 }
 
-/// A branch that has a rating.
+#[derive(Debug)]
+enum Phases {
+    /// Those of this block, to earth.
+    Block(usize),
+    Other(Vec<Voltmeter>),
+}
+
+/// A branch that has a rating, and is no uniform line.
 #[derive(Debug)]
 struct Rated {
     probed: Probed,
@@ -75,6 +103,8 @@ impl Wiring {
             supplies: Vec::new(),
             probes: Probes::default(),
             rated: Vec::new(),
+            uniform: UniformLines::default(),
+            others: Vec::new(),
             per_rated_ka: Vec::new(),
             shunts: Vec::new(),
         };
@@ -99,7 +129,15 @@ impl Wiring {
             && element.model.joins.is_empty()
             && element.ammeters.is_none()
             && grid.legs(element.at).is_empty();
-        self.rated.push(Rated { probed: self.probes.add(network, element, may_change), start, is_plain });
+        let weights = &self.per_rated_ka[start..];
+        if let Some(number) =
+            (is_plain && !may_change).then(|| self.uniform.add(network.nodes(), element, weights)).flatten()
+        {
+            self.per_rated_ka.truncate(start);
+            return self.rated.push((element.at, Ammeter::Uniform(number as u32)));
+        }
+        self.rated.push((element.at, Ammeter::Other(self.others.len() as u32)));
+        self.others.push(Rated { probed: self.probes.add(network, element, may_change), start, is_plain });
     }
 
     fn add_shunt(&mut self, grid: &Grid, network: &Network, element: &Element, may_change: bool) {
@@ -109,15 +147,20 @@ impl Wiring {
         let is_lossless = !may_change && y.indexed_iter().all(|((i, j), &own)| own == -y[[j, i]].conj());
         let has_currents = [ElementKind::Generator, ElementKind::Source].contains(&kind);
         let needs_probes = has_currents || !(is_lossless || element.star.is_some());
-        if needs_probes || !element.injections.is_empty() {
-            self.shunts
-                .push((element.at, needs_probes.then(|| self.probes.add(network, element, may_change))));
+        let is_plain =
+            kind == ElementKind::Generator && !may_change && element.units.len() < 2 && !has_neutral(element);
+        if let Some(block) = topology.nodes.earthed_star(&model.terminals).filter(|_| is_plain) {
+            self.shunts.push((element.at, Wattmeter::Sequences(block, element.star_mva(&topology.nodes))));
+        } else if needs_probes {
+            self.shunts.push((element.at, Wattmeter::Probed(self.probes.add(network, element, may_change))));
+        } else if !element.injections.is_empty() {
+            self.shunts.push((element.at, Wattmeter::Needless));
         }
         self.has_stiff_source |= model.norton.iter().any(|ka| ka.l1_norm() * grid.buses[bus].kv > STIFF_MVA);
         if element.injections.is_empty() || topology.nodes.state(bus) != BusState::Live {
             return;
         }
-        let phases = if Voltmeter::floats(grid, topology, bus) {
+        let phases: SmallVec<[Voltmeter; 3]> = if Voltmeter::floats(grid, topology, bus) {
             Voltmeter::band(grid, topology, bus)
         } else {
             let is_star_point = |at: &Terminal| {
@@ -128,6 +171,11 @@ impl Wiring {
             let phases = model.terminals.iter().filter(|at| !is_star_point(at));
             phases.map(|&at| Voltmeter::to_neutral(grid, topology, at)).collect()
         };
+        let is_plain = |&block: &usize| {
+            phases.len() == 3 && (0..).zip(&phases).all(|(k, phase)| phase.is_plain(block as u32, k, false))
+        };
+        let block = topology.nodes.block_of(&Terminal::phases(bus)).filter(is_plain);
+        let phases = block.map_or_else(|| Phases::Other(phases.into_vec()), Phases::Block);
         self.supplies.push(Supply { at: element.at, bus, phases });
     }
 
@@ -138,10 +186,18 @@ impl Wiring {
     ) -> Option<[(f64, usize); 2]> {
         let (mut low, mut high) = ((f64::INFINITY, 0), (f64::NEG_INFINITY, 0));
         for supply in &self.supplies {
-            for square in supply.phases.iter().map(|phase| phase.read(&solution.voltages).norm_sqr()) {
+            let mut count = |square: f64| {
                 if (square < low.0 || square > high.0) && network.topology.place(supply.at).is_some() {
                     low = if square < low.0 { (square, supply.bus) } else { low };
                     high = if square > high.0 { (square, supply.bus) } else { high };
+                }
+            };
+            match &supply.phases {
+                Phases::Block(block) => {
+                    solution.voltages.as_chunks::<3>().0[*block].iter().for_each(|v| count(v.norm_sqr()))
+                }
+                Phases::Other(all) => {
+                    all.iter().for_each(|phase| count(phase.read(&solution.voltages).norm_sqr()))
                 }
             }
         }
@@ -166,14 +222,22 @@ impl Job for Loadings<'_> {
     #[inline(always)]
     fn with(self, kernel: impl Kernel) -> Self::Output {
         let Self(
-            Wiring { probes, rated, per_rated_ka, .. },
+            Wiring { probes, rated, uniform, others, per_rated_ka, .. },
             operating @ Operating { grid, network, .. },
             terminals,
         ) = self;
         let (mut room, mut loadings) = (probes.room(), Vec::with_capacity(rated.len()));
-        for Rated { probed, start, is_plain } in rated {
-            let (at, per_rated_ka) = (probed.at, &per_rated_ka[*start..]);
+        let uniform = uniform.read(kernel, &operating.solution.voltages);
+        for &(at, ammeter) in rated {
             let Some(place) = network.topology.place(at) else { continue };
+            let Rated { probed, start, is_plain } = match ammeter {
+                Ammeter::Other(number) => &others[number as usize],
+                Ammeter::Uniform(number) => {
+                    loadings.push((at, 100.0 * uniform[number as usize]));
+                    continue;
+                }
+            };
+            let per_rated_ka = &per_rated_ka[*start..];
             let (voltages, currents) = probes.read(kernel, operating, (probed, place), &mut room);
             let share = if *is_plain {
                 ammeters::largest_share(currents, per_rated_ka)
@@ -206,15 +270,26 @@ impl Job for Powers<'_> {
             self;
         let mut room = probes.room();
         readings.machines.reserve(grid.generators.len());
-        for &(at, ref probed) in shunts {
+        for &(at, ref wattmeter) in shunts {
             let Some(place) = network.topology.place(at) else { continue };
             let element = &network.elements[place];
             let mut mva: Complex = solution.injection_powers[element.injections.clone()].iter().sum();
+            let sequences = |block: usize| sequence::components(solution.voltages.as_chunks().0[block]);
+            let taken = |[y0, y2]: [Complex; 2], v: [Complex; 3]| {
+                y0.conj() * v[0].norm_sqr() + y2.conj() * v[2].norm_sqr()
+            };
             if let Some(star) = element.star {
-                let [zero, _, negative] = sequence::components(solution.voltages.as_chunks().0[star.block]);
-                let [y0, y2] = network.injections[element.injections.start].star;
-                mva += y0.conj() * zero.norm_sqr() + y2.conj() * negative.norm_sqr();
-            } else if let Some(probed) = probed {
+                mva +=
+                    taken(network.injections[element.injections.start].star, sequences(star.block as usize));
+            } else if let &Wattmeter::Sequences(block, y) = wattmeter {
+                mva -= element.units.first().map_or(ZERO, |&unit| solution.unit_powers[unit]);
+                let (v, per_mva) = (sequences(block), (3.0 * network.nodes().base_kv(3 * block)).recip());
+                let positive = if mva == ZERO { ZERO } else { mva.conj() * v[1] * v[1].norm_sqr().recip() };
+                let currents =
+                    sequence::phases([y[0] * v[0] * per_mva, positive * per_mva, y[1] * v[2] * per_mva]);
+                mva += taken(y, v);
+                readings.machines.push(read_machine(operating, element, &currents, -mva));
+            } else if let Wattmeter::Probed(probed) = wattmeter {
                 let (voltages, currents) = probes.read(kernel, operating, (probed, place), &mut room);
                 if at.kind.generates() {
                     operating.add_driven(element, voltages, currents);
@@ -222,6 +297,7 @@ impl Job for Powers<'_> {
                 }
                 mva += power_mva(voltages, currents);
                 if at.kind == ElementKind::Generator {
+                    let currents = &currents[..3 + usize::from(has_neutral(element))];
                     readings.machines.push(read_machine(operating, element, currents, -mva));
                 }
             }
@@ -240,6 +316,11 @@ impl Job for Powers<'_> {
     }
 }
 
+fn has_neutral(machine: &Element) -> bool {
+    ![Node::E, Node::Earth].contains(&machine.model.terminals[3].node)
+}
+
+/// The `currents` are those of its phases, and of its neutral if it has one.
 #[inline(always)]
 fn read_machine(
     operating: Operating<'_>,
@@ -249,15 +330,13 @@ fn read_machine(
 ) -> MachineReading {
     let machine = &operating.grid.generators[element.at.index];
     let per_ka = machine.rated_ka().recip();
-    let has_neutral = ![Node::E, Node::Earth].contains(&element.model.terminals[3].node);
     let held: f64 = element.units.iter().map(|&unit| operating.solution.unit_powers[unit].im).sum();
     MachineReading {
         index: element.at.index,
         i2_percent: 100.0
             * per_ka
             * magnitude(sequence::components([currents[0], currents[1], currents[2]])[2]),
-        loading_percent: 100.0
-            * ammeters::largest_share(&currents[..3 + usize::from(has_neutral)], &[per_ka; 4]),
+        loading_percent: 100.0 * ammeters::largest_share(currents, &[per_ka; 4]),
         q_mvar: if element.units.is_empty() { machine.output_mva().im } else { held },
         output_mva,
         is_balancing: machine.is_balancing(),

@@ -19,6 +19,10 @@ pub(crate) struct Start {
     /// Of each control.
     powers: Vec<Complex>,
     matrices: Box<Matrices>,
+    /// Only its memory serves again.
+    mixer: Option<Anderson>,
+    /// The power of each injection then, if nothing else can have changed the currents since.
+    injected: Option<Vec<Complex>>,
     /// Whether the admittances have changed too much for those factors.
     pub is_stale: bool,
 }
@@ -39,8 +43,10 @@ pub(crate) fn solve(
         settings.method == Method::PfpdGen,
     );
     let cold = start.is_none();
+    let (mut before, mut kept) = (None, None);
     let (mut matrices, mut v) = match start.take() {
-        Some(Start { voltages, powers, mut matrices, is_stale }) => {
+        Some(Start { voltages, powers, mut matrices, mixer, injected, is_stale }) => {
+            (before, kept) = (injected.filter(|_| !is_stale), mixer);
             convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
@@ -76,10 +82,15 @@ pub(crate) fn solve(
     let count = v.len();
     let mut x = vec![Complex::default(); count + remote.len()];
     let mut next = x.clone();
-    let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
+    let mut mixer = accelerated.then(|| kept.unwrap_or_else(|| Anderson::new(x.len(), count)));
+    mixer.iter_mut().for_each(Anderson::clear);
 
-    balance.evaluate(&v);
-    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
+    if let Some(before) = before {
+        balance.evaluate_change(&v, &before);
+    } else {
+        balance.evaluate(&v);
+        convergence.remember(&balance, balance.mismatch().min(f64::MAX));
+    }
     // The iteration at which the map last changed. The history starts again from there.
     let mut changed_at = 0;
     loop {
@@ -106,7 +117,18 @@ pub(crate) fn solve(
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {
                     let powers = states.iter().map(|state| state.power).collect();
-                    *start = Some(Start { voltages: v.clone(), powers, matrices, is_stale: false });
+                    let Equations { injections, units, .. } = equations;
+                    let is_plain =
+                        units.is_empty() && injections.iter().all(|it| it.star == [Complex::ZERO; 2]);
+                    let injected = is_plain.then(|| injections.iter().map(|it| it.power).collect());
+                    *start = Some(Start {
+                        voltages: v.clone(),
+                        powers,
+                        matrices,
+                        mixer,
+                        injected,
+                        is_stale: false,
+                    });
                 }
                 return Ok(Solution { suspects: is_suspect.into(), ..convergence.solution(balance, v) });
             }

@@ -57,6 +57,13 @@ pub(super) struct InSequences {
 #[derive(Debug, Default)]
 pub struct Lanes(Option<Sequences<LANES>>);
 
+impl Lanes {
+    /// Makes the next states independent of those that it has solved.
+    pub fn forget(&mut self) {
+        self.0.iter_mut().for_each(Sequences::forget);
+    }
+}
+
 impl InSequences {
     /// `None` unless the method and the network suit this form.
     pub fn new(network: &Network, settings: &Settings, last: Option<&Solution>) -> Option<Self> {

@@ -23,6 +23,8 @@ pub(super) struct Tally<'a> {
     extremes: [Option<Extreme>; 6],
     machines: Machines,
     breaches: Breaches,
+    /// Those of the last step, which the next one often repeats.
+    last_warnings: Vec<String>,
     /// The 10-minute interval under way, its steps, and each bus's sum of squares.
     interval: (usize, usize, Vec<f64>),
     /// The week under way, and each bus's 10-minute values.
@@ -49,6 +51,7 @@ impl<'a> Tally<'a> {
             extremes: Default::default(),
             machines: Machines::new(grid),
             breaches: Breaches::default(),
+            last_warnings: Vec::new(),
             interval: (0, 0, vec![0.0; buses]),
             week: (0, vec![Vec::new(); buses]),
             worst: vec![Worst::default(); buses],
@@ -97,13 +100,15 @@ impl<'a> Tally<'a> {
             self.breaches.add_failure(Quantity::Infeasible, step.step);
         }
         self.breaches.add(self.grid, step.step, step.breaches.iter().copied());
-        for warning in &step.warnings {
+        for warning in step.warnings.iter().filter(|warning| !self.last_warnings.contains(warning)) {
             // The same sentence may name other elements at another step.
             let sentence = warning.rsplit_once(" (").map_or(warning.as_str(), |(sentence, _)| sentence);
             if summary.warnings.len() < 20 && !summary.warnings.iter().any(|known| known.contains(sentence)) {
                 summary.warnings.push(format!("first at step {}: {warning}", step.step));
             }
         }
+
+        self.last_warnings.clone_from(&step.warnings);
 
         let values = [
             (step.source_p_kw, &None),

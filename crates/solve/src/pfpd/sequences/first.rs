@@ -65,12 +65,13 @@ pub(super) fn correct<const L: usize>(problem: &Problem<'_, L>, state: &mut Stat
 }
 
 /// Factorises the zero- and the negative-sequence network. Returns a block at which one is singular.
+#[inline(always)]
 pub(super) fn factorise_others<const L: usize>(
     problem: &Problem<'_, L>,
     state: &mut State<L>,
 ) -> Option<usize> {
     let structure = problem.structure;
-    let mut y = state.admittances.zeroed(&structure.symbolic);
+    let mut y = structure.blank(&mut state.admittances);
     for (&entry, [zero, negative]) in structure.entries.iter().zip(&problem.matrix.of_others) {
         y[entry as usize] = Twins([Phasors::all(zero[0]), Phasors::all(negative[2])]);
     }

@@ -3,14 +3,15 @@
 use std::sync::Arc;
 
 use trifase_case::Method;
-use trifase_math::{Complex, lanes::Reals, magnitude, sparse::run};
+use trifase_math::{lanes::Reals, magnitude, sparse::run, vectorised};
 use trifase_network::{Equations, Port};
 
 use super::{
-    first,
+    ending, first,
+    holding::Holding,
     matrix::Matrix,
     outage::Outage,
-    residual::{Coupling, Mismatch, Residual, port_voltage},
+    residual::{Changed, Coupling, Mismatch, Residual},
     slopes::{Factorise, Step},
     state::{Problem, State},
     structure::{Structure, block_of},
@@ -24,6 +25,8 @@ use crate::{
 
 /// The slopes are found anew once the steps since then add up to this share of the longest step.
 const STALE: f64 = 0.02;
+/// The other two sequences are factorised anew once the stars have changed by this share.
+const STALE_STARS: f64 = 0.1;
 /// With the limits as they stand, it needs a third of these iterations unless the sequences are strongly coupled.
 const MOST_ITERATIONS: usize = 25;
 /// They are, where the zero or the negative sequence is this share of the positive one: in a voltage, or in the
@@ -51,7 +54,18 @@ pub(crate) struct Sequences<const L: usize> {
 
 /// No solve needs what the last has left here, so a copy starts empty.
 #[derive(Debug)]
-struct Room<const L: usize>(Option<State<L>>);
+struct Room<const L: usize>(Option<(State<L>, Option<Left<L>>)>);
+
+/// What is known of the residual and the factors that a solve has left. The next one has a use for them if it starts
+/// where that has ended.
+#[derive(Debug)]
+struct Left<const L: usize> {
+    /// Those of the equations.
+    revisions: [u64; L],
+    /// How far the voltages have moved since the slopes were factorised, and the stars since the admittances were.
+    drift: f64,
+    change_of_stars: f64,
+}
 
 impl<const L: usize> Clone for Room<L> {
     fn clone(&self) -> Self {
@@ -94,6 +108,11 @@ impl<const L: usize> Sequences<L> {
         self.matrix.serves(equations)
     }
 
+    /// Makes the next solve independent of those before it.
+    pub fn forget(&mut self) {
+        self.state.0.iter_mut().for_each(|room| room.1 = None);
+    }
+
     /// The same with another number of lanes.
     pub fn with_lanes<const M: usize>(&self) -> Sequences<M> {
         Sequences {
@@ -121,26 +140,28 @@ impl<const L: usize> Sequences<L> {
             return [(); L].map(|()| Err(unsuited.clone()));
         }
         let structure = &*self.structure;
-        let state = self.state.0.get_or_insert_with(|| State::new(structure));
+        let (state, left) = self.state.0.get_or_insert_with(|| (State::new(structure), None));
         let controls = equations.map(|equations| Controls::new(equations, settings.q_limits));
         let outages = equations.map(|equations| Outage::new(structure, &self.matrix, equations));
         let problem = &mut Problem { structure, matrix: &self.matrix, equations, controls, outages };
         state.load(problem);
-        for lane in 0..L {
+        let flat = if guesses.is_none() { Vec::from_iter(equations.map(flat_start)) } else { Vec::new() };
+        for (lane, controls) in problem.controls.iter_mut().enumerate() {
             match guesses {
-                Some(guesses) => {
-                    problem.controls[lane].resume(guesses[lane]);
-                    state.set_voltages(problem, lane, &guesses[lane].voltages);
-                }
-                None => {
-                    settings
-                        .initial_q_pu
-                        .iter()
-                        .for_each(|&q_pu| problem.controls[lane].share_of_rating(q_pu));
-                    state.set_voltages(problem, lane, &flat_start(equations[lane]));
-                }
+                Some(guesses) => controls.resume(guesses[lane]),
+                None => settings.initial_q_pu.iter().for_each(|&q_pu| controls.share_of_rating(q_pu)),
             }
         }
+        let nodes =
+            std::array::from_fn(|lane| &guesses.map_or_else(|| &flat[lane], |all| &all[lane].voltages)[..]);
+        let is_unmoved = vectorised(
+            #[inline(always)]
+            || state.set_voltages(problem, nodes),
+        );
+        let held_before = std::mem::replace(&mut state.holding, Holding::new(structure, &problem.controls));
+        let revisions = equations.map(|equations| equations.revision);
+        let before =
+            left.take().filter(|left| guesses.is_some() && is_unmoved && left.revisions == revisions);
         let mut lanes = equations.map(|equations| Lane {
             convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
             outcome: Err(unsuited.clone()),
@@ -149,19 +170,46 @@ impl<const L: usize> Sequences<L> {
             closest_kva: Vec::new(),
         });
 
-        let mut mismatch = evaluate(problem, state);
+        let is_plain = before.is_some() && structure.others.is_empty();
+        state.inject(problem);
+        let mut mismatch = if is_plain { run(Changed(state)) } else { run(Residual(problem, state)) };
         let mut is_flat = guesses.is_none();
         if is_flat {
             let left = state.others.clone();
             first::correct(problem, state);
             state.others = left;
         }
-        let singular_at = first::factorise_others(problem, state).map(|block| 3 * block);
-        let (mut drift, mut factorisations) = (f64::INFINITY, 1);
+        let (mut drift, mut change_of_stars) = (f64::INFINITY, f64::INFINITY);
+        if let Some(before) = before {
+            if state.holding.is_like(&held_before) {
+                drift = before.drift;
+            }
+            if is_plain {
+                change_of_stars = before.change_of_stars
+                    + vectorised(
+                        #[inline(always)]
+                        || state.change_of_stars(),
+                    );
+            }
+        }
+        let (mut singular_at, mut factorisations) = (None, 0);
+        let mut is_first = drift.is_finite();
         loop {
             let active = Reals(lanes.each_ref().map(|lane| f64::from(lane.convergence.is_some())));
+            if change_of_stars > STALE_STARS {
+                singular_at = vectorised(
+                    #[inline(always)]
+                    || first::factorise_others(problem, state),
+                )
+                .map(|block| 3 * block);
+                (change_of_stars, factorisations) = (0.0, factorisations + 1);
+            }
             if !std::mem::take(&mut is_flat) {
-                if drift > STALE {
+                vectorised(
+                    #[inline(always)]
+                    || state.holding.measure(structure, &state.voltages),
+                );
+                if !std::mem::take(&mut is_first) && drift > STALE {
                     run(Factorise(problem, state));
                     (drift, factorisations) = (0.0, factorisations + 1);
                 }
@@ -170,22 +218,38 @@ impl<const L: usize> Sequences<L> {
             correct_others(problem, state, active);
 
             let before = std::mem::replace(&mut mismatch, evaluate(problem, state));
-            let mut has_changed = false;
+            let (mut has_changed, mut done) = (false, [const { None }; L]);
             for (k, lane) in lanes.iter_mut().enumerate() {
                 let Some(convergence) = &mut lane.convergence else { continue };
                 (convergence.singular_at, convergence.factorisations) = (singular_at, factorisations);
-                convergence.iterates.extend(settings.keep_iterates.then(|| state.nodes(problem, k)));
+                convergence.iterates.extend(settings.keep_iterates.then(|| ending::nodes(problem, state, k)));
                 let next = lane.judge(problem, state, &mismatch, k);
                 has_changed |= [Next::Restart, Next::Adjusted].contains(&next);
-                if next == Next::Restart
-                    || (next == Next::Continue && mismatch.largest.0[k] > 0.3 * before.largest.0[k])
-                {
+                let is_slow = next == Next::Continue && mismatch.largest.0[k] > 0.3 * before.largest.0[k];
+                if next == Next::Restart || is_slow {
                     drift = f64::INFINITY;
+                }
+                if change_of_stars > 0.0 && (is_slow || lane.run > 2) {
+                    change_of_stars = f64::INFINITY;
+                }
+                done[k] = lane.convergence.take_if(|_| next == Next::Done);
+            }
+            if done.iter().any(Option::is_some) {
+                let solutions = vectorised(
+                    #[inline(always)]
+                    || ending::solutions(problem, state, done),
+                );
+                for (lane, solution) in lanes.iter_mut().zip(solutions) {
+                    solution.into_iter().for_each(|solution| lane.outcome = Ok(solution));
                 }
             }
             if lanes.iter().all(|lane| lane.convergence.is_none()) {
+                if singular_at.is_none() && !has_changed && lanes.iter().all(|lane| lane.outcome.is_ok()) {
+                    *left = Some(Left { revisions, drift, change_of_stars });
+                }
                 return lanes.map(|lane| lane.outcome);
             } else if has_changed {
+                state.holding = Holding::new(structure, &problem.controls);
                 mismatch = evaluate(problem, state);
             }
         }
@@ -200,7 +264,7 @@ fn evaluate<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>) -> M
 fn correct_others<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>, active: Reals<L>) {
     run(Coupling(problem, state));
     state.admittances.solve(&problem.structure.symbolic, &mut state.others);
-    trifase_math::vectorised(
+    vectorised(
         #[inline(always)]
         || {
             for (v, [zero, negative]) in state.voltages.iter_mut().zip(&state.others) {
@@ -212,7 +276,7 @@ fn correct_others<const L: usize>(problem: &Problem<'_, L>, state: &mut State<L>
 }
 
 impl<'a> Lane<'a> {
-    /// Counts an iteration of lane `k`, and ends the lane if it is done or lost.
+    /// Counts an iteration of lane `k`, and ends the lane if it is lost.
     fn judge<const L: usize>(
         &mut self,
         problem: &mut Problem<'a, L>,
@@ -235,13 +299,9 @@ impl<'a> Lane<'a> {
         }
         let is_lost = convergence.has_stalled() || self.run >= MOST_ITERATIONS;
         let stop = match next {
-            Next::Done => {
-                self.outcome = Ok(solution(convergence, problem, state, k));
-                return next;
-            }
             Next::Stop(stop) => stop,
             Next::Continue | Next::Adjusted if is_lost => Stop::Stalled,
-            Next::Continue | Next::Adjusted | Next::Restart => {
+            Next::Continue | Next::Adjusted | Next::Restart | Next::Done => {
                 self.convergence = Some(convergence);
                 return next;
             }
@@ -263,42 +323,4 @@ fn is_strongly_coupled<const L: usize>(structure: &Structure, state: &State<L>, 
         let [zero, positive, negative] = state.sequences(block, lane).map(|v| v.norm_sqr());
         zero.max(negative) > STRONG * STRONG * positive
     })
-}
-
-fn solution<const L: usize>(
-    convergence: Convergence<'_>,
-    problem: &Problem<'_, L>,
-    state: &State<L>,
-    lane: usize,
-) -> Solution {
-    let (structure, equations, controls) =
-        (problem.structure, problem.equations[lane], &problem.controls[lane]);
-    let mut powers: Vec<Complex> = equations.injections.iter().map(|injection| injection.power).collect();
-    for (index, weights) in problem.outages[lane].others.iter() {
-        let injection = &equations.injections[*index];
-        let u = port_voltage(weights, state.sequences(block_of(&injection.port), lane));
-        powers[*index] = injection.law.power(injection.power, u.norm_sqr());
-    }
-    let left_mw = |block: usize| {
-        let ([zero, _, negative], others) = (state.sequences(block, lane), &state.others[block]);
-        state.positive[block].re.0[lane]
-            + (zero.conj() * others[0].get(lane) + negative.conj() * others[1].get(lane)).re
-    };
-    // The pivot of a load bus changes its sign at the nose.
-    let mut turned: Vec<usize> = state
-        .slopes
-        .pivots(&structure.symbolic)
-        .filter(|it| it.1.determinant().0[lane] < 0.0)
-        .map(|it| it.0)
-        .collect();
-    turned.sort_unstable();
-    let held =
-        controls.holding().filter(|control| turned.binary_search(&block_of(&control.measured)).is_ok());
-    let suspects = turned.len() - held.count();
-    Solution {
-        imbalance_mw: (0..state.voltages.len()).map(left_mw).sum(),
-        suspects,
-        has_turned: suspects > 0,
-        ..convergence.solution_of(controls.clone(), state.nodes(problem, lane), powers)
-    }
 }

@@ -3,7 +3,7 @@
 //! A sequence voltage is that of phase a, and a sequence current is the sum of the three phases, so that their product
 //! is the whole power.
 
-use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
+use trifase_math::{Complex, sequence, sparse::Block3};
 use trifase_network::{Equations, Remnant};
 
 use super::{
@@ -27,18 +27,6 @@ pub(super) struct Matrix {
     pub sources: Vec<[Complex; 3]>,
     /// The square of the mismatch at each block that is only round-off.
     pub floors2: Vec<f64>,
-}
-
-/// The sequence voltages of a block, from those of its nodes.
-#[inline(always)]
-pub(super) fn voltages(is_earth: bool, nodes: [Complex; 3]) -> [Complex; 3] {
-    if is_earth { [nodes[0], ZERO, ZERO] } else { sequence::components(nodes) }
-}
-
-/// The voltages of the nodes of a block.
-#[inline(always)]
-pub(super) fn nodes(is_earth: bool, [zero, positive, negative]: [Complex; 3]) -> [Complex; 3] {
-    if is_earth { [zero, ZERO, ZERO] } else { sequence::phases([zero, positive, negative]) }
 }
 
 #[inline(always)]

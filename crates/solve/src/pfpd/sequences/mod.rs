@@ -12,7 +12,9 @@
 //! `L` states of one grid are solved side by side, each in its own lane of the vectors. They share one matrix, and an
 //! [`outage`] is a few more entries in its own lane.
 
+mod ending;
 mod first;
+mod holding;
 mod induced;
 mod iterate;
 mod matrix;

@@ -1,7 +1,7 @@
 //! The current law of the whole network, in symmetrical components.
 
 use trifase_math::{
-    Complex, SQRT_3, ZERO,
+    Complex, ZERO,
     lanes::{Phasors, Reals},
     sparse::{Job, Kernel},
 };
@@ -56,6 +56,27 @@ impl<const L: usize> Job for Residual<'_, '_, L> {
         draw_patches(problem, state);
         draw_others(problem, state);
         mismatch(kernel, problem, state)
+    }
+}
+
+/// The same where only the constant powers and the stars have changed since it was last worked out. No iteration
+/// ends on it, so its mismatch is not measured.
+pub(super) struct Changed<'a, const L: usize>(pub &'a mut State<L>);
+
+impl<const L: usize> Job for Changed<'_, L> {
+    type Output = Mismatch<L>;
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) -> Mismatch<L> {
+        let Self(state) = self;
+        for (row, v) in state.voltages.iter().enumerate() {
+            let (now, before, left) = (state.stars[row], state.stars_before[row], &mut state.others[row]);
+            for k in 0..2 {
+                left[k] = left[k].less_product(kernel, now[k] - before[k], v[2 * k]);
+            }
+            state.positive[row] = state.injected[row] - state.taken[row];
+        }
+        Mismatch { largest: Reals::all(f64::INFINITY), significant: Reals::all(f64::INFINITY) }
     }
 }
 
@@ -115,11 +136,8 @@ fn mismatch<const L: usize>(kernel: impl Kernel, problem: &Problem<'_, L>, state
             zero.norm_sqr()
         } else {
             let positive = state.positive[block].times(kernel, v).scaled(v.norm_sqr().map(f64::recip));
-            let (both, apart) = (positive + negative, (positive - negative).scaled(Reals::all(SQRT_3 / 2.0)));
-            let (shared, turned) =
-                (zero - both.scaled(Reals::all(0.5)), Phasors { re: apart.im, im: -apart.re });
-            let phases =
-                (zero + both).norm_sqr().max((shared + turned).norm_sqr()).max((shared - turned).norm_sqr());
+            let [a, b, c] = Phasors::phases([zero, positive, negative]);
+            let phases = a.norm_sqr().max(b.norm_sqr()).max(c.norm_sqr());
             phases * Reals::all(1.0 / 9.0)
         };
         (largest, sum) = (largest.max(square), sum + square);

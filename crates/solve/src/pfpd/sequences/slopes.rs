@@ -5,13 +5,13 @@
 //! place of `a` among the unknowns. At a slack, the active power takes that of `θ`.
 
 use trifase_math::{
-    Complex, J, ONE, ZERO,
+    J, ONE, ZERO,
     lanes::{Block2, Phasors, Reals},
-    magnitude,
-    sparse::{Job, Kernel},
+    sparse::{Block, Job, Kernel},
 };
 
 use super::{
+    holding::Holding,
     residual::port_voltage,
     state::{Problem, State},
     structure::{Structure, block_of},
@@ -22,18 +22,6 @@ const LONGEST: f64 = 0.5;
 /// The reactive row of a held bus has no pivot of its own if its machines are elsewhere. So it takes in this share of
 /// their rows.
 const BORROWED: f64 = 0.5;
-
-#[inline(always)]
-fn times_j<const L: usize>(z: Phasors<L>) -> Phasors<L> {
-    Phasors { re: -z.im, im: z.re }
-}
-
-/// How far a held voltage is from its set point, as `a + jθ`.
-#[inline(always)]
-pub(super) fn gap(control: &trifase_network::Control, v: Complex) -> Complex {
-    let angle = control.angle.map_or(0.0, |angle| (Complex::cis(angle) / v).arg());
-    Complex::new(control.v_pu / magnitude(v) - 1.0, angle)
-}
 
 /// Factorises the slopes at the present voltages. It takes from the powers that are left over what closing the gaps
 /// of the held voltages will bring.
@@ -46,20 +34,20 @@ impl<const L: usize> Job for Factorise<'_, '_, L> {
     fn with(self, kernel: impl Kernel) {
         let Self(problem, state) = self;
         let (structure, given) = (problem.structure, &problem.equations[0].pattern);
-        let mut slopes = state.slopes.zeroed(&structure.symbolic);
+        let mut slopes = structure.blank(&mut state.slopes);
         for row in 0..given.size() {
             let (own, entries) = (state.voltages[row][1].conj(), given.row(row));
             let places = structure.entries[entries.clone()].iter().zip(given.columns(row));
             for (y, (&entry, &column)) in problem.matrix.of_positive[entries].iter().zip(places) {
                 let m =
                     own.times(kernel, Phasors::all(y[1])).times(kernel, state.voltages[column as usize][1]);
-                slopes[entry as usize] = Block2([m, times_j(m)]);
+                slopes[entry as usize] = Block2([m, m.times_j()]);
             }
             let (taken, [by_size, by_angle]) =
                 (state.taken[row], &mut slopes[structure.diagonal[row] as usize].0);
             (*by_size, *by_angle) = match structure.is_earth[row] {
                 true => (Phasors::all(ONE), Phasors::all(J)),
-                false => (*by_size + taken, *by_angle - times_j(taken)),
+                false => (*by_size + taken, *by_angle - taken.times_j()),
             };
         }
         for (lane, patch, entry) in problem.patches_in_pattern() {
@@ -80,31 +68,24 @@ impl<const L: usize> Job for Factorise<'_, '_, L> {
                     if injection.power == ZERO { ZERO } else { injection.law.slope(injection.power, v2) };
                 slopes[structure.diagonal[block] as usize].0[0].add_to(lane, 2.0 * v2 * slope.conj());
             }
-            for (index, control) in equations.controls.iter().enumerate() {
-                if problem.controls[lane].states[index].limit.is_some() {
-                    continue;
-                }
-                let (held, units) = (block_of(&control.measured), &equations.units[control.units.clone()]);
-                let gap = gap(control, state.voltages[held][1].get(lane));
-                for &row in given.columns(held) {
-                    let columns = &mut slopes[structure.pattern.entry(row as usize, held)].0;
-                    let brought = columns[0].get(lane) * gap.re + columns[1].get(lane) * gap.im;
-                    state.positive[row as usize].add_to(lane, -brought);
-                    columns
-                        .iter_mut()
-                        .take(1 + usize::from(control.angle.is_some()))
-                        .for_each(|it| it.set(lane, ZERO));
-                }
-                let own = &mut slopes[structure.diagonal[held] as usize].0;
-                control.angle.iter().for_each(|_| own[1].set(lane, -ONE));
-                if units.iter().all(|unit| block_of(&unit.port) == held) {
-                    own[0].set(lane, J);
-                    continue;
-                }
-                for (unit, share) in units.iter().zip(problem.controls[lane].shares(index, J)) {
-                    slopes[structure.pattern.entry(block_of(&unit.port), held)].0[0]
-                        .add_to(lane, -share.conj());
-                }
+        }
+        let Holding { buses, gaps, remote, .. } = &state.holding;
+        for (place, (held, gap)) in buses.iter().zip(gaps).enumerate() {
+            let free = [Reals::all(1.0) - held.size, Reals::all(1.0) - held.angle];
+            for &[row, entry] in &structure.held_columns[place] {
+                let block = &mut slopes[entry as usize];
+                block.subtract_applied(kernel, gap, &mut state.positive[row as usize]);
+                block.0 = [block.0[0].scaled(free[0]), block.0[1].scaled(free[1])];
+            }
+            let [by_mvar, by_mw] = &mut slopes[structure.diagonal[structure.held[place]] as usize].0;
+            (by_mvar.im, by_mw.re) = (by_mvar.im + held.is_local, by_mw.re - held.angle);
+        }
+        for &(lane, index) in remote {
+            let control = &problem.equations[lane].controls[index];
+            let (held, units) =
+                (block_of(&control.measured), &problem.equations[lane].units[control.units.clone()]);
+            for (unit, share) in units.iter().zip(problem.controls[lane].shares(index, J)) {
+                slopes[structure.pattern.entry(block_of(&unit.port), held)].0[0].add_to(lane, -share.conj());
             }
         }
 
@@ -149,19 +130,12 @@ impl<const L: usize> Job for Step<'_, '_, L> {
         state.slopes.solve(&structure.symbolic, &mut state.positive);
 
         // The held buses get their own steps, and their powers wait among the moves.
-        for lane in 0..L {
-            for (control, own) in problem.equations[lane].controls.iter().zip(&problem.controls[lane].states)
-            {
-                if own.limit.is_none() {
-                    let block = block_of(&control.measured);
-                    let (found, gap) =
-                        (state.positive[block].get(lane), gap(control, state.voltages[block][1].get(lane)));
-                    let (angle, mw) =
-                        if control.angle.is_some() { (gap.im, found.im) } else { (found.im, 0.0) };
-                    state.positive[block].set(lane, Complex::new(gap.re, angle));
-                    state.moves[block].set(lane, Complex::new(mw, found.re));
-                }
-            }
+        for ((held, &gap), &block) in state.holding.buses.iter().zip(&state.holding.gaps).zip(&structure.held)
+        {
+            let found = state.positive[block];
+            state.moves[block] = Phasors { re: found.im * held.angle, im: found.re };
+            let free = [Reals::all(1.0) - held.size, Reals::all(1.0) - held.angle];
+            state.positive[block] = Phasors { re: found.re * free[0], im: found.im * free[1] } + gap;
         }
         let (mut length, mut widest) = (Reals::ZERO, Reals::ZERO);
         for (row, step) in state.positive.iter().enumerate() {

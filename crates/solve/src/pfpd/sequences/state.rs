@@ -1,18 +1,22 @@
 //! The numbers of an iteration, bus by bus and in every lane.
 
 use trifase_math::{
-    Complex,
-    lanes::{Block2, Phasors, Twins},
+    Complex, ZERO,
+    lanes::{Block2, Phasors, Reals, Twins},
     sparse::Factors,
 };
 use trifase_network::Equations;
 
 use super::{
-    matrix::{self, Matrix},
+    holding::Holding,
+    matrix::Matrix,
     outage::{Outage, PARKED, Patch},
     structure::{Structure, block_of},
 };
 use crate::controls::Controls;
+
+/// The voltages of all buses together move less than this by round-off.
+const UNMOVED: f64 = 1e-12;
 
 /// The equations of each lane with their machines, and what the lanes share.
 pub(super) struct Problem<'a, const L: usize> {
@@ -33,6 +37,13 @@ impl<const L: usize> Problem<'_, L> {
             .flat_map(|(lane, outage)| outage.patches.iter().map(move |it| (lane, it)))
     }
 
+    /// Each three-phase bus that is parked, after its lane.
+    #[inline(always)]
+    fn parked(&self) -> impl Iterator<Item = (usize, usize)> {
+        let all = (0..L).flat_map(|lane| self.outages[lane].dead.iter().map(move |&block| (lane, block)));
+        all.filter(|&(_, block)| !self.structure.is_earth[block])
+    }
+
     /// Those that the factors have room for, each with its entry too.
     #[inline(always)]
     pub fn patches_in_pattern(&self) -> impl Iterator<Item = (usize, &Patch, usize)> {
@@ -50,6 +61,9 @@ pub(super) struct State<const L: usize> {
     pub injected: Vec<Phasors<L>>,
     /// What the lane's loads add to the zero- and the negative-sequence admittance of the matrix.
     pub stars: Vec<[Phasors<L>; 2]>,
+    /// The same in the solve before.
+    pub stars_before: Vec<[Phasors<L>; 2]>,
+    pub holding: Holding<L>,
     /// The positive-sequence power that the network takes.
     pub taken: Vec<Phasors<L>>,
     /// The positive-sequence power that is left over, and then the step of magnitude and angle that it calls for.
@@ -70,6 +84,8 @@ impl<const L: usize> State<L> {
             constant: vec![zero; size],
             injected: vec![zero; size],
             stars: vec![[zero; 2]; size],
+            stars_before: vec![[zero; 2]; size],
+            holding: Holding::default(),
             taken: vec![zero; size],
             positive: vec![zero; size],
             others: vec![[zero; 2]; size],
@@ -82,6 +98,7 @@ impl<const L: usize> State<L> {
     /// Takes in the powers of every lane.
     pub fn load(&mut self, problem: &Problem<'_, L>) {
         self.constant.fill(Phasors::ZERO);
+        std::mem::swap(&mut self.stars, &mut self.stars_before);
         self.stars.fill([Phasors::ZERO; 2]);
         for (lane, equations) in problem.equations.iter().enumerate() {
             let mut others = problem.outages[lane].others.iter().map(|it| it.0).peekable();
@@ -93,11 +110,23 @@ impl<const L: usize> State<L> {
                 (0..2).for_each(|k| self.stars[block][k].add_to(lane, injection.star[k]));
             }
         }
+        self.injected.copy_from_slice(&self.constant);
+    }
+
+    /// By what share the stars have changed since the solve before, in the lane where that is most.
+    #[inline(always)]
+    pub fn change_of_stars(&self) -> f64 {
+        let (mut change, mut size) = (Reals::ZERO, Reals::all(f64::MIN_POSITIVE));
+        for (&now, &before) in self.stars.as_flattened().iter().zip(self.stars_before.as_flattened()) {
+            let (more, sum) = (now - before, |z: Phasors<L>| z.re.abs() + z.im.abs());
+            (change, size) = (change + sum(more), size + sum(now));
+        }
+        change.with(size, |change, size| change / size).0.into_iter().fold(0.0, f64::max)
     }
 
     /// Adds the powers that the machines have now.
     pub fn inject(&mut self, problem: &Problem<'_, L>) {
-        self.injected.copy_from_slice(&self.constant);
+        problem.structure.machines.iter().for_each(|&block| self.injected[block] = self.constant[block]);
         for (lane, controls) in problem.controls.iter().enumerate() {
             for (unit, power) in problem.equations[lane].units.iter().zip(&controls.unit_powers) {
                 self.injected[block_of(&unit.port)].add_to(lane, power.conj());
@@ -105,31 +134,40 @@ impl<const L: usize> State<L> {
         }
     }
 
-    pub fn set_voltages(&mut self, problem: &Problem<'_, L>, lane: usize, nodes: &[Complex]) {
-        let structure = problem.structure;
-        for ((own, &nodes), &is_earth) in
-            self.voltages.iter_mut().zip(nodes.as_chunks().0).zip(&structure.is_earth)
-        {
-            own.iter_mut().zip(matrix::voltages(is_earth, nodes)).for_each(|(own, v)| own.set(lane, v));
+    /// Takes in the voltages of the nodes of every lane. Returns whether they are those that it had.
+    #[inline(always)]
+    pub fn set_voltages(&mut self, problem: &Problem<'_, L>, nodes: [&[Complex]; L]) -> bool {
+        let (structure, mut moved) = (problem.structure, Reals::ZERO);
+        // So that those of the dead buses count as unmoved.
+        for (lane, block) in problem.parked() {
+            self.voltages[block].iter_mut().for_each(|own| own.set(lane, ZERO));
         }
-        for &block in problem.outages[lane].dead.iter().filter(|&&block| !structure.is_earth[block]) {
+        for (block, (own, &is_earth)) in self.voltages.iter_mut().zip(&structure.is_earth).enumerate() {
+            let mut phases = [Phasors::ZERO; 3];
+            for lane in 0..L {
+                let given = &nodes[lane].as_chunks::<3>().0[block];
+                (0..3).for_each(|k| phases[k].set(lane, given[k]));
+            }
+            let ([zero, negative, positive], third) = (Phasors::phases(phases), Reals::all(1.0 / 3.0));
+            let next = match is_earth {
+                true => [phases[0], Phasors::ZERO, Phasors::ZERO],
+                false => [zero.scaled(third), positive.scaled(third), negative.scaled(third)],
+            };
+            moved = moved
+                + ((next[0] - own[0]).norm_sqr()
+                    + (next[1] - own[1]).norm_sqr()
+                    + (next[2] - own[2]).norm_sqr());
+            *own = next;
+        }
+        for (lane, block) in problem.parked() {
             self.voltages[block].iter_mut().zip(PARKED).for_each(|(own, v)| own.set(lane, v));
         }
+        moved.0.iter().all(|&square| square < UNMOVED * UNMOVED)
     }
 
     #[inline(always)]
     pub fn sequences(&self, block: usize, lane: usize) -> [Complex; 3] {
         let [zero, positive, negative] = &self.voltages[block];
         [zero.get(lane), positive.get(lane), negative.get(lane)]
-    }
-
-    /// The voltage of every node in one lane.
-    pub fn nodes(&self, problem: &Problem<'_, L>, lane: usize) -> Vec<Complex> {
-        let of_block =
-            |(block, &is_earth): (usize, &bool)| matrix::nodes(is_earth, self.sequences(block, lane));
-        let mut blocks: Vec<_> = problem.structure.is_earth.iter().enumerate().map(of_block).collect();
-        problem.outages[lane].dead.iter().for_each(|&block| blocks[block] = Default::default());
-        problem.outages[lane].induced.iter().for_each(|induced| induced.recover(&mut blocks));
-        blocks.into_flattened()
     }
 }

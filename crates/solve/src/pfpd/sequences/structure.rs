@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use trifase_math::{
-    Complex, ONE, ZERO, sequence,
-    sparse::{Pattern, Symbolic},
+    Complex, Lists, ONE, ZERO, sequence,
+    sparse::{Block, Factors, Loaded, Pattern, Symbolic},
 };
 use trifase_network::{Equations, Law, Port};
 
@@ -31,6 +31,13 @@ pub(super) struct Structure {
     pub others: Vec<(usize, [Complex; 3])>,
     /// A bus that has machines, and another one that they hold.
     pub remote: Vec<[usize; 2]>,
+    /// The block of each machine that holds a voltage.
+    pub machines: Vec<usize>,
+    /// The blocks that they hold, and for each block its place among those, if it is one.
+    pub held: Vec<usize>,
+    pub held_at: Vec<u32>,
+    /// For each of those, the rows that the equations have in its column, each with its entry in `pattern`.
+    pub held_columns: Lists<[u32; 2]>,
 }
 
 /// The block of a port that lies in one.
@@ -107,6 +114,15 @@ impl Structure {
             false => all.map(|(row, column)| pattern.entry(row, column) as u32).collect(),
         };
         let diagonal = (0..size).map(|block| pattern.entry(block, block) as u32).collect();
+        let held: Vec<usize> = equations.controls.iter().map(|it| block_of(&it.measured)).collect();
+        let (mut held_at, mut held_columns) =
+            (vec![0; size], Lists::with_capacity(held.len(), 4 * held.len()));
+        for (place, &block) in (0..).zip(&held) {
+            held_at[block] = place;
+            held_columns.push(
+                given.columns(block).iter().map(|&row| [row, pattern.entry(row as usize, block) as u32]),
+            );
+        }
         Some(Self {
             layout: equations.layout,
             symbolic: match earlier.filter(|earlier| earlier.pattern == pattern) {
@@ -119,7 +135,21 @@ impl Structure {
             is_earth,
             others,
             remote,
+            machines: equations.units.iter().map(|unit| block_of(&unit.port)).collect(),
+            held,
+            held_at,
+            held_columns,
         })
+    }
+
+    /// Room for a matrix of which the caller will set the entries that the equations have.
+    #[inline(always)]
+    pub fn blank<'a, B: Block>(&'a self, factors: &'a mut Factors<B>) -> Loaded<'a, B> {
+        if self.remote.is_empty() {
+            factors.to_be_set(&self.symbolic)
+        } else {
+            factors.zeroed(&self.symbolic)
+        }
     }
 
     /// The columns in which the row of a bus with machines has entries of its own.
