@@ -37,7 +37,7 @@ pub(crate) fn bank(unit: &Transformer, buses: &[Bus], regime: Regime) -> Option<
         };
         model.coils.extend((1..count).map(|w| [coil(0), coil(w)]));
         for (w, &(start, end)) in pairs.iter().enumerate().filter(|_| unit.earthing_ppm != 0.0) {
-            model.ties.push((start, None));
+            model.ties.to_mut().push((start, None));
             let is_star_point = k == 0 && ends[w].iter().all(|coil| coil[1] == end);
             for terminal in [start, end].into_iter().chain(is_star_point.then_some(end)) {
                 model.y[[terminal, terminal]] +=

@@ -92,7 +92,7 @@ pub fn branch(
     shape: Option<&Asymmetry>,
     regime: Regime,
 ) -> Option<Model> {
-    let terminals = branch.buses.into_iter().flat_map(Terminal::phases).collect();
+    let terminals = branch.buses.map(Terminal::phases).as_flattened().to_vec();
     // A negative reactance is a series capacitor, but in a transformer it is a leg of the star of three windings.
     let at_order = |z: Complex| match branch.kind {
         BranchKind::Transformer => regime.winding(z, branch.r_exponent),
@@ -154,24 +154,32 @@ pub fn branch(
     let kv = branch.buses.map(|bus| buses[bus].kv);
     model.y.indexed_iter_mut().for_each(|((i, j), y)| *y *= base_mva / (kv[i / 3] * kv[j / 3]));
 
+    let leaks = [0, 1].map(|side| charging0.unwrap_or(charging) != ZERO || ends[side][0] != ZERO);
+    if z != ZERO
+        && branch.kind != BranchKind::Transformer
+        && path == ZeroSequencePath::Series
+        && leaks[0] == leaks[1]
+    {
+        return Some(Model::of_line(model.terminals, model.y, 3, leaks[0]));
+    }
     for phase in 0..3 {
         if z == ZERO {
             model.joins.push((phase, phase + 3));
         } else {
             let turn = (branch.kind == BranchKind::Transformer).then_some(shift.conj());
-            model.links.push(Link { from: phase, to: phase + 3, turn });
+            model.links.to_mut().push(Link { from: phase, to: phase + 3, turn });
             match path {
-                ZeroSequencePath::Series => model.ties.push((phase, Some(phase + 3))),
+                ZeroSequencePath::Series => model.ties.to_mut().push((phase, Some(phase + 3))),
                 ZeroSequencePath::FromEarth | ZeroSequencePath::ToEarth | ZeroSequencePath::Open => {
-                    model.ties.extend([(0, Some(phase)), (3, Some(3 + phase))]);
+                    model.ties.to_mut().extend([(0, Some(phase)), (3, Some(3 + phase))]);
                 }
             }
         }
         for (side, earthing) in
             [ZeroSequencePath::FromEarth, ZeroSequencePath::ToEarth].into_iter().enumerate()
         {
-            if charging0.unwrap_or(charging) != ZERO || ends[side][0] != ZERO || path == earthing {
-                model.ties.push((3 * side + phase, None));
+            if leaks[side] || path == earthing {
+                model.ties.to_mut().push((3 * side + phase, None));
             }
         }
     }

@@ -35,7 +35,7 @@ pub fn load(load: &Load, buses: &[Bus], regime: Regime) -> Model {
                 for PortPower { port: [(from, weight), (to, _), _], power, .. } in powers {
                     let y = static_part(power, load, regime) * weight.norm_sqr();
                     dense::connect(&mut model.y, from, Some(to), y);
-                    model.ties.extend((y != ZERO).then_some((from, Some(to))));
+                    model.ties.to_mut().extend((y != ZERO).then_some((from, Some(to))));
                 }
             }
         }

@@ -38,7 +38,7 @@ pub fn generator(machine: &Generator, buses: &[Bus], regime: Regime) -> Model {
         // It is three single-phase sources to earth, with no sequence networks.
         Some(held) if held.per_phase => {
             model.y.fill(ZERO);
-            model.ties.push((0, None));
+            model.ties.to_mut().push((0, None));
         }
         Some(_) => {}
     }
@@ -61,7 +61,7 @@ pub fn source(source: &Source, regime: Regime) -> Model {
         let nodes = [node, Node::Earth, Node::Earth, source.star_point];
         let mut model = Model::new(nodes.map(|node| Terminal { bus: source.bus, node }).into());
         model.add_between(&Matrix::from_elem((1, 1), y1), &[(0, 3)]);
-        model.ties.push((0, Some(3)));
+        model.ties.to_mut().push((0, Some(3)));
         model.norton = vec![current, ZERO, ZERO, -current];
         return model;
     }

@@ -1,5 +1,7 @@
 //! What every element of a grid comes down to.
 
+use std::borrow::Cow;
+
 use trifase_case::Node;
 use trifase_math::{Complex, Matrix, SQRT_3, ZERO, sequence};
 
@@ -31,6 +33,13 @@ pub struct Link {
     /// Through a three-phase transformer, the unit phasor by which the positive sequence turns. Phases in
     /// reverse order turn the other way. `None` along a conductor.
     pub turn: Option<Complex>,
+}
+
+impl Link {
+    /// One of so many conductors of a line.
+    const fn along(from: usize, conductors: usize) -> Self {
+        Self { from, to: conductors + from, turn: None }
+    }
 }
 
 /// One coil of a single-phase transformer.
@@ -77,12 +86,12 @@ pub struct Model {
     /// Pairs of terminals that it joins without impedance.
     pub joins: Vec<(usize, usize)>,
     /// How it passes voltage on, besides those.
-    pub links: Vec<Link>,
+    pub links: Cow<'static, [Link]>,
     /// Pairs of coils on one core, whose voltages are in phase.
     pub coils: Vec<[Coil; 2]>,
     /// Pairs whose voltages cannot rise apart without a current. `None` is remote earth.
     /// They tell which nodes float.
-    pub ties: Vec<(usize, Option<usize>)>,
+    pub ties: Cow<'static, [(usize, Option<usize>)]>,
 }
 
 impl Model {
@@ -94,11 +103,20 @@ impl Model {
     /// A line whose first terminals are its `conductors` at one end, and then at the other.
     #[inline]
     pub fn of_line(terminals: Vec<Terminal>, y: Matrix, conductors: usize, leaks_to_earth: bool) -> Self {
-        let links = (0..conductors).map(|from| Link { from, to: conductors + from, turn: None }).collect();
-        let through = (0..conductors).map(|from| (from, Some(conductors + from)));
-        let leaks = (0..if leaks_to_earth { conductors } else { 0 }).map(|from| (from, None));
+        /// Nearly all lines have three conductors, and share these.
+        const LINKS: [Link; 3] = [Link::along(0, 3), Link::along(1, 3), Link::along(2, 3)];
+        const TIES: [(usize, Option<usize>); 6] =
+            [(0, Some(3)), (1, Some(4)), (2, Some(5)), (0, None), (1, None), (2, None)];
+        let leaks = if leaks_to_earth { conductors } else { 0 };
+        let (links, ties) = if conductors == 3 {
+            (Cow::Borrowed(&LINKS[..]), Cow::Borrowed(&TIES[..3 + leaks]))
+        } else {
+            let through = (0..conductors).map(|from| (from, Some(conductors + from)));
+            let links = (0..conductors).map(|from| Link::along(from, conductors));
+            (links.collect(), through.chain((0..leaks).map(|from| (from, None))).collect())
+        };
         let (norton, powers, joins, coils) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        Self { terminals, y, norton, powers, joins, links, coils, ties: through.chain(leaks).collect() }
+        Self { terminals, y, norton, powers, joins, links, coils, ties }
     }
 
     /// The pairs of buses between which it can carry power.
@@ -123,7 +141,7 @@ impl Model {
                 port.iter()
                     .for_each(|&(column, weight)| self.y[[row, column]] += row_weight.conj() * y * weight);
             }
-            self.ties.push((port[0].0, Some(port[1].0)));
+            self.ties.to_mut().push((port[0].0, Some(port[1].0)));
         }
     }
 
@@ -155,9 +173,7 @@ impl Model {
         }
         const TIES: [(usize, Option<usize>); 3] = [(0, Some(1)), (0, Some(2)), (0, Some(3))];
         let count = if zero != ZERO { 3 } else { 2 * usize::from(admittances != [ZERO; 3]) };
-        if self.ties.len() != count {
-            self.ties = TIES[..count].to_vec();
-        }
+        self.ties = Cow::Borrowed(&TIES[..count]);
     }
 
     /// Adds the admittance `y`, whose row `k` is on the voltage across the terminals `pairs[k]`.

@@ -23,7 +23,7 @@ pub fn shunt(shunt: &Shunt, regime: Regime) -> Model {
     if total == ZERO {
         return model;
     }
-    model.ties.extend((1..n).map(|k| (0, Some(k))));
+    model.ties.to_mut().extend((1..n).map(|k| (0, Some(k))));
     if shunt.is_delta {
         // A delta on two nodes is one part.
         let parts = if n == 2 { 1 } else { n };
@@ -35,7 +35,7 @@ pub fn shunt(shunt: &Shunt, regime: Regime) -> Model {
     let rise = earthing.map_or(ONE, |zn| 3.0 * total * zn / (1.0 + 3.0 * total * zn));
     let star = Matrix::from_shape_fn((n, n), |(i, j)| y * (f64::from(i == j) - rise / n as f64));
     model.add_between(&star, &(0..n).map(|k| (k, n)).collect::<Vec<_>>());
-    model.ties.extend(earthing.map(|_| (0, Some(n))));
+    model.ties.to_mut().extend(earthing.map(|_| (0, Some(n))));
     model
 }
 
@@ -47,7 +47,7 @@ pub fn neutral_earthing(neutral: Earthing, bus: usize, earth: Node, regime: Regi
         Earthing::Through(ZERO) => model.joins.push((0, 1)),
         Earthing::Through(ohm) => {
             dense::connect(&mut model.y, 0, Some(1), regime.at_order(ohm).inv());
-            model.ties.push((0, Some(1)));
+            model.ties.to_mut().push((0, Some(1)));
         }
     }
     model
@@ -58,7 +58,7 @@ pub fn station(station: &Station) -> Model {
     let mut model = Model::new(station.buses.iter().map(|&bus| Terminal { bus, node: Node::E }).collect());
     dense::connect(&mut model.y, 0, None, (1.0 / station.earthing_ohm).into());
     model.joins.extend((1..station.buses.len()).map(|k| (0, k)));
-    model.ties.push((0, None));
+    model.ties.to_mut().push((0, None));
     model
 }
 

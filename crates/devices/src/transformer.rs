@@ -36,20 +36,20 @@ pub fn transformer(unit: &Transformer, buses: &[Bus], regime: Regime) -> Option<
     model.add_between(&phase, &(0..3 * count).map(|k| (k, return_of(k / 3))).collect::<Vec<_>>());
 
     for w in 0..count {
-        model.ties.extend([(3 * w, Some(3 * w + 1)), (3 * w, Some(3 * w + 2))]);
+        model.ties.to_mut().extend([(3 * w, Some(3 * w + 1)), (3 * w, Some(3 * w + 2))]);
         let turn = Some(angle(w));
-        model.links.extend((0..3).filter(|_| w > 0).map(|k| Link { from: k, to: 3 * w + k, turn }));
+        model.links.to_mut().extend((0..3).filter(|_| w > 0).map(|k| Link { from: k, to: 3 * w + k, turn }));
     }
-    model.ties.extend(zero.earthing.iter().map(|&w| (3 * w, Some(return_of(w)))));
+    model.ties.to_mut().extend(zero.earthing.iter().map(|&w| (3 * w, Some(return_of(w)))));
     for (w, winding) in unit.windings[..count].iter().enumerate().filter(|_| unit.earthing_ppm != 0.0) {
         let half = windings::half_earthing_reactor(unit, unit.mva(), winding.kv, regime);
         // Two coils of a delta meet at each phase. A star point has one half more than its three coils.
         let is_delta = winding.kind == WindingKind::Delta;
         (3 * w..3 * w + 3).for_each(|k| model.y[[k, k]] += half * if is_delta { 2.0 / 3.0 } else { 1.0 });
-        model.ties.push((3 * w, None));
+        model.ties.to_mut().push((3 * w, None));
         if winding.neutral == Earthing::SOLID {
             model.y[[return_of(w), return_of(w)]] += 4.0 * half;
-            model.ties.push((return_of(w), None));
+            model.ties.to_mut().push((return_of(w), None));
         }
     }
     Some(model)

@@ -53,6 +53,12 @@ impl<const L: usize> Reals<L> {
         self.with(other, |own, other| if other > own { other } else { own })
     }
 
+    /// The smaller, likewise.
+    #[inline(always)]
+    pub fn min(self, other: Self) -> Self {
+        self.with(other, |own, other| if other < own { other } else { own })
+    }
+
     /// The magnitudes.
     #[inline(always)]
     pub fn abs(self) -> Self {
@@ -101,6 +107,16 @@ impl<const L: usize> Phasors<L> {
     #[inline(always)]
     pub fn all(value: Complex) -> Self {
         Self { re: Reals::all(value.re), im: Reals::all(value.im) }
+    }
+
+    /// Three numbers of each lane.
+    #[inline(always)]
+    pub fn of_blocks<'a>(kernel: impl Kernel, of_lane: impl Fn(usize) -> &'a [Complex; 3]) -> [Self; 3] {
+        [
+            kernel.side_by_side(|lane| &of_lane(lane)[0]),
+            kernel.side_by_side(|lane| &of_lane(lane)[1]),
+            kernel.side_by_side(|lane| &of_lane(lane)[2]),
+        ]
     }
 
     /// One lane.
@@ -153,6 +169,13 @@ impl<const L: usize> Phasors<L> {
         [zero + both, shared - turned, shared + turned]
     }
 
+    /// The other way.
+    #[inline(always)]
+    pub fn components(phases: [Self; 3]) -> [Self; 3] {
+        let ([zero, negative, positive], third) = (Self::phases(phases), Reals::all(1.0 / 3.0));
+        [zero.scaled(third), positive.scaled(third), negative.scaled(third)]
+    }
+
     /// `self·other`.
     #[inline(always)]
     pub fn times(self, kernel: impl Kernel, other: Self) -> Self {
@@ -201,6 +224,27 @@ impl<const L: usize> SubAssign for Phasors<L> {
     #[inline(always)]
     fn sub_assign(&mut self, other: Self) {
         *self = *self - other;
+    }
+}
+
+/// Lays blocks side by side for each of `count` groups with `gather`, and hands them to `each`. It gathers several groups
+/// ahead, and keeps the loops apart: the compiler would mix the two, and take the vectors to pieces.
+#[inline(always)]
+pub fn in_tiles<T: Copy>(count: usize, gather: impl Fn(usize) -> T, mut each: impl FnMut(usize, &T)) {
+    const TILE: usize = 16;
+    if count == 0 {
+        return;
+    }
+    let mut tile = [gather(0); TILE];
+    for start in (0..count).step_by(TILE) {
+        for (group, own) in (start..count).zip(&mut tile) {
+            *own = gather(group);
+            std::hint::black_box(());
+        }
+        for (group, own) in (start..count).zip(&tile) {
+            each(group, own);
+            std::hint::black_box(());
+        }
     }
 }
 

@@ -10,14 +10,16 @@ use crate::{Control, Element, Nodes, Port, Unit};
 /// Set points that differ by less than this are one, written with other digits.
 pub(crate) const SAME: f64 = 1e-9;
 
+/// The machines that hold one voltage: the place of each, and its nodes.
+type Members = SmallVec<[(usize, [usize; 3]); 1]>;
+
 pub(crate) fn gather(
     grid: &Grid,
     nodes: &Nodes,
     elements: &mut [Element],
 ) -> Result<(Vec<Control>, Vec<Unit>), Vec<CaseError>> {
     let mut errors = Vec::new();
-    let mut groups: IndexMap<[usize; 3], SmallVec<[(usize, [usize; 3]); 1]>, RandomState> =
-        IndexMap::default();
+    let mut groups: IndexMap<[usize; 3], Members, RandomState> = IndexMap::default();
     for (index, element) in elements.iter_mut().enumerate() {
         element.units.clear();
         let Some(held) = element.regulation else { continue };

@@ -93,10 +93,10 @@ fn admittance(grid: &Grid, at: ElementRef, mut inner: Vec<Element>) -> Result<Mo
 
     let conducts = |y: Complex| y.norm() > 1e-9 * probe_siemens;
     if model.y.iter().any(|&y| conducts(y)) {
-        model.ties.extend([(0, Some(1)), (0, Some(2))]);
+        model.ties.to_mut().extend([(0, Some(1)), (0, Some(2))]);
     }
     if conducts(dense::leading(&model.y, 3).sum()) {
-        model.ties.push((0, None));
+        model.ties.to_mut().push((0, None));
     }
     Ok(model)
 }

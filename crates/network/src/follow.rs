@@ -10,6 +10,7 @@ use crate::{
     Element, Equations, Network, Nodes,
     assemble::{LARGEST_MVA, Stamper},
     models::Models,
+    stars,
 };
 
 /// Gives the model of an element the powers that it has now, and then its injections and the matrix.
@@ -42,6 +43,7 @@ impl Network {
     /// may decide more than their own models, and the network must then be rebuilt.
     pub fn follow_powers(&mut self, grid: &Grid, changed: &[ElementRef]) -> bool {
         let Self { topology, equations, elements, .. } = self;
+        let mut stamps = Vec::with_capacity(changed.len());
         for &at in changed {
             let is_reduced = || grid.power_of(at).is_some_and(|power| topology.islands.is_reduced(power.bus));
             let element = match topology.place(at) {
@@ -57,17 +59,13 @@ impl Network {
             };
             let was_idle = topology.may_earth(at).then(|| idle(equations));
             if let Some(star) = &element.star {
-                star.follow(
-                    &grid.loads[at.index],
-                    &mut equations.injections[own.start],
-                    &mut equations.admittance,
-                );
+                stamps.extend(star.follow(&grid.loads[at.index], &mut equations.injections[own.start]));
             } else if !own.is_empty() {
                 follow_model(grid, &topology.nodes, element, equations);
             }
             for &unit in &element.units {
-                equations.units[unit].p_mw =
-                    grid.generators[at.index].output_mva().re / element.units.len() as f64;
+                equations.units[unit].p_mw = grid.generators[at.index].output_mw()
+                    * if element.units.len() == 1 { 1.0 } else { 1.0 / 3.0 };
             }
             let is_sound = equations.injections[own.clone()]
                 .iter()
@@ -76,6 +74,7 @@ impl Network {
                 return false;
             }
         }
+        stars::stamp(&stamps, &mut equations.admittance);
         true
     }
 

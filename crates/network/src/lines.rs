@@ -91,7 +91,7 @@ pub(crate) fn element(grid: &Grid, index: usize, library: &Library) -> Result<El
     let is_junction = |&k: &usize| grid.buses[model.terminals[k].bus].is_inner;
     let footings: Vec<_> =
         (2 * conductors..model.terminals.len()).filter(is_junction).map(|k| (k, None)).collect();
-    model.ties.extend(footings);
+    model.ties.to_mut().extend(footings);
     let mut element = Element::new(at, model);
     // A uniform line carries its largest current at an end. One with sections or reactors need not.
     if conductors > 0 && (line.sections.len() > 1 || !line.reactors.is_empty()) {

@@ -67,7 +67,7 @@ pub(crate) fn couple(grid: &Grid, elements: &mut [Element], regime: Regime) -> R
         };
         model.y = Matrix::from_shape_fn((7 + others.len(), 7 + others.len()), entry);
         model.terminals.extend([own.inner].into_iter().chain(others.iter().map(|it| it.0.inner)));
-        model.ties.push((6, None));
+        model.ties.to_mut().push((6, None));
     }
     for element in
         elements.iter_mut().filter(|it| !grid.mutuals.is_empty() && it.at.kind == ElementKind::Branch)

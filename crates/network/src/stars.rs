@@ -7,7 +7,7 @@ use std::{borrow::Cow, sync::Arc};
 
 use trifase_case::grid::{Grid, Load};
 use trifase_devices::{self as devices, Model};
-use trifase_math::{Complex, ZERO, sequence, sparse::Block3};
+use trifase_math::{Complex, ZERO, sequence, sparse::Block3, vectorised};
 
 use crate::{Element, Equations, Injection, Network, Nodes};
 
@@ -22,20 +22,36 @@ pub struct Star {
     per_siemens: f64,
 }
 
+/// What the matrix still lacks of a star's change: its entry, and the first row of a circulant block.
+pub(crate) struct Stamp(u32, [Complex; 3]);
+
 impl Star {
-    /// Gives its injection and the matrix what its load has now.
+    /// Gives its injection what its load has now.
     #[inline]
-    pub(crate) fn follow(&self, load: &Load, injection: &mut Injection, admittance: &mut [Block3]) {
-        let Some((power, siemens)) = devices::star_of(load) else { return };
+    pub(crate) fn follow(&self, load: &Load, injection: &mut Injection) -> Option<Stamp> {
+        let (power, siemens) = devices::star_of(load)?;
         let [zero, negative] = siemens.map(|y| y * self.per_siemens);
         let before = std::mem::replace(&mut injection.star, [zero, negative]);
         injection.power = power;
-        let [own, next, last] =
-            sequence::components([zero - before[0], ZERO, negative - before[1]]).map(|y| y * (1.0 / 3.0));
-        let (rows, block) =
-            ([[own, next, last], [last, own, next], [next, last, own]], &mut admittance[self.entry as usize]);
-        *block = Block3::from_fn(|p, q| block[(p, q)] + rows[p][q]);
+        let row = sequence::components([zero - before[0], ZERO, negative - before[1]]);
+        Some(Stamp(self.entry, row.map(|y| y * (1.0 / 3.0))))
     }
+}
+
+/// The blocks lie far apart in the memory. In a loop of their own, the processor fetches many at once.
+pub(crate) fn stamp(stamps: &[Stamp], admittance: &mut [Block3]) {
+    vectorised(
+        #[inline(always)]
+        || {
+            for &Stamp(entry, [own, next, last]) in stamps {
+                let (rows, block) = (
+                    [[own, next, last], [last, own, next], [next, last, own]],
+                    &mut admittance[entry as usize],
+                );
+                *block = *block + Block3::from_fn(|p, q| rows[p][q]);
+            }
+        },
+    );
 }
 
 /// Finds the plain stars among elements that have just been assembled, and empties their models.

@@ -11,14 +11,14 @@ pub(crate) fn open_paths(model: &mut Model, line: &Line) {
         let ends = line.circuits[circuit].ends();
         for conductor in (0..width).filter(|&conductor| ends.iter().any(|end| !end.connects(conductor))) {
             let from = k * width + conductor;
-            model.links.retain(|link| link.from != from);
-            model.ties.retain(|tie| tie.0 != from);
+            model.links.to_mut().retain(|link| link.from != from);
+            model.ties.to_mut().retain(|tie| tie.0 != from);
             let closed = (0..2).filter(|&side| ends[side].connects(conductor));
-            model.ties.extend(closed.map(|side| (side * conductors + from, None)));
+            model.ties.to_mut().extend(closed.map(|side| (side * conductors + from, None)));
         }
         if line.earths.iter().any(|earth| earth.circuit == circuit) {
             let closed = (0..width).filter(|&conductor| ends[0].connects(conductor));
-            model.ties.extend(closed.map(|conductor| (k * width + conductor, None)));
+            model.ties.to_mut().extend(closed.map(|conductor| (k * width + conductor, None)));
         }
     }
 }
@@ -37,9 +37,9 @@ pub(crate) fn open_poles(model: &mut Model, open: [bool; 3]) {
             }
         }
         model.joins.retain(|join| join.0 != pole);
-        model.links.retain(|link| link.from != pole);
+        model.links.to_mut().retain(|link| link.from != pole);
         let leaks = model.ties.contains(&(pole, None));
-        model.ties.retain(|&(one, other)| one != pole && other != Some(pole));
-        model.ties.extend(leaks.then_some((3 + pole, None)));
+        model.ties.to_mut().retain(|&(one, other)| one != pole && other != Some(pole));
+        model.ties.to_mut().extend(leaks.then_some((3 + pole, None)));
     }
 }

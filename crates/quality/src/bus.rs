@@ -113,6 +113,7 @@ impl BusResult {
             result.phase_to_neutral.0.push((node, own));
         }
         let phases = Node::PHASES.map(per_unit);
+        result.phase_to_phase.0.reserve_exact(3);
         for (i, j) in [(0, 1), (1, 2), (2, 0)] {
             let (first, second) = (Node::PHASES[i], Node::PHASES[j]);
             if result.nodes.contains_key(&first) && result.nodes.contains_key(&second) {

@@ -3,11 +3,11 @@
 use foldhash::HashMap;
 use trifase_case::{
     Notes,
-    grid::{BranchKind, BusLimits, ElementKind, ElementRef, Grid},
+    grid::{BranchKind, ElementKind, ElementRef, Grid, Limits},
 };
 use trifase_math::vectorised;
 
-use crate::{BusReading, BusReadings, Quantity, Readings, Violation};
+use crate::{BusReadings, Quantity, Readings, Violation};
 
 /// A voltage that is held at its very limit is not beyond it.
 const MARGIN: f64 = 1e-7;
@@ -61,32 +61,33 @@ pub(crate) fn noun(grid: &Grid, element: ElementRef) -> &'static str {
     }
 }
 
-/// The limits on the unbalance of a bus and on its lowest and highest voltage, as its readings are kept.
-#[inline(always)]
-fn squares([vuf_percent, low, high]: [f64; 3]) -> [f64; 3] {
-    [1e-4 * vuf_percent * vuf_percent, low * low, high * high]
-}
-
-#[inline(always)]
-fn is_beyond(bus: BusReading, squares: [f64; 3]) -> bool {
-    (bus.unbalance2 > squares[0]) | (bus.lowest2 < squares[1]) | (bus.highest2 > squares[2])
-}
-
-/// Whether any bus is beyond such limits. As a rule none is.
-fn may_break(buses: &BusReadings, limits: [f64; 3]) -> bool {
-    let limits = squares(limits);
+/// The buses that may be beyond their limits. As a rule there are few.
+fn suspects(buses: &BusReadings, limits: &Limits) -> Vec<usize> {
+    /// So many are tested at once.
+    const GROUP: usize = 64;
+    let (count, [vuf2, low2, high2], mut found) = (buses.unbalance2.len(), &limits.squares, Vec::new());
     vectorised(
         #[inline(always)]
         || {
-            let mut count = 0_u64;
-            for ((&unbalance2, &lowest2), &highest2) in
-                buses.unbalance2.iter().zip(&buses.lowest2).zip(&buses.highest2)
-            {
-                count += u64::from(is_beyond(BusReading { lowest2, highest2, unbalance2 }, limits));
+            for start in (0..count).step_by(GROUP) {
+                let own = start..count.min(start + GROUP);
+                let (unbalance2, vuf2) = (&buses.unbalance2[own.clone()], &vuf2[own.clone()]);
+                let (lowest2, low2) = (&buses.lowest2[own.clone()], &low2[own.clone()]);
+                let (highest2, high2) = (&buses.highest2[own.clone()], &high2[own.clone()]);
+                let mut beyond = 0_u64;
+                for k in 0..own.len() {
+                    beyond |= u64::from(
+                        (unbalance2[k] > vuf2[k]) | (lowest2[k] < low2[k]) | (highest2[k] > high2[k]),
+                    ) << k;
+                }
+                while beyond != 0 {
+                    found.push(start + beyond.trailing_zeros() as usize);
+                    beyond &= beyond - 1;
+                }
             }
-            count > 0
         },
-    )
+    );
+    found
 }
 
 /// The limits that one power flow breaks.
@@ -97,12 +98,8 @@ pub fn judge(grid: &Grid, readings: &Readings) -> Vec<Breach> {
             found.push(breach);
         }
     };
-    let may_break = may_break(&readings.buses, limits.strictest);
-    let is_suspect = |&(bus, limits): &(usize, &BusLimits)| {
-        is_beyond(readings.buses.of(bus), squares([limits.vuf_percent, limits.v_min_pu, limits.v_max_pu]))
-    };
-    for (bus, limits) in limits.buses.iter().enumerate().take_while(|_| may_break).filter(is_suspect) {
-        let (reading, bus) = (readings.buses.of(bus), ElementKind::Bus.at(bus));
+    for bus in suspects(&readings.buses, limits) {
+        let (reading, limits, bus) = (readings.buses.of(bus), &limits.buses[bus], ElementKind::Bus.at(bus));
         test(Quantity::Vuf, bus, reading.vuf_percent(), limits.vuf_percent);
         test(Quantity::Undervoltage, bus, reading.v_min_pu(), limits.v_min_pu);
         test(Quantity::Overvoltage, bus, reading.v_max_pu(), limits.v_max_pu);

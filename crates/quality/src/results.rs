@@ -115,10 +115,11 @@ impl Results {
             generation_mw: readings.generation_mw,
             load_mw: readings.load_mw,
             losses_mw: readings.losses_mw,
-            buses: listed().map(|bus| BusResult::new(operating, bus, &readings.buses.of(bus))).collect(),
+            buses: Vec::with_capacity(grid.buses.len()),
             violations,
             ..Self::default()
         };
+        results.buses.extend(listed().map(|bus| BusResult::new(operating, bus, &readings.buses.of(bus))));
         results.add_elements(operating, meters, &readings);
 
         warnings::assumed_in_judging(grid, &network.topology, &mut assumptions);
@@ -152,6 +153,8 @@ impl Results {
         let is_live = |terminal: &Terminal| network.nodes().state(terminal.bus) == BusState::Live;
         let listed =
             network.elements.iter().enumerate().filter(|(_, it)| operating.grid.piece(it.at).is_none());
+        self.branches.reserve_exact(network.elements.iter().filter(|it| it.at.kind.is_branch()).count());
+        self.loads.reserve_exact(operating.grid.loads.len());
         for (place, element) in listed {
             let [voltages, currents] = terminals(place);
             let solved = Solved { operating, element, voltages, currents };

@@ -1,5 +1,7 @@
 //! Watches an iteration: when it is done, when to give up, and when to test the reactive limits.
 
+use std::cell::OnceCell;
+
 use trifase_math::{Complex, magnitude};
 use trifase_network::{Equations, Port};
 
@@ -28,7 +30,8 @@ pub(crate) enum Next {
 pub(crate) struct Convergence<'a> {
     equations: &'a Equations,
     settings: &'a Settings,
-    mean_mva: f64,
+    /// The mean power, once it has been needed.
+    mean_mva: OnceCell<f64>,
     /// Limits are tested only below this share of the mean power. Tested from the start, they never settle.
     settled: f64,
     /// The least mismatch since the limits last changed, and how many iterations ago that was.
@@ -43,14 +46,15 @@ pub(crate) struct Convergence<'a> {
 
 impl<'a> Convergence<'a> {
     pub fn new(equations: &'a Equations, settings: &'a Settings) -> Self {
-        let mean_mva = mean_power_mva(equations);
+        let mean_mva = OnceCell::new();
+        let tolerance_mva = settings.tolerance_mva(|| *mean_mva.get_or_init(|| mean_power_mva(equations)));
         Self {
             equations,
             settings,
             mean_mva,
             settled: 3e-3,
             best: (f64::INFINITY, 0),
-            tolerance_mva: settings.tolerance_mva(mean_mva),
+            tolerance_mva,
             mismatches_kva: Vec::with_capacity(16),
             factorisations: 0,
             singular_at: None,
@@ -105,17 +109,18 @@ impl<'a> Convergence<'a> {
         holds: bool,
         voltage: &impl Fn(&Port) -> Complex,
     ) -> Next {
-        if !mismatch.is_finite() || mismatch > 1e12 * self.best.0.max(3e-3 * self.mean_mva) {
+        let mean_mva = || *self.mean_mva.get_or_init(|| mean_power_mva(self.equations));
+        if !mismatch.is_finite() || (mismatch > 1e12 * self.best.0 && mismatch > 3e9 * mean_mva()) {
             return Next::Stop(Stop::Diverged);
         }
         self.mismatches_kva.push(mismatch * 1e3);
         self.best = if mismatch < 0.9 * self.best.0 { (mismatch, 0) } else { (self.best.0, self.best.1 + 1) };
         let converged = holds && controls.are_met(voltage);
-        let trust = match mismatch / self.mean_mva {
-            _ if !self.settings.q_limits => None,
-            share if converged || share < 1e-4 => Some(Trust::Fine),
-            share if share < self.settled => Some(Trust::Rough),
-            _ => (self.best.1 >= STALL - 2).then_some(Trust::Stalled),
+        let trust = match self.settings.q_limits.then(|| mismatch / mean_mva()) {
+            None => None,
+            Some(share) if converged || share < 1e-4 => Some(Trust::Fine),
+            Some(share) if share < self.settled => Some(Trust::Rough),
+            Some(_) => (self.best.1 >= STALL - 2).then_some(Trust::Stalled),
         };
         let adjusted = trust.is_some() && controls.follow_current_limits(voltage, self.tolerance_mva);
         let moved = trust.is_some_and(|trust| controls.enforce_limits(voltage, trust, self.tolerance_mva));

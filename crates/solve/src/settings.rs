@@ -51,8 +51,8 @@ impl Settings {
         }
     }
 
-    pub(crate) fn tolerance_mva(&self, mean_power_mva: f64) -> f64 {
-        self.tolerance_kva.map_or(1e-9 * mean_power_mva, |kva| kva / 1e3)
+    pub(crate) fn tolerance_mva(&self, mean_power_mva: impl FnOnce() -> f64) -> f64 {
+        self.tolerance_kva.map_or_else(|| 1e-9 * mean_power_mva(), |kva| kva / 1e3)
     }
 
     pub(crate) fn iteration_limit(&self) -> usize {

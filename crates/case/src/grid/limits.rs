@@ -95,8 +95,8 @@ impl EarthingLimits {
 pub struct Limits {
     /// Those of each bus.
     pub buses: Vec<BusLimits>,
-    /// The strictest of those: the unbalance factor, and the lowest and the highest voltage.
-    pub strictest: [f64; 3],
+    /// The squares of their unbalance factors, lowest and highest voltages in per unit, as readings are kept.
+    pub squares: [Vec<f64>; 3],
     /// The highest current in a line, a transformer or a switch, of its rating.
     pub loading_percent: f64,
     /// The same in a machine.
@@ -113,11 +113,9 @@ pub struct Limits {
     pub assumption: Option<String>,
 }
 
-fn strictest(buses: &[BusLimits]) -> [f64; 3] {
-    let stricter = |[vuf, low, high]: [f64; 3], bus: &BusLimits| {
-        [vuf.min(bus.vuf_percent), low.max(bus.v_min_pu), high.min(bus.v_max_pu)]
-    };
-    buses.iter().fold([f64::INFINITY, 0.0, f64::INFINITY], stricter)
+fn squares(buses: &[BusLimits]) -> [Vec<f64>; 3] {
+    let of = |limit: fn(&BusLimits) -> f64| buses.iter().map(|bus| limit(bus).powi(2)).collect();
+    [of(|bus| bus.vuf_percent / 100.0), of(|bus| bus.v_min_pu), of(|bus| bus.v_max_pu)]
 }
 
 impl Limits {
@@ -131,7 +129,7 @@ impl Limits {
         };
         let buses: Vec<_> = self.buses.iter().map(of_bus).collect();
         let loading_percent = own.loading_percent.unwrap_or(self.loading_percent);
-        Self { strictest: strictest(&buses), buses, loading_percent, ..self.clone() }
+        Self { squares: squares(&buses), buses, loading_percent, ..self.clone() }
     }
 
     /// There are `count` buses with the inner ones, which have no limits.
@@ -169,7 +167,7 @@ impl Limits {
         ];
         let defaults: Vec<String> = defaults.into_iter().flatten().collect();
         Self {
-            strictest: strictest(&buses),
+            squares: squares(&buses),
             buses,
             loading_percent: all.loading_percent.unwrap_or(LOADING_PERCENT),
             machine_loading_percent: all.machine_loading_percent.unwrap_or(LOADING_PERCENT),

@@ -147,7 +147,12 @@ impl Generator {
 
     /// The power that it is set to generate. A slack adds to it, and a held voltage sets the reactive part.
     pub fn output_mva(&self) -> Complex {
-        Complex::new(self.scheduled_mw() + self.added_mw, self.reactive.mvar(self.p_mw, self.factor))
+        Complex::new(self.output_mw(), self.reactive.mvar(self.p_mw, self.factor))
+    }
+
+    /// The active part of that.
+    pub fn output_mw(&self) -> f64 {
+        self.scheduled_mw() + self.added_mw
     }
 
     /// Its active power without any share of an imbalance.

@@ -65,7 +65,7 @@ impl Script<'_> {
     pub(super) fn line(&mut self, id: &str, element: &Element) -> Result<(), Refusal> {
         let (model, places) = (&element.model, self.places_of(element));
         let mut routes: BTreeMap<_, Vec<[usize; 2]>> = BTreeMap::new();
-        for link in &model.links {
+        for link in model.links.iter() {
             let buses = [link.from, link.to].map(|end| model.terminals[end].bus);
             if self.operating.grid.buses[buses[0]].kv == self.operating.grid.buses[buses[1]].kv {
                 routes.entry(buses).or_default().push([link.from, link.to]);

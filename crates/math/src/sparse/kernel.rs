@@ -5,7 +5,7 @@
 
 #![allow(unsafe_code)]
 
-use crate::Complex;
+use crate::{Complex, lanes::Phasors};
 
 /// Proof that the processor has AVX2 and FMA, which only `run` can give.
 #[cfg(target_arch = "x86_64")]
@@ -23,6 +23,14 @@ pub trait Kernel: Copy {
 
     /// `a·b + c`.
     fn multiply_add(self, a: f64, b: f64, c: f64) -> f64;
+
+    /// Each number in a lane of its own.
+    #[inline(always)]
+    fn side_by_side<'a, const L: usize>(self, of_lane: impl Fn(usize) -> &'a Complex) -> Phasors<L> {
+        let mut all = Phasors::ZERO;
+        (0..L).for_each(|lane| all.set(lane, *of_lane(lane)));
+        all
+    }
 }
 
 /// A loop over many numbers, which is compiled once for each kernel.
@@ -86,6 +94,25 @@ impl Kernel for Fused {
         a.mul_add(b, c)
     }
 
+    /// The compiler would move the parts one by one.
+    #[inline(always)]
+    fn side_by_side<'a, const L: usize>(self, of_lane: impl Fn(usize) -> &'a Complex) -> Phasors<L> {
+        use std::arch::x86_64::*;
+        if L != 4 {
+            return Portable.side_by_side(of_lane);
+        }
+        let ([a, b, c, d], mut all) = ([of_lane(0), of_lane(1), of_lane(2), of_lane(3)], Phasors::ZERO);
+        let doubles = |number: &Complex| std::ptr::from_ref(number).cast::<f64>();
+        // SAFETY: as below. Each half is loaded from one number, and each store fills an array of `L`, which is 4.
+        unsafe {
+            let (even, odd) =
+                (_mm256_loadu2_m128d(doubles(c), doubles(a)), _mm256_loadu2_m128d(doubles(d), doubles(b)));
+            _mm256_storeu_pd(all.re.0.as_mut_ptr(), _mm256_unpacklo_pd(even, odd));
+            _mm256_storeu_pd(all.im.0.as_mut_ptr(), _mm256_unpackhi_pd(even, odd));
+        }
+        all
+    }
+
     /// A column is six doubles: a vector of four and one of two. The columns are summed once with
     /// the real parts of `x` and once with the imaginary parts, and only the second sum is shuffled.
     /// `y` comes in last, so that the blocks of a row do not wait for each other.
@@ -131,6 +158,9 @@ fn the_kernel_of_this_processor_agrees_with_the_portable_one() {
         #[inline(always)]
         fn with(self, kernel: impl Kernel) -> [Complex; 3] {
             let [a, b, c, x, mut y] = self.0;
+            let numbers = self.0.as_flattened();
+            let lanes = kernel.side_by_side::<4>(|lane| &numbers[3 * lane]);
+            (0..4).for_each(|lane| assert_eq!(lanes.get(lane), numbers[3 * lane]));
             kernel.subtract_columns(&[a, b, c], &x, &mut y);
             y
         }

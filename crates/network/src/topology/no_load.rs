@@ -126,7 +126,7 @@ impl<'a> Walk<'a> {
         let (mut paths, mut cores) = (Vec::with_capacity(3 * elements.len()), Vec::new());
         for (element, model) in (0..).zip(elements.iter().map(|element| &element.model)) {
             let number = |terminal: usize| nodes.number_of(model.terminals[terminal]);
-            for (link, own) in (0..).zip(&model.links) {
+            for (link, own) in (0..).zip(model.links.iter()) {
                 if let Some((from, to)) = number(own.from).zip(number(own.to)) {
                     let is_plain = own.turn.is_none() && nodes.base_kv(from) == nodes.base_kv(to);
                     let is_shifter = own.turn.is_some_and(|turn| (turn.powu(12) - ONE).norm_sqr() > 1e-3);

@@ -4,13 +4,16 @@ use std::ops::Range;
 
 use smallvec::SmallVec;
 use trifase_case::grid::Grid;
-use trifase_math::{Complex, SQRT_3, ZERO, sequence, vectorised};
+use trifase_math::{
+    Complex, ZERO,
+    lanes::{Phasors, Reals, in_tiles},
+    sequence,
+    sparse::{Job, Kernel, run},
+};
 use trifase_network::{Terminal, Topology};
 
 use super::{readings::BusReadings, voltmeters::Voltmeter};
 use crate::phasor::NEGLIGIBLE_PU;
-
-const PER_SQRT_3: f64 = 1.0 / SQRT_3;
 
 #[derive(Clone, Debug)]
 enum Meter {
@@ -27,26 +30,50 @@ pub(super) struct BusMeters {
     count: usize,
 }
 
+/// The square of the negative sequence over the positive one, given both squares.
 #[inline(always)]
-fn unbalance2(phases: [Complex; 3]) -> f64 {
-    let [_, positive, negative] = sequence::components(phases);
-    let (positive, negative) = (positive.norm_sqr(), negative.norm_sqr());
-    negative / if positive > NEGLIGIBLE_PU * NEGLIGIBLE_PU { positive } else { f64::NAN }
+fn unbalance2(negative2: f64, positive2: f64) -> f64 {
+    negative2 / if positive2 > NEGLIGIBLE_PU * NEGLIGIBLE_PU { positive2 } else { f64::NAN }
 }
 
-/// Fills in the readings of buses that are blocks. `band` gives the three voltages that the band applies to.
-#[inline(always)]
-fn read_blocks(blocks: &[[Complex; 3]], found: [&mut [f64]; 3], band: impl Fn([Complex; 3]) -> [Complex; 3]) {
-    let (least, most) =
-        (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
-    let [lowest2, highest2, unbalances2] = found;
-    for (((&phases, lowest2), highest2), unbalance) in
-        blocks.iter().zip(lowest2).zip(highest2).zip(unbalances2)
-    {
-        let [p, q, r] = band(phases);
-        let [p, q, r] = [p.norm_sqr(), q.norm_sqr(), r.norm_sqr()];
-        (*lowest2, *highest2, *unbalance) = (least(least(p, q), r), most(most(p, q), r), unbalance2(phases));
+/// Fills in the readings of buses that are blocks. The band applies between their phases, or else to earth.
+struct Blocks<'a>(&'a [[Complex; 3]], bool, [&'a mut [f64]; 3]);
+
+impl Job for Blocks<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) {
+        let Self(blocks, between, [lowest2, highest2, unbalances2]) = self;
+        let (groups, rest) = blocks.as_chunks::<4>();
+        in_tiles(
+            groups.len(),
+            #[inline(always)]
+            |group| Phasors::<4>::of_blocks(kernel, |lane| &groups[group][lane]),
+            #[inline(always)]
+            |group, phases| {
+                let [low, high, unbalance] = read(phases, between);
+                lowest2.as_chunks_mut().0[group] = low.0;
+                highest2.as_chunks_mut().0[group] = high.0;
+                unbalances2.as_chunks_mut().0[group] = unbalance.0;
+            },
+        );
+        for (bus, block) in (4 * groups.len()..).zip(rest) {
+            let [low, high, unbalance] = read(&Phasors::<1>::of_blocks(kernel, |_| block), between);
+            (lowest2[bus], highest2[bus], unbalances2[bus]) = (low.0[0], high.0[0], unbalance.0[0]);
+        }
     }
+}
+
+#[inline(always)]
+fn read<const L: usize>(&[a, b, c]: &[Phasors<L>; 3], between: bool) -> [Reals<L>; 3] {
+    let third = Reals::all(1.0 / 3.0);
+    let [p, q, r] = match between {
+        true => [(a - b).norm_sqr() * third, (b - c).norm_sqr() * third, (c - a).norm_sqr() * third],
+        false => [a.norm_sqr(), b.norm_sqr(), c.norm_sqr()],
+    };
+    let [_, positive, negative] = Phasors::components([a, b, c]);
+    [p.min(q).min(r), p.max(q).max(r), negative.norm_sqr().with(positive.norm_sqr(), unbalance2)]
 }
 
 impl BusMeters {
@@ -81,17 +108,8 @@ impl BusMeters {
         for meter in &self.meters {
             match meter {
                 Meter::Blocks { blocks, between } => {
-                    let blocks = &voltages.as_chunks::<3>().0[blocks.clone()];
                     let found = [&mut lowest2[bus..], &mut highest2[bus..], &mut unbalances2[bus..]];
-                    vectorised(
-                        #[inline(always)]
-                        || match between {
-                            true => read_blocks(blocks, found, |[a, b, c]| {
-                                [(a - b) * PER_SQRT_3, (b - c) * PER_SQRT_3, (c - a) * PER_SQRT_3]
-                            }),
-                            false => read_blocks(blocks, found, |phases| phases),
-                        },
-                    );
+                    run(Blocks(&voltages.as_chunks().0[blocks.clone()], *between, found));
                     bus += blocks.len();
                 }
                 Meter::Other { phases, band } => {
@@ -99,7 +117,9 @@ impl BusMeters {
                     (lowest2[bus], highest2[bus]) =
                         squares.fold((f64::NAN, f64::NAN), |(low, high), it| (low.min(it), high.max(it)));
                     let phase = |number: Option<usize>| number.map_or(ZERO, |number| voltages[number]);
-                    unbalances2[bus] = phases.map_or(f64::NAN, |phases| unbalance2(phases.map(phase)));
+                    let sequences = phases.map(|phases| sequence::components(phases.map(phase)));
+                    unbalances2[bus] =
+                        sequences.map_or(f64::NAN, |it| unbalance2(it[2].norm_sqr(), it[1].norm_sqr()));
                     bus += 1;
                 }
             }

@@ -4,7 +4,7 @@
 
 use trifase_math::{
     Complex,
-    lanes::{Phasors, Reals},
+    lanes::{Phasors, Reals, in_tiles},
     sparse::Kernel,
 };
 use trifase_network::{Element, Nodes};
@@ -56,27 +56,31 @@ impl UniformLines {
     /// The largest current of each, as a share of its rating.
     #[inline(always)]
     pub fn read(&self, kernel: impl Kernel, voltages: &[Complex]) -> Vec<f64> {
-        let (voltages, mut shares) = (voltages.as_chunks::<3>().0, Vec::with_capacity(self.groups.len()));
-        for Group { blocks, matrices: [of_sum, of_difference] } in &self.groups {
-            let [mut sum, mut difference] = [[Phasors::ZERO; 3]; 2];
-            for (lane, ends) in blocks.iter().enumerate() {
-                let (from, to) = (&voltages[ends[0] as usize], &voltages[ends[1] as usize]);
-                for k in 0..3 {
-                    sum[k].set(lane, from[k] + to[k]);
-                    difference[k].set(lane, from[k] - to[k]);
+        let (voltages, mut shares) = (voltages.as_chunks::<3>().0, vec![[0.0; LANES]; self.groups.len()]);
+        in_tiles(
+            self.groups.len(),
+            #[inline(always)]
+            |group| {
+                let blocks = &self.groups[group].blocks;
+                [
+                    Phasors::of_blocks(kernel, |lane| &voltages[blocks[lane][0] as usize]),
+                    Phasors::of_blocks(kernel, |lane| &voltages[blocks[lane][1] as usize]),
+                ]
+            },
+            #[inline(always)]
+            |group, [from, to]| {
+                let ([of_sum, of_difference], mut largest) = (&self.groups[group].matrices, Reals::ZERO);
+                for phase in 0..3 {
+                    let [mut same, mut opposite] = [Phasors::ZERO; 2];
+                    for k in 0..3 {
+                        same = same.less_product(kernel, of_sum[phase][k], from[k] + to[k]);
+                        opposite = opposite.less_product(kernel, of_difference[phase][k], from[k] - to[k]);
+                    }
+                    largest = largest.max((same + opposite).norm_sqr()).max((same - opposite).norm_sqr());
                 }
-            }
-            let mut largest = Reals::ZERO;
-            for phase in 0..3 {
-                let [mut same, mut opposite] = [Phasors::ZERO; 2];
-                for k in 0..3 {
-                    same = same.less_product(kernel, of_sum[phase][k], sum[k]);
-                    opposite = opposite.less_product(kernel, of_difference[phase][k], difference[k]);
-                }
-                largest = largest.max((same + opposite).norm_sqr()).max((same - opposite).norm_sqr());
-            }
-            shares.push(largest.map(f64::sqrt).0);
-        }
+                shares[group] = largest.map(f64::sqrt).0;
+            },
+        );
         shares.into_flattened()
     }
 }

@@ -19,8 +19,8 @@ pub(crate) struct Start {
     /// Of each control.
     powers: Vec<Complex>,
     matrices: Box<Matrices>,
-    /// Only its memory serves again.
-    mixer: Option<Anderson>,
+    /// The unknowns there, and the mixer for the sake of its memory.
+    mixed: (Vec<Complex>, Option<Anderson>),
     /// The power of each injection then, if nothing else can have changed the currents since.
     injected: Option<Vec<Complex>>,
     /// Whether the admittances have changed too much for those factors.
@@ -45,8 +45,8 @@ pub(crate) fn solve(
     let cold = start.is_none();
     let (mut before, mut kept) = (None, None);
     let (mut matrices, mut v) = match start.take() {
-        Some(Start { voltages, powers, mut matrices, mixer, injected, is_stale }) => {
-            (before, kept) = (injected.filter(|_| !is_stale), mixer);
+        Some(Start { voltages, powers, mut matrices, mixed, injected, is_stale }) => {
+            (before, kept) = (injected.filter(|_| !is_stale), Some(mixed).filter(|_| !is_stale));
             convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
@@ -80,9 +80,10 @@ pub(crate) fn solve(
     };
     let remote: Vec<usize> = (0..equations.controls.len()).filter(is_remote).collect();
     let count = v.len();
-    let mut x = vec![Complex::default(); count + remote.len()];
-    let mut next = x.clone();
-    let mut mixer = accelerated.then(|| kept.unwrap_or_else(|| Anderson::new(x.len(), count)));
+    let (length, goes_on) = (count + remote.len(), kept.is_some());
+    let mut next = vec![Complex::ZERO; length];
+    let (mut x, mut mixer) =
+        kept.unwrap_or_else(|| (next.clone(), accelerated.then(|| Anderson::new(length, count))));
     mixer.iter_mut().for_each(Anderson::clear);
 
     if let Some(before) = before {
@@ -101,7 +102,7 @@ pub(crate) fn solve(
             .zip(&remote)
             .for_each(|(power, &index)| *power = balance.controls.states[index].power);
         match &mut mixer {
-            Some(mixer) if iteration > 0 => mixer.step(&mut x, &next),
+            Some(mixer) if iteration > 0 || goes_on => mixer.step(&mut x, &next),
             _ => x.copy_from_slice(&next),
         }
         x[count..].iter().zip(&remote).for_each(|(&power, &index)| balance.controls.set(index, power));
@@ -125,7 +126,7 @@ pub(crate) fn solve(
                         voltages: v.clone(),
                         powers,
                         matrices,
-                        mixer,
+                        mixed: (x, mixer),
                         injected,
                         is_stale: false,
                     });

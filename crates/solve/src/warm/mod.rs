@@ -153,7 +153,7 @@ impl Warm {
 
 fn is_solution(equations: &Equations, settings: &Settings, solution: &Solution) -> bool {
     // The reduced equations may have used up the tolerance, and the round-off comes on top.
-    let tolerance_mva = 2.0 * settings.tolerance_mva(mean_power_mva(equations));
+    let tolerance_mva = 2.0 * settings.tolerance_mva(|| mean_power_mva(equations));
     let mut balance = Balance::at(equations, tolerance_mva, settings.q_limits, solution);
     balance.evaluate(&solution.voltages);
     balance.holds()

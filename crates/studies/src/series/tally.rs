@@ -4,6 +4,7 @@ use trifase_case::{
     Notes, Timeline,
     grid::{ElementKind, ElementRef, Grid},
 };
+use trifase_math::vectorised;
 use trifase_quality::{Breach, Breaches, Quantity, is_above, warnings};
 
 use super::{
@@ -27,8 +28,11 @@ pub(super) struct Tally<'a> {
     last_warnings: Vec<String>,
     /// The 10-minute interval under way, its steps, and each bus's sum of squares.
     interval: (usize, usize, Vec<f64>),
-    /// The week under way, and each bus's 10-minute values.
-    week: (usize, Vec<Vec<f32>>),
+    /// The week under way, and the 10-minute values of all buses, interval by interval. NaN is no value.
+    week: (usize, Vec<f32>),
+    /// Each bus's limit on those, and its hours above that.
+    limits_percent: Vec<f64>,
+    hours_above: Vec<f64>,
     worst: Vec<Worst>,
 }
 
@@ -38,7 +42,6 @@ struct Worst {
     /// Its highest 95th percentile, with the week, and its highest 99th.
     p95: Option<(f64, usize)>,
     p99: f64,
-    hours_above: f64,
 }
 
 impl<'a> Tally<'a> {
@@ -53,7 +56,9 @@ impl<'a> Tally<'a> {
             breaches: Breaches::default(),
             last_warnings: Vec::new(),
             interval: (0, 0, vec![0.0; buses]),
-            week: (0, vec![Vec::new(); buses]),
+            week: (0, Vec::new()),
+            limits_percent: grid.limits.buses.iter().map(|bus| bus.vuf_percent).collect(),
+            hours_above: vec![0.0; buses],
             worst: vec![Worst::default(); buses],
         }
     }
@@ -138,26 +143,42 @@ impl<'a> Tally<'a> {
         }
         self.machines.add(self.grid, step);
         self.interval.1 += 1;
-        self.interval.2.iter_mut().zip(&step.bus_vuf2).for_each(|(sum, &square)| *sum += f64::from(square));
+        let sums = self.interval.2.iter_mut().zip(&step.bus_vuf2);
+        vectorised(
+            #[inline(always)]
+            || {
+                for (sum, &square) in sums {
+                    *sum += f64::from(square)
+                }
+            },
+        );
     }
 
     /// A 10-minute value is the root of the mean square, as IEC 61000-4-30 aggregates.
     fn close_interval(&mut self) {
         let count = std::mem::take(&mut self.interval.1) as f64;
         let (hours, per_count) = (count * self.summary.step_minutes / 60.0, count.recip());
-        let buses = self.week.1.iter_mut().zip(&mut self.worst).zip(&self.grid.limits.buses);
-        for (((values, worst), limits), sum) in buses.zip(&mut self.interval.2) {
-            let percent = ((std::mem::take(sum) * per_count) as f32).sqrt();
-            if percent.is_finite() {
-                values.push(percent);
-                worst.hours_above += if is_above(percent.into(), limits.vuf_percent) { hours } else { 0.0 };
-            }
-        }
+        let start = self.week.1.len();
+        vectorised(
+            #[inline(always)]
+            || {
+                self.week.1.extend(self.interval.2.iter().map(|sum| ((sum * per_count) as f32).sqrt()));
+                let values = self.week.1[start..].iter().zip(&self.limits_percent);
+                for (above, (&percent, &limit)) in self.hours_above.iter_mut().zip(values) {
+                    *above += if is_above(percent.into(), limit) { hours } else { 0.0 };
+                }
+            },
+        );
+        self.interval.2.fill(0.0);
     }
 
     /// A week that is not whole lacks so many values, which are taken as 0.
     fn close_week(&mut self, missing: usize) {
-        for (bus, (values, worst)) in self.week.1.iter_mut().zip(&mut self.worst).enumerate() {
+        let (buses, mut values) = (self.worst.len(), Vec::<f32>::new());
+        for (bus, worst) in self.worst.iter_mut().enumerate() {
+            values.clear();
+            values.extend(self.week.1.chunks_exact(buses).map(|interval| interval[bus]));
+            values.retain(|percent| percent.is_finite());
             let count = values.len();
             let rank = |share: usize| (share * (count + missing)).div_ceil(100).checked_sub(missing + 1);
             let (mut above, mut below) = (&mut values[..], 0);
@@ -174,8 +195,8 @@ impl<'a> Tally<'a> {
                 let percent = *above.select_nth_unstable_by_key(rank - below, |it| it.to_bits()).1;
                 worst.p99 = worst.p99.max(percent.into());
             }
-            values.clear();
         }
+        self.week.1.clear();
     }
 
     pub fn finish(mut self, clock: &Timeline) -> SeriesSummary {
@@ -206,7 +227,7 @@ impl<'a> Tally<'a> {
         let weekly = |(bus, (vuf_p95_percent, week)): (usize, (f64, usize))| {
             let (id, limits) = (self.grid.buses[bus].id.clone(), &self.grid.limits.buses[bus]);
             let violated = is_above(vuf_p95_percent, limits.vuf_percent);
-            let Worst { p99: vuf_p99_percent, hours_above, .. } = self.worst[bus];
+            let (vuf_p99_percent, hours_above) = (self.worst[bus].p99, self.hours_above[bus]);
             WeeklyUnbalance {
                 id,
                 vuf_p95_percent,

@@ -31,16 +31,18 @@ pub(super) fn nodes<const L: usize>(problem: &Problem<'_, L>, state: &State<L>, 
 fn suspects<const L: usize>(problem: &Problem<'_, L>, state: &State<L>) -> Reals<L> {
     let (structure, mut count) = (problem.structure, Reals::ZERO);
     for (block, pivot) in state.slopes.pivots(&structure.symbolic) {
+        let determinant = pivot.determinant();
+        if determinant.0.iter().fold(true, |all, &value| all & (value >= 0.0)) {
+            continue;
+        }
         let place = structure.held_at[block] as usize;
         let is_held = if structure.held.get(place) == Some(&block) {
             state.holding.buses[place].size
         } else {
             Reals::ZERO
         };
-        count = count
-            + pivot
-                .determinant()
-                .with(is_held, |value, is_held| if value < 0.0 { 1.0 - is_held } else { 0.0 });
+        count =
+            count + determinant.with(is_held, |value, is_held| if value < 0.0 { 1.0 - is_held } else { 0.0 });
     }
     count
 }

@@ -7,13 +7,13 @@ use trifase_math::{lanes::Reals, magnitude, sparse::run, vectorised};
 use trifase_network::{Equations, Port};
 
 use super::{
+    ageing::Ageing,
     ending, first,
     holding::Holding,
     matrix::Matrix,
     outage::Outage,
     residual::{Changed, Coupling, Mismatch, Residual},
-    slopes::{Factorise, Step},
-    state::{Problem, State},
+    state::{Problem, SetVoltages, State},
     structure::{Structure, block_of},
 };
 use crate::{
@@ -23,10 +23,6 @@ use crate::{
     start::{Guess, flat_start},
 };
 
-/// The slopes are found anew once the steps since then add up to this share of the longest step.
-const STALE: f64 = 0.02;
-/// The other two sequences are factorised anew once the stars have changed by this share.
-const STALE_STARS: f64 = 0.1;
 /// With the limits as they stand, it needs a third of these iterations unless the sequences are strongly coupled.
 const MOST_ITERATIONS: usize = 25;
 /// They are, where the zero or the negative sequence is this share of the positive one: in a voltage, or in the
@@ -44,6 +40,9 @@ pub(crate) struct Failed {
     pub is_coupled: bool,
 }
 
+const UNSUITED: Failed =
+    Failed { stop: Stop::Diverged, mismatches_kva: Vec::new(), closest_kva: Vec::new(), is_coupled: true };
+
 /// The solver of one network, at any powers and admittances.
 #[derive(Clone, Debug)]
 pub(crate) struct Sequences<const L: usize> {
@@ -52,20 +51,12 @@ pub(crate) struct Sequences<const L: usize> {
     state: Room<L>,
 }
 
-/// No solve needs what the last has left here, so a copy starts empty.
+/// The state, and what is known of it if the last solve has succeeded: the revisions of its equations, and the age of its
+/// factors. That only spares the next solve some work, so a copy starts empty.
 #[derive(Debug)]
-struct Room<const L: usize>(Option<(State<L>, Option<Left<L>>)>);
+struct Room<const L: usize>(Option<(State<L>, Left<L>)>);
 
-/// What is known of the residual and the factors that a solve has left. The next one has a use for them if it starts
-/// where that has ended.
-#[derive(Debug)]
-struct Left<const L: usize> {
-    /// Those of the equations.
-    revisions: [u64; L],
-    /// How far the voltages have moved since the slopes were factorised, and the stars since the admittances were.
-    drift: f64,
-    change_of_stars: f64,
-}
+type Left<const L: usize> = Option<([u64; L], Ageing)>;
 
 impl<const L: usize> Clone for Room<L> {
     fn clone(&self) -> Self {
@@ -130,128 +121,117 @@ impl<const L: usize> Sequences<L> {
         settings: &Settings,
         guesses: Option<[&Guess; L]>,
     ) -> [Result<Solution, Failed>; L] {
-        let unsuited = Failed {
-            stop: Stop::Diverged,
-            mismatches_kva: Vec::new(),
-            closest_kva: Vec::new(),
-            is_coupled: true,
-        };
         if !self.follow(equations[0]) {
-            return [(); L].map(|()| Err(unsuited.clone()));
+            return [(); L].map(|()| Err(UNSUITED));
         }
         let structure = &*self.structure;
         let (state, left) = self.state.0.get_or_insert_with(|| (State::new(structure), None));
         let controls = equations.map(|equations| Controls::new(equations, settings.q_limits));
         let outages = equations.map(|equations| Outage::new(structure, &self.matrix, equations));
         let problem = &mut Problem { structure, matrix: &self.matrix, equations, controls, outages };
-        state.load(problem);
-        let flat = if guesses.is_none() { Vec::from_iter(equations.map(flat_start)) } else { Vec::new() };
-        for (lane, controls) in problem.controls.iter_mut().enumerate() {
-            match guesses {
-                Some(guesses) => controls.resume(guesses[lane]),
-                None => settings.initial_q_pu.iter().for_each(|&q_pu| controls.share_of_rating(q_pu)),
-            }
-        }
-        let nodes =
-            std::array::from_fn(|lane| &guesses.map_or_else(|| &flat[lane], |all| &all[lane].voltages)[..]);
-        let is_unmoved = vectorised(
-            #[inline(always)]
-            || state.set_voltages(problem, nodes),
-        );
-        let held_before = std::mem::replace(&mut state.holding, Holding::new(structure, &problem.controls));
         let revisions = equations.map(|equations| equations.revision);
-        let before =
-            left.take().filter(|left| guesses.is_some() && is_unmoved && left.revisions == revisions);
-        let mut lanes = equations.map(|equations| Lane {
-            convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
-            outcome: Err(unsuited.clone()),
-            run: 0,
-            best: (f64::INFINITY, true),
-            closest_kva: Vec::new(),
-        });
+        let before = left.take().filter(|left| left.0 == revisions).map(|left| left.1);
+        let (mismatch, mut ageing) = match guesses {
+            Some(guesses) => begin_warm(problem, state, guesses, before),
+            None => (begin_flat(problem, state, settings), Ageing::NEW),
+        };
+        let outcomes = iterate(problem, state, settings, &mut ageing, mismatch, guesses.is_none());
+        *left = outcomes.iter().all(Result::is_ok).then_some((revisions, ageing));
+        outcomes
+    }
+}
 
-        let is_plain = before.is_some() && structure.others.is_empty();
-        state.inject(problem);
-        let mut mismatch = if is_plain { run(Changed(state)) } else { run(Residual(problem, state)) };
-        let mut is_flat = guesses.is_none();
-        if is_flat {
-            let left = state.others.clone();
-            first::correct(problem, state);
-            state.others = left;
-        }
-        let (mut drift, mut change_of_stars) = (f64::INFINITY, f64::INFINITY);
-        if let Some(before) = before {
-            if state.holding.is_like(&held_before) {
-                drift = before.drift;
-            }
-            if is_plain {
-                change_of_stars = before.change_of_stars
-                    + vectorised(
-                        #[inline(always)]
-                        || state.change_of_stars(),
-                    );
-            }
-        }
-        let (mut singular_at, mut factorisations) = (None, 0);
-        let mut is_first = drift.is_finite();
-        loop {
-            let active = Reals(lanes.each_ref().map(|lane| f64::from(lane.convergence.is_some())));
-            if change_of_stars > STALE_STARS {
-                singular_at = vectorised(
-                    #[inline(always)]
-                    || first::factorise_others(problem, state),
-                )
-                .map(|block| 3 * block);
-                (change_of_stars, factorisations) = (0.0, factorisations + 1);
-            }
-            if !std::mem::take(&mut is_flat) {
-                vectorised(
-                    #[inline(always)]
-                    || state.holding.measure(structure, &state.voltages),
-                );
-                if !std::mem::take(&mut is_first) && drift > STALE {
-                    run(Factorise(problem, state));
-                    (drift, factorisations) = (0.0, factorisations + 1);
-                }
-                drift += (run(Step(problem, state, active)) * active).0.into_iter().fold(0.0, f64::max);
-            }
-            correct_others(problem, state, active);
+/// It makes the first correction of the positive sequence too.
+fn begin_flat<const L: usize>(
+    problem: &mut Problem<'_, L>,
+    state: &mut State<L>,
+    settings: &Settings,
+) -> Mismatch<L> {
+    for controls in &mut problem.controls {
+        settings.initial_q_pu.iter().for_each(|&q_pu| controls.share_of_rating(q_pu));
+    }
+    state.load(problem);
+    run(SetVoltages(problem, state, problem.equations.map(flat_start).each_ref().map(Vec::as_slice)));
+    state.holding = Holding::new(problem.structure, &problem.controls);
+    let (mismatch, left) = (evaluate(problem, state), state.others.clone());
+    first::correct(problem, state);
+    state.others = left;
+    mismatch
+}
 
-            let before = std::mem::replace(&mut mismatch, evaluate(problem, state));
-            let (mut has_changed, mut done) = (false, [const { None }; L]);
-            for (k, lane) in lanes.iter_mut().enumerate() {
-                let Some(convergence) = &mut lane.convergence else { continue };
-                (convergence.singular_at, convergence.factorisations) = (singular_at, factorisations);
-                convergence.iterates.extend(settings.keep_iterates.then(|| ending::nodes(problem, state, k)));
-                let next = lane.judge(problem, state, &mismatch, k);
-                has_changed |= [Next::Restart, Next::Adjusted].contains(&next);
-                let is_slow = next == Next::Continue && mismatch.largest.0[k] > 0.3 * before.largest.0[k];
-                if next == Next::Restart || is_slow {
-                    drift = f64::INFINITY;
-                }
-                if change_of_stars > 0.0 && (is_slow || lane.run > 2) {
-                    change_of_stars = f64::INFINITY;
-                }
-                done[k] = lane.convergence.take_if(|_| next == Next::Done);
+/// `before` is the age of the factors that the state has for these equations, if any.
+fn begin_warm<const L: usize>(
+    problem: &mut Problem<'_, L>,
+    state: &mut State<L>,
+    guesses: [&Guess; L],
+    before: Option<Ageing>,
+) -> (Mismatch<L>, Ageing) {
+    problem.controls.iter_mut().zip(guesses).for_each(|(controls, guess)| controls.resume(guess));
+    state.load(problem);
+    let is_unmoved = run(SetVoltages(problem, state, guesses.map(|guess| &guess.voltages[..])));
+    let held = std::mem::replace(&mut state.holding, Holding::new(problem.structure, &problem.controls));
+    let Some(before) = before.filter(|_| is_unmoved) else { return (evaluate(problem, state), Ageing::NEW) };
+    let are_stars = problem.structure.others.is_empty();
+    state.inject(problem);
+    let mismatch = if are_stars { run(Changed(state)) } else { run(Residual(problem, state)) };
+    (mismatch, before.passed_on(state, state.holding.is_like(&held), are_stars))
+}
+
+fn iterate<'a, const L: usize>(
+    problem: &mut Problem<'a, L>,
+    state: &mut State<L>,
+    settings: &'a Settings,
+    ageing: &mut Ageing,
+    mut mismatch: Mismatch<L>,
+    mut is_corrected: bool,
+) -> [Result<Solution, Failed>; L] {
+    let mut lanes = problem.equations.map(|equations| Lane {
+        convergence: Some(Convergence::new(equations, settings).with_true_slopes()),
+        outcome: Err(UNSUITED),
+        run: 0,
+        best: (f64::INFINITY, true),
+        closest_kva: Vec::new(),
+    });
+    loop {
+        let active = Reals(lanes.each_ref().map(|lane| f64::from(lane.convergence.is_some())));
+        ageing.renew_others(problem, state);
+        if !std::mem::take(&mut is_corrected) {
+            ageing.step(problem, state, active);
+        }
+        correct_others(problem, state, active);
+
+        let before = std::mem::replace(&mut mismatch, evaluate(problem, state));
+        let (mut has_changed, mut done) = (false, [const { None }; L]);
+        for (k, lane) in lanes.iter_mut().enumerate() {
+            let Some(convergence) = &mut lane.convergence else { continue };
+            (convergence.singular_at, convergence.factorisations) =
+                (ageing.singular_at, ageing.factorisations);
+            convergence.iterates.extend(settings.keep_iterates.then(|| ending::nodes(problem, state, k)));
+            let next = lane.judge(problem, state, &mismatch, k);
+            has_changed |= [Next::Restart, Next::Adjusted].contains(&next);
+            let is_slow = next == Next::Continue && mismatch.largest.0[k] > 0.3 * before.largest.0[k];
+            if is_slow || next == Next::Restart {
+                ageing.drop_slopes();
             }
-            if done.iter().any(Option::is_some) {
-                let solutions = vectorised(
-                    #[inline(always)]
-                    || ending::solutions(problem, state, done),
-                );
-                for (lane, solution) in lanes.iter_mut().zip(solutions) {
-                    solution.into_iter().for_each(|solution| lane.outcome = Ok(solution));
-                }
+            if is_slow || (next == Next::Continue && lane.run > 2) {
+                ageing.drop_others();
             }
-            if lanes.iter().all(|lane| lane.convergence.is_none()) {
-                if singular_at.is_none() && !has_changed && lanes.iter().all(|lane| lane.outcome.is_ok()) {
-                    *left = Some(Left { revisions, drift, change_of_stars });
-                }
-                return lanes.map(|lane| lane.outcome);
-            } else if has_changed {
-                state.holding = Holding::new(structure, &problem.controls);
-                mismatch = evaluate(problem, state);
+            done[k] = lane.convergence.take_if(|_| next == Next::Done);
+        }
+        if done.iter().any(Option::is_some) {
+            let solutions = vectorised(
+                #[inline(always)]
+                || ending::solutions(problem, state, done),
+            );
+            for (lane, solution) in lanes.iter_mut().zip(solutions) {
+                solution.into_iter().for_each(|solution| lane.outcome = Ok(solution));
             }
+        }
+        if lanes.iter().all(|lane| lane.convergence.is_none()) {
+            return lanes.map(|lane| lane.outcome);
+        } else if has_changed {
+            state.holding = Holding::new(problem.structure, &problem.controls);
+            mismatch = evaluate(problem, state);
         }
     }
 }

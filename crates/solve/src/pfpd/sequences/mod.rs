@@ -12,6 +12,7 @@
 //! `L` states of one grid are solved side by side, each in its own lane of the vectors. They share one matrix, and an
 //! [`outage`] is a few more entries in its own lane.
 
+mod ageing;
 mod ending;
 mod first;
 mod holding;

@@ -121,7 +121,7 @@ impl<const L: usize> Job for Step<'_, '_, L> {
     #[inline(always)]
     fn with(self, kernel: impl Kernel) -> Reals<L> {
         let Self(problem, state, active) = self;
-        let (structure, pattern) = (problem.structure, &problem.equations[0].pattern);
+        let structure = problem.structure;
         let borrowed: Vec<_> =
             structure.remote.iter().map(|&[bus, held]| (held, state.positive[bus].im)).collect();
         for (held, mvar) in borrowed {
@@ -138,15 +138,11 @@ impl<const L: usize> Job for Step<'_, '_, L> {
             state.positive[block] = Phasors { re: found.re * free[0], im: found.im * free[1] } + gap;
         }
         let (mut length, mut widest) = (Reals::ZERO, Reals::ZERO);
-        for (row, step) in state.positive.iter().enumerate() {
+        for step in &state.positive {
             (length, widest) = (length.max((step.re + step.re).abs()), widest.max(step.im.abs()));
-            for &column in pattern
-                .columns(row)
-                .iter()
-                .filter(|&&it| !(structure.is_earth[row] | structure.is_earth[it as usize]))
-            {
-                length = length.max(step.im - state.positive[column as usize].im);
-            }
+        }
+        for &[from, to] in &structure.branches {
+            length = length.max((state.positive[from as usize].im - state.positive[to as usize].im).abs());
         }
         let length = length * Reals::all(1.0 / LONGEST);
         let share = active.with(length, |active, length| active / length.max(1.0));

@@ -3,7 +3,7 @@
 use trifase_math::{
     Complex, ZERO,
     lanes::{Block2, Phasors, Reals, Twins},
-    sparse::Factors,
+    sparse::{Factors, Job, Kernel},
 };
 use trifase_network::Equations;
 
@@ -134,24 +134,24 @@ impl<const L: usize> State<L> {
         }
     }
 
-    /// Takes in the voltages of the nodes of every lane. Returns whether they are those that it had.
     #[inline(always)]
-    pub fn set_voltages(&mut self, problem: &Problem<'_, L>, nodes: [&[Complex]; L]) -> bool {
+    fn set_voltages(
+        &mut self,
+        kernel: impl Kernel,
+        problem: &Problem<'_, L>,
+        nodes: [&[Complex]; L],
+    ) -> bool {
         let (structure, mut moved) = (problem.structure, Reals::ZERO);
         // So that those of the dead buses count as unmoved.
         for (lane, block) in problem.parked() {
             self.voltages[block].iter_mut().for_each(|own| own.set(lane, ZERO));
         }
         for (block, (own, &is_earth)) in self.voltages.iter_mut().zip(&structure.is_earth).enumerate() {
-            let mut phases = [Phasors::ZERO; 3];
-            for lane in 0..L {
-                let given = &nodes[lane].as_chunks::<3>().0[block];
-                (0..3).for_each(|k| phases[k].set(lane, given[k]));
-            }
-            let ([zero, negative, positive], third) = (Phasors::phases(phases), Reals::all(1.0 / 3.0));
-            let next = match is_earth {
-                true => [phases[0], Phasors::ZERO, Phasors::ZERO],
-                false => [zero.scaled(third), positive.scaled(third), negative.scaled(third)],
+            let phases = Phasors::of_blocks(kernel, |lane| &nodes[lane].as_chunks().0[block]);
+            let next = if is_earth {
+                [phases[0], Phasors::ZERO, Phasors::ZERO]
+            } else {
+                Phasors::components(phases)
             };
             moved = moved
                 + ((next[0] - own[0]).norm_sqr()
@@ -169,5 +169,21 @@ impl<const L: usize> State<L> {
     pub fn sequences(&self, block: usize, lane: usize) -> [Complex; 3] {
         let [zero, positive, negative] = &self.voltages[block];
         [zero.get(lane), positive.get(lane), negative.get(lane)]
+    }
+}
+
+/// Takes in the voltages of the nodes of every lane. Returns whether they are those that it had.
+pub(super) struct SetVoltages<'a, 'b, const L: usize>(
+    pub &'a Problem<'b, L>,
+    pub &'a mut State<L>,
+    pub [&'a [Complex]; L],
+);
+
+impl<const L: usize> Job for SetVoltages<'_, '_, L> {
+    type Output = bool;
+
+    #[inline(always)]
+    fn with(self, kernel: impl Kernel) -> bool {
+        self.1.set_voltages(kernel, self.0, self.2)
     }
 }

@@ -26,6 +26,8 @@ pub(super) struct Structure {
     pub diagonal: Vec<u32>,
     /// Whether a block is a lone earth or neutral, which takes the place of a zero sequence.
     pub is_earth: Vec<bool>,
+    /// The pairs of other blocks that are coupled.
+    pub branches: Vec<[u32; 2]>,
     /// The injections that are more than a constant power in the positive sequence, with the weight of each sequence
     /// in their voltage.
     pub others: Vec<(usize, [Complex; 3])>,
@@ -109,6 +111,9 @@ impl Structure {
         let pattern = if remote.is_empty() { given.clone() } else { with_remote(given, &remote) };
         let all =
             (0..size).flat_map(|row| given.columns(row).iter().map(move |&column| (row, column as usize)));
+        let is_branch = |&(row, column): &(usize, usize)| row < column && !is_earth[row] && !is_earth[column];
+        let branches =
+            all.clone().filter(is_branch).map(|(row, column)| [row as u32, column as u32]).collect();
         let entries = match remote.is_empty() {
             true => (0..given.entries() as u32).collect(),
             false => all.map(|(row, column)| pattern.entry(row, column) as u32).collect(),
@@ -133,6 +138,7 @@ impl Structure {
             entries,
             diagonal,
             is_earth,
+            branches,
             others,
             remote,
             machines: equations.units.iter().map(|unit| block_of(&unit.port)).collect(),
