@@ -87,6 +87,88 @@ fn a_feeder_without_its_idle_buses_has_the_voltages_of_the_whole() {
     }
 }
 
+/// Its loads are all per phase, which is stepped at their ports. Its cables may have no capacitance, and some are stiff.
+#[test]
+fn a_feeder_that_is_stepped_at_its_ports_has_the_voltages_of_a_new_solve() {
+    for seed in 0..6 {
+        let (mut base, mut rng) = (feeder(seed), fastrand::Rng::with_seed(seed));
+        let per_phase = base.loads[0].p_mw.clone();
+        base.loads.iter_mut().for_each(|load| load.p_mw = per_phase.clone());
+        base.lines.iter_mut().step_by(9).for_each(|line| line.length_km = Some(1e-6));
+        if let (Some(trifase::case::LineType::Matrix(cable)), 0) =
+            (base.line_types.values_mut().next(), seed % 2)
+        {
+            cable.c_nf_per_km = Default::default();
+        }
+        let mut engine = Engine::new(&base).unwrap();
+        engine.start = Start::Last;
+        for step in 0..8 {
+            let mut case = base.clone();
+            for (index, load) in case.loads.iter_mut().enumerate() {
+                let factor = if rng.u8(..4) == 0 { 0.0 } else { 3.0 * rng.f64() - 1.0 };
+                load.p_mw.scale(factor);
+                engine.apply([Change::Factor(ElementKind::Load.at(index), factor)]);
+            }
+            let solution = engine.solve().unwrap().operating.solution;
+            assert!(step == 0 || solution.factorisations == 0);
+            solution.voltages.iter().zip(anew(&case)).for_each(|(&found, new)| assert_near(found, new, 1e-8));
+        }
+    }
+}
+
+#[test]
+fn steps_that_inherit_their_factors_equal_new_solves_in_every_flow() {
+    let base = example("grid300");
+    let mut engine = Engine::new(&base).unwrap();
+    engine.start = Start::Last;
+    let mut factorisations = Vec::new();
+    for level in [1.0, 1.0001, 1.0002, 0.99, 0.8, 0.801] {
+        let mut case = base.clone();
+        for (index, load) in case.loads.iter_mut().enumerate() {
+            let factor = if index == 3 && level < 0.9 { 0.0 } else { level };
+            load.scale(factor);
+            engine.apply([Change::Factor(ElementKind::Load.at(index), factor)]);
+        }
+        for (index, machine) in case.generators.iter_mut().enumerate() {
+            machine.scale(level);
+            engine.apply([Change::Factor(ElementKind::Generator.at(index), level)]);
+        }
+        let (found, new) = (engine.solve().unwrap().results(), solve(&case));
+        assert!(distance(&found, &new) < 1e-8);
+        for (found, new) in found.loads.iter().zip(&new.loads) {
+            ["a", "b", "c"]
+                .into_iter()
+                .for_each(|phase| assert_near(current(&found.flow, phase), current(&new.flow, phase), 1e-4));
+        }
+        factorisations.push(found.factorisations);
+    }
+    assert!(factorisations[2] == 0 && factorisations[4] > 1, "{factorisations:?}");
+}
+
+#[test]
+fn a_loading_is_the_largest_current_of_the_results_over_the_rating() {
+    let largest_a = |flow: &trifase::results::Flow| {
+        ["a", "b", "c"].map(|it| current(flow, it).norm()).into_iter().fold(0.0, f64::max)
+    };
+    let results = solve(&feeder(2));
+    for line in results.branches.iter().filter(|branch| branch.kind == "line") {
+        let most_a = line.ends.iter().map(largest_a).fold(0.0, f64::max);
+        assert_near(line.loading_percent.unwrap(), 100.0 * most_a / 250.0, 1e-6);
+    }
+
+    // A machine has a power in the positive sequence of a power flow, and an admittance in that of a fault.
+    let case = example("grid18");
+    let at_machine =
+        trifase::faults::Fault::new(trifase::faults::Location::Bus(case.generators[1].bus.clone()));
+    let faulted = trifase::fault(&case, &at_machine).unwrap().state.unwrap();
+    let given = &trifase_case::grid::Grid::new(&case).unwrap().generators[1];
+    for machines in [&solve(&case).generators, &faulted.generators] {
+        let machine = machines.iter().find(|machine| machine.id == given.id).unwrap();
+        assert!(machine.loading_percent > 10.0);
+        assert_near(machine.loading_percent, 0.1 * largest_a(&machine.flow) / given.rated_ka(), 1e-6);
+    }
+}
+
 #[test]
 fn a_tap_that_is_moved_in_place_gives_the_network_that_is_built_with_it() {
     let (mut case, settings) = (feeder(1), Default::default());

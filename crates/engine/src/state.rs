@@ -68,7 +68,7 @@ impl Checkpoint {
     }
 
     fn apply_one(&mut self, change: Change) {
-        // Most profiles stand still for many steps.
+        // Most switches and set points stand still for many steps.
         if self.grid.already_has(&change) {
             return;
         }

@@ -43,7 +43,9 @@ pub(crate) fn equations(
     let anchors = &topology.anchors;
     let no_load = topology.no_load.to_vec();
 
-    let pattern = pattern(nodes, elements, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
+    let ends: Vec<_> = elements.iter().map(|element| nodes.ends_of(&element.model.terminals)).collect();
+    let others = elements.iter().zip(&ends).filter(|it| it.1.is_none()).map(|it| it.0);
+    let pattern = pattern(nodes, &ends, others, anchors.iter().chain(controls.iter().map(|it| &it.measured)));
     let (admittance, source_currents) = (vec![Block3::ZERO; pattern.entries()], vec![ZERO; nodes.count()]);
     let mut equations = Equations {
         revision: Equations::new_revision(),
@@ -59,11 +61,9 @@ pub(crate) fn equations(
         no_load,
     };
     let mut stamper = Stamper::new(nodes);
-    for model in elements.iter().map(|element| &element.model) {
-        match model.y.as_slice() {
-            Some(rows) => {
-                stamper.add(&mut equations, &model.terminals, |[i, j]| rows[i * model.terminals.len() + j])
-            }
+    for (model, ends) in elements.iter().map(|element| &element.model).zip(ends) {
+        match ends.zip(model.y.as_slice().and_then(|terms| terms.try_into().ok())) {
+            Some((ends, terms)) => stamper.add_between(&mut equations, ends, terms),
             None => stamper.add(&mut equations, &model.terminals, |at| model.y[at]),
         }
         for (current, &terminal) in model.norton.iter().zip(&model.terminals) {
@@ -119,8 +119,13 @@ pub(crate) fn check_round_off(
     Ok(())
 }
 
-/// The blocks that an element or a port couples.
-fn pattern<'a>(nodes: &Nodes, elements: &[Element], ports: impl Iterator<Item = &'a Port>) -> Pattern {
+/// The blocks that are coupled: by the branches that have such `ends`, by the other elements, and by these ports.
+fn pattern<'a>(
+    nodes: &Nodes,
+    ends: &[Option<[usize; 2]>],
+    elements: impl Iterator<Item = &'a Element>,
+    ports: impl Iterator<Item = &'a Port>,
+) -> Pattern {
     fn couple(
         numbers: impl Iterator<Item = usize>,
         blocks: &mut Vec<usize>,
@@ -134,8 +139,9 @@ fn pattern<'a>(nodes: &Nodes, elements: &[Element], ports: impl Iterator<Item = 
             }
         }
     }
-    let (mut blocks, mut pairs) = (Vec::new(), Vec::with_capacity(elements.len()));
-    for terminals in elements.iter().map(|element| &element.model.terminals) {
+    let (mut blocks, mut pairs) = (Vec::new(), Vec::with_capacity(ends.len()));
+    pairs.extend(ends.iter().flatten().map(|&[from, to]| (from, to)));
+    for terminals in elements.map(|element| &element.model.terminals) {
         couple(terminals.iter().filter_map(|&terminal| nodes.number_of(terminal)), &mut blocks, &mut pairs);
     }
     ports.for_each(|port| couple(port.nodes.into_iter(), &mut blocks, &mut pairs));
@@ -152,6 +158,19 @@ pub(crate) struct Stamper<'a> {
 impl<'a> Stamper<'a> {
     pub fn new(nodes: &'a Nodes) -> Self {
         Self { nodes, connected: Vec::new() }
+    }
+
+    /// For a branch between two whole blocks, as most are. Its terms are by rows.
+    #[inline]
+    fn add_between(&self, equations: &mut Equations, ends: [usize; 2], terms: &[Complex; 36]) {
+        let base_kv = ends.map(|block| self.nodes.base_kv(3 * block));
+        for (from, to) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let (block, base) = (
+                &mut equations.admittance[equations.pattern.entry(ends[from], ends[to])],
+                base_kv[from] * base_kv[to],
+            );
+            *block = Block3::from_fn(|i, j| block[(i, j)] + terms[6 * (3 * from + i) + 3 * to + j] * base);
+        }
     }
 
     pub fn add(
@@ -173,13 +192,6 @@ impl<'a> Stamper<'a> {
                 let (row, column) = (rows[0][1], columns[0][1]);
                 let base = self.nodes.base_kv(3 * row) * self.nodes.base_kv(3 * column);
                 let block = &mut equations.admittance[equations.pattern.entry(row, column)];
-                if let ([[a, _, 0], [b, _, 1], [c, _, 2]], [[p, _, 0], [q, _, 1], [r, _, 2]]) =
-                    (rows, columns)
-                {
-                    let (rows, columns) = ([*a, *b, *c], [*p, *q, *r]);
-                    *block = Block3::from_fn(|i, j| block[(i, j)] + y([rows[i], columns[j]]) * base);
-                    continue;
-                }
                 for &[i, _, row] in rows {
                     columns.iter().for_each(|&[j, _, column]| block[(row, column)] += y([i, j]) * base);
                 }

@@ -78,7 +78,10 @@ impl Condensed {
     pub fn follow(&mut self, whole: &Equations) {
         let Equations { injections, units, controls, admittance, .. } = &mut self.equations;
         controls.iter_mut().zip(&whole.controls).for_each(|(own, whole)| own.v_pu = whole.v_pu);
-        injections.iter_mut().zip(&whole.injections).for_each(|(own, whole)| own.power = whole.power);
+        injections
+            .iter_mut()
+            .zip(&whole.injections)
+            .for_each(|(own, whole)| (own.power, own.star) = (whole.power, whole.star));
         units.iter_mut().zip(&whole.units).for_each(|(own, whole)| *own = Unit { port: own.port, ..*whole });
         self.varying
             .iter()

@@ -63,7 +63,8 @@ impl Element {
         self.at.kind == ElementKind::Load && self.model.powers.len() == 1 && self.model.terminals.len() == 4
     }
 
-    /// The zero- and the negative-sequence admittance in the model of a load or a machine, in MVA at 1 p.u.
+    /// The zero- and the negative-sequence admittance in the model of a machine or a load, in MVA at 1 p.u. The model of
+    /// a `star` has none.
     pub fn star_mva(&self, nodes: &Nodes) -> [Complex; 2] {
         let Some(node) = nodes.number_of(self.model.terminals[0]) else { return [ZERO; 2] };
         let (y, scale) = (&self.model.y, 3.0 * nodes.base_kv(node).powi(2));

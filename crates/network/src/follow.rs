@@ -40,7 +40,7 @@ fn follow_model(grid: &Grid, nodes: &Nodes, element: &mut Element, equations: &m
 
 impl Network {
     /// Gives elements of a power flow the powers that they now have in `grid`. It returns `false` where those
-    /// may decide more than their own models, and the network must then be rebuilt.
+    /// may decide more than their own models, and the network, which is then part old and part new, must be rebuilt.
     pub fn follow_powers(&mut self, grid: &Grid, changed: &[ElementRef]) -> bool {
         let Self { topology, equations, elements, .. } = self;
         let mut stamps = Vec::with_capacity(changed.len());
@@ -64,8 +64,8 @@ impl Network {
                 follow_model(grid, &topology.nodes, element, equations);
             }
             for &unit in &element.units {
-                equations.units[unit].p_mw = grid.generators[at.index].output_mw()
-                    * if element.units.len() == 1 { 1.0 } else { 1.0 / 3.0 };
+                equations.units[unit].p_mw =
+                    grid.generators[at.index].output_mw() / element.units.len() as f64;
             }
             let is_sound = equations.injections[own.clone()]
                 .iter()

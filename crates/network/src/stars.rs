@@ -64,6 +64,7 @@ pub(crate) fn detach(grid: &Grid, nodes: &Nodes, equations: &mut Equations, elem
         let (entry, per_siemens) =
             (equations.pattern.entry(block, block), 3.0 * nodes.base_kv(3 * block).powi(2));
         element.star = Some(Star { block: block as u32, entry: entry as u32, per_siemens });
+        // As `follow` finds it, so that a delta's zero sequence is no round-off.
         equations.injections[element.injections.start].star = siemens.map(|y| y * per_siemens);
         let model = Arc::make_mut(&mut element.model);
         model.set_star([ZERO; 3]);

@@ -82,18 +82,6 @@ impl<'a> Balance<'a> {
         self.inject_units(0..equations.units.len(), v, 1.0);
     }
 
-    /// The first residual of a solve whose voltages `v` were a solution when its injections had the powers `before`.
-    pub fn evaluate_change(&mut self, v: &[Complex], before: &[Complex]) {
-        self.residual.fill(ZERO);
-        for (injection, &before) in
-            self.equations.injections.iter().zip(before).filter(|it| it.0.power != *it.1)
-        {
-            let u = injection.port.voltage(v);
-            let more = self.power(injection, u.norm_sqr()) - injection.law.power(before, u.norm_sqr());
-            injection.port.inject(-current(more, u), &mut self.residual);
-        }
-    }
-
     /// Lets the machines of each held voltage supply the reactive power that is missing there, and a
     /// slack the active power too: equations (24) and (25), which under `pfpd-gen` are (27) and (28).
     ///

@@ -24,11 +24,20 @@ struct Path {
     to: u32,
     element: u32,
     link: u32,
-    is_backwards: bool,
+    way: Way,
+}
+
+/// As wide as the other fields of a path, which makes that quicker to copy.
+#[derive(Clone, Copy, Default, PartialEq)]
+#[repr(u32)]
+enum Way {
     /// Most are conductors within one voltage level, which pass a phasor on as it is.
-    is_plain: bool,
+    #[default]
+    Plain,
+    /// A transformer, or a conductor between two levels.
+    Across,
     /// A phase shifter turns by no whole hour of the clock, and is meant to lie in a loop.
-    is_shifter: bool,
+    Shifter,
 }
 
 /// A pair of coils, by its element and its place there.
@@ -128,11 +137,12 @@ impl<'a> Walk<'a> {
             let number = |terminal: usize| nodes.number_of(model.terminals[terminal]);
             for (link, own) in (0..).zip(model.links.iter()) {
                 if let Some((from, to)) = number(own.from).zip(number(own.to)) {
-                    let is_plain = own.turn.is_none() && nodes.base_kv(from) == nodes.base_kv(to);
-                    let is_shifter = own.turn.is_some_and(|turn| (turn.powu(12) - ONE).norm_sqr() > 1e-3);
-                    let path =
-                        Path { to: to as u32, element, link, is_backwards: false, is_plain, is_shifter };
-                    paths.push((from as u32, path));
+                    let way = match own.turn {
+                        None if nodes.base_kv(from) == nodes.base_kv(to) => Way::Plain,
+                        Some(turn) if (turn.powu(12) - ONE).norm_sqr() > 1e-3 => Way::Shifter,
+                        None | Some(_) => Way::Across,
+                    };
+                    paths.push((from as u32, Path { to: to as u32, element, link, way }));
                 }
             }
             for (core, coils) in (0..).zip(&model.coils) {
@@ -147,7 +157,7 @@ impl<'a> Walk<'a> {
         }
         let count = nodes.count();
         let both_ways = |&(from, path): &(u32, Path)| {
-            [(from as usize, path), (path.to as usize, Path { to: from, is_backwards: true, ..path })]
+            [(from as usize, path), (path.to as usize, Path { to: from, ..path })]
         };
         Self {
             nodes,
@@ -214,12 +224,13 @@ impl<'a> Walk<'a> {
             self.walked += 1;
             for k in 0..self.paths[from].len() {
                 let path = self.paths[from][k];
-                if path.is_shifter {
+                if path.way == Way::Shifter {
                     self.shifters.push((from, path));
                     continue;
                 }
                 let to = path.to as usize;
-                let phasor = if path.is_plain { self.phasors[from] } else { self.pass_on(from, path) };
+                let phasor =
+                    if path.way == Way::Plain { self.phasors[from] } else { self.pass_on(from, path) };
                 match self.seeds[to] {
                     None => self.reach(to, phasor),
                     Some(seed) if seed == self.seed && !agree(phasor, self.phasors[to]) => {
@@ -243,8 +254,9 @@ impl<'a> Walk<'a> {
                 self.nodes.owner(path.to as usize).is_some_and(|it| matches!(it.node, Node::Numbered(_)));
             return if is_numbered || misfit(in_kv) < misfit(phasor) { in_kv } else { phasor };
         };
-        let near = self.of_phases(model.terminals[if path.is_backwards { link.to } else { link.from }].bus);
-        let turn = if path.is_backwards != is_reversed(near) { turn.conj() } else { turn };
+        let is_backwards = self.nodes.number_of(model.terminals[link.from]) != Some(from);
+        let near = self.of_phases(model.terminals[if is_backwards { link.to } else { link.from }].bus);
+        let turn = if is_backwards != is_reversed(near) { turn.conj() } else { turn };
         // The zero sequence of a high leg or of an earthed corner stays behind.
         let known = near.iter().flatten().filter(|&&phasor| phasor != ZERO);
         let mean = if known.clone().count() == 3 { known.sum::<Complex>() / 3.0 } else { ZERO };

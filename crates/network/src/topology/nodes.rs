@@ -170,6 +170,13 @@ impl Nodes {
         self.block_of(&[a, b, c]).filter(|_| self.number_of(star_point).is_none())
     }
 
+    /// The blocks of a branch that has six terminals, if each end fills one.
+    #[inline]
+    pub fn ends_of(&self, terminals: &[Terminal]) -> Option<[usize; 2]> {
+        let ([from, to], []) = terminals.as_chunks() else { return None };
+        Some([self.block_of(from)?, self.block_of(to)?])
+    }
+
     /// The block that three terminals fill in their order, if they do.
     #[inline]
     pub fn block_of(&self, &[a, b, c]: &[Terminal; 3]) -> Option<usize> {

@@ -30,8 +30,7 @@ pub(super) struct UniformLines {
 impl UniformLines {
     /// Adds a branch if it is one, and returns its number. The weights are one over the rated current of each terminal.
     pub fn add(&mut self, nodes: &Nodes, element: &Element, per_rated_ka: &[f64]) -> Option<usize> {
-        let ([from, to], []) = element.model.terminals.as_chunks::<3>() else { return None };
-        let (blocks, y) = ([nodes.block_of(from)?, nodes.block_of(to)?], &element.model.y);
+        let (blocks, y) = (nodes.ends_of(&element.model.terminals)?, &element.model.y);
         let term = |i: usize, j: usize| y[[i, j]] * (per_rated_ka[i] * nodes.base_kv(3 * blocks[j / 3]));
         let is_alike = |a: Complex, b: Complex| (a - b).l1_norm() <= ALIKE * a.l1_norm();
         let mut places = (0..3).flat_map(|i| (0..3).map(move |j| (i, j)));

@@ -147,8 +147,10 @@ impl Wiring {
         let is_lossless = !may_change && y.indexed_iter().all(|((i, j), &own)| own == -y[[j, i]].conj());
         let has_currents = [ElementKind::Generator, ElementKind::Source].contains(&kind);
         let needs_probes = has_currents || !(is_lossless || element.star.is_some());
+        // In a power flow, one power is all of a machine's positive sequence. In a fault it has an admittance there.
+        let has_one_power = element.units.len() + element.injections.len() == 1 && model.norton.is_empty();
         let is_plain =
-            kind == ElementKind::Generator && !may_change && element.units.len() < 2 && !has_neutral(element);
+            kind == ElementKind::Generator && has_one_power && !may_change && !has_neutral(element);
         if let Some(block) = topology.nodes.earthed_star(&model.terminals).filter(|_| is_plain) {
             self.shunts.push((element.at, Wattmeter::Sequences(block, element.star_mva(&topology.nodes))));
         } else if needs_probes {

@@ -6,7 +6,7 @@ use trifase_math::{
     Complex, J, ZERO,
     sparse::{Block3, Factors, Symbolic},
 };
-use trifase_network::Equations;
+use trifase_network::{Equations, Injection};
 
 use super::held::Held;
 use crate::{
@@ -22,25 +22,35 @@ pub(crate) struct Matrices {
     symbolic: Symbolic,
     whole: Factors<Block3>,
     held: Held,
+    /// The admittance that `Y` has for each injection.
+    pub loads: Vec<Complex>,
 }
 
-/// Adds each load to `y` as its admittance at `v`, or at rated voltage: equation (14).
+/// Adds each load to `y` as its admittance at `v`, or at rated voltage: equation (14). Returns those admittances.
 pub(super) fn add_loads(
     balance: &Balance<'_>,
     v: Option<&[Complex]>,
     y: &mut impl IndexMut<usize, Output = Block3>,
-) {
-    for injection in &balance.equations.injections {
+) -> Vec<Complex> {
+    let add = |injection: &Injection| {
         let v2 = v.map_or(1.0, |v| usable(injection.port.voltage(v)));
-        injection.port.stamp(balance.power(injection, v2).conj() / v2, &balance.equations.pattern, y);
-    }
+        let admittance = balance.power(injection, v2).conj() / v2;
+        injection.port.stamp(admittance, &balance.equations.pattern, y);
+        admittance
+    };
+    balance.equations.injections.iter().map(add).collect()
 }
 
 impl Matrices {
     /// With `literal`, equation (22) is solved in full.
     pub fn new(equations: &Equations, literal: bool) -> Self {
         let symbolic = Symbolic::new(&equations.pattern);
-        Self { whole: Factors::new(&symbolic), held: Held::new(equations, &symbolic, literal), symbolic }
+        Self {
+            whole: Factors::new(&symbolic),
+            held: Held::new(equations, &symbolic, literal),
+            symbolic,
+            loads: Vec::new(),
+        }
     }
 
     /// Factorises both matrices, with the admittances that loads and machines have at `v`, or at
@@ -53,7 +63,7 @@ impl Matrices {
     ) {
         let Equations { pattern, admittance, controls, units, .. } = balance.equations;
         let mut y = self.whole.load(&self.symbolic, admittance);
-        add_loads(balance, v, &mut y);
+        self.loads = add_loads(balance, v, &mut y);
         for control in controls {
             for (unit, power) in
                 units[control.units.clone()].iter().zip(&balance.controls.unit_powers[control.units.clone()])
@@ -80,8 +90,13 @@ impl Matrices {
     /// Under `pfpd-gen` those of the loads are zero, and it is equation (26).
     pub fn correct(&self, v: &[Complex], residual: &[Complex], u: &mut [Complex]) {
         u.copy_from_slice(residual);
-        self.whole.solve(&self.symbolic, u.as_chunks_mut().0);
+        self.solve(u);
         u.iter_mut().zip(v).for_each(|(u, v)| *u += v);
+    }
+
+    /// `x ← Y⁻¹·x`.
+    pub fn solve(&self, x: &mut [Complex]) {
+        self.whole.solve(&self.symbolic, x.as_chunks_mut().0);
     }
 
     /// Given values on the held buses and zeros elsewhere, fills in how the other nodes follow.
@@ -96,7 +111,7 @@ impl Matrices {
         for (port, power) in balance.drawn(v) {
             port.inject(current(power, port.voltage(v)), &mut drops);
         }
-        self.whole.solve(&self.symbolic, drops.as_chunks_mut().0);
+        self.solve(&mut drops);
         if !matches!(self.held, Held::Unneeded) {
             let mut reset = vec![ZERO; v.len()];
             balance

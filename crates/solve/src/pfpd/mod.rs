@@ -24,4 +24,5 @@ mod guess;
 mod held;
 mod matrices;
 pub(crate) mod phases;
+mod ports;
 pub(crate) mod sequences;

@@ -4,7 +4,7 @@ use trifase_case::Method;
 use trifase_math::{Anderson, Complex};
 use trifase_network::Equations;
 
-use super::{guess, matrices::Matrices};
+use super::{guess, matrices::Matrices, ports::Ports};
 use crate::{
     NoSolution, Settings, Solution,
     balance::Balance,
@@ -19,10 +19,7 @@ pub(crate) struct Start {
     /// Of each control.
     powers: Vec<Complex>,
     matrices: Box<Matrices>,
-    /// The unknowns there, and the mixer for the sake of its memory.
-    mixed: (Vec<Complex>, Option<Anderson>),
-    /// The power of each injection then, if nothing else can have changed the currents since.
-    injected: Option<Vec<Complex>>,
+    ports: Option<Ports>,
     /// Whether the admittances have changed too much for those factors.
     pub is_stale: bool,
 }
@@ -43,14 +40,27 @@ pub(crate) fn solve(
         settings.method == Method::PfpdGen,
     );
     let cold = start.is_none();
-    let (mut before, mut kept) = (None, None);
     let (mut matrices, mut v) = match start.take() {
-        Some(Start { voltages, powers, mut matrices, mixed, injected, is_stale }) => {
-            (before, kept) = (injected.filter(|_| !is_stale), Some(mixed).filter(|_| !is_stale));
+        Some(Start { mut voltages, powers, mut matrices, ports, is_stale }) => {
             convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
                 matrices.factorise(&balance, Some(&voltages), &mut convergence);
+            } else if let Some(mut ports) = ports.filter(|_| !settings.keep_iterates)
+                && let Some(mismatches_kva) = ports.step(
+                    equations,
+                    &matrices,
+                    &mut voltages,
+                    (convergence.tolerance_mva, settings.iteration_limit()),
+                )
+            {
+                convergence.mismatches_kva.extend(mismatches_kva);
+                balance.evaluate(&voltages);
+                if convergence.judge(&mut balance, &voltages) == Next::Done {
+                    let ports = Ports::of(&balance, Some(ports));
+                    *start = Some(Start { voltages: voltages.clone(), powers, matrices, ports, is_stale });
+                    return Ok(convergence.solution(balance, voltages));
+                }
             }
             (matrices, voltages)
         }
@@ -80,20 +90,15 @@ pub(crate) fn solve(
     };
     let remote: Vec<usize> = (0..equations.controls.len()).filter(is_remote).collect();
     let count = v.len();
-    let (length, goes_on) = (count + remote.len(), kept.is_some());
-    let mut next = vec![Complex::ZERO; length];
-    let (mut x, mut mixer) =
-        kept.unwrap_or_else(|| (next.clone(), accelerated.then(|| Anderson::new(length, count))));
-    mixer.iter_mut().for_each(Anderson::clear);
+    let mut x = vec![Complex::default(); count + remote.len()];
+    let mut next = x.clone();
+    let mut mixer = accelerated.then(|| Anderson::new(x.len(), count));
 
-    if let Some(before) = before {
-        balance.evaluate_change(&v, &before);
-    } else {
-        balance.evaluate(&v);
-        convergence.remember(&balance, balance.mismatch().min(f64::MAX));
-    }
+    balance.evaluate(&v);
+    convergence.remember(&balance, balance.mismatch().min(f64::MAX));
     // The iteration at which the map last changed. The history starts again from there.
-    let mut changed_at = 0;
+    let first = convergence.mismatches_kva.len();
+    let mut changed_at = first;
     loop {
         let iteration = convergence.mismatches_kva.len();
         matrices.correct(&v, &balance.residual, &mut next[..count]);
@@ -102,7 +107,7 @@ pub(crate) fn solve(
             .zip(&remote)
             .for_each(|(power, &index)| *power = balance.controls.states[index].power);
         match &mut mixer {
-            Some(mixer) if iteration > 0 || goes_on => mixer.step(&mut x, &next),
+            Some(mixer) if iteration > first => mixer.step(&mut x, &next),
             _ => x.copy_from_slice(&next),
         }
         x[count..].iter().zip(&remote).for_each(|(&power, &index)| balance.controls.set(index, power));
@@ -113,23 +118,13 @@ pub(crate) fn solve(
         match convergence.judge(&mut balance, &v) {
             Next::Done => {
                 // A warm start that needs no fold has not gone far.
-                let is_suspect = (cold || changed_at > 0) && matrices.may_be_past_the_nose(&balance, &v);
+                let is_suspect = (cold || changed_at > first) && matrices.may_be_past_the_nose(&balance, &v);
                 // Every solve starts with all voltages held, and the matrices must suit that.
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {
                     let powers = states.iter().map(|state| state.power).collect();
-                    let Equations { injections, units, .. } = equations;
-                    let is_plain =
-                        units.is_empty() && injections.iter().all(|it| it.star == [Complex::ZERO; 2]);
-                    let injected = is_plain.then(|| injections.iter().map(|it| it.power).collect());
-                    *start = Some(Start {
-                        voltages: v.clone(),
-                        powers,
-                        matrices,
-                        mixed: (x, mixer),
-                        injected,
-                        is_stale: false,
-                    });
+                    let ports = Ports::of(&balance, None);
+                    *start = Some(Start { voltages: v.clone(), powers, matrices, ports, is_stale: false });
                 }
                 return Ok(Solution { suspects: is_suspect.into(), ..convergence.solution(balance, v) });
             }

@@ -58,9 +58,9 @@ impl Ageing {
         self.drift = f64::INFINITY;
     }
 
-    /// Nor do the other factors, unless they are of these very stars.
-    pub fn drop_others(&mut self) {
-        if self.change_of_stars > 0.0 {
+    /// Nor do the other factors, if the stars have changed by more than this share.
+    pub fn drop_others(&mut self, share: f64) {
+        if self.change_of_stars > share {
             self.change_of_stars = f64::INFINITY;
         }
     }

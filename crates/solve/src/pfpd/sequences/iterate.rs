@@ -214,7 +214,8 @@ fn iterate<'a, const L: usize>(
                 ageing.drop_slopes();
             }
             if is_slow || (next == Next::Continue && lane.run > 2) {
-                ageing.drop_others();
+                // Unless it is slow, a change below the coupling that each iteration leaves is not the cause.
+                ageing.drop_others(if is_slow { 0.0 } else { 0.01 });
             }
             done[k] = lane.convergence.take_if(|_| next == Next::Done);
         }
