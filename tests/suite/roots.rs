@@ -57,6 +57,27 @@ fn every_step_of_a_series_in_phase_coordinates_is_on_the_upper_branch() {
 }
 
 #[test]
+fn steps_that_leap_to_the_nose_or_creep_along_it_are_on_the_upper_branch() {
+    let weak = |p_mw: f64| {
+        let load = format!("loads: [{{id: D, bus: A, p_mw: {{a: {p_mw}}}}}]");
+        case(&format!("buses: [{{id: A, kv: 20}}]\nsources: [{{id: S, bus: A, sk_mva: 30}}]\n{load}"))
+    };
+    let mut rng = fastrand::Rng::with_seed(17);
+    let mut factors =
+        vec![0.905, -0.3, 0.909, 0.864, 0.701, 0.194, -0.822, 0.0, 0.0, 0.89, 0.902, -0.062, 0.904];
+    factors
+        .extend((0..500).map(|_| if rng.bool() { 0.88 + 0.029 * rng.f64() } else { 1.8 * rng.f64() - 0.9 }));
+    let mut case = weak(5.0);
+    case.loads[0].profile = Some("day".into());
+    case.profiles.insert("day".into(), factors.clone());
+    for (step, factor) in crate::series::run(&case, false).0.iter().zip(factors) {
+        let mut alone = weak(5.0 * factor);
+        alone.options.method = Some(Method::Newton);
+        assert_near(step.v_min_pu.unwrap(), node(&solve(&alone), "A", "a").norm(), 1e-5);
+    }
+}
+
+#[test]
 fn a_stored_solution_on_the_lower_branch_is_reproduced_with_a_warning() {
     // V⁴ − V² + (P·X)² = 0 has the roots 0.8 and 0.6 for P·X = 0.48, and the angle's cosine is V.
     let mut case = case(&format!(

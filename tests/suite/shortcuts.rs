@@ -116,6 +116,22 @@ fn a_feeder_that_is_stepped_at_its_ports_has_the_voltages_of_a_new_solve() {
     }
 }
 
+/// The factors keep the admittances of the stars that have gone, so a step at the ports alone would be wrong.
+#[test]
+fn a_feeder_whose_balanced_loads_have_gone_to_zero_has_the_voltages_of_a_new_solve() {
+    let base = feeder(3);
+    let mut engine = Engine::new(&base).unwrap();
+    engine.start = Start::Last;
+    for factors in [[1.0, 3.0], [2.0, 0.0], [0.5, 0.0], [3.0, 0.0], [3.0, 2.0]] {
+        let mut case = base.clone();
+        for (index, load) in case.loads.iter_mut().enumerate() {
+            load.p_mw.scale(factors[index % 2]);
+            engine.apply([Change::Factor(ElementKind::Load.at(index), factors[index % 2])]);
+        }
+        assert_same_voltages(&engine.solve().unwrap().operating.solution.voltages, &anew(&case));
+    }
+}
+
 #[test]
 fn steps_that_inherit_their_factors_equal_new_solves_in_every_flow() {
     let base = example("grid300");

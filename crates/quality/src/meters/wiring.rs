@@ -147,7 +147,7 @@ impl Wiring {
         let is_lossless = !may_change && y.indexed_iter().all(|((i, j), &own)| own == -y[[j, i]].conj());
         let has_currents = [ElementKind::Generator, ElementKind::Source].contains(&kind);
         let needs_probes = has_currents || !(is_lossless || element.star.is_some());
-        // In a power flow, one power is all of a machine's positive sequence. In a fault it has an admittance there.
+        // In a power flow, one power is all of a machine's positive sequence. In a fault it has a source there.
         let has_one_power = element.units.len() + element.injections.len() == 1 && model.norton.is_empty();
         let is_plain =
             kind == ElementKind::Generator && has_one_power && !may_change && !has_neutral(element);

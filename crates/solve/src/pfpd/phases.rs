@@ -20,8 +20,31 @@ pub(crate) struct Start {
     powers: Vec<Complex>,
     matrices: Box<Matrices>,
     ports: Option<Ports>,
+    nose: Nose,
     /// Whether the admittances have changed too much for those factors.
     pub is_stale: bool,
+}
+
+/// The voltages at which the loads were last found to be far from the nose of their curves, if they were.
+#[derive(Clone, Default)]
+struct Nose(Option<Vec<Complex>>);
+
+impl Nose {
+    /// A drop that passes the test is still far from the nose once it has grown by this much.
+    const MARGIN_PU: f64 = 0.1;
+
+    /// Whether the solution `v` may be on the lower branch. Near the nose, even a small step can land there.
+    fn may_be_passed(&mut self, matrices: &mut Matrices, balance: &Balance<'_>, v: &[Complex]) -> bool {
+        let is_near = |far: &Vec<Complex>| {
+            far.iter()
+                .zip(v)
+                .fold(true, |all, (far, v)| all & ((far - v).norm_sqr() < Self::MARGIN_PU.powi(2)))
+        };
+        if !self.0.as_ref().is_some_and(is_near) {
+            self.0 = (!matrices.may_be_past_the_nose(balance, v)).then(|| v.to_vec());
+        }
+        self.0.is_none()
+    }
 }
 
 /// With no `start`, it starts at the `guess`, or else at the no-load voltages.
@@ -39,9 +62,10 @@ pub(crate) fn solve(
         settings.q_limits,
         settings.method == Method::PfpdGen,
     );
-    let cold = start.is_none();
+    let (cold, mut nose) = (start.is_none(), Nose::default());
     let (mut matrices, mut v) = match start.take() {
-        Some(Start { mut voltages, powers, mut matrices, ports, is_stale }) => {
+        Some(Start { mut voltages, powers, mut matrices, ports, nose: known, is_stale }) => {
+            nose = if is_stale { nose } else { known };
             convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
@@ -56,10 +80,22 @@ pub(crate) fn solve(
             {
                 convergence.mismatches_kva.extend(mismatches_kva);
                 balance.evaluate(&voltages);
-                if convergence.judge(&mut balance, &voltages) == Next::Done {
-                    let ports = Ports::of(&balance, Some(ports));
-                    *start = Some(Start { voltages: voltages.clone(), powers, matrices, ports, is_stale });
-                    return Ok(convergence.solution(balance, voltages));
+                match convergence.judge(&mut balance, &voltages) {
+                    Next::Done => {
+                        let suspects = nose.may_be_passed(&mut matrices, &balance, &voltages).into();
+                        let ports = Ports::of(&balance, Some(ports));
+                        *start = Some(Start {
+                            voltages: voltages.clone(),
+                            powers,
+                            matrices,
+                            ports,
+                            nose,
+                            is_stale,
+                        });
+                        return Ok(Solution { suspects, ..convergence.solution(balance, voltages) });
+                    }
+                    Next::Stop(stop) => return Err(convergence.no_solution(stop)),
+                    Next::Continue | Next::Restart | Next::Adjusted => {}
                 }
             }
             (matrices, voltages)
@@ -117,14 +153,14 @@ pub(crate) fn solve(
         balance.absorb(&v);
         match convergence.judge(&mut balance, &v) {
             Next::Done => {
-                // A warm start that needs no fold has not gone far.
-                let is_suspect = (cold || changed_at > first) && matrices.may_be_past_the_nose(&balance, &v);
+                let is_suspect = nose.may_be_passed(&mut matrices, &balance, &v);
                 // Every solve starts with all voltages held, and the matrices must suit that.
                 let states = &balance.controls.states;
                 if states.iter().all(|state| state.limit.is_none()) {
                     let powers = states.iter().map(|state| state.power).collect();
                     let ports = Ports::of(&balance, None);
-                    *start = Some(Start { voltages: v.clone(), powers, matrices, ports, is_stale: false });
+                    *start =
+                        Some(Start { voltages: v.clone(), powers, matrices, ports, nose, is_stale: false });
                 }
                 return Ok(Solution { suspects: is_suspect.into(), ..convergence.solution(balance, v) });
             }
@@ -144,7 +180,7 @@ pub(crate) fn solve(
         }
         matrices.factorise(&balance, Some(&v), &mut convergence);
         mixer.iter_mut().for_each(Anderson::clear);
-        changed_at = iteration + 1;
+        (changed_at, nose) = (iteration + 1, Nose::default());
     }
 }
 

@@ -1,7 +1,8 @@
 //! A feeder's step from one solution to the next, in the correcting currents alone.
 //!
-//! Where no machine holds a voltage, equation (21) leaves a mismatch only at the ports of the loads. So the iteration
-//! needs no product with `Y`, and mixes one number for each port. Its end is then held against the whole current law.
+//! Where no machine holds a voltage and no admittance follows a power, equation (21) leaves a mismatch only at the ports
+//! of the loads. So the iteration needs no product with `Y`, and mixes one number for each port. The caller then holds its
+//! end against the current law at every node.
 
 use trifase_math::{Anderson, Complex, ZERO};
 use trifase_network::Equations;
@@ -43,7 +44,7 @@ impl Ports {
     }
 
     /// Moves the voltages `v` of that solution to where no port has a mismatch above the tolerance. It gives the mismatch
-    /// of each iteration but the last. With `None` it has not arrived in so many iterations, and they are as they were.
+    /// of each iteration but the last. With `None` it has not arrived in so many iterations, and the voltages are as they were.
     pub fn step(
         &mut self,
         equations: &Equations,
@@ -92,4 +93,29 @@ impl Ports {
         }
         None
     }
+}
+
+#[test]
+fn a_step_ends_where_the_current_law_holds_at_every_node() {
+    use trifase_case::grid::{Change, ElementKind, Grid};
+
+    let text = r#"{"trifase": 1, "buses": [{"id": "1", "kv": 20}, {"id": "2", "kv": 20}],
+        "sources": [{"id": "S", "bus": "1", "sk_mva": 200}],
+        "branches": [{"id": "A", "from": "1", "to": "2", "r_pu": 0.2, "x_pu": 0.5}], "base_mva": 100,
+        "loads": [{"id": "D", "bus": "1", "p_mw": {"a": 2, "bc": 1}}, {"id": "E", "bus": "2", "p_mw": {"c": 1}}]}"#;
+    let mut grid = Grid::new(&serde_json::from_str(text).unwrap()).unwrap();
+    let (first, settings) = (trifase_network::Network::build(&grid).unwrap(), crate::Settings::default());
+    let mut v = crate::solve(&first, &settings).unwrap().voltages;
+    let (mut balance, mut matrices) = (Balance::new(&first, 0.0, false, false), Matrices::new(&first, false));
+    matrices.factorise(&balance, None, &mut crate::convergence::Convergence::new(&first, &settings));
+    balance.evaluate(&v);
+    let mut ports = Ports::of(&balance, None).unwrap();
+
+    grid.apply(Change::Factor(ElementKind::Load.at(1), 2.0));
+    let (next, before) = (trifase_network::Network::build(&grid).unwrap(), v.clone());
+    assert!(ports.step(&next, &matrices, &mut v, (1e-7, 2)).is_none() && v == before);
+    assert!(ports.step(&next, &matrices, &mut v, (1e-7, 100)).is_some());
+    let mut balance = Balance::new(&next, 0.0, false, false);
+    balance.evaluate(&v);
+    assert!(balance.mismatch() < 1.1e-7, "{}", balance.mismatch());
 }
