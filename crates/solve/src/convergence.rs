@@ -143,8 +143,11 @@ impl<'a> Convergence<'a> {
             balance.power(injection, injection.port.voltage(&voltages).norm_sqr())
         };
         let injection_powers = self.equations.injections.iter().map(power).collect();
-        let imbalance_mw =
-            voltages.iter().zip(&balance.residual).map(|(v, r)| v.re * r.re + v.im * r.im).sum();
+        let blocks = voltages.as_chunks::<3>().0.iter().zip(balance.residual.as_chunks::<3>().0);
+        let of_block = |(v, r): (&[Complex; 3], &[Complex; 3])| {
+            (0..3).map(|k| v[k].re * r[k].re + v[k].im * r[k].im).sum::<f64>()
+        };
+        let imbalance_mw = blocks.map(of_block).sum();
         Solution { imbalance_mw, ..self.solution_of(balance.controls, voltages, injection_powers) }
     }
 

@@ -1,7 +1,7 @@
 //! What the meters show.
 
 use trifase_case::grid::ElementRef;
-use trifase_math::Complex;
+use trifase_math::{Complex, lanes::Reals, vectorised};
 
 /// The voltages of one bus. They are kept as squares, which judging needs no root of, and NaN is no value.
 #[derive(Clone, Copy, Debug)]
@@ -120,7 +120,23 @@ pub(super) fn largest<T>(values: impl Iterator<Item = (f64, T)>) -> Option<(f64,
 impl Readings {
     /// The largest unbalance factor, and its bus.
     pub fn worst_vuf_percent(&self) -> Option<(f64, usize)> {
-        let bus = largest(self.buses.unbalance2.iter().copied().zip(0..))?.1;
+        // Every step of a series asks for it. So the largest is found in each of some lanes, and then looked for in its own.
+        const LANES: usize = 16;
+        let all = &self.buses.unbalance2;
+        let lanes = vectorised(
+            #[inline(always)]
+            || {
+                let (mut most, (groups, rest)) = (Reals::<LANES>::all(f64::NEG_INFINITY), all.as_chunks());
+                for &group in groups {
+                    most = most.max(Reals(group));
+                }
+                most.0.iter_mut().zip(rest).for_each(|(most, &square)| *most = most.max(square));
+                most.0
+            },
+        );
+        let most = lanes.into_iter().fold(f64::NEG_INFINITY, f64::max);
+        let first_in = |lane: usize| (lane..all.len()).step_by(LANES).find(|&bus| all[bus] == most);
+        let bus = (0..LANES).filter(|&lane| lanes[lane] == most).filter_map(first_in).min()?;
         Some((self.buses.of(bus).vuf_percent()?, bus))
     }
 

@@ -19,7 +19,8 @@ pub(super) struct Ports {
     /// The power of each injection, and the mismatch at each node.
     powers: Vec<Complex>,
     residual: Vec<Complex>,
-    /// Only its memory serves again.
+    /// Only the memory of these serves again.
+    moved: Vec<Complex>,
     mixer: Anderson,
 }
 
@@ -35,6 +36,7 @@ impl Ports {
         let mut ports = earlier.unwrap_or_else(|| Self {
             powers: Vec::new(),
             residual: vec![ZERO; balance.residual.len()],
+            moved: vec![ZERO; balance.residual.len()],
             mixer: Anderson::new(injections.len(), injections.len()),
         });
         ports.powers.clear();
@@ -63,19 +65,16 @@ impl Ports {
             before.push((u, then));
             added.push(then - now);
         }
-        let (mut moved, mut next, mut mismatches) =
-            (vec![ZERO; v.len()], added.clone(), Vec::with_capacity(MOST_ITERATIONS));
+        let (moved, mut next, mut mismatches) =
+            (&mut self.moved, added.clone(), Vec::with_capacity(MOST_ITERATIONS));
         self.mixer.clear();
         while mismatches.len() < most.min(MOST_ITERATIONS) {
             moved.copy_from_slice(&self.residual);
-            injections
-                .iter()
-                .zip(&added)
-                .for_each(|(injection, &added)| injection.port.inject(added, &mut moved));
-            matrices.solve(&mut moved);
+            injections.iter().zip(&added).for_each(|(injection, &added)| injection.port.inject(added, moved));
+            matrices.solve(moved);
             let (mut largest2, mut sum) = (0.0, 0.0);
             for (k, (injection, admittance)) in injections.iter().zip(&matrices.loads).enumerate() {
-                let ((start, then), change) = (before[k], injection.port.voltage(&moved));
+                let ((start, then), change) = (before[k], injection.port.voltage(moved));
                 let u = start + change;
                 next[k] = then + admittance * change
                     - current(injection.law.power(injection.power, u.norm_sqr()), u);
@@ -85,7 +84,7 @@ impl Ports {
             if !sum.is_finite() {
                 return None;
             } else if largest2 <= tolerance_mva * tolerance_mva {
-                v.iter_mut().zip(&moved).for_each(|(v, moved)| *v += moved);
+                v.iter_mut().zip(&*moved).for_each(|(v, moved)| *v += moved);
                 return Some(mismatches);
             }
             mismatches.push(1e3 * f64::sqrt(largest2));
