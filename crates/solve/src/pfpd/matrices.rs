@@ -121,7 +121,23 @@ impl Matrices {
             self.spread(balance.equations, &mut reset);
             drops.iter_mut().zip(reset).for_each(|(drop, reset)| *drop += reset);
         }
-        balance.drawn(v).any(|(port, _)| port.voltage(&drops).norm_sqr() > 0.09 * port.voltage(v).norm_sqr())
+        let largest_share = |drops: &[Complex]| {
+            let squares =
+                balance.drawn(v).map(|(port, _)| port.voltage(drops).norm_sqr() / port.voltage(v).norm_sqr());
+            squares.fold(0.0, f64::max).sqrt()
+        };
+        let share = largest_share(&drops);
+        if share <= 0.3 || !balance.equations.units.is_empty() {
+            return share > 0.3;
+        }
+        // The loads in the factors hide a part of the drop, which is a geometric series. Its next term gives the sum. At
+        // the nose that is the whole voltage.
+        let mut hidden = vec![ZERO; v.len()];
+        for (injection, y) in balance.equations.injections.iter().zip(&self.loads) {
+            injection.port.inject(y * injection.port.voltage(&drops), &mut hidden);
+        }
+        self.solve(&mut hidden);
+        share > 0.6 * (1.0 - largest_share(&hidden) / share)
     }
 
     /// `V = u + δ`: equation (22), after the reset `T_x`.

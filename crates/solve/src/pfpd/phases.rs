@@ -65,7 +65,7 @@ pub(crate) fn solve(
     let (cold, mut nose) = (start.is_none(), Nose::default());
     let (mut matrices, mut v) = match start.take() {
         Some(Start { mut voltages, powers, mut matrices, ports, nose: known, is_stale }) => {
-            nose = if is_stale { nose } else { known };
+            nose = known;
             convergence.forget_residuals();
             powers.iter().enumerate().for_each(|(index, &power)| balance.controls.set(index, power));
             if is_stale {
