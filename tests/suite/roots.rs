@@ -78,6 +78,26 @@ fn steps_that_leap_to_the_nose_or_creep_along_it_are_on_the_upper_branch() {
 }
 
 #[test]
+fn a_step_on_one_of_two_roots_of_which_neither_is_the_upper_says_so() {
+    let mut case = case(
+        "base_mva: 100
+buses: [{id: 0, kv: 20}, {id: 1, kv: 20}, {id: 2, kv: 20}]
+sources: [{id: S, bus: 0, sk_mva: 128.6233}]
+branches: [{id: A, from: 0, to: 1, r_pu: 0.385825, x_pu: 1.326393}, {id: B, from: 1, to: 2, r_pu: 0.829361, x_pu: 1.426539}]
+loads:
+  - {id: D, bus: 1, p_mw: {a: 1.628381, b: 1.458055}, q_mvar: {a: -1.628381, b: -1.458055}, profile: p}
+  - {id: E, bus: 2, p_mw: {c: 0.830852}, q_mvar: {c: -0.830852}, profile: p}
+profiles: {p: [0]}",
+    );
+    let mut rng = fastrand::Rng::with_seed(3);
+    case.profiles[0] = (0..400).map(|_| if rng.bool() { 3.8 + 0.22 * rng.f64() } else { 0.0 }).collect();
+    let [warm, flat] = [false, true].map(|flat| crate::series::run(&case, flat));
+    let mut lowest = warm.0.iter().zip(&flat.0).filter_map(|(warm, flat)| warm.v_min_pu.zip(flat.v_min_pu));
+    assert!(lowest.any(|(warm, flat)| warm < flat - 0.01));
+    assert_has(&warm.1.warnings.join("\n"), "the grid has another solution");
+}
+
+#[test]
 fn a_stored_solution_on_the_lower_branch_is_reproduced_with_a_warning() {
     // V⁴ − V² + (P·X)² = 0 has the roots 0.8 and 0.6 for P·X = 0.48, and the angle's cosine is V.
     let mut case = case(&format!(

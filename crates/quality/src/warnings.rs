@@ -57,6 +57,10 @@ pub fn of_solution(operating: Operating<'_>, readings: &Readings, warnings: &mut
             grid.buses[owner.bus].id
         ));
     }
+    if let Some(owner) = solution.other_root_at.and_then(|node| network.nodes().owner(node)) {
+        let text = "the grid has another solution, which is higher on some phases and lower on others: it is near collapse, or a star point is loose";
+        warnings.add(grid.bus_subject(owner.bus), text);
+    }
     if let Some(owner) = solution.singular_at.and_then(|node| network.nodes().owner(node)) {
         let text = "the matrix is singular or nearly so, and the voltages to earth may be one answer of many";
         warnings.add(grid.bus_subject(owner.bus), text);

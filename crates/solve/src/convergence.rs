@@ -175,6 +175,7 @@ impl<'a> Convergence<'a> {
             suspects: 0,
             has_turned: false,
             upper_root: None,
+            other_root_at: None,
         }
     }
 

@@ -47,6 +47,8 @@ pub struct Solution {
     pub(crate) has_turned: bool,
     /// If this solution is on the lower branch: the node that differs most on the upper one, and its voltage there.
     pub upper_root: Option<(usize, f64)>,
+    /// If another solution was found that is higher on some phases and lower on others: the node where it is highest.
+    pub other_root_at: Option<usize>,
 }
 
 /// Why an iteration stopped without a solution.

@@ -40,9 +40,9 @@ fn unloaded(balance: &Balance<'_>, solution: &Solution) -> Option<Vec<Complex>> 
         .then(|| v.iter().zip(&drops).map(|(v, drop)| v + drop).collect())
 }
 
-/// Another solution with higher voltages, and the node at which it is highest above this one. Newton's method comes
-/// down to it from the voltages with no load.
-fn higher(network: &Network, settings: &Settings, solution: &Solution) -> Option<(Solution, usize)> {
+/// Another solution with a higher voltage, the node at which it is highest above this one, and whether it is the upper
+/// root. Newton's method comes down to it from the voltages with no load.
+fn higher(network: &Network, settings: &Settings, solution: &Solution) -> Option<(Solution, usize, bool)> {
     let balance = Balance::at(network, 0.0, settings.q_limits, solution);
     let guess = Guess { voltages: unloaded(&balance, solution)?, ..Guess::of(network, solution) };
     let settings = Settings { method: Method::NewtonPPol, max_iterations: Some(40), ..settings.clone() };
@@ -53,14 +53,16 @@ fn higher(network: &Network, settings: &Settings, solution: &Solution) -> Option
     let rises = || balance.drawn(&solution.voltages).map(|(port, _)| (rise(port), port.nodes[0]));
     let (most, node) = rises().max_by(|a, b| a.0.total_cmp(&b.0))?;
     // Where one phase rises and another falls, as around a loose star point, neither root is the upper one.
-    let is_higher = most > 1e-4 && rises().all(|(rise, _)| rise > -0.2 * most);
-    is_higher.then_some((other, node))
+    let is_upper = rises().all(|(rise, _)| rise > -0.2 * most);
+    (most > 1e-4).then_some((other, node, is_upper))
 }
 
 /// The solution itself, unless it is on the lower branch. A stored one stays there, and names the upper root.
 pub(crate) fn on_upper_branch(network: &Network, settings: &Settings, solution: Solution) -> Solution {
-    let Some((upper, node)) = higher(network, settings, &solution) else { return solution };
-    if solution.is_from_stored {
+    let Some((upper, node, is_upper)) = higher(network, settings, &solution) else { return solution };
+    if !is_upper {
+        return Solution { other_root_at: Some(node), ..solution };
+    } else if solution.is_from_stored {
         return Solution { upper_root: Some((node, upper.voltages[node].norm())), ..solution };
     }
     Solution {
