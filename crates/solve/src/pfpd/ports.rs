@@ -5,7 +5,7 @@
 //! end against the current law at every node.
 
 use trifase_math::{Anderson, Complex, ZERO};
-use trifase_network::Equations;
+use trifase_network::{Equations, Injection};
 
 use super::matrices::Matrices;
 use crate::balance::{Balance, current};
@@ -24,15 +24,15 @@ pub(super) struct Ports {
     mixer: Anderson,
 }
 
-/// Whether the powers of the injections are all that a step can change.
-fn suit(equations: &Equations) -> bool {
-    equations.units.is_empty() && equations.injections.iter().all(|injection| injection.star == [ZERO; 2])
+/// The injections, if their powers are all that a step can change.
+fn plain_injections(Equations { units, injections, .. }: &Equations) -> Option<&[Injection]> {
+    (units.is_empty() && injections.iter().all(|injection| injection.star == [ZERO; 2])).then_some(injections)
 }
 
 impl Ports {
     /// Of the solution that `balance` has evaluated, in the room of an `earlier` one.
     pub fn of(balance: &Balance<'_>, earlier: Option<Self>) -> Option<Self> {
-        let injections = &Some(balance.equations).filter(|equations| suit(equations))?.injections;
+        let injections = plain_injections(balance.equations)?;
         let mut ports = earlier.unwrap_or_else(|| Self {
             powers: Vec::new(),
             residual: vec![ZERO; balance.residual.len()],
@@ -54,7 +54,7 @@ impl Ports {
         v: &mut [Complex],
         (tolerance_mva, most): (f64, usize),
     ) -> Option<Vec<f64>> {
-        let injections = &Some(equations).filter(|equations| suit(equations))?.injections;
+        let injections = plain_injections(equations)?;
         // The voltage and the current of each port then, and the current that is added to it now.
         let (mut before, mut added) =
             (Vec::with_capacity(injections.len()), Vec::with_capacity(injections.len()));

@@ -19,6 +19,14 @@ pub(super) struct Held<const L: usize> {
     v_pu: Reals<L>,
 }
 
+impl<const L: usize> Held<L> {
+    /// Whether its magnitude is free to move, and whether its angle is.
+    #[inline(always)]
+    pub fn free(&self) -> [Reals<L>; 2] {
+        [Reals::all(1.0) - self.size, Reals::all(1.0) - self.angle]
+    }
+}
+
 /// In the order of the structure's held buses.
 #[derive(Debug, Default)]
 pub(super) struct Holding<const L: usize> {

@@ -71,7 +71,7 @@ impl<const L: usize> Job for Factorise<'_, '_, L> {
         }
         let Holding { buses, gaps, remote, .. } = &state.holding;
         for (place, (held, gap)) in buses.iter().zip(gaps).enumerate() {
-            let free = [Reals::all(1.0) - held.size, Reals::all(1.0) - held.angle];
+            let free = held.free();
             for &[row, entry] in &structure.held_columns[place] {
                 let block = &mut slopes[entry as usize];
                 block.subtract_applied(kernel, gap, &mut state.positive[row as usize]);
@@ -134,7 +134,7 @@ impl<const L: usize> Job for Step<'_, '_, L> {
         {
             let found = state.positive[block];
             state.moves[block] = Phasors { re: found.im * held.angle, im: found.re };
-            let free = [Reals::all(1.0) - held.size, Reals::all(1.0) - held.angle];
+            let free = held.free();
             state.positive[block] = Phasors { re: found.re * free[0], im: found.im * free[1] } + gap;
         }
         let (mut length, mut widest) = (Reals::ZERO, Reals::ZERO);
